@@ -1,0 +1,55 @@
+// Bundles the CLI, the extension and the webview scripts into dist/.
+import { build } from 'esbuild';
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+
+/** @type {import('esbuild').BuildOptions} */
+const bundled = { bundle: true, minify: true, keepNames: false, logLevel: 'warning' };
+
+/** Each `<folder>/<name>/<file>` that exists, by name. @param {string} folder @param {string} file */
+function entriesIn(folder, file) {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return Object.fromEntries(
+    names.map((name) => [name, `${folder}/${name}/${file}`]).filter(([, entry = '']) => existsSync(entry)),
+  );
+}
+
+await Promise.all([
+  // Split into chunks, so that a command loads only what it imports.
+  build({
+    ...bundled,
+    entryPoints: { heapline: 'server/cli/main.ts' },
+    outdir: 'dist',
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    splitting: true,
+    chunkNames: 'chunk-[hash]',
+    banner: { js: "import{createRequire as __r}from'node:module';const require=__r(import.meta.url);" },
+  }),
+  existsSync('extension/main.ts') &&
+    build({
+      ...bundled,
+      entryPoints: ['extension/main.ts'],
+      outfile: 'dist/extension.cjs',
+      platform: 'node',
+      target: 'node20',
+      external: ['vscode'],
+    }),
+  build({ ...bundled, entryPoints: entriesIn('media', 'main.ts'), outdir: 'dist/webviews', target: 'chrome120' }),
+  // Code that runs inside a profiled Node.js process.
+  build({
+    ...bundled,
+    entryPoints: entriesIn('server/runtimes', 'preload.ts'),
+    outdir: 'dist/preload',
+    outExtension: { '.js': '.cjs' },
+    platform: 'node',
+    target: 'node18',
+  }),
+]);
+
+copyFileSync('node_modules/@ruby/prism/src/prism.wasm', 'dist/prism.wasm');
+chmodSync('dist/heapline.js', 0o755);

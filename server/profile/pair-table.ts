@@ -1,0 +1,47 @@
+/** Numbers pairs of 32-bit integers in order of first sight. A Map with string keys is ten times slower. */
+export class PairTable {
+  size = 0;
+  private firsts = new Int32Array(256);
+  private seconds = new Int32Array(256);
+  /** Open addressing; each slot holds an index plus one. */
+  private slots = new Int32Array(512);
+
+  intern(first: number, second: number): number {
+    const slot = this.slotOf(first, second);
+    const found = this.slots[slot]!;
+    if (found !== 0) return found - 1;
+    const index = this.size++;
+    this.firsts[index] = first;
+    this.seconds[index] = second;
+    this.slots[slot] = index + 1;
+    if (this.size === this.firsts.length) this.grow();
+    return index;
+  }
+
+  columns(): [firsts: Int32Array, seconds: Int32Array] {
+    return [this.firsts.slice(0, this.size), this.seconds.slice(0, this.size)];
+  }
+
+  private slotOf(first: number, second: number): number {
+    const mask = this.slots.length - 1;
+    const hash = Math.imul(Math.imul(first, 0x9e3779b1) ^ second, 0x85ebca6b);
+    for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+      const index = this.slots[slot]! - 1;
+      if (index < 0 || (this.firsts[index] === first && this.seconds[index] === second)) return slot;
+    }
+  }
+
+  private grow(): void {
+    const doubled = (column: Int32Array) => {
+      const larger = new Int32Array(column.length * 2);
+      larger.set(column);
+      return larger;
+    };
+    this.firsts = doubled(this.firsts);
+    this.seconds = doubled(this.seconds);
+    this.slots = new Int32Array(this.slots.length * 2);
+    for (let index = 0; index < this.size; index++) {
+      this.slots[this.slotOf(this.firsts[index]!, this.seconds[index]!)] = index + 1;
+    }
+  }
+}

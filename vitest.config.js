@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+import { TEST_GEM_PATH } from './scripts/test-cache.js';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    exclude: ['test/fixtures/**'],
+    // Tests run real processes. The limits only end a hang; nothing asserts on time.
+    testTimeout: 180_000,
+    hookTimeout: 300_000,
+    maxWorkers: 2,
+    env: { GEM_PATH: TEST_GEM_PATH },
+  },
+});
