@@ -1,0 +1,22 @@
+import * as vscode from 'vscode';
+import { FeatureContext } from './context';
+
+const FEATURES: { register(context: FeatureContext): void }[] = [];
+
+let context: FeatureContext | undefined;
+
+export function activate(extension: vscode.ExtensionContext): void {
+  const created = (context = new FeatureContext(extension));
+  created.command('heapline.showLog', () => created.log.show());
+  for (const feature of FEATURES) feature.register(created);
+
+  // Tests in Ruby files get their CodeLens before there is any profile.
+  const startFor = ({ languageId }: vscode.TextDocument) =>
+    languageId === 'ruby' && created.guard(() => created.server.start());
+  vscode.workspace.textDocuments.forEach(startFor);
+  created.own(vscode.workspace.onDidOpenTextDocument(startFor));
+}
+
+export async function deactivate(): Promise<void> {
+  await context?.server.stop();
+}

@@ -1,0 +1,65 @@
+import * as vscode from 'vscode';
+import {
+  LanguageClient,
+  RevealOutputChannelOn,
+  TransportKind,
+  type NotificationType,
+  type RequestParam,
+  type RequestType,
+  type RequestType0,
+} from 'vscode-languageclient/node';
+
+const LANGUAGES = ['ruby', 'erb', 'html.erb', 'javascript', 'typescript', 'javascriptreact', 'typescriptreact'];
+
+/** The language server. It starts when it is first needed, so a window without Ruby or a profile pays nothing. */
+export class ServerConnection {
+  readonly client: LanguageClient;
+  private started?: Promise<void>;
+  private readonly emitters = new Map<string, vscode.EventEmitter<unknown>>();
+
+  constructor(extension: vscode.ExtensionContext, log: vscode.LogOutputChannel) {
+    this.client = new LanguageClient(
+      'heapline',
+      'Heapline',
+      { module: extension.asAbsolutePath('dist/heapline.js'), args: ['lsp'], transport: TransportKind.stdio },
+      {
+        documentSelector: LANGUAGES.map((language) => ({ scheme: 'file', language })),
+        outputChannel: log,
+        revealOutputChannelOn: RevealOutputChannelOn.Never,
+        synchronize: { configurationSection: 'heapline' },
+      },
+    );
+  }
+
+  start(): Promise<void> {
+    return (this.started ??= this.client.start());
+  }
+
+  request<R>(type: RequestType0<R, unknown>): Promise<R>;
+  request<P, R>(
+    type: RequestType<P, R, unknown>,
+    params: RequestParam<P>,
+    token?: vscode.CancellationToken,
+  ): Promise<R>;
+  async request(type: { method: string }, ...rest: unknown[]): Promise<unknown> {
+    await this.start();
+    const [params, token] = rest as [unknown, vscode.CancellationToken?];
+    if (params === undefined) return this.client.sendRequest(type.method);
+    return token ? this.client.sendRequest(type.method, params, token) : this.client.sendRequest(type.method, params);
+  }
+
+  /** Unlike the client's own, this takes any number of listeners for one notification. */
+  on<P>(type: NotificationType<P>, listener: (params: P) => unknown): vscode.Disposable {
+    let emitter = this.emitters.get(type.method);
+    if (!emitter) {
+      const created = (emitter = new vscode.EventEmitter());
+      this.emitters.set(type.method, created);
+      this.client.onNotification(type.method, (params) => created.fire(params));
+    }
+    return emitter.event((params) => listener(params as P));
+  }
+
+  async stop(): Promise<void> {
+    if (this.started) await this.client.stop();
+  }
+}
