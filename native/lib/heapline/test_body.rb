@@ -1,0 +1,103 @@
+# frozen_string_literal: true
+
+module Heapline
+  # Runs only the test that HEAPLINE_TEST_BODY names as `path:line`, and records only its body.
+  # The run starts paused. No framework is required here: each is patched when the program itself loads it.
+  module TestBody
+    # Extends a test instance, so that these hooks come outside those of its class and of Rails.
+    module MinitestBracket
+      def after_setup
+        super
+        Native.resume
+      end
+
+      def before_teardown
+        Native.pause
+        super
+      end
+    end
+
+    # Prepended to Minitest::Test.
+    module MinitestRun
+      def run
+        extend MinitestBracket
+        super
+      end
+    end
+
+    # Selects by location, since the name of a spec depends on its position and may be computed.
+    module MinitestSelection
+      def runnable_methods
+        TestBody.choose(super) { |name| instance_method(name).source_location }
+      end
+    end
+
+    # RSpec's public hooks cannot be ordered inside those of the user's groups, so this wraps the steps around the body.
+    module RSpecBracket
+      private
+
+      def run_before_example
+        super
+        Native.resume
+      end
+
+      def run_after_example
+        Native.pause
+        super
+      end
+    end
+
+    # Like a `path:line` argument, this outranks tags and focus.
+    module RSpecSelection
+      def prune(examples)
+        TestBody.choose(examples) { |example| example.metadata[:block]&.source_location }
+      end
+    end
+
+    MODULE_NAME = Module.instance_method(:name)
+
+    class << self
+      def install(target)
+        path, _, line = target.rpartition(":")
+        @path = File.expand_path(path)
+        @line = line.to_i
+        @searched = @found = false
+        TracePoint.new(:end) { |trace| patch(trace.self) }.enable
+        at_exit { report_miss(target) }
+      end
+
+      # The tests whose body starts at the target. The block gives a test's source location.
+      def choose(tests)
+        @searched = true
+        chosen = tests.select do |test|
+          path, line = yield test
+          line == @line && File.identical?(path, @path)
+        end
+        @found = true unless chosen.empty?
+        chosen
+      end
+
+      private
+
+      def patch(mod)
+        case MODULE_NAME.bind_call(mod)
+        when "Minitest::Test"
+          mod.prepend(MinitestRun)
+          mod.singleton_class.prepend(MinitestSelection)
+        when "RSpec::Core::Example" then mod.prepend(RSpecBracket)
+        when "RSpec::Core::FilterManager" then mod.prepend(RSpecSelection)
+        end
+      end
+
+      def report_miss(target)
+        return if @found || !@searched
+
+        # Kernel#warn is silent under -W0.
+        $stderr.write("heapline: No test starts at #{target}, so nothing was recorded. " \
+                      "Name the line of its `def` or `do`.\n")
+      end
+    end
+
+    install(ENV.fetch("HEAPLINE_TEST_BODY"))
+  end
+end
