@@ -1,0 +1,260 @@
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect, inject } from 'vitest';
+
+export interface Workspace {
+  /** The folder's name, as the window shows it. */
+  name?: string;
+  /** A folder whose contents are copied in. */
+  copy?: string;
+  files?: Record<string, string | Buffer>;
+  settings?: Record<string, unknown>;
+  /** Sub-folders to open as the roots of a multi-root workspace. */
+  roots?: string[];
+  /** Runs on the finished folder, before the window opens. */
+  prepare?(folder: string): unknown;
+  /** Another editor than the shared one. */
+  url?(): string;
+}
+
+const THEMES = {
+  dark: { label: 'Dark Modern', className: 'vs-dark' },
+  light: { label: 'Light Modern', className: 'vs' },
+  'high-contrast': { label: 'Dark High Contrast', className: 'hc-black' },
+};
+
+const WAIT_MS = Number(process.env.HEAPLINE_TEST_WAIT_MS ?? 90_000);
+
+const clean = (text: string) =>
+  text
+    .replace(/\u200B/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
+
+/** One VS Code window, seen as a person sees it. Readers return what is there now: wrap them in `expect.poll`. */
+export class Editor {
+  page!: Page;
+  folder!: string;
+  private browser!: Browser;
+
+  async open(workspace: Workspace): Promise<void> {
+    const { name = 'app', copy, files = {}, roots } = workspace;
+    this.folder = path.join(realpathSync(mkdtempSync(path.join(os.tmpdir(), 'heapline-test-'))), name);
+    if (copy) cpSync(copy, this.folder, { recursive: true });
+    // With a theme set here, choosing another stays inside this workspace.
+    const settings = { 'workbench.colorTheme': THEMES.dark.label, ...workspace.settings };
+    this.write('.vscode/settings.json', JSON.stringify(settings));
+    for (const [file, content] of Object.entries(files)) this.write(file, content);
+    const workspaceFile = `${name}.code-workspace`;
+    if (roots) this.write(workspaceFile, JSON.stringify({ folders: roots.map((path) => ({ path })), settings }));
+    await workspace.prepare?.(this.folder);
+
+    this.browser = await chromium.connectOverCDP(inject('browserEndpoint'));
+    this.page = await this.browser.contexts()[0].newPage();
+    this.page.setDefaultTimeout(WAIT_MS);
+    this.page.on('dialog', (dialog) => void dialog.accept());
+    await this.page.setViewportSize({ width: 1440, height: 900 });
+    const query = new URLSearchParams(roots ? { workspace: this.path(workspaceFile) } : { folder: this.folder });
+    await this.page.goto(`${workspace.url?.() ?? inject('editorUrl')}/?${query}`);
+    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+  }
+
+  async close(): Promise<void> {
+    // Leaving the page, unlike closing it, ends its extension host at once.
+    await this.page?.goto('about:blank');
+    await this.page?.close();
+    await this.browser?.close();
+    rmSync(path.dirname(this.folder), { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  async reload(): Promise<void> {
+    const loaded = this.page.waitForEvent('load');
+    await this.runCommand('Developer: Reload Window');
+    await loaded;
+    await this.page.locator('.statusbar-item').first().waitFor();
+  }
+
+  path(file: string): string {
+    return path.join(this.folder, file);
+  }
+
+  read(file: string): string {
+    return readFileSync(this.path(file), 'utf8');
+  }
+
+  write(file: string, content: string | Buffer): void {
+    mkdirSync(path.dirname(this.path(file)), { recursive: true });
+    writeFileSync(this.path(file), content);
+  }
+
+  /** Opens a file by its path in the workspace, with the cursor on a 1-based line. */
+  async openFile(file: string, line?: number): Promise<void> {
+    await this.chooseFromPalette(line ? `${file}:${line}` : file, path.basename(file));
+    await this.page
+      .locator('.tab.active', { hasText: path.basename(file) })
+      .first()
+      .waitFor();
+  }
+
+  /** Runs a command by its palette title, such as `Heapline: Run again`, once the palette offers it. */
+  runCommand(title: string): Promise<void> {
+    return this.chooseFromPalette(`>${title}`, title);
+  }
+
+  /** Heapline's commands in the palette, without their category. */
+  async paletteCommands(): Promise<string[]> {
+    await this.fillPalette('>Heapline: ');
+    await this.quickPickRow('Heapline: ').waitFor();
+    const titles = new Set<string>();
+    // The list draws only the rows in view.
+    for (let known = -1; titles.size > known;) {
+      known = titles.size;
+      for (const title of await this.texts('.quick-input-list .label-name')) titles.add(title);
+      await this.page.keyboard.press('PageDown');
+      await this.page.keyboard.press('PageDown');
+    }
+    await this.page.keyboard.press('Escape');
+    return [...titles].flatMap((title) => /^Heapline: (.*)/.exec(title)?.[1] ?? []).sort();
+  }
+
+  /** Chooses from the quick pick that is open. */
+  pick(label: string): Promise<void> {
+    return this.quickPickRow(label).click();
+  }
+
+  /** Answers the input box or file dialog that is open. */
+  async answer(text: string): Promise<void> {
+    await this.page.locator('.quick-input-widget input[type=text]').fill(text);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** The text after each line in view, by 1-based line. */
+  async annotations(): Promise<Record<number, string>> {
+    const found = await this.page.evaluate(() =>
+      [...document.querySelectorAll<HTMLElement>('.editor-instance .view-line')].map((line) => {
+        const margins = line.closest('.monaco-editor')!.querySelectorAll<HTMLElement>('.margin-view-overlays > div');
+        const margin = [...margins].find((it) => it.style.top === line.style.top);
+        const contents = [...line.querySelectorAll('span[class*="ced-"]')]
+          .map((span) => getComputedStyle(span, '::after').content)
+          .filter((content) => content.startsWith('"'));
+        return [margin?.querySelector('.line-numbers')?.textContent, contents.map((it) => it.slice(1, -1)).join(' ')];
+      }),
+    );
+    return Object.fromEntries(found.filter(([line, text]) => line && text).map(([line, text]) => [line, clean(text!)]));
+  }
+
+  /** The line of code that holds `text`. */
+  line(text: string): Locator {
+    return this.page.locator('.editor-instance .view-line', { hasText: text }).first();
+  }
+
+  /** Opens the hover of a line in the active file, and returns its text. */
+  async hover(file: string, line: number): Promise<string> {
+    const hover = this.page.locator('.editor-instance .monaco-hover:not(.hidden) .hover-row');
+    await this.openFile(file, line);
+    await this.page.keyboard.press('End');
+    await this.runCommand('Show or Focus Hover');
+    await hover.filter({ hasNotText: 'Loading...' }).first().waitFor();
+    return clean((await hover.allInnerTexts()).join(' '));
+  }
+
+  codeLenses = () => this.texts('.codelens-decoration a');
+  toasts = () => this.texts('.notification-list-item-message');
+  statusBar = async () => (await this.texts('.statusbar-item')).join(' | ');
+  debugConsole = async () => (await this.texts('.repl .monaco-list-row')).join('\n');
+  terminal = async () => (await this.texts('.xterm-rows > div')).join('\n').trim();
+
+  clickCodeLens(text: string, index = 0): Promise<void> {
+    return this.page.locator('.codelens-decoration a', { hasText: text }).nth(index).click();
+  }
+
+  async openSidebar(): Promise<void> {
+    await this.runCommand('Heapline: Focus on Hotspots View');
+    await this.view('Hotspots').waitFor();
+  }
+
+  /** A view of the sidebar, by its title. */
+  view(title: string): Locator {
+    return this.page.locator('.sidebar .pane').filter({ has: this.page.locator(`h3.title:text-is("${title}")`) });
+  }
+
+  /** The rows in view, top to bottom, each as its label and description. */
+  async treeRows(view = 'Hotspots'): Promise<string[]> {
+    const rows = await this.view(view)
+      .locator('.monaco-list-row')
+      .evaluateAll((all: HTMLElement[]) =>
+        all
+          .filter((row) => !row.classList.contains('monaco-tree-sticky-row'))
+          .sort((a, b) => Number(a.dataset.index) - Number(b.dataset.index))
+          .map((row) => [...row.querySelectorAll('.label-name, .label-description')].map((it) => it.textContent)),
+      );
+    return rows.map((parts) => clean(parts.join(' ')));
+  }
+
+  treeRow(text: string | RegExp, view = 'Hotspots'): Locator {
+    return this.view(view).locator('.monaco-list-row', { hasText: text }).first();
+  }
+
+  /** The page of the webview in view. */
+  webview(): FrameLocator {
+    return this.page.locator('iframe.webview.ready:visible').last().contentFrame().frameLocator('#active-frame');
+  }
+
+  async setTheme(theme: keyof typeof THEMES): Promise<void> {
+    const { label, className } = THEMES[theme];
+    await this.runCommand('Preferences: Color Theme');
+    await this.page.locator('.quick-input-widget input[placeholder^="Select Color Theme"]').fill(label);
+    await this.pick(label);
+    await this.page.locator(`.monaco-workbench.${className}`).waitFor();
+  }
+
+  /** Saves the window as tmp/screenshots/<name>.png. */
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: path.join('tmp', 'screenshots', `${name}.png`) });
+  }
+
+  async texts(selector: string): Promise<string[]> {
+    return (await this.page.locator(selector).allInnerTexts()).map(clean);
+  }
+
+  private quickPickRow(label: string): Locator {
+    const name = this.page.locator('.label-name', { hasText: label });
+    return this.page.locator('.quick-input-list .monaco-list-row').filter({ has: name }).first();
+  }
+
+  private async fillPalette(text: string): Promise<void> {
+    // A webview or terminal with the focus may keep the key to itself.
+    await this.page.evaluate(() => document.activeElement?.tagName === 'IFRAME' && window.focus());
+    await this.page.keyboard.press('F1');
+    await this.page.locator('.quick-input-widget input[type=text]').fill(text, { timeout: 5000 });
+  }
+
+  /** The palette lists what existed when it opened, so it is reopened until the entry is there. */
+  private async chooseFromPalette(text: string, label: string): Promise<void> {
+    const offer = async () => {
+      await this.fillPalette(text);
+      await this.quickPickRow(label)
+        .waitFor({ timeout: 2500 })
+        .catch(async (error) => {
+          await this.page.keyboard.press('Escape');
+          throw error;
+        });
+      return true;
+    };
+    await expect.poll(offer, { message: `The palette offers "${label}"` }).toBe(true);
+    await this.pick(label);
+  }
+}
+
+/** One window for the tests of the enclosing file or `describe`. A test that fails leaves a screenshot. */
+export function useEditor(workspace: Workspace): Editor {
+  const editor = new Editor();
+  beforeAll(() => editor.open(workspace));
+  afterEach(async ({ task }) => {
+    if (task.result?.state === 'fail') await editor.screenshot(`failed-${task.name.replace(/\W+/g, '-')}`);
+  });
+  afterAll(() => editor.close());
+  return editor;
+}
