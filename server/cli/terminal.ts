@@ -1,0 +1,15 @@
+import picocolors from 'picocolors';
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+/** Colour for a terminal alone, unless NO_COLOR or FORCE_COLOR says otherwise. */
+export function colorsFor(stream: NodeJS.WriteStream): Colors {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const wanted = FORCE_COLOR ? !['0', 'false'].includes(FORCE_COLOR) : stream.isTTY === true && TERM !== 'dumb';
+  return picocolors.createColors(wanted && !NO_COLOR);
+}
+
+/** The end of a command's `--help`. */
+export function examples(...entries: [command: string, purpose: string][]): string {
+  return `\nExamples:\n${entries.map(([command, purpose]) => `  # ${purpose}\n  ${command}`).join('\n\n')}`;
+}

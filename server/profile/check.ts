@@ -1,0 +1,120 @@
+import * as z from 'zod/mini';
+import { METRIC_NAMES } from './metrics';
+import { NONE, type Profile, type RowTable } from './model';
+
+/** Says which part of a profile file is impossible. */
+export class Corruption extends Error {}
+
+const lineNumber = z.int32().check(z.nonnegative());
+const optionalText = z.optional(z.string());
+/** Columns hold millions of numbers, so plain loops check their contents. */
+const column = z.custom<unknown[]>(Array.isArray);
+
+const profileFile = z.object({
+  version: z.literal(1),
+  run: z.object({
+    runtime: z.enum(['ruby', 'node']),
+    producer: z.string(),
+    precision: z.enum(['exact', 'estimate']),
+    granularity: z.enum(['line', 'function']),
+    root: z.string(),
+    command: z.array(z.string()),
+    cwd: optionalText,
+    startedAt: optionalText,
+    durationMs: z.optional(z.number()),
+    exitStatus: z.optional(z.int()),
+    options: z.optional(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))),
+  }),
+  warnings: z.array(z.object({ code: z.string(), message: z.string(), incomplete: z.boolean() })),
+  processes: z.array(
+    z.object({
+      pid: z.int(),
+      parentPid: z.optional(z.int()),
+      title: z.string(),
+      runtimeVersion: optionalText,
+      host: optionalText,
+    }),
+  ),
+  files: z.array(
+    z.object({
+      path: z.string(),
+      kind: z.enum(['source', 'internal', 'eval', 'native']),
+      gem: optionalText,
+      lineHashes: z.optional(z.custom<number[]>((hashes) => Array.isArray(hashes) && hashes.every(Number.isInteger))),
+      unsureFromLine: z.optional(lineNumber),
+    }),
+  ),
+  frames: z.array(z.object({ file: z.int32(), line: lineNumber, method: z.string(), firstLine: z.int32() })),
+  classes: z.array(z.string()),
+  stacks: z.object({ parent: column, frame: column }),
+  rows: z.object({ process: column, stack: column, class: column, figures: z.record(z.string(), z.unknown()) }),
+  sections: z.optional(z.record(z.string(), z.unknown())),
+});
+
+function checkLength(name: string, values: unknown, length: number): asserts values is unknown[] {
+  if (!Array.isArray(values) || values.length !== length) throw new Corruption(`${name} needs ${length} entries`);
+}
+
+function indexColumn(name: string, values: unknown[], length: number, lowest: number, count: number): Int32Array {
+  checkLength(name, values, length);
+  const indexes = new Int32Array(length);
+  for (let at = 0; at < length; at++) {
+    const value = values[at];
+    if (typeof value !== 'number' || (value | 0) !== value || value < lowest || value >= count)
+      throw new Corruption(`${name}[${at}] is not a valid index`);
+    indexes[at] = value;
+  }
+  return indexes;
+}
+
+function figureColumn(name: string, values: unknown, length: number): Float64Array {
+  checkLength(name, values, length);
+  const figures = new Float64Array(length);
+  for (let at = 0; at < length; at++) {
+    const value = values[at];
+    if (typeof value !== 'number' || !(value >= 0 && value <= 2 ** 64))
+      throw new Corruption(`${name}[${at}] is not a number from 0 to 2^64`);
+    figures[at] = value;
+  }
+  return figures;
+}
+
+/** Makes a Profile of a version 1 file's JSON. Fields and metrics that this version does not know are dropped. */
+export function checkProfile(json: unknown): Profile {
+  const parsed = profileFile.safeParse(json);
+  if (!parsed.success) throw new Corruption(`${parsed.error.issues[0]!.path.join('.')} is missing or invalid`);
+  const { run, warnings, processes, files, frames, classes, stacks, rows, sections = {} } = parsed.data;
+
+  const stray = frames.findIndex(({ file }) => file < NONE || file >= files.length);
+  if (stray >= 0) throw new Corruption(`frames[${stray}].file is not a valid index`);
+
+  const nodeCount = stacks.parent.length;
+  const parent = indexColumn('stacks.parent', stacks.parent, nodeCount, NONE, nodeCount);
+  for (let node = 0; node < nodeCount; node++) {
+    if (parent[node]! >= node) throw new Corruption(`stack ${node} does not come after its parent`);
+  }
+
+  const rowCount = rows.stack.length;
+  const figures: RowTable['figures'] = {};
+  for (const metric of METRIC_NAMES) {
+    if (metric in rows.figures)
+      figures[metric] = figureColumn(`rows.figures.${metric}`, rows.figures[metric], rowCount);
+  }
+
+  return {
+    run,
+    warnings,
+    processes,
+    files,
+    frames,
+    classes,
+    stacks: { parent, frame: indexColumn('stacks.frame', stacks.frame, nodeCount, 0, frames.length) },
+    rows: {
+      process: indexColumn('rows.process', rows.process, rowCount, 0, processes.length),
+      stack: indexColumn('rows.stack', rows.stack, rowCount, NONE, nodeCount),
+      class: indexColumn('rows.class', rows.class, rowCount, 0, classes.length),
+      figures,
+    },
+    sections,
+  };
+}

@@ -1,0 +1,66 @@
+import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
+import type { Figures } from '../profile/metrics';
+import type { RunInfo, Warning } from '../profile/model';
+import type { Charge, Field } from './settings';
+
+/** The code of a failed request whose message, a cause and a remedy, is meant for the user. */
+export const USER_ERROR_CODE = 1;
+
+export interface ProfileSummary {
+  /** The same for every update of one live run. */
+  id: number;
+  /** The command, or the file's name. Plain text. */
+  label: string;
+  /** The file, once there is one. */
+  path?: string;
+  live: boolean;
+  run: RunInfo;
+  complete: boolean;
+  warnings: Warning[];
+  totals: Figures;
+  /** Such as `46.2 MB · 412k objects`. Says so when the profile is incomplete or an estimate. Plain text. */
+  text: string;
+  /** Every total, and the warnings. Markdown. */
+  details: string;
+  /** The metrics that this profile has, each with its formatted total. */
+  metrics: { metric: Field; label: string; text: string }[];
+  processCount: number;
+  /** The names of the profile's optional parts. */
+  sections: string[];
+}
+
+export interface BaselineSummary {
+  label: string;
+  path?: string;
+  /** False for the previous run of the same command. */
+  pinned: boolean;
+  /** The change in the metric's total, such as `−41 MB, −89%`; absent where the two cannot be compared. */
+  text?: string;
+}
+
+export interface State {
+  profile?: ProfileSummary;
+  baseline?: BaselineSummary;
+  /** The chosen metric, or the first one that the profile has if it lacks that one. */
+  metric: Field;
+  charge: Charge;
+}
+
+export const StateRequest = new RequestType0<State, void>('heapline/state');
+
+/** The profile, the baseline, the view or the settings changed: ask again for whatever is on show. */
+export const StateChangedNotification = new NotificationType<State>('heapline/stateChanged');
+
+/** Opens a `.heapline` file or any format that Heapline imports. Several paths are heap dumps to compare. */
+export const OpenProfileRequest = new RequestType<{ path: string | string[] }, State, void>('heapline/openProfile');
+
+export const ClearRequest = new RequestType0<State, void>('heapline/clear');
+
+/** Overrides the `metric` and `charge` settings until they next change. */
+export const SetViewRequest = new RequestType<{ metric?: Field; charge?: Charge }, State, void>('heapline/setView');
+
+/** Pins the profile at `path` as the baseline, or the one on show. */
+export const PinBaselineRequest = new RequestType<{ path?: string }, State, void>('heapline/pinBaseline');
+
+/** Stops comparing until the next run. */
+export const ClearBaselineRequest = new RequestType0<State, void>('heapline/clearBaseline');

@@ -1,0 +1,61 @@
+import { RequestType } from 'vscode-languageserver-protocol';
+import type { Key } from '../query/keys';
+import type { Heat } from './annotations';
+
+/** `change` ranks the gains and regressions against the baseline. */
+export type Grouping = Key | 'change';
+
+export interface SourcePosition {
+  uri: string;
+  /** 0-based, in the file as it is now. */
+  line: number;
+}
+
+export interface TreeNode {
+  /** Opaque, unique in the tree, and the same in the next update of a live profile. */
+  id: string;
+  kind: Key | 'caller' | 'folder' | 'more' | 'gain' | 'regression' | 'warning' | 'note';
+  /** Plain text, as is `description`. */
+  label: string;
+  description: string;
+  /** Markdown. */
+  tooltip: string;
+  state: 'leaf' | 'collapsed' | 'expanded';
+  heat?: Heat;
+  /** Not own code. */
+  library?: boolean;
+  /** Where a click goes; absent if the file is not on this machine. */
+  position?: SourcePosition;
+  /** What the node counts, as recorded: a path in the profile, a 1-based line, a class. */
+  subject?: { file?: string; line?: number; class?: string };
+}
+
+export interface TreeParams {
+  groupBy: Grouping;
+  /** Rank library code along with own code. */
+  libraries: boolean;
+  /** The `id` of the node to expand; absent for the top level. */
+  parent?: string;
+}
+
+export const TreeRequest = new RequestType<TreeParams, TreeNode[], void>('heapline/tree');
+
+/** The client's command behind a CodeLens. Its one argument is the RevealParams to send back. */
+export const REVEAL_COMMAND = 'heapline.reveal';
+
+export interface RevealParams extends SourcePosition {
+  /** The last line of the method or class; absent for one line. */
+  endLine?: number;
+  groupBy: 'line' | 'method' | 'file';
+  libraries?: boolean;
+}
+
+export interface Revealed {
+  /** Switch the tree to this grouping and toggle first. */
+  groupBy: Grouping;
+  libraries: boolean;
+  /** From the top level down to the node. */
+  path: TreeNode[];
+}
+
+export const RevealRequest = new RequestType<RevealParams, Revealed | null, void>('heapline/reveal');

@@ -1,0 +1,37 @@
+import path from 'node:path';
+import picomatch from 'picomatch';
+import type { SourceFile } from '../profile/model';
+
+/** Globs, relative to the root. `exclude` wins over `include`, and both win over the built-in rule. */
+export interface OwnCodeRules {
+  include?: string[];
+  exclude?: string[];
+}
+
+const BUNDLED = /(^|\/)(vendor|node_modules)\//;
+
+/** The part of `file` below `folder`; empty if they are the same, undefined if it lies elsewhere. */
+export function pathBelow(folder: string, file: string): string | undefined {
+  const base = folder.replace(/\/+$/, '');
+  if (file === base) return '';
+  return folder && file.startsWith(`${base}/`) ? file.slice(base.length + 1) : undefined;
+}
+
+/** A glob that names a folder takes everything in it. */
+function matcher(globs: string[] = []): (file: string) => boolean {
+  const patterns = globs.map((glob) => glob.replace(/\/+$/, '')).filter(Boolean);
+  return patterns.length > 0 ? picomatch([...patterns, ...patterns.map((p) => `${p}/**`)], { dot: true }) : () => false;
+}
+
+/** Own code is what lies under the root, less gems, `vendor/` and `node_modules/`. */
+export function ownCodeTest(root: string, rules: OwnCodeRules = {}): (file: SourceFile) => boolean {
+  const [included, excluded] = [matcher(rules.include), matcher(rules.exclude)];
+  return (file) => {
+    if (file.kind !== 'source') return false;
+    // An imported profile may hold paths that are relative to its root already.
+    const below = path.isAbsolute(file.path) ? pathBelow(root, file.path) : file.path;
+    const names = [file.path, below ?? path.relative(root || '/', file.path)];
+    if (names.some((name) => excluded(name))) return false;
+    return names.some((name) => included(name)) || (below !== undefined && !file.gem && !BUNDLED.test(below));
+  };
+}

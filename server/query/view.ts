@@ -1,0 +1,88 @@
+import { METRICS, METRIC_NAMES, type Figures } from '../profile/metrics';
+import { NONE, type Profile } from '../profile/model';
+import { RANK, chargedNodes, frameRanks } from './charge';
+import { ownCodeTest, pathBelow, type OwnCodeRules } from './own-code';
+
+export interface ViewOptions {
+  /** The folder of own code as the profile spells its paths; by default the one that it recorded. */
+  root?: string;
+  ownCode?: OwnCodeRules;
+}
+
+/** A profile seen under one idea of own code. Every query takes one, and it keeps what they have in common. */
+export class ProfileView {
+  readonly root: string;
+  private readonly own: boolean[];
+  private readonly memos = new Map<string, unknown>();
+
+  constructor(
+    readonly profile: Profile,
+    { root = profile.run.root, ownCode }: ViewOptions = {},
+  ) {
+    this.root = root;
+    this.own = profile.files.map(ownCodeTest(root, ownCode));
+  }
+
+  isOwn(file: number): boolean {
+    return this.own[file] ?? false;
+  }
+
+  /** Relative to the root if under it. */
+  fileName(file: number): string {
+    const { path } = this.profile.files[file]!;
+    return pathBelow(this.root, path) || path;
+  }
+
+  get totals(): Figures {
+    return this.memo('totals', () => {
+      const totals: Figures = {};
+      for (const metric of METRIC_NAMES) {
+        const column = this.profile.rows.figures[metric];
+        if (column) totals[metric] = (METRICS[metric].combine === 'sum' ? sum : maximum)(column);
+      }
+      return totals;
+    });
+  }
+
+  /** Each frame's RANK. */
+  get ranks(): Uint8Array {
+    return this.memo('ranks', () => frameRanks(this.profile, (file) => this.isOwn(file)));
+  }
+
+  /** For each stack, the node that takes its charge. */
+  chargedNodes(charge: 'own' | 'self'): Int32Array {
+    const highest = charge === 'own' ? RANK.own : RANK.source;
+    return this.memo(`charged ${charge}`, () => chargedNodes(this.profile, this.ranks, highest));
+  }
+
+  /** The frame that takes a row's charge; NONE for the empty stack. */
+  chargedFrames(charge: 'own' | 'self'): Int32Array {
+    return this.memo(`frames ${charge}`, () => {
+      const [charged, { stacks, rows }] = [this.chargedNodes(charge), this.profile];
+      const frames = new Int32Array(rows.stack.length);
+      for (let row = 0; row < frames.length; row++) {
+        const stack = rows.stack[row]!;
+        frames[row] = stack === NONE ? NONE : stacks.frame[charged[stack]!]!;
+      }
+      return frames;
+    });
+  }
+
+  /** Computes a value once for this view. Keys must be few: nothing is dropped until the view is. */
+  memo<T>(key: string, compute: () => T): T {
+    if (!this.memos.has(key)) this.memos.set(key, compute());
+    return this.memos.get(key) as T;
+  }
+}
+
+function sum(column: Float64Array): number {
+  let total = 0;
+  for (let row = 0; row < column.length; row++) total += column[row]!;
+  return total;
+}
+
+function maximum(column: Float64Array): number {
+  let most = 0;
+  for (let row = 0; row < column.length; row++) most = Math.max(most, column[row]!);
+  return most;
+}

@@ -1,0 +1,100 @@
+import type { Figures } from '../profile/metrics';
+import { isComplete, type Profile, type Warning } from '../profile/model';
+import type { Heat } from '../protocol/annotations';
+import { FIELDS, fieldsOf, isAdditive, unitOf, valueOf, type Field } from '../query/fields';
+import { formatBytes, formatCount } from '../text/numbers';
+
+const HEAT_FROM_SHARE = [0.01, 0.05, 0.1, 0.25];
+
+/** A value without its noun, such as `46.2 MB` or `412k`. */
+export function formatAmount(field: Field, value: number): string {
+  const unit = unitOf(field);
+  if (unit === 'generations') return `${Number(value.toFixed(1))} GCs`.replace(/^1 GCs/, '1 GC');
+  return unit === 'bytes' ? formatBytes(value) : formatCount(value);
+}
+
+/** As formatAmount, with `~` before an estimate, and a dash for what was not measured. */
+export function formatValue({ run }: Profile, field: Field, value: number | undefined): string {
+  if (value === undefined) return '–';
+  return (run.precision === 'estimate' ? '~' : '') + formatAmount(field, value);
+}
+
+/** Such as `412k objects` or `1.2 MB retained`. */
+export function phrase(profile: Profile, field: Field, value: number): string {
+  const { suffix } = FIELDS[field];
+  const noun = value === 1 && unitOf(field) === 'count' ? suffix.replace(/s\b/, '') : suffix;
+  return `${formatValue(profile, field, value)} ${noun}`.trim();
+}
+
+/** The fields worth a glance, `lead` first. */
+export function headlineFields(profile: Profile, lead?: Field): Field[] {
+  const measured = fieldsOf(profile);
+  const retained = measured.includes('retainedBytes') ? 'retainedBytes' : 'retainedObjects';
+  const usual: Field[] = ['bytes', 'objects', retained, 'mallocBytes', 'mallocLiveBytes'];
+  return [...new Set(lead ? [lead, ...usual] : usual)].filter((field) => measured.includes(field));
+}
+
+/** Such as `46.2 MB · 412k objects · 1.2 MB retained`, with `lead` first. Zeros are left out. */
+export function headline(profile: Profile, figures: Figures, lead?: Field, most = Infinity): string {
+  const fields = headlineFields(profile, lead);
+  const nonzero = fields.filter((field) => valueOf(figures, field));
+  return (nonzero.length > 0 ? nonzero.slice(0, most) : fields.slice(0, 1))
+    .map((field) => phrase(profile, field, valueOf(figures, field) ?? 0))
+    .join(' · ');
+}
+
+/** What must be said beside any figure of this profile. `ofPlace` is for a figure that stands on a line. */
+export function qualifiers(profile: Profile, ofPlace = false): string[] {
+  const { precision, granularity } = profile.run;
+  const scope = ofPlace && granularity === 'function' ? 'for the function' : '';
+  const kind = `${precision === 'estimate' ? 'estimate' : ''} ${scope}`.trim();
+  return [kind, isComplete(profile) ? '' : 'incomplete'].filter(Boolean);
+}
+
+/** The text with its qualifiers, such as `~4 MB (estimate for the function)`. */
+export function qualified(profile: Profile, text: string, ofPlace = false): string {
+  const words = qualifiers(profile, ofPlace);
+  return words.length > 0 ? `${text} (${words.join(', ')})` : text;
+}
+
+export function warningText({ incomplete, message }: Warning): string {
+  return `${incomplete ? 'Incomplete' : 'Note'}: ${message}`;
+}
+
+/** The sentences that go under a profile's figures: how they were got, if not by counting, and each warning. */
+export function caveats({ run, warnings }: Profile): string[] {
+  const sampled = run.precision === 'estimate' ? 'Figures are estimates, scaled up from samples.' : '';
+  const scope = run.granularity === 'function' ? 'Each is for a whole function, and stands on its first line.' : '';
+  return [`${sampled} ${scope}`.trim(), ...warnings.map(warningText)].filter(Boolean);
+}
+
+/** The field by which to judge a line's weight: for an age, that of the objects or blocks which it describes. */
+export function weightField(field: Field): Field {
+  if (isAdditive(field)) return field;
+  return field.startsWith('malloc') ? 'mallocCalls' : 'objects';
+}
+
+/** From 0 to 1; undefined where the field does not add up or the total is zero. */
+export function shareOf(figures: Figures, totals: Figures, field: Field): number | undefined {
+  const total = isAdditive(field) && valueOf(totals, field);
+  return total ? (valueOf(figures, field) ?? 0) / total : undefined;
+}
+
+/** By the share of the total; for an age, by how near it comes to the oldest. */
+export function heatOf(figures: Figures, totals: Figures, field: Field): Heat {
+  const oldest = totals[field.startsWith('malloc') ? 'mallocLifespanMax' : 'ageMax'];
+  const share = isAdditive(field)
+    ? shareOf(figures, totals, field)
+    : oldest && (valueOf(figures, field) ?? 0) / oldest / 3;
+  return HEAT_FROM_SHARE.filter((from) => (share ?? 0) >= from).length as Heat;
+}
+
+/** Whether any figure that a headline would show reaches this share of its total. */
+export function isNotable(profile: Profile, figures: Figures, totals: Figures, lead: Field, share: number): boolean {
+  return headlineFields(profile, weightField(lead)).some((field) => {
+    const value = valueOf(figures, field) ?? 0;
+    // Where almost nothing is retained, one leftover object is a large share of it, and still noise.
+    const floor = field === lead || share === 0 ? 0 : unitOf(field) === 'bytes' ? 10_000 : 100;
+    return value > floor && value >= share * (valueOf(totals, field) ?? 0);
+  });
+}

@@ -1,0 +1,45 @@
+import stringWidth from 'string-width';
+import { escapeMarkdown, markdownCode, printable } from '../text/escape';
+
+export interface Column {
+  heading: string;
+  /** A figure is Heapline's own text, and is aligned right. A name is anyone's. */
+  kind: 'figure' | 'name';
+}
+
+export interface Table {
+  columns: Column[];
+  /** Plain text. */
+  rows: string[][];
+}
+
+/** For a terminal. `paint` may colour a padded cell; the headings are row -1. */
+export function textTable(
+  { columns, rows }: Table,
+  paint: (text: string, row: number, column: number) => string,
+): string[] {
+  const lines = [columns.map(({ heading }) => heading), ...rows].map((cells) => cells.map(printable));
+  const widths = columns.map((_, at) => lines.reduce((most, cells) => Math.max(most, stringWidth(cells[at]!)), 0));
+  return lines.map((cells, line) =>
+    cells
+      .map((cell, at) => {
+        const padding = ' '.repeat(widths[at]! - stringWidth(cell));
+        const padded = columns[at]!.kind === 'figure' ? padding + cell : at < cells.length - 1 ? cell + padding : cell;
+        return paint(padded, line - 1, at);
+      })
+      .join('  '),
+  );
+}
+
+export function markdownRow(cells: string[]): string {
+  return `| ${cells.join(' | ')} |`;
+}
+
+export function markdownTable({ columns, rows }: Table): string[] {
+  const escape = (cell: string, at: number) => (columns[at]!.kind === 'name' ? markdownCode : escapeMarkdown)(cell);
+  return [
+    columns.map(({ heading }) => escapeMarkdown(heading)),
+    columns.map(({ kind }) => (kind === 'figure' ? '--:' : ':--')),
+    ...rows.map((cells) => cells.map(escape)),
+  ].map(markdownRow);
+}
