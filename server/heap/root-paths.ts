@@ -1,0 +1,127 @@
+import { NONE } from '../profile/model';
+import { ABSENT, NO_LABEL, type HeapGraph, type Kind } from './graph';
+
+/**
+ * The search for paths runs in rounds, each over what the earlier ones did not reach. The very shortest path to a
+ * cache is often through an inline cache or a stale word on a stack, and letting go of those would free nothing.
+ */
+const NAMED = 1;
+const VM_INTERNAL = 2;
+export const INCIDENTAL = 3;
+
+const ROOT_SETS: Record<string, { title: string; round: number }> = {
+  global_tbl: { title: 'global variable', round: NAMED },
+  end_proc: { title: 'at_exit', round: NAMED },
+  finalizers: { title: 'finalizer', round: NAMED },
+  // Since Ruby 3.4 the finalizers are all that this set holds.
+  objspace: { title: 'finalizer', round: NAMED },
+  vm: { title: 'Ruby VM or C extension', round: VM_INTERNAL },
+  global_list: { title: 'Ruby VM or C extension', round: VM_INTERNAL },
+  global_symbols: { title: 'symbol table', round: INCIDENTAL },
+  machine_context: { title: 'machine stack', round: INCIDENTAL },
+};
+
+const IMEMO_ROUNDS: Record<string, number> = {
+  iseq: VM_INTERNAL,
+  cref: VM_INTERNAL,
+  callcache: INCIDENTAL,
+  constcache: INCIDENTAL,
+};
+
+/** The shortest path from a root to each object, as a tree. */
+export interface RootPaths {
+  /** The reached nodes, each after its parent. */
+  order: Int32Array;
+  /** NONE where a path starts. */
+  parent: Int32Array;
+  /** The label of the reference from the parent. */
+  label: Int32Array;
+  /** The round that reached the node, or 0. */
+  round: Uint8Array;
+  /** Live threads, and the modules that constants lead to: a path starts at their own name. */
+  anchors: Set<number>;
+  /** The root through which each other path starts, such as `$cache`. */
+  rootTitles: Map<number, string>;
+  /** Every node that a root refers to, but for incidental references to what is held anyway. */
+  entries: number[];
+}
+
+export const isThread = (kind: Kind) => kind.detail === 'VM/thread';
+export const hasStack = (kind: Kind) => isThread(kind) || kind.detail === 'fiber';
+export const isTrackers = (kind: Kind) => kind.type === 'DATA' && /^heapline\b/i.test(kind.detail);
+
+/** A class that was removed from its constant, as by code reloading, still has its name. It is not among these. */
+function modulesInConstants(graph: HeapGraph): Set<number> {
+  const found = new Set<number>();
+  for (const [node, { name }] of graph.modules) if (name === 'Object') found.add(node);
+  for (const outer of found) {
+    const outerName = graph.modules.get(outer)!.name;
+    const prefix = outerName === 'Object' ? '' : `${outerName}::`;
+    for (const inner of graph.targetsOf(outer)) {
+      const name = graph.modules.get(inner)?.name;
+      if (name?.startsWith(prefix) && !name.includes('::', prefix.length)) found.add(inner);
+    }
+  }
+  return found;
+}
+
+function liveThreads(graph: HeapGraph): number[] {
+  return graph.roots
+    .filter(({ category, node }) => category === 'vm' && graph.kindAt(node).detail === 'ractor')
+    .flatMap(({ node }) => [...graph.targetsOf(node)].filter((target) => isThread(graph.kindAt(target))));
+}
+
+export function findRootPaths(graph: HeapGraph): RootPaths {
+  const { size, kind, classNode, edgeStart, edgeEnd, edgeTarget, edgeLabel } = graph;
+  const [order, parent, label] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
+  const round = new Uint8Array(size);
+  const rootTitles = new Map<number, string>();
+  const entries = new Set<number>();
+  let count = 0;
+
+  const earliestRound = graph.kinds.map((each, index) => {
+    if (index === ABSENT || isTrackers(each)) return Infinity;
+    // Some global variables keep a pointer to the VM, which holds everything.
+    if (each.detail === 'VM') return VM_INTERNAL;
+    return (each.type === 'IMEMO' && IMEMO_ROUNDS[each.detail]) || NAMED;
+  });
+  const kindHasStack = graph.kinds.map(hasStack);
+  const reach = (node: number, from: number, via: number, now: number) => {
+    order[count++] = node;
+    parent[node] = from;
+    label[node] = via;
+    round[node] = now;
+  };
+
+  // A partial dump has no roots, and lacks most of each path.
+  const anchors = new Set(graph.roots.length > 0 ? [...modulesInConstants(graph), ...liveThreads(graph)] : []);
+  for (const node of anchors) {
+    entries.add(node);
+    reach(node, NONE, NO_LABEL, NAMED);
+  }
+  const namedFirst = graph.roots.toSorted((a, b) => Number(a.label === NO_LABEL) - Number(b.label === NO_LABEL));
+
+  for (const now of [NAMED, VM_INTERNAL, INCIDENTAL]) {
+    for (const { category, node, label: name } of namedFirst) {
+      const set = Object.hasOwn(ROOT_SETS, category) ? ROOT_SETS[category]! : { title: category, round: VM_INTERNAL };
+      if (Math.max(set.round, earliestRound[kind[node]!]!) !== now) continue;
+      if (round[node] === 0) {
+        rootTitles.set(node, graph.labels[name] || set.title);
+        reach(node, NONE, NO_LABEL, now);
+      }
+      if (now !== INCIDENTAL || round[node] === INCIDENTAL) entries.add(node);
+    }
+    for (let head = 0; head < count; head++) {
+      const node = order[head]!;
+      const namedOnly = now === NAMED && kindHasStack[kind[node]!];
+      for (let edge = edgeStart[node]!; edge < edgeEnd[node]!; edge++) {
+        const target = edgeTarget[edge]!;
+        if (round[target] !== 0 || earliestRound[kind[target]!]! > now) continue;
+        const via = edgeLabel[edge]!;
+        if (via === NO_LABEL && (namedOnly || (now === NAMED && target === classNode[node]))) continue;
+        reach(target, node, via, now);
+      }
+    }
+  }
+  return { order: order.subarray(0, count), parent, label, round, anchors, rootTitles, entries: [...entries] };
+}

@@ -1,0 +1,86 @@
+import type { HeapAnalysis } from './analysis';
+
+/** A holding's step when no root leads to its objects. */
+export const UNREACHABLE = -1;
+/** A holding's step when it sums the small paths that were not kept. */
+export const OTHER_PATHS = -2;
+
+export interface Tally {
+  name: string;
+  objects: number;
+  bytes: number;
+}
+
+export interface DuplicateString {
+  /** The contents, or their start. */
+  text: string;
+  lengthBytes: number;
+  objects: number;
+  bytes: number;
+}
+
+export interface Census {
+  types: Tally[];
+  classes: Tally[];
+  internalKinds: Tally[];
+  dataKinds: Tally[];
+  /** Dynamic symbols are heap objects. Only a snapshot knows the total, with the static ones. */
+  symbols: { dynamic: number; total?: number };
+  /** Only where the user asked for the contents of strings. */
+  duplicateStrings?: DuplicateString[];
+}
+
+/** Paths as a prefix tree, in columns. A parent precedes its children; a root's is -1. */
+export interface StepTable {
+  parent: number[];
+  via: string[];
+  name: string[];
+  /** All the objects whose path ends at this step, and the bytes that would be freed with them. */
+  objects: number[];
+  heldBytes: number[];
+}
+
+/** One entry per stack, class and step, in columns. */
+export interface HoldingTable {
+  /** One of the profile's stacks, or -1 for objects whose allocation was not seen. */
+  stack: number[];
+  class: string[];
+  step: number[];
+  objects: number[];
+  bytes: number[];
+  heldBytes: number[];
+}
+
+export interface HeapSnapshot {
+  /** An index into the profile's processes. */
+  process: number;
+  /** ISO 8601. */
+  takenAt?: string;
+  /** False for a partial dump, in which nothing has a path. */
+  hasRoots: boolean;
+  steps: StepTable;
+  holdings: HoldingTable;
+  census: Census;
+}
+
+/** `profile.sections.heap`: the latest snapshot of each process that has one. */
+export interface HeapSection {
+  snapshots: HeapSnapshot[];
+}
+
+/** Where a site's objects stand in the profile. Without `className` the heap's own name for the class is used. */
+export type SitePlacer = (site: number) => { stack: number; className?: string } | undefined;
+
+export function holdingTable({ holdings }: HeapAnalysis, place: SitePlacer): HoldingTable {
+  const table: HoldingTable = { stack: [], class: [], step: [], objects: [], bytes: [], heldBytes: [] };
+  for (const { site, className, step, objects, bytes, heldBytes } of holdings) {
+    const placed = site < 0 ? undefined : place(site);
+    table.stack.push(placed?.stack ?? -1);
+    table.class.push(placed?.className ?? className);
+    table.step.push(step);
+    table.objects.push(objects);
+    table.bytes.push(bytes);
+    table.heldBytes.push(heldBytes);
+  }
+  return table;
+}
