@@ -1,7 +1,11 @@
 import * as vscode from 'vscode';
+import * as annotations from './annotations';
 import { FeatureContext } from './context';
+import * as profiles from './profiles';
+import * as sidebar from './sidebar';
+import * as statusBar from './status-bar';
 
-const FEATURES: { register(context: FeatureContext): void }[] = [];
+const FEATURES: { register(context: FeatureContext): void }[] = [annotations, statusBar, sidebar, profiles];
 
 let context: FeatureContext | undefined;
 

@@ -2,14 +2,14 @@ import * as vscode from 'vscode';
 import {
   LanguageClient,
   RevealOutputChannelOn,
+  State,
   TransportKind,
   type NotificationType,
   type RequestParam,
   type RequestType,
   type RequestType0,
 } from 'vscode-languageclient/node';
-
-const LANGUAGES = ['ruby', 'erb', 'html.erb', 'javascript', 'typescript', 'javascriptreact', 'typescriptreact'];
+import type { InitializationOptions } from '../server/protocol/settings';
 
 /** The language server. It starts when it is first needed, so a window without Ruby or a profile pays nothing. */
 export class ServerConnection {
@@ -23,7 +23,12 @@ export class ServerConnection {
       'Heapline',
       { module: extension.asAbsolutePath('dist/heapline.js'), args: ['lsp'], transport: TransportKind.stdio },
       {
-        documentSelector: LANGUAGES.map((language) => ({ scheme: 'file', language })),
+        // Templates allocate too, whatever language the editor takes them for.
+        documentSelector: [{ scheme: 'file' }],
+        initializationOptions: (): InitializationOptions => ({
+          decorations: true,
+          settings: vscode.workspace.getConfiguration().get('heapline'),
+        }),
         outputChannel: log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         synchronize: { configurationSection: 'heapline' },
@@ -59,7 +64,17 @@ export class ServerConnection {
     return emitter.event((params) => listener(params as P));
   }
 
+  /** The server died and the client started another, which knows no profile. */
+  onDidRestart(listener: () => unknown): vscode.Disposable {
+    let hasRun = this.client.isRunning();
+    return this.client.onDidChangeState(({ newState }) => {
+      if (newState !== State.Running) return;
+      if (hasRun) listener();
+      hasRun = true;
+    });
+  }
+
   async stop(): Promise<void> {
-    if (this.started) await this.client.stop();
+    if (this.client.isRunning()) await this.client.stop();
   }
 }

@@ -40,6 +40,7 @@ export function installEditor() {
   fs.writeFileSync(installedMarker, '');
 }
 
+/** @param {string} cwd @param {string[]} args */
 function npm(cwd, args, env = {}) {
   execFileSync('npm', [...args, '--prefix', cwd, '--no-audit', '--no-fund', '--loglevel=error'], {
     cwd,

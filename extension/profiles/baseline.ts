@@ -1,0 +1,42 @@
+import * as vscode from 'vscode';
+import { ClearBaselineRequest, PinBaselineRequest } from '../../server/protocol/profile';
+import type { FeatureContext } from '../context';
+import { pickOne } from '../pick-one';
+import { ProfileTree } from '../sidebar/profile-tree';
+import { plainMessage } from '../text/escape';
+import { askForProfile } from './profile-file';
+import { describe, type RecentProfile, type RecentProfiles } from './recent-profiles';
+
+/** Choosing what to compare with, and the view that ranks the gains and regressions. */
+export function registerBaseline(context: FeatureContext, recent: RecentProfiles): void {
+  const { server, view } = context;
+  const changes = new ProfileTree(context, 'heapline.changes', { groupBy: 'change', libraries: false });
+  context.own(
+    view.onDidChange(() => {
+      const { baseline } = view;
+      changes.view.description = baseline?.text;
+      changes.view.message =
+        baseline && plainMessage(baseline.pinned ? `Since the pinned ${baseline.label}` : 'Since the previous run');
+    }),
+  );
+
+  // The explorer passes a file, the list of recent profiles its row, and other menus nothing or a selected hotspot.
+  context.command('heapline.pinBaseline', (target?: vscode.Uri | Partial<RecentProfile>) =>
+    server.request(PinBaselineRequest, { path: target instanceof vscode.Uri ? target.fsPath : target?.path }),
+  );
+  context.command('heapline.clearBaseline', () => server.request(ClearBaselineRequest));
+  context.command('heapline.chooseBaseline', async () => {
+    const others = recent.getChildren().filter(({ path }) => path !== view.profile?.path);
+    const choice = await pickOne<RecentProfile | 'browse'>('Compare with', {
+      'Recent profiles': others.map((value) => ({
+        label: value.label,
+        description: describe(value),
+        isCurrent: value.path === view.baseline?.path,
+        value,
+      })),
+      Files: [{ label: 'Browse…', value: 'browse' }],
+    });
+    const path = choice === 'browse' ? (await askForProfile('Compare with'))?.fsPath : choice?.path;
+    if (path) await server.request(PinBaselineRequest, { path });
+  });
+}
