@@ -1,0 +1,77 @@
+import { ProfileBuilder } from '../../profile/builder';
+import { NONE, UNKNOWN_CLASS, type Frame, type Profile, type RunInfo } from '../../profile/model';
+import { formatBytes } from '../../text/numbers';
+import { Locator, type ScriptFacts } from './locator';
+import type { CallFrame, SampleTable } from './sample-tree';
+
+/** One sampler measures one of these, never both. */
+export type SampledMetric = 'bytes' | 'retainedBytes';
+
+/** The inspector keeps this many frames of a stack, the innermost ones. */
+const MAX_DEPTH = 128;
+/** Less than this share of the bytes is within the noise of sampling, and not worth a warning. */
+const NOTABLE_SHARE = 0.01;
+
+const isUnloaded = ({ url, scriptId, lineNumber }: CallFrame) => !url && scriptId !== '0' && lineNumber < 0;
+
+/** Turns V8's samples into the profile model. */
+export class SampleProfile {
+  readonly builder: ProfileBuilder;
+  private readonly bytes = { total: 0, unloaded: 0, tooDeep: 0 };
+
+  constructor(private readonly metric: SampledMetric) {
+    this.builder = new ProfileBuilder([metric]);
+  }
+
+  add(process: number, table: SampleTable, facts?: ScriptFacts): void {
+    const { builder, metric } = this;
+    const locator = new Locator(facts);
+    const klass = builder.class(UNKNOWN_CLASS);
+    const frames = table.frames.map((frame) => builder.frame(this.frameOf(frame, locator)));
+    const addRow = (stack: number, bytes: number) => {
+      this.bytes.total += bytes;
+      if (bytes > 0) builder.add(process, stack, klass, { [metric]: bytes });
+    };
+
+    addRow(NONE, table.rootBytes);
+    const [stacks, depths]: [number[], number[]] = [[], []];
+    for (const [node, parent] of table.parent.entries()) {
+      const [frame, bytes] = [table.frame[node]!, table.bytes[node]!];
+      stacks[node] = builder.stack(stacks[parent] ?? NONE, frames[frame]!);
+      depths[node] = (depths[parent] ?? 0) + 1;
+      addRow(stacks[node], bytes);
+      if (isUnloaded(table.frames[frame]!)) this.bytes.unloaded += bytes;
+      if (depths[node] === MAX_DEPTH) this.bytes.tooDeep += bytes;
+    }
+
+    const [unmapped] = locator.unmapped;
+    if (unmapped) {
+      const message = `${unmapped} was compiled without a source map, so its functions have no lines. Turn source maps on in its loader.`;
+      builder.warn({ code: 'no-source-map', message, incomplete: false });
+    }
+  }
+
+  build(run: Pick<RunInfo, 'producer' | 'root' | 'command'> & Partial<RunInfo>): Profile {
+    const { total, unloaded, tooDeep } = this.bytes;
+    if (unloaded > total * NOTABLE_SHARE) {
+      const message = `About ${formatBytes(unloaded)} is from scripts that V8 had unloaded, so it has function names but no files.`;
+      this.builder.warn({ code: 'unloaded-scripts', message, incomplete: false });
+    }
+    if (tooDeep > total * NOTABLE_SHARE) {
+      const message = `About ${formatBytes(tooDeep)} is from stacks deeper than ${MAX_DEPTH} calls, whose outer callers V8 leaves out.`;
+      this.builder.warn({ code: 'deep-stacks', message, incomplete: false });
+    }
+    return this.builder.build({ runtime: 'node', precision: 'estimate', granularity: 'function', ...run });
+  }
+
+  private frameOf(frame: CallFrame, locator: Locator): Frame {
+    const { functionName, lineNumber, columnNumber } = frame;
+    const isModule = lineNumber === 0 && columnNumber === 0;
+    const place = locator.locate(frame);
+    // A longer name is not a minifier's, and says more than the map's: `get total`, `exports.load`.
+    const name = functionName && functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
+    const line = place?.line ?? 0;
+    const file = place ? this.builder.file(place.file) : NONE;
+    return { file, line, firstLine: line, method: name || (isModule ? '(top level)' : '(anonymous)') };
+  }
+}
