@@ -1,0 +1,13 @@
+/* Writes every object of the process, with its references, for the server to find out who holds what. */
+#ifndef HL_HEAP_SNAPSHOT_H
+#define HL_HEAP_SNAPSHOT_H
+
+#include <stdbool.h>
+
+/*
+ * Call it with the GVL held, outside any hook, right after a full GC. It runs no Ruby code and does not raise, but
+ * it allocates a few objects. The file appears whole or not at all. Only `with_strings` puts string contents in it.
+ */
+bool hl_heap_snapshot_write(const char *path, bool with_strings);
+
+#endif

@@ -1,0 +1,62 @@
+import { readdir, rm } from 'node:fs/promises';
+import path from 'node:path';
+import type { Profile, Warning } from '../profile/model';
+import { UserError } from '../user-error';
+import { analyze, type HeapAnalysis } from './analysis';
+import { readDump } from './dump-reader';
+import { holdingTable, type HeapSection, type SitePlacer } from './section';
+
+export interface SnapshotSource {
+  /** The process's capture folder. */
+  folder: string;
+  /** Its index in the profile. */
+  process: number;
+  /** Where each row of the capture stands in the profile. */
+  place: SitePlacer;
+}
+
+type Reading = { analysis: HeapAnalysis; takenAt?: string } | { problem: string };
+
+async function read(file: string): Promise<Reading> {
+  try {
+    const dump = await readDump(file, { strings: true });
+    const { refused, timeMs } = dump.snapshot ?? {};
+    if (refused) return { problem: 'The heap cannot be walked while several Ractors run. Try again once they end.' };
+    dump.graph.takeAddresses();
+    return { analysis: await analyze(dump), takenAt: timeMs ? new Date(timeMs).toISOString() : undefined };
+  } catch (error) {
+    // The rest of the profile is still good.
+    return { problem: error instanceof UserError ? error.message : `It could not be read: ${String(error)}.` };
+  }
+}
+
+/** The snapshots that the tracker writes during one recording. Each is analysed once, however often it is asked for. */
+export class SnapshotReader {
+  private readonly latest = new Map<string, { name: string; reading: Promise<Reading> }>();
+
+  /** Adds the process's latest snapshot, if it has one, to `sections`. */
+  async addTo(sections: Profile['sections'], source: SnapshotSource, warn: (warning: Warning) => void): Promise<void> {
+    const reading = await this.readLatest(source.folder);
+    if (!reading) return;
+    if ('problem' in reading) {
+      warn({ code: 'no-heap-snapshot', message: `A heap snapshot failed. ${reading.problem}`, incomplete: false });
+      return;
+    }
+    const { analysis, takenAt } = reading;
+    const { steps, census } = analysis;
+    const holdings = holdingTable(analysis, source.place);
+    const section = (sections.heap ??= { snapshots: [] }) as HeapSection;
+    section.snapshots.push({ process: source.process, takenAt, hasRoots: true, steps, holdings, census });
+  }
+
+  private async readLatest(folder: string): Promise<Reading | undefined> {
+    const names = (await readdir(folder).catch(() => [])).filter((name) => /^heap-\d+\.snapshot$/.test(name));
+    const [name, ...older] = names.sort((a, b) => b.length - a.length || (a < b ? 1 : -1));
+    if (name && name !== this.latest.get(folder)?.name) {
+      this.latest.set(folder, { name, reading: read(path.join(folder, name)) });
+      // Each is about as large as the heap, and a capture folder may be in memory.
+      await Promise.allSettled(older.map((stale) => rm(path.join(folder, stale))));
+    }
+    return this.latest.get(folder)?.reading;
+  }
+}
