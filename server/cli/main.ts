@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { version } from '../../package.json';
 import { printable } from '../text/escape';
 import { UserError } from '../user-error';
+import * as lsp from './commands/lsp';
 import { colorsFor, examples } from './terminal';
 
 /** Status 1 is for a failed `check`, so that CI can tell a budget that was broken from a check that never ran. */
@@ -22,6 +23,8 @@ const program = new Command('heapline')
       ['heapline annotate app.heapline', 'read the source with its figures'],
     ),
   );
+
+for (const command of [lsp]) command.register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

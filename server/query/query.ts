@@ -6,7 +6,7 @@ import type { Charge } from './charge';
 import { columnOf, leadingField, type Field } from './fields';
 import { frameFilter, rowFilter, type Condition } from './filter';
 import { groupFrames, isPlaceKey, type Key } from './keys';
-import { joinFigures } from './tally';
+import { zerosLike } from './tally';
 import type { ProfileView } from './view';
 
 export interface Query {
@@ -88,6 +88,5 @@ export function query(view: ProfileView, request: Query): QueryResult {
 
 /** The figures of everything that passes the filters, each allocation once. */
 export function queryTotals(view: ProfileView, filters: Pick<Query, 'charge' | 'where' | 'frames'>): Figures {
-  const zeros = Object.fromEntries(Object.keys(view.totals).map((metric) => [metric, 0]));
-  return joinFigures([zeros, ...query(view, { ...filters, by: [] }).rows.map((row) => row.figures)]);
+  return query(view, { ...filters, by: [] }).rows[0]?.figures ?? zerosLike(view.totals);
 }

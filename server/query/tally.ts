@@ -79,3 +79,8 @@ export function joinFigures(parts: readonly Figures[]): Figures {
 export function isEmpty(figures: Figures): boolean {
   return !Object.values(figures).some((value) => value > 0);
 }
+
+/** Zero for each metric that `figures` has. */
+export function zerosLike(figures: Figures): Figures {
+  return Object.fromEntries(Object.keys(figures).map((metric) => [metric, 0]));
+}

@@ -38,8 +38,16 @@ export class Fingerprinter {
   /** `lookedMs` is a time before which the program had loaded none of the files that are not yet seen. */
   constructor(private lookedMs = Date.now()) {}
 
-  /** The profile with `lineHashes` and `unsureFromLine` on its files. Installed gems do not change, and get none. */
-  apply(profile: Profile): Profile {
+  /** Fingerprints a file that the program is about to load. */
+  remember(path: string): void {
+    this.fingerprint(path);
+  }
+
+  /**
+   * The profile with `lineHashes` and `unsureFromLine` on its files. Installed gems do not change, and get none.
+   * `hasEveryLoad` is false for a paused, reset or sampled run, in which a file may show up long after it was loaded.
+   */
+  apply(profile: Profile, { hasEveryLoad = true } = {}): Profile {
     const nowMs = Date.now();
     const files = profile.files.map((file) => {
       const found = file.kind === 'source' && !file.gem && !file.lineHashes && this.fingerprint(file.path);
@@ -47,7 +55,7 @@ export class Fingerprinter {
       const { lineHashes, unsureFromLine } = found;
       return { ...file, lineHashes, ...(unsureFromLine && { unsureFromLine }) };
     });
-    this.lookedMs = nowMs;
+    if (hasEveryLoad) this.lookedMs = nowMs;
     return { ...profile, files };
   }
 

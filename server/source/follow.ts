@@ -1,6 +1,4 @@
 import { diffArrays } from 'diff';
-import type { SourceFile } from '../profile/model';
-import { lineHashes } from './fingerprint';
 
 /** Where a recorded line is now. */
 export interface Followed {
@@ -26,6 +24,8 @@ export class LineMap {
   private readonly forward: Int32Array;
   private readonly backward: Int32Array;
   private readonly doubtful = new Set<number>();
+  /** Where several lines were rewritten as fewer: from each one left over to the last new line. */
+  private readonly absorbed = new Map<number, number>();
 
   constructor(
     private readonly before: readonly number[],
@@ -51,6 +51,11 @@ export class LineMap {
   origin(line: number): number | undefined {
     const index = this.backward[line - 1] ?? UNMATCHED;
     return index === UNMATCHED ? undefined : index + 1;
+  }
+
+  /** The present line that does a recorded line's work: itself, edited or not, or what it was folded into. */
+  successor(recordedLine: number): number | undefined {
+    return this.follow(recordedLine)?.line ?? this.absorbed.get(recordedLine);
   }
 
   /** Where to go for a recorded line: to itself, or to the nearest line above it that is still there. */
@@ -105,8 +110,11 @@ export class LineMap {
   private pairChanges(from: number, to: number, changes: { added: boolean; removed: boolean; count: number }[]): void {
     let justRemoved = 0;
     for (const { added, removed, count } of changes) {
-      if (added) for (let at = 0; at < Math.min(count, justRemoved); at++) this.pair(from - justRemoved + at, to + at);
-      else if (!removed) for (let at = 0; at < count; at++) this.pair(from + at, to + at);
+      for (let at = 0; added && at < justRemoved; at++) {
+        if (at < count) this.pair(from - justRemoved + at, to + at);
+        else this.absorbed.set(from - justRemoved + at + 1, to + count);
+      }
+      for (let at = 0; !added && !removed && at < count; at++) this.pair(from + at, to + at);
       justRemoved = removed ? count : 0;
       if (!added) from += count;
       if (!removed) to += count;
@@ -122,10 +130,4 @@ export class LineMap {
       for (let index = start; index < end; index++) this.doubtful.add(index);
     }
   }
-}
-
-/** From a file as recorded to `text`. Without fingerprints, all there is to go on is that the file did not change. */
-export function followFile(file: Pick<SourceFile, 'lineHashes' | 'unsureFromLine'>, text: string): LineMap {
-  const now = lineHashes(text);
-  return new LineMap(file.lineHashes ?? now, now, file.unsureFromLine);
 }

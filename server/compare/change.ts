@@ -1,0 +1,34 @@
+import type { Figures } from '../profile/metrics';
+import { valueOf, type Field } from '../query/fields';
+import { formatAmount } from '../report/phrases';
+import { formatShare } from '../text/numbers';
+import type { Comparison } from './comparison';
+
+/** The same thing in two runs. What a run has no trace of has zeros there. */
+export interface Change {
+  before: Figures;
+  after: Figures;
+}
+
+/** Undefined unless both runs measured the field. */
+export function deltaOf({ before, after }: Change, field: Field): number | undefined {
+  const [from, to] = [valueOf(before, field), valueOf(after, field)];
+  return from === undefined || to === undefined ? undefined : to - from;
+}
+
+/** Such as `−41 MB, −89%`, `+2 MB, new` or `no change`. */
+export function changeText(comparison: Comparison, change: Change, field: Field): string | undefined {
+  const delta = deltaOf(change, field);
+  if (delta === undefined) return undefined;
+  if (delta === 0) return 'no change';
+  const sign = delta < 0 ? '−' : '+';
+  const from = valueOf(change.before, field)!;
+  const share = from === 0 ? 'new' : (sign + formatShare(Math.abs(delta) / from)).replace(/^.</, '<');
+  return `${comparison.isEstimate ? '~' : ''}${sign}${formatAmount(field, Math.abs(delta))}, ${share}`;
+}
+
+/** Two runs of the same code never agree to the byte: GC timing and sampling both move the figures a little. */
+export function isSignificant(comparison: Comparison, change: Change, field: Field): boolean {
+  const noise = comparison.isEstimate ? 0.1 : 0.01;
+  return Math.abs(deltaOf(change, field) ?? 0) > noise * (valueOf(change.before, field) ?? 0);
+}

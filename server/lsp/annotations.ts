@@ -1,0 +1,36 @@
+import { AnnotationsRequest, type Annotation } from '../protocol/annotations';
+import { annotate } from '../report/annotations';
+import { splitLines } from '../source/source-text';
+import type { FeatureContext, MeasuredDocument } from './context';
+import { comparisonOf } from './state';
+
+function annotationsOf(context: FeatureContext, document: MeasuredDocument | undefined): Annotation[] {
+  const { enabled, thresholdPercent } = context.workspace.settings.annotations;
+  if (!document || !enabled) return [];
+  const options = {
+    metric: context.metric,
+    charge: context.charge,
+    thresholdPercent,
+    comparison: comparisonOf(context),
+  };
+  return annotate(document.current.view, document.file, document.lines, options);
+}
+
+export function register(context: FeatureContext): void {
+  context.onRequest(AnnotationsRequest, ({ uri }) => ({
+    version: context.workspace.documents.get(uri)?.version,
+    annotations: annotationsOf(context, context.measure(uri)),
+  }));
+
+  context.connection.languages.inlayHint.on(({ textDocument, range }) => {
+    const document = context.measure(textDocument.uri);
+    const lines = splitLines(document?.text ?? '');
+    return annotationsOf(context, document)
+      .filter(({ line }) => line >= range.start.line && line <= range.end.line)
+      .map(({ line, text, change }) => ({
+        position: { line, character: lines[line]!.length },
+        label: change ? `${text} · ${change.text}` : text,
+        paddingLeft: true,
+      }));
+  });
+}

@@ -1,0 +1,108 @@
+import { existsSync, unwatchFile, watchFile } from 'node:fs';
+import path from 'node:path';
+import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
+import { readProfile as openProfile } from '../profile/file';
+import {
+  ClearBaselineRequest,
+  ClearRequest,
+  OpenProfileRequest,
+  PinBaselineRequest,
+  SetViewRequest,
+  StateChangedNotification,
+  StateRequest,
+} from '../protocol/profile';
+import { CHARGES } from '../query/charge';
+import { FIELD_NAMES } from '../query/fields';
+import { UserError } from '../user-error';
+import type { FeatureContext } from './context';
+import { stateOf } from './state';
+import type { Publication } from './store';
+import { pathOf } from './workspace';
+
+/** For `workspace/executeCommand`, from editors that cannot send custom requests. */
+export const COMMANDS = ['heapline.openProfile', 'heapline.clear'];
+
+const WATCH_INTERVAL_MS = 500;
+
+function resolve({ workspace }: FeatureContext, file: unknown): string {
+  if (typeof file !== 'string') throw new UserError('No profile was named.', 'Give the path of a profile.');
+  return path.resolve(workspace.folders[0] ?? '.', (file.startsWith('file:') && pathOf(file)) || file);
+}
+
+async function load(context: FeatureContext, files: unknown): Promise<Publication> {
+  const paths = [files].flat().map((file) => resolve(context, file));
+  return { profile: await openProfile(paths[0]!), path: paths.length === 1 ? paths[0] : undefined };
+}
+
+async function openOrComplain(context: FeatureContext, file: unknown): Promise<void> {
+  try {
+    context.store.publish(await load(context, file));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    await context.connection.sendNotification(ShowMessageNotification.type, {
+      type: MessageType.Error,
+      message: error.message,
+    });
+  }
+}
+
+/** Polls, since the file may not exist yet, is replaced by a rename, and may be in a container's shared folder. */
+export function watchProfile(context: FeatureContext, name: string): void {
+  const file = resolve(context, name);
+  let loading = Promise.resolve();
+  const reload = () => {
+    if (existsSync(file)) loading = loading.then(() => openOrComplain(context, file)).catch(console.error);
+  };
+  watchFile(file, { interval: WATCH_INTERVAL_MS, persistent: false }, reload);
+  context.onShutdown(() => unwatchFile(file, reload));
+  reload();
+}
+
+export function register(context: FeatureContext): void {
+  const { connection, store } = context;
+  /** Makes a handler that answers with the state it leaves. */
+  const changing =
+    <P>(change: (params: P) => unknown) =>
+    async (params: P) => {
+      await change(params);
+      return stateOf(context);
+    };
+
+  context.onChange(() => void connection.sendNotification(StateChangedNotification, stateOf(context)));
+  context.onRequest(StateRequest, () => stateOf(context));
+  context.onRequest(
+    OpenProfileRequest,
+    changing(async (params) => store.publish(await load(context, params.path))),
+  );
+  context.onRequest(
+    ClearRequest,
+    changing(() => store.clear()),
+  );
+  context.onRequest(
+    ClearBaselineRequest,
+    changing(() => store.clearBaseline()),
+  );
+  context.onRequest(
+    PinBaselineRequest,
+    changing(async (params) => {
+      if (params.path === undefined) context.requireProfile();
+      store.pin(params.path === undefined ? undefined : await load(context, params.path));
+    }),
+  );
+  context.onRequest(
+    SetViewRequest,
+    changing(({ metric, charge }) => {
+      if (metric && !FIELD_NAMES.includes(metric))
+        throw new UserError(`There is no metric "${metric}".`, `Choose one of ${FIELD_NAMES.join(', ')}.`);
+      if (charge && !CHARGES.includes(charge))
+        throw new UserError(`There is no charge "${charge}".`, `Choose one of ${CHARGES.join(', ')}.`);
+      context.chosen = { metric: metric ?? context.chosen.metric, charge: charge ?? context.chosen.charge };
+      context.changed();
+    }),
+  );
+
+  connection.onExecuteCommand(async ({ command, arguments: [file] = [] }) => {
+    if (command === 'heapline.openProfile') await openOrComplain(context, file);
+    if (command === 'heapline.clear') store.clear();
+  });
+}

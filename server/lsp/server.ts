@@ -1,0 +1,108 @@
+import { Console } from 'node:console';
+import {
+  CodeActionKind,
+  CodeLensRefreshRequest,
+  InlayHintRefreshRequest,
+  TextDocumentSyncKind,
+  createConnection,
+  type InitializeParams,
+  type InitializeResult,
+} from 'vscode-languageserver/node';
+import { version } from '../../package.json';
+import type { InitializationOptions } from '../protocol/settings';
+import * as annotations from './annotations';
+import { FeatureContext } from './context';
+import * as profiles from './profiles';
+import { pathOf } from './workspace';
+
+/** Their hovers and lenses appear in this order. */
+const FEATURES = [profiles, annotations];
+
+function pathsOf(folders: { uri: string }[]): string[] {
+  return folders.flatMap(({ uri }) => pathOf(uri) ?? []);
+}
+
+function initialize(
+  context: FeatureContext,
+  params: InitializeParams,
+  options: InitializationOptions,
+): InitializeResult {
+  const { capabilities, workspaceFolders, rootUri } = params;
+  const decorations = options.decorations === true;
+  context.client = { capabilities, decorations };
+  context.workspace.folders = pathsOf(workspaceFolders ?? (rootUri ? [{ uri: rootUri }] : []));
+  context.workspace.configure(options.settings ?? {});
+  return {
+    serverInfo: { name: 'heapline', version },
+    capabilities: {
+      textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
+      hoverProvider: true,
+      codeLensProvider: {},
+      codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+      workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
+      // Our extension draws the figures itself, and has commands of the same names.
+      ...(!decorations && { inlayHintProvider: true, executeCommandProvider: { commands: profiles.COMMANDS } }),
+    },
+  };
+}
+
+function followWorkspace(context: FeatureContext): void {
+  const { connection, workspace, store } = context;
+  connection.onDidChangeConfiguration(({ settings }) => {
+    if (!settings?.heapline) return;
+    const before = { ...workspace.settings, surroundings: JSON.stringify(workspace.surroundings()) };
+    workspace.configure(settings.heapline);
+    if (workspace.settings.metric !== before.metric) delete context.chosen.metric;
+    if (workspace.settings.charge !== before.charge) delete context.chosen.charge;
+    if (JSON.stringify(workspace.surroundings()) !== before.surroundings) store.layOutAgain();
+    context.changed();
+  });
+  if (!context.client.capabilities.workspace?.workspaceFolders) return;
+  connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
+    workspace.folders = [
+      ...workspace.folders.filter((folder) => !pathsOf(removed).includes(folder)),
+      ...pathsOf(added),
+    ];
+    store.layOutAgain();
+    context.changed();
+  });
+}
+
+function refreshClient({ connection, client, contributions }: FeatureContext): void {
+  const { codeLens, inlayHint } = client.capabilities.workspace ?? {};
+  const ignore = () => {};
+  if (codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(ignore);
+  if (inlayHint?.refreshSupport && !client.decorations)
+    connection.sendRequest(InlayHintRefreshRequest.type).catch(ignore);
+  contributions.refreshDiagnostics();
+}
+
+/** Runs the language server on stdin and stdout. `profilePath` is shown at once, and again whenever it changes. */
+export function serve(profilePath?: string): void {
+  // Anything else on stdout would break the protocol.
+  globalThis.console = new Console(process.stderr);
+  const connection = createConnection(process.stdin, process.stdout);
+  const context = new FeatureContext(connection);
+  const { documents } = context.workspace;
+  for (const feature of FEATURES) feature.register(context);
+
+  connection.onInitialize((params) => {
+    const options: InitializationOptions = params.initializationOptions ?? {};
+    profilePath = options.profile ?? profilePath;
+    return initialize(context, params, options);
+  });
+  connection.onInitialized(() => {
+    followWorkspace(context);
+    context.onChange(() => refreshClient(context));
+    if (profilePath) profiles.watchProfile(context, profilePath);
+  });
+  documents.onDidChangeContent(() => context.contributions.refreshDiagnostics());
+  documents.onDidClose(() => context.contributions.refreshDiagnostics());
+
+  connection.onShutdown(() => context.shutDown());
+  process.on('exit', () => void context.shutDown());
+  // The server may be running the user's program, which a stray failure must not take down.
+  process.on('unhandledRejection', (error) => console.error(error));
+  documents.listen(connection);
+  connection.listen();
+}

@@ -1,0 +1,64 @@
+import { changeText } from '../compare/change';
+import { Comparison } from '../compare/comparison';
+import { isComplete } from '../profile/model';
+import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile';
+import { FIELDS, fieldsOf, valueOf } from '../query/fields';
+import { caveats, formatValue, headline, qualified } from '../report/phrases';
+import { escapeMarkdown, printable } from '../text/escape';
+import type { FeatureContext } from './context';
+import { figuresTable } from './markdown';
+import type { StoredProfile } from './store';
+
+const comparisons = new WeakMap<StoredProfile, Comparison>();
+
+/** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
+export function comparisonOf({ store }: FeatureContext): Comparison | undefined {
+  const { current, baseline } = store;
+  if (!current || !baseline || current.live || current.profile === baseline.profile) return undefined;
+  if (Comparison.obstacle(baseline.profile, current.profile)) return undefined;
+  if (comparisons.get(current)?.before !== baseline.view)
+    comparisons.set(current, new Comparison(baseline.view, current.view));
+  return comparisons.get(current);
+}
+
+function summarize(
+  context: FeatureContext,
+  { id, label, path, live, profile, view: { totals } }: StoredProfile,
+): ProfileSummary {
+  const notes = [...caveats(profile), ...(comparisonOf(context)?.caveats() ?? [])];
+  return {
+    id,
+    label: printable(label),
+    path,
+    live,
+    run: profile.run,
+    complete: isComplete(profile),
+    warnings: profile.warnings,
+    totals,
+    text: qualified(profile, headline(profile, totals, context.metric, 2)),
+    details: [`**${escapeMarkdown(label)}**`, figuresTable(profile, totals), ...notes.map(escapeMarkdown)].join('\n\n'),
+    metrics: fieldsOf(profile).map((metric) => ({
+      metric,
+      label: FIELDS[metric].label,
+      text: formatValue(profile, metric, valueOf(totals, metric)),
+    })),
+    processCount: profile.processes.length,
+    sections: Object.keys(profile.sections),
+  };
+}
+
+function summarizeBaseline(context: FeatureContext, { label, path }: StoredProfile): BaselineSummary {
+  const comparison = comparisonOf(context);
+  const text = comparison && changeText(comparison, comparison.totals, context.metric);
+  return { label: printable(label), path, pinned: context.store.isPinned, text };
+}
+
+export function stateOf(context: FeatureContext): State {
+  const { current, baseline } = context.store;
+  return {
+    profile: current && summarize(context, current),
+    baseline: baseline && summarizeBaseline(context, baseline),
+    metric: context.metric,
+    charge: context.charge,
+  };
+}

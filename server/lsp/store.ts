@@ -1,0 +1,136 @@
+import type { Profile } from '../profile/model';
+import { profileLabel } from '../report/labels';
+import { LocalProfile, type Surroundings } from '../source/local-profile';
+
+/** Enough to go back and forth between a few commands and still compare each with its last run. */
+const HISTORY_LENGTH = 4;
+
+export interface Publication {
+  profile: Profile;
+  /** From `newId()`, to replace the earlier profiles of the same run. */
+  id?: number;
+  /** Its file, once there is one. */
+  path?: string;
+  /** The program is still running. */
+  live?: boolean;
+}
+
+type Entry = Publication & { id: number };
+
+/** A profile in the store, laid over the workspace. Every update or change of settings makes a new one. */
+export class StoredProfile extends LocalProfile {
+  readonly id: number;
+  readonly path: string | undefined;
+  readonly live: boolean;
+  readonly label: string;
+
+  constructor({ profile, id, path, live = false }: Entry, surroundings: Surroundings) {
+    super(profile, surroundings);
+    this.id = id;
+    this.path = path;
+    this.live = live;
+    this.label = profileLabel(profile, path);
+  }
+}
+
+function isEarlierRun({ profile: { run: earlier } }: Entry, { profile: { run: later } }: Entry): boolean {
+  const sameCommand = later.command.length > 0 && earlier.command.join('\0') === later.command.join('\0');
+  const inOrder = Date.parse(earlier.startedAt ?? '') < Date.parse(later.startedAt ?? '');
+  return sameCommand && inOrder && earlier.cwd === later.cwd;
+}
+
+export interface StoreOptions {
+  surroundings(): Surroundings;
+  comparesWithPreviousRun(): boolean;
+  onChange(): void;
+}
+
+/** The profile on show, and the one that it is compared with. */
+export class ProfileStore {
+  private lastId = 0;
+  private shown: Entry | undefined;
+  private pinned: Entry | undefined;
+  private baselineCleared = false;
+  /** Finished profiles, the latest first. */
+  private history: Entry[] = [];
+  private laidOut = new Map<Entry, StoredProfile>();
+
+  constructor(private readonly options: StoreOptions) {}
+
+  get current(): StoredProfile | undefined {
+    return this.shown && this.layOut(this.shown);
+  }
+
+  /** The pinned profile, which may be the one on show, or else the previous run of the same command. */
+  get baseline(): StoredProfile | undefined {
+    const entry = this.baselineEntry();
+    return entry && this.layOut(entry);
+  }
+
+  get isPinned(): boolean {
+    return this.pinned !== undefined;
+  }
+
+  newId(): number {
+    return ++this.lastId;
+  }
+
+  /** Shows a profile. Live updates do not take the place of a profile that was opened or started after their run. */
+  publish(publication: Publication): void {
+    const entry = { ...publication, id: publication.id ?? this.newId() };
+    if (entry.live && this.shown && this.shown.id > entry.id) return;
+    if (entry.id !== this.shown?.id) this.baselineCleared = false;
+    if (!entry.live)
+      this.history = [entry, ...this.history.filter(({ id }) => id !== entry.id)].slice(0, HISTORY_LENGTH);
+    this.shown = entry;
+    this.changed();
+  }
+
+  /** Takes back the live profile of a run that left no final one. */
+  withdraw(id: number): void {
+    if (this.shown?.id !== id || !this.shown.live) return;
+    this.shown = this.history[0];
+    this.changed();
+  }
+
+  /** Forgets everything but a pinned baseline. */
+  clear(): void {
+    this.shown = undefined;
+    this.history = [];
+    this.changed();
+  }
+
+  /** Pins the given profile, or the one on show as it is now. */
+  pin(publication?: Publication): void {
+    this.pinned = publication ? { ...publication, id: 0 } : this.shown;
+    this.changed();
+  }
+
+  clearBaseline(): void {
+    this.pinned = undefined;
+    this.baselineCleared = true;
+    this.changed();
+  }
+
+  /** The workspace's folders, mappings or own-code rules changed. */
+  layOutAgain(): void {
+    this.laidOut.clear();
+  }
+
+  private baselineEntry(): Entry | undefined {
+    const { shown, pinned } = this;
+    if (pinned || !shown || this.baselineCleared || !this.options.comparesWithPreviousRun()) return pinned;
+    return this.history.find((entry) => isEarlierRun(entry, shown));
+  }
+
+  private layOut(entry: Entry): StoredProfile {
+    if (!this.laidOut.has(entry)) this.laidOut.set(entry, new StoredProfile(entry, this.options.surroundings()));
+    return this.laidOut.get(entry)!;
+  }
+
+  private changed(): void {
+    const inUse = [this.shown, this.baselineEntry()];
+    this.laidOut = new Map([...this.laidOut].filter(([entry]) => inUse.includes(entry)));
+    this.options.onChange();
+  }
+}

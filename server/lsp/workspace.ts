@@ -1,0 +1,95 @@
+import path from 'node:path';
+import { TextDocuments } from 'vscode-languageserver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { URI } from 'vscode-uri';
+import * as z from 'zod/mini';
+import { DEFAULT_SETTINGS as DEFAULTS, type Settings } from '../protocol/settings';
+import type { SourcePosition } from '../protocol/tree';
+import { CHARGES } from '../query/charge';
+import { FIELD_NAMES } from '../query/fields';
+import { pathBelow } from '../query/own-code';
+import type { LocalProfile, Surroundings } from '../source/local-profile';
+import { realPath } from '../source/path-map';
+import { readSource } from '../source/source-text';
+
+const globs = z.catch(z.array(z.string()), []);
+
+/** A setting that is missing or of the wrong type has its default: the editor marks it where it was typed. */
+const settingsSchema = z.object({
+  metric: z.catch(z.enum(FIELD_NAMES), DEFAULTS.metric),
+  charge: z.catch(z.enum(CHARGES), DEFAULTS.charge),
+  annotations: z.catch(
+    z.object({
+      enabled: z.catch(z.boolean(), DEFAULTS.annotations.enabled),
+      thresholdPercent: z.catch(z.number().check(z.nonnegative()), DEFAULTS.annotations.thresholdPercent),
+    }),
+    DEFAULTS.annotations,
+  ),
+  codeLens: z.catch(z.object({ totals: z.boolean() }), DEFAULTS.codeLens),
+  compareWithPreviousRun: z.catch(z.boolean(), DEFAULTS.compareWithPreviousRun),
+  ownCode: z.catch(z.object({ include: globs, exclude: globs }), DEFAULTS.ownCode),
+  pathMappings: z.catch(z.record(z.string(), z.string()), DEFAULTS.pathMappings),
+});
+
+/** Undefined for a document that is not a file, such as the old side of a diff. */
+export function pathOf(uri: string): string | undefined {
+  const parsed = URI.parse(uri);
+  return parsed.scheme === 'file' ? parsed.fsPath : undefined;
+}
+
+/** The editor's folders, settings and documents. */
+export class Workspace {
+  readonly documents = new TextDocuments(TextDocument);
+  /** Paths, as the editor spells them. */
+  folders: string[] = [];
+  settings: Settings = DEFAULTS;
+  /** The whole `heapline` section, unchecked, for the features that have settings of their own. */
+  section: Record<string, unknown> = {};
+
+  configure(section: object): void {
+    this.section = { ...section };
+    this.settings = settingsSchema.parse(this.section);
+  }
+
+  surroundings(): Surroundings {
+    const [first = process.cwd()] = this.folders;
+    const expand = (local: string) =>
+      local.replace(/\$\{workspaceFolder(?::(.+?))?\}/, (_, name?: string) => {
+        return this.folders.find((folder) => path.basename(folder) === name) ?? first;
+      });
+    const mappings = Object.entries(this.settings.pathMappings);
+    return {
+      folders: this.folders,
+      ownCode: this.settings.ownCode,
+      pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, path.resolve(first, expand(to))])),
+    };
+  }
+
+  /** As the editor knows the file: through the workspace folder's symlink, if it was opened through one. */
+  uriOf(localPath: string): string {
+    for (const folder of this.folders) {
+      const below = pathBelow(realPath(folder), localPath);
+      if (below !== undefined) return URI.file(path.join(folder, below)).toString();
+    }
+    return URI.file(localPath).toString();
+  }
+
+  /** The open document's text, saved or not, or else the file's. */
+  textOf(uri: string): string | undefined {
+    const file = pathOf(uri);
+    // Editors differ in which characters of a URI they escape.
+    const open = this.documents.get(uri) ?? this.documents.all().find((other) => file && pathOf(other.uri) === file);
+    return open?.getText() ?? (file && readSource(file));
+  }
+
+  /** Where a recorded, 1-based line is now, or the nearest line to it. Undefined if the file is not here. */
+  positionOf(profile: LocalProfile, file: number, recordedLine: number): SourcePosition | undefined {
+    const localPath = profile.localPath(file);
+    if (!localPath) return undefined;
+    const uri = this.uriOf(localPath);
+    const canMove = profile.profile.files[file]!.lineHashes || this.documents.get(uri);
+    const text = canMove ? this.textOf(uri) : undefined;
+    const line = text === undefined ? recordedLine : profile.follow(file, text).nearest(recordedLine);
+    return { uri, line: Math.max(line - 1, 0) };
+  }
+}
