@@ -4,6 +4,7 @@ import { version } from '../../package.json';
 import { printable } from '../text/escape';
 import { UserError } from '../user-error';
 import * as lsp from './commands/lsp';
+import * as run from './commands/run';
 import { colorsFor, examples } from './terminal';
 
 /** Status 1 is for a failed `check`, so that CI can tell a budget that was broken from a check that never ran. */
@@ -24,7 +25,7 @@ const program = new Command('heapline')
     ),
   );
 
-for (const command of [lsp]) command.register(program);
+for (const command of [run, lsp]) command.register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -4,9 +4,8 @@ import {
   type CancellationToken,
   type ClientCapabilities,
   type Connection,
-  type RequestType,
-  type RequestType0,
 } from 'vscode-languageserver';
+import type { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
 import { USER_ERROR_CODE } from '../protocol/profile';
 import type { SourcePosition } from '../protocol/tree';
 import type { Charge } from '../query/charge';
@@ -74,17 +73,19 @@ export class FeatureContext {
     type: RequestType<P, R, void>,
     handler: (params: P, token: CancellationToken) => R | Promise<R>,
   ): void;
-  onRequest(
-    type: RequestType0<unknown, void> | RequestType<never, unknown, void>,
-    handler: (...args: never[]) => unknown,
-  ) {
-    this.connection.onRequest(type as RequestType<unknown, unknown, void>, async (...args) => {
+  onRequest({ method }: { method: string }, handler: (...args: never[]) => unknown): void {
+    this.connection.onRequest(method, async (...args: unknown[]) => {
       try {
         return await handler(...(args as never[]));
       } catch (error) {
         throw error instanceof UserError ? new ResponseError(USER_ERROR_CODE, error.message) : error;
       }
     });
+  }
+
+  /** By name, since the server's library may have its own copy of the classes that server/protocol/ uses. */
+  notify<P>({ method }: NotificationType<P>, params: P): void {
+    void this.connection.sendNotification(method, params);
   }
 
   /** Awaited on `shutdown`. If the client vanishes instead, it is started as the process exits and not awaited. */

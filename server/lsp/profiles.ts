@@ -1,7 +1,7 @@
 import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import path from 'node:path';
-import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
-import { readProfile as openProfile } from '../profile/file';
+import { MessageType, ShowMessageNotification, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
+import { openProfile } from '../formats/open';
 import {
   ClearBaselineRequest,
   ClearRequest,
@@ -31,7 +31,20 @@ function resolve({ workspace }: FeatureContext, file: unknown): string {
 
 async function load(context: FeatureContext, files: unknown): Promise<Publication> {
   const paths = [files].flat().map((file) => resolve(context, file));
-  return { profile: await openProfile(paths[0]!), path: paths.length === 1 ? paths[0] : undefined };
+  // Most files open at once and report no progress.
+  let reporter: Promise<WorkDoneProgressServerReporter> | undefined;
+  const onProgress = (message: string) => {
+    reporter ??= context.connection.window.createWorkDoneProgress().then((created) => {
+      created.begin('Heapline');
+      return created;
+    });
+    void reporter.then((progress) => progress.report(message));
+  };
+  try {
+    return { profile: await openProfile(paths, onProgress), path: paths.length === 1 ? paths[0] : undefined };
+  } finally {
+    void reporter?.then((progress) => progress.done());
+  }
 }
 
 async function openOrComplain(context: FeatureContext, file: unknown): Promise<void> {
@@ -68,7 +81,7 @@ export function register(context: FeatureContext): void {
       return stateOf(context);
     };
 
-  context.onChange(() => void connection.sendNotification(StateChangedNotification, stateOf(context)));
+  context.onChange(() => context.notify(StateChangedNotification, stateOf(context)));
   context.onRequest(StateRequest, () => stateOf(context));
   context.onRequest(
     OpenProfileRequest,

@@ -5,6 +5,7 @@ import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile
 import { FIELDS, fieldsOf, valueOf } from '../query/fields';
 import { caveats, formatValue, headline, qualified } from '../report/phrases';
 import { escapeMarkdown, printable } from '../text/escape';
+import { gcSummary } from '../timeline/summary';
 import type { FeatureContext } from './context';
 import { figuresTable } from './markdown';
 import type { StoredProfile } from './store';
@@ -25,7 +26,8 @@ function summarize(
   context: FeatureContext,
   { id, label, path, live, profile, view: { totals } }: StoredProfile,
 ): ProfileSummary {
-  const notes = [...caveats(profile), ...(comparisonOf(context)?.caveats() ?? [])];
+  const gc = gcSummary(profile);
+  const notes = [...(gc ? [gc.text] : []), ...caveats(profile), ...(comparisonOf(context)?.caveats() ?? [])];
   return {
     id,
     label: printable(label),

@@ -5,6 +5,7 @@ import { query } from '../query/query';
 import { ProfileView } from '../query/view';
 import { printable } from '../text/escape';
 import { formatShare } from '../text/numbers';
+import { gcSummary } from '../timeline/summary';
 import { lineLabel } from './labels';
 import { caveats, formatValue, headline, headlineFields, qualified, shareOf } from './phrases';
 import { textTable, type Column } from './table';
@@ -32,10 +33,12 @@ export function renderSummary(profile: Profile, { color }: { color: boolean }): 
     },
     (text, row) => (row < 0 ? colors.dim(text) : text),
   );
+  const gc = gcSummary(profile);
   const processes = profile.processes.length > 1 ? ` in ${profile.processes.length} processes` : '';
   return [
     colors.bold(qualified(profile, `Allocated ${headline(profile, view.totals)}${processes}`)),
     ...(rows.length > 0 ? table.map((line) => `  ${line}`) : []),
+    ...(gc ? [gc.text] : []),
     ...caveats(profile).map((text) => (isComplete(profile) ? colors.dim : colors.yellow)(printable(text))),
     '',
   ].join('\n');

@@ -28,6 +28,7 @@ export class ParsedRuby {
     readonly root: ProgramNode,
     /** Prism recovers from syntax errors, so there is a tree either way. */
     readonly hasErrors: boolean,
+    readonly comments: ByteRange[],
   ) {
     this.bytes = Buffer.from(text);
     for (let at = this.bytes.indexOf(10); at >= 0; at = this.bytes.indexOf(10, at + 1)) this.lineOffsets.push(at + 1);
@@ -71,8 +72,13 @@ export async function parseRuby(text: string): Promise<ParsedRuby> {
   if (latest?.text === text) return latest;
   try {
     // Prism's reader cannot take the empty allocation that empty source makes.
-    const { value, errors } = parsePrism(exports, text || ' ');
-    return (latest = new ParsedRuby(text, value, errors.length > 0));
+    const { value, errors, comments } = parsePrism(exports, text || ' ');
+    return (latest = new ParsedRuby(
+      text,
+      value,
+      errors.length > 0,
+      comments.map(({ location }) => location),
+    ));
   } catch (error) {
     // A trap, such as a stack overflow, leaves the module's memory in an unknown state.
     prism = undefined;
