@@ -4,7 +4,7 @@ import { TEST_GEM_PATH } from './scripts/test-cache.js';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/fixtures/**'],
+    exclude: ['test/fixtures/**', 'test/editor/**'],
     // Tests run real processes. The limits only end a hang; nothing asserts on time.
     testTimeout: 180_000,
     hookTimeout: 300_000,

@@ -1,0 +1,36 @@
+/* Heapline::Native, the tracker's private face to Ruby. */
+#include "control.h"
+#include "endings.h"
+#include "tracker.h"
+
+/* Joins the run whose capture folder is given. Call it last in the file that Ruby requires at boot. */
+static VALUE boot(VALUE self, VALUE run_dir) {
+    (void)self;
+    const char *dir = StringValueCStr(run_dir);
+    if (hl_tracker_is_ready() || !hl_control_connect(dir)) return Qfalse;
+    hl_endings_watch_process();
+    hl_endings_watch_ractors();
+    if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
+    if (!hl_tracker_start(dir)) return Qfalse;
+    hl_tracker_skip_rest_of_require();
+    return Qtrue;
+}
+
+static VALUE pause_counting(VALUE self) {
+    hl_tracker_set_paused(true);
+    return self;
+}
+
+static VALUE resume_counting(VALUE self) {
+    hl_tracker_set_paused(false);
+    return self;
+}
+
+RUBY_FUNC_EXPORTED void Init_heapline(void) {
+    /* exit! and exec must stay callable from any Ractor. The tracker has stopped by the time there is a second. */
+    rb_ext_ractor_safe(true);
+    VALUE native = rb_define_module_under(rb_define_module("Heapline"), "Native");
+    rb_define_singleton_method(native, "boot", boot, 1);
+    rb_define_singleton_method(native, "pause", pause_counting, 0);
+    rb_define_singleton_method(native, "resume", resume_counting, 0);
+}

@@ -1,0 +1,14 @@
+/* Puts right the lines that Ruby 3.1 and 3.2 get wrong (HL_HOOK_ADVANCES_PC). There, what the last instruction of a
+ * line allocates is given the line of the next instruction, often an `end`. */
+#ifndef HL_LEAF_LINES_H
+#define HL_LEAF_LINES_H
+
+#include "vm_frames.h"
+
+/* Finds the addresses of the instructions that never allocate before the program counter has passed them. */
+void hl_leaf_lines_learn(void);
+
+/* The position to look a line up by, given the advanced one. */
+size_t hl_leaf_lines_correct(const hl_vm_bytecode *bytecode, size_t position);
+
+#endif

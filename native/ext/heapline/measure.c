@@ -1,0 +1,68 @@
+#include "measure.h"
+
+#include "capture.h"
+#include "classes.h"
+#include "object_map.h"
+#include "object_size.h"
+#include "own_memory.h"
+#include "rows.h"
+#include "tracker.h"
+
+typedef struct {
+    uint64_t objects, bytes, age_sum;
+} tally;
+
+/* Rows get their figures only at the end, so that a reader never sees half a count. */
+typedef struct {
+    tally *tallies;
+    size_t capacity;
+    size_t (*size_of)(VALUE);
+    uint32_t gc_count;
+} measuring;
+
+static bool was_revealed(VALUE object, uint32_t row) {
+    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
+    return hl_row_at(row)->klass == HL_CLASS_INTERNAL && type != T_IMEMO && type != T_ICLASS && RBASIC(object)->klass;
+}
+
+static void tally_object(VALUE object, hl_object *entry, void *data) {
+    measuring *state = data;
+    uint32_t row = entry->row_plus_one - 1;
+    if (was_revealed(object, row)) entry->row_plus_one = (row = hl_rows_reclassify(row, RBASIC(object)->klass)) + 1;
+    if (!hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)row + 1, sizeof(tally))) {
+        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        return;
+    }
+    uint32_t age = state->gc_count > entry->birth ? state->gc_count - entry->birth : 0;
+    tally *sum = &state->tallies[row];
+    *sum = (tally){sum->objects + 1, sum->bytes + state->size_of(object), sum->age_sum + age};
+    if (age > hl_row_at(row)->age_max) hl_row_at(row)->age_max = age;
+}
+
+static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
+    if (!hl_tracker_is_ready()) return;
+    measuring state = {.size_of = size_of, .gc_count = (uint32_t)gc_count};
+    hl_objects_each(tally_object, &state);
+    for (uint32_t number = 0; number < hl_rows.count; number++) {
+        tally sum = number < state.capacity ? state.tallies[number] : (tally){0};
+        hl_row *row = hl_row_at(number);
+        row->measured = sum.objects;
+        row->measured_bytes = sum.bytes;
+        row->measured_age_sum = sum.age_sum;
+    }
+    hl_release(state.tallies);
+    hl_classes_name_late_ones();
+    hl_capture_describe_process();
+    hl_capture_header->missed_objects = hl_tracker_missed_objects();
+}
+
+void hl_measure(void) { measure(hl_size_alone, rb_gc_count()); }
+
+void hl_collect_and_measure(void) {
+    /* Surviving this GC does not add to an object's age. */
+    size_t gc_count = rb_gc_count();
+    VALUE was_disabled = rb_gc_enable();
+    rb_gc();
+    if (RTEST(was_disabled)) rb_gc_disable();
+    measure(hl_size_of_survivor, gc_count);
+}

@@ -1,0 +1,13 @@
+/* Sizes the live objects into their rows' `measured` counters. Not for use in a hook. */
+#ifndef HL_MEASURE_H
+#define HL_MEASURE_H
+
+#include "base.h"
+
+/* Garbage that has not been collected counts as live. */
+void hl_measure(void);
+
+/* Runs a full GC first, even where the program has disabled it. Finalizers may run. */
+void hl_collect_and_measure(void);
+
+#endif

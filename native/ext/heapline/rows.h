@@ -1,0 +1,41 @@
+/* The counters: one row per stack, class and tag. */
+#ifndef HL_ROWS_H
+#define HL_ROWS_H
+
+#include "table.h"
+
+/* Row 0 counts what no other row had room for. */
+#define HL_ROW_OVERFLOW 0
+
+/* A tag with this bit marks rows that only the Ruby API asked for. A run's profile leaves them out. */
+#define HL_TAG_UNLISTED (1u << 31)
+
+typedef struct {
+    uint32_t stack, klass, tag;
+    uint32_t age_max; /* ages are GC runs survived */
+    uint64_t allocated, freed, freed_bytes, freed_age_sum;
+    /* The objects that were alive at the last measuring. */
+    uint64_t measured, measured_bytes, measured_age_sum;
+} hl_row;
+
+HL_SHARED hl_table hl_rows;
+
+static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_rows.records + number; }
+
+bool hl_rows_open(void);
+void hl_rows_close(void);
+
+/* Counts a new object whose class word is `klass`, 0 if it has none, and returns its row. */
+uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag);
+
+void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age);
+
+/* Moves one live object to the row of the class that it got after its birth, and returns that row. */
+uint32_t hl_rows_reclassify(uint32_t row, VALUE klass);
+
+/* Call when a class's address may come to mean another class. */
+void hl_rows_invalidate_cache(void);
+
+void hl_rows_reset(void);
+
+#endif

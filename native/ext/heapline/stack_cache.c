@@ -1,0 +1,185 @@
+#include "stack_cache.h"
+
+#include <string.h>
+
+#include "frames.h"
+#include "leaf_lines.h"
+#include "own_memory.h"
+#include "stacks.h"
+
+#if HL_KNOWN_LAYOUT
+
+/* A frame's key is its program counter, or its method entry if it has none. Both are aligned, which leaves room
+ * for marks. */
+#define KEY_ADVANCED_PC 1 /* the top frame under HL_HOOK_ADVANCES_PC */
+#define KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
+
+#define EDGE_BITS 15
+
+typedef struct {
+    uint64_t key;
+    uint32_t parent, child;
+} edge;
+
+/* The last stack but for its top frame, outermost first. */
+typedef struct {
+    size_t depth;
+    uint64_t method_entry;
+} c_frame;
+
+static struct {
+    const VALUE **pcs;
+    uint32_t *stacks;
+    c_frame *c_frames;
+    size_t depth, c_frame_count;
+    size_t pcs_capacity, stacks_capacity, c_frames_capacity;
+} last;
+
+static edge edges[1 << EDGE_BITS];
+static bool is_stale;
+
+void hl_stack_cache_invalidate(void) { is_stale = true; }
+
+bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg) {
+    const hl_vm_context *context = arg->context;
+    if (arg->event != RUBY_INTERNAL_EVENT_NEWOBJ || context->top != arg->top) return false;
+    uintptr_t start = (uintptr_t)context->stack, top = (uintptr_t)context->top;
+    uintptr_t end = start + context->stack_words * sizeof(VALUE);
+    if (top < start || top >= end || (end - top) % sizeof(hl_vm_frame) != 0) return false;
+    for (const hl_vm_frame *frame = context->top + 1; (uintptr_t)frame < end; frame++) {
+        if ((uintptr_t)frame->sp < start || (uintptr_t)frame->sp > top) return false;
+    }
+    return true;
+}
+
+static inline uint64_t c_frame_key(const hl_vm_frame *frame) {
+    const VALUE own_scope = HL_ENV_IS_LOCAL | HL_ENV_IS_C_FRAME;
+    VALUE word = frame->ep[-2];
+    return HL_LIKELY((frame->ep[0] & own_scope) == own_scope) ? word : hl_vm_method_entry(frame);
+}
+
+static inline uint64_t top_frame_key(const hl_vm_frame *frame, bool in_hook) {
+    if (!frame->pc || (frame->ep[0] & HL_ENV_IS_C_FRAME)) return c_frame_key(frame);
+    const hl_vm_bytecode *bytecode = hl_vm_bytecode_of(frame->iseq);
+    bool is_advanced = HL_HOOK_ADVANCES_PC && in_hook;
+    uintptr_t offset = (uintptr_t)frame->pc - (uintptr_t)bytecode->instructions;
+    if (HL_UNLIKELY(offset > (bytecode->size + is_advanced) * sizeof(VALUE))) return frame->iseq | KEY_NO_PC;
+    return (uintptr_t)frame->pc | (is_advanced ? KEY_ADVANCED_PC : 0);
+}
+
+static int line_of(const hl_vm_frame *frame, uint64_t key) {
+    if (key & KEY_NO_PC) return HL_LINE_UNKNOWN;
+    const hl_vm_bytecode *bytecode = hl_vm_bytecode_of(frame->iseq);
+    size_t position = (size_t)(frame->pc - bytecode->instructions);
+    if (key & KEY_ADVANCED_PC) position = hl_leaf_lines_correct(bytecode, position);
+    return (int)rb_iseq_line_no(frame->iseq, position);
+}
+
+/* A block takes the name of its method. Code from another file, such as an evaluated template, keeps its own. */
+static uint32_t describe_ruby_frame(const hl_vm_frame *frame, uint64_t key) {
+    VALUE method = hl_vm_method_entry(frame);
+    if (!method || rb_profile_frame_path(method) != rb_profile_frame_path(frame->iseq)) method = frame->iseq;
+    hl_frame described = hl_frame_describe(frame->iseq, method, line_of(frame, key));
+    return hl_frame_number(&described);
+}
+
+/* HL_NONE for the frames that a backtrace leaves out. */
+static uint32_t describe_c_frame(VALUE method) {
+    if (!NIL_P(rb_profile_frame_path(method)) || !RTEST(rb_profile_frame_method_name(method))) return HL_NONE;
+    hl_frame described = hl_frame_describe(method, method, 0);
+    return hl_frame_number(&described);
+}
+
+static __attribute__((noinline)) uint32_t add_edge(edge *slot, uint32_t parent, uint64_t key,
+                                                   const hl_vm_frame *frame) {
+    uint32_t number;
+    if (!hl_frames_recall(key, &number)) {
+        bool is_ruby = frame->pc && !(frame->ep[0] & HL_ENV_IS_C_FRAME);
+        if (!is_ruby && !hl_vm_is_imemo((VALUE)key, HL_IMEMO_METHOD_ENTRY)) return parent;
+        number = is_ruby ? describe_ruby_frame(frame, key) : describe_c_frame((VALUE)key);
+        /* A key that was not remembered would not be dropped when its code dies. */
+        if (!hl_frames_remember(key, is_ruby ? frame->iseq : (VALUE)key, number)) is_stale = true;
+    }
+    uint32_t child = number == HL_NONE ? parent : hl_stack_push(parent, number);
+    *slot = (edge){key, parent, child};
+    return child;
+}
+
+static inline uint32_t follow_edge(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
+    if (HL_UNLIKELY(key == 0)) return parent;
+    edge *slot = &edges[hl_mix(key ^ (uint64_t)parent << 20) >> (64 - EDGE_BITS)];
+    return HL_LIKELY(slot->key == key && slot->parent == parent) ? slot->child : add_edge(slot, parent, key, frame);
+}
+
+/* How many outer frames are as they were. Frame `i` from the outside is at `outermost - i`. */
+static inline size_t keep_unchanged(const hl_vm_frame *outermost, size_t depth) {
+    size_t same = 0, comparable = depth < last.depth ? depth : last.depth;
+    const VALUE **pcs = last.pcs;
+    const hl_vm_frame *frame = outermost;
+    for (; same + 4 <= comparable; same += 4, frame -= 4) {
+        if (frame[0].pc != pcs[same] || frame[-1].pc != pcs[same + 1] || frame[-2].pc != pcs[same + 2] ||
+            frame[-3].pc != pcs[same + 3]) {
+            break;
+        }
+    }
+    for (; same < comparable && frame->pc == pcs[same]; frame--) same++;
+
+    /* One call site can reach different C methods. */
+    size_t kept = 0;
+    for (; kept < last.c_frame_count && last.c_frames[kept].depth < same; kept++) {
+        const c_frame *known = &last.c_frames[kept];
+        if (c_frame_key(outermost - known->depth) == known->method_entry) continue;
+        same = known->depth;
+        break;
+    }
+    last.c_frame_count = kept;
+    return same;
+}
+
+static HL_COLD bool prepare(size_t depth) {
+    if (is_stale) {
+        memset(edges, 0, sizeof edges);
+        last.depth = last.c_frame_count = 0;
+        is_stale = false;
+    }
+    return hl_ensure_capacity(&last.pcs, &last.pcs_capacity, depth, sizeof *last.pcs) &&
+           hl_ensure_capacity(&last.stacks, &last.stacks_capacity, depth, sizeof *last.stacks) &&
+           hl_ensure_capacity(&last.c_frames, &last.c_frames_capacity, depth, sizeof *last.c_frames);
+}
+
+uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
+    const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
+    if (HL_UNLIKELY(!top || top > outermost)) return HL_NONE;
+    size_t depth = (size_t)(outermost - top);
+    if (HL_UNLIKELY(is_stale || depth > last.c_frames_capacity) && !prepare(depth)) return HL_STACK_FULL;
+
+    size_t i = keep_unchanged(outermost, depth);
+    uint32_t stack = i == 0 ? HL_NONE : last.stacks[i - 1];
+    for (; i < depth; i++) {
+        const hl_vm_frame *frame = outermost - i;
+        uint64_t key = frame->pc ? (uintptr_t)frame->pc : c_frame_key(frame);
+        stack = follow_edge(stack, key, frame);
+        if (HL_UNLIKELY(stack == HL_STACK_FULL)) break;
+        if (!frame->pc) last.c_frames[last.c_frame_count++] = (c_frame){i, key};
+        last.pcs[i] = frame->pc;
+        last.stacks[i] = stack;
+    }
+    last.depth = i;
+    return HL_UNLIKELY(stack == HL_STACK_FULL) ? stack : follow_edge(stack, top_frame_key(top, in_hook), top);
+}
+
+#else
+
+bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg) {
+    (void)arg;
+    return false;
+}
+
+uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
+    (void)context, (void)in_hook;
+    return HL_STACK_FULL;
+}
+
+void hl_stack_cache_invalidate(void) {}
+
+#endif

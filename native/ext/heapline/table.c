@@ -1,0 +1,143 @@
+#include "table.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "capture.h"
+#include "own_memory.h"
+
+#define FIRST_STEP_BYTES (16u << 10)
+#define LARGEST_STEP_BYTES (4u << 20)
+
+static size_t mapped_bytes(const hl_table *table, uint32_t capacity) {
+    return HL_TABLE_HEAD_BYTES + (size_t)capacity * table->record_bytes;
+}
+
+/* Real zeros and not a hole: touching a hole on a full disk raises SIGBUS. */
+static bool extend_file(int fd, size_t from, size_t to) {
+    static char zeros[64 << 10];
+    struct rlimit limit;
+    /* Writing past this limit raises SIGXFSZ. */
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY && to > limit.rlim_cur) return false;
+    while (from < to) {
+        ssize_t written = pwrite(fd, zeros, to - from < sizeof zeros ? to - from : sizeof zeros, (off_t)from);
+        if (written > 0)
+            from += (size_t)written;
+        else if (written == 0 || errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+/* No descriptor stays open: the program may close them all, or count them. */
+static char *map_file(const hl_table *table, size_t old_bytes, size_t new_bytes) {
+    char path[PATH_MAX];
+    if (!hl_capture_path(path, table->name)) return MAP_FAILED;
+    int fd = open(path, O_RDWR | O_CLOEXEC | (old_bytes ? 0 : O_CREAT | O_EXCL), 0600);
+    if (fd < 0) return MAP_FAILED;
+    char *base = MAP_FAILED;
+    if (extend_file(fd, old_bytes, new_bytes)) base = mmap(NULL, new_bytes, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    close(fd);
+    return base;
+}
+
+static char *map_memory(const hl_table *table, size_t old_bytes, size_t new_bytes) {
+    char *base = mmap(NULL, new_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    if (base != MAP_FAILED && old_bytes) memcpy(base, table->records - HL_TABLE_HEAD_BYTES, old_bytes);
+    return base;
+}
+
+static bool grow(hl_table *table, uint32_t needed) {
+    size_t old_bytes = table->records ? mapped_bytes(table, table->capacity) : 0;
+    size_t step_bytes = old_bytes < FIRST_STEP_BYTES ? FIRST_STEP_BYTES : old_bytes;
+    if (step_bytes > LARGEST_STEP_BYTES) step_bytes = LARGEST_STEP_BYTES;
+    size_t capacity = needed + step_bytes / table->record_bytes;
+    if (capacity > table->limit) capacity = table->limit;
+    size_t new_bytes = mapped_bytes(table, (uint32_t)capacity);
+
+    int saved_errno = errno;
+    char *base = (hl_capture_is_on_disk() ? map_file : map_memory)(table, old_bytes, new_bytes);
+    if (base != MAP_FAILED) {
+        if (old_bytes) munmap(table->records - HL_TABLE_HEAD_BYTES, old_bytes);
+        table->records = base + HL_TABLE_HEAD_BYTES;
+        table->capacity = (uint32_t)capacity;
+    }
+    errno = saved_errno;
+    return base != MAP_FAILED;
+}
+
+bool hl_table_open(hl_table *table) { return grow(table, 1); }
+
+void hl_table_close(hl_table *table) {
+    if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, mapped_bytes(table, table->capacity));
+    hl_release(table->index);
+    *table = (hl_table){
+        .name = table->name, .record_bytes = table->record_bytes, .key_bytes = table->key_bytes, .limit = table->limit};
+}
+
+void *hl_table_reserve(hl_table *table, uint32_t count) {
+    if (count > table->limit - table->count) {
+        hl_capture_note(HL_PROBLEM_LIMIT);
+        return NULL;
+    }
+    if (table->count + count > table->capacity && (table->cannot_grow || !grow(table, table->count + count))) {
+        table->cannot_grow = true;
+        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        return NULL;
+    }
+    return hl_table_at(table, table->count);
+}
+
+uint32_t hl_table_commit(hl_table *table, uint32_t count) {
+    table->count += count;
+    __atomic_store_n((uint32_t *)(void *)(table->records - HL_TABLE_HEAD_BYTES), table->count, __ATOMIC_RELEASE);
+    return table->count - count;
+}
+
+static uint32_t *index_slot(const hl_table *table, const void *key) {
+    uint64_t hash = 0;
+    for (uint32_t at = 0, word; at < table->key_bytes; at += sizeof word) {
+        memcpy(&word, (const char *)key + at, sizeof word);
+        hash = hl_mix((hash >> 29 | hash << 35) ^ word);
+    }
+    for (uint32_t i = (uint32_t)(hash >> 32);; i++) {
+        uint32_t *slot = &table->index[i & (table->index_capacity - 1)];
+        if (*slot == 0 || memcmp(hl_table_at(table, *slot - 1), key, table->key_bytes) == 0) return slot;
+    }
+}
+
+static bool grow_index(hl_table *table) {
+    uint32_t capacity = table->index_capacity ? table->index_capacity * 2 : 1024;
+    uint32_t *index = hl_allocate(capacity * sizeof *index);
+    if (!index) return false;
+    hl_release(table->index);
+    table->index = index;
+    table->index_capacity = capacity;
+    for (uint32_t number = 0; number < table->count; number++) {
+        *index_slot(table, hl_table_at(table, number)) = number + 1;
+    }
+    return true;
+}
+
+uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
+    if (table->count >= table->index_capacity / 2 && !grow_index(table)) {
+        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        return HL_NONE;
+    }
+    uint32_t *slot = index_slot(table, key);
+    if (*slot != 0) return *slot - 1;
+    if (table->count >= limit) {
+        hl_capture_note(HL_PROBLEM_LIMIT);
+        return HL_NONE;
+    }
+    void *record = hl_table_reserve(table, 1);
+    if (!record) return HL_NONE;
+    memcpy(record, key, table->key_bytes);
+    *slot = table->count + 1;
+    return hl_table_commit(table, 1);
+}
