@@ -16,6 +16,8 @@ export interface RecordingOptions {
   heapStrings?: boolean;
   /** Run with the garbage collector off. */
   disableGc?: boolean;
+  /** Node.js: measure the bytes that stay alive instead of the bytes allocated. V8 samples one or the other. */
+  retained?: boolean;
 }
 
 export interface RecordingRequest {
@@ -56,5 +58,5 @@ export interface Runtime {
   /** Gets ready to record every process of this runtime that the command starts. Starts nothing of the user's. */
   prepare(request: RecordingRequest): Promise<PreparedRecording>;
   /** Watches a program that is already running: `target` is a capture folder, or an inspector's port. */
-  attach(target: string, root: string): Promise<Recording>;
+  attach(target: string, root: string, options?: RecordingOptions): Promise<Recording>;
 }

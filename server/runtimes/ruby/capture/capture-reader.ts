@@ -1,0 +1,66 @@
+import { SnapshotReader } from '../../../heap/snapshots';
+import { ProfileBuilder } from '../../../profile/builder';
+import type { Profile, RunInfo, Warning } from '../../../profile/model';
+import type { ControlFile } from '../control-file';
+import { FileResolver } from './file-resolver';
+import type { ProcessCapture } from './process-capture';
+import { OBJECT_METRICS, Rows } from './rows';
+import { StackReader } from './stack-reader';
+import { FAILED_PROCESSES, UNKNOWN_LINE, warningsOf } from './warnings';
+
+/** Such as `ruby 3.4.9 +YJIT`. */
+function runtimeVersion(description: string): string {
+  return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
+}
+
+/** Joins the captures of a run's processes into one profile, as often as asked. */
+export class CaptureReader {
+  private readonly resolver: FileResolver;
+  private readonly snapshots = new SnapshotReader();
+
+  constructor(
+    private readonly run: RunInfo,
+    private readonly control: ControlFile,
+  ) {
+    this.resolver = new FileResolver(run.cwd ?? run.root);
+  }
+
+  async read(
+    captures: ProcessCapture[],
+    isAlive: (capture: ProcessCapture) => boolean,
+    runWarnings: readonly Warning[],
+  ): Promise<Profile> {
+    const builder = new ProfileBuilder(OBJECT_METRICS);
+    const sections: Profile['sections'] = {};
+    const { asked, failedProcesses } = this.control.read();
+    for (const warning of runWarnings) builder.warn(warning);
+    if (failedProcesses > 0) builder.warn(FAILED_PROCESSES);
+
+    for (const capture of captures) {
+      // A process that has not seen the last reset has allocated nothing since.
+      const isReset = capture.served.reset !== asked.reset;
+      const alive = capture.state === 'running' && isAlive(capture);
+      if (isReset && !alive) continue;
+      const { pid, parentPid, title } = capture;
+      const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
+      for (const warning of warningsOf(capture, alive)) builder.warn(warning);
+      if (!isReset) await this.addProcess(builder, sections, process, capture.dir);
+    }
+    return builder.build(this.run, sections);
+  }
+
+  private async addProcess(builder: ProfileBuilder, sections: Profile['sections'], process: number, dir: string) {
+    const rows = new Rows(dir);
+    const stacks = new StackReader(dir, builder, this.resolver);
+    for (let row = 0; row < rows.count; row++) {
+      const figures = rows.figures(row);
+      if (figures) builder.add(process, stacks.stack(rows.stack(row)), stacks.class(rows.class(row)), figures);
+    }
+    const place = (row: number) =>
+      row < rows.count && rows.figures(row)
+        ? { stack: stacks.stack(rows.stack(row)), className: stacks.className(rows.class(row)) }
+        : undefined;
+    await this.snapshots.addTo(sections, { folder: dir, process, place }, (warning) => builder.warn(warning));
+    if (stacks.metUnknownLine) builder.warn(UNKNOWN_LINE);
+  }
+}

@@ -1,0 +1,49 @@
+import { isUtf8 } from 'node:buffer';
+import { HL_NONE, Table } from './table';
+
+/** Ruby's names for encodings that TextDecoder knows by another. */
+const LABELS: Record<string, string> = {
+  'Windows-31J': 'shift_jis',
+  CP949: 'euc-kr',
+  'eucJP-ms': 'euc-jp',
+  CP51932: 'euc-jp',
+};
+
+function decode(bytes: Buffer, encoding: string | undefined): string {
+  if (encoding !== undefined && !/ASCII|BINARY/.test(encoding)) {
+    try {
+      return new TextDecoder(LABELS[encoding] ?? encoding).decode(bytes);
+    } catch {
+      // An encoding that only Ruby knows. The guess below at least keeps different names apart.
+    }
+  }
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+}
+
+/** The texts of a capture (native/ext/heapline/names.h). */
+export class Names {
+  private readonly table: Table;
+  private readonly decoded = new Map<number, string>();
+
+  constructor(dir: string) {
+    this.table = new Table(dir, 'names', 1);
+  }
+
+  text(name: number): string | undefined {
+    if (name === HL_NONE) return undefined;
+    let text = this.decoded.get(name);
+    if (text === undefined)
+      this.decoded.set(name, (text = decode(this.bytes(name), this.text(this.table.int(name, 1)))));
+    return text;
+  }
+
+  /** The file system goes by a path's bytes, whatever encoding Ruby believes them to be in. */
+  path(name: number): string | undefined {
+    return name !== HL_NONE && isUtf8(this.bytes(name)) ? this.bytes(name).toString() : this.text(name);
+  }
+
+  private bytes(name: number): Buffer {
+    const start = (name + 2) * 4;
+    return this.table.bytes.subarray(start, start + this.table.int(name, 0));
+  }
+}
