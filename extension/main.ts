@@ -1,11 +1,12 @@
 import * as vscode from 'vscode';
 import * as annotations from './annotations';
 import { FeatureContext } from './context';
+import * as launch from './launch';
 import * as profiles from './profiles';
 import * as sidebar from './sidebar';
 import * as statusBar from './status-bar';
 
-const FEATURES: { register(context: FeatureContext): void }[] = [annotations, statusBar, sidebar, profiles];
+const FEATURES: { register(context: FeatureContext): void }[] = [annotations, statusBar, sidebar, profiles, launch];
 
 let context: FeatureContext | undefined;
 

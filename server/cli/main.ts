@@ -3,8 +3,10 @@ import { Command } from 'commander';
 import { version } from '../../package.json';
 import { printable } from '../text/escape';
 import { UserError } from '../user-error';
+import * as host from './commands/host';
 import * as lsp from './commands/lsp';
 import * as run from './commands/run';
+import * as watch from './commands/watch';
 import { colorsFor, examples } from './terminal';
 
 /** Status 1 is for a failed `check`, so that CI can tell a budget that was broken from a check that never ran. */
@@ -25,7 +27,7 @@ const program = new Command('heapline')
     ),
   );
 
-for (const command of [run, lsp]) command.register(program);
+for (const command of [run, watch, lsp, host]) command.register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

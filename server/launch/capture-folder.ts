@@ -55,7 +55,8 @@ export class CaptureFolder {
   }
 
   remove(): void {
-    for (const entry of [this.link, this.path]) {
+    // The manifest goes first, which tells a watcher that what it reads from now on may be partial.
+    for (const entry of [path.join(this.path, MANIFEST_NAME), this.link, this.path]) {
       try {
         rmSync(entry, { recursive: true, force: true, maxRetries: 2 });
       } catch {

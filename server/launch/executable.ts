@@ -29,9 +29,10 @@ export function findExecutable(name: string, cwd: string, env: Environment): str
   return folders.map((folder) => path.resolve(cwd, folder, name)).find(isExecutable);
 }
 
-/** Throws unless `name` can be run, so that nothing is prepared for a command with a typo. */
-export function checkExecutable(name: string, cwd: string, env: Environment): void {
-  if (findExecutable(name, cwd, env)) return;
+/** The file to run. Throws if there is none, so that nothing is prepared for a command with a typo. */
+export function checkExecutable(name: string, cwd: string, env: Environment): string {
+  const found = findExecutable(name, cwd, env);
+  if (found) return found;
   const local = path.resolve(cwd, name);
   if (name !== '' && existsSync(local) && statSync(local).isFile()) {
     const interpreter = /\.[cm]?js$/.test(name) ? 'node' : 'ruby';

@@ -39,6 +39,15 @@ function readProc(pid: number | string, file: string): string {
   }
 }
 
+/** Whether one of this user's processes has the pid, and is no zombie. */
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0) && !/\) Z [^)]*$/.test(readProc(pid, 'stat'));
+  } catch {
+    return false;
+  }
+}
+
 function signal(pid: number, name: NodeJS.Signals): void {
   try {
     process.kill(pid, name);

@@ -1,8 +1,10 @@
 import { realpathSync, statSync } from 'node:fs';
 import os from 'node:os';
+import path from 'node:path';
 import type { Profile } from '../profile/model';
 import type { PreparedRecording, Recording, RecordingCommand, RecordingRequest, Runtime } from '../runtimes/runtime';
 import { Fingerprinter } from '../source/fingerprint';
+import { realPath } from '../source/path-map';
 import { UserError } from '../user-error';
 import { CaptureFolder, type RunManifest } from './capture-folder';
 import { guessRuntime, loadRuntime } from './choose-runtime';
@@ -36,9 +38,12 @@ export function realFolder(folder: string, role: string): string {
 }
 
 /** The settings that change a run's figures, so that a comparison can show how two runs differed. */
-function optionsOf({ env, options: { malloc, paused, disableGc } }: RunRequest): RunManifest['options'] {
+function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: RunRequest): RunManifest['options'] {
   const tuning = Object.entries(env).filter(([name]) => name.startsWith('RUBY_GC_'));
-  const all = [...Object.entries({ malloc, paused, disableGc }), ...tuning.sort()];
+  const all = [
+    ...Object.entries({ malloc, paused, disableGc, retained, testBody: env.HEAPLINE_TEST_BODY }),
+    ...tuning.sort(),
+  ];
   return Object.fromEntries(all.filter((entry): entry is [string, string | true] => Boolean(entry[1])));
 }
 
@@ -76,6 +81,8 @@ export class RecordedRun implements Recording {
     const { command, cwd } = manifest;
     this.invocation = { command, cwd, env: recording.env };
     this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
+    const scripts = command.filter((word) => /\.(rb|ru|rake|[cm]?[jt]s)$/.test(word)).slice(0, 20);
+    for (const script of scripts) this.prints.remember(realPath(path.resolve(cwd, script)));
   }
 
   get captureDir(): string {
@@ -101,7 +108,7 @@ export class RecordedRun implements Recording {
 
   private async describe(read: () => Promise<Profile>, exitStatus?: number): Promise<Profile> {
     const nowMs = Date.now();
-    const profile = this.prints.apply(await read());
+    const profile = this.prints.apply(await read(), { hasEveryLoad: this.seesEveryLoad });
     const { root, command, cwd, startedAt } = this.manifest;
     const options = { ...profile.run.options, ...this.manifest.options };
     const durationMs = nowMs - this.startedMs;

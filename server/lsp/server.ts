@@ -12,11 +12,13 @@ import { version } from '../../package.json';
 import type { InitializationOptions } from '../protocol/settings';
 import * as annotations from './annotations';
 import { FeatureContext } from './context';
+import * as launch from './launch';
+import * as leaks from './leaks';
 import * as profiles from './profiles';
 import { pathOf } from './workspace';
 
 /** Their hovers and lenses appear in this order. */
-const FEATURES = [profiles, annotations];
+const FEATURES = [profiles, annotations, launch, leaks];
 
 function pathsOf(folders: { uri: string }[]): string[] {
   return folders.flatMap(({ uri }) => pathOf(uri) ?? []);

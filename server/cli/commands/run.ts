@@ -24,6 +24,7 @@ export function register(program: Command): void {
     .option('--heap', 'take a heap snapshot as each process ends')
     .option('--heap-strings', 'as --heap, and let snapshots hold the contents of duplicated strings')
     .option('--disable-gc', 'run with the garbage collector off')
+    .option('--retained', 'Node.js: measure the bytes that stay alive instead of the bytes allocated')
     .addOption(new Option('--runtime <name>', 'what to record (default: by the command)').choices(RUNTIME_IDS))
     .option('--capture-dir <dir>', 'keep the live capture here, such as in a folder shared with a container')
     .passThroughOptions()

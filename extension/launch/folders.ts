@@ -1,0 +1,31 @@
+import path from 'node:path';
+import * as vscode from 'vscode';
+
+/** The workspace folder that holds a file, if the path is absolute and one does. */
+export function folderOf(file: unknown): vscode.WorkspaceFolder | undefined {
+  const isPath = typeof file === 'string' && path.isAbsolute(file);
+  return isPath ? vscode.workspace.getWorkspaceFolder(vscode.Uri.file(file)) : undefined;
+}
+
+/** The only workspace folder, or the active file's, or the one that the user picks. */
+export async function chooseFolder(): Promise<vscode.WorkspaceFolder | undefined> {
+  const folders = vscode.workspace.workspaceFolders ?? [];
+  if (folders.length <= 1) return folders[0];
+  const chosen =
+    folderOf(vscode.window.activeTextEditor?.document.uri.fsPath) ??
+    (await vscode.window.showWorkspaceFolderPick({ placeHolder: 'The folder to run in' }));
+  if (!chosen) throw new vscode.CancellationError();
+  return chosen;
+}
+
+const LANGUAGES = /^(ruby|(java|type)script(react)?)$/;
+
+/** The file in the active editor, if it is one that can be run. */
+export function activeProgram(): string | undefined {
+  const { document } = vscode.window.activeTextEditor ?? {};
+  return document?.uri.scheme === 'file' && LANGUAGES.test(document.languageId) ? document.uri.fsPath : undefined;
+}
+
+export function configurationFor(program: string): vscode.DebugConfiguration {
+  return { type: 'heapline', request: 'launch', name: `Profile ${path.basename(program)}`, program };
+}

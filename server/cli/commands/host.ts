@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+
+/** Not for people: the editor types this into its terminal. */
+export function register(program: Command): void {
+  program
+    .command('host', { hidden: true })
+    .argument('<socket>')
+    .action(async (socket: string) => {
+      const { host } = await import('../../launch/hosted');
+      process.exitCode = await host(socket);
+    });
+}

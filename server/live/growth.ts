@@ -1,0 +1,78 @@
+export interface GrowthRule {
+  /** How many live objects must be gained for one increase. */
+  threshold: number;
+  /** How many increases make a leak. */
+  increases: number;
+}
+
+/** One look at a count of live objects. */
+export interface Observation {
+  count: number;
+  timeMs: number;
+  /** The objects that the process has allocated in all: a clock that stands still while it is idle. */
+  work: number;
+  /** Taken just after a full GC, so that `count` holds no garbage. */
+  isCollected: boolean;
+}
+
+/** How many of the last increases must be seen after a full GC. One or two can be a request in flight. */
+const CONFIRMATIONS = 3;
+
+/**
+ * Follows one count of live objects. The count includes garbage until a GC, and old garbage until a major one, so it is
+ * only an upper bound. A rise therefore counts only while no later count undercuts it, and a leak is declared only on
+ * counts taken after full GCs, which this asks for as seldom as it can.
+ */
+export class Growth {
+  /** Rising levels, each at least a threshold above the last, that the count has not since fallen below. */
+  private marks: Observation[] = [];
+  /** The garbage that the last fruitless GC removed. The count must rise by twice that to earn another. */
+  private garbage = 0;
+  /** Set while this counts as a leak: where the growth began, and its latest confirmed level. */
+  leak: { from: Observation; to: Observation } | undefined;
+
+  constructor(private readonly rule: GrowthRule) {}
+
+  private get confirmations(): number {
+    return Math.min(CONFIRMATIONS, this.rule.increases + 1);
+  }
+
+  private isIncrease(count: number): boolean {
+    return count >= (this.marks.at(-1)?.count ?? -Infinity) + this.rule.threshold;
+  }
+
+  /** True where the next increase counts only if it is seen after a full GC. */
+  get isSuspect(): boolean {
+    return this.marks.length > this.rule.increases - this.confirmations;
+  }
+
+  /** Whether this count is worth a full GC, to see how much of it is garbage. */
+  deservesCollection(count: number): boolean {
+    if (!this.isSuspect || !this.isIncrease(count - 2 * this.garbage)) return false;
+    // A known leak is measured again each time it has grown by half.
+    return !this.leak || count - this.leak.to.count >= (this.leak.to.count - this.leak.from.count) / 2;
+  }
+
+  /** `countBefore` is the count just before the GC, for an observation that follows one. */
+  observe(now: Observation, countBefore = now.count): void {
+    const wasTested = now.isCollected && this.deservesCollection(countBefore);
+    // A few objects come and go on any line, so a dip of under half a threshold undercuts nothing.
+    this.marks = this.marks.filter(({ count }) => count <= now.count + this.rule.threshold / 2);
+    const hasRisen = this.isIncrease(now.count) && (now.isCollected || !this.isSuspect);
+    if (hasRisen) this.marks.push(now);
+    if (wasTested)
+      this.garbage = hasRisen && this.marks.length > 1 ? 0 : Math.max(this.garbage, countBefore - now.count);
+    // Only the first mark and the latest ones matter, and a leak would add marks for ever.
+    if (this.marks.length > this.rule.increases + 2 * CONFIRMATIONS) this.marks.splice(1, 1);
+
+    const isConfirmed = this.marks.slice(-this.confirmations).every((mark) => mark.isCollected);
+    if (this.marks.length <= this.rule.increases) this.leak = undefined;
+    else if (hasRisen && isConfirmed) this.leak = { from: this.marks[0]!, to: now };
+    else if (this.leak && this.hasLevelledOff(now, this.leak)) this.leak = undefined;
+  }
+
+  /** The program has done more work than the growth took, and this count has not kept up: boot, or a cache now full. */
+  private hasLevelledOff(now: Observation, { from, to }: NonNullable<Growth['leak']>): boolean {
+    return now.work - to.work > Math.max(to.work - from.work, 1) && !this.deservesCollection(now.count);
+  }
+}

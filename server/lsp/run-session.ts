@@ -1,0 +1,90 @@
+import { nextProfilePath } from '../launch/kept-profiles';
+import { saveProfile } from '../launch/output-file';
+import { leakSettingsFrom } from '../live/leak-settings';
+import type { Requester, Subject } from '../live/subject';
+import { Watcher } from '../live/watcher';
+import { RunEventNotification, type RunEvent, type RunParams, type RunResult } from '../protocol/launch';
+import { ProfileView } from '../query/view';
+import { renderSummary } from '../report/summary';
+import { printable } from '../text/escape';
+import type { FeatureContext } from './context';
+
+export type Start = (params: RunParams, output: string, requester: Requester) => Promise<Subject>;
+
+/** One run, from the request to its saved profile. */
+export class RunSession {
+  readonly result: Promise<RunResult>;
+  /** Set while the program can take commands. */
+  watcher: Watcher | undefined;
+  private subject: Subject | undefined;
+  private readonly stopping = new AbortController();
+  private readonly id: number;
+  private hasFigures = false;
+
+  constructor(
+    private readonly context: FeatureContext,
+    start: Start,
+    params: RunParams,
+  ) {
+    this.id = context.store.newId();
+    this.result = this.run(start, params).catch((error) => {
+      context.store.withdraw(this.id);
+      if (!this.stopping.signal.aborted || this.hasFigures) throw error;
+      return { summary: 'Stopped before anything was recorded.\n' };
+    });
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    this.subject?.stop();
+  }
+
+  private async run(start: Start, params: RunParams): Promise<RunResult> {
+    const { store } = this.context;
+    const { signal } = this.stopping;
+    const emit = (event: RunEvent) => this.context.notify(RunEventNotification, event);
+    const path = nextProfilePath(params.profileFolder, store.baseline?.path);
+    const subject = (this.subject = await start(params, path, { emit, log: (text) => this.log(text), signal }));
+    try {
+      if (signal.aborted) subject.stop();
+      const watcher = (this.watcher = this.watch(subject));
+      emit({ kind: 'started', label: printable(subject.label), paused: subject.startsPaused });
+      await subject.ended.finally(() => watcher.stop());
+      this.watcher = undefined;
+
+      const profile = watcher.withLeaks(await subject.finish());
+      this.hasFigures = true;
+      await saveProfile(path, profile).catch((error) => {
+        // A profile that cannot be saved can still be shown.
+        store.publish({ profile, id: this.id });
+        throw error;
+      });
+      store.publish({ profile, id: this.id, path });
+      return { exitStatus: profile.run.exitStatus, path, summary: renderSummary(profile, { color: false }) };
+    } finally {
+      await subject.dispose();
+    }
+  }
+
+  private watch(subject: Subject): Watcher {
+    const { store, workspace } = this.context;
+    let lastError = '';
+    return new Watcher(subject, {
+      leaks: leakSettingsFrom(workspace.section.leaks ?? undefined),
+      viewOf: (profile) => new ProfileView(profile, { ownCode: workspace.settings.ownCode }),
+      onUpdate: (profile) => {
+        // Until the runtime has started, the previous profile is of more use than an empty one.
+        this.hasFigures ||= profile.processes.length > 0;
+        if (this.hasFigures) store.publish({ profile, id: this.id, live: true });
+      },
+      onError: (error) => {
+        if (String(error) !== lastError) this.log(`While watching: ${error}`);
+        lastError = String(error);
+      },
+    });
+  }
+
+  private log(message: string): void {
+    this.context.connection.console.info(printable(message));
+  }
+}

@@ -1,0 +1,80 @@
+import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
+import type { ControlCommand } from '../live/control-commands';
+
+/** What decides which Ruby runs. All but `rubyPath` are Ruby LSP's settings, under its names. */
+export interface RubySettings {
+  rubyPath?: string;
+  versionManager?: {
+    identifier?: string;
+    asdfExecutablePath?: string;
+    miseExecutablePath?: string;
+    rbenvExecutablePath?: string;
+    rvExecutablePath?: string;
+    chrubyRubies?: string[];
+  };
+  customRubyCommand?: string;
+  rubyExecutablePath?: string;
+}
+
+/** What a client knows of a run beyond its configuration. */
+export interface RunParams {
+  /** A launch.json entry with its variables filled in. The server checks it. */
+  configuration: object;
+  /** The path of the workspace folder: the root of own code, and the base of relative paths. */
+  folder: string;
+  /** The path of a folder in which the server keeps the latest profiles. */
+  profileFolder: string;
+  ruby?: RubySettings;
+  /** The folder's `heapline.malloc` setting. */
+  malloc?: boolean;
+}
+
+export interface RunResult {
+  /** Absent where the server did not start the program, or stopped before it did. */
+  exitStatus?: number;
+  /** The saved profile; absent if the run was stopped before anything was recorded. */
+  path?: string;
+  /** The totals and any warnings, as lines of plain text. */
+  summary: string;
+}
+
+/** Runs a program and shows its figures as they grow. Answers when it has ended. One run goes on at a time. */
+export const LaunchRequest = new RequestType<RunParams, RunResult, void>('heapline/launch');
+
+/** Shows the figures of a program that is already running. Answers when it has ended or at `heapline/stop`. */
+export const AttachRequest = new RequestType<RunParams, RunResult, void>('heapline/attach');
+
+/**
+ * Records a program that a debugger starts. The `environment` event gives the variables to start it with. Send
+ * `heapline/stop` when the debug session ends.
+ */
+export const RecordDebuggeeRequest = new RequestType<RunParams, RunResult, void>('heapline/recordDebuggee');
+
+export type RunEvent =
+  | { kind: 'progress'; message: string }
+  /** Recording has begun, so that commands can be sent. */
+  | { kind: 'started'; label: string; paused: boolean }
+  | { kind: 'output'; stream: 'stdout' | 'stderr'; text: string }
+  /** The client must run this in a terminal; it starts the program there. */
+  | { kind: 'terminal'; command: string[]; cwd: string; env: Record<string, string> }
+  | { kind: 'environment'; env: Record<string, string> };
+
+export const RunEventNotification = new NotificationType<RunEvent>('heapline/runEvent');
+
+/** Answers once every process has carried the command out and the figures on show reflect it. */
+export const ControlRequest = new RequestType<{ command: ControlCommand }, void, void>('heapline/control');
+
+/** Ends a launched program with all that it started, or leaves an attached one. A second one kills at once. */
+export const StopRequest = new RequestType0<void, void>('heapline/stop');
+
+export interface AttachableRun {
+  captureDir: string;
+  /** Plain text. */
+  command: string;
+  cwd: string;
+  /** That of `heapline run`. */
+  pid: number;
+}
+
+/** This user's `heapline run` commands that are going on, newest first. */
+export const AttachableRunsRequest = new RequestType0<AttachableRun[], void>('heapline/attachableRuns');
