@@ -1,5 +1,6 @@
 import { open, stat } from 'node:fs/promises';
 import { constants, gunzipSync } from 'node:zlib';
+import type { ImportOptions } from '../heap/import';
 import { looksLikeProfile, parseProfile } from '../profile/file';
 import type { Profile } from '../profile/model';
 import { encodingOf, readTextFile } from '../text/decode';
@@ -71,16 +72,20 @@ async function importJson(text: string, path: string): Promise<Profile> {
   }
   if ('format' in json && looksLikeProfile(text)) return parseProfile(text, path);
   if ('mode' in json && 'frames' in json) return (await import('./stackprof')).importStackprof(json, path);
-  if ('head' in json) return (await import('./heapprofile-import')).importHeapProfile(json, path);
+  if ('head' in json) return (await import('./heapprofile')).importHeapProfile(json, path);
   throw foreign(path);
 }
 
 /** Opens a profile in any format that Heapline reads, telling them apart by content. Several paths are heap dumps. */
-export async function openProfile(files: string | string[], onProgress?: (message: string) => void): Promise<Profile> {
+export async function openProfile(
+  files: string | string[],
+  onProgress?: (message: string) => void,
+  options?: ImportOptions,
+): Promise<Profile> {
   const paths = [files].flat();
   const heads = await Promise.all(paths.map(readHead));
   const notDump = heads.findIndex((head = '') => !HEAP_DUMP_LINE.test(head) || looksLikeProfile(head));
-  if (notDump < 0) return (await import('../heap/import')).importHeapDumps(paths, onProgress);
+  if (notDump < 0) return (await import('../heap/import')).importHeapDumps(paths, onProgress, options);
   if (paths.length > 1) {
     throw new UserError(
       `${paths[notDump]} is not a heap dump, and only heap dumps open together.`,

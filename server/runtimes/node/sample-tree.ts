@@ -33,7 +33,7 @@ export interface SampleTable {
 
 /** Adds up V8's profiles, so that memory follows distinct stacks however long a program runs. */
 export class SampleTree {
-  private readonly frames: CallFrame[] = [];
+  readonly frames: CallFrame[] = [];
   private readonly frameIndexes = new Map<string, number>();
   private readonly nodes = new PairTable();
   private readonly bytes: number[] = [];

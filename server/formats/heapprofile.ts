@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { Profile } from '../profile/model';
+import { SampleProfile, type SampledMetric } from '../runtimes/node/sample-profile';
+import { SampleTree, type SampleNode } from '../runtimes/node/sample-tree';
+import { checkShape } from './damaged';
+
+const position = z
+  .int()
+  .min(-1)
+  .max(2 ** 31 - 2);
+
+/** One level only: a recursive schema would overflow the stack on a deep tree. */
+const Node = z.object({
+  callFrame: z.object({
+    functionName: z.string(),
+    url: z.string(),
+    scriptId: z.union([z.string(), z.number()]),
+    lineNumber: position,
+    columnNumber: position,
+  }),
+  selfSize: z.number().nonnegative(),
+  children: z.custom<SampleNode[]>(Array.isArray, 'expected a list'),
+});
+
+const HeapProfile = z.object({
+  head: z.unknown(),
+  samples: z.array(z.object({ ordinal: z.number() })).default([]),
+  /** Ours: the format itself does not say what was measured. */
+  heapline: z.object({ metric: z.enum(['bytes', 'retainedBytes']), incomplete: z.array(z.string()) }).optional(),
+});
+
+/** V8 numbers its samples from 1 and drops those of collected objects, unless it was asked to keep them. */
+function metricOf({ samples, heapline }: z.infer<typeof HeapProfile>): SampledMetric {
+  if (heapline) return heapline.metric;
+  const last = samples.reduce((most, { ordinal }) => Math.max(most, ordinal), 0);
+  return last > 0 && last === samples.length ? 'bytes' : 'retainedBytes';
+}
+
+/** Reads what `node --heap-prof` and the allocation sampler of Chrome's DevTools write. */
+export function importHeapProfile(json: unknown, name: string): Profile {
+  const file = checkShape(HeapProfile, json, name);
+  const tree = new SampleTree();
+  checkShape(Node, file.head, name);
+  tree.add(file.head as SampleNode, (node) => {
+    const { scriptId } = checkShape(Node, node, name).callFrame;
+    node.callFrame.scriptId = String(scriptId);
+    return true;
+  });
+
+  const profile = new SampleProfile(metricOf(file));
+  for (const message of file.heapline?.incomplete ?? []) {
+    profile.builder.warn({ code: 'exported-incomplete', message, incomplete: true });
+  }
+  profile.add(profile.builder.process({ pid: 0, title: 'node' }), tree.table());
+  return profile.build({ producer: 'v8', root: '', command: [] });
+}

@@ -1,0 +1,21 @@
+import { Session } from 'node:inspector';
+
+/**
+ * A thread's line to its own inspector. Unlike `--inspect` it opens no port and prints nothing,
+ * and it answers at once, as it must while the process exits.
+ */
+export class OwnInspector {
+  readonly session = new Session();
+
+  constructor() {
+    this.session.connect();
+  }
+
+  ask<T>(method: string, params?: object): T {
+    let answer: [Error | null, unknown] | undefined;
+    this.session.post(method, params, (error, result) => (answer = [error, result]));
+    const [error, result] = answer ?? [new Error(`${method} gave no answer`)];
+    if (error) throw error;
+    return result as T;
+  }
+}

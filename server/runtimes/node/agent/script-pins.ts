@@ -1,0 +1,83 @@
+import { readFileSync } from 'node:fs';
+import Module from 'node:module';
+import type { OwnInspector } from './own-inspector';
+
+/** Each pin walks the heap. A module that exports something seldom needs one, so it gets one only while they are cheap. */
+const BUDGET_MS = { exporting: 100, other: 1000 };
+const GROUP = 'heapline';
+
+/** Runs in the inspector, on an array of all functions. A module's wrapper takes exports, require and three more. */
+const KEEP_WRAPPERS = `function (kept) {
+  for (const it of this) if (Object.getOwnPropertyDescriptor(it, 'length')?.value === 5) kept.add(it);
+}`;
+
+interface Remote {
+  objectId: string;
+}
+
+/**
+ * V8 looks a function's file and line up when the profile is read, and finds none once the script is collected. That
+ * happens to a CommonJS module that has run and left no function behind, such as a plain script. Node never hands out
+ * the function that wraps a module, so it is found in the heap, between being compiled and being called.
+ */
+export function pinScripts(inspector: OwnInspector): void {
+  const evaluate = (expression: string, objectGroup?: string) =>
+    inspector.ask<{ result: Remote }>('Runtime.evaluate', { expression, objectGroup }).result.objectId;
+  const kept = evaluate('new Set()');
+  let spentMs = 0;
+
+  const pin = (module: Module) => {
+    if (spentMs > BUDGET_MS.other) return;
+    const mayNeedNone = module.id !== '.' && /\bexports?\b/.test(readFileSync(module.filename, 'latin1'));
+    if (mayNeedNone && spentMs > BUDGET_MS.exporting) return;
+    const before = process.cpuUsage();
+    const query = { prototypeObjectId: evaluate('Function.prototype', GROUP), objectGroup: GROUP };
+    const { objectId } = inspector.ask<{ objects: Remote }>('Runtime.queryObjects', query).objects;
+    const call = { objectId, functionDeclaration: KEEP_WRAPPERS, arguments: [{ objectId: kept }], objectGroup: GROUP };
+    inspector.ask('Runtime.callFunctionOn', call);
+    inspector.ask('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+    spentMs += process.cpuUsage(before).user / 1000;
+  };
+  beforeModuleRuns((module) => {
+    try {
+      pin(module);
+    } catch {
+      // The profile says how much it could not place.
+    }
+  });
+}
+
+function plainProperty(owner: object, name: string, value: unknown): void {
+  Object.defineProperty(owner, name, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** By getters: wrapping `_compile` would put a frame of ours into the program's stack traces. */
+function beforeModuleRuns(callback: (module: Module) => void): void {
+  const prototype = Module.prototype as Module & { _compile: unknown };
+  let compile = prototype._compile;
+
+  // `_compile` reads `exports` once, just before it calls the wrapper.
+  const onceExportsAreRead = (module: Module) => {
+    const { value: exports } = Object.getOwnPropertyDescriptor(module, 'exports') ?? {};
+    if (exports === undefined) return;
+    Object.defineProperty(module, 'exports', {
+      set: (value) => plainProperty(module, 'exports', value),
+      get() {
+        plainProperty(module, 'exports', exports);
+        callback(module);
+        return exports;
+      },
+    });
+  };
+
+  Object.defineProperty(prototype, '_compile', {
+    get(this: Module) {
+      if (typeof this.filename === 'string' && !this.filename.includes('/node_modules/')) onceExportsAreRead(this);
+      return compile;
+    },
+    set(this: Module, value: unknown) {
+      if (this === prototype) compile = value;
+      else plainProperty(this, '_compile', value);
+    },
+  });
+}
