@@ -72,7 +72,8 @@ static int line_of(const hl_vm_frame *frame, uint64_t key) {
     const hl_vm_bytecode *bytecode = hl_vm_bytecode_of(frame->iseq);
     size_t position = (size_t)(frame->pc - bytecode->instructions);
     if (key & KEY_ADVANCED_PC) position = hl_leaf_lines_correct(bytecode, position);
-    return (int)rb_iseq_line_no(frame->iseq, position);
+    /* The program counter has already passed the instruction that is running. */
+    return (int)rb_iseq_line_no(frame->iseq, position > 0 ? position - 1 : 0);
 }
 
 /* A block takes the name of its method. Code from another file, such as an evaluated template, keeps its own. */
