@@ -1,0 +1,103 @@
+// Installs what a fresh machine lacks. It runs before `npm ci`, so it imports only what Node.js ships.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './test-cache.js';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+/** @param {string} command @param {string[]} args @param {Record<string, string>} [env] */
+function succeeds(command, args, env) {
+  return spawnSync(command, args, { stdio: 'ignore', env: { ...process.env, ...env } }).status === 0;
+}
+
+/** @param {string} command */
+export function isOnPath(command) {
+  return (process.env.PATH ?? '').split(path.delimiter).some((dir) => existsSync(path.join(dir, command)));
+}
+
+/** Runs a command in view, and exits if it fails. @param {string} command @param {string[]} args @param {Record<string, string>} [env] */
+export function step(command, args, env) {
+  const { status, error } = spawnSync(command, args, { stdio: 'inherit', env: { ...process.env, ...env } });
+  if (status === 0) return;
+  console.error(`\n${[command, ...args].join(' ')} failed${error ? `: ${error.message}` : '.'}`);
+  process.exit(status ?? 1);
+}
+
+/** @param {string} header */
+const hasHeader = (header) =>
+  spawnSync('cc', ['-E', '-'], { input: `#include <${header}>`, stdio: ['pipe', 'ignore', 'ignore'] }).status === 0;
+
+/** @param {string} library */
+const hasLibrary = (library) =>
+  process.platform !== 'linux' ||
+  spawnSync('cc', [`-print-file-name=${library}`], { encoding: 'utf8' }).stdout?.[0] === '/';
+
+/** Debian's packages for each purpose, each with a way to tell that it, or something as good, is there. */
+const SYSTEM_PACKAGES = {
+  run: {
+    ruby: () => isOnPath('ruby'),
+    'ruby-dev': () => succeeds('ruby', ['-e', 'exit File.exist?(File.join(RbConfig::CONFIG["rubyhdrdir"], "ruby.h"))']),
+    'build-essential': () => ['cc', 'c++', 'make'].every(isOnPath),
+  },
+  test: {
+    chromium: () => isOnPath('chromium'),
+    'clang-format': () => isOnPath('clang-format'),
+    'fonts-dejavu-core': () => process.platform !== 'linux' || existsSync('/usr/share/fonts'),
+    git: () => isOnPath('git'),
+    'golang-go': () => isOnPath('go'),
+    libjemalloc2: () => hasLibrary('libjemalloc.so.2'),
+    'libyaml-dev': () => hasHeader('yaml.h'),
+    'pkg-config': () => isOnPath('pkg-config'),
+    python3: () => isOnPath('python3'),
+    'ruby-bundler': () => isOnPath('bundle'),
+    'zlib1g-dev': () => hasHeader('zlib.h'),
+  },
+  bench: {
+    heaptrack: () => process.platform !== 'linux' || isOnPath('heaptrack'),
+    time: () => isOnPath('time'),
+  },
+};
+
+/** @param {(keyof typeof SYSTEM_PACKAGES)[]} purposes */
+export function installSystemPackages(purposes) {
+  const checks = purposes.flatMap((purpose) => Object.entries(SYSTEM_PACKAGES[purpose]));
+  const missing = checks.filter(([, isPresent]) => !isPresent()).map(([name]) => name);
+  if (missing.length === 0) return;
+  if (process.getuid?.() !== 0 || !isOnPath('apt-get')) {
+    console.error(`Install these packages, or your system's equivalents, and run this again:\n`);
+    console.error(`  sudo apt-get install ${missing.join(' ')}\n`);
+    process.exit(1);
+  }
+  step('apt-get', ['update', '-qq']);
+  step('apt-get', ['install', '-qq', '-y', '--no-install-recommends', ...missing], {
+    DEBIAN_FRONTEND: 'noninteractive',
+  });
+}
+
+export function installPackages() {
+  const stamp = 'node_modules/.heapline-lock-hash';
+  const hash = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return;
+  // A linked folder is shared with another checkout, and `npm ci` would empty it.
+  if (existsSync('node_modules') && lstatSync('node_modules').isSymbolicLink()) return;
+  step('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund', '--include=dev']);
+  writeFileSync(stamp, hash);
+}
+
+/** The environment in which Bundler sees test/gems/Gemfile. Its lock file is per Ruby, so it stays in the cache. */
+export const TEST_BUNDLE = {
+  BUNDLE_GEMFILE: path.join(TEST_CACHE, 'bundle', 'Gemfile'),
+  GEM_HOME: TEST_GEM_HOME,
+  GEM_PATH: TEST_GEM_PATH,
+  BUNDLE_SILENCE_ROOT_WARNING: '1',
+};
+
+export function installGems() {
+  mkdirSync(path.dirname(TEST_BUNDLE.BUNDLE_GEMFILE), { recursive: true });
+  writeFileSync(TEST_BUNDLE.BUNDLE_GEMFILE, readFileSync('test/gems/Gemfile'));
+  if (!succeeds('bundle', ['check'], TEST_BUNDLE))
+    step('bundle', ['install', '--jobs', '2', '--retry', '3'], TEST_BUNDLE);
+}
