@@ -37,10 +37,15 @@ export interface RecordingRequest {
 /** `measure` sizes the live objects; `collect` runs a full GC first. */
 export type RecordingCommand = 'pause' | 'resume' | 'reset' | 'measure' | 'collect' | 'snapshot';
 
+export interface ReadOptions {
+  /** Retained figures are those of the last `measure` or `collect`, without the garbage that was made since. */
+  asMeasured?: boolean;
+}
+
 /** A view of the processes that are being recorded, for the launcher or for someone who attached. */
 export interface Recording {
   /** The figures so far. */
-  read(): Promise<Profile>;
+  read(options?: ReadOptions): Promise<Profile>;
   /** Resolves once every process has carried it out. Throws a UserError where one cannot. */
   send(command: RecordingCommand): Promise<void>;
   /** The last profile, once the command has ended. Throws a UserError if the runtime never started. */

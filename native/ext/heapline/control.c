@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "agent.h"
+#include "gc_log.h"
 #include "heap_snapshot.h"
 #include "measure.h"
 #include "tracker.h"
@@ -88,6 +89,7 @@ static VALUE carry_out(VALUE unused) {
         hl_measure();
     }
     if (asked.snapshot != served.snapshot && hl_tracker_is_ready()) hl_control_write_snapshot();
+    hl_gc_log_tick();
     asked.reset = hl_capture_header->served.reset;
     hl_capture_header->served = asked;
     return unused;

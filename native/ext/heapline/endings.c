@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "control.h"
+#include "gc_log.h"
 #include "measure.h"
 #include "tracker.h"
 
@@ -18,7 +19,9 @@ static VALUE collect(VALUE unused) {
 static void settle(hl_state state, bool others_go_on) {
     if (!hl_tracker_is_ready()) return;
     if (hl_control_has_news()) hl_control_take_news();
+    hl_gc_log_suspend();
     hl_tracker_uncounted(collect, Qnil);
+    hl_gc_log_resume();
     hl_tracker_mark_settled(state, others_go_on);
 }
 

@@ -8,6 +8,7 @@
 #include "classes.h"
 #include "control.h"
 #include "frames.h"
+#include "gc_log.h"
 #include "names.h"
 #include "object_map.h"
 #include "object_size.h"
@@ -39,6 +40,7 @@ static void set_attention(uint32_t reason, bool is_on) { attention = is_on ? att
 static void close_capture(void) {
     attention |= CLOSED;
     hl_control_close_capture();
+    hl_gc_log_close();
     hl_objects_clear();
     hl_rows_close();
     hl_stacks_close();
@@ -55,6 +57,7 @@ static bool open_capture(void) {
         hl_control_report_failure();
         return false;
     }
+    hl_gc_log_open();
     hl_control_open_capture();
     hl_capture_publish();
     attention &= ~(uint32_t)(CLOSED | SETTLED);
@@ -125,7 +128,7 @@ static inline VALUE class_at_birth(VALUE object) {
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
-    seen_objects++;
+    if (HL_UNLIKELY(++seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) hl_gc_log_tick();
     uint32_t tag = 0;
     if (HL_UNLIKELY(attention || hl_control_has_news()) && (tag = look_closer(arg)) == HL_NONE) return;
     VALUE object = rb_tracearg_object(arg);
@@ -205,6 +208,7 @@ bool hl_tracker_start(const char *dir) {
     prepare_once();
     hl_stacks_configure();
     hl_capture_describe_process();
+    if (dir) hl_gc_log_watch();
     if (!open_capture()) return false;
 
     for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) {
@@ -222,13 +226,17 @@ void hl_tracker_stop(void) {
     if (!has_hooks) return;
     has_hooks = false;
     close_capture();
+    hl_gc_log_unwatch();
     attention &= CLOSED | OWN_WORK | TAGGED;
     for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) rb_remove_event_hook(AS_EVENT_HOOK(HOOKS[i].run));
 }
 
 uint32_t hl_tracker_epoch(void) { return epoch; }
 
-void hl_tracker_set_paused(bool paused) { set_attention(PAUSED, paused); }
+void hl_tracker_set_paused(bool paused) {
+    set_attention(PAUSED, paused);
+    hl_gc_log_set_recording(!paused);
+}
 
 bool hl_tracker_is_paused(void) { return attention & PAUSED; }
 
@@ -237,6 +245,7 @@ void hl_tracker_reset(void) {
     epoch++;
     hl_objects_clear();
     hl_rows_reset();
+    hl_gc_log_reset();
 }
 
 void hl_tracker_set_tag_source(uint32_t (*source)(void)) {

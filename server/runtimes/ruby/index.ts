@@ -41,7 +41,7 @@ export const rubyRuntime: Runtime = {
         // A Spring server that is already running would do the work, untracked.
         DISABLE_SPRING: '1',
       },
-      read: () => recording.read(),
+      read: (how) => recording.read(how),
       send: (name) => recording.send(name),
       finish: () => recording.finish(),
       dispose: () => builds.stop(),

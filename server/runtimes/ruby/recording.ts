@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Profile, RunInfo, Warning } from '../../profile/model';
 import { UserError } from '../../user-error';
-import type { Recording, RecordingCommand } from '../runtime';
+import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { listCaptures, type ProcessCapture } from './capture/process-capture';
 import { ControlFile } from './control-file';
@@ -42,8 +42,13 @@ export class RubyRecording implements Recording {
     this.reader = new CaptureReader(run, this.control);
   }
 
-  read(): Promise<Profile> {
-    return this.reader.read(listCaptures(this.captureDir), (capture) => this.isAlive(capture), this.runWarnings);
+  read({ asMeasured = false }: ReadOptions = {}): Promise<Profile> {
+    return this.reader.read(
+      listCaptures(this.captureDir),
+      (capture) => this.isAlive(capture),
+      this.runWarnings,
+      asMeasured,
+    );
   }
 
   async send(command: RecordingCommand): Promise<void> {

@@ -1,6 +1,7 @@
 import { SnapshotReader } from '../../../heap/snapshots';
 import { ProfileBuilder } from '../../../profile/builder';
 import type { Profile, RunInfo, Warning } from '../../../profile/model';
+import { timelineSection } from '../../../timeline/capture';
 import type { ControlFile } from '../control-file';
 import { FileResolver } from './file-resolver';
 import type { ProcessCapture } from './process-capture';
@@ -29,9 +30,11 @@ export class CaptureReader {
     captures: ProcessCapture[],
     isAlive: (capture: ProcessCapture) => boolean,
     runWarnings: readonly Warning[],
+    asMeasured = false,
   ): Promise<Profile> {
     const builder = new ProfileBuilder(OBJECT_METRICS);
     const sections: Profile['sections'] = {};
+    const folders: { process: number; dir: string }[] = [];
     const { asked, failedProcesses } = this.control.read();
     for (const warning of runWarnings) builder.warn(warning);
     if (failedProcesses > 0) builder.warn(FAILED_PROCESSES);
@@ -44,16 +47,30 @@ export class CaptureReader {
       const { pid, parentPid, title } = capture;
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
       for (const warning of warningsOf(capture, alive)) builder.warn(warning);
-      if (!isReset) await this.addProcess(builder, sections, process, capture.dir);
+<<<<<<< ours
+      if (isReset) continue;
+      await this.addProcess(builder, sections, process, capture.dir);
+      folders.push({ process, dir: capture.dir });
+=======
+      if (!isReset) await this.addProcess(builder, sections, process, capture.dir, asMeasured);
+>>>>>>> theirs
     }
+    const timeline = timelineSection(folders);
+    if (timeline) sections.timeline = timeline;
     return builder.build(this.run, sections);
   }
 
-  private async addProcess(builder: ProfileBuilder, sections: Profile['sections'], process: number, dir: string) {
+  private async addProcess(
+    builder: ProfileBuilder,
+    sections: Profile['sections'],
+    process: number,
+    dir: string,
+    asMeasured: boolean,
+  ) {
     const rows = new Rows(dir);
     const stacks = new StackReader(dir, builder, this.resolver);
     for (let row = 0; row < rows.count; row++) {
-      const figures = rows.figures(row);
+      const figures = rows.figures(row, asMeasured);
       if (figures) builder.add(process, stacks.stack(rows.stack(row)), stacks.class(rows.class(row)), figures);
     }
     const place = (row: number) =>

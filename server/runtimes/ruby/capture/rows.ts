@@ -20,13 +20,13 @@ export class Rows extends Table {
   }
 
   /** Nothing for a row that is empty, or that only the Ruby API asked for. */
-  figures(row: number): Figures | undefined {
+  figures(row: number, asMeasured = false): Figures | undefined {
     const objects = this.uint64(row, 4);
     if (objects === 0 || this.int(row, 2) < 0) return undefined;
     const freed = this.uint64(row, 6);
     const freedBytes = this.uint64(row, 8);
     const measured = this.uint64(row, 12);
-    const live = Math.max(objects - freed, 0);
+    const live = asMeasured ? measured : Math.max(objects - freed, 0);
     // In a settled capture the live objects are just the measured ones. Otherwise they take the row's mean size.
     const meanBytes =
       measured > 0 ? this.uint64(row, 14) / measured : freed > 0 ? freedBytes / freed : SMALLEST_SLOT_BYTES;
