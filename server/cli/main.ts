@@ -3,8 +3,10 @@ import { Command } from 'commander';
 import { version } from '../../package.json';
 import { printable } from '../text/escape';
 import { UserError } from '../user-error';
+import * as annotate from './commands/annotate';
 import * as host from './commands/host';
 import * as lsp from './commands/lsp';
+import * as report from './commands/report';
 import * as run from './commands/run';
 import * as watch from './commands/watch';
 import { colorsFor, examples } from './terminal';
@@ -27,7 +29,8 @@ const program = new Command('heapline')
     ),
   );
 
-for (const command of [run, watch, lsp, host]) command.register(program);
+const COMMANDS = [run, watch, report, annotate, lsp, host];
+for (const command of COMMANDS) command.register(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

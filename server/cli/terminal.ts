@@ -1,6 +1,5 @@
 import picocolors from 'picocolors';
-
-export type Colors = ReturnType<typeof picocolors.createColors>;
+import type { Colors } from '../report/page';
 
 /** Colour for a terminal alone, unless NO_COLOR or FORCE_COLOR says otherwise. */
 export function colorsFor(stream: NodeJS.WriteStream): Colors {

@@ -1,6 +1,6 @@
 import type { Figures } from '../profile/metrics';
 import { valueOf, type Field } from '../query/fields';
-import { formatAmount } from '../report/phrases';
+import { formatAmount, weightField } from '../report/phrases';
 import { formatShare } from '../text/numbers';
 import type { Comparison } from './comparison';
 
@@ -27,8 +27,15 @@ export function changeText(comparison: Comparison, change: Change, field: Field)
   return `${comparison.isEstimate ? '~' : ''}${sign}${formatAmount(field, Math.abs(delta))}, ${share}`;
 }
 
-/** Two runs of the same code never agree to the byte: GC timing and sampling both move the figures a little. */
-export function isSignificant(comparison: Comparison, change: Change, field: Field): boolean {
+/**
+ * Whether a change stands out from the noise, since GC timing and sampling both move the figures a little, and is in
+ * something that makes up at least `leastShare` of one run's total.
+ */
+export function isSignificant(comparison: Comparison, change: Change, field: Field, leastShare: number): boolean {
   const noise = comparison.isEstimate ? 0.1 : 0.01;
-  return Math.abs(deltaOf(change, field) ?? 0) > noise * (valueOf(change.before, field) ?? 0);
+  const weightOf = (figures: Figures) => valueOf(figures, weightField(field)) ?? 0;
+  const isLarge = (side: keyof Change) =>
+    weightOf(change[side]) > 0 && weightOf(change[side]) >= leastShare * weightOf(comparison.totals[side]);
+  const isChanged = Math.abs(deltaOf(change, field) ?? 0) > noise * (valueOf(change.before, field) ?? 0);
+  return isChanged && (isLarge('before') || isLarge('after'));
 }

@@ -13,7 +13,8 @@ function annotationsOf(context: FeatureContext, document: MeasuredDocument | und
     thresholdPercent,
     comparison: comparisonOf(context),
   };
-  return annotate(document.current.view, document.file, document.lines, options);
+  const annotated = annotate(document.current.view, document.file, document.lines, options);
+  return annotated.map(({ line, text, heat, stale, change }) => ({ line, text, heat, stale, change }));
 }
 
 export function register(context: FeatureContext): void {

@@ -114,6 +114,6 @@ export class FeatureContext {
 
   /** Where a 1-based line of a file in the profile on show is now. Undefined if the file is not on this machine. */
   positionOf(file: number, recordedLine: number): SourcePosition | undefined {
-    return this.store.current && this.workspace.positionOf(this.store.current, file, recordedLine);
+    return this.store.current && this.workspace.locate(this.store.current, file, recordedLine)?.position;
   }
 }

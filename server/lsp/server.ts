@@ -11,14 +11,17 @@ import {
 import { version } from '../../package.json';
 import type { InitializationOptions } from '../protocol/settings';
 import * as annotations from './annotations';
+import * as codeLens from './code-lens';
 import { FeatureContext } from './context';
 import * as launch from './launch';
 import * as leaks from './leaks';
+import * as hover from './hover';
 import * as profiles from './profiles';
+import * as tree from './tree/requests';
 import { pathOf } from './workspace';
 
 /** Their hovers and lenses appear in this order. */
-const FEATURES = [profiles, annotations, launch, leaks];
+const FEATURES = [profiles, annotations, hover, codeLens, tree, launch, leaks];
 
 function pathsOf(folders: { uri: string }[]): string[] {
   return folders.flatMap(({ uri }) => pathOf(uri) ?? []);
@@ -71,10 +74,10 @@ function followWorkspace(context: FeatureContext): void {
 }
 
 function refreshClient({ connection, client, contributions }: FeatureContext): void {
-  const { codeLens, inlayHint } = client.capabilities.workspace ?? {};
+  const abilities = client.capabilities.workspace;
   const ignore = () => {};
-  if (codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(ignore);
-  if (inlayHint?.refreshSupport && !client.decorations)
+  if (abilities?.codeLens?.refreshSupport) connection.sendRequest(CodeLensRefreshRequest.type).catch(ignore);
+  if (abilities?.inlayHint?.refreshSupport && !client.decorations)
     connection.sendRequest(InlayHintRefreshRequest.type).catch(ignore);
   contributions.refreshDiagnostics();
 }

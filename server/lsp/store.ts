@@ -36,7 +36,9 @@ export class StoredProfile extends LocalProfile {
 function isEarlierRun({ profile: { run: earlier } }: Entry, { profile: { run: later } }: Entry): boolean {
   const sameCommand = later.command.length > 0 && earlier.command.join('\0') === later.command.join('\0');
   const inOrder = Date.parse(earlier.startedAt ?? '') < Date.parse(later.startedAt ?? '');
-  return sameCommand && inOrder && earlier.cwd === later.cwd;
+  // Each test of a file is profiled with the same command.
+  const sameTest = earlier.options?.testBody === later.options?.testBody;
+  return sameCommand && sameTest && inOrder && earlier.cwd === later.cwd;
 }
 
 export interface StoreOptions {

@@ -83,13 +83,21 @@ export class Workspace {
   }
 
   /** Where a recorded, 1-based line is now, or the nearest line to it. Undefined if the file is not here. */
-  positionOf(profile: LocalProfile, file: number, recordedLine: number): SourcePosition | undefined {
+  locate(
+    profile: LocalProfile,
+    file: number,
+    recordedLine: number,
+  ): { position: SourcePosition; stale: boolean } | undefined {
     const localPath = profile.localPath(file);
     if (!localPath) return undefined;
     const uri = this.uriOf(localPath);
-    const canMove = profile.profile.files[file]!.lineHashes || this.documents.get(uri);
+    const canMove = recordedLine > 0 && (profile.profile.files[file]!.lineHashes || this.documents.get(uri));
     const text = canMove ? this.textOf(uri) : undefined;
-    const line = text === undefined ? recordedLine : profile.follow(file, text).nearest(recordedLine);
-    return { uri, line: Math.max(line - 1, 0) };
+    if (text === undefined) return { position: { uri, line: Math.max(recordedLine - 1, 0) }, stale: false };
+    const lines = profile.follow(file, text);
+    return {
+      position: { uri, line: lines.nearest(recordedLine) - 1 },
+      stale: lines.follow(recordedLine)?.stale ?? true,
+    };
   }
 }

@@ -1,5 +1,6 @@
 import { METRICS, type Figures, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
+import { UserError } from '../user-error';
 
 interface FieldInfo {
   /** For a menu or a row of figures. */
@@ -63,6 +64,14 @@ export function valueOf(figures: Figures, field: Field): number | undefined {
 /** The fields that a profile measured, the most telling first. */
 export function fieldsOf({ rows }: Profile): Field[] {
   return FIELD_NAMES.filter((field) => sourcesOf(field).every((metric) => rows.figures[metric!]));
+}
+
+/** For a field that was asked for by name, where falling back on another would mislead. */
+export function requireField(profile: Profile, field: Field): Field {
+  const fields = fieldsOf(profile);
+  if (fields.includes(field)) return field;
+  const hint = field.startsWith('malloc') ? ', or record with --malloc' : '';
+  throw new UserError(`The profile did not measure ${field}.`, `Use one of ${fields.join(', ')}${hint}.`);
 }
 
 /** The field to rank by: `wanted` if the profile has it. */

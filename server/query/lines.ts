@@ -3,7 +3,7 @@ import { NONE } from '../profile/model';
 import { aggregate } from './aggregate';
 import type { Charge } from './charge';
 import { groupFrames } from './keys';
-import { isEmpty } from './tally';
+import { isEmpty, joinFigures } from './tally';
 import type { ProfileView } from './view';
 
 export interface LineFigures {
@@ -33,4 +33,33 @@ export function linesOf(view: ProfileView, file: number, charge: Charge): LineFi
     .map(({ line, cell }) => ({ line, figures: tally.figuresAt(cell) }))
     .filter(({ figures }) => !isEmpty(figures))
     .sort((a, b) => a.line - b.line);
+}
+
+/** Recorded lines, 1-based and both within it. Ranges of one depth do not overlap. */
+export interface LineRange {
+  firstLine: number;
+  lastLine: number;
+  depth: number;
+}
+
+/** The figures of each range of a file's lines. Under `total`, a stack that passes through one twice counts once. */
+export function rangesOf(view: ProfileView, file: number, ranges: LineRange[], charge: Charge): Figures[] {
+  const holds = ({ firstLine, lastLine }: LineRange, line: number) => line >= firstLine && line <= lastLine;
+  if (charge !== 'total') {
+    const lines = linesOf(view, file, charge);
+    return ranges.map((range) =>
+      joinFigures(lines.filter(({ line }) => holds(range, line)).map(({ figures }) => figures)),
+    );
+  }
+  const found: Figures[] = ranges.map(() => ({}));
+  for (const depth of new Set(ranges.map((range) => range.depth))) {
+    const groupOf = new Int32Array(view.profile.frames.length + 1).fill(NONE);
+    view.profile.frames.forEach((frame, index) => {
+      if (frame.file === file)
+        groupOf[index + 1] = ranges.findIndex((range) => range.depth === depth && holds(range, frame.line));
+    });
+    const { frameGroup, tally } = aggregate(view, { charge, frames: { groupOf, count: ranges.length } });
+    frameGroup.forEach((range, cell) => (found[range] = tally.figuresAt(cell)));
+  }
+  return found;
 }

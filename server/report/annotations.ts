@@ -4,12 +4,12 @@ import type { Figures } from '../profile/metrics';
 import { isComplete } from '../profile/model';
 import type { Annotation } from '../protocol/annotations';
 import type { Charge } from '../query/charge';
-import { valueOf, type Field } from '../query/fields';
+import type { Field } from '../query/fields';
 import { linesOf } from '../query/lines';
 import { zerosLike } from '../query/tally';
 import type { ProfileView } from '../query/view';
 import type { LineMap } from '../source/follow';
-import { headline, heatOf, isNotable, qualified, weightField } from './phrases';
+import { headline, heatOf, isNotable, qualified } from './phrases';
 
 export interface AnnotationOptions {
   metric: Field;
@@ -18,10 +18,15 @@ export interface AnnotationOptions {
   comparison?: Comparison;
 }
 
+export interface AnnotatedLine extends Annotation {
+  /** Absent on a stale line. */
+  figures?: Figures;
+}
+
 const STALE_TEXT = 'stale: changed since the run';
 
 /** What to show beside each line of a file as it is now. */
-export function annotate(view: ProfileView, file: number, lines: LineMap, options: AnnotationOptions): Annotation[] {
+export function annotate(view: ProfileView, file: number, lines: LineMap, options: AnnotationOptions): AnnotatedLine[] {
   const { metric, charge, comparison } = options;
   const { profile, totals } = view;
   const share = options.thresholdPercent / 100;
@@ -32,15 +37,13 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     if (!comparison) return undefined;
     const before = baseline?.get(line) ?? zerosLike(comparison.totals.before);
     const change = { before, after: measured.get(line) ?? zerosLike(totals) };
-    const weightOf = (figures: Figures) => valueOf(figures, weightField(metric)) ?? 0;
-    const isVisible = Math.max(weightOf(before), weightOf(change.after)) >= share * weightOf(totals);
-    if (!isVisible || !isSignificant(comparison, change, metric)) return undefined;
+    if (!isSignificant(comparison, change, metric, share)) return undefined;
     const doubt = isComplete(comparison.before.profile) ? '' : ' (incomplete baseline)';
     const text = changeText(comparison, change, metric) + doubt;
     return { text, direction: deltaOf(change, metric)! < 0 ? 'gain' : 'regression' };
   };
 
-  const annotations: Annotation[] = [];
+  const annotations: AnnotatedLine[] = [];
   for (const recorded of new Set([...measured.keys(), ...(baseline?.keys() ?? [])])) {
     const figures = measured.get(recorded) ?? zerosLike(totals);
     const [now, change] = [lines.follow(recorded), changeAt(recorded)];
@@ -50,7 +53,7 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     annotations.push(
       now.stale
         ? { line: now.line - 1, text: STALE_TEXT, heat: 0, stale: true }
-        : { line: now.line - 1, text, heat: heatOf(figures, totals, metric), stale: false, change },
+        : { line: now.line - 1, text, heat: heatOf(figures, totals, metric), stale: false, change, figures },
     );
   }
   return annotations.sort((a, b) => a.line - b.line);

@@ -45,5 +45,10 @@ export function keyLabel(view: ProfileView, row: Omit<QueryRow, 'figures'>, key:
 export function profileLabel({ run }: Profile, file?: string): string {
   const [program = '', ...args] = run.command;
   const words = [path.basename(program), ...args.map((arg) => (run.root ? arg.replace(`${run.root}/`, '') : arg))];
-  return words.join(' ').trim() || (file ? path.basename(file) : `${run.producer} profile`);
+  const [testLine = ''] = /:\d+$/.exec(String(run.options?.testBody)) ?? [];
+  const command = words.join(' ').trim();
+  return (
+    (command.endsWith(testLine) ? command : command + testLine) ||
+    (file ? path.basename(file) : `${run.producer} profile`)
+  );
 }

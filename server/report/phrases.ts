@@ -2,7 +2,7 @@ import type { Figures } from '../profile/metrics';
 import { isComplete, type Profile, type Warning } from '../profile/model';
 import type { Heat } from '../protocol/annotations';
 import { FIELDS, fieldsOf, isAdditive, unitOf, valueOf, type Field } from '../query/fields';
-import { formatBytes, formatCount } from '../text/numbers';
+import { formatBytes, formatCount, formatShare } from '../text/numbers';
 
 const HEAT_FROM_SHARE = [0.01, 0.05, 0.1, 0.25];
 
@@ -41,6 +41,18 @@ export function headline(profile: Profile, figures: Figures, lead?: Field, most 
   return (nonzero.length > 0 ? nonzero.slice(0, most) : fields.slice(0, 1))
     .map((field) => phrase(profile, field, valueOf(figures, field) ?? 0))
     .join(' · ');
+}
+
+/** As a headline, with the share of the total after the leading figure: `46.2 MB (38%) · 412k objects`. */
+export function headlineWithShare(
+  profile: Profile,
+  figures: Figures,
+  totals: Figures,
+  lead: Field,
+  most?: number,
+): string {
+  const [text, share] = [headline(profile, figures, lead, most), shareOf(figures, totals, lead)];
+  return share ? text.replace(/ · |$/, (rest) => ` (${formatShare(share)})${rest}`) : text;
 }
 
 /** What must be said beside any figure of this profile. `ofPlace` is for a figure that stands on a line. */

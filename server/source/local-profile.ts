@@ -13,6 +13,8 @@ export interface Surroundings {
   /** From recorded folders to local ones. */
   pathMappings?: Record<string, string>;
   ownCode?: OwnCodeRules;
+  /** Takes the place of the recorded root. */
+  root?: string;
 }
 
 /** A profile laid over the files of this machine. */
@@ -24,10 +26,10 @@ export class LocalProfile {
 
   constructor(
     readonly profile: Profile,
-    { folders, pathMappings, ownCode }: Surroundings,
+    { folders, pathMappings, ownCode, root }: Surroundings,
   ) {
     this.paths = new PathMap(profile, folders, pathMappings);
-    this.view = new ProfileView(profile, { root: this.paths.root, ownCode });
+    this.view = new ProfileView(profile, { root: root ?? this.paths.root, ownCode });
   }
 
   /** Undefined unless the file is source code and is on this machine. */

@@ -5,7 +5,10 @@ import { fileError } from './file-error';
 let writes = 0;
 
 /** Replaces the file whole or not at all, through any symlink. Throws a UserError that names the file. */
-export async function writeFileAtomically(file: string, content: string | Uint8Array): Promise<void> {
+export async function writeFileAtomically(
+  file: string,
+  content: string | Uint8Array | AsyncIterable<string | Uint8Array>,
+): Promise<void> {
   const target = await realpath(file).catch(() => file);
   const temporary = path.join(path.dirname(target), `.heapline-${process.pid}-${Date.now()}-${writes++}.tmp`);
   try {
@@ -14,7 +17,7 @@ export async function writeFileAtomically(file: string, content: string | Uint8A
     if (previous && !previous.isFile()) return await writeFile(target, content);
     const handle = await open(temporary, 'wx', previous?.mode);
     try {
-      await handle.writeFile(content);
+      await writeFile(handle, content);
       await handle.sync();
     } finally {
       await handle.close();

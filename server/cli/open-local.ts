@@ -1,0 +1,47 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
+import { openProfile } from '../formats/open';
+import type { Profile } from '../profile/model';
+import { pathBelow } from '../query/own-code';
+import { LocalProfile } from '../source/local-profile';
+import { realPath } from '../source/path-map';
+import { printable } from '../text/escape';
+import { UserError } from '../user-error';
+import type { ProjectFlags } from './options';
+
+function parseMapping(text: string): [string, string] {
+  const [, recorded, local] = /^(.+?)=(.+)$/s.exec(text) ?? [];
+  if (!recorded || !local) throw new UserError(`"${text}" is not a path mapping.`, 'Write FROM=TO, such as /app=.');
+  return [recorded, path.resolve(local)];
+}
+
+/** Opens a profile of any format, with progress on a terminal if that is slow. */
+export async function openWithProgress(file: string): Promise<Profile> {
+  const { stderr } = process;
+  let isShowing = false;
+  try {
+    return await openProfile(file, (message) => {
+      if (stderr.isTTY) stderr.write(`\r\x1b[K${printable(message)}`);
+      isShowing = stderr.isTTY;
+    });
+  } finally {
+    if (isShowing) stderr.write('\r\x1b[K');
+  }
+}
+
+/** Opens a profile and lays it over the project that the flags describe. */
+export async function openLocal(file: string, flags: ProjectFlags): Promise<LocalProfile> {
+  const pathMappings = Object.fromEntries((flags.pathMapping ?? []).map(parseMapping));
+  const given = flags.root === undefined ? undefined : realPath(path.resolve(flags.root));
+  if (given && !statSync(given, { throwIfNoEntry: false })?.isDirectory())
+    throw new UserError(`The root ${flags.root} is not a folder.`, 'Check the path.');
+
+  const profile = await openWithProgress(file);
+  const wasRecordedHere = given && profile.files.some((source) => pathBelow(given, source.path));
+  return new LocalProfile(profile, {
+    folders: given ? [given] : [process.cwd(), profile.run.root].filter(Boolean),
+    root: wasRecordedHere ? given : undefined,
+    pathMappings,
+    ownCode: { include: flags.ownInclude, exclude: flags.ownExclude },
+  });
+}

@@ -1,0 +1,98 @@
+import { changeText, deltaOf, isSignificant } from '../../compare/change';
+import { Comparison, type ChangeRow } from '../../compare/comparison';
+import type { TreeNode } from '../../protocol/tree';
+import { FIELDS, valueOf } from '../../query/fields';
+import { placeOf } from '../../query/keys';
+import { shortFileName } from '../../report/labels';
+import { formatValue } from '../../report/phrases';
+import { escapeMarkdown, printable } from '../../text/escape';
+import type { FeatureContext } from '../context';
+import { comparisonOf } from '../state';
+import type { StoredProfile } from '../store';
+import { idOf, placeName, type Address } from './address';
+import { folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
+
+/** The two folders and the top level ask in turn for the same ranking. */
+const rankings = new WeakMap<Comparison, { settings: string; rows: ChangeRow[] }>();
+
+function significantRows(context: FeatureContext, comparison: Comparison): ChangeRow[] {
+  const { metric, charge } = context;
+  const { thresholdPercent } = context.workspace.settings.annotations;
+  const settings = [metric, charge, thresholdPercent].join();
+  if (rankings.get(comparison)?.settings !== settings) {
+    const rows = comparison.rows({ by: ['line'], charge }, metric);
+    rankings.set(comparison, {
+      settings,
+      rows: rows.filter((row) => isSignificant(comparison, row, metric, thresholdPercent / 100)),
+    });
+  }
+  return rankings.get(comparison)!.rows;
+}
+
+function whyNotCompared({ store: { baseline } }: FeatureContext, current: StoredProfile): string {
+  if (!baseline) return 'Run the same command again, or pin a baseline, to compare.';
+  if (current.live) return 'The comparison appears when the run ends.';
+  return (
+    Comparison.obstacle(baseline.profile, current.profile) ?? 'This profile is the baseline. Run again to compare.'
+  );
+}
+
+function changeNode(
+  context: FeatureContext,
+  comparison: Comparison,
+  change: ChangeRow,
+  folder: Address['folder'],
+): TreeNode {
+  const { current, baseline } = context.store;
+  const { metric } = context;
+  const { row, view, now } = change;
+  const isOnlyBefore = view === comparison.before;
+  const place = placeOf(view, row.frame);
+  const { label, position, library } = rowNode(context, isOnlyBefore ? baseline! : current!, row, 'line');
+  const moved = isOnlyBefore && now && context.positionOf(now.file, now.line);
+  const isDeleted = isOnlyBefore && !now && place.line > 0;
+  const [from, to] = [
+    formatValue(comparison.before.profile, metric, valueOf(change.before, metric)),
+    formatValue(comparison.after.profile, metric, valueOf(change.after, metric)),
+  ];
+  const file = place.fileIndex < 0 ? place.method : shortFileName(view, place.fileIndex);
+  return {
+    id: idOf('change', { folder, row: `${isOnlyBefore} ${placeName(view, row.frame, 'line')}` }),
+    kind: folder === 'gains' ? 'gain' : 'regression',
+    label: moved ? label.replace(/\d+$/, String(moved.line + 1)) : label,
+    description: printable(
+      [changeText(comparison, change, metric), isDeleted && 'line deleted', place.method].filter(Boolean).join(' · '),
+    ),
+    tooltip: [file, `${FIELDS[metric].label}: ${from} → ${to}`].map(escapeMarkdown).join('\n\n'),
+    state: 'leaf',
+    library,
+    position: moved || position,
+  };
+}
+
+/** The lines that got better and worse since the baseline, each ranked by the size of the change. */
+export function changeNodes(context: FeatureContext, current: StoredProfile, address: Address): TreeNode[] {
+  const comparison = comparisonOf(context);
+  const { metric } = context;
+  if (!comparison) return address.folder ? [] : [noteNode(whyNotCompared(context, current))];
+  if (!comparison.fields.includes(metric))
+    return address.folder ? [] : [noteNode(`The baseline lacks this metric: ${FIELDS[metric].label}.`)];
+
+  const rowsIn = (folder: Address['folder']) =>
+    significantRows(context, comparison).filter((row) => deltaOf(row, metric)! < 0 === (folder === 'gains'));
+  const { folder } = address;
+  if (folder) return pageOf('change', address, rowsIn(folder), (row) => changeNode(context, comparison, row, folder));
+
+  const folders = (['regressions', 'gains'] as const).flatMap((name) => {
+    const { length } = rowsIn(name);
+    const label = name === 'gains' ? 'Gains' : 'Regressions';
+    return length > 0
+      ? folderNode(idOf('change', { folder: name }), label, 'expanded', `${length} line${length > 1 ? 's' : ''}`)
+      : [];
+  });
+  const doubts = [
+    ...warningNodes(current),
+    ...[...new Set(comparison.caveats())].map((text) => noteNode(text, 'warning')),
+  ];
+  return [...doubts, ...(folders.length > 0 ? folders : [noteNode('No line changed by more than the noise.')])];
+}

@@ -1,0 +1,107 @@
+import path from 'node:path';
+import { NONE } from '../../profile/model';
+import type { TreeNode } from '../../protocol/tree';
+import { classDefinition } from '../../query/class-definition';
+import { isPlaceKey, methodLineOf, placeOf, type Key } from '../../query/keys';
+import type { QueryRow } from '../../query/query';
+import { keyLabel, lineLabel, shortFileName } from '../../report/labels';
+import { headlineWithShare, heatOf, qualified, warningText } from '../../report/phrases';
+import { escapeMarkdown, printable } from '../../text/escape';
+import { formatInteger } from '../../text/numbers';
+import type { FeatureContext } from '../context';
+import { figuresTable } from '../markdown';
+import type { StoredProfile } from '../store';
+import { idOf, type Address } from './address';
+
+export const PAGE_SIZE = 100;
+
+/** A row of text that leads nowhere. */
+export function noteNode(text: string, kind: 'note' | 'warning' = 'note'): TreeNode {
+  return {
+    id: `${kind} ${text}`,
+    kind,
+    label: printable(text),
+    description: '',
+    tooltip: escapeMarkdown(text),
+    state: 'leaf',
+  };
+}
+
+/** The reasons for which a profile is incomplete, to stand above its figures. */
+export function warningNodes({ profile }: StoredProfile): TreeNode[] {
+  const texts = new Set(profile.warnings.filter(({ incomplete }) => incomplete).map(warningText));
+  return [...texts].map((text) => noteNode(text, 'warning'));
+}
+
+export function folderNode(id: string, label: string, state: TreeNode['state'], description = ''): TreeNode {
+  return { id, kind: 'folder', label, description, tooltip: '', state };
+}
+
+/** The page of `items` at an address, and a node for the rest. `count` is for items that were cut short already. */
+export function pageOf<T>(
+  groupBy: string,
+  address: Address,
+  items: T[],
+  toNode: (item: T) => TreeNode,
+  count = items.length,
+): TreeNode[] {
+  const { skip = 0 } = address;
+  const end = skip + PAGE_SIZE;
+  const nodes = items.slice(skip, end).map(toNode);
+  if (count <= end) return nodes;
+  const more = folderNode(idOf(groupBy, { ...address, skip: end }), `${formatInteger(count - end)} more`, 'collapsed');
+  return [...nodes, { ...more, kind: 'more' }];
+}
+
+/** The file and recorded line to which a click on a row goes. */
+function targetOf({ view, profile }: StoredProfile, row: QueryRow, key: Key): [file: number, line: number] {
+  if (key === 'class') {
+    const definition = classDefinition(view, profile.classes[row.class]!);
+    return definition ? [definition.file, definition.firstLine || definition.line] : [NONE, 0];
+  }
+  const frame = profile.frames[row.frame];
+  if (!frame || key === 'gem' || key === 'process') return [NONE, 0];
+  return [frame.file, { line: frame.line, method: methodLineOf(profile, frame) || frame.line, file: 0 }[key]];
+}
+
+/** A node for one row under one key, all but its id and state. */
+export function rowNode(
+  context: FeatureContext,
+  stored: StoredProfile,
+  row: QueryRow,
+  key: Key,
+): Omit<TreeNode, 'id' | 'state'> {
+  const { profile, view } = stored;
+  const { metric } = context;
+  const place = isPlaceKey(key) ? placeOf(view, row.frame) : undefined;
+  const [file, line] = targetOf(stored, row, key);
+  const located = context.workspace.locate(stored, file, line);
+  const isLine = key === 'line' && line > 0 && file !== NONE;
+
+  // The sidebar is narrow: the label is a base name, and what else tells rows apart follows the figures.
+  const name =
+    isLine && located ? `${shortFileName(view, file)}:${located.position.line + 1}` : keyLabel(view, row, key);
+  const hasFolder = (isLine || key === 'file') && name.includes('/');
+  const detail = isLine ? place!.method : hasFolder ? path.dirname(name) : '';
+  const figures = headlineWithShare(profile, row.figures, view.totals, metric, 2);
+  const isStale = isLine && located?.stale;
+  const title =
+    key === 'method' && file !== NONE ? `${place!.method} in ${lineLabel(view, row.frame).replace(/:\d+$/, '')}` : name;
+  return {
+    kind: key,
+    label: printable(hasFolder ? path.basename(name) : name),
+    description: printable([isStale && 'stale', figures, detail].filter(Boolean).join(' · ')),
+    tooltip: [
+      escapeMarkdown(qualified(profile, title, key === 'line')),
+      figuresTable(profile, row.figures, view.totals),
+      ...(isStale ? ['This line changed since the run. The figures are for the line as it was.'] : []),
+    ].join('\n\n'),
+    heat: heatOf(row.figures, view.totals, metric),
+    library: place && !place.own,
+    position: located?.position,
+    subject:
+      key === 'class'
+        ? { class: profile.classes[row.class] }
+        : { file: profile.files[file]?.path, line: isLine ? line : undefined },
+  };
+}

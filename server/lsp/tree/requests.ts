@@ -1,0 +1,46 @@
+import { RevealRequest, TreeRequest, type RevealParams, type Revealed } from '../../protocol/tree';
+import { KEYS, groupFrames } from '../../query/keys';
+import { UserError } from '../../user-error';
+import type { FeatureContext } from '../context';
+import { addressOf } from './address';
+import { changeNodes } from './changes';
+import { HotspotTree } from './hotspots';
+
+/** The highest row of the ranking that has a frame in the given lines. */
+function reveal(
+  context: FeatureContext,
+  { uri, line, endLine = line, groupBy, libraries = false }: RevealParams,
+): Revealed | null {
+  const document = context.measure(uri);
+  if (!document) return null;
+  const { current, file, lines } = document;
+  const { groupOf } = groupFrames(current.view, [groupBy]);
+  const framesFrom = (first: number) =>
+    current.profile.frames.flatMap((frame, index) => {
+      const now = frame.file === file ? (lines.follow(frame.line)?.line ?? 0) - 1 : -1;
+      return now >= first && now <= endLine ? groupOf[index + 1]! : [];
+    });
+
+  const withLibraries = libraries || !current.view.isOwn(file);
+  const tree = new HotspotTree(context, current, groupBy, withLibraries);
+  const { rows } = tree.rank(0);
+  // The class body has a frame on a method's `def` line too, so look at the lines below it first.
+  for (const groups of [new Set(framesFrom(line + 1)), new Set(framesFrom(line))]) {
+    const index = rows.findIndex(({ frame }) => groups.has(groupOf[frame + 1]!));
+    if (index >= 0) return { groupBy, libraries: withLibraries, path: tree.pathTo(rows, index) };
+  }
+  return null;
+}
+
+export function register(context: FeatureContext): void {
+  context.onRequest(RevealRequest, (params) => reveal(context, params));
+  context.onRequest(TreeRequest, ({ groupBy, libraries, parent }) => {
+    if (groupBy !== 'change' && !KEYS.includes(groupBy))
+      throw new UserError(`There is no grouping "${groupBy}".`, `Choose one of ${KEYS.join(', ')} or change.`);
+    const { current } = context.store;
+    const address = parent ? addressOf(groupBy, parent) : {};
+    if (!current || !address) return [];
+    if (groupBy === 'change') return changeNodes(context, current, address);
+    return new HotspotTree(context, current, groupBy, libraries).childrenOf(address);
+  });
+}
