@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
 import { openProfile } from '../formats/open';
+import type { ImportOptions } from '../heap/import';
 import type { Profile } from '../profile/model';
 import { pathBelow } from '../query/own-code';
 import { LocalProfile } from '../source/local-profile';
@@ -16,27 +17,28 @@ function parseMapping(text: string): [string, string] {
 }
 
 /** Opens a profile of any format, with progress on a terminal if that is slow. */
-export async function openWithProgress(file: string): Promise<Profile> {
+export async function openWithProgress(file: string | string[], options?: ImportOptions): Promise<Profile> {
   const { stderr } = process;
   let isShowing = false;
+  const onProgress = (message: string) => {
+    if (stderr.isTTY) stderr.write(`\r\x1b[K${printable(message)}`);
+    isShowing = stderr.isTTY;
+  };
   try {
-    return await openProfile(file, (message) => {
-      if (stderr.isTTY) stderr.write(`\r\x1b[K${printable(message)}`);
-      isShowing = stderr.isTTY;
-    });
+    return await openProfile(file, onProgress, options);
   } finally {
     if (isShowing) stderr.write('\r\x1b[K');
   }
 }
 
 /** Opens a profile and lays it over the project that the flags describe. */
-export async function openLocal(file: string, flags: ProjectFlags): Promise<LocalProfile> {
+export async function openLocal(file: string | string[], flags: ProjectFlags & ImportOptions): Promise<LocalProfile> {
   const pathMappings = Object.fromEntries((flags.pathMapping ?? []).map(parseMapping));
   const given = flags.root === undefined ? undefined : realPath(path.resolve(flags.root));
   if (given && !statSync(given, { throwIfNoEntry: false })?.isDirectory())
     throw new UserError(`The root ${flags.root} is not a folder.`, 'Check the path.');
 
-  const profile = await openWithProgress(file);
+  const profile = await openWithProgress(file, { strings: flags.strings });
   const wasRecordedHere = given && profile.files.some((source) => pathBelow(given, source.path));
   return new LocalProfile(profile, {
     folders: given ? [given] : [process.cwd(), profile.run.root].filter(Boolean),

@@ -1,5 +1,5 @@
 import type { Figures } from '../profile/metrics';
-import { isComplete, type Profile, type Warning } from '../profile/model';
+import type { Profile, Warning } from '../profile/model';
 import type { Heat } from '../protocol/annotations';
 import { FIELDS, fieldsOf, isAdditive, unitOf, valueOf, type Field } from '../query/fields';
 import { formatBytes, formatCount, formatShare } from '../text/numbers';
@@ -60,7 +60,9 @@ export function qualifiers(profile: Profile, ofPlace = false): string[] {
   const { precision, granularity } = profile.run;
   const scope = ofPlace && granularity === 'function' ? 'for the function' : '';
   const kind = `${precision === 'estimate' ? 'estimate' : ''} ${scope}`.trim();
-  return [kind, isComplete(profile) ? '' : 'incomplete'].filter(Boolean);
+  const gaps = profile.warnings.filter(({ incomplete }) => incomplete);
+  const doubt = gaps.every(({ code }) => code === 'still-running') ? 'so far' : 'incomplete';
+  return [kind, gaps.length > 0 ? doubt : ''].filter(Boolean);
 }
 
 /** The text with its qualifiers, such as `~4 MB (estimate for the function)`. */
