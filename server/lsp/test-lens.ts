@@ -1,0 +1,21 @@
+import { PROFILE_TEST_COMMAND, type TestTarget } from '../protocol/test-lens';
+import { findTests } from '../test-lens/find-tests';
+import type { FeatureContext } from './context';
+import { pathOf } from './workspace';
+
+export function register(context: FeatureContext): void {
+  const { workspace, contributions } = context;
+  contributions.codeLenses.push(async (uri) => {
+    const settings = workspace.section.codeLens as { tests?: unknown } | undefined;
+    // Only our own extension has the command.
+    if (!context.client.decorations || settings?.tests === false || !pathOf(uri)?.endsWith('.rb')) return [];
+    return (await findTests(workspace.textOf(uri) ?? '')).map(({ name, start, bodyLine }) => ({
+      range: { start, end: start },
+      command: {
+        title: 'Profile allocations',
+        command: PROFILE_TEST_COMMAND,
+        arguments: [{ uri, name, bodyLine } satisfies TestTarget],
+      },
+    }));
+  });
+}
