@@ -5,8 +5,18 @@ import * as launch from './launch';
 import * as profiles from './profiles';
 import * as sidebar from './sidebar';
 import * as statusBar from './status-bar';
+import * as testLens from './test-lens';
+import * as timeline from './timeline';
 
-const FEATURES: { register(context: FeatureContext): void }[] = [annotations, statusBar, sidebar, profiles, launch];
+const FEATURES: { register(context: FeatureContext): void }[] = [
+  annotations,
+  statusBar,
+  sidebar,
+  profiles,
+  launch,
+  testLens,
+  timeline,
+];
 
 let context: FeatureContext | undefined;
 

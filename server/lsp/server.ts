@@ -10,6 +10,7 @@ import {
 } from 'vscode-languageserver/node';
 import { version } from '../../package.json';
 import type { InitializationOptions } from '../protocol/settings';
+import * as advice from './advice';
 import * as annotations from './annotations';
 import * as codeLens from './code-lens';
 import { FeatureContext } from './context';
@@ -17,11 +18,13 @@ import * as launch from './launch';
 import * as leaks from './leaks';
 import * as hover from './hover';
 import * as profiles from './profiles';
+import * as testLens from './test-lens';
+import * as timeline from './timeline';
 import * as tree from './tree/requests';
 import { pathOf } from './workspace';
 
 /** Their hovers and lenses appear in this order. */
-const FEATURES = [profiles, annotations, hover, codeLens, tree, launch, leaks];
+const FEATURES = [profiles, annotations, hover, codeLens, tree, launch, leaks, advice, testLens, timeline];
 
 function pathsOf(folders: { uri: string }[]): string[] {
   return folders.flatMap(({ uri }) => pathOf(uri) ?? []);

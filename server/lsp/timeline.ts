@@ -1,0 +1,11 @@
+import { TimelineRequest } from '../protocol/timeline';
+import { timelineView } from '../timeline/view';
+import type { FeatureContext } from './context';
+
+export function register(context: FeatureContext): void {
+  context.onRequest(TimelineRequest, ({ process }) => {
+    const { current } = context.store;
+    const view = current && timelineView(current.profile, process);
+    return view ? { profileId: current.id, ...view } : null;
+  });
+}
