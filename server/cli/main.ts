@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { version } from '../../package.json';
 import { printable } from '../text/escape';
 import { UserError } from '../user-error';
+import * as advise from './commands/advise';
 import * as annotate from './commands/annotate';
 import * as host from './commands/host';
 import * as lsp from './commands/lsp';
@@ -29,7 +30,7 @@ const program = new Command('heapline')
     ),
   );
 
-const COMMANDS = [run, watch, report, annotate, lsp, host];
+const COMMANDS = [run, watch, report, annotate, lsp, host, advise];
 for (const command of COMMANDS) command.register(program);
 
 // A reader such as `head` may close the pipe early.
