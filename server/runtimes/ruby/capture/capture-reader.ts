@@ -47,13 +47,9 @@ export class CaptureReader {
       const { pid, parentPid, title } = capture;
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
       for (const warning of warningsOf(capture, alive)) builder.warn(warning);
-<<<<<<< ours
       if (isReset) continue;
-      await this.addProcess(builder, sections, process, capture.dir);
+      await this.addProcess(builder, sections, process, capture.dir, asMeasured);
       folders.push({ process, dir: capture.dir });
-=======
-      if (!isReset) await this.addProcess(builder, sections, process, capture.dir, asMeasured);
->>>>>>> theirs
     }
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
