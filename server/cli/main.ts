@@ -5,8 +5,11 @@ import { printable } from '../text/escape';
 import { UserError } from '../user-error';
 import * as advise from './commands/advise';
 import * as annotate from './commands/annotate';
+import * as check from './commands/check';
+import * as diff from './commands/diff';
 import * as host from './commands/host';
 import * as lsp from './commands/lsp';
+import * as merge from './commands/merge';
 import * as report from './commands/report';
 import * as run from './commands/run';
 import * as watch from './commands/watch';
@@ -30,7 +33,7 @@ const program = new Command('heapline')
     ),
   );
 
-const COMMANDS = [run, watch, report, annotate, lsp, host, advise];
+const COMMANDS = [run, watch, report, annotate, advise, diff, check, merge, lsp, host];
 for (const command of COMMANDS) command.register(program);
 
 // A reader such as `head` may close the pipe early.

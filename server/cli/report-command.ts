@@ -1,17 +1,16 @@
 import { fieldsOf, requireField, type Field } from '../query/fields';
 import { parseCondition } from '../query/filter';
-import { pageAsMarkdown, pageAsText } from '../report/page';
 import { caveats } from '../report/phrases';
 import { makeReport, reportPage } from '../report/report';
 import { reportAsCsv, reportAsJson } from '../report/report-data';
-import { printable, printableJson } from '../text/escape';
+import { printable } from '../text/escape';
 import { openLocal } from './open-local';
 import type { QueryFlags } from './options';
-import { colorsFor } from './terminal';
+import { render } from './render';
 
 export interface ReportFlags extends QueryFlags {
   fields?: (Field | 'all')[];
-  format: 'text' | 'json' | 'csv' | 'markdown' | 'html';
+  format: 'text' | 'json' | 'csv' | 'markdown';
 }
 
 /** Carries out `heapline report` and returns what to print. */
@@ -22,15 +21,8 @@ export async function reportCommand(file: string, flags: ReportFlags): Promise<s
 
   const fields = flags.fields?.flatMap((field) => (field === 'all' ? fieldsOf(profile) : requireField(profile, field)));
   const report = makeReport(view, { by, charge, where, sort, top });
-  switch (format) {
-    case 'json':
-      return `${printableJson(reportAsJson(report, fields))}\n`;
-    case 'csv':
-      for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
-      return reportAsCsv(report, fields);
-    case 'markdown':
-      return pageAsMarkdown(reportPage(report, fields));
-    default:
-      return pageAsText(reportPage(report, fields), colorsFor(process.stdout));
-  }
+  if (format !== 'csv')
+    return render(format, { page: () => reportPage(report, fields), json: () => reportAsJson(report, fields) });
+  for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
+  return reportAsCsv(report, fields);
 }

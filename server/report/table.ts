@@ -3,8 +3,8 @@ import { escapeMarkdown, markdownCode, printable } from '../text/escape';
 
 export interface Column {
   heading: string;
-  /** A figure is Heapline's own text, and is aligned right. A name is anyone's. */
-  kind: 'figure' | 'name';
+  /** Figures are aligned right. A name comes from a profile, and is shown as code. */
+  kind: 'figure' | 'name' | 'words';
 }
 
 export interface Table {
