@@ -11,13 +11,15 @@ export function register(context: FeatureContext): void {
   function draw(): void {
     const { profile, baseline, charge, metricLabel } = context.view;
     if (!profile) return item.hide();
-    const icon = !profile.complete ? 'warning' : profile.live ? 'pulse' : 'flame';
+    // A live profile is never complete, which is no cause for alarm.
+    const isAlarming = !profile.complete && !profile.live;
+    const icon = isAlarming ? 'warning' : profile.live ? 'pulse' : 'flame';
     const change = baseline?.text ? ` (${baseline.text})` : '';
     const totals = plainLabel(profile.text + change);
     item.text = `$(${icon}) ${totals} $(list-ordered) ${metricLabel}, ${charge}`;
     item.accessibilityInformation = { label: `Heapline: ${totals}. By ${metricLabel}, charge ${charge}.` };
     item.tooltip = new vscode.MarkdownString(`${profile.details}\n\nClick to switch the metric or the charge.`);
-    item.backgroundColor = profile.complete ? undefined : new vscode.ThemeColor('statusBarItem.warningBackground');
+    item.backgroundColor = isAlarming ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
     item.show();
   }
 

@@ -91,7 +91,7 @@ export class Editor {
 
   /** Opens a file by its path in the workspace, with the cursor on a 1-based line. */
   async openFile(file: string, line?: number): Promise<void> {
-    await this.chooseFromPalette(line ? `${file}:${line}` : file, path.basename(file));
+    await this.chooseFromPalette(this.path(file) + (line ? `:${line}` : ''), path.basename(file));
     await this.page
       .locator('.tab.active', { hasText: path.basename(file) })
       .first()
@@ -124,7 +124,13 @@ export class Editor {
     return this.quickPickRow(label).click();
   }
 
-  /** Answers the input box or file dialog that is open. */
+  /** Answers the file dialog that is opening, with a file at the top of the workspace. */
+  async chooseFile(file: string): Promise<void> {
+    await this.page.locator('.quick-input-widget .quick-input-action', { hasText: 'OK' }).waitFor();
+    await this.pick(file);
+  }
+
+  /** Answers the input box that is open. */
   async answer(text: string): Promise<void> {
     await this.page.locator('.quick-input-widget input[type=text]').fill(text);
     await this.page.keyboard.press('Enter');
@@ -228,15 +234,16 @@ export class Editor {
     // A webview or terminal with the focus may keep the key to itself.
     await this.page.evaluate(() => document.activeElement?.tagName === 'IFRAME' && window.focus());
     await this.page.keyboard.press('F1');
-    await this.page.locator('.quick-input-widget input[type=text]').fill(text, { timeout: 5000 });
+    await this.page.locator('.quick-input-widget input[type=text]').fill(text, { timeout: WAIT_MS / 4 });
   }
 
   /** The palette lists what existed when it opened, so it is reopened until the entry is there. */
-  private async chooseFromPalette(text: string, label: string): Promise<void> {
+  async chooseFromPalette(text: string, label: string): Promise<void> {
+    let patienceMs = 1000;
     const offer = async () => {
       await this.fillPalette(text);
       await this.quickPickRow(label)
-        .waitFor({ timeout: 2500 })
+        .waitFor({ timeout: (patienceMs *= 2) })
         .catch(async (error) => {
           await this.page.keyboard.press('Escape');
           throw error;
