@@ -1,4 +1,6 @@
 /* Heapline::Native, the tracker's private face to Ruby. */
+#include "api.h"
+#include "api_scopes.h"
 #include "control.h"
 #include "endings.h"
 #include "tracker.h"
@@ -12,6 +14,7 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
+    hl_scopes_join_run();
     hl_tracker_skip_rest_of_require();
     return Qtrue;
 }
@@ -33,4 +36,6 @@ RUBY_FUNC_EXPORTED void Init_heapline(void) {
     rb_define_singleton_method(native, "boot", boot, 1);
     rb_define_singleton_method(native, "pause", pause_counting, 0);
     rb_define_singleton_method(native, "resume", resume_counting, 0);
+    rb_ext_ractor_safe(false);
+    hl_api_define(native);
 }

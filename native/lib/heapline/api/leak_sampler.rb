@@ -1,0 +1,120 @@
+# frozen_string_literal: true
+
+module Heapline
+  # Watches this process for lines and classes whose live objects keep growing, and tells a callback.
+  class LeakSampler
+    # Sampling holds the other threads up, so it gets at most a fortieth of the time.
+    REST = 39
+    private_constant :REST
+
+    # The leaks that stand now, the fastest first.
+    attr_reader :leaks
+
+    # A leak is `increases` rises of `threshold` live objects each. With `interval: nil`, call `sample` yourself.
+    # The block is called for a new leak, and again whenever its gain has risen by half. Without one, it is printed.
+    def initialize(threshold: 1000, increases: 10, interval: 1, &on_leak)
+      @threshold = Options.whole_number(:threshold, threshold, least: 1)
+      @increases = Options.whole_number(:increases, increases, least: 1)
+      @interval = interval && seconds(interval)
+      @on_leak = on_leak || proc { |leak| Text.complain(leak.to_s) }
+      @lock = Thread::Mutex.new
+      @stop_asked = Thread::ConditionVariable.new
+      @leaks = []
+      @told = {}
+    end
+
+    # A fork ends the sampling. Call this again in the child, where it starts afresh.
+    def start
+      @lock.synchronize do
+        next if running?
+
+        restart
+        @pid = Process.pid
+        interval = @interval
+        @thread = Thread.new { watch(interval) } if interval
+      end
+      self
+    end
+
+    def stop
+      thread = @lock.synchronize { halt }
+      thread.join if thread && thread != Thread.current
+      self
+    end
+
+    def running? = @pid == Process.pid
+
+    # Takes one sample now, and returns the leaks that stand.
+    def sample
+      tell(@lock.synchronize { Native.uncounted { detect } })
+      leaks
+    end
+
+    private
+
+    def seconds(interval)
+      return interval.to_f if interval.is_a?(Numeric) && interval.positive? && interval.finite?
+
+      raise ArgumentError, "interval must be a number of seconds above zero, or nil, not #{interval.inspect}."
+    end
+
+    def restart
+      @detector&.close
+      @leaks = []
+      @told = {}
+      @detector = Native.uncounted { LeakDetector.new(@threshold, @increases) }
+    end
+
+    # Returns the thread that was sampling.
+    def halt
+      thread = @thread
+      @detector&.close
+      @pid = @thread = @detector = nil
+      @stop_asked.broadcast
+      thread
+    end
+
+    # The leaks that are news.
+    def detect
+      raise Error, "This sampler is not running. Call `start` first." unless running?
+
+      restart if @detector&.reset?
+      @detector&.sample
+      @leaks = @detector&.leaks || []
+      @told = @told.slice(*leaks.map(&:location))
+      news = leaks.select { |leak| 2 * leak.gained_objects >= 3 * @told.fetch(leak.location, 0) }
+      news.each { |leak| @told[leak.location] = leak.gained_objects }
+    end
+
+    def tell(news)
+      news.each do |leak|
+        Native.uncounted { @on_leak.call(leak) }
+      rescue StandardError => e
+        Text.complain("The leak callback raised #{e.class}: #{e.message} (#{e.backtrace&.first})")
+      end
+    end
+
+    def watch(interval)
+      Thread.current.name = "heapline leak sampler"
+      took = 0.0
+      while (news = @lock.synchronize { rest_and_detect([interval, took * REST].max) { |spent| took = spent } })
+        tell(news)
+      end
+    rescue StandardError => e
+      Text.complain("The leak sampler has stopped. #{e.message}")
+      stop
+    end
+
+    # Nil once the sampler has been stopped. A sample that ran a GC does not lengthen the next rest: those are rare.
+    def rest_and_detect(rest)
+      @stop_asked.wait(@lock, rest) if @thread == Thread.current
+      return unless @thread == Thread.current
+
+      gc_count = GC.count
+      began = Process.clock_gettime(Process::CLOCK_THREAD_CPUTIME_ID)
+      news = Native.uncounted { detect }
+      yield Process.clock_gettime(Process::CLOCK_THREAD_CPUTIME_ID) - began if GC.count == gc_count
+      news
+    end
+  end
+end

@@ -1,0 +1,119 @@
+# frozen_string_literal: true
+
+module Heapline
+  # One of the tracker's scopes (ext/heapline/api_scopes.h). Outside a run, the tracker is on only while one is open.
+  class Recording
+    # By the bits of hl_problem.
+    PROBLEMS = {
+      1 => ["too-many-stacks", "There were too many distinct stacks, so some are cut short or missing. " \
+                               "Record less, or raise HEAPLINE_MAX_STACKS."],
+      2 => ["no-space", "The tracker's tables could not grow, so objects may be missing. Free some memory or disk."],
+      8 => ["lost-frees", "Some objects died during a GC that another allocation profiler started, so their bytes " \
+                          "are only their slots. Turn the other profiler off."]
+    }.freeze
+    RESET = "The figures were reset, or the process forked, during the recording. What came before is missing."
+    STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."
+
+    # The figures of the block.
+    def self.of(options)
+      recording = new(options)
+      options.warmup.times { yield } # rubocop:disable Style/ExplicitBlockArgument -- `times` would pass a number
+      recording.start
+      yield
+      recording.finish
+    ensure
+      recording&.close
+    end
+
+    attr_reader :options
+
+    def initialize(options)
+      @options = options
+    end
+
+    def start
+      Native.uncounted do
+        @scope = Native.open_scope
+        @epoch = Native.epoch
+        @missed_before = Native.missed_objects
+        @started_at = Time.now
+        keep_strings if options.strings
+      end
+      resume
+      self
+    end
+
+    # With `threads: :current`, the thread that counts is the one that resumes.
+    def resume = Native.count_in_scope(scope, options.threads == :all || Thread.current)
+
+    def pause = Native.count_in_scope(scope, nil)
+
+    def scope = @scope || raise(Error, "This recording has ended.")
+
+    def reset? = Native.epoch != @epoch
+
+    # The figures so far, in which garbage counts as live.
+    def read(only_live: false) = Native.uncounted { described(Figures.new(scope, options, only_live:)) }
+
+    # Stops counting, runs a full GC and closes.
+    def finish
+      pause
+      Native.uncounted { options.strings ? final_figures_with_strings : final_figures }
+    ensure
+      close
+    end
+
+    def close
+      closing = @scope
+      @scope = nil
+      let_strings_go
+      Native.close_scope(closing) if closing
+    end
+
+    private
+
+    # A String's text cannot be read safely as it dies, so none may die before the end.
+    def keep_strings
+      @has_disabled_gc = !GC.disable
+      @gc_count = GC.count
+    end
+
+    def let_strings_go
+      GC.enable if @has_disabled_gc
+      @has_disabled_gc = false
+    end
+
+    def final_figures
+      ended_at = Time.now
+      described(Figures.new(scope, options, after_gc: true), ended_at)
+    end
+
+    def final_figures_with_strings
+      allocated = Native.read_strings(scope)
+      has_lost_some = GC.count != @gc_count
+      let_strings_go
+      figures = final_figures
+      report = StringReport.new(figures)
+      figures.strings = { allocated: report.rank(allocated), retained: report.rank(Native.read_strings(scope)) }
+      figures.warnings["strings-collected"] = STRINGS if has_lost_some
+      figures
+    end
+
+    def described(figures, ended_at = Time.now)
+      figures.started_at = @started_at
+      figures.seconds = [ended_at - @started_at, 0.0].max
+      figures.warnings = warnings
+      figures
+    end
+
+    def warnings
+      found = PROBLEMS.select { |bit, _| Native.problems.anybits?(bit) }.values.to_h
+      found["reset"] = RESET if reset?
+      missed = Native.missed_objects - @missed_before
+      return found unless missed.positive?
+
+      found.merge("missed-objects" => "Ruby counted #{missed} objects that it did not report to the tracker.")
+    end
+  end
+  private_constant :Recording
+end

@@ -1,0 +1,49 @@
+# frozen_string_literal: true
+
+require "rspec/expectations"
+require_relative "budget"
+
+module Heapline
+  # The matcher that `require "heapline/rspec"` gives every example.
+  module RSpec
+    # `expect { ... }.to allocate_at_most(objects: 10)`
+    # rubocop:disable Metrics/ParameterLists
+    def allocate_at_most(objects: nil, bytes: nil, retained: nil, retained_bytes: nil, warmup: 0, threads: :current)
+      BudgetMatcher.new(Budget.new({ objects:, bytes:, retained:, retained_bytes: }, warmup:, threads:))
+    end
+    # rubocop:enable Metrics/ParameterLists
+  end
+
+  # Follows RSpec's protocol for matchers of blocks.
+  class BudgetMatcher
+    def initialize(budget)
+      @budget = budget
+    end
+
+    def matches?(block) = (@failure = @budget.failure(measure(block))).nil?
+
+    # Figures that missed something fail either way, unless what they hold is over the budget already.
+    def does_not_match?(block) = !@budget.kept?(measure(block))
+
+    def failure_message = @failure.to_s
+
+    def failure_message_when_negated = "Expected the block not to #{@budget}, but it kept to that."
+
+    def description = @budget.to_s
+
+    def supports_block_expectations? = true
+
+    def supports_value_expectations? = false
+
+    private
+
+    def measure(block)
+      raise ArgumentError, "allocate_at_most needs a block: write `expect { ... }`." unless block.is_a?(Proc)
+
+      @budget.measure(&block)
+    end
+  end
+  private_constant :BudgetMatcher
+end
+
+RSpec::Matchers.include(Heapline::RSpec)

@@ -1,0 +1,61 @@
+# frozen_string_literal: true
+
+module Heapline
+  # What lies between Heapline.start and Heapline.stop. It takes no lock, so that a signal handler may call it.
+  class Session
+    def start(options)
+      Native.resume if Native.in_run?
+      return if @recording
+
+      recording = Recording.new(options).start
+      # Another thread may have come first.
+      @recording ? recording.close : @recording = recording
+    end
+
+    def stop
+      Native.pause if Native.in_run?
+      recording = @recording
+      @recording = nil
+      return unless recording
+
+      @last_counts = nil
+      @last = recording.finish
+    end
+
+    def reset
+      recording = @recording
+      @recording = @last_counts = nil
+      recording&.close
+      Native.reset if Native.in_run?
+      # A report may share the last figures.
+      @last = @last&.dup&.tap(&:clear)
+      @recording = Recording.new(recording.options).start if recording
+    end
+
+    # Since `start`; after `stop`, as they were then; before either, the surrounding run's.
+    def figures
+      @recording&.read || @last || Native.uncounted { Figures.new(nil, Options.new) if Native.in_run? } || not_started
+    end
+
+    def count_for(klass)
+      raise ArgumentError, "Heapline.count_for takes a class, not #{klass.inspect}." unless klass.is_a?(Class)
+      return Native.live_objects(klass) if @recording || Native.in_run?
+
+      count_at_stop(klass)
+    end
+
+    private
+
+    # The tracker's own counts are gone by now, and with them what told anonymous classes apart.
+    def count_at_stop(klass)
+      last = @last || not_started
+      name = Module.instance_method(:name).bind_call(klass)
+      raise Error, "An anonymous class can be counted only before Heapline.stop." unless name
+
+      (@last_counts ||= last.ranking(:live_objects) { |row| last.class_name(row) }.to_h).fetch(Text.utf8(name), 0)
+    end
+
+    def not_started = raise(Error, "Nothing has been counted. Call Heapline.start first, or use `heapline run`.")
+  end
+  private_constant :Session
+end

@@ -1,0 +1,90 @@
+# frozen_string_literal: true
+
+module Heapline
+  # A file that frames point into. `rank` says how good a place it is for a charge, as in server/query/charge.ts.
+  class SourceFile
+    UNCHARGED = 0
+    NO_SOURCE = 1
+    SOURCE = 2
+    OWN = 3
+
+    # `name` is the path as the program's `__FILE__` spells it. `kind` and `gem` are those of the profile format.
+    attr_reader :path, :name, :kind, :gem, :rank
+
+    def initialize(path, name, kind, root)
+      @path = path
+      @name = name
+      @kind = kind
+      @gem = find_gem if kind == "source"
+      @below_root = path.delete_prefix(root) if path.start_with?(root)
+      @rank = find_rank
+    end
+
+    def api? = path.start_with?("#{SourceFiles::API_DIR}/", "#{SourceFiles::API_DIR}.")
+
+    # Says nothing of the machine's folders: below the root, or from the gem's folder on.
+    def short_name = path[%r{.*/gems/\K[^/]+/.*}] || @below_root || path[%r{/\Kruby/\d+\.\d+\.\d.*}] || name
+
+    private
+
+    def find_gem
+      path[%r{.*/gems/([^/]+?)-(?:\d[^/]*|\h{12})/}, 1] ||
+        ("stdlib" if path.match?(%r{/ruby/\d+\.\d+\.\d[^/]*/(?!gems/)}))
+    end
+
+    def find_rank
+      return UNCHARGED if api?
+      return NO_SOURCE unless kind == "source"
+
+      @below_root && !gem && !@below_root.match?(%r{(\A|/)(vendor|node_modules)/}) ? OWN : SOURCE
+    end
+  end
+
+  # Finds the file behind a frame's path, by the rules of server/runtimes/ruby/capture/file-resolver.ts.
+  class SourceFiles
+    def self.real_path(path, base = nil)
+      Text.path(File.realpath(path, base))
+    rescue SystemCallError, ArgumentError
+      nil
+    end
+
+    API_DIR = Text.path(File.dirname(__FILE__, 2))
+    # The one file that Ruby knows by the name it was given.
+    MAIN_NAME = Text.path(Process.argv0)
+    MAIN_PATH = real_path(MAIN_NAME)
+
+    # The folder of own code.
+    attr_reader :root
+
+    def initialize
+      rails_root = ::Rails.root if defined?(::Rails) && ::Rails.respond_to?(:root)
+      @root = SourceFiles.real_path(rails_root || ".") || "/"
+      @files = {}
+      @evaluated = {}
+    end
+
+    # `cwd` is where the process was when code with a relative path first allocated.
+    def resolve(path, cwd, is_eval)
+      path = Text.path(path)
+      return file(path, "internal") if path.start_with?("<") || path == "ruby"
+      return file(path, "eval") if path.start_with?("(")
+      return @evaluated[[path, cwd]] ||= resolve_eval(path, cwd) if is_eval
+
+      file(path, path.end_with?(".so", ".bundle") ? "native" : "source")
+    end
+
+    private
+
+    def resolve_eval(name, cwd)
+      return file(File.join(root, name), "source", name) if %w[-e -].include?(name)
+
+      path = SourceFiles.real_path(name, cwd) || name
+      file(path, path.start_with?("/") ? "source" : "eval")
+    end
+
+    def file(path, kind, name = path == MAIN_PATH ? MAIN_NAME : path)
+      @files[path] ||= SourceFile.new(path, name, kind, File.join(root, ""))
+    end
+  end
+  private_constant :SourceFile, :SourceFiles
+end
