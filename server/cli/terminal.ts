@@ -1,6 +1,8 @@
 import picocolors from 'picocolors';
 import type { Colors } from '../report/page';
 
+export type { Colors };
+
 /** Colour for a terminal alone, unless NO_COLOR or FORCE_COLOR says otherwise. */
 export function colorsFor(stream: NodeJS.WriteStream): Colors {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;

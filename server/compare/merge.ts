@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { pathBelow } from '../query/own-code';
+import { firstDifference } from '../source/line-hash';
 import { mergeTimelines } from '../timeline/section';
 import { UserError } from '../user-error';
 import { ProfileBuilder } from '../profile/builder';
@@ -50,11 +51,15 @@ function mergeRuns(parts: NamedProfile[]): RunInfo {
   };
 }
 
+function firstDifferenceOf({ lineHashes: a }: SourceFile, { lineHashes: b }: SourceFile): number | undefined {
+  return a && b && (firstDifference(a, b) ?? firstDifference(b, a));
+}
+
 /** One file as two runs saw it. From the first line on which they differ, a line number means two things. */
 function mergeFile(known: SourceFile | undefined, file: SourceFile): SourceFile {
   if (!known) return file;
-  const differs = (file.lineHashes && known.lineHashes?.findIndex((hash, at) => hash !== file.lineHashes![at])) ?? -1;
-  const unsure = Math.min(known.unsureFromLine ?? Infinity, file.unsureFromLine ?? Infinity, differs + 1 || Infinity);
+  const differs = firstDifferenceOf(known, file);
+  const unsure = Math.min(known.unsureFromLine ?? Infinity, file.unsureFromLine ?? Infinity, differs ?? Infinity);
   return { ...file, ...known, ...(unsure < Infinity && { unsureFromLine: unsure }) };
 }
 
@@ -77,7 +82,7 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
     for (const file of profile.files) {
       const rebased = { ...file, path: pathIn(profile, file) };
       const known = files.get(rebased.path);
-      if (known?.lineHashes && file.lineHashes && known.lineHashes.join() !== file.lineHashes.join())
+      if (known && firstDifferenceOf(known, file))
         note('sources-differ', 'The merged profiles are of different versions of the source, so some lines are stale.');
       files.set(rebased.path, mergeFile(known, rebased));
     }

@@ -1,20 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Profile, SourceFile } from '../profile/model';
-import { readSource, splitLines } from './source-text';
-
-/** 32-bit FNV-1a over each line's UTF-8 bytes, less the ASCII white space at its ends: re-indenting is no change. */
-export function lineHashes(text: string): number[] {
-  const isSpace = (byte: number) => byte === 32 || (byte >= 9 && byte <= 13);
-  return splitLines(text).map((line) => {
-    const bytes = Buffer.from(line);
-    let [start, end] = [0, bytes.length];
-    while (start < end && isSpace(bytes[start]!)) start++;
-    while (start < end && isSpace(bytes[end - 1]!)) end--;
-    let hash = 0x811c9dc5;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at]!, 0x01000193);
-    return hash >>> 0;
-  });
-}
+import { firstDifference, lineHashes } from './line-hash';
+import { readSource } from './source-text';
 
 interface Fingerprint extends Pick<SourceFile, 'lineHashes' | 'unsureFromLine'> {
   modifiedMs: number;
@@ -74,8 +61,8 @@ export class Fingerprinter {
       return this.seen.get(path);
     }
     // The program may have reloaded the file, after which its line numbers mean either version.
-    const differs = known.lineHashes!.findIndex((hash, index) => hash !== hashes[index]);
-    if (differs >= 0) known.unsureFromLine = Math.min(known.unsureFromLine ?? Infinity, differs + 1);
+    const differs = firstDifference(known.lineHashes!, hashes);
+    if (differs) known.unsureFromLine = Math.min(known.unsureFromLine ?? Infinity, differs);
     known.modifiedMs = modifiedMs;
     return known;
   }

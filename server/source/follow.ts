@@ -1,4 +1,6 @@
 import { diffArrays } from 'diff';
+import { exactPart } from './line-hash';
+import { pairRewritten } from './rewrite';
 
 /** Where a recorded line is now. */
 export interface Followed {
@@ -21,19 +23,23 @@ function uniqueIndexes(hashes: readonly number[]): Map<number, number> {
 
 /** Pairs the lines of two versions of a file, given as hashes. */
 export class LineMap {
+  private readonly before: number[];
+  private readonly after: number[];
   private readonly forward: Int32Array;
   private readonly backward: Int32Array;
   private readonly doubtful = new Set<number>();
-  /** Where several lines were rewritten as fewer: from each one left over to the last new line. */
+  /** Where several lines were rewritten as fewer: from each one left over to the new line beside it. */
   private readonly absorbed = new Map<number, number>();
 
   constructor(
-    private readonly before: readonly number[],
-    private readonly after: readonly number[],
+    private readonly recordedHashes: readonly number[],
+    private readonly presentHashes: readonly number[],
     private readonly unsureFromLine = Infinity,
   ) {
-    this.forward = new Int32Array(before.length).fill(UNMATCHED);
-    this.backward = new Int32Array(after.length).fill(UNMATCHED);
+    this.before = recordedHashes.map(exactPart);
+    this.after = presentHashes.map(exactPart);
+    this.forward = new Int32Array(recordedHashes.length).fill(UNMATCHED);
+    this.backward = new Int32Array(presentHashes.length).fill(UNMATCHED);
     this.matchAnchors();
     this.matchGaps();
     this.doubtRepeats();
@@ -106,18 +112,25 @@ export class LineMap {
     }
   }
 
-  /** Removed lines pair off with the added lines that follow them, as their edited forms. */
+  /** Added lines that follow removed ones are their edited forms. */
   private pairChanges(from: number, to: number, changes: { added: boolean; removed: boolean; count: number }[]): void {
     let justRemoved = 0;
     for (const { added, removed, count } of changes) {
-      for (let at = 0; added && at < justRemoved; at++) {
-        if (at < count) this.pair(from - justRemoved + at, to + at);
-        else this.absorbed.set(from - justRemoved + at + 1, to + count);
-      }
+      if (added) this.pairEdited(from - justRemoved, from, to, to + count);
       for (let at = 0; !added && !removed && at < count; at++) this.pair(from + at, to + at);
       justRemoved = removed ? count : 0;
       if (!added) from += count;
       if (!removed) to += count;
+    }
+  }
+
+  private pairEdited(from: number, fromEnd: number, to: number, toEnd: number): void {
+    const pairs = pairRewritten(this.recordedHashes.slice(from, fromEnd), this.presentHashes.slice(to, toEnd));
+    for (const [removed, added] of pairs) this.pair(from + removed, to + added);
+    let beside = pairs[0] && to + pairs[0][1];
+    for (let index = from; index < fromEnd && beside !== undefined; index++) {
+      if (this.forward[index] === UNMATCHED) this.absorbed.set(index + 1, beside + 1);
+      else beside = this.forward[index];
     }
   }
 

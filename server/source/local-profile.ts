@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import type { Profile } from '../profile/model';
 import type { OwnCodeRules } from '../query/own-code';
 import { ProfileView } from '../query/view';
-import { lineHashes } from './fingerprint';
 import { LineMap } from './follow';
+import { lineHashes } from './line-hash';
 import { PathMap, realPath } from './path-map';
 import { readSource } from './source-text';
 
