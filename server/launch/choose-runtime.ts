@@ -17,5 +17,5 @@ export function guessRuntime(command: string[]): Runtime['id'] {
 }
 
 export async function loadRuntime(id: Runtime['id']): Promise<Runtime> {
-  return (await import(`../runtimes/${id}/index.ts`))[`${id}Runtime`];
+  return id === 'node' ? (await import('../runtimes/node')).nodeRuntime : (await import('../runtimes/ruby')).rubyRuntime;
 }

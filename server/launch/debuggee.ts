@@ -48,7 +48,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
   return {
     label: words.join(' '),
     startsPaused: options.paused ?? false,
-    read: () => run.read().then(withoutDebugger),
+    read: (how) => run.read(how).then(withoutDebugger),
     send: (order) => run.send(order),
     stop,
     ended: stopped,

@@ -41,7 +41,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
     return {
       label: plan.command.join(' '),
       startsPaused: plan.options.paused ?? false,
-      read: () => run.read(),
+      read: (how) => run.read(how),
       send: (command) => run.send(command),
       stop: () => void (ending = tree?.end()),
       // Workers write their last figures after their parent has gone.

@@ -34,6 +34,10 @@ export interface Workspace {
 /** A command line's words. `needsShell` says that it has more than words: pipes, variables, globs or the like. */
 function splitCommand(command: string | string[] = []): { words: string[]; needsShell: boolean } {
   if (Array.isArray(command)) return { words: command, needsShell: false };
+  // Its parser would drop a stray quote, and run something else than was meant.
+  if (/['"]/.test(command.replace(/\\.|'[^']*'|"(\\.|[^"\\])*"/gs, ''))) {
+    throw new UserError(`The command has a quote that is not closed: ${command}.`, 'Close it, or escape it.');
+  }
   const entries = parseShell(command, (name) => `$${name}`);
   const words = entries.filter((entry) => typeof entry === 'string');
   const expands = /[$`~\n]|^\s*\w+=/.test(command.replace(/'[^'"]*'/g, ''));

@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Profile } from '../profile/model';
-import type { PreparedRecording, Recording, RecordingCommand, RecordingRequest, Runtime } from '../runtimes/runtime';
+import type { PreparedRecording, ReadOptions, Recording, RecordingCommand, RecordingRequest, Runtime } from '../runtimes/runtime';
 import { Fingerprinter } from '../source/fingerprint';
 import { realPath } from '../source/path-map';
 import { UserError } from '../user-error';
@@ -89,8 +89,8 @@ export class RecordedRun implements Recording {
     return this.folder.path;
   }
 
-  read(): Promise<Profile> {
-    return this.describe(() => this.recording.read());
+  read(how?: ReadOptions): Promise<Profile> {
+    return this.describe(() => this.recording.read(how));
   }
 
   send(command: RecordingCommand): Promise<void> {

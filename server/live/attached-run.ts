@@ -4,7 +4,7 @@ import { loadRuntime } from '../launch/choose-runtime';
 import { readProfile } from '../profile/file';
 import type { Profile } from '../profile/model';
 import { pathBelow } from '../query/own-code';
-import type { RecordingOptions } from '../runtimes/runtime';
+import type { ReadOptions, RecordingOptions } from '../runtimes/runtime';
 import { Fingerprinter } from '../source/fingerprint';
 import { realPath } from '../source/path-map';
 import { UserError } from '../user-error';
@@ -51,8 +51,8 @@ export async function attachToRun(run: FoundRun, mappings: Record<string, string
   const prints = new Fingerprinter(Date.parse(startedAt));
   let latest: Profile | undefined;
 
-  const read = async () => {
-    const profile = await recording.read().catch((error) => (isGoingOn(run) ? Promise.reject(error) : undefined));
+  const read = async (how?: ReadOptions) => {
+    const profile = await recording.read(how).catch((error) => (isGoingOn(run) ? Promise.reject(error) : undefined));
     // A read that met the folder's removal may have seen half of it.
     if (profile && isGoingOn(run)) {
       const durationMs = Math.max(Date.now() - Date.parse(startedAt), 0);

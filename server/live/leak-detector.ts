@@ -6,6 +6,8 @@ interface Series {
   growth: Growth;
   /** For a class under suspicion: its live objects by line at the first full GC, to tell which line grows. */
   firstLines?: Map<string, number>;
+  /** That line, as of the latest full GC. Between GCs, garbage would point to whichever line is busiest. */
+  fastestLine?: string;
 }
 
 interface Finding {
@@ -51,12 +53,13 @@ export class LeakDetector {
       const now = { count: entry?.count ?? 0, timeMs, work, isCollected: before !== undefined };
       series.growth.observe(now, before?.byKey.get(key)?.count);
       if (!series.growth.isSuspect) series.firstLines = undefined;
-      else if (before && entry?.className) series.firstLines ??= countByLine(counts, entry);
+      else if (before && entry?.className) this.findFastestLine(series, countByLine(counts, entry));
       if (!entry || !series.growth.leak) continue;
 
       const { from, to } = series.growth.leak;
-      const line = entry.className ? this.fastestLine(counts, entry, series) : counts.lineOf(entry.rows[0]!);
+      const line = entry.className ? series.fastestLine! : counts.lineOf(entry.rows[0]!);
       const rows = entry.rows.filter((row) => counts.lineOf(row) === line);
+      if (rows.length === 0) continue;
       const gained = to.count - from.count;
       const finding = { entry, rows, gained, perSecond: (gained * 1000) / Math.max(to.timeMs - from.timeMs, 1) };
       findings.set(line, [...(findings.get(line) ?? []), finding]);
@@ -66,12 +69,10 @@ export class LeakDetector {
       .sort((a, b) => b.objectsPerSecond - a.objectsPerSecond);
   }
 
-  private fastestLine(counts: LiveCounts, entry: LiveCount, { firstLines }: Series): string {
-    const gains = [...countByLine(counts, entry)].map(([line, count]) => ({
-      line,
-      gain: count - (firstLines?.get(line) ?? 0),
-    }));
-    return gains.reduce((most, next) => (next.gain > most.gain ? next : most)).line;
+  private findFastestLine(series: Series, lines: Map<string, number>): void {
+    const first = (series.firstLines ??= lines);
+    const gains = [...lines].map(([line, count]) => ({ line, gain: count - (first.get(line) ?? 0) }));
+    series.fastestLine = gains.reduce((most, next) => (next.gain > most.gain ? next : most)).line;
   }
 
   /** Joins the processes. A leaking line makes its classes grow too, which is then no news. */

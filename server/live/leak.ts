@@ -46,7 +46,10 @@ function callPathOf(view: ProfileView, row: number): number[] {
   let node = view.chargedNodes('own')[rows.stack[row]!] ?? NONE;
   for (; node !== NONE && frames.length < PATH_DEPTH; node = stacks.parent[node]!) {
     const frame = stacks.frame[node]!;
-    if (frames.length === 0 || view.ranks[frame]! >= Math.max(view.ranks[frames[0]!]!, RANK.source)) frames.push(frame);
+    const isOfInterest = view.ranks[frame]! >= Math.max(view.ranks[frames[0]!]!, RANK.source);
+    // A block and the call that it is passed to often share a line.
+    const isNewLine = () => lineLabel(view, frame) !== lineLabel(view, frames.at(-1)!);
+    if (frames.length === 0 || (isOfInterest && isNewLine())) frames.push(frame);
   }
   return frames;
 }

@@ -83,7 +83,7 @@ export class Watcher {
   }
 
   private async update(): Promise<void> {
-    let profile = await this.recording.read();
+    const profile = await this.recording.read();
     // Sampled counts are too noisy to judge, and with the GC off everything grows.
     const canJudge = profile.run.precision === 'exact' && !profile.run.options?.disableGc;
     if (canJudge && performance.now() >= this.nextSampleMs) {
@@ -91,8 +91,8 @@ export class Watcher {
       this.nextSampleMs = performance.now() + this.options.leaks.intervalSeconds * 1000 - UPDATE_MS / 2;
       const counts = new LiveCounts(this.options.viewOf(profile));
       if (this.detector.wantsCollection(counts) && (await this.collect())) {
-        profile = await this.recording.read();
-        this.detector.observe(new LiveCounts(this.options.viewOf(profile)), performance.now(), counts);
+        const survivors = await this.recording.read({ asMeasured: true });
+        this.detector.observe(new LiveCounts(this.options.viewOf(survivors)), performance.now(), counts);
       } else this.detector.observe(counts, performance.now());
     }
     this.publish(profile);
