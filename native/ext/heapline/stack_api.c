@@ -81,7 +81,7 @@ uint32_t hl_stack_api_current(void) {
 
 static bool same_place(const hl_frame *cached, const hl_frame *public, bool is_top) {
     if (cached->path == HL_NONE || public->path == HL_NONE) {
-        return cached->path == public->path && cached->label == public->label && cached->owner == public->owner;
+        return cached->path == public->path && cached->label == public->label;
     }
     /* The cache corrects these two faults of the public API. */
     bool same_line = cached->line == public->line || (is_top && HL_HOOK_ADVANCES_PC);

@@ -118,12 +118,12 @@ static inline size_t keep_unchanged(const hl_vm_frame *outermost, size_t depth) 
     const VALUE **pcs = last.pcs;
     const hl_vm_frame *frame = outermost;
     for (; same + 4 <= comparable; same += 4, frame -= 4) {
-        if (frame[0].pc != pcs[same] || frame[-1].pc != pcs[same + 1] || frame[-2].pc != pcs[same + 2] ||
-            frame[-3].pc != pcs[same + 3]) {
+        if (hl_vm_pc(frame) != pcs[same] || hl_vm_pc(frame - 1) != pcs[same + 1] ||
+            hl_vm_pc(frame - 2) != pcs[same + 2] || hl_vm_pc(frame - 3) != pcs[same + 3]) {
             break;
         }
     }
-    for (; same < comparable && frame->pc == pcs[same]; frame--) same++;
+    for (; same < comparable && hl_vm_pc(frame) == pcs[same]; frame--) same++;
 
     /* One call site can reach different C methods. */
     size_t kept = 0;
@@ -158,11 +158,12 @@ uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
     uint32_t stack = i == 0 ? HL_NONE : last.stacks[i - 1];
     for (; i < depth; i++) {
         const hl_vm_frame *frame = outermost - i;
-        uint64_t key = frame->pc ? (uintptr_t)frame->pc : c_frame_key(frame);
+        const VALUE *pc = hl_vm_pc(frame);
+        uint64_t key = pc ? (uintptr_t)pc : c_frame_key(frame);
         stack = follow_edge(stack, key, frame);
         if (HL_UNLIKELY(stack == HL_STACK_FULL)) break;
-        if (!frame->pc) last.c_frames[last.c_frame_count++] = (c_frame){i, key};
-        last.pcs[i] = frame->pc;
+        if (!pc) last.c_frames[last.c_frame_count++] = (c_frame){i, key};
+        last.pcs[i] = pc;
         last.stacks[i] = stack;
     }
     last.depth = i;

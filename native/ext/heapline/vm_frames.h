@@ -5,7 +5,7 @@
 #include "base.h"
 
 typedef struct {
-    const VALUE *pc; /* NULL in a C frame */
+    const VALUE *pc; /* read it through hl_vm_pc */
     const VALUE *sp;
     VALUE iseq;
     VALUE self;
@@ -37,6 +37,12 @@ enum { HL_ENV_IS_LOCAL = 0x02, HL_ENV_IS_C_FRAME = 0x80 };
 
 static inline const hl_vm_frame *hl_vm_dummy_frame(const hl_vm_context *context) {
     return (const hl_vm_frame *)(context->stack + context->stack_words) - 1;
+}
+
+/* NULL for a frame that runs no bytecode. */
+static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
+    if (!HL_C_FRAMES_HAVE_STALE_PC) return frame->pc;
+    return (const VALUE *)((uintptr_t)frame->pc & -(uintptr_t)(frame->iseq != 0));
 }
 
 static inline const hl_vm_bytecode *hl_vm_bytecode_of(VALUE iseq) { return ((const hl_vm_bytecode **)iseq)[2]; }
