@@ -32,7 +32,7 @@ typedef struct {
     uint32_t pid, parent_pid;
     uint32_t state;    /* hl_state */
     uint32_t problems; /* hl_problem bits */
-    uint32_t gc_count;
+    uint32_t checks_every_stack;
     hl_commands served;
     uint64_t started_ms;
     uint64_t heartbeat_ms; /* from the agent thread; 0 without one */

@@ -3,6 +3,7 @@
 #include <stddef.h>
 #include <string.h>
 
+#include "api.h"
 #include "classes.h"
 #include "stacks.h"
 
@@ -37,6 +38,7 @@ void hl_rows_invalidate_cache(void) { is_stale = true; }
 static __attribute__((noinline)) uint32_t find_row(cache_entry *entry, uint32_t stack, VALUE klass, uint32_t tag) {
     if (is_stale) memset(cache, 0, sizeof cache);
     is_stale = false;
+    if (hl_api_is_own_stack(stack)) return HL_NONE;
     uint32_t class_number = hl_class_number(klass);
     uint32_t row = intern(stack, class_number, tag, hl_stacks_limit());
     if (row == HL_NONE) row = intern(hl_stack_shortened(), class_number, tag, hl_rows.limit);
@@ -57,6 +59,7 @@ uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag) {
     if (HL_UNLIKELY(is_stale || entry->klass != klass || entry->stack != stack || row == HL_ROW_OVERFLOW ||
                     hl_row_at(row)->tag != tag)) {
         row = find_row(entry, stack, klass, tag);
+        if (row == HL_NONE) return row;
     }
     add_live(row, 1);
     return row;

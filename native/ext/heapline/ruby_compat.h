@@ -29,6 +29,9 @@
 /* From 3.3 YJIT pushes a C frame without writing its program counter, which keeps whatever was there. */
 #define HL_C_FRAMES_HAVE_STALE_PC (HL_RUBY >= 303)
 
+/* From 3.4 GC.stat counts each object that compaction moves as an allocation. */
+#define HL_MOVES_COUNT_AS_ALLOCATIONS (HL_RUBY >= 304)
+
 /* Other profilers have crashed while sizing live classes and T_DATA on 4.0. */
 #define HL_CAN_SIZE_ANY_LIVE_OBJECT (HL_RUBY < 400)
 

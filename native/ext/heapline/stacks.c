@@ -38,6 +38,7 @@ uint32_t hl_stacks_limit(void) { return limit; }
 
 bool hl_stacks_open(void) {
     if (mode == PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    hl_capture_header->checks_every_stack = mode == ALWAYS_CHECKED;
     return hl_frames_open() && hl_table_open(&hl_nodes) &&
            hl_stack_push(HL_NONE, HL_FRAME_TRUNCATED) == HL_STACK_TRUNCATED;
 }

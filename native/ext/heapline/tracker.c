@@ -29,7 +29,7 @@ enum {
 
 static uint32_t attention = CLOSED;
 static uint32_t gc_count, epoch, require_depth;
-static uint64_t seen_objects, objects_before_start;
+static uint64_t seen_objects, objects_before_start, missed_before_gc;
 static uint32_t (*tag_source)(void);
 static hl_word_map own_work_threads;
 static bool has_hooks, settled_for_main_only;
@@ -132,7 +132,8 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     uint32_t tag = 0;
     if (HL_UNLIKELY(attention || hl_control_has_news()) && (tag = look_closer(arg)) == HL_NONE) return;
     VALUE object = rb_tracearg_object(arg);
-    hl_objects_add(object, hl_rows_count_birth(hl_stack_in_hook(arg), class_at_birth(object), tag), gc_count);
+    uint32_t row = hl_rows_count_birth(hl_stack_in_hook(arg), class_at_birth(object), tag);
+    if (HL_LIKELY(row != HL_NONE)) hl_objects_add(object, row, gc_count);
 }
 
 /* Core methods build some results hidden and give them a class afterwards. Only these classes are sure to be alive
@@ -161,11 +162,13 @@ static void on_death(VALUE data, rb_trace_arg_t *arg) {
     hl_rows_count_death(row, hl_size_alone(object), gc_count > entry.birth ? gc_count - entry.birth - 1 : 0);
 }
 
+static uint64_t allocated_objects(void) { return rb_gc_stat(RB_ID2SYM(rb_intern("total_allocated_objects"))); }
+
 static void on_gc_start(VALUE data, rb_trace_arg_t *arg) {
     (void)data, (void)arg;
     gc_count = (uint32_t)rb_gc_count();
     if (attention & (CLOSED | FORKED)) return;
-    hl_capture_header->gc_count = gc_count;
+    if (HL_MOVES_COUNT_AS_ALLOCATIONS) missed_before_gc = hl_tracker_missed_objects();
     /* This GC may free a class that got its name since the last one. */
     hl_classes_name_late_ones();
 }
@@ -173,6 +176,7 @@ static void on_gc_start(VALUE data, rb_trace_arg_t *arg) {
 static void on_compaction(void *data) {
     (void)data;
     if (attention & (CLOSED | FORKED)) return;
+    if (HL_MOVES_COUNT_AS_ALLOCATIONS) objects_before_start += hl_tracker_missed_objects() - missed_before_gc;
     hl_objects_follow_moves();
     hl_classes_follow_moves();
     hl_rows_invalidate_cache();
@@ -189,8 +193,6 @@ static const struct {
 };
 
 #define AS_EVENT_HOOK(function) ((rb_event_hook_func_t)(void (*)(void))(function))
-
-static uint64_t allocated_objects(void) { return rb_gc_stat(RB_ID2SYM(rb_intern("total_allocated_objects"))); }
 
 static void prepare_once(void) {
     static const rb_data_type_t type = {.wrap_struct_name = "heapline", .function = {.dcompact = on_compaction}};

@@ -35,6 +35,8 @@ export const rubyRuntime: Runtime = {
       env: {
         ...env,
         RUBYOPT: rubyOptions(bootFile, env.RUBYOPT),
+        // `require "heapline"` then works without the gem.
+        RUBYLIB: [env.RUBYLIB, packagePath('native', 'lib')].filter(Boolean).join(':'),
         HEAPLINE_CAPTURE_DIR: captureDir,
         HEAPLINE_BUILDS_DIR: buildsDir,
         HEAPLINE_LIB_DIR: packagePath('native', 'lib'),

@@ -26,6 +26,7 @@ export interface ProcessCapture {
   /** 0 while the process has no agent thread. */
   heartbeatMs: number;
   missedObjects: number;
+  checksEveryStack: boolean;
   checkedStacks: number;
   mismatchedStacks: number;
   title: string;
@@ -66,6 +67,7 @@ function readHeader(dir: string): ProcessCapture | undefined {
     startedMs: table.uint64(0, 10),
     heartbeatMs: table.uint64(0, 12),
     missedObjects: table.uint64(0, 14),
+    checksEveryStack: table.int(0, 5) !== 0,
     checkedStacks: table.uint64(0, 16),
     mismatchedStacks: table.uint64(0, 18),
     title: text(80, 256),

@@ -64,11 +64,9 @@ export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[]
       missing('missed-objects', `Ruby counted ${capture.missedObjects} objects that it did not report to the tracker.`),
     );
   }
-  if (capture.mismatchedStacks > 0) {
-    const { mismatchedStacks, checkedStacks } = capture;
-    warnings.push(
-      missing('stack-mismatch', `${mismatchedStacks} of ${checkedStacks} checked stacks differed from Ruby's.`),
-    );
+  if (capture.checksEveryStack) {
+    const message = `${capture.mismatchedStacks} of ${capture.checkedStacks} stacks differed from Ruby's own.`;
+    warnings.push({ code: 'checked-stacks', message, incomplete: capture.mismatchedStacks > 0 });
   }
   return warnings;
 }
