@@ -91,7 +91,7 @@ export function sideEffects(calls: prism.CallNode[], tree: SyntaxTree): 'none' |
       if (nodes.some((node) => hasEffect(node, block, tree))) return 'some';
       isKnown &&= nodes.every((node) =>
         node instanceof prism.CallNode
-          ? PURE.has(node.name)
+          ? !!node.receiver && PURE.has(node.name)
           : !isAny(node, prism.BlockArgumentNode, prism.YieldNode, prism.SuperNode, prism.ForwardingSuperNode),
       );
     }

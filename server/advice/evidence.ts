@@ -10,10 +10,26 @@ export interface Cost {
 export interface Callee {
   /** Such as `Array#map`. */
   label: string;
-  /** Such as `map`; empty for a block. */
+  /** Such as `map`, as `originalName` gives it; empty for a block. */
   name: string;
   /** Empty for a C method. */
   path: string;
+}
+
+const ALIASES = new Map([
+  ['collect', 'map'],
+  ['filter', 'select'],
+  ['find_all', 'select'],
+  ['sprintf', 'format'],
+  ['iso8601', 'xmlschema'],
+  ['rfc3339', 'xmlschema'],
+  ['to_formatted_s', 'to_fs'],
+  ['l', 'localize'],
+]);
+
+/** A frame may bear the name that the method was defined under, and not the one by which it was called. */
+export function originalName(name: string): string {
+  return ALIASES.get(name) ?? name;
 }
 
 /** One row of the profile, seen from one line on its stack. */
@@ -45,7 +61,7 @@ export class Sighting {
 
   private calleeAt(node: number): Callee {
     const { method, file } = this.profile.frames[this.profile.stacks.frame[node]!]!;
-    const name = method.includes(' in ') ? '' : method.slice(method.search(/[^#.]*$/));
+    const name = method.includes(' in ') ? '' : originalName(method.slice(method.search(/[^#.]*$/)));
     return { label: method, name, path: this.profile.files[file]?.path ?? '' };
   }
 }

@@ -5,6 +5,6 @@ export interface TestTarget {
   uri: string;
   /** As written in the source. Plain text. */
   name: string;
-  /** The 1-based line of the test's `def` or `do`, for HEAPLINE_TEST_BODY. */
-  bodyLine: number;
+  /** What follows the path in HEAPLINE_TEST_BODY, such as `12` or `12-13`. */
+  lines: string;
 }

@@ -7,8 +7,8 @@ export interface TestCase {
   name: string;
   /** Of the `def`, `it` or `test`. */
   start: Position;
-  /** The 1-based line that Ruby gives as the body's `source_location`. */
-  bodyLine: number;
+  /** The 1-based line on which it starts, such as `12`; `12-13` if its `do` comes later. */
+  lines: string;
 }
 
 const GROUPS = /^(f?describe|f?context|feature|example_group)$/;
@@ -47,6 +47,8 @@ export async function findTests(text: string): Promise<TestCase[]> {
     if (body === undefined || !(node instanceof DefNode || node instanceof CallNode)) return [];
     const [description] = node instanceof CallNode ? (node.arguments_?.arguments_ ?? []) : [];
     const name = description ? tree.text(description) : node.name;
-    return { name, start: parsed.positionAt(node.location.startOffset), bodyLine: tree.lineAt(body) };
+    const { startOffset } = node.location;
+    const lines = [...new Set([tree.lineAt(startOffset), tree.lineAt(body)])].join('-');
+    return { name, start: parsed.positionAt(startOffset), lines };
   });
 }

@@ -54,11 +54,11 @@ RSpec.describe "a cart" do
   end
 end`;
 
-async function profileTest(name: string, source: string, line: number, command: string[]) {
+async function profileTest(name: string, source: string, lines: string, command: string[]) {
   const folder = scratch({ [`a: b/${name}`]: source });
   const run = await heapline(['run', '--paused', '-o', 'test.heapline', '--', ...command, `a: b/${name}`], {
     cwd: folder,
-    env: { HEAPLINE_TEST_BODY: `${path.join(folder, 'a: b', name)}:${line}` },
+    env: { HEAPLINE_TEST_BODY: `${path.join(folder, 'a: b', name)}:${lines}` },
   });
   const profile = await readProfile(path.join(folder, 'test.heapline'));
   const { rows, classes } = profile;
@@ -73,12 +73,12 @@ describe('profiling one test', () => {
     ['a nested spec', 2, 300, 0],
     ['a spec of the same name', 3, 400, 0],
   ])('records only the body of a Minitest test: %s', async (_, at, markers, status) => {
-    const run = await profileTest('cart_test.rb', MINITEST, (await findTests(MINITEST))[at].bodyLine, ['ruby']);
+    const run = await profileTest('cart_test.rb', MINITEST, (await findTests(MINITEST))[at].lines, ['ruby']);
     expect(run).toMatchObject({ markers, status, stdout: expect.stringMatching(/^1 runs/m) });
   });
 
   test('leaves boot and the framework out', async () => {
-    const { profile } = await profileTest('cart_test.rb', MINITEST, 10, ['ruby']);
+    const { profile } = await profileTest('cart_test.rb', MINITEST, '10', ['ruby']);
     const view = new ProfileView(profile);
     const file = profile.files.findIndex(({ path }) => path.endsWith('cart_test.rb'));
     const body = linesOf(view, file, 'own').find(({ line }) => line === 11);
@@ -91,12 +91,12 @@ describe('profiling one test', () => {
     ['out of focus, failing, with `do` on a later line', 1, 200, 1],
   ])('records only the body of an RSpec example: %s', async (_, at, markers, status) => {
     const command = ['ruby', '-e', 'load Gem.bin_path("rspec-core", "rspec")'];
-    const run = await profileTest('cart_spec.rb', RSPEC, (await findTests(RSPEC))[at].bodyLine, command);
+    const run = await profileTest('cart_spec.rb', RSPEC, (await findTests(RSPEC))[at].lines, command);
     expect(run).toMatchObject({ markers, status, stdout: expect.stringMatching(/^1 example,/m) });
   });
 
   test('says so when no test starts at the line', async () => {
-    const run = await profileTest('cart_test.rb', MINITEST, 11, ['ruby']);
+    const run = await profileTest('cart_test.rb', MINITEST, '11', ['ruby']);
     expect(run).toMatchObject({ markers: 0, stderr: expect.stringMatching(/No test starts at .*cart_test\.rb:11/) });
   });
 });
@@ -119,7 +119,7 @@ RSpec.describe(Probe) { it "is pending" }
     expect(lenses[0].command).toEqual({
       title: 'Profile allocations',
       command: 'heapline.profileTest',
-      arguments: [{ uri: server.uri('cart_test.rb'), name: 'test_total', bodyLine: 10 }],
+      arguments: [{ uri: server.uri('cart_test.rb'), name: 'test_total', lines: '10' }],
     });
     expect(await server.codeLenses('probe.rb')).toEqual([]);
   });

@@ -1,7 +1,8 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Runs only the test that HEAPLINE_TEST_BODY names as `path:line`, and records only its body.
+  # Runs only the test that HEAPLINE_TEST_BODY names, and records only its body. The value is `path:line`, or
+  # `path:first-last` where `do` comes on a later line than `it`: Ruby's parsers differ on which of them a block has.
   # The run starts paused. No framework is required here: each is patched when the program itself loads it.
   module TestBody
     # Extends a test instance, so that these hooks come outside those of its class and of Rails.
@@ -58,9 +59,9 @@ module Heapline
 
     class << self
       def install(target)
-        path, _, line = target.rpartition(":")
+        path, _, lines = target.rpartition(":")
         @path = File.expand_path(path)
-        @line = line.to_i
+        @lines = lines.to_i..lines.rpartition("-").last.to_i
         @searched = @found = false
         TracePoint.new(:end) { |trace| patch(trace.self) }.enable
         at_exit { report_miss(target) }
@@ -71,7 +72,7 @@ module Heapline
         @searched = true
         chosen = tests.select do |test|
           path, line = yield test
-          line == @line && File.identical?(path, @path)
+          @lines.cover?(line) && File.identical?(path, @path)
         end
         @found = true unless chosen.empty?
         chosen
@@ -94,7 +95,7 @@ module Heapline
 
         # Kernel#warn is silent under -W0.
         $stderr.write("heapline: No test starts at #{target}, so nothing was recorded. " \
-                      "Name the line of its `def` or `do`.\n")
+                      "Name the line of its `def`, `it` or `test`.\n")
       end
     end
 

@@ -1,6 +1,7 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
 import { bodyWith, sideEffects, soleExpression, soleParameter, symbolProc } from '../blocks';
+import { originalName } from '../evidence';
 import { allOf, insert, replace, type Finding, type Rule, type RuleContext } from '../rule';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
 import { descendants, spanOf, type Span, type SyntaxTree } from '../syntax-tree';
@@ -37,20 +38,21 @@ function after(first: Node, last: Node): Span {
  */
 function observe(stages: prism.CallNode[], last: prism.CallNode, { tree, evidence }: RuleContext) {
   // Before Prism, Ruby gives a call with a block the line on which its whole chain starts.
-  const names = [...stages, last].map(({ name }) => name);
+  const stageNames = stages.map(({ name }) => originalName(name));
+  const names = [...stageNames, last.name];
   const all = evidence.on(tree.linesOf(last)).filter((it) => names.includes(it.callee?.name ?? ''));
   const arraysOf = (name: string) =>
     all.filter(({ className, callee, path }) => {
       if (className !== 'Array' || callee?.name !== name) return false;
       return path.every((it) => it.name === name) && /^(Array|Enumerable)#/.test(path.at(-1)!.label);
     });
-  if (!stages.every(({ name }) => arraysOf(name).length > 0)) return undefined;
+  if (!stageNames.every((name) => arraysOf(name).length > 0)) return undefined;
   if (all.some(({ callee }) => /^(Hash#(select|filter|reject)|Enumerator::Lazy#\w+)$/.test(callee!.label))) {
     return undefined;
   }
-  const { name } = stages[0]!;
-  const calls = evidence.cost(arraysOf(name)).objects / stages.filter((stage) => stage.name === name).length;
-  return { all, calls, arrays: stages.flatMap((stage) => arraysOf(stage.name)) };
+  const name = stageNames[0]!;
+  const calls = evidence.cost(arraysOf(name)).objects / stageNames.filter((it) => it === name).length;
+  return { all, calls, arrays: stageNames.flatMap(arraysOf) };
 }
 
 /** Renames `stage` and drops the call that follows it. */
@@ -130,7 +132,7 @@ export const filterMap: Rule = (node, context) => {
     givesFalsy(node),
   ];
   if (!seen || effects === 'some' || falsy === 'likely') return;
-  const sightings = seen.arrays.filter(({ callee }) => callee?.name === select.name);
+  const sightings = seen.arrays.filter(({ callee }) => callee?.name === 'select');
   if (evidence.cost(sightings).bytes < seen.calls * WORTHWHILE_BYTES.filterMap) return;
   return {
     span: spanFrom(select, node),

@@ -10,8 +10,10 @@ const MAP = words('map collect');
 const LOADERS = words('to_a to_ary load records');
 /** What follows these is an Array, or is plucked with other rows or columns than it is loaded with. */
 const NOT_PLUCKABLE = words(`
-  map collect flat_map filter_map select filter reject sort sort_by uniq compact pluck first last take reverse to_a
+  map collect flat_map filter_map select filter reject sort sort_by uniq compact pluck reverse to_a
   distinct group includes eager_load`);
+/** These give a relation that nothing else has a reason to load. */
+const NEW_RELATIONS = words('where not order reorder limit offset joins all');
 const ORDERS = words('order reorder in_order_of');
 
 function chainOf(node: Node | null): prism.CallNode[] {
@@ -34,7 +36,7 @@ export const pluck: Rule = (node, { tree, evidence }) => {
   const paths = evidence
     .on(tree.linesOf(node))
     .map((sighting) => ({ sighting, path: sighting.path }))
-    .filter(({ path: [callee] }) => callee && (callee.name === node.name || (loader && LOADERS.has(callee.name))));
+    .filter(({ path: [callee] }) => callee && (callee.name === 'map' || (loader && LOADERS.has(callee.name))));
   // A query beneath the attribute is an association's. No query at all means that the records were loaded before.
   const loads = paths.filter(({ path }) => path.some(runsQuery));
   const readers = paths.flatMap(({ path }) => path.find(({ name }) => name === attribute) ?? []);
@@ -43,7 +45,7 @@ export const pluck: Rule = (node, { tree, evidence }) => {
   if (loads.length === 0 || !readers.every(isColumn) || (readers.length === 0 && isDefinedHere)) return;
 
   const isOrdered = chain.some(({ name }) => ORDERS.has(name));
-  const isFresh = chain.some(({ arguments_ }) => arguments_) || isOrdered;
+  const isFresh = isCall(chain[0], NEW_RELATIONS);
   const call = `pluck(:${attribute})`;
   return {
     span,
