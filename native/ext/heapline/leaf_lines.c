@@ -77,9 +77,6 @@ void hl_leaf_lines_learn(void) {
     RB_GC_GUARD(sequence);
 }
 
-size_t hl_leaf_lines_correct(const hl_vm_bytecode *bytecode, size_t position) {
-    if (position == 0) return 0;
-    size_t real = position - 1;
-    bool next_is_harmless = real >= bytecode->size || hl_word_map_find(&harmless, bytecode->instructions[real]);
-    return next_is_harmless ? real : position;
+bool hl_leaf_lines_may_be_running(const hl_vm_bytecode *bytecode, size_t position) {
+    return position < bytecode->size && !hl_word_map_find(&harmless, bytecode->instructions[position]);
 }

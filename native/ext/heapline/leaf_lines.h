@@ -8,7 +8,7 @@
 /* Finds the addresses of the instructions that never allocate before the program counter has passed them. */
 void hl_leaf_lines_learn(void);
 
-/* The position to look a line up by, given the advanced one. */
-size_t hl_leaf_lines_correct(const hl_vm_bytecode *bytecode, size_t position);
+/* Whether the instruction that the real program counter points at may be allocating, and not the one before it. */
+bool hl_leaf_lines_may_be_running(const hl_vm_bytecode *bytecode, size_t position);
 
 #endif

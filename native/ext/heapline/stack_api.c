@@ -79,14 +79,11 @@ uint32_t hl_stack_api_current(void) {
     return stack;
 }
 
-static bool same_place(const hl_frame *cached, const hl_frame *public, bool is_top) {
+static bool same_place(const hl_frame *cached, const hl_frame *public) {
     if (cached->path == HL_NONE || public->path == HL_NONE) {
         return cached->path == public->path && cached->label == public->label;
     }
-    /* The cache corrects these two faults of the public API. */
-    bool same_line = cached->line == public->line || (is_top && HL_HOOK_ADVANCES_PC);
-    bool same_file = cached->path == public->path || (cached->flags & HL_FRAME_IS_EVAL);
-    return same_line && same_file;
+    return cached->line == public->line && (cached->path == public->path || (cached->flags & HL_FRAME_IS_EVAL));
 }
 
 static bool has_no_line(const hl_frame *frame) {
@@ -98,11 +95,16 @@ static uint32_t skip_lineless(uint32_t stack) {
     return stack;
 }
 
-bool hl_stack_api_agrees(uint32_t stack) {
+bool hl_stack_api_agrees(uint32_t stack, bool top_runs_bytecode) {
     int count = read_frames(INT_MAX);
-    if (count > 0 && lines[0] == 0 && is_ruby(handles[0]) && stack != HL_NONE) {
-        if (hl_frame_at(hl_node_at(stack)->frame)->line != HL_LINE_UNKNOWN && HL_RUBY >= 303)
+    if (count > 0 && stack != HL_NONE && is_ruby(handles[0])) {
+        /* The public API is no judge of the top line where the cache corrects it, or has none. */
+        const hl_frame *top = hl_frame_at(hl_node_at(stack)->frame);
+        if (top->line == HL_LINE_UNKNOWN || (HL_HOOK_ADVANCES_PC && top->path != HL_NONE && top_runs_bytecode)) {
+            lines[0] = top->line;
+        } else if (lines[0] == 0 && top_runs_bytecode) {
             lines[0] = rb_sourceline();
+        }
     }
     for (int i = 0; i < count; i++) {
         hl_frame public = hl_frame_describe(handles[i], handles[i], lines[i]);
@@ -110,7 +112,7 @@ bool hl_stack_api_agrees(uint32_t stack) {
         stack = skip_lineless(stack);
         if (stack == HL_NONE) return false;
         uint32_t frame = hl_node_at(stack)->frame;
-        if (frame != HL_FRAME_TRUNCATED && !same_place(hl_frame_at(frame), &public, i == 0)) return false;
+        if (frame != HL_FRAME_TRUNCATED && !same_place(hl_frame_at(frame), &public)) return false;
         stack = hl_node_at(stack)->parent;
     }
     return count < 0 || skip_lineless(stack) == HL_NONE;

@@ -12,6 +12,6 @@ int hl_stack_api_frames(int limit, const uint32_t **frames);
 uint32_t hl_stack_api_current(void);
 
 /* Whether `stack` is the current one. It describes each frame anew, so no cache can hide a fault. */
-bool hl_stack_api_agrees(uint32_t stack);
+bool hl_stack_api_agrees(uint32_t stack, bool top_runs_bytecode);
 
 #endif

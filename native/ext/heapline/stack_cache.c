@@ -67,13 +67,18 @@ static inline uint64_t top_frame_key(const hl_vm_frame *frame, bool in_hook) {
     return (uintptr_t)frame->pc | (is_advanced ? KEY_ADVANCED_PC : 0);
 }
 
+/* A position is that of the program counter, which has already passed the instruction that is running. */
+static int line_before(VALUE iseq, size_t position) { return (int)rb_iseq_line_no(iseq, position ? position - 1 : 0); }
+
 static int line_of(const hl_vm_frame *frame, uint64_t key) {
     if (key & KEY_NO_PC) return HL_LINE_UNKNOWN;
     const hl_vm_bytecode *bytecode = hl_vm_bytecode_of(frame->iseq);
     size_t position = (size_t)(frame->pc - bytecode->instructions);
-    if (key & KEY_ADVANCED_PC) position = hl_leaf_lines_correct(bytecode, position);
-    /* The program counter has already passed the instruction that is running. */
-    return (int)rb_iseq_line_no(frame->iseq, position > 0 ? position - 1 : 0);
+    if (!(key & KEY_ADVANCED_PC) || position == 0) return line_before(frame->iseq, position);
+    int previous = line_before(frame->iseq, position - 1), next = line_before(frame->iseq, position);
+    /* Some instructions have no line. */
+    if (previous == 0 || next == 0) return previous + next;
+    return hl_leaf_lines_may_be_running(bytecode, position - 1) ? next : previous;
 }
 
 /* A block takes the name of its method. Code from another file, such as an evaluated template, keeps its own. */

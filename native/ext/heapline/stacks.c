@@ -79,7 +79,7 @@ static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
     uint32_t stack = hl_stack_cache_lookup(arg->context, true);
     if (stack == HL_STACK_FULL) return stack;
     hl_capture_header->checked_stacks++;
-    if (hl_stack_api_agrees(stack)) {
+    if (hl_stack_api_agrees(stack, hl_vm_pc(arg->top) != NULL)) {
         if (mode == ON_PROBATION && stack != HL_NONE && --probation_checks_left == 0) mode = TRUSTED;
         return stack;
     }
