@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import * as annotations from './annotations';
 import { FeatureContext } from './context';
+import * as heap from './heap';
 import * as launch from './launch';
 import * as profiles from './profiles';
 import * as sidebar from './sidebar';
@@ -16,6 +17,7 @@ const FEATURES: { register(context: FeatureContext): void }[] = [
   launch,
   testLens,
   timeline,
+  heap,
 ];
 
 let context: FeatureContext | undefined;

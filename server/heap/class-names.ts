@@ -1,9 +1,7 @@
 import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS } from '../profile/model';
 import type { HeapGraph } from './graph';
 
-export const ANONYMOUS_CLASS = '(anonymous)';
-
-/** Each object's class as `Object#class` would name it. */
+/** Each object's class as the tracker names it: a singleton's real class, and `(anonymous Base)` for a nameless one. */
 export class ClassNames {
   readonly names: string[] = [INTERNAL_CLASS];
   private readonly indexes = new Map([[INTERNAL_CLASS, 0]]);
@@ -31,13 +29,20 @@ export class ClassNames {
 
   private nameOfClass(classNode: number): string {
     const { modules } = this.graph;
+    let isAnonymous = false;
     // The bound ends a cycle, which only a damaged file has.
     for (let node = classNode, left = modules.size; left > 0; left--) {
       const module = modules.get(node);
       if (!module) break;
-      if (!module.isSingleton && this.graph.kindAt(node).type !== 'ICLASS') return module.name ?? ANONYMOUS_CLASS;
+      if (!module.isSingleton && this.graph.kindAt(node).type !== 'ICLASS') {
+        // A name that starts with an address is that of a class inside an anonymous module.
+        const name = module.name?.startsWith('#') ? undefined : module.name;
+        if (name && !isAnonymous) return name;
+        if (name) return name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
+        isAnonymous = true;
+      }
       node = module.superclass;
     }
-    return UNKNOWN_CLASS;
+    return isAnonymous ? '(anonymous)' : UNKNOWN_CLASS;
   }
 }

@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { createGunzip } from 'node:zlib';
+import { encodingOf } from '../text/decode';
 import { UserError } from '../user-error';
 
 export const MAX_DUMP_BYTES = 8e9;
@@ -20,12 +21,12 @@ export interface LineSink {
 }
 
 function decoderFor(head: Buffer): (chunk: Buffer) => string {
-  const littleEndian = (head[0] === 0xff && head[1] === 0xfe) || (head[0] !== 0 && head[1] === 0);
-  const bigEndian = (head[0] === 0xfe && head[1] === 0xff) || (head[0] === 0 && head[1] !== 0);
-  if (littleEndian || bigEndian) {
-    const utf16 = new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be');
+  const encoding = encodingOf(head);
+  if (encoding !== 'utf-8') {
+    const utf16 = new TextDecoder(encoding);
     return (chunk) => utf16.decode(chunk, { stream: true });
   }
+  // Several times as fast as a streaming TextDecoder.
   const utf8 = new StringDecoder('utf8');
   let start = head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf ? 3 : 0;
   return (chunk) => {

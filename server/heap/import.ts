@@ -1,30 +1,26 @@
 import { basename } from 'node:path';
+import { rubySourceFile } from '../formats/ruby-source-file';
 import { ProfileBuilder } from '../profile/builder';
-import { NONE, type Profile, type SourceFile, type Warning } from '../profile/model';
+import { NONE, type Profile, type Warning } from '../profile/model';
 import { fileError } from '../text/file-error';
 import { formatBytes, formatInteger } from '../text/numbers';
 import { UserError } from '../user-error';
 import { analyze, type HeapAnalysis } from './analysis';
 import { DumpDiff } from './dump-diff';
 import { readDump, type Dump } from './dump-reader';
-import { holdingTable, UNREACHABLE, type HeapSection } from './section';
+import { holdingTable, OwnHeapSection, UNREACHABLE } from './section';
 
 export interface ImportOptions {
   /** Keep the contents of the most duplicated strings in the profile. */
   strings?: boolean;
 }
 
+export const DUMP_PRODUCER = 'ObjectSpace.dump_all';
+
 /** Writing a dump makes a little garbage of its own. */
 const NOTABLE_GARBAGE_SHARE = 0.01;
 
 const HOW_TO_DUMP = 'Write one with `ObjectSpace.dump_all(output: file)`.';
-
-function sourceFile(path: string): SourceFile {
-  if (path.startsWith('<internal:')) return { path, kind: 'internal' };
-  if (/^(\(|-e?$)/.test(path)) return { path, kind: 'eval' };
-  const gem = /.*\/gems\/([^/]+?)-(?:\d[^/]*|[0-9a-f]{12})\//.exec(path)?.[1];
-  return { path, kind: 'source', gem: gem ?? (/\/lib(64)?\/ruby\/\d/.test(path) ? 'stdlib' : undefined) };
-}
 
 async function read(path: string, strings: boolean, onProgress?: (message: string) => void): Promise<Dump> {
   let shown = -1;
@@ -74,8 +70,8 @@ function profileOf(paths: string[], dump: Dump, analysis: HeapAnalysis, warnings
   const process = builder.process({ pid: 0, title: paths.map((path) => basename(path)).join(', ') });
   const holdings = holdingTable(analysis, (index) => {
     const site = dump.sites[index];
-    if (!site) return undefined;
-    const frame = { file: builder.file(sourceFile(site.file)), line: site.line, method: site.method, firstLine: 0 };
+    if (!site) return { stack: NONE };
+    const frame = { file: builder.file(rubySourceFile(site.file)), line: site.line, method: site.method, firstLine: 0 };
     return { stack: builder.stack(NONE, builder.frame(frame)) };
   });
   holdings.stack.forEach((stack, at) => {
@@ -83,10 +79,8 @@ function profileOf(paths: string[], dump: Dump, analysis: HeapAnalysis, warnings
     builder.add(process, stack, builder.class(holdings.class[at]!), figures);
   });
   const { steps, census } = analysis;
-  const heap: HeapSection = {
-    snapshots: [{ process, hasRoots: dump.graph.roots.length > 0, steps, holdings, census }],
-  };
-  const producer = paths.length > 1 ? `ObjectSpace.dump_all, diff of ${paths.length}` : 'ObjectSpace.dump_all';
+  const heap = new OwnHeapSection([{ process, hasRoots: dump.graph.roots.length > 0, steps, holdings, census }]);
+  const producer = paths.length > 1 ? `${DUMP_PRODUCER} diff` : DUMP_PRODUCER;
   return builder.build(
     { runtime: 'ruby', producer, precision: 'exact', granularity: 'line', root: '', command: [] },
     { heap },

@@ -57,7 +57,7 @@ export class PathTree {
       if (holder !== NONE) {
         this.stepOf[node] = this.move(this.stepOf[holder]!, this.linkName(holder, node, label[node]!), node);
       } else if (anchors.has(node)) {
-        this.stepOf[node] = this.step(NONE, '', graph.modules.get(node)?.name ?? this.nameOf(node), false);
+        this.stepOf[node] = this.step(NONE, '', anchors.get(node)!, false);
       } else {
         this.stepOf[node] = this.move(this.step(NONE, '', rootTitles.get(node)!, false), this.standsFor(node), node);
       }

@@ -38,8 +38,8 @@ export interface RootPaths {
   label: Int32Array;
   /** The round that reached the node, or 0. */
   round: Uint8Array;
-  /** Live threads, and the modules that constants lead to: a path starts at their own name. */
-  anchors: Set<number>;
+  /** Live threads, `main` and the modules that constants lead to: a path starts at their own name. */
+  anchors: Map<number, string>;
   /** The root through which each other path starts, such as `$cache`. */
   rootTitles: Map<number, string>;
   /** Every node that a root refers to, but for incidental references to what is held anyway. */
@@ -71,6 +71,22 @@ function liveThreads(graph: HeapGraph): number[] {
     .flatMap(({ node }) => [...graph.targetsOf(node)].filter((target) => isThread(graph.kindAt(target))));
 }
 
+/** The top level's `self`. Only a snapshot names the constant that leads to it. */
+function mainObject(graph: HeapGraph): number[] {
+  const edge = graph.edgeLabel.subarray(0, graph.edgeCount).indexOf(graph.labelOf('::TOPLEVEL_BINDING'));
+  const targets = edge < 0 ? [] : [...graph.targetsOf(graph.edgeTarget[edge]!)];
+  return targets.filter((node) => graph.kindAt(node).type === 'OBJECT').slice(0, 1);
+}
+
+/** With the name of each. */
+function findAnchors(graph: HeapGraph): Map<number, string> {
+  return new Map([
+    ...[...modulesInConstants(graph)].map((node) => [node, graph.modules.get(node)!.name!] as const),
+    ...mainObject(graph).map((node) => [node, 'main'] as const),
+    ...liveThreads(graph).map((node) => [node, graph.kindAt(node).title || 'Thread'] as const),
+  ]);
+}
+
 export function findRootPaths(graph: HeapGraph): RootPaths {
   const { size, kind, classNode, edgeStart, edgeEnd, edgeTarget, edgeLabel } = graph;
   const [order, parent, label] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
@@ -94,8 +110,8 @@ export function findRootPaths(graph: HeapGraph): RootPaths {
   };
 
   // A partial dump has no roots, and lacks most of each path.
-  const anchors = new Set(graph.roots.length > 0 ? [...modulesInConstants(graph), ...liveThreads(graph)] : []);
-  for (const node of anchors) {
+  const anchors = graph.roots.length > 0 ? findAnchors(graph) : new Map<number, string>();
+  for (const node of anchors.keys()) {
     entries.add(node);
     reach(node, NONE, NO_LABEL, NAMED);
   }

@@ -5,6 +5,9 @@ export const UNREACHABLE = -1;
 /** A holding's step when it sums the small paths that were not kept. */
 export const OTHER_PATHS = -2;
 
+/** A holding's stack when the tracker did not see its objects allocated, so that the profile's rows lack them. */
+export const UNRECORDED = -2;
+
 export interface Tally {
   name: string;
   objects: number;
@@ -42,7 +45,7 @@ export interface StepTable {
 
 /** One entry per stack, class and step, in columns. */
 export interface HoldingTable {
-  /** One of the profile's stacks, or -1 for objects whose allocation was not seen. */
+  /** One of the profile's stacks, -1 for the empty stack, or UNRECORDED. */
   stack: number[];
   class: string[];
   step: number[];
@@ -68,14 +71,19 @@ export interface HeapSection {
   snapshots: HeapSnapshot[];
 }
 
+/** A section made in this process needs no check, which a live profile would pay for every second. */
+export class OwnHeapSection implements HeapSection {
+  constructor(readonly snapshots: HeapSnapshot[] = []) {}
+}
+
 /** Where a site's objects stand in the profile. Without `className` the heap's own name for the class is used. */
 export type SitePlacer = (site: number) => { stack: number; className?: string } | undefined;
 
 export function holdingTable({ holdings }: HeapAnalysis, place: SitePlacer): HoldingTable {
   const table: HoldingTable = { stack: [], class: [], step: [], objects: [], bytes: [], heldBytes: [] };
   for (const { site, className, step, objects, bytes, heldBytes } of holdings) {
-    const placed = site < 0 ? undefined : place(site);
-    table.stack.push(placed?.stack ?? -1);
+    const placed = place(site);
+    table.stack.push(placed?.stack ?? UNRECORDED);
     table.class.push(placed?.className ?? className);
     table.step.push(step);
     table.objects.push(objects);

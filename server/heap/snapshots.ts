@@ -1,10 +1,10 @@
 import { readdir, rm } from 'node:fs/promises';
 import path from 'node:path';
-import type { Profile, Warning } from '../profile/model';
+import { NONE, type Profile, type Warning } from '../profile/model';
 import { UserError } from '../user-error';
 import { analyze, type HeapAnalysis } from './analysis';
 import { readDump } from './dump-reader';
-import { holdingTable, type HeapSection, type SitePlacer } from './section';
+import { holdingTable, OwnHeapSection, type HeapSection, type SitePlacer } from './section';
 
 export interface SnapshotSource {
   /** The process's capture folder. */
@@ -15,7 +15,7 @@ export interface SnapshotSource {
   place: SitePlacer;
 }
 
-type Reading = { analysis: HeapAnalysis; takenAt?: string } | { problem: string };
+type Reading = { analysis: HeapAnalysis; takenAt?: string; brokenLines: number } | { problem: string };
 
 async function read(file: string): Promise<Reading> {
   try {
@@ -23,7 +23,8 @@ async function read(file: string): Promise<Reading> {
     const { refused, timeMs } = dump.snapshot ?? {};
     if (refused) return { problem: 'The heap cannot be walked while several Ractors run. Try again once they end.' };
     dump.graph.takeAddresses();
-    return { analysis: await analyze(dump), takenAt: timeMs ? new Date(timeMs).toISOString() : undefined };
+    const takenAt = timeMs ? new Date(timeMs).toISOString() : undefined;
+    return { analysis: await analyze(dump), takenAt, brokenLines: dump.brokenLines };
   } catch (error) {
     // The rest of the profile is still good.
     return { problem: error instanceof UserError ? error.message : `It could not be read: ${String(error)}.` };
@@ -42,10 +43,14 @@ export class SnapshotReader {
       warn({ code: 'no-heap-snapshot', message: `A heap snapshot failed. ${reading.problem}`, incomplete: false });
       return;
     }
-    const { analysis, takenAt } = reading;
+    const { analysis, takenAt, brokenLines } = reading;
+    if (brokenLines > 0) {
+      const message = `A heap snapshot has objects with too many references to read (${brokenLines}). What only they hold shows as garbage.`;
+      warn({ code: 'partial-heap-snapshot', message, incomplete: false });
+    }
     const { steps, census } = analysis;
-    const holdings = holdingTable(analysis, source.place);
-    const section = (sections.heap ??= { snapshots: [] }) as HeapSection;
+    const holdings = holdingTable(analysis, (row) => (row === NONE ? undefined : source.place(row)));
+    const section = (sections.heap ??= new OwnHeapSection()) as HeapSection;
     section.snapshots.push({ process: source.process, takenAt, hasRoots: true, steps, holdings, census });
   }
 

@@ -1,0 +1,124 @@
+import { CodeActionKind, CodeActionTriggerKind } from 'vscode-languageserver';
+import { censusSummary, censusTables, joinCensuses } from '../heap/census-tables';
+import { explain, figuresText, notablePaths, snapshotNotes, type Explanation } from '../heap/explanation';
+import { findRetention } from '../heap/retention';
+import { snapshotsOf } from '../heap/section-check';
+import { INTERNAL_CLASS } from '../profile/model';
+import {
+  CensusRequest,
+  RetentionRequest,
+  WHY_RETAINED_COMMAND,
+  type HeapPage,
+  type RetentionPage,
+  type RetentionParams,
+} from '../protocol/heap';
+import type { SourcePosition } from '../protocol/tree';
+import type { Condition } from '../query/filter';
+import { shortFileName } from '../report/labels';
+import { escapeMarkdown, markdownCode, printable } from '../text/escape';
+import { formatBytes, formatInteger } from '../text/numbers';
+import { UserError } from '../user-error';
+import type { FeatureContext } from './context';
+import type { StoredProfile } from './store';
+
+type Subject = NonNullable<RetentionParams['subject']>;
+
+const PAGE_PATHS = 20;
+const HOVER_PATHS = 2;
+
+function subjectAt(context: FeatureContext, { uri, line }: SourcePosition): Subject | undefined {
+  const document = context.measure(uri);
+  const recorded = document?.lines.origin(line + 1);
+  return document && recorded
+    ? { file: document.current.profile.files[document.file]!.path, line: recorded }
+    : undefined;
+}
+
+function conditionsOf({ file, line, class: klass }: Subject): Condition[] {
+  const where: Condition[] = klass === undefined ? [] : [{ key: 'class', value: klass }];
+  if (file !== undefined) where.push(line ? { key: 'line', value: `${file}:${line}` } : { key: 'file', value: file });
+  return where;
+}
+
+function withoutSnapshot(title: string, { live, profile }: StoredProfile): HeapPage {
+  const failures = profile.warnings.filter(({ code }) => code === 'no-heap-snapshot').map(({ message }) => message);
+  const remedy = live
+    ? 'Take one to see who holds the memory.'
+    : 'Take one while a Ruby program runs. For one at exit, set "heap": true in the launch configuration, or use heapline run --heap.';
+  return { title, summary: 'This profile has no heap snapshot.', notes: [...failures, remedy] };
+}
+
+function pagePaths({ paths }: Explanation): RetentionPage['paths'] {
+  return paths.map((path) => ({
+    path: printable(path.path),
+    figures: figuresText(path),
+    root: printable(path.root),
+    steps: path.steps.map(({ via, name, objects, heldBytes }) => ({
+      via: via && printable(via),
+      name: printable(name),
+      objects: formatInteger(objects),
+      held: formatBytes(heldBytes),
+    })),
+  }));
+}
+
+function retentionPage(context: FeatureContext, params: RetentionParams): RetentionPage {
+  const current = context.requireProfile();
+  const { view, profile } = current;
+  const subject = params.position ? subjectAt(context, params.position) : (params.subject ?? {});
+  if (!subject) {
+    throw new UserError(
+      'The profile knows nothing of this line: its file allocated nothing, or the line is new.',
+      'Choose a line that has figures, or a class in the sidebar.',
+    );
+  }
+  if (snapshotsOf(view).length === 0)
+    return { ...withoutSnapshot('Why is this retained?', current), subject, paths: [] };
+
+  const file = profile.files.findIndex(({ path }) => path === subject.file);
+  const place = file < 0 ? subject.file : `${shortFileName(view, file)}${subject.line ? `:${subject.line}` : ''}`;
+  const name = `${subject.class ? `${subject.class} ` : ''}objects${place ? ` from ${place}` : ''}`;
+  const where = conditionsOf(subject);
+  const explanation = explain(view, { where, charge: context.charge, all: params.all }, PAGE_PATHS, name);
+  const { title, summary, notes } = explanation;
+  const position = file < 0 ? undefined : context.positionOf(file, subject.line ?? 1);
+  return { title: printable(title), summary, notes, subject, position, paths: pagePaths(explanation) };
+}
+
+/** The paths to what a line of a document allocated, if there is a snapshot, less those to the VM's own objects. */
+function pathsAt(context: FeatureContext, position: SourcePosition) {
+  const { current } = context.store;
+  const subject = current?.profile.sections.heap !== undefined && subjectAt(context, position);
+  if (!current || !subject) return [];
+  const retention = findRetention(current.view, { where: conditionsOf(subject), charge: context.charge });
+  return notablePaths(retention).filter(({ steps }) => steps.at(-1)?.name !== INTERNAL_CLASS);
+}
+
+export function register(context: FeatureContext): void {
+  context.onRequest(RetentionRequest, (params) => retentionPage(context, params));
+
+  context.onRequest(CensusRequest, ({ top }) => {
+    const current = context.requireProfile();
+    const snapshots = snapshotsOf(current.view);
+    const title = 'Heap census';
+    if (snapshots.length === 0) return { ...withoutSnapshot(title, current), tables: [] };
+    const census = joinCensuses(snapshots.map((snapshot) => snapshot.census));
+    const notes = snapshotNotes(current.profile, snapshots);
+    return { title, summary: censusSummary(census), notes, tables: censusTables(census, top) };
+  });
+
+  context.contributions.hovers.push((uri, { line }) => {
+    const paths = pathsAt(context, { uri, line }).slice(0, HOVER_PATHS);
+    const items = paths.map((path) => `- ${markdownCode(path.path)}  \n  ${escapeMarkdown(figuresText(path))}`);
+    return items.length > 0 ? ['**Retained through**', '', ...items].join('\n') : undefined;
+  });
+
+  context.contributions.codeActions.push(({ textDocument: { uri }, range, context: { triggerKind } }) => {
+    // Only when asked for: a light bulb on every line that keeps an object would be noise.
+    if (!context.client.decorations || triggerKind === CodeActionTriggerKind.Automatic) return [];
+    const position = { uri, line: range.start.line };
+    const title = 'Why is this retained?';
+    const command = { title, command: WHY_RETAINED_COMMAND, arguments: [{ position } satisfies RetentionParams] };
+    return pathsAt(context, position).length > 0 ? [{ title, kind: CodeActionKind.QuickFix, command }] : [];
+  });
+}
