@@ -52,7 +52,12 @@ export async function attachToRun(run: FoundRun, mappings: Record<string, string
   let latest: Profile | undefined;
 
   const read = async (how?: ReadOptions) => {
-    const profile = await recording.read(how).catch((error) => (isGoingOn(run) ? Promise.reject(error) : undefined));
+    let profile: Profile | undefined;
+    try {
+      profile = await recording.read(how);
+    } catch (error) {
+      if (isGoingOn(run)) throw error;
+    }
     // A read that met the folder's removal may have seen half of it.
     if (profile && isGoingOn(run)) {
       const durationMs = Math.max(Date.now() - Date.parse(startedAt), 0);

@@ -68,7 +68,11 @@ export class Growth {
     const isConfirmed = this.marks.slice(-this.confirmations).every((mark) => mark.isCollected);
     if (this.marks.length <= this.rule.increases) this.leak = undefined;
     else if (hasRisen && isConfirmed) this.leak = { from: this.marks[0]!, to: now };
-    else if (this.leak && this.hasLevelledOff(now, this.leak)) this.leak = undefined;
+    else if (this.leak && this.hasLevelledOff(now, this.leak)) {
+      this.leak = undefined;
+      // Should it grow again, fresh confirmations are enough.
+      this.marks = this.marks.map((mark) => ({ ...mark, isCollected: false }));
+    }
   }
 
   /** The program has done more work than the growth took, and this count has not kept up: boot, or a cache now full. */

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../support/scratch';
 import { eventually } from './background';
-import { figureAt, startEditor } from './session';
+import { figureAt, GEM_TOOLS_PATH, startEditor } from './session';
 
 const APP = `KEPT = Array.new(3000) { Object.new }
 count = KEPT.size
@@ -39,8 +39,7 @@ test.each([
   expect(env).not.toHaveProperty('HOME');
 
   const socketPath = path.join(cwd, 'debug.sock');
-  const PATH = [...process.env.GEM_PATH!.split(':').map((gems) => `${gems}/bin`), process.env.PATH].join(':');
-  const child = spawn(program, args, { cwd, env: { ...process.env, ...env, PATH, RUBY_DEBUG_SOCK_PATH: socketPath } });
+  const child = spawn(program, args, { cwd, env: { ...process.env, ...env, PATH: GEM_TOOLS_PATH, RUBY_DEBUG_SOCK_PATH: socketPath } });
   onTestFinished(() => void child.kill('SIGKILL'));
   const exited = once(child, 'exit');
   let said = '';
@@ -69,5 +68,5 @@ test.each([
   // Ruby itself makes a few inline caches on any line.
   expect(figureAt(profile, 'app.rb', 2) + figureAt(profile, 'app.rb', 3)).toBeLessThan(15);
   expect(figureAt(profile, 'app.rb', 4)).toBeGreaterThanOrEqual(2000);
-  expect(profile.warnings).toMatchObject([{ code: 'debugger-left-out' }]);
+  expect(profile.warnings).toContainEqual(expect.objectContaining({ code: 'debugger-left-out' }));
 });

@@ -19,7 +19,7 @@ test('a launch shows its output and its profile, saves it, and logs what it ran'
   expect(await editor.shown()).toMatchObject({ live: false, complete: true, path: (await result).path });
   expect(await editor.annotation('my app.rb', 1)).toMatch(/3,0\d\d objects/);
   expect((await editor.saved(result)).run.options).toEqual({ RUBY_GC_MALLOC_LIMIT: '20000000' });
-  expect(JSON.stringify(editor.received({ method: 'window/logMessage' }))).toContain("Running ruby 'my app.rb' in");
+  expect(JSON.stringify(editor.received({ method: 'window/logMessage' }))).toContain("Running ruby 'my app.rb' 'a b' in");
 });
 
 test('RSpec and Minitest files run their tests, under Bundler', async () => {
@@ -33,9 +33,10 @@ test('RSpec and Minitest files run their tests, under Bundler', async () => {
     }),
   );
   const profile = await editor.saved(editor.launch({ program: 'spec/a_spec.rb' }));
+  expect(editor.output()).toContain('1 example, 0 failures');
   expect(figureAt(profile, 'a_spec.rb', 2)).toBeGreaterThanOrEqual(2000);
   await editor.launch({ program: 'test/a_test.rb' });
-  expect(editor.output()).toMatch(/1 example, 0 failures.*1 runs, 1 assertions, 0 failures/s);
+  expect(editor.output()).toContain('1 runs, 1 assertions, 0 failures');
 });
 
 test("a TypeScript file runs through the project's tsx", async () => {

@@ -36,6 +36,11 @@ describe("the terminal's Ruby", () => {
     expect(env).toMatchObject({ A: 'x=1\ny', CHOSEN: '3.4' });
   });
 
+  test('comes with every variable', async () => {
+    const many = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`V${index}`, 'é']));
+    expect((await find({}, () => ({}), many)).env).toMatchObject(many);
+  });
+
   test("falls back on the editor's environment, less what is the editor's own", async () => {
     const editors = { ELECTRON_RUN_AS_NODE: '1', BUNDLE_GEMFILE: '/app/.ruby-lsp/Gemfile' };
     const { env, log } = await find({}, () => ({}), { SHELL: '/no/shell', KEPT: '1', ...editors });

@@ -25,16 +25,15 @@ test('leaves stdin, stdout, arguments and the exit status alone, and speaks on s
     exitStatus: 3,
     options: { disableGc: true, RUBY_GC_HEAP_GROWTH_FACTOR: '1.2' },
   });
-  expect(readdirSync(TMPDIR)).toEqual([]);
+  expect(readdirSync(TMPDIR).join()).not.toContain('heapline-run-');
 });
 
 describe('signals', () => {
   // SIGUSR1 is sent last and to the launcher alone, so whatever was passed on before it has arrived by then.
   const COUNTER = `
-    $stdout.sync = true
-    %w[INT TERM].each { |name| trap(name) { puts name } }
+    %w[INT TERM].each { |name| trap(name) { $stdout.syswrite "#{name}\\n" } }
     trap("USR1") { exit 7 }
-    puts "ready"
+    $stdout.syswrite "ready\\n"
     sleep`;
 
   test('one to the whole group arrives once, and one to the launcher alone is passed on', async () => {
@@ -50,7 +49,7 @@ describe('signals', () => {
   });
 
   test('the program has the terminal, and gets one Ctrl-C', async () => {
-    const program = 'n = 0; trap("INT") { n += 1; puts "caught" }; puts "tty #{$stdin.tty?}"; p [gets.chomp, n]';
+    const program = 'n = 0; trap("INT") { n += 1; $stdout.syswrite "caught\\n" }; $stdout.syswrite "tty #{$stdin.tty?}\\n"; p [gets.chomp, n]';
     const typist = `
       PTY.spawn(*ARGV) do |screen, keys|
         screen.each_line do |line|

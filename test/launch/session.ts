@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { TEST_GEM_HOME } from '../../scripts/test-cache.js';
 import type { ControlCommand } from '../../server/live/control-commands';
 import { readProfile } from '../../server/profile/file';
 import type { Metric } from '../../server/profile/metrics';
@@ -11,6 +12,9 @@ import { startServer, type ServerOptions } from '../support/lsp';
 import { scratch } from '../support/scratch';
 import { eventually } from './background';
 
+/** PATH with the executables of the test gems. */
+export const GEM_TOOLS_PATH = [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter);
+
 /** A figure of one 1-based line, charged as own code. */
 export function figureAt(profile: Profile, name: string, line: number, metric: Metric = 'objects'): number {
   const file = profile.files.findIndex((it) => it.path.endsWith(`/${name}`));
@@ -20,7 +24,7 @@ export function figureAt(profile: Profile, name: string, line: number, metric: M
 /** A language server, driven as the extension drives it for a run. */
 export async function startEditor(folder: string, options: ServerOptions = {}) {
   // No start-up file of the developer's may choose another Ruby.
-  const server = await startServer(folder, { ...options, env: { SHELL: '/bin/sh', ENV: '', ...options.env } });
+  const server = await startServer(folder, { ...options, env: { SHELL: '/bin/sh', ENV: '', PATH: GEM_TOOLS_PATH, ...options.env } });
   const profileFolder = path.join(scratch(), 'profiles');
   const events = () => server.received<protocol.RunEvent>(protocol.RunEventNotification);
   const output = () => events().reduce((all, event) => all + (event.kind === 'output' ? event.text : ''), '');

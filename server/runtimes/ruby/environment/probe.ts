@@ -5,14 +5,15 @@ import type { Environment } from '../../runtime';
 import type { Activation, Search } from './version-manager';
 
 const TIMEOUT_MS = 15_000;
-/** Start-up files print greetings, so the answer is fenced. */
-const FENCE = '--heapline-environment--';
+/** Start-up files print greetings, so the answer is fenced. A variable such as `_` can hold this text, but no NUL. */
+const FENCE = '\0heapline\0';
+const ESCAPED_FENCE = FENCE.replaceAll('\0', '\\000');
 
 const PRINT_FROM_RUBY = [
   'ENV["PATH"] = [RbConfig::CONFIG["bindir"], ENV["PATH"]].join(":")',
-  `print "${FENCE}", ENV.map { |name, value| name.b + "=" + value.b }.join("\\0"), "${FENCE}"`,
+  `print "${ESCAPED_FENCE}", ENV.map { |name, value| name.b + "=" + value.b }.join("\\0"), "${ESCAPED_FENCE}"`,
 ].join(';');
-const PRINT_FROM_SHELL = `printf %s ${FENCE}; /usr/bin/env -0; printf %s ${FENCE}`;
+const PRINT_FROM_SHELL = `printf '${ESCAPED_FENCE}'; /usr/bin/env -0; printf '${ESCAPED_FENCE}'`;
 
 /** What runs between opening a terminal and its first command. chruby, mise, rvm and direnv switch versions there. */
 const PROMPT_HOOKS: Record<string, string> = {
@@ -66,6 +67,6 @@ export async function askShell(search: Search): Promise<Environment> {
   const script = [PROMPT_HOOKS[path.basename(shell)], PRINT_FROM_SHELL].filter(Boolean).join('; ');
   const command = [shell, ...(process.platform === 'darwin' ? ['-l'] : []), '-i', '-c', script];
   const env = await ask({ command, env: { HEAPLINE_FOLDER: search.cwd } }, search);
-  delete env.HEAPLINE_FOLDER;
+  for (const name of ['HEAPLINE_FOLDER', '_']) delete env[name];
   return env;
 }
