@@ -14,24 +14,19 @@ const DESCRIBE = `({ pid: process.pid, parentPid: process.ppid, runtimeVersion: 
   title: (process.argv[1] ?? process.argv0).split('/').pop(), command: [process.argv0, ...process.argv.slice(1)] })`;
 
 async function connect(port: number): Promise<CDP.Client> {
-  const open = async () => {
-    const target = (await CDP.List({ host: LOOPBACK, port })).find(({ type }) => type === 'node');
-    if (!target) throw new Error('it is not Node.js');
-    // Only the path is taken from the answer, which could name any host.
-    const url = `ws://${LOOPBACK}:${port}${new URL(target.webSocketDebuggerUrl).pathname}`;
-    return CDP({ target: url, local: true });
-  };
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_, reject) => (timer = setTimeout(reject, CONNECT_LIMIT_MS)));
   try {
-    return await Promise.race([open(), late]);
+    // Not by CDP.List, which throws outside its promise when the answer is no JSON.
+    const signal = AbortSignal.timeout(CONNECT_LIMIT_MS);
+    const response = await fetch(`http://${LOOPBACK}:${port}/json/list`, { signal, redirect: 'error' });
+    const targets: CDP.Target[] = await response.json();
+    // Only the path is taken from the answer, which could name any host.
+    const { pathname } = new URL(targets.find(({ type }) => type === 'node')!.webSocketDebuggerUrl);
+    return await CDP({ target: `ws://${LOOPBACK}:${port}${pathname}`, local: true });
   } catch {
     throw new UserError(
       `No Node.js inspector answers on ${LOOPBACK}:${port}.`,
       `Start the program with \`node --inspect=${LOOPBACK}:${port}\`. For another machine, forward the port over SSH.`,
     );
-  } finally {
-    clearTimeout(timer);
   }
 }
 
@@ -90,6 +85,14 @@ export class InspectorRecording implements Recording {
   }
 
   async dispose(): Promise<void> {
+    const main = this.client as unknown as Channel;
+    if (this.isConnected) {
+      // Node does not detach from workers when a connection closes, and a worker that is attached cannot exit.
+      await main.send('NodeWorker.disable').catch(() => {});
+      await Promise.allSettled(
+        [...this.workers.keys()].map((sessionId) => main.send('NodeWorker.detach', { sessionId })),
+      );
+    }
     this.isConnected = false;
     await this.client.close();
   }

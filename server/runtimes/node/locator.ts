@@ -1,15 +1,16 @@
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { AnyMap, LEAST_UPPER_BOUND, originalPositionFor, type TraceMap } from '@jridgewell/trace-mapping';
+import { AnyMap, originalPositionFor, type OriginalMapping, type TraceMap } from '@jridgewell/trace-mapping';
 import type { SourceFile } from '../../profile/model';
 import { realPath } from '../../source/path-map';
-import { decodeText } from '../../text/decode';
+import { readSource } from '../../source/source-text';
 import type { CallFrame } from './sample-tree';
 
-const MAX_SCRIPT_BYTES = 100e6;
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
 const NEEDS_COMPILING = /\.([cm]?tsx?|jsx)$/;
+/** What stands before an arrow function that a variable names. */
+const ASSIGNED_TO = /\b(?:const|let|var)\s+([\w$]+)\s*(?::[^=;]+)?=\s*(?:async\s*)?\(?$/;
 const PACKAGE = /.*\/node_modules\/((?:@[^/]+\/)?[^/.][^/]*)\//;
 
 /** What a process said about the code that it ran, which loaders such as tsx compile in memory. */
@@ -24,7 +25,7 @@ export interface Location {
   file: SourceFile;
   /** 1-based; 0 where unknown. */
   line: number;
-  /** The function's name before a minifier changed it. */
+  /** The function's name in the source, which compilers and minifiers lose. */
   name?: string;
 }
 
@@ -37,8 +38,7 @@ function pathOf(url: string): string | undefined {
 }
 
 function readText(file: string): string {
-  const stats = statSync(file);
-  return stats.isFile() && stats.size <= MAX_SCRIPT_BYTES ? decodeText(readFileSync(file)) : '';
+  return readSource(file) ?? '';
 }
 
 /** Only `data:` URLs and files are read: a profile never makes us fetch anything. */
@@ -58,12 +58,14 @@ export class Locator {
   /** Own scripts whose lines could not be found, for want of a source map. */
   readonly unmapped = new Set<string>();
   private readonly maps = new Map<string, TraceMap | undefined>();
+  private readonly lines = new Map<string, string[]>();
   private readonly files = new Map<string, SourceFile>();
 
   constructor(private readonly facts: ScriptFacts = { mapUrls: {}, stripsTypes: true }) {}
 
   /** Undefined for built-in code. */
-  locate({ url, lineNumber, columnNumber }: CallFrame): Location | undefined {
+  locate(frame: CallFrame): Location | undefined {
+    const { url, lineNumber } = frame;
     if (!url) return lineNumber < 0 ? undefined : { file: { path: '(eval)', kind: 'eval' }, line: lineNumber + 1 };
     const script = pathOf(url);
     if (!script) {
@@ -77,23 +79,31 @@ export class Locator {
       if (isCompiled && lineNumber >= 0) this.unmapped.add(script);
       return { file: this.fileAt(script), line: isCompiled ? 0 : lineNumber + 1 };
     }
-    return this.original(map, script, lineNumber, columnNumber);
+    return this.original(map, script, frame);
   }
 
-  private original(map: TraceMap, script: string, lineNumber: number, columnNumber: number): Location {
+  private original(map: TraceMap, script: string, { functionName, lineNumber, columnNumber }: CallFrame): Location {
     // A module's own code starts before the first thing that its map knows.
     if (lineNumber === 0 && columnNumber === 0) {
       const sources = map.resolvedSources.length === 1 ? map.resolvedSources : [];
       return { file: this.fileAt(this.sourcePath(sources[0], script) ?? script), line: 1 };
     }
     const position = { line: lineNumber + 1, column: Math.max(columnNumber, 0) };
-    // V8 points at the parameters. An arrow function's may be the first thing mapped on their line.
-    const before = originalPositionFor(map, position);
-    const found = before.source ? before : originalPositionFor(map, { ...position, bias: LEAST_UPPER_BOUND });
+    const found = originalPositionFor(map, position);
     const source = this.sourcePath(found.source, script);
-    if (source) return { file: this.fileAt(source), line: found.line!, name: found.name ?? undefined };
+    if (source && found.line) {
+      // At an arrow function, the map's name is that of a parameter.
+      const name = this.variableAt(source, found) ?? ((functionName && found.name) || undefined);
+      return { file: this.fileAt(source), line: found.line, name };
+    }
     // What a compiler added has no line of its own; where it compiled in memory, not even in the script.
     return { file: this.fileAt(script), line: NEEDS_COMPILING.test(script) ? 0 : lineNumber + 1 };
+  }
+
+  private variableAt(source: string, { line, column }: OriginalMapping): string | undefined {
+    if (!this.lines.has(source)) this.lines.set(source, readText(source).split('\n'));
+    const lines = this.lines.get(source)!;
+    return ASSIGNED_TO.exec(`${lines[line - 2]?.slice(-200)}\n${lines[line - 1]?.slice(0, column).slice(-200)}`)?.[1];
   }
 
   private sourcePath(source: string | null | undefined, script: string): string | undefined {
@@ -103,7 +113,7 @@ export class Locator {
     // webpack names its sources from the project's folder, which is somewhere above the bundle.
     for (let folder = path.dirname(script); folder !== path.dirname(folder); folder = path.dirname(folder)) {
       const candidate = path.join(folder, bundled);
-      if (statSync(candidate, { throwIfNoEntry: false })) return candidate;
+      if (existsSync(candidate)) return candidate;
     }
     return undefined;
   }

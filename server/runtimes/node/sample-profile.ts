@@ -69,7 +69,7 @@ export class SampleProfile {
     const isModule = lineNumber === 0 && columnNumber === 0;
     const place = locator.locate(frame);
     // A longer name is not a minifier's, and says more than the map's: `get total`, `exports.load`.
-    const name = functionName && functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
+    const name = functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
     const line = place?.line ?? 0;
     const file = place ? this.builder.file(place.file) : NONE;
     return { file, line, firstLine: line, method: name || (isModule ? '(top level)' : '(anonymous)') };

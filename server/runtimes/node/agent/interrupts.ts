@@ -1,5 +1,5 @@
 import { Session } from 'node:inspector';
-import { threadId } from 'node:worker_threads';
+import { pathToFileURL } from 'node:url';
 import { AGENT_SYMBOL, ANSWER_LIMIT_MS, SAVE_LIMIT_MS, type Agent } from './link';
 
 /** Runs an expression in one thread, and resolves once it has run. */
@@ -22,6 +22,9 @@ export function callOf<M extends keyof Agent>(method: M, ...args: Parameters<Age
  */
 export class Interrupts {
   private readonly session = new Session();
+  private readonly attached: string[] = [];
+  /** Pending until the main thread has named the workers. */
+  private listing?: Promise<unknown>;
   private lastId = 0;
 
   constructor() {
@@ -41,7 +44,10 @@ export class Interrupts {
     );
   }
 
+  /** Node does not detach from workers when a session ends, and a worker that is attached cannot exit. */
   close(): void {
+    if (this.listing) return void this.listing.then(() => this.close());
+    for (const sessionId of this.attached) void this.post('NodeWorker.detach', { sessionId });
     this.session.disconnect();
   }
 
@@ -52,9 +58,12 @@ export class Interrupts {
   private async workers(): Promise<Evaluate[]> {
     const found: Evaluate[] = [];
     this.session.on('NodeWorker.attachedToWorker', ({ params: { sessionId, workerInfo } }) => {
-      if (Number(workerInfo.workerId) !== threadId) found.push(this.evaluatorOf(sessionId));
+      this.attached.push(sessionId);
+      if (workerInfo.url !== pathToFileURL(__filename).href) found.push(this.evaluatorOf(sessionId));
     });
-    await finishesWithin(ANSWER_LIMIT_MS, this.post('NodeWorker.enable', { waitForDebuggerOnStart: false }));
+    void this.post('NodeWorker.enable', { waitForDebuggerOnStart: false });
+    this.listing = this.post('NodeWorker.disable', {}).then(() => (this.listing = undefined));
+    await finishesWithin(ANSWER_LIMIT_MS, this.listing);
     return found;
   }
 
