@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import * as annotations from './annotations';
 import { FeatureContext } from './context';
+import * as exporting from './export';
+import * as flame from './flame';
 import * as heap from './heap';
 import * as launch from './launch';
 import * as profiles from './profiles';
@@ -18,6 +20,8 @@ const FEATURES: { register(context: FeatureContext): void }[] = [
   testLens,
   timeline,
   heap,
+  flame,
+  exporting,
 ];
 
 let context: FeatureContext | undefined;

@@ -7,6 +7,7 @@ import * as advise from './commands/advise';
 import * as annotate from './commands/annotate';
 import * as check from './commands/check';
 import * as diff from './commands/diff';
+import * as exporting from './commands/export';
 import * as heap from './commands/heap';
 import * as host from './commands/host';
 import * as lsp from './commands/lsp';
@@ -34,7 +35,7 @@ const program = new Command('heapline')
     ),
   );
 
-const COMMANDS = [run, watch, report, annotate, advise, diff, check, merge, heap, lsp, host];
+const COMMANDS = [run, watch, report, annotate, advise, diff, check, merge, exporting, heap, lsp, host];
 for (const command of COMMANDS) command.register(program);
 
 // A reader such as `head` may close the pipe early.

@@ -14,6 +14,8 @@ import * as advice from './advice';
 import * as annotations from './annotations';
 import * as codeLens from './code-lens';
 import { FeatureContext } from './context';
+import * as exporting from './export';
+import * as flame from './flame';
 import * as heap from './heap';
 import * as launch from './launch';
 import * as leaks from './leaks';
@@ -25,7 +27,21 @@ import * as tree from './tree/requests';
 import { pathOf } from './workspace';
 
 /** Their hovers and lenses appear in this order. */
-const FEATURES = [profiles, annotations, hover, codeLens, tree, launch, leaks, advice, testLens, timeline, heap];
+const FEATURES = [
+  profiles,
+  annotations,
+  hover,
+  codeLens,
+  tree,
+  launch,
+  leaks,
+  advice,
+  testLens,
+  timeline,
+  heap,
+  flame,
+  exporting,
+];
 
 function pathsOf(folders: { uri: string }[]): string[] {
   return folders.flatMap(({ uri }) => pathOf(uri) ?? []);
