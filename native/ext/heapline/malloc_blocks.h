@@ -1,0 +1,26 @@
+/* The live blocks of the C allocator, by address. Use it under the ledger's lock. */
+#ifndef HL_MALLOC_BLOCKS_H
+#define HL_MALLOC_BLOCKS_H
+
+#include "base.h"
+
+typedef struct {
+    uintptr_t address; /* 0 for no block */
+    size_t size_bytes;
+    uint32_t row;
+    uint32_t birth; /* GC.count */
+} hl_block;
+
+/* Gives the entry for a new block, to be filled in. It holds an older block if that one's free went unseen.
+ * NULL when out of memory. */
+hl_block *hl_blocks_claim(uintptr_t address);
+
+/* Removes the block and gives its entry, whose address is 0 if it was not tracked. */
+hl_block hl_blocks_take(uintptr_t address);
+
+void hl_blocks_clear(void);
+
+/* Forgets the map without freeing it. */
+void hl_blocks_abandon(void);
+
+#endif

@@ -1,0 +1,23 @@
+/* Observes the preload library, and chooses whom each C allocation is charged to. Until hl_malloc_prepare, and
+ * without the library, these do nothing. They need the GVL. */
+#ifndef HL_MALLOC_TRACKER_H
+#define HL_MALLOC_TRACKER_H
+
+#include "base.h"
+
+/* Call before the first capture opens. Not for use in a hook. */
+void hl_malloc_prepare(void);
+
+/* Open after the stacks, and close before them. */
+void hl_malloc_open(void);
+void hl_malloc_close(void);
+void hl_malloc_reset(void);
+
+/* Brings the counts of heap pages up to date. */
+void hl_malloc_measure(void);
+
+/* Bracket a call for which libc allocates on the tracker's behalf. What the tracker asks for itself never counts. */
+void hl_malloc_suspend(void);
+void hl_malloc_resume(void);
+
+#endif
