@@ -30,6 +30,7 @@ export function exitStatusOf(child: ChildProcess): Promise<number> {
  */
 class GroupWitness {
   private cat = GroupWitness.start();
+  private isDisposed = false;
 
   private static start() {
     const cat = spawn('/bin/sh', ['-c', 'ulimit -c 0; exec cat'], {
@@ -48,11 +49,12 @@ class GroupWitness {
     const echoed = new Promise<'echo'>((resolve) => cat.stdout.once('data', () => resolve('echo')));
     cat.stdin.write('\n');
     const answer = await Promise.race([echoed, ended]);
-    if (answer !== 'echo' && this.cat.process === cat && !cat.stdin.writableEnded) this.cat = GroupWitness.start();
+    if (answer !== 'echo' && this.cat.process === cat && !this.isDisposed) this.cat = GroupWitness.start();
     return answer !== 'echo' && answer !== null;
   }
 
   dispose(): void {
+    this.isDisposed = true;
     this.cat.process.stdin.end();
   }
 }
