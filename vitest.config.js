@@ -1,5 +1,6 @@
+import path from 'node:path';
 import { defineConfig } from 'vitest/config';
-import { TEST_GEM_PATH } from './scripts/test-cache.js';
+import { TEST_GEM_HOME, TEST_GEM_PATH } from './scripts/test-cache.js';
 
 export default defineConfig({
   test: {
@@ -9,6 +10,8 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
-    env: { GEM_PATH: TEST_GEM_PATH },
+    env: {
+ GEM_PATH: TEST_GEM_PATH,
+ PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter) },
   },
 });

@@ -48,7 +48,9 @@ const SYSTEM_PACKAGES = {
     'fonts-dejavu-core': () => process.platform !== 'linux' || existsSync('/usr/share/fonts'),
     git: () => isOnPath('git'),
     'golang-go': () => isOnPath('go'),
+    'libffi-dev': () => hasHeader('ffi.h'),
     libjemalloc2: () => hasLibrary('libjemalloc.so.2'),
+    'libsqlite3-dev': () => hasHeader('sqlite3.h'),
     'libyaml-dev': () => hasHeader('yaml.h'),
     'pkg-config': () => isOnPath('pkg-config'),
     python3: () => isOnPath('python3'),
@@ -93,6 +95,8 @@ export const TEST_BUNDLE = {
   GEM_HOME: TEST_GEM_HOME,
   GEM_PATH: TEST_GEM_PATH,
   BUNDLE_SILENCE_ROOT_WARNING: '1',
+  // Its own copy of SQLite takes minutes to compile.
+  BUNDLE_BUILD__SQLITE3: '--enable-system-libraries',
 };
 
 export function installGems() {

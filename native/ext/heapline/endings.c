@@ -35,7 +35,10 @@ static void after_at_exit(VALUE unused) {
  * the last Ruby code of all. */
 static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
-    if (hl_tracker_is_ready() && hl_capture_header->state == HL_RUNNING) settle(HL_SETTLED, false);
+    if (hl_tracker_is_ready() && hl_capture_header->state == HL_RUNNING) {
+        hl_tracker_install_hooks();
+        settle(HL_SETTLED, false);
+    }
     hl_tracker_stop();
     return unused;
 }

@@ -53,7 +53,8 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
     hl_release(state.tallies);
     hl_classes_name_late_ones();
     hl_capture_describe_process();
-    hl_capture_header->missed_objects = hl_tracker_missed_objects();
+    uint64_t missed = hl_tracker_missed_objects();
+    if (missed > hl_capture_header->missed_objects) hl_capture_header->missed_objects = missed;
 }
 
 void hl_measure(void) { measure(hl_size_alone, rb_gc_count()); }

@@ -204,6 +204,17 @@ static void prepare_once(void) {
     allocated_objects(); /* the first call interns its keys */
 }
 
+void hl_tracker_install_hooks(void) {
+    for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) {
+        rb_add_event_hook2(AS_EVENT_HOOK(HOOKS[i].run), HOOKS[i].event, Qnil,
+                           RUBY_EVENT_HOOK_FLAG_SAFE | RUBY_EVENT_HOOK_FLAG_RAW_ARG);
+    }
+    has_hooks = true;
+    gc_count = (uint32_t)rb_gc_count();
+    seen_objects = 0;
+    objects_before_start = allocated_objects();
+}
+
 bool hl_tracker_start(const char *dir) {
     if (has_hooks) return hl_tracker_is_ready();
     if (snprintf(run_dir, sizeof run_dir, "%s", dir ? dir : "") >= (int)sizeof run_dir) return false;
@@ -213,14 +224,7 @@ bool hl_tracker_start(const char *dir) {
     if (dir) hl_gc_log_watch();
     if (!open_capture()) return false;
 
-    for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) {
-        rb_add_event_hook2(AS_EVENT_HOOK(HOOKS[i].run), HOOKS[i].event, Qnil,
-                           RUBY_EVENT_HOOK_FLAG_SAFE | RUBY_EVENT_HOOK_FLAG_RAW_ARG);
-    }
-    has_hooks = true;
-    gc_count = (uint32_t)rb_gc_count();
-    seen_objects = 0;
-    objects_before_start = allocated_objects();
+    hl_tracker_install_hooks();
     return true;
 }
 

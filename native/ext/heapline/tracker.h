@@ -7,6 +7,9 @@
 /* Opens a capture in `run_dir`, or in memory for NULL, and installs the hooks. False if that failed. */
 bool hl_tracker_start(const char *run_dir);
 
+/* Part of starting. Needed again only once the exiting VM has removed every hook. */
+void hl_tracker_install_hooks(void);
+
 /* Removes the hooks and unmaps the tables. */
 void hl_tracker_stop(void);
 

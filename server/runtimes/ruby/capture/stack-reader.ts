@@ -7,6 +7,7 @@ import { HL_NONE, Table } from './table';
 const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, words: 7 };
 const IS_SINGLETON = 1;
 const IS_EVAL = 2;
+const IS_HANDLER = 4;
 const LINE_UNKNOWN = -(2 ** 31);
 const UNREAD = -2;
 
@@ -42,7 +43,7 @@ export class StackReader {
 
   stack(node: number): number {
     const unread: number[] = [];
-    for (; node !== HL_NONE && this.stackIndexes[node] === UNREAD; node = this.nodes.int(node, 0)) unread.push(node);
+    for (; node !== HL_NONE && this.stackIndexes[node] === UNREAD; node = this.caller(node)) unread.push(node);
     let stack = node === HL_NONE ? NONE : this.stackIndexes[node]!;
     for (const child of unread.reverse()) {
       stack = this.stackIndexes[child] = this.builder.stack(stack, this.frame(this.nodes.int(child, 1)));
@@ -59,6 +60,14 @@ export class StackReader {
     const name = this.names.text(this.classes.int(number, 0))!;
     const isAnonymous = this.classes.int(number, 1) !== 0;
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
+  }
+
+  /** A rescue or ensure clause takes the place of the frame below it, whose line has stopped running. */
+  private caller(node: number): number {
+    while (node !== HL_NONE && this.frames.int(this.nodes.int(node, 1), FRAME.flags) & IS_HANDLER) {
+      node = this.nodes.int(node, 0);
+    }
+    return node === HL_NONE ? node : this.nodes.int(node, 0);
   }
 
   private frame(number: number): number {
