@@ -1,0 +1,37 @@
+import { describe, expect, it } from 'vitest';
+import { profileRuby } from '../support/profile-ruby';
+import { TRACKERS } from './trackers';
+
+/** Two call sites per level make 2^14 distinct stacks. */
+const BRANCHING = `class Leaf; end
+  def branch(n)
+    return Leaf.new if n.zero?
+    branch(n - 1)
+    branch(n - 1)
+  end`;
+
+describe.each(TRACKERS)('limits on $name', (ruby) => {
+  it('shortens stacks past the limit, and keeps the counts and lines', async () => {
+    const source = `${BRANCHING.replace('if n.zero?', '$& #=> Leaf objects=16384')}\nbranch(14); print "done"`;
+    const run = await profileRuby(source, { ruby, env: { HEAPLINE_MAX_STACKS: '1000' } });
+    expect(run.outcome).toMatchObject({ status: 0, stdout: 'done' });
+    expect(run.gaps).toEqual(['too-many-stacks']);
+    expect(run.stacks('Leaf').some(({ frames }) => frames.at(-1)!.method === '(truncated)')).toBe(true);
+  });
+
+  // A limit on file size fails writes as a full disk does, and needs no privilege.
+  it('goes on when the capture cannot grow, and keeps the total', async () => {
+    const run = await profileRuby(`${BRANCHING}\nProcess.setrlimit(:FSIZE, 1000); branch(14); print "done"`, { ruby });
+    expect(run.outcome).toMatchObject({ status: 0, stdout: 'done' });
+    expect(run.gaps).toEqual(['no-space']);
+    const counted = run.figures('Leaf').objects! + run.figures('(unknown)').objects!;
+    expect(counted).toBeGreaterThanOrEqual(16384);
+    expect(counted).toBeLessThan(16400);
+  });
+
+  it('runs a child that cannot make its capture, and says that it is missing', async () => {
+    const run = await profileRuby(`Process.setrlimit(:FSIZE, 1000); Process.wait(fork { print "child " * 2 })`, { ruby });
+    expect(run.outcome).toMatchObject({ status: 0, stdout: 'child child ' });
+    expect(run.gaps).toEqual(['untracked-process']);
+  });
+});
