@@ -51,14 +51,17 @@ const SYSTEM_PACKAGES = {
     'libffi-dev': () => hasHeader('ffi.h'),
     libjemalloc2: () => hasLibrary('libjemalloc.so.2'),
     'libsqlite3-dev': () => hasHeader('sqlite3.h'),
+    'libxslt1-dev': () => succeeds('pkg-config', ['libxslt', 'libxml-2.0']),
     'libyaml-dev': () => hasHeader('yaml.h'),
     'pkg-config': () => isOnPath('pkg-config'),
     python3: () => isOnPath('python3'),
     'ruby-bundler': () => isOnPath('bundle'),
+    valgrind: () => process.platform !== 'linux' || isOnPath('valgrind'),
     'zlib1g-dev': () => hasHeader('zlib.h'),
   },
   bench: {
     heaptrack: () => process.platform !== 'linux' || isOnPath('heaptrack'),
+    'liburcu-dev': () => process.platform !== 'linux' || hasHeader('urcu.h'),
     time: () => isOnPath('time'),
   },
 };
@@ -95,7 +98,8 @@ export const TEST_BUNDLE = {
   GEM_HOME: TEST_GEM_HOME,
   GEM_PATH: TEST_GEM_PATH,
   BUNDLE_SILENCE_ROOT_WARNING: '1',
-  // Its own copy of SQLite takes minutes to compile.
+  // Their own copies of these libraries take minutes to compile.
+  BUNDLE_BUILD__NOKOGIRI: '--enable-system-libraries',
   BUNDLE_BUILD__SQLITE3: '--enable-system-libraries',
 };
 

@@ -5,6 +5,8 @@
 #include <signal.h>
 #include <time.h>
 
+#include "malloc_tracker.h"
+
 #define TICK_NS 50000000L
 
 static pthread_t thread;
@@ -58,7 +60,9 @@ void hl_agent_start(void (*tick)(void)) {
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
+    hl_malloc_suspend();
     is_running = pthread_create(&thread, NULL, run, NULL) == 0;
+    hl_malloc_resume();
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     errno = saved_errno;
 }

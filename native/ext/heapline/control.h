@@ -4,7 +4,13 @@
 
 #include "capture.h"
 
-enum { HL_OPTION_LIVE = 1, HL_OPTION_HEAP = 2, HL_OPTION_HEAP_STRINGS = 4, HL_OPTION_DISABLE_GC = 8 };
+enum {
+    HL_OPTION_LIVE = 1,
+    HL_OPTION_HEAP = 2,
+    HL_OPTION_HEAP_STRINGS = 4,
+    HL_OPTION_DISABLE_GC = 8,
+    HL_OPTION_MALLOC = 16
+};
 
 typedef struct {
     uint32_t version;

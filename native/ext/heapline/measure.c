@@ -2,6 +2,7 @@
 
 #include "capture.h"
 #include "classes.h"
+#include "malloc_tracker.h"
 #include "object_map.h"
 #include "object_size.h"
 #include "own_memory.h"
@@ -51,6 +52,7 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
         row->measured_age_sum = sum.age_sum;
     }
     hl_release(state.tallies);
+    hl_malloc_measure();
     hl_classes_name_late_ones();
     hl_capture_describe_process();
     uint64_t missed = hl_tracker_missed_objects();

@@ -9,6 +9,7 @@
 #include "control.h"
 #include "frames.h"
 #include "gc_log.h"
+#include "malloc_tracker.h"
 #include "names.h"
 #include "object_map.h"
 #include "object_size.h"
@@ -40,6 +41,7 @@ static void set_attention(uint32_t reason, bool is_on) { attention = is_on ? att
 static void close_capture(void) {
     attention |= CLOSED;
     hl_control_close_capture();
+    hl_malloc_close();
     hl_gc_log_close();
     hl_objects_clear();
     hl_rows_close();
@@ -59,6 +61,7 @@ static bool open_capture(void) {
     }
     hl_gc_log_open();
     hl_control_open_capture();
+    hl_malloc_open();
     hl_capture_publish();
     attention &= ~(uint32_t)(CLOSED | SETTLED);
     return true;
@@ -205,10 +208,12 @@ static void prepare_once(void) {
 }
 
 void hl_tracker_install_hooks(void) {
+    hl_malloc_suspend();
     for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) {
         rb_add_event_hook2(AS_EVENT_HOOK(HOOKS[i].run), HOOKS[i].event, Qnil,
                            RUBY_EVENT_HOOK_FLAG_SAFE | RUBY_EVENT_HOOK_FLAG_RAW_ARG);
     }
+    hl_malloc_resume();
     has_hooks = true;
     gc_count = (uint32_t)rb_gc_count();
     seen_objects = 0;
@@ -220,6 +225,7 @@ bool hl_tracker_start(const char *dir) {
     if (snprintf(run_dir, sizeof run_dir, "%s", dir ? dir : "") >= (int)sizeof run_dir) return false;
     prepare_once();
     hl_stacks_configure();
+    if (!dir || hl_control_has_option(HL_OPTION_MALLOC)) hl_malloc_prepare();
     hl_capture_describe_process();
     if (dir) hl_gc_log_watch();
     if (!open_capture()) return false;
@@ -251,6 +257,7 @@ void hl_tracker_reset(void) {
     epoch++;
     hl_objects_clear();
     hl_rows_reset();
+    hl_malloc_reset();
     hl_gc_log_reset();
 }
 

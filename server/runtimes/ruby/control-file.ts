@@ -7,7 +7,7 @@ import { CAPTURE_VERSION, checkCaptureVersion, COUNTED_COMMANDS, type CountedCom
 
 /** Word offsets in hl_control (native/ext/heapline/control.h). */
 const FIELD = { version: 0, options: 1, news: 2, paused: 3, pauseChanges: 4, asked: 5, failedProcesses: 9 };
-const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8 } as const;
+const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16 } as const;
 const SIZE_BYTES = 256;
 
 /** The page that every tracker of a run maps. Whoever can write the capture folder can command them, and no one else. */

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { packagePath } from '../../install-paths';
 import type { RunInfo } from '../../profile/model';
 import type { Runtime } from '../runtime';
@@ -5,6 +6,7 @@ import { installBootFile } from './boot-file';
 import { BuildService } from './build/build-service';
 import { buildsFolder, readSources } from './build/sources';
 import { ControlFile } from './control-file';
+import { preparePreload } from './malloc/preload';
 import { RubyRecording } from './recording';
 
 const RUN = {
@@ -27,13 +29,16 @@ export const rubyRuntime: Runtime = {
     const sources = readSources(packagePath('native', 'ext', 'heapline'));
     const buildsDir = buildsFolder('tracker', sources, [env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
     const bootFile = installBootFile();
-    new ControlFile(captureDir).create(options);
+    const preload = options.malloc ? await preparePreload(request, path.dirname(bootFile)) : undefined;
+    new ControlFile(captureDir).create({ ...options, malloc: preload?.env !== undefined });
 
     const builds = new BuildService(request, sources, buildsDir);
+    if (preload?.warning) builds.warnings.push(preload.warning);
     const recording = new RubyRecording(captureDir, { ...RUN, command, cwd, root }, true, builds.warnings);
     return {
       env: {
         ...env,
+        ...preload?.env,
         RUBYOPT: rubyOptions(bootFile, env.RUBYOPT),
         // `require "heapline"` then works without the gem.
         RUBYLIB: [env.RUBYLIB, packagePath('native', 'lib')].filter(Boolean).join(':'),

@@ -1,8 +1,10 @@
 import { SnapshotReader } from '../../../heap/snapshots';
+import type { MallocSection } from '../../../malloc/section';
 import { ProfileBuilder } from '../../../profile/builder';
 import type { Profile, RunInfo, Warning } from '../../../profile/model';
 import { timelineSection } from '../../../timeline/capture';
 import type { ControlFile } from '../control-file';
+import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from '../malloc/malloc-capture';
 import { FileResolver } from './file-resolver';
 import type { ProcessCapture } from './process-capture';
 import { OBJECT_METRICS, Rows } from './rows';
@@ -18,6 +20,7 @@ function runtimeVersion(description: string): string {
 export class CaptureReader {
   private readonly resolver: FileResolver;
   private readonly snapshots = new SnapshotReader();
+  private readonly malloc = new MallocReader();
 
   constructor(
     private readonly run: RunInfo,
@@ -32,7 +35,8 @@ export class CaptureReader {
     runWarnings: readonly Warning[],
     asMeasured = false,
   ): Promise<Profile> {
-    const builder = new ProfileBuilder(OBJECT_METRICS);
+    const hasMalloc = captures.some(({ dir }) => tracksMalloc(dir));
+    const builder = new ProfileBuilder([...OBJECT_METRICS, ...(hasMalloc ? MALLOC_METRICS : [])]);
     const sections: Profile['sections'] = {};
     const folders: { process: number; dir: string }[] = [];
     const { asked, failedProcesses } = this.control.read();
@@ -46,7 +50,7 @@ export class CaptureReader {
       if (isReset && !alive) continue;
       const { pid, parentPid, title } = capture;
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
-      for (const warning of warningsOf(capture, alive)) builder.warn(warning);
+      for (const warning of [...warningsOf(capture, alive), ...mallocWarningsOf(capture)]) builder.warn(warning);
       if (isReset) continue;
       await this.addProcess(builder, sections, process, capture.dir, asMeasured);
       folders.push({ process, dir: capture.dir });
@@ -64,7 +68,10 @@ export class CaptureReader {
     asMeasured: boolean,
   ) {
     const rows = new Rows(dir);
+    const addMalloc = this.malloc.read(dir);
     const stacks = new StackReader(dir, builder, this.resolver);
+    if (addMalloc)
+      ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(addMalloc(builder, process, stacks));
     for (let row = 0; row < rows.count; row++) {
       const figures = rows.figures(row, asMeasured);
       if (figures) builder.add(process, stacks.stack(rows.stack(row)), stacks.class(rows.class(row)), figures);
