@@ -71,7 +71,7 @@ function supersedes(earlier: { rule: RuleId; span: Span }, later: { rule: RuleId
 
 /** The advice for one Ruby file, costliest first. Text that does not parse gets none. */
 export async function advise(text: string, evidence: Evidence): Promise<Advice[]> {
-  const hotLines = evidence.hotLines();
+  const { hotLines } = evidence;
   if (hotLines.size === 0) return [];
   const parsed = await parseRuby(text);
   if (parsed.hasErrors) return [];

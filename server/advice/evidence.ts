@@ -1,5 +1,8 @@
-import { NONE, type Profile } from '../profile/model';
+import type { Figures } from '../profile/metrics';
+import type { Profile } from '../profile/model';
+import { linesOf } from '../query/lines';
 import type { ProfileView } from '../query/view';
+import { CallIndex } from './call-index';
 
 export interface Cost {
   objects: number;
@@ -33,37 +36,13 @@ export function originalName(name: string): string {
 }
 
 /** One row of the profile, seen from one line on its stack. */
-export class Sighting {
-  constructor(
-    private readonly profile: Profile,
-    readonly row: number,
-    /** The stack node of the line, and the one that it called, or NONE. */
-    private readonly node: number,
-    private readonly calledNode: number,
-  ) {}
-
-  get className(): string {
-    return this.profile.classes[this.profile.rows.class[this.row]!]!;
-  }
-
-  /** What the line called; undefined where the line itself allocated, as for a literal. */
-  get callee(): Callee | undefined {
-    return this.calledNode === NONE ? undefined : this.calleeAt(this.calledNode);
-  }
-
-  /** Every frame beneath the line, outermost first. */
-  get path(): Callee[] {
-    const { rows, stacks } = this.profile;
-    const path: Callee[] = [];
-    for (let at = rows.stack[this.row]!; at !== this.node; at = stacks.parent[at]!) path.push(this.calleeAt(at));
-    return path.reverse();
-  }
-
-  private calleeAt(node: number): Callee {
-    const { method, file } = this.profile.frames[this.profile.stacks.frame[node]!]!;
-    const name = method.includes(' in ') ? '' : originalName(method.slice(method.search(/[^#.]*$/)));
-    return { label: method, name, path: this.profile.files[file]?.path ?? '' };
-  }
+export interface Sighting {
+  row: number;
+  className: string;
+  /** What the line called; absent where the line itself allocated, as for a literal. */
+  callee?: Callee;
+  /** The stack node of the line. */
+  node: number;
 }
 
 /** Rules need each allocation's line, class and size, which imported and Node.js profiles lack. */
@@ -71,53 +50,58 @@ export function supportsAdvice({ run, rows }: Profile): boolean {
   return run.runtime === 'ruby' && run.granularity === 'line' && !!rows.figures.objects && !!rows.figures.bytes;
 }
 
-/** What a profile saw on and beneath each line of one file. */
+/** What a profile saw on and beneath each line of one file. Lines are 1-based, and those of the text as it is now. */
 export class Evidence {
-  private readonly profile: Profile;
-  private readonly byLine = new Map<number, Sighting[]>();
+  /** The lines on which any rule could find a hot cost. */
+  readonly hotLines: Set<number>;
+  private readonly index: CallIndex;
+  private readonly framesByLine = new Map<number | undefined, number[]>();
+  private readonly callees = new Map<number, Callee>();
 
-  /** `currentLine` says where a recorded line is in the text now, unless it changed. Both are 1-based. */
+  /** `currentLine` says where a recorded line is now, unless it changed. */
   constructor(
     readonly view: ProfileView,
     file: number,
     currentLine: (recordedLine: number) => number | undefined,
-    readonly isHot: (cost: Cost) => boolean,
+    readonly isHot: (cost: Figures) => boolean,
   ) {
-    const profile = (this.profile = view.profile);
-    const { stacks, rows } = profile;
-    const lines = profile.frames.map((frame) => (frame.file === file ? currentLine(frame.line) : undefined));
-    // For each stack: its innermost node in this file, and the node that this one called.
-    const nearest = new Int32Array(stacks.parent.length);
-    const called = new Int32Array(stacks.parent.length);
-    stacks.parent.forEach((parent, node) => {
-      const isHere = lines[stacks.frame[node]!] !== undefined;
-      nearest[node] = isHere ? node : (nearest[parent] ?? NONE);
-      called[node] = isHere ? NONE : nearest[parent] === parent ? node : (called[parent] ?? NONE);
-    });
-    rows.stack.forEach((stack, row) => {
-      let [node, calledNode] = [nearest[stack] ?? NONE, called[stack] ?? NONE];
-      while (node !== NONE) {
-        this.add(lines[stacks.frame[node]!]!, new Sighting(profile, row, node, calledNode));
-        const parent = stacks.parent[node]!;
-        [node, calledNode] = [nearest[parent] ?? NONE, nearest[parent] === parent ? node : (called[parent] ?? NONE)];
-      }
-    });
+    this.index = view.memo('call index', () => new CallIndex(view.profile));
+    for (const frame of this.index.framesByFile.of(file)) {
+      const line = currentLine(view.profile.frames[frame]!.line);
+      this.framesByLine.set(line, [...(this.framesByLine.get(line) ?? []), frame]);
+    }
+    const hot = linesOf(view, file, 'total').filter(({ figures }) => isHot(figures));
+    this.hotLines = new Set(hot.flatMap(({ line }) => currentLine(line) ?? []));
   }
 
-  /** `lines` are 1-based lines of the text as it is now. */
-  on(lines: number[]): Sighting[] {
-    return lines.flatMap((line) => this.byLine.get(line) ?? []);
+  /** What the lines allocated with no call beneath them. */
+  madeOn(lines: number[]): Sighting[] {
+    return this.nodesOn(lines).flatMap((node) => this.index.rowsByNode.of(node).map((row) => this.sighting(row, node)));
   }
 
-  /** The 1-based lines on which any rule could find a hot cost. */
-  hotLines(): Set<number> {
-    const lines = [...this.byLine].filter(([, sightings]) => this.isHot(this.cost(sightings)));
-    return new Set(lines.map(([line]) => line));
+  /** What was allocated beneath the lines' calls to methods of these names. */
+  beneath(lines: number[], names: string[]): Sighting[] {
+    const wanted = names.map(originalName);
+    return this.nodesOn(lines).flatMap((node) =>
+      this.index.children.of(node).flatMap((child) => {
+        const callee = this.calleeAt(child);
+        if (!wanted.includes(callee.name)) return [];
+        return this.index.rowsUnder(child).map((row) => this.sighting(row, node, callee));
+      }),
+    );
+  }
+
+  /** Every frame between the line and the allocation, outermost first. */
+  pathOf({ row, node }: Sighting): Callee[] {
+    const { rows, stacks } = this.view.profile;
+    const path: Callee[] = [];
+    for (let at = rows.stack[row]!; at !== node; at = stacks.parent[at]!) path.push(this.calleeAt(at));
+    return path.reverse();
   }
 
   /** A row that is seen from several lines counts once. */
   cost(sightings: Sighting[]): Cost {
-    const { objects, bytes } = this.profile.rows.figures;
+    const { objects, bytes } = this.view.profile.rows.figures;
     const cost = { objects: 0, bytes: 0 };
     for (const row of new Set(sightings.map((sighting) => sighting.row))) {
       cost.objects += objects?.[row] ?? 0;
@@ -126,9 +110,25 @@ export class Evidence {
     return cost;
   }
 
-  private add(line: number, sighting: Sighting): void {
-    const sightings = this.byLine.get(line);
-    if (sightings) sightings.push(sighting);
-    else this.byLine.set(line, [sighting]);
+  private nodesOn(lines: number[]): number[] {
+    return lines.flatMap((line) => this.framesByLine.get(line) ?? []).flatMap((it) => this.index.nodesByFrame.of(it));
+  }
+
+  private sighting(row: number, node: number, callee?: Callee): Sighting {
+    const { classes, rows } = this.view.profile;
+    return { row, className: classes[rows.class[row]!]!, callee, node };
+  }
+
+  private calleeAt(node: number): Callee {
+    const { frames, files, stacks } = this.view.profile;
+    const frame = stacks.frame[node]!;
+    if (!this.callees.has(frame)) {
+      const { method: label, file } = frames[frame]!;
+      const name = label.includes(' in ')
+        ? ''
+        : label.slice(Math.max(label.lastIndexOf('#'), label.lastIndexOf('.')) + 1);
+      this.callees.set(frame, { label, name: originalName(name), path: files[file]?.path ?? '' });
+    }
+    return this.callees.get(frame)!;
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { CodeActionKind, DiagnosticSeverity, type CodeAction, type Diagnostic } from 'vscode-languageserver';
 import * as z from 'zod/mini';
 import type { Advice } from '../advice/advise';
@@ -69,6 +70,8 @@ export function register(context: FeatureContext): void {
       // A live profile is new every second, which is too often to parse files that no one is reading.
       if (store.current?.live && !open.includes(pathOf(uri))) continue;
       byUri.set(uri, (await adviceFor(uri)).map(diagnosticOf));
+      // Lets the editor's requests in between the files of a large project.
+      await setImmediate();
     }
     return byUri;
   });

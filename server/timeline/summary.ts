@@ -19,7 +19,8 @@ export function summarize(timelines: ProcessTimeline[]): GcSummary {
   const [minorCount, majorCount] = [countOf(false), countOf(true)];
   const timeMs = sum(causes.map(({ durationMs }) => durationMs));
   const share = timeMs && timeMs / Math.max(timeMs, sum(timelines.map(({ cpuMs }) => cpuMs)));
-  const runs = `${formatInteger(minorCount)} minor, ${formatInteger(majorCount)} major`;
+  const counts = `${formatInteger(minorCount)} minor, ${formatInteger(majorCount)} major`;
+  const runs = minorCount + majorCount > 0 ? counts : 'finishing an earlier run';
   const text = causes.length === 0 ? 'No GC ran' : `${formatShare(share)} of CPU time in GC (${runs})`;
   return { share, timeMs, minorCount, majorCount, text };
 }

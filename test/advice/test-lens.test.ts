@@ -82,6 +82,7 @@ describe('profiling one test', () => {
     const view = new ProfileView(profile);
     const file = profile.files.findIndex(({ path }) => path.endsWith('cart_test.rb'));
     const body = linesOf(view, file, 'own').find(({ line }) => line === 11);
+    expect(profile.warnings).toEqual([]);
     // The rest is Ruby's caches for the calls around the body.
     expect(view.totals.objects! - body!.figures.objects!).toBeLessThan(30);
   });

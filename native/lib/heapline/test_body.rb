@@ -5,18 +5,25 @@ module Heapline
   # `path:first-last` where `do` comes on a later line than `it`: Ruby's parsers differ on which of them a block has.
   # The run starts paused. No framework is required here: each is patched when the program itself loads it.
   module TestBody
-    # Extends a test instance, so that these hooks come outside those of its class and of Rails.
-    module MinitestBracket
-      def after_setup
-        super
-        Native.resume
-      end
-
-      def before_teardown
-        Native.pause
-        super
+    # A module that records from the end of one method to the start of another. The two share their code, so that
+    # Ruby has made its call caches by the time it records.
+    def self.bracket(before, after)
+      Module.new do
+        [before, after].each do |name|
+          define_method(name) do
+            Native.pause
+            super()
+            Native.resume if name == before
+          end
+        end
       end
     end
+
+    # Extends a test instance, so that these hooks come outside those of its class and of Rails.
+    MinitestBracket = bracket(:after_setup, :before_teardown)
+
+    # RSpec's public hooks cannot be ordered inside those of the user's groups, so this wraps the steps around the body.
+    RSpecBracket = bracket(:run_before_example, :run_after_example)
 
     # Prepended to Minitest::Test.
     module MinitestRun
@@ -30,21 +37,6 @@ module Heapline
     module MinitestSelection
       def runnable_methods
         TestBody.choose(super) { |name| instance_method(name).source_location }
-      end
-    end
-
-    # RSpec's public hooks cannot be ordered inside those of the user's groups, so this wraps the steps around the body.
-    module RSpecBracket
-      private
-
-      def run_before_example
-        super
-        Native.resume
-      end
-
-      def run_after_example
-        Native.pause
-        super
       end
     end
 
@@ -62,13 +54,14 @@ module Heapline
         path, _, lines = target.rpartition(":")
         @path = File.expand_path(path)
         @lines = lines.to_i..lines.rpartition("-").last.to_i
+        @target = target
         @searched = @found = false
         TracePoint.new(:end) { |trace| patch(trace.self) }.enable
-        at_exit { report_miss(target) }
       end
 
       # The tests whose body starts at the target. The block gives a test's source location.
       def choose(tests)
+        at_exit { report_miss } unless @searched
         @searched = true
         chosen = tests.select do |test|
           path, line = yield test
@@ -90,11 +83,11 @@ module Heapline
         end
       end
 
-      def report_miss(target)
-        return if @found || !@searched
+      def report_miss
+        return if @found
 
         # Kernel#warn is silent under -W0.
-        $stderr.write("heapline: No test starts at #{target}, so nothing was recorded. " \
+        $stderr.write("heapline: No test starts at #{@target}, so nothing was recorded. " \
                       "Name the line of its `def`, `it` or `test`.\n")
       end
     end

@@ -73,6 +73,7 @@ export const append: Rule = (node, { tree, evidence }) => {
   if (uses.some((use) => mayAlias(use, node, writes[0], tree))) return;
 
   const [first] = uses;
+  const lines = tree.linesOf(node);
   const isOwned =
     isAppend(node) &&
     first instanceof prism.LocalVariableWriteNode &&
@@ -82,9 +83,9 @@ export const append: Rule = (node, { tree, evidence }) => {
     writes.every((write) => isDiscarded(write, tree));
   return {
     span: spanOf(node),
-    sightings: evidence
-      .on(tree.linesOf(node))
-      .filter(({ className, callee }) => className === 'String' && (!callee || callee.label === 'String#+')),
+    sightings: [...evidence.madeOn(lines), ...evidence.beneath(lines, ['+'])].filter(
+      ({ className }) => className === 'String',
+    ),
     problem: `\`+=\` copies all of \`${node.name}\` into a new string each time`,
     remedy: '`<<` appends in place.',
     condition: isOwned ? undefined : `\`${node.name}\` is not frozen and nothing else holds the same string`,

@@ -1,6 +1,5 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
-import { originalName } from '../evidence';
 import { allOf, insert, replace, type Finding, type Rule } from '../rule';
 import * as shapes from '../ruby-shapes';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
@@ -99,7 +98,7 @@ export const cacheFormat: Rule = (node, { tree, evidence }) => {
   const unchanged = fate === 'escapes' && 'nothing changes the string later';
   const common = {
     span: spanOf(node),
-    sightings: evidence.on(tree.linesOf(node)).filter(({ callee }) => callee?.name === originalName(node.name)),
+    sightings: evidence.beneath(tree.linesOf(node), [node.name]),
   };
   if (!loop || !isSameThroughout(node, loop, tree)) {
     return {

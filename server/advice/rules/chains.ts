@@ -37,13 +37,13 @@ function after(first: Node, last: Node): Span {
  * a Hash, a lazy enumerator and a relation have methods of the same names that behave otherwise.
  */
 function observe(stages: prism.CallNode[], last: prism.CallNode, { tree, evidence }: RuleContext) {
-  // Before Prism, Ruby gives a call with a block the line on which its whole chain starts.
   const stageNames = stages.map(({ name }) => originalName(name));
-  const names = [...stageNames, last.name];
-  const all = evidence.on(tree.linesOf(last)).filter((it) => names.includes(it.callee?.name ?? ''));
+  // Before Prism, Ruby gives a call with a block the line on which its whole chain starts.
+  const all = evidence.beneath(tree.linesOf(last), [...stageNames, last.name]);
   const arraysOf = (name: string) =>
-    all.filter(({ className, callee, path }) => {
-      if (className !== 'Array' || callee?.name !== name) return false;
+    all.filter((sighting) => {
+      if (sighting.className !== 'Array' || sighting.callee?.name !== name) return false;
+      const path = evidence.pathOf(sighting);
       return path.every((it) => it.name === name) && /^(Array|Enumerable)#/.test(path.at(-1)!.label);
     });
   if (!stageNames.every((name) => arraysOf(name).length > 0)) return undefined;

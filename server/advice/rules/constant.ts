@@ -111,7 +111,7 @@ export const constant: Rule = (node, { tree, evidence }) => {
   }
 
   const lines = tree.linesOf(node);
-  const direct = evidence.on(lines).filter(({ callee }) => !callee);
+  const direct = evidence.madeOn(lines);
   const rivals = lines
     .flatMap((line) => tree.startingOn(line))
     .filter((it) => it instanceof kind.nodeClass && !contains(node, it));

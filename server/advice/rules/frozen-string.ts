@@ -49,7 +49,7 @@ export const frozenString: Rule = (node, { tree, evidence }) => {
   const escapes = shareable.some((literal) => fateOf(literal, false, tree) === 'escapes');
   return {
     span: { start: spanOf(node).start, end: spanOf(shareable.at(-1)!).end },
-    sightings: evidence.on([line]).filter(({ className, callee }) => className === 'String' && !callee),
+    sightings: evidence.madeOn([line]).filter(({ className }) => className === 'String'),
     isShared: isAmbiguous || shareable.length < literals.length,
     problem: `${isOne ? 'This literal makes' : 'These literals make'} a new string each time`,
     remedy: 'A frozen literal is made once. `# frozen_string_literal: true` freezes all those of a file.',

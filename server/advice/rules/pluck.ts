@@ -33,13 +33,11 @@ export const pluck: Rule = (node, { tree, evidence }) => {
   if (chain.some(({ name }) => NOT_PLUCKABLE.has(name))) return;
 
   const span = { start: spanOf(loader?.messageLoc ?? node.messageLoc).start, end: spanOf(node).end };
-  const paths = evidence
-    .on(tree.linesOf(node))
-    .map((sighting) => ({ sighting, path: sighting.path }))
-    .filter(({ path: [callee] }) => callee && (callee.name === 'map' || (loader && LOADERS.has(callee.name))));
+  const sightings = evidence.beneath(tree.linesOf(node), ['map', ...(loader ? LOADERS : [])]);
+  const paths = sightings.map((sighting) => evidence.pathOf(sighting));
   // A query beneath the attribute is an association's. No query at all means that the records were loaded before.
-  const loads = paths.filter(({ path }) => path.some(runsQuery));
-  const readers = paths.flatMap(({ path }) => path.find(({ name }) => name === attribute) ?? []);
+  const loads = paths.filter((path) => path.some(runsQuery));
+  const readers = paths.flatMap((path) => path.find(({ name }) => name === attribute) ?? []);
   const isColumn = ({ path }: Callee) => /\/active_(model|record)\/attribute_methods/.test(path);
   const isDefinedHere = tree.nodes.some((it) => it instanceof prism.DefNode && it.name === attribute && !it.receiver);
   if (loads.length === 0 || !readers.every(isColumn) || (readers.length === 0 && isDefinedHere)) return;
@@ -49,7 +47,7 @@ export const pluck: Rule = (node, { tree, evidence }) => {
   const call = `pluck(:${attribute})`;
   return {
     span,
-    sightings: paths.map(({ sighting }) => sighting),
+    sightings,
     problem: `This builds a whole record for each row to read only \`${attribute}\``,
     remedy: `\`${call}\` reads the one column and builds no records.`,
     condition: allOf(
