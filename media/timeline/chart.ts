@@ -5,7 +5,8 @@ export interface Line {
   label: string;
   /** A CSS variable of style.css. */
   color: `--${string}`;
-  shape?: 'area' | 'dashed' | 'bars';
+  /** `steps` is for a value that held over the stretch before its sample. */
+  shape?: 'area' | 'steps' | 'dashed' | 'bars';
   /** Gives the line a scale of its own, on the right. */
   isSecondary?: boolean;
   values(view: TimelineView): (number | null)[];
@@ -109,8 +110,8 @@ export class Chart {
         {
           ...axis,
           grid,
-          size: 22,
-          gap: 2,
+          size: 24,
+          gap: 5,
           space: 70,
           incrs: TIME_STEPS,
           values: (_, ticks) => ticks.map(formatSeconds),
@@ -133,7 +134,10 @@ export class Chart {
       stroke: color,
       width: line.shape === 'bars' ? 0 : 1.5,
       points: { show: false },
-      ...(line.shape === 'area' && { fill: () => `color-mix(in srgb, ${color()} 14%, transparent)` }),
+      ...(line.shape === 'steps' && { paths: uPlot.paths.stepped!({ align: -1 }) }),
+      ...((line.shape === 'area' || line.shape === 'steps') && {
+        fill: () => `color-mix(in srgb, ${color()} 14%, transparent)`,
+      }),
       ...(line.shape === 'dashed' && { dash: [5, 4] }),
       ...(line.shape === 'bars' && { fill: color, paths: uPlot.paths.bars!({ size: [1, 3, 3] }) }),
       value: (plot, _value, series, index) => {

@@ -41,7 +41,7 @@ export const CHARTS: ChartSpec[] = [
     ...sampled,
     title: 'Allocation rate',
     lines: [
-      { label: 'Objects a second', color: '--green', shape: 'area', values: (it) => it.samples.allocationsPerSecond },
+      { label: 'Objects a second', color: '--green', shape: 'steps', values: (it) => it.samples.allocationsPerSecond },
     ],
   },
   {

@@ -2,22 +2,16 @@ import 'uplot/dist/uPlot.min.css';
 import { formatInteger } from '../../server/protocol/number-text';
 import type { TimelineView } from '../../server/protocol/timeline';
 import { connectToEditor } from '../editor-channel';
+import { element } from '../element';
 import { Chart, formatSeconds, type TimeAxis } from './chart';
 import { CHARTS, formatMs } from './charts';
 import './style.css';
-
-function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, className: string, ...children: (Node | string)[]) {
-  const made = document.createElement(tag);
-  made.className = className;
-  made.append(...children);
-  return made;
-}
 
 let view: TimelineView | null = null;
 let zoomed: [number, number] | undefined;
 
 const time: TimeAxis = {
-  range: () => zoomed ?? [view?.samples.seconds[0] ?? 0, view?.samples.seconds.at(-1) || 1],
+  range: () => zoomed ?? [0, view?.samples.seconds.at(-1) || 1],
   zoom(range) {
     zoomed = range;
     draw();

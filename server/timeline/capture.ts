@@ -5,7 +5,7 @@ import type { ProcessTimeline, TimelineSection } from './section';
 // The layout of `gc_log` in native/ext/heapline/gc_log.c. Every field is a double that holds a whole number.
 const LAYOUT_VERSION = 1;
 const TABLE_HEAD_BYTES = 64;
-const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown'.split(' ');
+const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown heapline'.split(' ');
 const HEADER = ['version', 'memoryLimitBytes', 'cpuUs', 'collectionCount'] as const;
 const TOTAL = ['count', 'durationUs'] as const;
 const SAMPLE = ['timeUs', 'live', 'surviving', 'allocated', 'slots', 'pages', 'rss', 'recording', 'check'] as const;

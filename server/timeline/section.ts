@@ -1,5 +1,8 @@
 import type { Profile } from '../profile/model';
 
+/** The cause of a GC run that Heapline itself asked for, to look for leaks or on the user's command. */
+export const OWN_CAUSE = 'heapline';
+
 /** The process at moments in time, in columns of equal length, oldest first. */
 export interface Samples {
   /** Since the process started to be tracked. */
@@ -24,7 +27,7 @@ export interface Collections {
   /** CPU time, over all the steps of an incremental run. */
   durationMs: number[];
   major: boolean[];
-  /** Ruby's `major_by` for a major run, and its `gc_by` for a minor one or one that the program asked for. */
+  /** Ruby's `major_by` for a major run, and its `gc_by` for a minor one or one that the program asked for; or OWN_CAUSE. */
   cause: string[];
 }
 
@@ -40,7 +43,7 @@ export interface ProcessTimeline {
   process: number;
   /** The limit of the process's control group, where it has one. */
   memoryLimitBytes?: number;
-  /** CPU time while recording, GC included. */
+  /** CPU time while recording, GC included, less that of Heapline's commands. */
   cpuMs: number;
   /** The GC runs while recording. */
   causes: CauseTotal[];

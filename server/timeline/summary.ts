@@ -1,6 +1,6 @@
 import type { Profile } from '../profile/model';
 import { formatInteger, formatShare } from '../text/numbers';
-import { timelinesOf, type ProcessTimeline } from './section';
+import { OWN_CAUSE, timelinesOf, type ProcessTimeline } from './section';
 
 export interface GcSummary {
   /** The fraction of the CPU time while recording that went to GC. */
@@ -14,14 +14,14 @@ export interface GcSummary {
 
 export function summarize(timelines: ProcessTimeline[]): GcSummary {
   const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
-  const causes = timelines.flatMap((timeline) => timeline.causes);
+  const causes = timelines.flatMap((timeline) => timeline.causes).filter(({ cause }) => cause !== OWN_CAUSE);
   const countOf = (major: boolean) => sum(causes.filter((it) => it.major === major).map(({ count }) => count));
   const [minorCount, majorCount] = [countOf(false), countOf(true)];
   const timeMs = sum(causes.map(({ durationMs }) => durationMs));
   const share = timeMs && timeMs / Math.max(timeMs, sum(timelines.map(({ cpuMs }) => cpuMs)));
   const counts = `${formatInteger(minorCount)} minor, ${formatInteger(majorCount)} major`;
   const runs = minorCount + majorCount > 0 ? counts : 'finishing an earlier run';
-  const text = causes.length === 0 ? 'No GC ran' : `${formatShare(share)} of CPU time in GC (${runs})`;
+  const text = causes.length === 0 ? 'No time in GC' : `${formatShare(share)} of CPU time in GC (${runs})`;
   return { share, timeMs, minorCount, majorCount, text };
 }
 

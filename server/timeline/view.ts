@@ -3,7 +3,7 @@ import type { TimelineView } from '../protocol/timeline';
 import { processLabel } from '../report/labels';
 import { warningText } from '../report/phrases';
 import { formatBytes, formatInteger, formatShare } from '../text/numbers';
-import { timelinesOf, type ProcessTimeline, type Samples } from './section';
+import { OWN_CAUSE, timelinesOf, type ProcessTimeline, type Samples } from './section';
 import { summarize } from './summary';
 
 const CAUSES = new Map([
@@ -17,6 +17,7 @@ const CAUSES = new Map([
   ['shady', 'Unprotected objects doubled'],
   ['oldmalloc', 'Old malloc limit reached'],
   ['force', 'Forced'],
+  [OWN_CAUSE, 'Asked for by Heapline; not in the share'],
 ]);
 
 /** A rate over less time than this is mostly the noise of where GC steps fall. */

@@ -40,7 +40,7 @@ test('the timeline grows while the program runs, for each process', async () => 
     .poll(() => texts('option'))
     .toEqual([expect.stringContaining('server.rb'), expect.stringContaining('worker <b>1</b>')]);
   await picker.selectOption({ index: 0 });
-  await expect.poll(() => texts('h1')).toEqual(['No GC ran']);
+  await expect.poll(() => texts('h1')).toEqual(['No time in GC']);
   await picker.selectOption({ index: 1 });
   await expect.poll(minorCount).toBeGreaterThan(earlier);
 });

@@ -1,6 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { readProfile } from '../../server/profile/file';
+import { rubyRuntime } from '../../server/runtimes/ruby';
 import { timelinesOf, type ProcessTimeline } from '../../server/timeline/section';
 import { gcSummary } from '../../server/timeline/summary';
 import { timelineView } from '../../server/timeline/view';
@@ -90,7 +93,7 @@ test('samples a run that never collects, and names its options', async () => {
   });
   expect(new Set(timelines[0].samples.liveObjects).size).toBeGreaterThan(5);
   expect(timelineView(profile)).toMatchObject({
-    summary: 'No GC ran',
+    summary: 'No time in GC',
     notes: ['Run with disableGc=true, RUBY_GC_HEAP_GROWTH_FACTOR=1.1.'],
   });
 });
@@ -111,4 +114,32 @@ test('states the share after a run, and does without a damaged section', async (
   for (const section of [null, 'text', { processes: damaged }]) {
     expect(gcSummary({ ...profile, sections: { timeline: section } })).toBeUndefined();
   }
+});
+
+test("shows a GC that Heapline asked for, but not as the program's, and starts the totals again at a reset", async () => {
+  const cwd = scratch({
+    'app.rb': '$stdout.sync = true\nGC.disable\nwhile $stdin.gets\n  GC.start\n  puts "collected"\nend',
+  });
+  const fail = (error: unknown) => expect.unreachable(String(error));
+  const request = { command: ['ruby', 'app.rb'], cwd, root: cwd, env: process.env, captureDir: scratch() };
+  const recording = await rubyRuntime.prepare({ ...request, options: { live: true }, onProgress() {}, onFatal: fail });
+  const child = spawn('ruby', ['app.rb'], { cwd, env: recording.env });
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await recording.dispose();
+  });
+  const collect = () => Promise.all([once(child.stdout, 'data'), child.stdin.write('\n')]);
+
+  await collect();
+  await collect();
+  await recording.send('collect');
+  const watched = timelineView(await recording.read())!;
+  expect(watched.summary).toContain('(0 minor, 2 major)');
+  expect(watched.causes.map(({ code }) => code).sort()).toEqual(['heapline', 'method']);
+
+  await recording.send('reset');
+  await collect();
+  const reset = timelineView(await recording.read())!;
+  expect(reset.summary).toContain('(0 minor, 1 major)');
+  expect(reset.pauses).toEqual([[expect.any(Number), expect.any(Number)]]);
 });

@@ -18,7 +18,7 @@
 
 static const char *const CAUSE_NAMES[] = {"newobj", "malloc", "method", "capi",      "stress",
                                           "nofree", "oldgen", "shady",  "oldmalloc", "force"};
-enum { FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, CAUSE_COUNT };
+enum { FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, OWN_CAUSE, CAUSE_COUNT };
 
 static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_slots",    "total_allocated_objects",
                                          "heap_available_slots", "heap_allocated_pages", "major_gc_count"};
@@ -47,7 +47,7 @@ typedef struct {
 static hl_table table = {.name = "gc", .record_bytes = sizeof(gc_log), .limit = 1};
 static gc_log *opened, *active;
 static VALUE cause_symbols[HL_COUNT_OF(CAUSE_NAMES)], stat_symbols[HL_COUNT_OF(STAT_NAMES)], gc_by, major_by;
-static bool is_watching, is_recording = true;
+static bool is_watching, is_serving, is_recording = true;
 static size_t surviving;
 
 static struct {
@@ -78,7 +78,7 @@ static void seal(void *record, size_t size_bytes) {
 /* The same clock as GC.stat(:time): unlike the wall clock, it does not dilute the share with time spent idle. */
 static uint64_t count_cpu(void) {
     uint64_t now_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
-    if (is_recording) active->cpu_us += (double)(now_us - state.counted_cpu_us);
+    if (is_recording && !is_serving) active->cpu_us += (double)(now_us - state.counted_cpu_us);
     return state.counted_cpu_us = now_us;
 }
 
@@ -132,6 +132,7 @@ static void describe_collection(collection *run) {
     int cause = is_major ? cause_of(major_by) : UNKNOWN_CAUSE;
     /* "Forced" says less than who forced it. */
     if (cause == UNKNOWN_CAUSE || (cause == FORCE && cause_of(gc_by) != 0)) cause = cause_of(gc_by);
+    if (is_serving) cause = OWN_CAUSE;
     run->major = is_major;
     run->cause = cause;
     active->totals[is_major][cause].count += is_recording;
@@ -147,7 +148,9 @@ static void end_step(void) {
     state.is_starting = false;
     run->duration_us += step_us;
     seal(run, sizeof *run);
-    if (is_recording) active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
+    /* A command may finish the program's run, in time that is not in the program's total. */
+    if (is_recording && is_serving == (run->cause == OWN_CAUSE))
+        active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
 }
 
 static void on_gc_event(rb_event_flag_t event, VALUE data, VALUE self, ID method, VALUE klass) {
@@ -189,7 +192,10 @@ static bool intern_keys(void) {
 }
 
 /* The mapping is still the parent's. */
-static void after_fork_in_child(void) { opened = active = NULL; }
+static void after_fork_in_child(void) {
+    opened = active = NULL;
+    is_serving = false;
+}
 
 void hl_gc_log_watch(void) {
     if (is_watching || !intern_keys()) return;
@@ -229,6 +235,12 @@ void hl_gc_log_set_recording(bool is_on) {
     if (active) count_cpu();
     is_recording = is_on;
     if (active) take_sample(true);
+}
+
+void hl_gc_log_set_serving(bool is_on) {
+    if (active) count_cpu();
+    is_serving = is_on;
+    hl_gc_log_tick();
 }
 
 static void mark_unrecorded(sample *samples, size_t length) {

@@ -23,6 +23,9 @@ void hl_gc_log_tick(void);
 /* Samples and GC runs are logged either way, but count towards the totals only while recording. */
 void hl_gc_log_set_recording(bool is_on);
 
+/* While the tracker carries out a command, the CPU time is not the program's, and a GC run has a cause of its own. */
+void hl_gc_log_set_serving(bool is_on);
+
 /* Zeroes the totals. What came before stays in the log, as not recorded. */
 void hl_gc_log_reset(void);
 
