@@ -1,5 +1,6 @@
 import { fieldsOf, requireField, type Field } from '../query/fields';
 import { parseCondition } from '../query/filter';
+import { profileLabel } from '../report/labels';
 import { caveats } from '../report/phrases';
 import { makeReport, reportPage } from '../report/report';
 import { reportAsCsv, reportAsJson } from '../report/report-data';
@@ -10,7 +11,7 @@ import { render } from './render';
 
 export interface ReportFlags extends QueryFlags {
   fields?: (Field | 'all')[];
-  format: 'text' | 'json' | 'csv' | 'markdown';
+  format: 'text' | 'json' | 'csv' | 'markdown' | 'html';
 }
 
 /** Carries out `heapline report` and returns what to print. */
@@ -19,6 +20,15 @@ export async function reportCommand(file: string, flags: ReportFlags): Promise<s
   const where = flags.where?.map(parseCondition);
   const { view, profile } = await openLocal(file, flags);
 
+  if (format === 'html') {
+    const { renderFlameHtml } = await import('../flame/html');
+    return renderFlameHtml(view, {
+      field: sort && requireField(profile, sort),
+      title: profileLabel(profile, file),
+      where,
+      charge,
+    });
+  }
   const fields = flags.fields?.flatMap((field) => (field === 'all' ? fieldsOf(profile) : requireField(profile, field)));
   const report = makeReport(view, { by, charge, where, sort, top });
   if (format !== 'csv')

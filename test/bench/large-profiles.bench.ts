@@ -1,7 +1,7 @@
-// How the language server copes with a Rails-size profile, and with one ten times as large.
+// How the language server copes with a Rails-size profile, and with one ten times as large. Linux only.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-languageserver-protocol/node';
@@ -12,7 +12,7 @@ import { ROUNDS, SCRATCH, printTable } from './timing';
 const SCALES = (process.env.BENCH_SCALES ?? '1,10').split(',').map(Number);
 const uri = (name: string) => pathToFileURL(path.join(SCRATCH, name)).href;
 
-/** Milliseconds for each request of one session, as the editor sees them. */
+/** For each request of one session, the CPU time of the server's main thread: its wall time on an idle machine. */
 async function session(file: string): Promise<Record<string, number>> {
   const child = spawn(process.execPath, ['dist/heapline.js', 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
   const connection = createMessageConnection(child.stdout, child.stdin);
@@ -21,11 +21,12 @@ async function session(file: string): Promise<Record<string, number>> {
   await connection.sendRequest('initialize', { capabilities: {}, rootUri: uri('.'), initializationOptions });
   await connection.sendNotification('initialized', {});
 
+  const cpuMs = () => parseInt(readFileSync(`/proc/${child.pid}/schedstat`, 'utf8')) / 1e6;
   const times: Record<string, number> = {};
   async function time<T>(name: string, method: string, params: object, isAnswer: (answer: T) => unknown): Promise<T> {
-    const started = performance.now();
+    const started = cpuMs();
     const answer = await connection.sendRequest<T>(method, params);
-    times[name] = performance.now() - started;
+    times[name] = cpuMs() - started;
     if (!isAnswer(answer)) throw new Error(`${name} had no answer`);
     return answer;
   }
@@ -71,7 +72,7 @@ for (let round = 0; round < ROUNDS; round++) {
   }
 }
 printTable(
-  ['Wall time, ms', ...sizes, 'Ratio'],
+  ['CPU time, ms', ...sizes, 'Ratio'],
   Object.keys(best[0]!).map((name) => [
     name,
     ...best.map((times) => times[name]!.toFixed(0)),

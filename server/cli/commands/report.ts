@@ -20,7 +20,7 @@ export function register(program: Command): void {
     .argument('<file>', 'a .heapline file, or any format that Heapline imports');
   addQueryOptions(command)
     .option('--fields <fields>', 'the figures to show, as named for --sort, or all', listOf([...FIELD_NAMES, 'all']))
-    .addOption(formatOption('text', 'json', 'csv', 'markdown'));
+    .addOption(formatOption('text', 'json', 'csv', 'markdown', 'html'));
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: ReportFlags) => {
