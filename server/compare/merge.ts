@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { mergeMalloc } from '../malloc/section';
 import { pathBelow } from '../query/own-code';
 import { firstDifference } from '../source/line-hash';
 import { mergeTimelines } from '../timeline/section';
@@ -112,5 +113,6 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
   });
 
   const timeline = mergeTimelines(renumbered);
-  return builder.build(run, timeline ? { timeline } : {});
+  const malloc = mergeMalloc(renumbered);
+  return builder.build(run, { ...(timeline && { timeline }), ...(malloc && { malloc }) });
 }

@@ -1,5 +1,6 @@
 import { changeText } from '../compare/change';
 import { Comparison } from '../compare/comparison';
+import { mallocNotes } from '../malloc/section';
 import { isComplete } from '../profile/model';
 import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile';
 import { FIELDS, fieldsOf, valueOf } from '../query/fields';
@@ -27,7 +28,12 @@ function summarize(
   { id, label, path, live, profile, view: { totals } }: StoredProfile,
 ): ProfileSummary {
   const gc = gcSummary(profile);
-  const notes = [...(gc ? [gc.text] : []), ...caveats(profile), ...(comparisonOf(context)?.caveats() ?? [])];
+  const notes = [
+    ...(gc ? [gc.text] : []),
+    ...mallocNotes(profile),
+    ...caveats(profile),
+    ...(comparisonOf(context)?.caveats() ?? []),
+  ];
   return {
     id,
     label: printable(label),

@@ -1,3 +1,4 @@
+import { unchargedOf } from '../malloc/section';
 import { fieldsOf, type Field } from '../query/fields';
 import { gcSummary } from '../timeline/summary';
 import { figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
@@ -13,6 +14,7 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
     warningCodes: profile.warnings.map(({ code }) => code),
     run: profile.run,
     gc: gc && { share: gc.share, timeMs: gc.timeMs, minorCount: gc.minorCount, majorCount: gc.majorCount },
+    malloc: unchargedOf(profile),
     charge: request.charge,
     totals: figureRecord(view.totals, shown),
     filteredTotals: filteredTotals && figureRecord(filteredTotals, shown),

@@ -1,3 +1,4 @@
+import { mallocNotes } from '../malloc/section';
 import type { Figures } from '../profile/metrics';
 import { isComplete, type Profile } from '../profile/model';
 import { FIELDS, fieldsOf, isAdditive, leadingField, requireField, valueOf, type Field } from '../query/fields';
@@ -53,6 +54,7 @@ export function totalsBlocks({ profile, totals }: ProfileView): Block[] {
   return [
     { text: qualified(profile, `Total: ${headline(profile, totals)}${processes}`), tone: 'title' },
     ...(gc ? [{ text: gc.text, tone: 'quiet' as const }] : []),
+    ...mallocNotes(profile).map((text) => ({ text, tone: 'quiet' as const })),
   ];
 }
 

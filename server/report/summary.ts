@@ -11,6 +11,12 @@ const TOP_LINES = 5;
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
   const view = new ProfileView(profile);
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
-  const blocks = [...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile)), ...caveatBlocks(profile)];
+  const tables = rowBlocks(report, headlineFields(profile));
+  // A line may ask much of malloc and make few objects.
+  if (profile.rows.figures.mallocBytes && report.sort !== 'mallocBytes') {
+    const byMalloc = makeReport(view, { ...report.request, sort: 'mallocBytes' });
+    tables.push(...rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
+  }
+  const blocks = [...totalsBlocks(view), ...tables, ...caveatBlocks(profile)];
   return pageAsText([blocks], picocolors.createColors(color));
 }
