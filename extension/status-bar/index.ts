@@ -3,26 +3,32 @@ import type { FeatureContext } from '../context';
 import { plainLabel } from '../text/escape';
 import { registerViewChoice } from './view-choice';
 
-export function register(context: FeatureContext): void {
-  const item = vscode.window.createStatusBarItem('heapline.totals', vscode.StatusBarAlignment.Left);
-  item.name = 'Heapline totals';
+function createItem(id: string, name: string, priority: number): vscode.StatusBarItem {
+  const item = vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Left, priority);
+  item.name = name;
   item.command = 'heapline.chooseView';
+  return item;
+}
+
+export function register(context: FeatureContext): void {
+  const totals = createItem('totals', 'Heapline totals', -1);
+  const ranking = createItem('ranking', 'Heapline metric and charge', -2);
 
   function draw(): void {
     const { profile, baseline, charge, metricLabel } = context.view;
-    if (!profile) return item.hide();
+    if (!profile) return [totals, ranking].forEach((item) => item.hide());
     // A live profile is never complete, which is no cause for alarm.
     const isAlarming = !profile.complete && !profile.live;
     const icon = isAlarming ? 'warning' : profile.live ? 'pulse' : 'flame';
-    const change = baseline?.text ? ` (${baseline.text})` : '';
-    const totals = plainLabel(profile.text + change);
-    item.text = `$(${icon}) ${totals} $(list-ordered) ${metricLabel}, ${charge}`;
-    item.accessibilityInformation = { label: `Heapline: ${totals}. By ${metricLabel}, charge ${charge}.` };
-    item.tooltip = new vscode.MarkdownString(`${profile.details}\n\nClick to switch the metric or the charge.`);
-    item.backgroundColor = isAlarming ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
-    item.show();
+    totals.text = `$(${icon}) ${plainLabel(profile.text + (baseline?.text ? ` (${baseline.text})` : ''))}`;
+    totals.tooltip = new vscode.MarkdownString(profile.details);
+    totals.backgroundColor = isAlarming ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
+    totals.show();
+    ranking.text = `$(list-ordered) ${metricLabel}, ${charge}`;
+    ranking.tooltip = 'Switch the metric or the charge';
+    ranking.show();
   }
 
-  context.own(item, context.view.onDidChange(draw));
+  context.own(totals, ranking, context.view.onDidChange(draw));
   registerViewChoice(context);
 }

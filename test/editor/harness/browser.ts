@@ -1,4 +1,5 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { chromium } from 'playwright-core';
@@ -38,7 +39,7 @@ export async function startBrowser(): Promise<{ endpoint: string; stop(): Promis
     endpoint: `http://127.0.0.1:${port}`,
     async stop() {
       await context.close();
-      rmSync(dataDir, { recursive: true, force: true, maxRetries: 5 });
+      await rm(dataDir, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 }

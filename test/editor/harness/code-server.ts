@@ -1,6 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { EDITOR_ENTRY, EDITOR_NODE } from '../../../scripts/install-editor.js';
@@ -89,7 +90,7 @@ export async function startCodeServer({ vsix, flags }: { vsix?: string; flags: s
         kill();
         await once(server, 'exit');
       }
-      rmSync(home, { recursive: true, force: true, maxRetries: 5 });
+      await rm(home, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 }

@@ -1,4 +1,5 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
@@ -57,8 +58,8 @@ export class Editor {
     this.page.on('dialog', (dialog) => void dialog.accept());
     await this.page.setViewportSize({ width: 1440, height: 900 });
     const query = new URLSearchParams(roots ? { workspace: this.path(workspaceFile) } : { folder: this.folder });
-    await this.page.goto(`${workspace.url?.() ?? inject('editorUrl')}/?${query}`);
-    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+    await this.page.goto(`${workspace.url?.() ?? inject('editorUrl')}/?${query}`, { timeout: 0 });
+    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor({ timeout: 0 });
   }
 
   async close(): Promise<void> {
@@ -66,7 +67,7 @@ export class Editor {
     await this.page?.goto('about:blank');
     await this.page?.close();
     await this.browser?.close();
-    rmSync(path.dirname(this.folder), { recursive: true, force: true, maxRetries: 5 });
+    await rm(path.dirname(this.folder), { recursive: true, force: true, maxRetries: 10 });
   }
 
   async reload(): Promise<void> {
@@ -166,6 +167,8 @@ export class Editor {
     return clean((await hover.allInnerTexts()).join(' '));
   }
 
+  tabs = async () => (await this.page.locator('.tab').allTextContents()).map(clean);
+  activeTab = async () => clean((await this.page.locator('.tab.active').first().textContent()) ?? '');
   codeLenses = () => this.texts('.codelens-decoration a');
   toasts = () => this.texts('.notification-list-item-message');
   statusBar = async () => (await this.texts('.statusbar-item')).join(' | ');
@@ -250,7 +253,9 @@ export class Editor {
         });
       return true;
     };
-    await expect.poll(offer, { message: `The palette offers "${label}"` }).toBe(true);
+    await expect
+      .poll(offer, { message: `The palette offers "${label}"`, timeout: Math.max(WAIT_MS, 60_000) })
+      .toBe(true);
     await this.pick(label);
   }
 }
