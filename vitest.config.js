@@ -11,7 +11,8 @@ export default defineConfig({
     hookTimeout: 300_000,
     maxWorkers: 2,
     env: {
- GEM_PATH: TEST_GEM_PATH,
- PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter) },
+      GEM_PATH: TEST_GEM_PATH,
+      PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
+    },
   },
 });

@@ -7,7 +7,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 
 /** @type {import('esbuild').BuildOptions} */
-const bundled = { bundle: true, minify: true, keepNames: false, logLevel: 'warning' };
+const bundled = { bundle: true, minify: !process.env.HEAPLINE_DEBUG_BUILD, logLevel: 'warning' };
 
 /** Each `<folder>/<name>/<file>` that exists, by name. @param {string} folder @param {string} file */
 function entriesIn(folder, file) {

@@ -22,17 +22,38 @@ function checkIndex(what: string, index: number, lowest: number, count: number):
 export class ProfileBuilder {
   private readonly warnings = new KeyedList<Warning>();
   private readonly files = new KeyedList<SourceFile>();
-  private readonly frames = new KeyedList<Frame>();
+  private readonly frames: Frame[] = [];
+  private readonly methods = new KeyedList<string>();
+  /** A frame is a pair of pairs: its file and line, and its method and first line. */
+  private readonly frameHalves = new PairTable();
+  private readonly frameKeys = new PairTable();
   private readonly classes = new KeyedList<string>();
   private readonly processes: ProcessInfo[] = [];
   private readonly stacks = new PairTable();
   private readonly processClasses = new PairTable();
   private readonly rows = new PairTable();
-  private readonly columns: { metric: Metric; isSum: boolean; values: number[] }[];
+  private readonly isSum: boolean[];
+  /** One per metric, with room to spare. */
+  private columns: Float64Array[];
+  private rowCapacity = 0;
 
   /** `metrics` are the ones that the producer measures; the others stay absent. */
-  constructor(metrics: readonly Metric[]) {
-    this.columns = metrics.map((metric) => ({ metric, isSum: METRICS[metric].combine === 'sum', values: [] }));
+  constructor(private readonly metrics: readonly Metric[]) {
+    this.isSum = metrics.map((metric) => METRICS[metric].combine === 'sum');
+    this.columns = metrics.map(() => new Float64Array(0));
+  }
+
+  /** A hint that about this many stacks and rows will follow. */
+  reserve(stacks: number, rows: number): void {
+    this.stacks.reserve(stacks);
+    this.rows.reserve(rows);
+    if (this.rows.size + rows <= this.rowCapacity) return;
+    this.rowCapacity = Math.max(this.rows.size + rows, this.rowCapacity * 2, 256);
+    this.columns = this.columns.map((column) => {
+      const larger = new Float64Array(this.rowCapacity);
+      larger.set(column);
+      return larger;
+    });
   }
 
   warn(warning: Warning): void {
@@ -50,7 +71,11 @@ export class ProfileBuilder {
   frame(frame: Frame): number {
     checkIndex('file', frame.file, NONE, this.files.values.length);
     checkIndex('line', frame.line, 0, 2 ** 31);
-    return this.frames.intern(`${frame.file}:${frame.line}:${frame.firstLine}:${frame.method}`, frame);
+    const place = this.frameHalves.intern(frame.file, frame.line);
+    const method = this.frameHalves.intern(this.methods.intern(frame.method, frame.method), frame.firstLine);
+    const index = this.frameKeys.intern(place, method);
+    this.frames[index] ??= frame;
+    return index;
   }
 
   class(name: string): number {
@@ -60,20 +85,31 @@ export class ProfileBuilder {
   /** The stack made by calling `frame` from `parent`, which is NONE for the outermost frame. */
   stack(parent: number, frame: number): number {
     checkIndex('stack', parent, NONE, this.stacks.size);
-    checkIndex('frame', frame, 0, this.frames.values.length);
+    checkIndex('frame', frame, 0, this.frames.length);
     return this.stacks.intern(parent, frame);
   }
 
   add(process: number, stack: number, klass: number, figures: Figures): void {
+    this.addValues(
+      process,
+      stack,
+      klass,
+      this.metrics.map((metric) => figures[metric] ?? 0),
+    );
+  }
+
+  /** Faster than `add`. The values are those of the first metrics that the builder was given, in that order. */
+  addValues(process: number, stack: number, klass: number, values: ArrayLike<number>): void {
     checkIndex('process', process, 0, this.processes.length);
     checkIndex('stack', stack, NONE, this.stacks.size);
     checkIndex('class', klass, 0, this.classes.values.length);
     const row = this.rows.intern(this.processClasses.intern(process, klass), stack);
-    for (const { metric, isSum, values } of this.columns) {
-      const value = figures[metric] ?? 0;
-      if (!(value >= 0 && value < Infinity)) throw new RangeError(`${metric} cannot be ${value}`);
-      const before = values[row] ?? 0;
-      values[row] = isSum ? before + value : Math.max(before, value);
+    if (row === this.rowCapacity) this.reserve(0, 1);
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at]!;
+      if (!(value >= 0 && value < Infinity)) throw new RangeError(`${this.metrics[at]} cannot be ${value}`);
+      const column = this.columns[at]!;
+      column[row] = this.isSum[at] ? column[row]! + value : Math.max(column[row]!, value);
     }
   }
 
@@ -81,19 +117,26 @@ export class ProfileBuilder {
     const [parent, frame] = this.stacks.columns();
     const [processes, classes] = this.processClasses.columns();
     const [pairs, stack] = this.rows.columns();
+    const [process, klass] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
+    for (let row = 0; row < pairs.length; row++) {
+      process[row] = processes[pairs[row]!]!;
+      klass[row] = classes[pairs[row]!]!;
+    }
     return {
       run,
       warnings: this.warnings.values,
       processes: this.processes,
       files: this.files.values,
-      frames: this.frames.values,
+      frames: this.frames,
       classes: this.classes.values,
       stacks: { parent, frame },
       rows: {
-        process: pairs.map((pair) => processes[pair]!),
+        process,
         stack,
-        class: pairs.map((pair) => classes[pair]!),
-        figures: Object.fromEntries(this.columns.map(({ metric, values }) => [metric, Float64Array.from(values)])),
+        class: klass,
+        figures: Object.fromEntries(
+          this.metrics.map((metric, at) => [metric, this.columns[at]!.subarray(0, stack.length)]),
+        ),
       },
       sections,
     };

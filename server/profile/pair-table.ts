@@ -14,8 +14,25 @@ export class PairTable {
     this.firsts[index] = first;
     this.seconds[index] = second;
     this.slots[slot] = index + 1;
-    if (this.size === this.firsts.length) this.grow();
+    if (this.size === this.firsts.length) this.reserve(1);
     return index;
+  }
+
+  /** Makes room for `count` more pairs at once, which spares the copying of growing step by step. */
+  reserve(count: number): void {
+    if (this.size + count < this.firsts.length) return;
+    const capacity = 2 ** Math.ceil(Math.log2(this.size + count + 1));
+    const enlarged = (column: Int32Array) => {
+      const larger = new Int32Array(capacity);
+      larger.set(column);
+      return larger;
+    };
+    this.firsts = enlarged(this.firsts);
+    this.seconds = enlarged(this.seconds);
+    this.slots = new Int32Array(capacity * 2);
+    for (let index = 0; index < this.size; index++) {
+      this.slots[this.slotOf(this.firsts[index]!, this.seconds[index]!)] = index + 1;
+    }
   }
 
   columns(): [firsts: Int32Array, seconds: Int32Array] {
@@ -28,20 +45,6 @@ export class PairTable {
     for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
       const index = this.slots[slot]! - 1;
       if (index < 0 || (this.firsts[index] === first && this.seconds[index] === second)) return slot;
-    }
-  }
-
-  private grow(): void {
-    const doubled = (column: Int32Array) => {
-      const larger = new Int32Array(column.length * 2);
-      larger.set(column);
-      return larger;
-    };
-    this.firsts = doubled(this.firsts);
-    this.seconds = doubled(this.seconds);
-    this.slots = new Int32Array(this.slots.length * 2);
-    for (let index = 0; index < this.size; index++) {
-      this.slots[this.slotOf(this.firsts[index]!, this.seconds[index]!)] = index + 1;
     }
   }
 }

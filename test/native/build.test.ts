@@ -25,10 +25,15 @@ const posingAs = (constant: string, value: string) => ({
 
 describe('the first use', () => {
   it('builds once, with progress, under two runs at once and in a path with a space', async () => {
-    const env = { HEAPLINE_CACHE_DIR: path.join(scratch(), 'my cache'), TMPDIR: path.join(scratch({ 'my tmp/.keep': '' }), 'my tmp') };
+    const env = {
+      HEAPLINE_CACHE_DIR: path.join(scratch(), 'my cache'),
+      TMPDIR: path.join(scratch({ 'my tmp/.keep': '' }), 'my tmp'),
+    };
     const source = 'class Made; end\n3.times { Made.new } #=> Made objects=3';
     const first = await Promise.all([profileRuby(source, { env }), profileRuby(source, { env })]);
-    expect(first.map(({ outcome }) => outcome.stderr).join()).toContain(`Compiling the tracker for Ruby ${DEFAULT_RUBY.version}`);
+    expect(first.map(({ outcome }) => outcome.stderr).join()).toContain(
+      `Compiling the tracker for Ruby ${DEFAULT_RUBY.version}`,
+    );
     expect((await profileRuby(source, { env })).outcome.stderr).not.toContain('Compiling');
   });
 
@@ -42,10 +47,15 @@ describe('the first use', () => {
 
   it('says how to get a compiler', async () => {
     const withMakeAlone = scratch();
-    const make = process.env.PATH!.split(':').map((dir) => path.join(dir, 'make')).find(existsSync)!;
+    const make = process.env
+      .PATH!.split(':')
+      .map((dir) => path.join(dir, 'make'))
+      .find(existsSync)!;
     symlinkSync(make, path.join(withMakeAlone, 'make'));
     for (const PATH of [scratch(), withMakeAlone]) {
-      expect(await refusal([DEFAULT_RUBY.executable, 'main.rb'], {}, { PATH })).toMatch(/needs a C compiler and make.*Install/);
+      expect(await refusal([DEFAULT_RUBY.executable, 'main.rb'], {}, { PATH })).toMatch(
+        /needs a C compiler and make.*Install/,
+      );
     }
   });
 
@@ -57,7 +67,9 @@ describe('the first use', () => {
     });
     chmodSync(path.join(dir, 'ruby'), 0o755);
     const files = { 'pose.rb': `def RbConfig.ruby = "${dir}/ruby"` };
-    expect(await refusal(['ruby', '-W0', '-r./pose.rb', 'main.rb'], files)).toMatch(/C headers .* are missing.*ruby-dev/);
+    expect(await refusal(['ruby', '-W0', '-r./pose.rb', 'main.rb'], files)).toMatch(
+      /C headers .* are missing.*ruby-dev/,
+    );
   });
 
   it('says so when the command never starts Ruby', async () => {
@@ -68,7 +80,9 @@ describe('the first use', () => {
     const open = path.join(scratch(), 'open');
     mkdirSync(open);
     chmodSync(open, 0o777);
-    expect(await refusal(['ruby', 'main.rb'], {}, { HEAPLINE_CACHE_DIR: open })).toMatch(/Another user.*HEAPLINE_CACHE_DIR/);
+    expect(await refusal(['ruby', 'main.rb'], {}, { HEAPLINE_CACHE_DIR: open })).toMatch(
+      /Another user.*HEAPLINE_CACHE_DIR/,
+    );
   });
 });
 

@@ -75,7 +75,9 @@ describe.each(TRACKERS)('code on $name', (ruby) => {
        Shop.stock([1])`,
     );
     const through = (method: string) =>
-      run.stacks('Made').flatMap(({ frames, objects }) => (frames.some((frame) => frame.method === method) ? objects : []));
+      run
+        .stacks('Made')
+        .flatMap(({ frames, objects }) => (frames.some((frame) => frame.method === method) ? objects : []));
     expect(through('Array#reverse_each')).toEqual([10]);
     expect(through('Enumerable#reverse_each')).toEqual([10]);
     expect(through('Shop.stock')).toEqual([1]);

@@ -23,7 +23,11 @@ async function start(ruby: Ruby, source: string, options: RecordingOptions) {
     onProgress() {},
     onFatal: (error) => expect.fail(error.message),
   });
-  const child = spawn(command[0], command.slice(1), { cwd: dir, env: recording.env, stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(command[0], command.slice(1), {
+    cwd: dir,
+    env: recording.env,
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
   const closed = once(child, 'close');
   onTestFinished(async () => {
     child.kill('SIGKILL');

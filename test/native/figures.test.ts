@@ -58,7 +58,10 @@ describe.each(TRACKERS)('figures on $name', (ruby) => {
       const made = [...rows.class.keys()].filter(
         (row) => run.profile.classes[rows.class[row]] === className && rows.figures.objects![row] === 20,
       );
-      expect(made.map((row) => rows.figures.bytes![row]), className).toEqual([20 * sizes[index]]);
+      expect(
+        made.map((row) => rows.figures.bytes![row]),
+        className,
+      ).toEqual([20 * sizes[index]]);
       expect(run.figures(className).retainedBytes, className).toBeGreaterThanOrEqual(sizes[index]);
     });
   });

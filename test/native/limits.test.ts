@@ -30,7 +30,9 @@ describe.each(TRACKERS)('limits on $name', (ruby) => {
   });
 
   it('runs a child that cannot make its capture, and says that it is missing', async () => {
-    const run = await profileRuby(`Process.setrlimit(:FSIZE, 1000); Process.wait(fork { print "child " * 2 })`, { ruby });
+    const run = await profileRuby(`Process.setrlimit(:FSIZE, 1000); Process.wait(fork { print "child " * 2 })`, {
+      ruby,
+    });
     expect(run.outcome).toMatchObject({ status: 0, stdout: 'child child ' });
     expect(run.gaps).toEqual(['untracked-process']);
   });

@@ -61,9 +61,12 @@ describe.each(TRACKERS)('processes on $name', (ruby) => {
     ['SIGTERM', 'Process.kill(:TERM, $$); sleep', 143, []],
     ['SIGKILL', 'Process.kill(:KILL, $$); sleep', 137, ['killed']],
   ])('keeps its counts after %s', async (_, ending, status, gaps) => {
-    const run = await profileRuby(`${CLASSES}\n60.times { HELD << One.new } #=> One objects=60 retainedBytes=2400\n${ending}`, {
-      ruby,
-    });
+    const run = await profileRuby(
+      `${CLASSES}\n60.times { HELD << One.new } #=> One objects=60 retainedBytes=2400\n${ending}`,
+      {
+        ruby,
+      },
+    );
     expect(run.outcome.status).toBe(status);
     expect(run.gaps).toEqual(gaps);
   });
@@ -81,8 +84,10 @@ describe.each(TRACKERS)('processes on $name', (ruby) => {
     expect(run.gaps).toEqual(['ractor']);
   });
 
-  it.runIf(!isSanitized(ruby)).each([[[]], [['--live']]])('leaves the program as it is alone, with %j', async (flags) => {
-    const source = `
+  it.runIf(!isSanitized(ruby)).each([[[]], [['--live']]])(
+    'leaves the program as it is alone, with %j',
+    async (flags) => {
+      const source = `
       p Thread.list.size, $?, $VERBOSE, ARGV, $stdin.read, File.open(__FILE__).fileno
       p((Process.wait(-1, Process::WNOHANG) rescue $!.class))
       p Signal.list.keys.map { |name| trap(name, "DEFAULT").inspect rescue nil }
@@ -93,14 +98,15 @@ describe.each(TRACKERS)('processes on $name', (ruby) => {
       begin; Queue.new.pop; rescue Exception => e; p e.class; end
       warn "to stderr"
       exit 9`;
-    const args = ['-w', 'main.rb', 'a b'];
-    const run = await profileRuby(source, { ruby, flags, args, input: 'typed' });
-    const [command, ...rubyFlags] = ruby.command;
-    const alone = await runAlone(command, [...rubyFlags, ...args], { cwd: run.dir, env: ruby.env, input: 'typed' });
-    expect(alone.status).toBe(9);
-    expect(run.outcome).toMatchObject({ status: 9, stdout: alone.stdout });
-    expect(run.outcome.stderr).toContain(alone.stderr);
-  });
+      const args = ['-w', 'main.rb', 'a b'];
+      const run = await profileRuby(source, { ruby, flags, args, input: 'typed' });
+      const [command, ...rubyFlags] = ruby.command;
+      const alone = await runAlone(command, [...rubyFlags, ...args], { cwd: run.dir, env: ruby.env, input: 'typed' });
+      expect(alone.status).toBe(9);
+      expect(run.outcome).toMatchObject({ status: 9, stdout: alone.stdout });
+      expect(run.outcome.stderr).toContain(alone.stderr);
+    },
+  );
 });
 
 it('gives a child on another Ruby its own build', async ({ skip }) => {
@@ -124,7 +130,11 @@ it('counts every request to a clustered Puma once', async () => {
      Array.new(4) { Thread.new { 15.times { UNIXSocket.open("puma.sock") { |io| io.write("GET / HTTP/1.0\\r\\n\\r\\n"); io.read } } } }.each(&:join)
      Process.kill(:TERM, puma)
      Process.wait(puma)`,
-    { files: { 'config.ru': 'class Visit; end\nBOOT = Array.new(5) { Visit.new }\nrun ->(_) { Visit.new; [200, {}, []] }' } },
+    {
+      files: {
+        'config.ru': 'class Visit; end\nBOOT = Array.new(5) { Visit.new }\nrun ->(_) { Visit.new; [200, {}, []] }',
+      },
+    },
   );
   expect(run.figures('Visit', 2, 'config.ru').objects).toBe(5);
   expect(run.figures('Visit', 3, 'config.ru').objects).toBe(60);

@@ -1,5 +1,3 @@
-
-
 /** Ways to call `call` from a method. Each leaves other frames on the stack. */
 const CALLS: ((call: string) => string)[] = [
   (call) => call,

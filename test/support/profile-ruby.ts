@@ -54,7 +54,8 @@ export class ProfiledRun {
       .filter((row) => classes[rows.class[row]] === className)
       .map((row) => {
         const chain: Frame[] = [];
-        for (let node = rows.stack[row]; node !== NONE; node = stacks.parent[node]) chain.push(frames[stacks.frame[node]]);
+        for (let node = rows.stack[row]; node !== NONE; node = stacks.parent[node])
+          chain.push(frames[stacks.frame[node]]);
         return { frames: chain, objects: rows.figures.objects![row] };
       });
   }

@@ -89,7 +89,6 @@ static VALUE carry_out(VALUE unused) {
         hl_measure();
     }
     if (asked.snapshot != served.snapshot && hl_tracker_is_ready()) hl_control_write_snapshot();
-    hl_gc_log_tick();
     asked.reset = hl_capture_header->served.reset;
     hl_capture_header->served = asked;
     return unused;
@@ -98,6 +97,7 @@ static VALUE carry_out(VALUE unused) {
 static VALUE carry_out_uncounted(VALUE unused) { return hl_tracker_uncounted(carry_out, unused); }
 
 static VALUE end_serving(VALUE unused) {
+    hl_gc_log_set_serving(false);
     __atomic_store_n(&is_serving, false, __ATOMIC_RELAXED);
     return unused;
 }
@@ -106,6 +106,7 @@ static void serve(void *unused) {
     (void)unused;
     if (is_serving || !hl_tracker_is_ready() || !has_work_for_vm()) return;
     __atomic_store_n(&is_serving, true, __ATOMIC_RELAXED);
+    hl_gc_log_set_serving(true);
     rb_ensure(carry_out_uncounted, Qnil, end_serving, Qnil);
 }
 

@@ -99,38 +99,47 @@ uint32_t hl_table_commit(hl_table *table, uint32_t count) {
     return table->count - count;
 }
 
-static uint32_t *index_slot(const hl_table *table, const void *key) {
+static uint32_t hash_of(const hl_table *table, const void *key) {
     uint64_t hash = 0;
     for (uint32_t at = 0, word; at < table->key_bytes; at += sizeof word) {
         memcpy(&word, (const char *)key + at, sizeof word);
         hash = hl_mix((hash >> 29 | hash << 35) ^ word);
     }
-    for (uint32_t i = (uint32_t)(hash >> 32);; i++) {
-        uint32_t *slot = &table->index[i & (table->index_capacity - 1)];
-        if (*slot == 0 || memcmp(hl_table_at(table, *slot - 1), key, table->key_bytes) == 0) return slot;
+    return (uint32_t)(hash >> 32);
+}
+
+/* The slot that holds `key`, or the free one for it. With NULL, just the free one. */
+static hl_index_slot *index_slot(const hl_table *table, uint32_t hash, const void *key) {
+    for (uint32_t i = hash;; i++) {
+        hl_index_slot *slot = &table->index[i & (table->index_capacity - 1)];
+        if (slot->number_plus_one == 0) return slot;
+        if (!key || slot->hash != hash) continue;
+        if (memcmp(hl_table_at(table, slot->number_plus_one - 1), key, table->key_bytes) == 0) return slot;
     }
 }
 
 static bool grow_index(hl_table *table) {
-    uint32_t capacity = table->index_capacity ? table->index_capacity * 2 : 1024;
-    uint32_t *index = hl_allocate(capacity * sizeof *index);
+    hl_index_slot *old = table->index;
+    uint32_t old_capacity = table->index_capacity, capacity = old_capacity ? old_capacity * 2 : 1024;
+    hl_index_slot *index = hl_allocate(capacity * sizeof *index);
     if (!index) return false;
-    hl_release(table->index);
     table->index = index;
     table->index_capacity = capacity;
-    for (uint32_t number = 0; number < table->count; number++) {
-        *index_slot(table, hl_table_at(table, number)) = number + 1;
+    for (uint32_t i = 0; i < old_capacity; i++) {
+        if (old[i].number_plus_one != 0) *index_slot(table, old[i].hash, NULL) = old[i];
     }
+    hl_release(old);
     return true;
 }
 
 uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
-    if (table->count >= table->index_capacity / 2 && !grow_index(table)) {
+    if (table->count >= table->index_capacity / 4 * 3 && !grow_index(table)) {
         hl_capture_note(HL_PROBLEM_NO_SPACE);
         return HL_NONE;
     }
-    uint32_t *slot = index_slot(table, key);
-    if (*slot != 0) return *slot - 1;
+    uint32_t hash = hash_of(table, key);
+    hl_index_slot *slot = index_slot(table, hash, key);
+    if (slot->number_plus_one != 0) return slot->number_plus_one - 1;
     if (table->count >= limit) {
         hl_capture_note(HL_PROBLEM_LIMIT);
         return HL_NONE;
@@ -138,6 +147,6 @@ uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
     void *record = hl_table_reserve(table, 1);
     if (!record) return HL_NONE;
     memcpy(record, key, table->key_bytes);
-    *slot = table->count + 1;
+    *slot = (hl_index_slot){hash, table->count + 1};
     return hl_table_commit(table, 1);
 }

@@ -7,6 +7,11 @@
 
 #define HL_TABLE_HEAD_BYTES 64
 
+/* The hash spares a look at the record, which is seldom in the cache. */
+typedef struct {
+    uint32_t hash, number_plus_one;
+} hl_index_slot;
+
 typedef struct {
     const char *name;
     uint32_t record_bytes;
@@ -16,7 +21,7 @@ typedef struct {
     char *records; /* moves when the table grows */
     uint32_t count, capacity;
     bool cannot_grow;
-    uint32_t *index; /* open addressing; a record's number plus one */
+    hl_index_slot *index; /* open addressing */
     uint32_t index_capacity;
 } hl_table;
 

@@ -72,12 +72,18 @@ export class CaptureReader {
     const stacks = new StackReader(dir, builder, this.resolver);
     if (addMalloc)
       ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(addMalloc(builder, process, stacks));
+    builder.reserve(stacks.nodeCount, rows.count);
     for (let row = 0; row < rows.count; row++) {
-      const figures = rows.figures(row, asMeasured);
-      if (figures) builder.add(process, stacks.stack(rows.stack(row)), stacks.class(rows.class(row)), figures);
+      if (!rows.isListed(row)) continue;
+      builder.addValues(
+        process,
+        stacks.stack(rows.stack(row)),
+        stacks.class(rows.class(row)),
+        rows.values(row, asMeasured),
+      );
     }
     const place = (row: number) =>
-      row < rows.count && rows.figures(row)
+      row < rows.count && rows.isListed(row)
         ? { stack: stacks.stack(rows.stack(row)), className: stacks.className(rows.class(row)) }
         : undefined;
     await this.snapshots.addTo(sections, { folder: dir, process, place }, (warning) => builder.warn(warning));

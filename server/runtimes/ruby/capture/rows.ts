@@ -1,4 +1,4 @@
-import type { Figures, Metric } from '../../../profile/metrics';
+import type { Metric } from '../../../profile/metrics';
 import { Table } from './table';
 
 export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
@@ -7,6 +7,8 @@ const SMALLEST_SLOT_BYTES = 40;
 
 /** One capture's counters (native/ext/heapline/rows.h). */
 export class Rows extends Table {
+  private readonly current = new Float64Array(OBJECT_METRICS.length);
+
   constructor(dir: string) {
     super(dir, 'rows', 18);
   }
@@ -19,10 +21,14 @@ export class Rows extends Table {
     return this.int(row, 1);
   }
 
-  /** Nothing for a row that is empty, or that only the Ruby API asked for. */
-  figures(row: number, asMeasured = false): Figures | undefined {
+  /** False for a row that is empty, or that only the Ruby API asked for. */
+  isListed(row: number): boolean {
+    return this.uint64(row, 4) > 0 && this.int(row, 2) >= 0;
+  }
+
+  /** The row's OBJECT_METRICS, good until the next call. */
+  values(row: number, asMeasured: boolean): Float64Array {
     const objects = this.uint64(row, 4);
-    if (objects === 0 || this.int(row, 2) < 0) return undefined;
     const freed = this.uint64(row, 6);
     const freedBytes = this.uint64(row, 8);
     const measured = this.uint64(row, 12);
@@ -32,13 +38,13 @@ export class Rows extends Table {
       measured > 0 ? this.uint64(row, 14) / measured : freed > 0 ? freedBytes / freed : SMALLEST_SLOT_BYTES;
     const retainedBytes = Math.round(live * meanBytes);
     const liveAgeSum = measured > 0 ? Math.round((this.uint64(row, 16) * Math.min(live, measured)) / measured) : 0;
-    return {
-      objects,
-      bytes: freedBytes + retainedBytes,
-      retainedObjects: live,
-      retainedBytes,
-      ageSum: this.uint64(row, 10) + liveAgeSum,
-      ageMax: this.int(row, 3),
-    };
+    const { current } = this;
+    current[0] = objects;
+    current[1] = freedBytes + retainedBytes;
+    current[2] = live;
+    current[3] = retainedBytes;
+    current[4] = this.uint64(row, 10) + liveAgeSum;
+    current[5] = this.int(row, 3);
+    return current;
   }
 }

@@ -1,5 +1,6 @@
 import type { ProfileBuilder } from '../../../profile/builder';
 import { NONE } from '../../../profile/model';
+import { PairTable } from '../../../profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
 import { HL_NONE, Table } from './table';
@@ -25,7 +26,10 @@ export class StackReader {
   private readonly stackIndexes: Int32Array;
   private readonly frameIndexes: Int32Array;
   private readonly classIndexes: Int32Array;
-  private readonly fileIndexes = new Map<string, number>();
+  private readonly fileIndexes = new Map<number | string, number>();
+  private readonly methodKeys = new PairTable();
+  private readonly methods: string[] = [];
+  private readonly unread: number[] = [];
 
   constructor(
     dir: string,
@@ -41,11 +45,16 @@ export class StackReader {
     this.classIndexes = new Int32Array(this.classes.count).fill(UNREAD);
   }
 
+  get nodeCount(): number {
+    return this.nodes.count;
+  }
+
   stack(node: number): number {
-    const unread: number[] = [];
+    const { unread } = this;
     for (; node !== HL_NONE && this.stackIndexes[node] === UNREAD; node = this.caller(node)) unread.push(node);
     let stack = node === HL_NONE ? NONE : this.stackIndexes[node]!;
-    for (const child of unread.reverse()) {
+    while (unread.length > 0) {
+      const child = unread.pop()!;
       stack = this.stackIndexes[child] = this.builder.stack(stack, this.frame(this.nodes.int(child, 1)));
     }
     return stack;
@@ -72,23 +81,30 @@ export class StackReader {
 
   private frame(number: number): number {
     if (this.frameIndexes[number] !== UNREAD) return this.frameIndexes[number]!;
-    const field = (offset: number) => this.frames.int(number, offset);
-    const [label = '', owner] = [FRAME.label, FRAME.owner].map((offset) => this.names.text(field(offset)));
-    const file = this.file(field(FRAME.path), field(FRAME.cwd), (field(FRAME.flags) & IS_EVAL) !== 0);
-    const hasLine = file !== NONE && field(FRAME.line) !== LINE_UNKNOWN;
+    const { frames } = this;
+    const flags = frames.int(number, FRAME.flags);
+    const line = frames.int(number, FRAME.line);
+    const file = this.file(frames.int(number, FRAME.path), frames.int(number, FRAME.cwd), (flags & IS_EVAL) !== 0);
+    const hasLine = file !== NONE && line !== LINE_UNKNOWN;
     this.metUnknownLine ||= file !== NONE && !hasLine;
     return (this.frameIndexes[number] = this.builder.frame({
       file,
       // Template engines put their preamble on line 0 or below.
-      line: hasLine ? Math.max(field(FRAME.line), 1) : 0,
-      method: owner === undefined ? label : `${owner}${field(FRAME.flags) & IS_SINGLETON ? '.' : '#'}${label}`,
-      firstLine: Math.max(field(FRAME.firstLine), 0),
+      line: hasLine ? Math.max(line, 1) : 0,
+      method: this.method(frames.int(number, FRAME.owner), frames.int(number, FRAME.label), flags & IS_SINGLETON),
+      firstLine: Math.max(frames.int(number, FRAME.firstLine), 0),
     }));
+  }
+
+  private method(owner: number, label: number, singletonBit: number): string {
+    return (this.methods[this.methodKeys.intern(owner, label * 2 + singletonBit)] ??=
+      (owner === HL_NONE ? '' : `${this.names.text(owner)}${singletonBit ? '.' : '#'}`) +
+      (this.names.text(label) ?? ''));
   }
 
   private file(path: number, cwd: number, isEval: boolean): number {
     if (path === HL_NONE) return NONE;
-    const key = `${path} ${cwd} ${isEval}`;
+    const key = isEval ? `${path} ${cwd}` : path;
     let index = this.fileIndexes.get(key);
     if (index === undefined) {
       index = this.builder.file(this.resolver.resolve(this.names.path(path)!, this.names.path(cwd), isEval));

@@ -1,0 +1,101 @@
+// The tracker's cost beside the floor and its peers. BENCH_RUBY picks the Ruby, BENCH_WORKLOADS some workloads.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
+import { bestOf, costOf, printTable, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
+
+const LONG_RUN_SECONDS = 5.5;
+const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
+
+/** Each peer is the Ruby that runs the workload, which is `WORK.call`, under it. */
+const PEERS = [
+  { name: 'ObjectSpace tracing', code: 'require "objspace"; ObjectSpace.trace_object_allocations(&WORK)' },
+  { name: 'stackprof', gem: 'stackprof', code: 'require "stackprof"; StackProf.run(mode: :object, &WORK)' },
+  { name: 'memory_profiler', gem: 'memory_profiler', code: 'require "memory_profiler"; MemoryProfiler.report(&WORK)' },
+  {
+    name: 'vernier',
+    gem: 'vernier',
+    since: '3.2.1',
+    code: 'require "vernier"; Vernier.profile(allocation_interval: 1) { WORK.call }',
+  },
+  {
+    name: 'memory-profiler',
+    gem: 'memory-profiler',
+    since: '3.3',
+    code: 'require "memory/profiler"; sampler = Memory::Profiler::Sampler.new; sampler.start; WORK.call; sampler.stop',
+  },
+];
+
+/** An extension whose hooks do nothing: what Ruby itself charges for telling anyone of each birth and death. */
+function buildEmptyHooks(): string {
+  const dir = path.join(SCRATCH, 'floor');
+  mkdirSync(dir);
+  const source = path.resolve('test/bench/empty_hooks.c');
+  writeFileSync(path.join(dir, 'empty_hooks.c'), `#include "${source}"\n`);
+  execFileSync(RUBY, ['-rmkmf', '-e', 'create_makefile("empty_hooks")'], { cwd: dir });
+  execFileSync('make', { cwd: dir });
+  return path.join(dir, 'empty_hooks');
+}
+
+for (const gem of ['activerecord:~>7.2.2', 'sqlite3', 'graphql', 'liquid', 'kramdown']) ensureGem(gem);
+const peers = PEERS.filter(({ name, gem, since }) => {
+  const isUsable = hasRuby(since ?? '0') && (!gem || ensureGem(gem));
+  if (!isUsable) console.log(`SKIPPED: ${name} is not available on Ruby ${RUBY_VERSION}.\n`);
+  return isUsable;
+});
+const emptyHooks = buildEmptyHooks();
+const flags = process.env.BENCH_RUBY_FLAGS?.split(' ') ?? [];
+const ruby = (name: string, ...args: string[]): Contender => ({
+  name,
+  command: [RUBY, ...flags, ...args],
+  env: GEM_ENV,
+});
+const heapline = (...args: string[]): Contender => ({
+  ...ruby('Heapline'),
+  command: underHeapline(ruby('', ...args).command),
+});
+const times = (ratio: number) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`;
+const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(0)} MB`;
+
+console.log(`Ruby ${[RUBY_VERSION, ...flags].join(' ')}\n`);
+costOf(heapline('-e', '1'));
+const start = bestOf([ruby('plain', '-e', '1'), heapline('-e', '1')], 10);
+const added = (field: 'cpuSeconds' | 'wallSeconds') => `${(start.Heapline[field] - start.plain[field]).toFixed(2)} s`;
+printTable(['Added to `ruby -e 1`', 'CPU', 'Wall'], [['Heapline', added('cpuSeconds'), added('wallSeconds')]]);
+
+const chosen = Object.entries(WORKLOADS).filter(([name]) => process.env.BENCH_WORKLOADS?.includes(name) ?? true);
+
+// A peer gets a short run, since some need gigabytes for a long one.
+if (process.env.BENCH_PEERS !== 'none') {
+  const results = chosen.map(([, file]) => {
+    const under = ({ name, code }: (typeof PEERS)[number]) =>
+      ruby(name, '-e', `WORK = proc { load ${JSON.stringify(file)} }; ${code}`, '0.5');
+    return bestOf([ruby('plain', file, '0.5'), heapline(file, '0.5'), ...peers.map(under)], 2);
+  });
+  printTable(
+    ['Short run: CPU, peak memory', ...chosen.map(([name]) => name)],
+    Object.keys(results[0]).map((name) => [
+      name,
+      ...results.map(({ plain, [name]: cost }) => {
+        const cpu = name === 'plain' ? `${cost.cpuSeconds.toFixed(2)} s` : times(cost.cpuSeconds / plain.cpuSeconds);
+        return `${cpu}, ${megabytes(cost.peakBytes)}`;
+      }),
+    ]),
+  );
+}
+
+printTable(
+  ['Long run', 'Plain', 'Empty hooks', 'Heapline', 'Heapline over the floor'],
+  chosen.map(([name, file]) => {
+    const [once, twice] = ['1', '2'].map((scale) => bestOf([ruby('plain', file, scale)], 2).plain.cpuSeconds);
+    const scale = (1 + (LONG_RUN_SECONDS - once) / Math.max(twice - once, once / 4)).toFixed(1);
+    const best = bestOf([
+      ruby('plain', file, scale),
+      ruby('floor', '-r', emptyHooks, file, scale),
+      heapline(file, scale),
+    ]);
+    const [plain, floor, tracked] = [best.plain, best.floor, best.Heapline].map(({ cpuSeconds }) => cpuSeconds);
+    return [name, `${plain.toFixed(1)} s`, times(floor / plain), times(tracked / plain), times(tracked / floor)];
+  }),
+);
