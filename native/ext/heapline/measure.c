@@ -21,15 +21,10 @@ typedef struct {
     uint32_t gc_count;
 } measuring;
 
-static bool was_revealed(VALUE object, uint32_t row) {
-    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
-    return hl_row_at(row)->klass == HL_CLASS_INTERNAL && type != T_IMEMO && type != T_ICLASS && RBASIC(object)->klass;
-}
-
 static void tally_object(VALUE object, hl_object *entry, void *data) {
     measuring *state = data;
     uint32_t row = entry->row_plus_one - 1;
-    if (was_revealed(object, row)) entry->row_plus_one = (row = hl_rows_reclassify(row, RBASIC(object)->klass)) + 1;
+    if (hl_rows_misfile(row, object)) entry->row_plus_one = (row = hl_rows_reclassify(row, RBASIC(object)->klass)) + 1;
     if (!hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)row + 1, sizeof(tally))) {
         hl_capture_note(HL_PROBLEM_NO_SPACE);
         return;

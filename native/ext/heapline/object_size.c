@@ -31,6 +31,7 @@ size_t hl_size_alone(VALUE object) {
     case T_MATCH:
     case T_BIGNUM:
     case T_REGEXP:
+    case T_FILE:
         return rb_obj_memsize_of(object);
     case T_DATA:
         return is_self_contained(object) ? rb_obj_memsize_of(object) : hl_slot_size(object);

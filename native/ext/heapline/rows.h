@@ -2,6 +2,7 @@
 #ifndef HL_ROWS_H
 #define HL_ROWS_H
 
+#include "classes.h"
 #include "table.h"
 
 /* Row 0 counts what no other row had room for. */
@@ -31,7 +32,14 @@ uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag);
 
 void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age);
 
-/* Moves one live object to the row of the class that it got after its birth, and returns that row. */
+/* Core methods build some results hidden and give them a class afterwards, and hide some of their own helpers. */
+static inline bool hl_rows_misfile(uint32_t row, VALUE object) {
+    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
+    if (type == T_IMEMO || type == T_ICLASS || type == T_CLASS || row == HL_ROW_OVERFLOW) return false;
+    return (hl_row_at(row)->klass == HL_CLASS_INTERNAL) != (RBASIC(object)->klass == 0);
+}
+
+/* Moves one live object to the row of the class that it has now, and returns that row. */
 uint32_t hl_rows_reclassify(uint32_t row, VALUE klass);
 
 /* Call when a class's address may come to mean another class. */

@@ -139,10 +139,9 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     if (HL_LIKELY(row != HL_NONE)) hl_objects_add(object, row, gc_count);
 }
 
-/* Core methods build some results hidden and give them a class afterwards. Only these classes are sure to be alive
- * when such an object dies. */
+/* Only these classes are sure to be alive when an object dies. */
 static inline bool is_lasting_class(VALUE klass) {
-    return klass == rb_cArray || klass == rb_cString || klass == rb_cHash;
+    return klass == 0 || klass == rb_cArray || klass == rb_cString || klass == rb_cHash;
 }
 
 static void on_death(VALUE data, rb_trace_arg_t *arg) {
@@ -159,7 +158,7 @@ static void on_death(VALUE data, rb_trace_arg_t *arg) {
     hl_object entry = hl_objects_take(object);
     if (entry.row_plus_one == 0) return;
     uint32_t row = entry.row_plus_one - 1;
-    if (hl_row_at(row)->klass == HL_CLASS_INTERNAL && type != T_IMEMO && is_lasting_class(RBASIC(object)->klass)) {
+    if (HL_UNLIKELY(hl_rows_misfile(row, object)) && is_lasting_class(RBASIC(object)->klass)) {
         row = hl_rows_reclassify(row, RBASIC(object)->klass);
     }
     hl_rows_count_death(row, hl_size_alone(object), gc_count > entry.birth ? gc_count - entry.birth - 1 : 0);
