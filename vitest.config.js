@@ -10,6 +10,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    globalSetup: 'test/support/global-setup.ts',
     env: {
       GEM_PATH: TEST_GEM_PATH,
       PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),

@@ -44,7 +44,6 @@ const SYSTEM_PACKAGES = {
   },
   test: {
     chromium: () => isOnPath('chromium'),
-    'clang-format': () => isOnPath('clang-format'),
     'fonts-dejavu-core': () => process.platform !== 'linux' || existsSync('/usr/share/fonts'),
     git: () => isOnPath('git'),
     'golang-go': () => isOnPath('go'),

@@ -1,0 +1,40 @@
+// `npm test`: installs what is missing, then runs every check. `npm test -- lint core editor` picks some.
+import { installGems, installPackages, installSystemPackages, step, TEST_BUNDLE } from './setup.js';
+
+const node = (/** @type {string[]} */ ...args) => step(process.execPath, args);
+const tool = (/** @type {string} */ name, /** @type {string[]} */ ...args) =>
+  node(`node_modules/.bin/${name}`, ...args);
+const gem = (/** @type {string[]} */ ...args) => step('bundle', ['exec', ...args], TEST_BUNDLE);
+
+/** @type {Record<string, () => void>} */
+const STAGES = {
+  lint() {
+    tool('tsc');
+    tool('eslint', '--max-warnings', '0');
+    tool('prettier', '--check', '--log-level', 'warn', '.');
+    gem('rubocop', '--format', 'simple');
+    gem('steep', 'check');
+  },
+  core() {
+    tool('vitest', 'run');
+  },
+  editor() {
+    node('scripts/install-editor.js');
+    tool('vitest', 'run', '--config', 'test/editor/vitest.config.js');
+  },
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(STAGES);
+if (!chosen.every((name) => name in STAGES)) {
+  console.error(`Choose from: ${Object.keys(STAGES).join(', ')}.`);
+  process.exit(2);
+}
+
+installSystemPackages(['run', 'test']);
+installPackages();
+installGems();
+node('scripts/build.js');
+for (const name of chosen) {
+  console.log(`\n== ${name}`);
+  STAGES[name]?.();
+}
