@@ -9,7 +9,7 @@ const RUBY_LOCATION = /^(.*):(-?\d{1,10})$/;
 /** As backtrace_symbols(3) writes it: `library(symbol+offset) [address]`, where all but the address may be missing. */
 const NATIVE_LOCATION = /^([^(]*?)(?:\(([^()]*)\))? ?\[0x[0-9a-f]+\]$/;
 /** What `dump_heap` adds about heap pages, and the title that people put above the columns. */
-const NOT_A_ROW = /^\s*($|(lifespan|deathspan)_\w+: |gc_count: |0x[0-9a-f]+\s+\d+$|total_bytes\s)/;
+const NOT_A_ROW = /^\s*($|(lifespan|deathspan)_\w+: |gc_count: |heap_page\w*: |0x[0-9a-f]+\s+\d+$|total_bytes\s)/;
 
 interface Row {
   mallocBytes: number;
