@@ -72,7 +72,8 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
   const note = (code: string, message: string) => builder.warn({ code, message, incomplete: false });
   if (dropped.length > 0)
     note('metrics-dropped', `Some of the merged profiles lack ${dropped.join(', ')}, so the merge does too.`);
-  if (parts.some(({ profile }) => profile.sections.heap)) note('snapshots-dropped', 'Heap snapshots are not merged.');
+  if (parts.some(({ profile: { sections } }) => sections.heap || sections.leaks))
+    note('sections-dropped', 'Heap snapshots and leak findings are not merged.');
 
   const pathIn = ({ run: { root } }: Profile, file: SourceFile) => {
     const below = pathBelow(root, file.path);

@@ -1,4 +1,5 @@
 import { AnnotationsRequest, type Annotation } from '../protocol/annotations';
+import { lineTable } from '../query/lines';
 import { annotate } from '../report/annotations';
 import { splitLines } from '../source/source-text';
 import type { FeatureContext, MeasuredDocument } from './context';
@@ -18,6 +19,12 @@ function annotationsOf(context: FeatureContext, document: MeasuredDocument | und
 }
 
 export function register(context: FeatureContext): void {
+  // The one pass over a large profile belongs to opening it, and not to the first file that is looked at.
+  context.onChange(() => {
+    const { current } = context.store;
+    if (current && !current.live) lineTable(current.view, context.charge);
+  });
+
   context.onRequest(AnnotationsRequest, ({ uri }) => ({
     version: context.workspace.documents.get(uri)?.version,
     annotations: annotationsOf(context, context.measure(uri)),

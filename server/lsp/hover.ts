@@ -45,12 +45,12 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
     profile.frames[frame]?.file === document.file && profile.frames[frame].line === line;
   const selection = Selection.ofFrames(view, charge, isHere);
 
+  // A core class has no definition to go to, but the line that made its objects is worth a look.
   const classLink = (klass: number) => {
-    const definition = classDefinition(view, profile.classes[klass]!);
-    return sourceLink(
-      profile.classes[klass]!,
-      definition && context.positionOf(definition.file, definition.firstLine || definition.line),
-    );
+    const name = profile.classes[klass]!;
+    const definition = classDefinition(view, name);
+    const { file, line } = definition ?? profile.frames[selection.birthplaceOf(klass, metric)]!;
+    return sourceLink(name, context.positionOf(file, definition?.firstLine || line));
   };
   const calleeLink = (frame: number) => {
     const place = placeOf(view, frame);

@@ -82,6 +82,7 @@ function walkOrder({ parent }: StackTable): { nodes: Int32Array; sizes: Int32Arr
 /** The stack tree, cut down to the outermost node of each group on each path: recursion counts once. */
 interface CountingTree {
   size: number;
+  groupCount: number;
   parent: Int32Array;
   group: Int32Array;
   /** By stack plus one: its innermost node in this tree, or NONE. */
@@ -110,7 +111,7 @@ function countingTree(view: ProfileView, frames: FrameGroups, lowestRank: number
       entry[node + 1] = size++;
     }
   }
-  return { size, parent, group, entry };
+  return { size, groupCount: frames.count, parent, group, entry };
 }
 
 /** The rows of each group, by a counting sort. */
@@ -131,6 +132,8 @@ function addTotals(view: ProfileView, tree: CountingTree, groups: RowGroups, pai
   const subtrees = new Tally(figures, tree.size);
   const visitedBy = new Int32Array(tree.size).fill(NONE);
   const [touched, targets] = [new Int32Array(tree.size), new Int32Array(tree.size)];
+  // Each frame group's cell under the row group in hand, which saves a hash lookup for each node.
+  const [cells, cellIsFor] = [new Int32Array(tree.groupCount), new Int32Array(tree.groupCount).fill(NONE)];
 
   rowsByGroup(groups).forEach((rows, rowGroup) => {
     const entries = rows.map((row) => tree.entry[stack[row]! + 1]!);
@@ -149,7 +152,12 @@ function addTotals(view: ProfileView, tree: CountingTree, groups: RowGroups, pai
     subtrees.add(figures, rows, entries);
     for (let at = 0; at < nodes.length; at++) targets[at] = tree.parent[nodes[at]!]!;
     subtrees.add(subtrees.columns, nodes, targets);
-    for (let at = 0; at < nodes.length; at++) targets[at] = pairs.intern(tree.group[nodes[at]!]!, rowGroup);
+    for (let at = 0; at < nodes.length; at++) {
+      const group = tree.group[nodes[at]!]!;
+      if (cellIsFor[group] !== rowGroup) cells[group] = pairs.intern(group, rowGroup);
+      cellIsFor[group] = rowGroup;
+      targets[at] = cells[group]!;
+    }
     if (pairs.size > MAX_CELLS) {
       throw new UserError('This query makes more than five million rows.', 'Group by fewer keys, or add a filter.');
     }

@@ -13,7 +13,7 @@ export interface LineFigures {
 }
 
 /** One pass serves every file, so that opening another costs only its own lines. */
-function lineTable(view: ProfileView, charge: Charge) {
+export function lineTable(view: ProfileView, charge: Charge) {
   return view.memo(`lines ${charge}`, () => {
     const frames = groupFrames(view, ['line']);
     const { frameGroup, tally } = aggregate(view, { charge, frames });

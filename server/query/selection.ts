@@ -117,6 +117,19 @@ export class Selection {
     return this.moved(nodes, (node) => node !== NONE);
   }
 
+  /** The frame in which most of one class was born. */
+  birthplaceOf(klass: number, sort: Field): number {
+    const { rows } = this.view.profile;
+    const charged = this.view.chargedNodes('self');
+    const ofClass = this.rows.filter((row) => rows.class[row] === klass && rows.stack[row] !== NONE);
+    const born = new Selection(
+      this.view,
+      ofClass,
+      ofClass.map((row) => charged[rows.stack[row]!]!),
+    );
+    return born.byPlace('line', sort)[0]?.key ?? NONE;
+  }
+
   get isEmpty(): boolean {
     return this.rows.length === 0;
   }
@@ -142,8 +155,14 @@ export class Selection {
   }
 
   private moved(nodes: Int32Array, keeps: (node: number) => boolean): Selection {
-    const rows = this.rows.filter((_, at) => keeps(nodes[at]!));
-    return new Selection(this.view, rows, nodes.filter(keeps));
+    const [keptRows, keptNodes] = [new Int32Array(nodes.length), new Int32Array(nodes.length)];
+    let count = 0;
+    for (let at = 0; at < nodes.length; at++) {
+      if (!keeps(nodes[at]!)) continue;
+      keptRows[count] = this.rows[at]!;
+      keptNodes[count++] = nodes[at]!;
+    }
+    return new Selection(this.view, keptRows.subarray(0, count), keptNodes.subarray(0, count));
   }
 
   /** One part for each of `groups`, the largest first, named by the first of its `keys`. */

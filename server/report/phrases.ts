@@ -9,6 +9,7 @@ const HEAT_FROM_SHARE = [0.01, 0.05, 0.1, 0.25];
 /** A value without its noun, such as `46.2 MB` or `412k`. */
 export function formatAmount(field: Field, value: number): string {
   const unit = unitOf(field);
+  if (unit === 'generations' && value > 0 && value < 0.05) return '<0.1 GCs';
   if (unit === 'generations') return `${Number(value.toFixed(1))} GCs`.replace(/^1 GCs/, '1 GC');
   return unit === 'bytes' ? formatBytes(value) : formatCount(value);
 }

@@ -17,7 +17,7 @@ import { profileOf } from '../support/profiles';
 import { scratch } from '../support/scratch';
 
 const APP = `require_relative "vendor/factory"
-class Point; end
+class Point; def x = 1; end
 class Shop
   def fill
     Factory.make(Point)
@@ -51,6 +51,7 @@ describe('on a real Ruby run', () => {
     const hover = await server.hover('app.rb', 4);
     expect(hover).toMatch(/^\*\*4 MB\*\* \(9[\d.]+% of all\) · 100k objects.*mean age/s);
     expect(hover).toContain(`| [Point](${server.uri('app.rb')}#L2) | 4 MB | 100k objects |`);
+    expect(hover).toContain(`| [(internal)](${server.uri('')}/`);
     expect(hover).toContain(`| [Factory.make](${server.uri('vendor/factory.rb')}#L2) | 4 MB |`);
     expect(hover).toContain(`| [app.rb:9](${server.uri('app.rb')}#L9) in \\<main\\> | 4 MB |`);
     expect(await server.hover('app.rb', 5)).toBeUndefined();
@@ -165,8 +166,9 @@ test('names in a hover make no link, image or HTML', async () => {
   const name = '![i](https://x.test) <b>|$(zap)';
   await server.show(profileOf(root, [{ at: `b) [x](command:y.rb:1 ${name} > a.rb:1`, class: name, objects: 1 }]));
   const hover = (await server.hover('a.rb', 0))!;
-  expect(hover).toContain('| \\!\\[i\\](https\\://x.test) \\<b\\>\\|\\$(zap) |');
+  expect(hover).toContain('| [\\!\\[i\\](https\\://x.test) \\<b\\>\\|\\$(zap)](file:');
   expect([...hover.matchAll(/(?<!\\)\]\((.*?)\)/g)].map(([, target]) => target)).toEqual([
+    `${server.uri('a.rb')}#L1`,
     `${server.uri('b) [x](command:y.rb')}#L1`,
   ]);
 });

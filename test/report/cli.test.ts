@@ -52,7 +52,7 @@ describe('on a real Ruby run', () => {
       'vendor/factory.rb:2 2000',
     ]);
     expect(await output(dir, ['report', 'profile.heapline', '--format', 'html'])).toMatch(
-      /^<!doctype html>.*Factory\.make/is,
+      /^<!doctype html>.*<title>ruby app\.rb/s,
     );
   });
 
