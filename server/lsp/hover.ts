@@ -9,11 +9,10 @@ import { Selection, type Part } from '../query/selection';
 import { zerosLike } from '../query/tally';
 import { lineLabel, shortFileName } from '../report/labels';
 import { caveats, formatValue, headline, headlineFields, isNotable, phrase, shareOf } from '../report/phrases';
-import { markdownRow } from '../report/table';
 import { escapeMarkdown } from '../text/escape';
 import { formatShare } from '../text/numbers';
 import type { FeatureContext, MeasuredDocument } from './context';
-import { sourceLink, tellingFields } from './markdown';
+import { hoverTable, sourceLink, tellingFields } from './markdown';
 import { comparisonOf } from './state';
 
 const MOST_CLASSES = 5;
@@ -29,11 +28,11 @@ function figureParagraphs({ current: { profile, view } }: MeasuredDocument, figu
   };
   return [false, true].map((ofMalloc) => {
     const family = fields.filter((field) => field.startsWith('malloc') === ofMalloc);
-    const lines = [family.filter(isAdditive), family.filter((field) => !isAdditive(field))];
-    return lines
-      .map((line) => line.map(describe).join(' · '))
-      .filter(Boolean)
-      .join('  \n');
+    const [mean, most] = family
+      .filter((field) => !isAdditive(field))
+      .map((field) => formatValue(profile, field, valueOf(figures, field)));
+    const age = most && escapeMarkdown(`${ofMalloc ? 'Lifespan' : 'Age'}: ${mean} on average, ${most} at most`);
+    return [family.filter(isAdditive).map(describe).join(' · '), age].filter(Boolean).join('  \n');
   });
 }
 
@@ -83,12 +82,11 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
     return rows.length > 0 ? [[heading, ...fields.map(() => '')], ...rows] : [];
   };
   const hasClasses = profile.classes.some((name) => name !== UNKNOWN_CLASS);
-  const [header, ...rows] = [
+  return hoverTable([
     ...section('Classes', hasClasses ? selection.byClass(metric) : [], MOST_CLASSES, classLink),
     ...section('Calls beneath', selection.callees().byPlace('method', metric), MOST_CALLS, calleeLink),
     ...section('Callers', selection.callers(charge === 'self').byPlace('line', metric), MOST_CALLS, callerLink),
-  ];
-  return header ? [header, [':--', ...fields.map(() => '--:')], ...rows].map(markdownRow).join('\n') : '';
+  ]);
 }
 
 function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLine: number): string | undefined {

@@ -3,7 +3,7 @@ import type { Profile } from '../profile/model';
 import type { SourcePosition } from '../protocol/tree';
 import { FIELDS, fieldsOf, valueOf, type Field } from '../query/fields';
 import { formatValue, shareOf } from '../report/phrases';
-import { markdownTable } from '../report/table';
+import { markdownRow } from '../report/table';
 import { escapeMarkdown } from '../text/escape';
 import { formatShare } from '../text/numbers';
 
@@ -20,15 +20,21 @@ export function tellingFields(profile: Profile, figures: Figures): Field[] {
   return fields.filter((field) => used.size === 0 || used.has(isMalloc(field)));
 }
 
+/** A name and its figures on each row, the first row as the heading. The cells are Markdown already. */
+export function hoverTable([heading, ...rows]: string[][]): string {
+  if (!heading) return '';
+  // VS Code gives the cells of a hover no padding.
+  const padded = (cells: string[]) => cells.map((cell, at) => (at > 0 && cell ? `&emsp;${cell}` : cell));
+  const alignments = heading.map((_, at) => (at > 0 ? '--:' : ':--'));
+  return [padded(heading), alignments, ...rows.map(padded)].map(markdownRow).join('\n');
+}
+
 /** Every figure on a row of its own, with its share if `totals` is given. */
 export function figuresTable(profile: Profile, figures: Figures, totals?: Figures): string {
-  const [, , ...rows] = markdownTable({
-    columns: Array.from({ length: totals ? 3 : 2 }, () => ({ heading: '', kind: 'figure' })),
-    rows: tellingFields(profile, figures).map((field) => {
-      const share = totals && shareOf(figures, totals, field);
-      const cells = [FIELDS[field].label, formatValue(profile, field, valueOf(figures, field))];
-      return totals ? [...cells, share === undefined ? '' : formatShare(share)] : cells;
-    }),
+  const rows = tellingFields(profile, figures).map((field) => {
+    const share = totals && shareOf(figures, totals, field);
+    const value = formatValue(profile, field, valueOf(figures, field));
+    return [FIELDS[field].label, value, share === undefined ? '' : formatShare(share)].map(escapeMarkdown);
   });
-  return [...(totals ? ['| | | |', '|:--|--:|--:|'] : ['| | |', '|:--|--:|']), ...rows].join('\n');
+  return hoverTable([['', '', ''], ...rows]);
 }

@@ -1,8 +1,7 @@
-import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
 import { MAX_TEXT_BYTES, readTextFile } from '../text/decode';
 import { writeFileAtomically } from '../text/write-file';
 import { UserError } from '../user-error';
+import { gzipped, jsonOfColumns } from './encode';
 import type { Profile } from './model';
 
 export const FORMAT_NAME = 'heapline';
@@ -49,30 +48,30 @@ export async function readProfile(path: string): Promise<Profile> {
   return parseProfile(await readTextFile(path), path);
 }
 
-/** JSON in pieces. JSON.stringify would write a typed array as an object. */
-function* jsonOfColumns(value: object): Generator<string> {
-  if (value instanceof Int32Array || value instanceof Float64Array) return yield JSON.stringify(Array.from(value));
-  let separator = '';
-  yield '{';
-  for (const [name, part] of Object.entries(value)) {
-    if (part === undefined) continue;
-    yield `${separator}"${name}":`;
-    yield* jsonOfColumns(part);
-    separator = ',';
+function* jsonOf({ stacks, rows, ...tables }: Profile): Generator<string | Buffer> {
+  yield JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...tables }).slice(0, -1);
+  yield ',"stacks":';
+  yield* jsonOfColumns(stacks);
+  yield ',"rows":';
+  yield* jsonOfColumns(rows);
+  yield '}\n';
+}
+
+function* withinLimit(pieces: Iterable<string | Buffer>, path: string): Generator<string | Buffer> {
+  let sizeBytes = 0;
+  for (const piece of pieces) {
+    sizeBytes += Buffer.byteLength(piece);
+    if (sizeBytes > MAX_TEXT_BYTES) {
+      throw new UserError(
+        `The profile for ${path} holds more than ${MAX_TEXT_BYTES / 2 ** 20} MiB, the most that Heapline reads.`,
+        'Record a smaller part of the program.',
+      );
+    }
+    yield piece;
   }
-  yield '}';
 }
 
 /** Atomic: a failure leaves the previous file as it was. */
-export async function writeProfile(path: string, { stacks, rows, ...tables }: Profile): Promise<void> {
-  const head = JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...tables }).slice(0, -1);
-  const pieces = [head, ',"stacks":', ...jsonOfColumns(stacks), ',"rows":', ...jsonOfColumns(rows), '}\n'];
-  const json = Buffer.concat(pieces.map((piece) => Buffer.from(piece)));
-  if (json.length > MAX_TEXT_BYTES) {
-    throw new UserError(
-      `The profile for ${path} holds more than ${MAX_TEXT_BYTES / 2 ** 20} MiB, the most that Heapline reads.`,
-      'Record a smaller part of the program.',
-    );
-  }
-  await writeFileAtomically(path, await promisify(gzip)(json, { level: 2, chunkSize: 2 ** 20 }));
+export async function writeProfile(path: string, profile: Profile): Promise<void> {
+  await writeFileAtomically(path, gzipped(withinLimit(jsonOf(profile), path)));
 }

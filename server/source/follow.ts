@@ -101,7 +101,7 @@ export class LineMap {
   /** Diffs each run of unmatched lines against the unmatched run that took its place. */
   private matchGaps(): void {
     const { before, after, forward, backward } = this;
-    for (let from = 0, fromEnd = 0; from < before.length; from = fromEnd + 1) {
+    for (let from = 0, fromEnd; from < before.length; from = fromEnd + 1) {
       for (fromEnd = from; forward[fromEnd] === UNMATCHED;) fromEnd++;
       if (fromEnd === from) continue;
       const to = from === 0 ? 0 : forward[from - 1]! + 1;

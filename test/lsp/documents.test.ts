@@ -49,11 +49,11 @@ describe('on a real Ruby run', () => {
     expect(await hottest(server)).toMatchObject([{ line: 4, text: expect.stringMatching(/^4 MB · 100k objects/) }]);
 
     const hover = await server.hover('app.rb', 4);
-    expect(hover).toMatch(/^\*\*4 MB\*\* \(9[\d.]+% of all\) · 100k objects.*mean age/s);
-    expect(hover).toContain(`| [Point](${server.uri('app.rb')}#L2) | 4 MB | 100k objects |`);
+    expect(hover).toMatch(/^\*\*4 MB\*\* \(9[\d.]+% of all\) · 100k objects.*Age: .* on average/s);
+    expect(hover).toContain(`| [Point](${server.uri('app.rb')}#L2) | &emsp;4 MB | &emsp;100k objects |`);
     expect(hover).toContain(`| [(internal)](${server.uri('')}/`);
-    expect(hover).toContain(`| [Factory.make](${server.uri('vendor/factory.rb')}#L2) | 4 MB |`);
-    expect(hover).toContain(`| [app.rb:9](${server.uri('app.rb')}#L9) in \\<main\\> | 4 MB |`);
+    expect(hover).toContain(`| [Factory.make](${server.uri('vendor/factory.rb')}#L2) | &emsp;4 MB |`);
+    expect(hover).toContain(`| [app.rb:9](${server.uri('app.rb')}#L9) in \\<main\\> | &emsp;4 MB |`);
     expect(await server.hover('app.rb', 5)).toBeUndefined();
 
     expect(await lensTitles(server)).toEqual([
@@ -145,7 +145,15 @@ test('malloc figures and incompleteness show inline, in the hover, the lens and 
   const server = await startServer(root);
   const allocations = [
     { at: 'a.rb:2', objects: 1, bytes: 40 },
-    { at: 'a.rb:2', class: '(malloc)', mallocBytes: 5e6, mallocFrees: 4, mallocLifespanSum: 6, mallocPeakBytes: 2e6 },
+    {
+      at: 'a.rb:2',
+      class: '(malloc)',
+      mallocBytes: 5e6,
+      mallocFrees: 4,
+      mallocLifespanSum: 6,
+      mallocLifespanMax: 3,
+      mallocPeakBytes: 2e6,
+    },
   ];
   await server.show(
     profileOf(root, allocations, { warnings: [{ code: 'killed', message: 'Killed.', incomplete: true }] }),
@@ -153,11 +161,11 @@ test('malloc figures and incompleteness show inline, in the hover, the lens and 
   expect(await server.annotations('a.rb')).toMatchObject([{ text: '40 B · 1 object · 5 MB malloc (incomplete)' }]);
   expect(await lensTitles(server, 'a.rb')).toEqual(['0: 40 B (100%) · 1 object · 5 MB malloc (incomplete)']);
   expect(await server.hover('a.rb', 1)).toMatch(
-    /4 frees · 2 MB malloc at peak.*1\.5 GCs mean lifespan.*Incomplete: Killed/s,
+    /4 frees · 2 MB malloc at peak.*Lifespan: 1\.5 GCs on average, 3 GCs at most.*Incomplete: Killed/s,
   );
   const [warning, line] = await server.request(TreeRequest, { groupBy: 'line', libraries: false });
   expect(warning).toMatchObject({ kind: 'warning', label: 'Incomplete: Killed.' });
-  expect(line!.tooltip).toContain('| malloc bytes at peak | 2 MB | 100% |');
+  expect(line!.tooltip).toContain('| malloc bytes at peak | &emsp;2 MB | &emsp;100% |');
 });
 
 test('names in a hover make no link, image or HTML', async () => {

@@ -30,6 +30,18 @@ test('what is written is read back, sections and all', async () => {
   expect(await readProfile(`${dir}/p`)).toEqual(profile);
 });
 
+test('columns of any length and magnitude are written exactly', async () => {
+  const magnitudes = [0, 9, 10, 999, 1000, 2 ** 31 - 1, 2 ** 31, 2 ** 53, 1 / 3, 1e-9];
+  const bytes = Float64Array.from({ length: 200_000 }, (_, row) => magnitudes[row % magnitudes.length]!);
+  const zeros = new Int32Array(bytes.length);
+  const file = `${scratch()}/p`;
+  await writeProfile(file, {
+    ...(await readProfile(SAMPLE_PATH)),
+    rows: { process: zeros, stack: zeros, class: zeros, figures: { bytes } },
+  });
+  expect((await readProfile(file)).rows.figures.bytes!.join()).toBe(bytes.join());
+});
+
 test.each([
   ['a BOM and CRLF', Buffer.from(`\ufeff${SAMPLE.replaceAll('\n', '\r\n')}`)],
   ['UTF-16', Buffer.from(`\ufeff${SAMPLE}`, 'utf16le')],

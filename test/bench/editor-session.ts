@@ -1,0 +1,61 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { createMessageConnection } from 'vscode-languageserver-protocol/node';
+
+export interface Session {
+  /** The profile's file. */
+  profile: string;
+  root: string;
+  /** Two files with figures, relative to the root. The first must have a method with figures. */
+  sources: [string, string];
+  /** A 1-based line of the first that has figures. */
+  line: number;
+}
+
+/** For each request of one session, the CPU time of the server's main thread: its wall time on an idle machine. */
+export async function editorSession({
+  profile,
+  root,
+  sources: [first, second],
+  line,
+}: Session): Promise<Record<string, number>> {
+  const uri = (name: string) => pathToFileURL(path.resolve(root, name)).href;
+  const child = spawn(process.execPath, ['dist/heapline.js', 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const connection = createMessageConnection(child.stdout, child.stdin);
+  connection.listen();
+  const initializationOptions = { decorations: true, settings: { annotations: { thresholdPercent: 0 } } };
+  await connection.sendRequest('initialize', { capabilities: {}, rootUri: uri('.'), initializationOptions });
+  await connection.sendNotification('initialized', {});
+
+  const cpuMs = () => parseInt(readFileSync(`/proc/${child.pid}/schedstat`, 'utf8')) / 1e6;
+  const times: Record<string, number> = {};
+  async function time<T>(name: string, method: string, params: object, isAnswer: (answer: T) => unknown): Promise<T> {
+    const started = cpuMs();
+    const answer = await connection.sendRequest<T>(method, params);
+    times[name] = cpuMs() - started;
+    if (!isAnswer(answer)) throw new Error(`${name} had no answer`);
+    return answer;
+  }
+  const annotate = (name: string, source: string) =>
+    time<{ annotations: [] }>(name, 'heapline/annotations', { uri: uri(source) }, (it) => it.annotations.length);
+  const tree = (name: string, parent?: string) =>
+    time<{ id: string }[]>(name, 'heapline/tree', { groupBy: 'line', libraries: false, parent }, (it) => it.length);
+  const textDocument = { uri: uri(first) };
+
+  await time('Open', 'heapline/openProfile', { path: profile }, Boolean);
+  await annotate('First annotations', first);
+  await annotate('Annotations of another file', second);
+  await time('Hover', 'textDocument/hover', { textDocument, position: { line: line - 1, character: 0 } }, Boolean);
+  await time<[]>('CodeLens', 'textDocument/codeLens', { textDocument }, (it) => it.length);
+  const [top] = await tree('Sidebar');
+  await tree('Expand a row', top!.id);
+  await time('Switch to charge total', 'heapline/setView', { charge: 'total' }, Boolean);
+  await annotate('First annotations, charge total', first);
+
+  child.stdin.end();
+  await once(child, 'exit');
+  return times;
+}
