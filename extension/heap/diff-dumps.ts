@@ -26,17 +26,9 @@ async function askForDumps(): Promise<vscode.Uri[] | undefined> {
   return dumps;
 }
 
-async function oldestFirst(files: vscode.Uri[]): Promise<vscode.Uri[]> {
-  const dated = await Promise.all(
-    files.map(async (uri) => ({ uri, time: (await vscode.workspace.fs.stat(uri)).mtime })),
-  );
-  dated.sort((a, b) => a.time - b.time || a.uri.path.localeCompare(b.uri.path, 'en', { numeric: true }));
-  return dated.map(({ uri }) => uri);
-}
-
-/** Opens the diff of the files selected in the explorer, or else asks for them. False if the user gave up. */
-export async function diffDumps(context: FeatureContext, selected: vscode.Uri[] = []): Promise<boolean> {
-  const dumps = selected.length > 1 ? await oldestFirst(selected) : await askForDumps();
+/** Asks for the dumps and opens their diff. False if the user gave up. */
+export async function diffDumps(context: FeatureContext): Promise<boolean> {
+  const dumps = await askForDumps();
   if (dumps) await context.server.request(OpenProfileRequest, { path: dumps.map(({ fsPath }) => fsPath) });
   return dumps !== undefined;
 }

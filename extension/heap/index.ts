@@ -70,7 +70,7 @@ export function register(context: FeatureContext): void {
     const { subject } = await server.request(RetentionRequest, paramsFor(target));
     await ask({ retention: { subject } });
   });
-  context.command('heapline.diffHeapDumps', async (_clicked?: vscode.Uri, selected?: vscode.Uri[]) => {
-    if (await diffDumps(context, selected)) await ask({ retention: {} });
+  context.command('heapline.diffHeapDumps', async () => {
+    if (await diffDumps(context)) await ask({ retention: {} });
   });
 }

@@ -154,9 +154,8 @@ export async function diff(dumps: string[], flags: OutputFlags & { output?: stri
       keyLabel(view, row, 'line'),
     ]),
   };
-  const which = `New in ${dumps[1]}${dumps[2] ? ` and still in ${dumps[2]}` : ''}`;
   print(
-    [printable(`${which}: ${amountText(totals)}.`)],
+    [`New: ${amountText(totals)}.`],
     rows.length > 0 ? tableLines(table) : [],
     ...pathBlocks(explanation),
     noteLines(explanation.notes),

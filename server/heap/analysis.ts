@@ -1,71 +1,20 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { NONE } from '../profile/model';
-import { PairTable } from '../profile/pair-table';
 import { takeCensus } from './census';
 import { ClassNames } from './class-names';
 import type { Dump } from './dump-reader';
 import { ABSENT } from './graph';
 import { heldSizes } from './held-sizes';
+import { findHoldings, type Holding } from './holdings';
 import { PathTree } from './path-tree';
 import { findRootPaths, isTrackers } from './root-paths';
-import { OTHER_PATHS, UNREACHABLE, type Census, type StepTable } from './section';
-
-/** Paths kept for each class at each site. Objects with no known site are a whole program's, so they get more. */
-const PATHS_PER_SITE = 10;
-const PATHS_WITHOUT_SITE = 100;
-
-/** The objects of one class, from one site, whose paths end at one step. */
-export interface Holding {
-  site: number;
-  className: string;
-  step: number;
-  objects: number;
-  bytes: number;
-  heldBytes: number;
-}
+import { type Census, type StepTable } from './section';
 
 /** All that is kept of a heap: megabytes, where the graph was gigabytes. */
 export interface HeapAnalysis {
   steps: StepTable;
   holdings: Holding[];
   census: Census;
-}
-
-function largestOf(group: Holding[]): Holding[] {
-  const limit = group[0]!.site === NONE ? PATHS_WITHOUT_SITE : PATHS_PER_SITE;
-  const reached = group.filter(({ step }) => step !== UNREACHABLE).sort((a, b) => b.heldBytes - a.heldBytes);
-  const kept = [...reached.slice(0, limit), ...group.filter(({ step }) => step === UNREACHABLE)];
-  if (reached.length <= limit) return kept;
-  const others = { ...group[0]!, step: OTHER_PATHS, objects: 0, bytes: 0, heldBytes: 0 };
-  for (const { objects, bytes } of reached.slice(limit)) {
-    others.objects += objects;
-    others.bytes += bytes;
-  }
-  return [...kept, others];
-}
-
-function groupHoldings(dump: Dump, classes: ClassNames, counted: Uint8Array, stepOf: Int32Array, held: Float64Array) {
-  const { graph } = dump;
-  const [groupIndexes, holdingIndexes] = [new PairTable(), new PairTable()];
-  const groups: Holding[][] = [];
-  const holdings: Holding[] = [];
-  for (let node = 0; node < graph.size; node++) {
-    if (!counted[node]) continue;
-    const site = graph.site[node]!;
-    const klass = classes.indexOf(node);
-    const step = stepOf[node] === NONE ? UNREACHABLE : stepOf[node]!;
-    const group = groupIndexes.intern(site, klass);
-    const index = holdingIndexes.intern(group, step);
-    if (index === holdings.length) {
-      holdings.push({ site, className: classes.names[klass]!, step, objects: 0, bytes: 0, heldBytes: 0 });
-      (groups[group] ??= []).push(holdings[index]!);
-    }
-    const holding = holdings[index]!;
-    holding.objects++;
-    holding.bytes += graph.bytes[node]!;
-    if (step !== UNREACHABLE) holding.heldBytes += held[node]!;
-  }
-  return groups.flatMap(largestOf);
 }
 
 /** The steps on the way to `holdings`, which are renumbered to match. */
@@ -111,6 +60,6 @@ export async function analyze(dump: Dump, isSelected: (node: number) => boolean 
   await letOthersRun();
   const held = heldSizes(graph, paths, tree.stepOf, tree.steps.length);
   await letOthersRun();
-  const holdings = groupHoldings(dump, classes, counted, tree.stepOf, held);
+  const holdings = findHoldings(graph, classes, counted, tree, held);
   return { steps: keepSteps(tree, held, holdings), holdings, census: takeCensus(dump, classes, counted) };
 }

@@ -13,6 +13,8 @@ export const MAX_LINE_LENGTH = 256e6;
 const CHUNK_BYTES = 1 << 16;
 
 export interface LineSink {
+  /** The file's size, which may be that of compressed text. */
+  start(sizeBytes: number): void;
   line(text: string): void;
   /** A line over the limit, or the rest of a gzip stream that is cut short. */
   unreadable(): void;
@@ -57,6 +59,7 @@ async function inspect(path: string): Promise<{ sizeBytes: number; isGzip: boole
 export async function streamLines(path: string, sink: LineSink): Promise<void> {
   const { sizeBytes, isGzip } = await inspect(path);
   if (sizeBytes > MAX_DUMP_BYTES) throw tooLarge(path);
+  sink.start(sizeBytes);
   const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
   const chunks: Readable = isGzip ? pipeline(file, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : file;
 

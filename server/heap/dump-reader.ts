@@ -17,8 +17,6 @@ export interface Site {
 export interface SnapshotFacts {
   timeMs?: number;
   symbols?: number;
-  /** Why the tracker could not walk the heap. */
-  refused?: string;
 }
 
 export interface Dump {
@@ -41,6 +39,10 @@ export interface ReadOptions {
 
 type Fields = Record<string, unknown>;
 
+/** Low guesses, from which to reserve room. */
+const BYTES_PER_OBJECT = 120;
+const BYTES_PER_REFERENCE = 50;
+
 /** Slots that hold no object. */
 const EMPTY_TYPES = new Set(['NONE', 'ZOMBIE', 'MOVED']);
 const MODULE_TYPES = new Set(['CLASS', 'MODULE', 'ICLASS']);
@@ -54,6 +56,23 @@ const HEX_DIGITS = new Int8Array(128).fill(-1);
 for (let digit = 0; digit < 16; digit++) {
   const character = digit.toString(16);
   HEX_DIGITS[character.charCodeAt(0)] = HEX_DIGITS[character.toUpperCase().charCodeAt(0)] = digit;
+}
+
+/** A line longer than this is nearly all one list of references. */
+const LONG_LINE = 100_000;
+const REFERENCES = '"references":[';
+
+/** Inside a JSON string a quote is escaped, so the text looked for here cannot be part of one. */
+function parse(line: string): Fields | null {
+  const listStart = line.length > LONG_LINE ? line.indexOf(REFERENCES) : -1;
+  const listEnd = listStart < 0 ? -1 : line.indexOf(']', listStart);
+  if (listEnd >= 0) {
+    // As JSON, millions of references would be as many strings, and several times the line's size.
+    const start = listStart + REFERENCES.length;
+    return { ...JSON.parse(line.slice(0, start) + line.slice(listEnd)), longList: line.slice(start, listEnd) };
+  }
+  // A failed parse is slow, and a file that is no dump may have millions of lines.
+  return line.includes('}') ? JSON.parse(line) : null;
 }
 
 class DumpReader {
@@ -76,8 +95,7 @@ class DumpReader {
   line(line: string): void {
     let fields: Fields | null = null;
     try {
-      // Checked first because a failed parse costs as much as twenty good ones.
-      if (line.includes('}')) fields = JSON.parse(line);
+      fields = parse(line);
     } catch {
       // Counted below.
     }
@@ -114,6 +132,7 @@ class DumpReader {
     const named = list(fields.named);
     for (let at = 0; at < named.length; at += 2) add(this.node(named[at + 1]), graph.labelOf(text(named[at])));
     for (const address of list(fields.references)) add(this.node(address), NO_LABEL);
+    if (fields.longList) this.eachInList(text(fields.longList), (node) => add(node, NO_LABEL));
   }
 
   private shape(fields: Fields): void {
@@ -125,7 +144,6 @@ class DumpReader {
     const facts = (this.dump.snapshot ??= {});
     if (typeof fields.time === 'number') facts.timeMs = fields.time;
     if (typeof fields.symbols === 'number') facts.symbols = fields.symbols;
-    if (typeof fields.refused === 'string') facts.refused = fields.refused;
     if (fields.strings === false) this.strings = undefined;
   }
 
@@ -174,6 +192,7 @@ class DumpReader {
     for (let at = 0; at < named.length; at += 2)
       graph.addEdge(this.node(named[at + 1]), graph.labelOf(text(named[at])));
 
+    if (fields.longList) this.eachInList(text(fields.longList), (node) => graph.addEdge(node, NO_LABEL));
     const references = list(fields.references);
     if (references.length === 0) return;
     const hasShape = (type === 'OBJECT' || detail === 'fields') && typeof fields.shape_id === 'number';
@@ -200,12 +219,24 @@ class DumpReader {
     return number;
   }
 
-  /** The node at an address such as `0x7f3a5c0012f8`, or NONE if that is no address. */
+  private eachInList(addresses: string, use: (node: number) => void): void {
+    for (let start, end = -1; (start = addresses.indexOf('"', end + 1)) >= 0;) {
+      if ((end = addresses.indexOf('"', start + 1)) < 0) return;
+      use(this.nodeIn(addresses, start + 1, end));
+    }
+  }
+
   private node(address: unknown): number {
-    if (typeof address !== 'string' || address.length < 3 || address.charCodeAt(1) !== 0x78) return NONE;
-    let [high, low] = [0, 0];
-    for (let at = 2; at < address.length; at++) {
-      const digit = HEX_DIGITS[address.charCodeAt(at)] ?? -1;
+    return typeof address === 'string' ? this.nodeIn(address, 0, address.length) : NONE;
+  }
+
+  /** The node at an address such as `0x7f3a5c0012f8`, or NONE if that is no address. */
+  private nodeIn(source: string, start: number, end: number): number {
+    if (end - start < 3 || source[start + 1] !== 'x') return NONE;
+    let high = 0;
+    let low = 0;
+    for (let at = start + 2; at < end; at++) {
+      const digit = HEX_DIGITS[source.charCodeAt(at)] ?? -1;
       if (digit < 0) return NONE;
       high = (high << 4) | (low >>> 28);
       low = (low << 4) | digit;
@@ -218,6 +249,7 @@ class DumpReader {
 export async function readDump(path: string, { strings = false, onProgress }: ReadOptions = {}): Promise<Dump> {
   const reader = new DumpReader(path, strings);
   await streamLines(path, {
+    start: (sizeBytes) => reader.dump.graph.reserve(sizeBytes / BYTES_PER_OBJECT, sizeBytes / BYTES_PER_REFERENCE),
     line: (line) => reader.line(line),
     unreadable: () => reader.unreadable(),
     progress: (fraction) => onProgress?.(fraction),

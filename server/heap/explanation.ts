@@ -67,7 +67,9 @@ export function snapshotNotes(profile: Profile, snapshots: HeapSnapshot[]): stri
     count === 1
       ? `From the snapshot of ${when}.`
       : `From ${snapshots.length} of the ${count} processes, added up. The latest snapshot is of ${when}.`;
-  return [...(when ? [source] : []), ...caveats(profile)];
+  // That one is about the running figures. A snapshot follows a full GC.
+  const warnings = profile.warnings.filter(({ code }) => code !== 'still-running');
+  return [...(when ? [source] : []), ...caveats({ ...profile, warnings })];
 }
 
 function subjectOf(where: readonly Condition[]): string {
@@ -79,11 +81,12 @@ function subjectOf(where: readonly Condition[]): string {
 }
 
 function* remainders(retention: Retention, shown: number, isHolders: boolean): Generator<string> {
-  const { paths, otherPaths, unreachable, unrecorded, snapshots } = retention;
+  const { paths, otherPaths, unreachable, runtime, unrecorded, snapshots } = retention;
   const rest = paths
     .slice(shown)
     .reduce((sum, { objects, bytes }) => ({ objects: sum.objects + objects, bytes: sum.bytes + bytes }), otherPaths);
   if (rest.objects > 0 && !isHolders) yield `Smaller paths lead to ${amountText(rest)}.`;
+  if (runtime.objects > 0 && isHolders) yield `Not listed: ${amountText(runtime)} of classes, code and VM data.`;
   if (unreachable.objects > 0 && snapshots.every(({ hasRoots }) => hasRoots)) {
     yield `No GC root leads to ${amountText(unreachable)}: garbage that was not collected yet.`;
   }

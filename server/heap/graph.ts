@@ -1,5 +1,5 @@
 import { NONE } from '../profile/model';
-import { PairTable } from '../profile/pair-table';
+import { AddressTable, grown } from './address-table';
 
 /** What sort of object a node is, as Ruby's heap dumps spell it. */
 export interface Kind {
@@ -28,12 +28,6 @@ export interface Root {
 export const ABSENT = 0;
 export const NO_LABEL = 0;
 
-function doubled<T extends Int32Array | Float64Array>(column: T): T {
-  const larger = new (column.constructor as new (length: number) => T)(column.length * 2);
-  larger.set(column);
-  return larger;
-}
-
 /** The objects of one heap and their references, in typed columns: a heap has tens of millions of each. */
 export class HeapGraph {
   size = 0;
@@ -58,9 +52,15 @@ export class HeapGraph {
   readonly modules = new Map<number, ModuleInfo>();
   readonly roots: Root[] = [];
 
-  private addresses = new PairTable();
+  private addresses = new AddressTable();
   private readonly labelIndexes = new Map<string, number>();
   private readonly kindIndexes = new Map<string, Map<string, number>>();
+
+  /** Saves copying the columns as they grow. Room that is never written takes no memory. */
+  reserve(nodes: number, edges: number): void {
+    this.growNodes(nodes);
+    this.growEdges(edges);
+  }
 
   /** The node at an address, which may be mentioned before its own line comes. May replace the columns. */
   nodeAt(high: number, low: number): number {
@@ -71,9 +71,9 @@ export class HeapGraph {
 
   /** Hands over each node's address and frees the table that finds them. Call it once the heap is read. */
   takeAddresses(): [high: Int32Array, low: Int32Array] {
-    const columns = this.addresses.columns();
-    this.addresses = new PairTable();
-    return columns;
+    const { high, low } = this.addresses;
+    this.addresses = new AddressTable();
+    return [high, low];
   }
 
   kindOf(type: string, detail: string, title: string): number {
@@ -95,12 +95,8 @@ export class HeapGraph {
   addEdge(target: number, label: number): void {
     if (target === NONE) return;
     this.edgeTarget[this.edgeCount] = target;
-    // Most edges have no label, and a page that is never written takes no memory.
-    if (label !== NO_LABEL) this.edgeLabel[this.edgeCount] = label;
-    if (++this.edgeCount === this.edgeTarget.length) {
-      this.edgeTarget = doubled(this.edgeTarget);
-      this.edgeLabel = doubled(this.edgeLabel);
-    }
+    this.edgeLabel[this.edgeCount] = label;
+    if (++this.edgeCount === this.edgeTarget.length) this.growEdges();
   }
 
   kindAt(node: number): Kind {
@@ -111,13 +107,18 @@ export class HeapGraph {
     return this.edgeTarget.subarray(this.edgeStart[node], this.edgeEnd[node]);
   }
 
-  private growNodes(): void {
-    this.kind = doubled(this.kind);
-    this.bytes = doubled(this.bytes);
-    this.classNode = doubled(this.classNode);
-    this.site = doubled(this.site);
-    this.generation = doubled(this.generation);
-    this.edgeStart = doubled(this.edgeStart);
-    this.edgeEnd = doubled(this.edgeEnd);
+  private growEdges(wanted = 0): void {
+    this.edgeTarget = grown(this.edgeTarget, wanted);
+    this.edgeLabel = grown(this.edgeLabel, wanted);
+  }
+
+  private growNodes(wanted = 0): void {
+    this.kind = grown(this.kind, wanted);
+    this.bytes = grown(this.bytes, wanted);
+    this.classNode = grown(this.classNode, wanted);
+    this.site = grown(this.site, wanted);
+    this.generation = grown(this.generation, wanted);
+    this.edgeStart = grown(this.edgeStart, wanted);
+    this.edgeEnd = grown(this.edgeEnd, wanted);
   }
 }

@@ -110,6 +110,11 @@ export async function importHeapDumps(
   for (const path of paths.slice(0, -1)) await remember(path);
 
   const path = paths.at(-1)!;
+  if (diff) {
+    const [first, second, third] = paths.map((each) => basename(each));
+    const message = `Only objects that are in ${second}${third ? ` and ${third}` : ''} but not in ${first} are counted.`;
+    warnings.push({ code: 'dump-diff', message, incomplete: false });
+  }
   const dump = await read(path, strings && !diff, onProgress);
   warnings.push(...brokenLineWarning(path, dump));
   onProgress?.('Finding retention paths');

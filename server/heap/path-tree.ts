@@ -4,9 +4,12 @@ import type { ClassNames } from './class-names';
 import { NO_LABEL, type HeapGraph } from './graph';
 import { hasStack, type RootPaths } from './root-paths';
 
-/** Stands for one or more steps of a linked list, a tree or a very long path. */
+/** Stands for steps that are left out: those of a linked list, a tree or a very long path. */
 const SKIPPED = '…';
 const MAX_DEPTH = 16;
+/** In a tangled heap each object may have a path of its own. Past this many steps, new paths keep only their start. */
+const MAX_STEPS = 200_000;
+const KEPT_DEPTH = 2;
 
 /** The VM's own objects are left out of a path. What they stand for becomes the name of the link. */
 const IMEMO_LINKS: Record<string, string> = {
@@ -105,6 +108,11 @@ export class PathTree {
     const link = last.isHidden && last.via !== SKIPPED ? via || last.via : via;
     const isHidden = name === INTERNAL_CLASS;
     const { depth, lastSkip } = this.steps[base]!;
+    if (this.steps.length >= MAX_STEPS && depth > KEPT_DEPTH) {
+      let start = this.steps[base]!;
+      while (start.depth > KEPT_DEPTH + 1) start = this.steps[start.parent]!;
+      return this.step(start.parent, SKIPPED, name, isHidden);
+    }
     if (last.isHidden && last.via === SKIPPED) return this.step(base, SKIPPED, name, isHidden);
     if (depth < MAX_DEPTH && !this.repeats(base, link, name)) return this.step(base, link, name, isHidden);
     return this.step(lastSkip === NONE ? base : this.steps[lastSkip]!.parent, SKIPPED, name, isHidden);

@@ -46,6 +46,8 @@ export interface Retention {
   /** Objects on paths too small to have been kept. */
   otherPaths: Amount;
   unreachable: Amount;
+  /** Modules in constants, threads and the VM's own objects, which a list of holders leaves out. */
+  runtime: Amount;
   /** Objects that match, and were left out for want of `all`. */
   unrecorded: Amount;
 }
@@ -88,14 +90,18 @@ function spell(table: StepTable, last: number): Pick<RetentionPath, 'root' | 'st
   return { root, steps };
 }
 
-/** Of all that is held, the first objects on each path. A module itself, or its compiled code, tells nothing. */
+/** A module itself, or its compiled code, tells nothing about who holds the program's data. */
+function isHolder(table: StepTable, step: number): boolean {
+  return table.parent[step] !== NONE && table.name[step] !== INTERNAL_CLASS;
+}
+
+/** Of all that is held, the first objects on each path. */
 function outermost<T>(table: StepTable, byStep: Map<number, T>): [number, T][] {
-  const isHolder = (step: number) => table.parent[step] !== NONE && table.name[step] !== INTERNAL_CLASS;
   const isInside = (step: number): boolean => {
     const above = table.parent[step]!;
-    return isHolder(above) && (byStep.has(above) || isInside(above));
+    return isHolder(table, above) && (byStep.has(above) || isInside(above));
   };
-  return [...byStep].filter(([step]) => isHolder(step) && !isInside(step));
+  return [...byStep].filter(([step]) => isHolder(table, step) && !isInside(step));
 }
 
 function add(sum: Amount, { objects, bytes }: Amount): void {
@@ -109,7 +115,7 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
   const { processes } = rowFilter(profile, query.where);
   const snapshots = snapshotsOf(view).filter(({ process }) => processes[process]);
   const none = () => ({ objects: 0, bytes: 0 });
-  const [totals, otherPaths, unreachable, unrecorded] = [none(), none(), none(), none()];
+  const [totals, otherPaths, unreachable, runtime, unrecorded] = [none(), none(), none(), none(), none()];
   const paths = new Map<string, RetentionPath>();
   const stackPasses = stackTest(view, query);
 
@@ -123,6 +129,7 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
       add(totals, amount);
       if (step === UNREACHABLE) return add(unreachable, amount);
       if (step === OTHER_PATHS) return add(otherPaths, amount);
+      if (!isHolder(table, step)) add(runtime, amount);
       if (!byStep.has(step)) byStep.set(step, { ...none(), heldBytes: 0 });
       add(byStep.get(step)!, amount);
       byStep.get(step)!.heldBytes += holdings.heldBytes[at]!;
@@ -145,5 +152,5 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
     }
   }
   const ranked = [...paths.values()].sort((a, b) => b.heldBytes - a.heldBytes || (a.path < b.path ? -1 : 1));
-  return { snapshots, totals, paths: ranked, otherPaths, unreachable, unrecorded };
+  return { snapshots, totals, paths: ranked, otherPaths, unreachable, runtime, unrecorded };
 }

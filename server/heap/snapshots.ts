@@ -20,8 +20,7 @@ type Reading = { analysis: HeapAnalysis; takenAt?: string; brokenLines: number }
 async function read(file: string): Promise<Reading> {
   try {
     const dump = await readDump(file, { strings: true });
-    const { refused, timeMs } = dump.snapshot ?? {};
-    if (refused) return { problem: 'The heap cannot be walked while several Ractors run. Try again once they end.' };
+    const timeMs = dump.snapshot?.timeMs;
     dump.graph.takeAddresses();
     const takenAt = timeMs ? new Date(timeMs).toISOString() : undefined;
     return { analysis: await analyze(dump), takenAt, brokenLines: dump.brokenLines };

@@ -24,7 +24,6 @@ import type { StoredProfile } from './store';
 type Subject = NonNullable<RetentionParams['subject']>;
 
 const PAGE_PATHS = 20;
-const HOVER_PATHS = 2;
 
 function subjectAt(context: FeatureContext, { uri, line }: SourcePosition): Subject | undefined {
   const document = context.measure(uri);
@@ -108,9 +107,8 @@ export function register(context: FeatureContext): void {
   });
 
   context.contributions.hovers.push((uri, { line }) => {
-    const paths = pathsAt(context, { uri, line }).slice(0, HOVER_PATHS);
-    const items = paths.map((path) => `- ${markdownCode(path.path)}  \n  ${escapeMarkdown(figuresText(path))}`);
-    return items.length > 0 ? ['**Retained through**', '', ...items].join('\n') : undefined;
+    const [path] = pathsAt(context, { uri, line });
+    return path && `**Retained through** ${markdownCode(path.path)}: ${escapeMarkdown(figuresText(path))}`;
   });
 
   context.contributions.codeActions.push(({ textDocument: { uri }, range, context: { triggerKind } }) => {

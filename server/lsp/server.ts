@@ -30,6 +30,7 @@ import { pathOf } from './workspace';
 const FEATURES = [
   profiles,
   annotations,
+  heap,
   hover,
   codeLens,
   tree,
@@ -38,7 +39,6 @@ const FEATURES = [
   advice,
   testLens,
   timeline,
-  heap,
   flame,
   exporting,
 ];

@@ -145,6 +145,35 @@ dump "partial.json", collect: false, since: 1`;
   );
 });
 
+test('follows the references of a very large Array', async () => {
+  const dir = await dumpsOf('Item = Class.new\n$all = Array.new(20_000) { Item.new }\ndump "heap.json"');
+  expect(retention(await openProfile(path.join(dir, 'heap.json')), 'class=Item').paths).toMatchObject([
+    { path: 'global variable → Array → Item', objects: 20_000 },
+  ]);
+});
+
+test('shortens paths, and still counts every object, where each has a path and a site of its own', async () => {
+  const [count, classCount] = [230_000, 7];
+  const address = (index: number) => `"0x${(40 * index).toString(16)}"`;
+  const lines = [`{"type":"ROOT","root":"vm","references":[${address(1)}]}`];
+  for (let index = 0; index < classCount; index++) {
+    lines.push(`{"address":${address(3 * count + index)},"type":"CLASS","name":"K${index}"}`);
+  }
+  for (let index = 1; index <= count; index++) {
+    const children = [-1, 0, 1].map((offset) => address(3 * index + offset)).slice(0, 3 * index < count ? 3 : 0);
+    const site = index < 100_000 ? `,"file":"a.rb","line":${index % 10_000}` : '';
+    const fields = `"class":${address(3 * count + (index % classCount))}${site}`;
+    lines.push(`{"address":${address(index)},"type":"OBJECT",${fields},"references":[${children}],"memsize":40}`);
+  }
+  const profile = await openProfile(path.join(scratch({ 'heap.json': lines.join('\n') }), 'heap.json'));
+  const { totals, paths, otherPaths, unreachable } = retention(profile, 'class=K*');
+  expect(totals).toEqual({ objects: count, bytes: 40 * count });
+  expect(paths.reduce((sum, { objects }) => sum + objects, otherPaths.objects + unreachable.objects)).toBe(count);
+  expect(paths[0].heldBytes).toBe(totals.bytes - unreachable.bytes);
+  expect(paths.length).toBeLessThanOrEqual(70_000 + 100 * classCount);
+  expect(paths.some((found) => found.path.includes('…'))).toBe(true);
+});
+
 test('keeps the most duplicated strings only when asked', async () => {
   const source = 'TWINS = Array.new(900) { %w[twin s].join } + Array.new(800) { "ab" * 500 }\ndump "heap.json"';
   const file = path.join(await dumpsOf(source), 'heap.json');

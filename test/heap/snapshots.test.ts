@@ -8,7 +8,7 @@ import type { Warning } from '../../server/profile/model';
 import { parseCondition } from '../../server/query/filter';
 import { queryTotals } from '../../server/query/query';
 import { ProfileView } from '../../server/query/view';
-import { RUBIES, atLeast } from '../support/rubies';
+import { RUBIES } from '../support/rubies';
 import {
   CACHE,
   PLAIN_RUBIES,
@@ -103,6 +103,8 @@ describe.each(RUBIES)('a snapshot of Ruby $name', (ruby) => {
     // What something else holds too would not be freed with it.
     expect(Math.floor(retention(profile, 'class=Owner').paths[0].heldBytes / 10_000)).toBe(5);
 
+    expect(pathsOf(profile, 'class=*').filter((path) => /heapline/i.test(path))).toEqual([]);
+
     const census = censusOf(profile);
     expect(census.classes.find(({ name }) => name === 'Link')).toEqual({ name: 'Link', objects: 5000, bytes: 200_000 });
     expect(census.dataKinds.map(({ name }) => name)).toContain('proc');
@@ -146,7 +148,7 @@ describe.each(PLAIN_RUBIES)('taking a snapshot of Ruby $name', (ruby) => {
     expect(stdout).toMatch(/^\d+\n$/);
     expect(profile.warnings.filter(({ message }) => /snapshot/.test(message))).toEqual([]);
     expect(Math.abs(censusOf(profile).symbols.total! - Number(stdout))).toBeLessThan(50);
-    expect(pathsOf(profile, 'class=Touchy')).toEqual(['ODD → Array → Touchy', 'ODD → Array → Hash → Touchy']);
+    expect(pathsOf(profile, 'class=Touchy')).toEqual(['ODD → Array → Hash → Touchy', 'ODD → Array → Touchy']);
     expect(pathsOf(profile, 'class=Proc')).toContain('ODD → Array → closure at odd"name\n.rb:0');
   });
 
@@ -164,16 +166,6 @@ p [$1, $VERBOSE, GC.enable]`;
     expect(stdout).toBe('ready\n["b", true, false]\n');
     expect(retention(profile, 'class=Job').paths).toMatchObject([{ path: 'JOBS → Array → Job', objects: 40 }]);
   });
-
-  // Before 3.3 a second Ractor can crash Ruby while allocations are traced.
-  if (atLeast(ruby, '3.3')) {
-    test('is refused while another Ractor runs', async () => {
-      const source = 'Warning[:experimental] = false\nRactor.new { sleep }\nputs "ready"\n$stdout.flush\n$stdin.read';
-      const { profile } = await snapshotWhileWaiting(source, ruby);
-      expect(profile.sections.heap).toBeUndefined();
-      expect(profile.warnings.map(({ message }) => message).join()).toContain('while several Ractors run');
-    });
-  }
 });
 
 test('lists duplicated strings on request, shared and binary ones too', async () => {

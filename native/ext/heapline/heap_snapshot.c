@@ -194,19 +194,6 @@ static void write_root(const char *category, VALUE object, void *data) {
     write_reference(object, heap);
 }
 
-typedef struct {
-    VALUE first;
-    bool several;
-} ractor_search;
-
-/* The VM's roots hold each Ractor that has not ended. */
-static void find_ractor(const char *category, VALUE object, void *data) {
-    ractor_search *search = data;
-    if (strcmp(category, "vm") != 0 || !hl_is_data_named(object, "ractor")) return;
-    if (!search->first) search->first = object;
-    if (object != search->first) search->several = true;
-}
-
 static VALUE write_heap(VALUE data) {
     snapshot *heap = (snapshot *)data;
     hl_output *out = heap->out;
@@ -214,13 +201,7 @@ static VALUE write_heap(VALUE data) {
     clock_gettime(CLOCK_REALTIME, &now);
     hl_output_text(out, "{\"type\":\"SNAPSHOT\",\"time\":");
     hl_output_number(out, (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000);
-    hl_output_text(out, heap->with_strings ? ",\"strings\":true" : ",\"strings\":false");
-
-    /* Another Ractor would change the heap under the walk, and Ruby gives an extension no way to stop it. */
-    ractor_search ractors = {0};
-    rb_objspace_reachable_objects_from_root(find_ractor, &ractors);
-    hl_output_text(out, ractors.several ? ",\"refused\":\"ractors\"}\n" : "}\n");
-    if (ractors.several) return Qnil;
+    hl_output_text(out, heap->with_strings ? ",\"strings\":true}\n" : ",\"strings\":false}\n");
 
     rb_objspace_reachable_objects_from_root(write_root, heap);
     end_roots(heap);

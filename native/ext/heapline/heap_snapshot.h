@@ -5,8 +5,9 @@
 #include <stdbool.h>
 
 /*
- * Call it with the GVL held, outside any hook, right after a full GC. It runs no Ruby code and does not raise, but
- * it allocates a few objects. The file appears whole or not at all. Only `with_strings` puts string contents in it.
+ * Call it with the GVL held, outside any hook, right after a full GC, and with no other Ractor running. It runs no
+ * Ruby code and does not raise, but it allocates a few objects. The file appears whole or not at all. Only
+ * `with_strings` puts the contents of strings in it.
  */
 bool hl_heap_snapshot_write(const char *path, bool with_strings);
 
