@@ -3,7 +3,7 @@ import { headline, qualified, shareOf } from '../report/phrases';
 import { parseRuby, type Position } from '../source/parse';
 import { formatShare } from '../text/numbers';
 import type { Cost, Evidence } from './evidence';
-import type { Finding, Rule } from './rule';
+import type { Edit, Finding, Rule } from './rule';
 import { append } from './rules/append';
 import { cacheFormat } from './rules/cache-format';
 import { filterMap, find, flatMap, lazy } from './rules/chains';
@@ -69,6 +69,15 @@ function supersedes(earlier: { rule: RuleId; span: Span }, later: { rule: RuleId
   );
 }
 
+/** A last guard against a spelling of Ruby that a rule did not foresee. */
+async function stillParses(text: string, edits: Edit[]): Promise<boolean> {
+  let bytes = Buffer.from(text);
+  for (const edit of edits.toSorted((a, b) => b.start - a.start)) {
+    bytes = Buffer.concat([bytes.subarray(0, edit.start), Buffer.from(edit.text), bytes.subarray(edit.end)]);
+  }
+  return !(await parseRuby(bytes.toString())).hasErrors;
+}
+
 /** The advice for one Ruby file, costliest first. Text that does not parse gets none. */
 export async function advise(text: string, evidence: Evidence): Promise<Advice[]> {
   const { hotLines } = evidence;
@@ -85,6 +94,8 @@ export async function advise(text: string, evidence: Evidence): Promise<Advice[]
       if (evidence.isHot(next.cost) && !found.some((earlier) => supersedes(earlier, next))) found.push(next);
     }
   }
+
+  for (const finding of found) if (finding.fix && !(await stillParses(text, finding.fix.edits))) delete finding.fix;
 
   const rangeOf = ({ start, end }: Span) => parsed.rangeOf({ startOffset: start, length: end - start });
   return found

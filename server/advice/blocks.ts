@@ -48,7 +48,7 @@ export function bodyWith(name: string, call: prism.CallNode, tree: SyntaxTree): 
   const [body, parameter] = [soleExpression(call), soleParameter(call)];
   if (!body || !parameter) return undefined;
   const nodes = descendants(body);
-  if (nodes.some((node) => isHeredoc(node, tree))) return undefined;
+  if (nodes.some((node) => isHeredoc(node, tree) || node instanceof prism.NextNode)) return undefined;
   if (parameter === name) return tree.text(body);
   const isTaken = (node: Node) => 'name' in node && node.name === name && !('receiver' in node && node.receiver);
   if (nodes.some((node) => isTaken(node) || node instanceof prism.ImplicitNode)) return undefined;

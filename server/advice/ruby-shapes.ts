@@ -15,7 +15,10 @@ export function isAny<Classes extends NodeClass[]>(
   return classes.some((nodeClass) => node instanceof nodeClass);
 }
 
-export function isCall(node: Node | null | undefined, names: Set<string>): node is prism.CallNode {
+/** The brand keeps a call that fails the test from being narrowed to `never`. */
+type NamedCall = prism.CallNode & { readonly hasWantedName: unique symbol };
+
+export function isCall(node: Node | null | undefined, names: Set<string>): node is NamedCall {
   return node instanceof prism.CallNode && names.has(node.name);
 }
 

@@ -44,6 +44,7 @@ export class SyntaxTree {
   readonly newline: string;
   private readonly parents = new Map<Node, Node>();
   private readonly nodesByLine: Node[][] = [];
+  private names: Set<string> | undefined;
 
   constructor(private readonly parsed: ParsedRuby) {
     this.newline = parsed.text.includes('\r\n') ? '\r\n' : '\n';
@@ -111,9 +112,16 @@ export class SyntaxTree {
 
   /** `base`, numbered if the file already uses that word. */
   unusedName(base: string): string {
-    const words = new Set(this.parsed.text.match(/(?<![\w@$])\w+/g));
+    this.names ??= new Set(this.parsed.text.match(/(?<![\w@$])\w+/g));
     let name = base;
-    for (let number = 2; words.has(name); number++) name = `${base}_${number}`;
+    for (let number = 2; this.names.has(name); number++) name = `${base}_${number}`;
+    return name;
+  }
+
+  /** An unused name that no other fix will get, so that a file's fixes can be applied together. */
+  claimName(base: string): string {
+    const name = this.unusedName(base);
+    this.names!.add(name);
     return name;
   }
 }

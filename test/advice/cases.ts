@@ -88,7 +88,7 @@ end
 order = Order.new
 status = "packed"
 p 2000.times.count { order.open?(status) }`,
-    expected: { fixed: '  STATUS_VALUES = %w[new päid packed].freeze\n\n  # Whether it is under way.\n' },
+    expected: { fixed: '  OPEN_STATUS_VALUES = %w[new päid packed].freeze\n\n  # Whether it is under way.\n' },
   },
   {
     name: 'a hash in a variable',
@@ -102,6 +102,11 @@ p 2000.times.count { order.open?(status) }`,
     expected: { fixed: 'MOST = 99\nSCORE_RANGE = (1..MOST)\n\nhits = 3000.times.count { |score| SCORE_RANGE.cover?' },
   },
   {
+    name: 'an array right after a keyword',
+    source: 'def wanted?(n)\n  return[1, 2].any?(n)\nend\np 3000.times.count { wanted?(_1) }',
+    expected: { fixed: 'return WANTED_VALUES.any?(n)' },
+  },
+  {
     name: 'an array that is handed on',
     source: 'def width(row) = row.size\np 3000.times.sum { width([1, 2, 3]) }',
     expected: { fixed: 'width(FIXED_VALUES)', condition: 'nothing changes the array' },
@@ -110,6 +115,10 @@ p 2000.times.count { order.open?(status) }`,
   {
     name: 'a hash of counters',
     source: 'p((1..3000).sum do |n|\n  seen = { a: 0 }\n  seen[:a] += n\n  seen[:a]\nend)',
+  },
+  {
+    name: 'a hash that holds a list to fill',
+    source: 'p 3000.times.sum { |n| { stack: [] }.merge(n: n)[:stack].push(n).size }',
   },
   { name: 'an array with a variable', source: 'p 3000.times.sum { |n| [1, n].sum }' },
 ];
@@ -148,6 +157,10 @@ const filterMap: Case[] = [
   {
     name: 'a hash, whose select yields the key',
     source: often('list.first(50).tally.select { |n| n > 9 }.map { |n| n * 1 }'),
+  },
+  {
+    name: 'pairs, of which filter_map takes the first',
+    source: often('list.each_with_index.select { |pair| pair[1] > 250 }.map { |pair| [pair] }').replace('1200', '20'),
   },
   { name: 'lists too short to gain', source: often('list.first(2).select(&:even?).map { |n| n + 1 }') },
 ];

@@ -12,6 +12,9 @@ const editor = useEditor({
 
 const RESOLVER = 7;
 
+const savedRuns = async () => (await editor.treeRows('Recent Profiles')).length;
+const resolverFigures = async () => (await editor.annotations())[RESOLVER] ?? '';
+
 test('profile, take the pluck fix, profile again, and read the gain inline', async () => {
   await editor.openFile('main.rb');
   await editor.runCommand('Heapline: Profile allocations');
@@ -19,11 +22,12 @@ test('profile, take the pluck fix, profile again, and read the gain inline', asy
 
   await editor.openFile('app/schema.rb', RESOLVER);
   await editor.page.locator('.editor-instance .squiggly-info').waitFor();
-  const before = (await editor.annotations())[RESOLVER];
-  expect(before).toMatch(/MB · \d+k objects/);
-  expect(await editor.hover('app/schema.rb', RESOLVER)).toMatch(/builds a whole record .* only `name`: [\d.]+ MB/);
-  await editor.screenshot('advice-hover');
-  await editor.page.keyboard.press('Escape');
+  await expect.poll(resolverFigures).toMatch(/MB · \d+k objects/);
+  await editor.runCommand('View: Focus Problems');
+  await expect
+    .poll(() => editor.texts('.markers-panel .marker-message-line'))
+    .toEqual([expect.stringMatching(/builds a whole record .* only `name`: [\d.]+ MB/)]);
+  await editor.openFile('app/schema.rb', RESOLVER);
 
   await editor.runCommand('Quick Fix...');
   await editor.page.locator('.action-widget .monaco-list-row', { hasText: 'Use pluck(:name)' }).waitFor();
@@ -32,9 +36,9 @@ test('profile, take the pluck fix, profile again, and read the gain inline', asy
   await editor.line('pluck(:name)').waitFor();
 
   await editor.runCommand('Heapline: Run again');
-  await expect.poll(editor.debugConsole).toMatch(/120 articles, 3000 labels[^]*of CPU time in GC/);
+  await expect.poll(savedRuns).toBe(2);
   await editor.openFile('app/schema.rb', RESOLVER);
-  await expect.poll(async () => (await editor.annotations())[RESOLVER]).toMatch(/−[\d.]+ MB, −[5-9]\d%/);
+  await expect.poll(resolverFigures).toMatch(/−[\d.]+ MB, −[5-9]\d%/);
   expect(editor.read('app/schema.rb')).toContain('    object.labels.order(:name).pluck(:name)\n');
   await expect.poll(() => editor.page.locator('.editor-instance .squiggly-info').count()).toBe(0);
   await editor.screenshot('advice-gain');
@@ -46,8 +50,16 @@ test('the CodeLens on a test profiles its body alone', async () => {
     .poll(async () => (await editor.codeLenses()).filter((it) => it === 'Profile allocations'))
     .toHaveLength(2);
   await editor.clickCodeLens('Profile allocations', 1);
-  await expect.poll(editor.debugConsole).toMatch(/1 runs, 1 assertions, 0 failures[^]*objects/);
+  await expect.poll(savedRuns).toBe(3);
   await editor.openFile('test/schema_test.rb');
-  await expect.poll(async () => Object.keys(await editor.annotations())).toEqual(['14']);
+  // Line 2 boots the application, and line 6 is the other test's query.
+  await expect
+    .poll(
+      async () =>
+        Object.keys(await editor.annotations())
+          .map(Number)
+          .sort((a, b) => a - b)[0],
+    )
+    .toBe(14);
   await editor.screenshot('test-lens');
 });

@@ -78,9 +78,11 @@ function hoist(call: prism.CallNode, loop: Node, tree: SyntaxTree): Finding['fix
   const hasModifier = tree.ancestors(statement).some((it) => {
     return isAny(it, prism.IfNode, prism.UnlessNode, prism.WhileNode) && spanOf(it).start === spanOf(statement).start;
   });
-  if (indent === undefined || isGuarded || hasModifier) return undefined;
+  const method = tree.ancestors(statement)[1];
+  const isEndless = method instanceof prism.DefNode && !!method.equalLoc;
+  if (indent === undefined || isGuarded || hasModifier || isEndless) return undefined;
   const subject = [call.receiver, ...argumentsOf(call)].find((it) => it instanceof prism.LocalVariableReadNode);
-  const name = tree.unusedName(subject ? `${subject.name}_text` : 'formatted');
+  const name = tree.claimName(subject ? `${subject.name}_text` : 'formatted');
   return {
     title: 'Format once, before the loop',
     edits: [

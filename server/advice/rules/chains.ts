@@ -1,7 +1,7 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
 import { bodyWith, sideEffects, soleExpression, soleParameter, symbolProc } from '../blocks';
-import { originalName } from '../evidence';
+import { originalName, type Sighting } from '../evidence';
 import { allOf, insert, replace, type Finding, type Rule, type RuleContext } from '../rule';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
 import { descendants, spanOf, type Span, type SyntaxTree } from '../syntax-tree';
@@ -9,6 +9,8 @@ import { descendants, spanOf, type Span, type SyntaxTree } from '../syntax-tree'
 const MAP = words('map collect');
 const SELECT = words('select filter find_all');
 const STAGES = words('map collect select filter find_all reject filter_map flat_map take_while drop_while');
+const PAIRERS = words('each_with_index with_index each_with_object with_object');
+const ONE_AT_A_TIME = 'the collection yields one value at a time';
 const TAKES = words('first take');
 
 /** Each rewrite costs a few small objects a call, so it gains only where a call now allocates more than this. */
@@ -53,6 +55,16 @@ function observe(stages: prism.CallNode[], last: prism.CallNode, { tree, evidenc
   const name = stageNames[0]!;
   const calls = evidence.cost(arraysOf(name)).objects / stageNames.filter((it) => it === name).length;
   return { all, calls, arrays: stageNames.flatMap(arraysOf) };
+}
+
+/**
+ * `select` packs several yielded values into one item, but `filter_map` and a lazy `map` take the first alone.
+ * An array yields one at a time, and so does a range.
+ */
+function yieldsSeveral({ receiver }: prism.CallNode, arrays: Sighting[]): 'never' | 'unknown' | 'likely' {
+  if (isCall(receiver, PAIRERS) && !receiver.block) return 'likely';
+  const isRange = receiver instanceof prism.ParenthesesNode && descendants(receiver)[2] instanceof prism.RangeNode;
+  return isRange || arrays.every(({ callee }) => callee?.label.startsWith('Array#')) ? 'never' : 'unknown';
 }
 
 /** Renames `stage` and drops the call that follows it. */
@@ -133,7 +145,8 @@ export const filterMap: Rule = (node, context) => {
   ];
   if (!seen || effects === 'some' || falsy === 'likely') return;
   const sightings = seen.arrays.filter(({ callee }) => callee?.name === 'select');
-  if (evidence.cost(sightings).bytes < seen.calls * WORTHWHILE_BYTES.filterMap) return;
+  const several = yieldsSeveral(select, sightings);
+  if (several === 'likely' || evidence.cost(sightings).bytes < seen.calls * WORTHWHILE_BYTES.filterMap) return;
   return {
     span: spanFrom(select, node),
     sightings,
@@ -142,6 +155,7 @@ export const filterMap: Rule = (node, context) => {
     condition: allOf(
       falsy === 'unknown' && 'no result is `nil` or `false`, which `filter_map` drops',
       effects === 'unknown' && 'the blocks have no side effects',
+      several === 'unknown' && ONE_AT_A_TIME,
     ),
     fix: fuse(select, node, tree),
   };
@@ -156,6 +170,8 @@ export const lazy: Rule = (node, context) => {
   if (!head || stages.length < 2) return;
   const [seen, effects] = [observe(stages, node, context), sideEffects(stages, tree)];
   if (!seen || effects === 'some') return;
+  const several = isCall(head, MAP) ? 'never' : yieldsSeveral(head, seen.arrays);
+  if (several === 'likely') return;
   // Each item that is taken still goes through every stage, and more slowly.
   const takenBytes = (soleInteger(node) ?? 0) * stages.length * 8 * 10;
   if (evidence.cost(seen.all).bytes < seen.calls * WORTHWHILE_BYTES.lazy) return;
@@ -166,7 +182,10 @@ export const lazy: Rule = (node, context) => {
     sightings: seen.all,
     problem: `Every item goes through ${stages.length} steps, and then \`${tree.text(spanFrom(node, node))}\` drops the rest`,
     remedy: '`lazy` stops when it has enough.',
-    condition: allOf(effects === 'unknown' && 'the blocks have no side effects'),
+    condition: allOf(
+      effects === 'unknown' && 'the blocks have no side effects',
+      several === 'unknown' && ONE_AT_A_TIME,
+    ),
     fix: {
       title: 'Make the chain lazy',
       edits: [

@@ -33,7 +33,9 @@ function isFixed(node: Node, tree: SyntaxTree): boolean {
 /** Whether the literal is built anew each time, and could not be for want of a constant. */
 function isRebuilt(node: Node, tree: SyntaxTree): boolean {
   const parts = descendants(node).slice(1);
-  if (parts.length === 0 || !isFixed(node, tree)) return false;
+  // An empty collection, at any depth, is there to be filled.
+  const isEmpty = (it: Node) => isCollection(it) && descendants(it).length === 1;
+  if (!isFixed(node, tree) || [node, ...parts].some(isEmpty)) return false;
   if (node instanceof prism.ArrayNode && !node.openingLoc) return false;
   // Ruby makes a range of integers once.
   if (node instanceof prism.RangeNode && parts.every((it) => isAny(it, prism.IntegerNode, prism.NilNode))) return false;
@@ -43,11 +45,13 @@ function isRebuilt(node: Node, tree: SyntaxTree): boolean {
 function nameFor(node: Node, suffix: string, tree: SyntaxTree): string {
   const parent = tree.parent(shapes.withParentheses(node, tree));
   const [argument] = shapes.callOn(node, tree)?.arguments_?.arguments_ ?? [];
-  const subject = [argument, shapes.scopeChain(node, tree).at(-1)]
-    .map((it) => (it && 'name' in it ? it.name?.match(/[a-z]\w+/i)?.[0] : undefined))
-    .find(Boolean);
-  const name = parent instanceof prism.LocalVariableWriteNode ? parent.name : `${subject ?? 'fixed'}_${suffix}`;
-  return tree.unusedName((/^[a-z]\w*$/.test(name) ? name : `fixed_${suffix}`).toUpperCase());
+  const method = shapes.scopeChain(node, tree).at(-1);
+  const wordOf = (it: Node | undefined) => (it && 'name' in it ? /[a-z]\w+/i.exec(it.name ?? '')?.[0] : undefined);
+  // The method's name keeps it apart from the constants of another file that opens the same class.
+  const prefix = method instanceof prism.DefNode ? wordOf(method) : undefined;
+  const variable = parent instanceof prism.LocalVariableWriteNode ? wordOf(parent) : undefined;
+  const subject = variable ? [variable] : [wordOf(argument) ?? (prefix ? undefined : 'fixed'), suffix];
+  return tree.claimName([...new Set([prefix, ...subject])].filter(Boolean).join('_').toUpperCase());
 }
 
 /** The statement of a class, module or file that holds `node`. A constant above it is in scope at `node`. */
@@ -77,14 +81,15 @@ function extract(node: Node, suffix: string, tree: SyntaxTree): Finding['fix'] {
   const name = nameFor(node, suffix, tree);
   const value = node instanceof prism.RangeNode ? `(${tree.text(node)})` : `${tree.text(node)}.freeze`;
   const outer = shapes.withParentheses(node, tree);
-  // In `puts(1..MAX)` the parentheses are the call's, but in `puts (1..MAX)` they are the range's.
   const receiving = shapes.callOn(node, tree);
   const target = isCall(receiving, FREEZE) ? receiving : outer;
+  const { start } = spanOf(target);
+  const followsWord = /\w/.test(tree.text({ start: start - 1, end: start }));
   return {
     title: `Move to the constant ${name}`,
     edits: [
       insert(tree.offsetAbove(statement), `${indent}${name} = ${value}${tree.newline}${tree.newline}`),
-      replace(target, name),
+      replace(target, followsWord ? ` ${name}` : name),
     ],
   };
 }
