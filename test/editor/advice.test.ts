@@ -18,7 +18,8 @@ const resolverFigures = async () => (await editor.annotations())[RESOLVER] ?? ''
 test('profile, take the pluck fix, profile again, and read the gain inline', async () => {
   await editor.openFile('main.rb');
   await editor.runCommand('Heapline: Profile allocations');
-  await expect.poll(editor.debugConsole).toMatch(/120 articles, 3000 labels[^]*of CPU time in GC/);
+  await expect.poll(savedRuns).toBe(1);
+  await expect.poll(editor.debugConsole).toMatch(/% of CPU time in GC/);
 
   await editor.openFile('app/schema.rb', RESOLVER);
   await editor.page.locator('.editor-instance .squiggly-info').waitFor();

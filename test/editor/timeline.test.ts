@@ -69,7 +69,7 @@ test('the charts take the colours of the theme', async () => {
         const { data } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
         return new Uint32Array(data.buffer).includes(green);
       });
-  await editor.runCommand('View: Hide Panel');
+  await editor.runCommand('View: Toggle Panel Visibility');
   for (const theme of ['light', 'high-contrast', 'dark'] as const) {
     await editor.setTheme(theme);
     await editor.webview().locator(`body.vscode-${theme}`).waitFor();
