@@ -23,13 +23,14 @@ const CALLS: ((call: string) => string)[] = [
  * A program whose methods call each other in random ways, and which loads them anew between rounds. It prints how
  * often Ruby itself saw each stack at which a Probe was made, a line each: the count, then the stack's lines.
  */
-export function randomProgram(below: (limit: number) => number): Record<string, string> {
+export function randomProgram(below: (limit: number) => number, withRescue: boolean): Record<string, string> {
+  const shapes = CALLS.filter((shape) => withRescue || !shape('').includes('rescue'));
   const methodCount = 6 + below(4);
   const methods = (version: number) =>
     Array.from({ length: methodCount }, (_, index) => {
       const callee = () => index + 1 + below(methodCount - index);
       const calls = [callee(), callee()].map((next) =>
-        CALLS[below(CALLS.length)](next === methodCount ? 'probe(n)' : `step${next}(n)`),
+        shapes[below(shapes.length)](next === methodCount ? 'probe(n)' : `step${next}(n)`),
       );
       const head = below(4) === 0 ? `define_method(:step${index}) do |n|` : `def step${index}(n)`;
       return `${'\n'.repeat(below(2 + version))}${head}\n  ${calls.join('\n  ')}\nend`;
@@ -38,14 +39,13 @@ export function randomProgram(below: (limit: number) => number): Record<string, 
   const files = Object.fromEntries([0, 1, 2].map((n) => [`steps${n}.rb`, `class Walker\n${methods(n)}\nend\n`]));
   const main = `class Probe; end
     SEEN = Hash.new(0)
-    LINES = Hash.new { |lines, path| lines[path] = File.readlines(path) }
     class Walker
       def around = yield
       def probe(_) = (Probe.new; note(caller_locations(0)))
       def note(stack)
-        own = stack.select { |at| at.absolute_path&.start_with?(__dir__) }
-        # Before 3.4 a backtrace from a rescue clause also holds the line that raised.
-        own.reject! { |at| LINES[at.absolute_path][at.lineno - 1].include?("raise") }
+        # Before 3.4 a backtrace has a frame for a rescue clause and another for the method around it.
+        running = stack.slice_when { |inner, _| !inner.label.start_with?("rescue in", "ensure in") }.map(&:first)
+        own = running.select { |at| at.absolute_path&.start_with?(__dir__) }
         SEEN[own.map { |at| "#{File.basename(at.path)}:#{at.lineno}" }.chunk(&:itself).map(&:first).join(" ")] += 1
       end
     end

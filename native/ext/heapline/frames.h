@@ -9,7 +9,7 @@
 #define HL_FRAME_TRUNCATED 0
 #define HL_LINE_UNKNOWN INT32_MIN
 
-/* A handler is a rescue or ensure clause. It runs above its method's frame, which still shows the line that raised. */
+/* A handler is a rescue or ensure clause. It runs above its method's frame, whose line has stopped running. */
 enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4 };
 
 /* The uint32_t fields but `flags` are names, or HL_NONE. */
