@@ -67,6 +67,8 @@ const budgetFile = z.strictObject({
 export async function readBudgets(file: string): Promise<Budget[]> {
   const remedy = 'A budget file looks like {"budgets": [{"where": {"file": "app/models"}, "max": {"bytes": "50MB"}}]}.';
   const text = await readTextFile(file, MAX_BUDGET_FILE_BYTES);
+  // A name in a legacy code page would match nothing, and its budget would pass.
+  if (text.includes('\ufffd')) throw new UserError(`${file} is not UTF-8 or UTF-16.`, 'Save it as UTF-8.');
   let json: unknown;
   try {
     json = JSON.parse(text);

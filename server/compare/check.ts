@@ -112,7 +112,7 @@ export function runCheck(view: ProfileView, budgets: Budget[], options: CheckOpt
 }
 
 function scopeOf({ name, where }: Budget): string {
-  return name ?? (where.map(({ key, value }) => `${key}=${value}`).join(' ') || 'whole profile');
+  return name || where.map(({ key, value }) => `${key}=${value}`).join(' ') || 'whole profile';
 }
 
 function verdictText({ budget, limit, passed, value, allowed, text, matchesNothing }: Verdict): string {

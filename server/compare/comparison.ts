@@ -136,6 +136,6 @@ export class Comparison {
     const lines = this.lineMaps.get(file);
     if (!lines) return line;
     // Totals overlap, so those of lines that were folded into one cannot be added up.
-    return charge === 'total' ? lines.follow(line)?.line : lines.successor(line);
+    return lines.successor(line, { folded: charge !== 'total' });
   }
 }

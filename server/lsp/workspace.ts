@@ -97,7 +97,7 @@ export class Workspace {
     const lines = profile.follow(file, text);
     return {
       position: { uri, line: lines.nearest(recordedLine) - 1 },
-      stale: lines.follow(recordedLine)?.stale ?? true,
+      stale: lines.follow(recordedLine)?.stale ?? !lines.isPastEnd(recordedLine),
     };
   }
 }

@@ -60,7 +60,7 @@ function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | n
   switch (key) {
     case 'line':
       // Native code has symbols in place of lines.
-      return line > 0 ? file * 2 ** 31 + line : `${file} ${method}`;
+      return line > 0 ? line * (view.profile.files.length + 1) + file : `${file} ${method}`;
     case 'file':
       return file;
     case 'gem':

@@ -20,14 +20,18 @@ export function paint(colors: Colors, tone: Tone = 'plain', text: string): strin
   return { plain: String, title: bold, quiet: dim, good: green, warm: yellow, bad: red }[tone](text);
 }
 
-export function pageAsText(page: Page, colors: Colors): string {
+export function pageAsText(page: Page, colors: Colors, widthOf?: (text: string) => number): string {
   const linesOf = (block: Block) =>
     'text' in block
       ? [paint(colors, block.tone, printable(block.text))]
-      : textTable(block, (text, row, column) => {
-          const isFigure = block.columns[column]!.kind === 'figure';
-          return paint(colors, row < 0 ? 'quiet' : isFigure ? block.tones?.[row] : 'plain', text);
-        });
+      : textTable(
+          block,
+          (text, row, column) => {
+            const isFigure = block.columns[column]!.kind === 'figure';
+            return paint(colors, row < 0 ? 'quiet' : isFigure ? block.tones?.[row] : 'plain', text);
+          },
+          widthOf,
+        );
   const groups = page.filter((group) => group.length > 0);
   return `${groups.map((group) => group.flatMap(linesOf).join('\n')).join('\n\n')}\n`;
 }

@@ -1,4 +1,3 @@
-import stringWidth from 'string-width';
 import { escapeMarkdown, markdownCode, printable } from '../text/escape';
 
 export interface Column {
@@ -13,17 +12,21 @@ export interface Table {
   rows: string[][];
 }
 
-/** For a terminal. `paint` may colour a padded cell; the headings are row -1. */
+/**
+ * For a terminal. `paint` may colour a padded cell; the headings are row -1. Names that are not in the last column line
+ * up only with a `widthOf` that knows wide characters, which is too slow to load for every run's summary.
+ */
 export function textTable(
   { columns, rows }: Table,
   paint: (text: string, row: number, column: number) => string,
+  widthOf = (text: string) => text.length,
 ): string[] {
   const lines = [columns.map(({ heading }) => heading), ...rows].map((cells) => cells.map(printable));
-  const widths = columns.map((_, at) => lines.reduce((most, cells) => Math.max(most, stringWidth(cells[at]!)), 0));
+  const widths = columns.map((_, at) => lines.reduce((most, cells) => Math.max(most, widthOf(cells[at]!)), 0));
   return lines.map((cells, line) =>
     cells
       .map((cell, at) => {
-        const padding = ' '.repeat(widths[at]! - stringWidth(cell));
+        const padding = ' '.repeat(widths[at]! - widthOf(cell));
         const padded = columns[at]!.kind === 'figure' ? padding + cell : at < cells.length - 1 ? cell + padding : cell;
         return paint(padded, line - 1, at);
       })

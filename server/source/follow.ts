@@ -59,9 +59,15 @@ export class LineMap {
     return index === UNMATCHED ? undefined : index + 1;
   }
 
-  /** The present line that does a recorded line's work: itself, edited or not, or what it was folded into. */
-  successor(recordedLine: number): number | undefined {
-    return this.follow(recordedLine)?.line ?? this.absorbed.get(recordedLine);
+  /** A compiled template has a few lines of code after the last line of its file. */
+  isPastEnd(recordedLine: number): boolean {
+    return recordedLine > this.before.length;
+  }
+
+  /** The present line that does a recorded line's work: itself, edited or not, or else what it was folded into. */
+  successor(recordedLine: number, { folded = true } = {}): number | undefined {
+    if (this.isPastEnd(recordedLine)) return recordedLine - this.before.length + this.after.length;
+    return this.follow(recordedLine)?.line ?? (folded ? this.absorbed.get(recordedLine) : undefined);
   }
 
   /** Where to go for a recorded line: to itself, or to the nearest line above it that is still there. */

@@ -73,6 +73,16 @@ describe('diff', () => {
     expect(rows).toMatchObject([{ before: { objects: 10 }, after: { objects: 4 } }]);
   });
 
+  test("matches the lines that a compiled template has past its file's end", () => {
+    const viewOf = (text: string, line: number) =>
+      new ProfileView(profileOf(scratch({ 'a.erb': text }), [{ at: `a.erb:${line}`, objects: 5 }]));
+    const rows = new Comparison(viewOf('a\n', 4), viewOf('a\nb\n', 5)).rows(
+      { by: ['line'], charge: 'total' },
+      'objects',
+    );
+    expect(rows).toMatchObject([{ before: { objects: 5 }, after: { objects: 5 } }]);
+  });
+
   test('compares only what both measured, and says how the runs differ', async () => {
     const a = profileOf('/app', [{ at: 'a.rb:1', objects: 5 }], { options: { disableGc: true } });
     const b = profileOf('/app', [{ at: 'a.rb:1', objects: 10, bytes: 400 }]);
@@ -131,13 +141,15 @@ describe('check', () => {
     expect(() => parseLimit('max', 'objects', '5MB', '')).toThrow('is not a limit');
   });
 
-  test('reads a budget file from a PowerShell redirect, and refuses a misspelt key', async () => {
+  test('reads a budget file from a PowerShell redirect, and refuses a code page or a misspelt key', async () => {
     const dir = scratch({
       plain: budgets,
       utf16: Buffer.from(`\ufeff${budgets}\r\n`, 'utf16le'),
+      legacy: Buffer.from(budgets.replace('app', 'café'), 'latin1'),
       typo: budgets.replace('"max"', '"maxx"'),
     });
     expect(await readBudgets(`${dir}/utf16`)).toEqual(await readBudgets(`${dir}/plain`));
+    await expect(readBudgets(`${dir}/legacy`)).rejects.toThrow('is not UTF-8');
     await expect(readBudgets(`${dir}/typo`)).rejects.toThrow('budgets[0].maxx is not a known key');
   });
 });

@@ -132,6 +132,16 @@ test('names stay text in every format', async () => {
   expect([JSON.parse(json).rows[0].class, json.includes('\u202e')]).toEqual([name, false]);
 });
 
+test('wide characters line up', async () => {
+  const dir = await saved(
+    profileOf('/app', [
+      { at: 'a.rb:1', class: '注文明細', objects: 2 },
+      { at: 'a.rb:2', objects: 1 },
+    ]),
+  );
+  expect(await output(dir, ['report', 'p', '--by', 'class,line'])).toMatch(/注文明細 {2}a\.rb:1\n.*String {4}a\.rb:2/);
+});
+
 test('colour is off in a pipe unless forced, and NO_COLOR wins', async () => {
   const dir = await saved(profileOf('/app', [{ at: 'a.rb:1', objects: 1 }]));
   const isColored = async (FORCE_COLOR?: string, NO_COLOR?: string) =>
