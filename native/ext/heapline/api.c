@@ -15,6 +15,9 @@
 /* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
 #define INTERFACE 1
 
+#define WIPED_STACK_BYTES 16384
+
+static const char CALL_BLOCK[] = "call_recorded_block";
 static char own_prefix[PATH_MAX];
 static size_t own_prefix_length;
 
@@ -25,8 +28,11 @@ static bool starts_with(const hl_name *name, const char *prefix, size_t length) 
 bool hl_api_is_own_stack(uint32_t stack) {
     static const char INTERNAL[] = "<internal:";
     if (own_prefix_length == 0) return false;
-    for (; stack != HL_NONE; stack = hl_node_at(stack)->parent) {
-        uint32_t path = hl_frame_at(hl_node_at(stack)->frame)->path;
+    for (uint32_t node = stack; node != HL_NONE; node = hl_node_at(node)->parent) {
+        const hl_frame *frame = hl_frame_at(hl_node_at(node)->frame);
+        uint32_t path = frame->path;
+        /* The program's block may be a C method, with no line between it and ours. */
+        if (node != stack && starts_with(hl_name_at(frame->label), CALL_BLOCK, sizeof CALL_BLOCK - 1)) return false;
         if (path == HL_NONE || starts_with(hl_name_at(path), INTERNAL, sizeof INTERNAL - 1)) continue;
         const hl_name *name = hl_name_at(path);
         if (!starts_with(name, own_prefix, own_prefix_length) || name->length == own_prefix_length) return false;
@@ -54,9 +60,17 @@ static VALUE uncounted(VALUE self) {
     return hl_tracker_uncounted(yield_nothing, Qnil);
 }
 
-static VALUE is_tracking(VALUE self) {
-    (void)self;
-    return hl_tracker_is_ready() ? Qtrue : Qfalse;
+__attribute__((noinline)) void hl_api_wipe_dead_stack(void) {
+    char area[WIPED_STACK_BYTES];
+    memset(area, 0, sizeof area);
+    __asm__ volatile("" : : "r"(area) : "memory");
+}
+
+/* Gives the block machine frames of its own, which can be wiped, and drops its value. */
+static VALUE call_recorded_block(VALUE self) {
+    rb_yield_values(0);
+    hl_api_wipe_dead_stack();
+    return self;
 }
 
 static VALUE epoch(VALUE self) {
@@ -96,7 +110,7 @@ void hl_api_define(VALUE native) {
     rb_define_const(native, "INTERFACE", INT2FIX(INTERFACE));
     rb_define_singleton_method(native, "claim_files", claim_files, 1);
     rb_define_singleton_method(native, "uncounted", uncounted, 0);
-    rb_define_singleton_method(native, "tracking?", is_tracking, 0);
+    rb_define_singleton_method(native, CALL_BLOCK, call_recorded_block, 0);
     rb_define_singleton_method(native, "epoch", epoch, 0);
     rb_define_singleton_method(native, "problems", problems, 0);
     rb_define_singleton_method(native, "missed_objects", missed_objects, 0);

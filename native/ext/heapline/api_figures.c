@@ -1,8 +1,5 @@
 #include "api_figures.h"
 
-#include <string.h>
-
-#include "api.h"
 #include "api_scopes.h"
 #include "classes.h"
 #include "frames.h"
@@ -16,7 +13,6 @@
 
 /* The low bits of a place; see live_counts. */
 #define RANK_MASK 3
-#define WIPED_STACK_BYTES 8192
 
 typedef struct {
     uint32_t bit; /* of a scope; 0 stands for the run's own profile */
@@ -106,15 +102,7 @@ static VALUE copy_rows(VALUE data) {
     return rb_assoc_new(rows, classes);
 }
 
-/* The GC takes any word on the machine stack for a reference, even one that a finished call left there. */
-static __attribute__((noinline)) void wipe_dead_stack(void) {
-    char area[WIPED_STACK_BYTES];
-    memset(area, 0, sizeof area);
-    __asm__ volatile("" : : "r"(area) : "memory");
-}
-
 static VALUE collect(VALUE self) {
-    wipe_dead_stack();
     hl_collect_and_measure();
     return self;
 }

@@ -25,15 +25,16 @@ module Heapline
 
     # Nil where the figures keep to the budget. Figures that missed something cannot show that they do.
     def failure(figures)
-      broken = @limits.select { |name, limit| figures.total(LIMITS.fetch(name).first) > limit }.keys
-      parts = broken.map { |name| excess(figures, name) }
+      parts = broken(figures).map { |name| excess(figures, name) }
       parts += figures.warnings.values.map { |warning| "The block could not be measured in full. #{warning}" }
       parts.join("\n\n") unless parts.empty?
     end
 
-    def kept?(figures) = @limits.all? { |name, limit| figures.total(LIMITS.fetch(name).first) <= limit }
+    def kept?(figures) = broken(figures).empty?
 
     private
+
+    def broken(figures) = @limits.select { |name, limit| figures.total(LIMITS.fetch(name).first) > limit }.keys
 
     def promise(name)
       _, verb, unit = LIMITS.fetch(name)

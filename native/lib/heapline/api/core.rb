@@ -34,7 +34,6 @@ module Heapline
   SESSION = Session.new
   private_constant :SESSION
 
-  # rubocop:disable Metrics/ParameterLists
   class << self
     # Records the block. It runs `warmup` times before that, to fill caches and load code.
     def report(options = nil, allow_files: nil, ignore_files: nil, trace: nil, top: 50, strings: false,
@@ -54,7 +53,6 @@ module Heapline
       SESSION.start(Options.new(allow_files:, ignore_files:, trace:, top:, strings:, internal:, charge:))
       nil
     end
-    # rubocop:enable Metrics/ParameterLists
 
     # The report since `start`, or nil without one. It pauses `heapline run`.
     def stop

@@ -40,7 +40,7 @@ module Heapline
 
     def class_name(row) = @class_names.fetch(row.class_number)
 
-    def total(figure) = rows.sum(&figure)
+    def total(figure) = rows.sum { |row| row.public_send(figure) }
 
     # [key, sum] for each key of the block's whose sum is not zero: the largest first, and ties by key.
     def ranking(figure, among = rows)
@@ -73,7 +73,7 @@ module Heapline
     end
 
     def in_wanted_files(rows)
-      wanted = Hash.new { |known, name| known[name] = options.file?(name) }
+      wanted = Hash.new { |known, name| known[name] = options.file?(name) } #: Hash[String, boolish]
       rows.select { |row| wanted[frame(row).file_name] }
     end
   end

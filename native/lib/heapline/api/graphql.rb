@@ -22,11 +22,11 @@ module Heapline
         request = Summary.begin_request(heapline_profiler, multiplex.queries)
         return super unless request
 
-        results = request.count { super }
-        Summary.add(results, request)
-        results
-      ensure
-        request&.finish
+        begin
+          request.count { super }.tap { |results| Summary.add(results, request) }
+        ensure
+          request.finish
+        end
       end
     end
 
@@ -54,7 +54,8 @@ module Heapline
         private
 
         def of(figures)
-          { "complete" => figures.warnings.empty?, "warnings" => figures.warnings.values, "totals" => sums(figures.rows),
+          { "complete" => figures.warnings.empty?, "warnings" => figures.warnings.values,
+            "totals" => sums(figures.rows),
             "locations" => top(figures, "location") { |row| figures.frame(row).short_location },
             "classes" => top(figures, "class") { |row| figures.class_name(row) } }
         end

@@ -43,9 +43,11 @@ module Heapline
       @classes = top(figures, rows) { |row| figures.class_name(row) }.map(&:first)
       paths = top(figures, rows) { |row| stacks.call_path(row.stack, PATH_DEPTH).map(&:location) }
       @call_paths = paths.map { |locations, live_objects| { locations:, live_objects: } }
-      frames = top(figures, rows) { |row| stacks.charged_frame(row.stack, :self).then { [_1.location, _1.label] } }
+      frames = top(figures, rows) { |row| line_and_method(stacks.charged_frame(row.stack, :self)) }
       @hottest_frames = frames.map { |(location, method), live_objects| { location:, method:, live_objects: } }
     end
+
+    def line_and_method(frame) = [frame.location, frame.label]
 
     def top(figures, rows, &key)
       ranked = figures.ranking(:live_objects, rows, &key).first(TOP)
@@ -56,7 +58,8 @@ module Heapline
 
     def headline
       amount, unit = objects_per_second >= 10 ? [objects_per_second, "second"] : [objects_per_second * 60, "minute"]
-      growth = "grew by #{Text.count(gained_objects)}, about #{Text.count(Float(format("%.2g", amount)).ceil)} a #{unit}"
+      rate = Float(format("%.2g", amount)).ceil
+      growth = "grew by #{Text.count(gained_objects)}, about #{Text.count(rate)} a #{unit}"
       return "Possible leak: live objects from this line #{growth} (#{classes.join(", ")})." unless spread?
 
       "Possible leak: live #{classes.first} objects #{growth}, on several lines and most on this one."

@@ -32,7 +32,8 @@ module Heapline
       counts, work = live_counts
       if @series.any? { |key, growth| growth.deserves_collection?(counts.fetch(key, 0)) }
         Native.collect
-        observe(*live_counts, counts)
+        collected, work = live_counts
+        observe(collected, work, counts)
         explain
       else
         observe(counts, work, nil)

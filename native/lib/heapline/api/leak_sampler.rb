@@ -16,7 +16,7 @@ module Heapline
       @threshold = Options.whole_number(:threshold, threshold, least: 1)
       @increases = Options.whole_number(:increases, increases, least: 1)
       @interval = interval && seconds(interval)
-      @on_leak = on_leak || proc { |leak| Text.complain(leak.to_s) }
+      @on_leak = on_leak
       @lock = Thread::Mutex.new
       @stop_asked = Thread::ConditionVariable.new
       @leaks = []
@@ -25,14 +25,7 @@ module Heapline
 
     # A fork ends the sampling. Call this again in the child, where it starts afresh.
     def start
-      @lock.synchronize do
-        next if running?
-
-        restart
-        @pid = Process.pid
-        interval = @interval
-        @thread = Thread.new { watch(interval) } if interval
-      end
+      @lock.synchronize { launch unless running? }
       self
     end
 
@@ -53,9 +46,17 @@ module Heapline
     private
 
     def seconds(interval)
-      return interval.to_f if interval.is_a?(Numeric) && interval.positive? && interval.finite?
+      seconds = Float(interval, exception: false) unless interval.is_a?(String)
+      return seconds if seconds&.positive? && seconds.finite?
 
       raise ArgumentError, "interval must be a number of seconds above zero, or nil, not #{interval.inspect}."
+    end
+
+    def launch
+      restart
+      @pid = Process.pid
+      interval = @interval
+      @thread = Thread.new { watch(interval) } if interval
     end
 
     def restart
@@ -87,8 +88,9 @@ module Heapline
     end
 
     def tell(news)
+      on_leak = @on_leak
       news.each do |leak|
-        Native.uncounted { @on_leak.call(leak) }
+        Native.uncounted { on_leak ? on_leak.call(leak) : Text.complain(leak.to_s) }
       rescue StandardError => e
         Text.complain("The leak callback raised #{e.class}: #{e.message} (#{e.backtrace&.first})")
       end

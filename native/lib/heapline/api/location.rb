@@ -11,15 +11,16 @@ module Heapline
       path = SourceFiles.real_path(file)
       spellings = [file, path, (SourceFiles::MAIN_NAME if path == SourceFiles::MAIN_PATH)].compact
       exact = candidates.find { |candidate| spellings.any? { |spelling| candidate.name == "#{spelling}:#{line}" } }
-      exact || only(candidates.select { |candidate| candidate.name.end_with?("/#{file}:#{line}") }, name)
+      exact || by_ending(candidates, "#{file}:#{line}")
     end
 
-    def self.only(matches, name)
+    def self.by_ending(candidates, name)
+      matches = candidates.select { |candidate| candidate.name.end_with?("/#{name}") }
       return matches.first if matches.size < 2
 
       raise ArgumentError, "#{name} could be #{matches.map(&:name).join(" or ")}. Give more of its path."
     end
-    private_class_method :only
+    private_class_method :by_ending
 
     def initialize(frame, rows)
       @name = frame.location

@@ -7,7 +7,6 @@ module Heapline
   # The assertion that `require "heapline/minitest"` gives every test.
   module Minitest
     # Fails, naming the lines at fault, if the block goes over a limit. Returns the block's Report.
-    # rubocop:disable Metrics/ParameterLists
     def assert_allocations(message = nil, objects: nil, bytes: nil, retained: nil, retained_bytes: nil, warmup: 0,
                            threads: :current, &block)
       raise ArgumentError, "assert_allocations needs a block." unless block_given?
@@ -18,7 +17,6 @@ module Heapline
       Native.uncounted { assert(failure.nil?, [message, failure].compact.join("\n")) }
       Report.new(figures)
     end
-    # rubocop:enable Metrics/ParameterLists
   end
 end
 

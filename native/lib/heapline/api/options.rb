@@ -11,7 +11,6 @@ module Heapline
       raise ArgumentError, "#{name} must be a whole number from #{least} up, not #{value.inspect}."
     end
 
-    # rubocop:disable Metrics/ParameterLists
     def initialize(allow_files: nil, ignore_files: nil, trace: nil, top: nil, strings: false, internal: false,
                    charge: :self, threads: :all, warmup: 0)
       @allowed = pattern(:allow_files, allow_files)
@@ -24,9 +23,8 @@ module Heapline
       @threads = choice(:threads, threads, %i[all current])
       @warmup = warmup == true ? 1 : Options.whole_number(:warmup, warmup || 0)
     end
-    # rubocop:enable Metrics/ParameterLists
 
-    def file?(name) = !@ignored&.match?(name) && (@allowed.nil? || @allowed.match?(name))
+    def file?(name) = !@ignored&.match?(name) && (@allowed.nil? || @allowed&.match?(name))
 
     # What a saved profile says of the options that left objects out.
     def filters
@@ -54,20 +52,20 @@ module Heapline
     def pattern(name, given)
       return unless given
 
-      parts = (given.is_a?(Array) ? given : [given]).flat_map do |part|
-        next [part] if part.is_a?(Regexp)
-        next readings(Text.path(File.path(part))) if part.is_a?(String) || part.respond_to?(:to_path)
-
-        raise ArgumentError, "#{name} must be a String, a Regexp or an array of them, not #{given.inspect}."
-      end
+      parts = (given.is_a?(Array) ? given : [given]).flat_map { |part| part.is_a?(Regexp) ? [part] : readings(part) }
       parts.empty? ? nil : Regexp.union(parts)
+    rescue TypeError
+      raise ArgumentError, "#{name} must be a String, a Regexp or an array of them, not #{given.inspect}."
     end
 
     # memory_profiler reads a String as a regular expression. A path such as "c++/a (1).rb" must match too.
-    def readings(text)
-      [text, Regexp.new(text)]
-    rescue RegexpError
-      [text]
+    def readings(path)
+      text = Text.path(File.path(path))
+      begin
+        [text, Regexp.new(text)]
+      rescue RegexpError
+        [text]
+      end
     end
   end
   private_constant :Options

@@ -53,8 +53,8 @@ module Heapline
     def name(text) = Text.printable(@normalize_paths ? normalized(text) : text)
 
     def normalized(path)
-      library = path[%r{ruby/\d\.[^/]+/\K.+}]
-      path[%r{.*/gems/\K.+}] || (library && "ruby/lib/#{library}") || path[%r{[^/]+/(?:app|bin|lib).*}] || path
+      library = path[%r{ruby/\d\.[^/]+/\K.+}]&.prepend("ruby/lib/")
+      path[%r{.*/gems/\K.+}] || library || path[%r{[^/]+/(?:app|bin|lib).*}] || path
     end
 
     def size(bytes, plain_unit = "")

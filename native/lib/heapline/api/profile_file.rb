@@ -11,7 +11,10 @@ module Heapline
 
     def initialize(figures)
       @figures = figures
-      @files, @frames, @classes, @nodes = Array.new(4) { Hash.new { |table, key| table[key] = table.size } }
+      @files = numbering
+      @frames = numbering
+      @classes = numbering
+      @nodes = numbering
     end
 
     # Atomic: a reader never sees half a profile, and a failure leaves the previous file as it was.
@@ -19,14 +22,17 @@ module Heapline
       text = "#{json(document)}\n"
       part = File.join(File.dirname(path), ".heapline-#{Process.pid}-#{Random.urandom(6).unpack1("H*")}")
       make_folder(File.dirname(path))
-      File.binwrite(part, text, mode: File::WRONLY | File::CREAT | File::EXCL)
+      File.binwrite(part, text, mode: "wbx")
       File.rename(part, path)
     rescue SystemCallError => e
       File.delete(part) if part && File.exist?(part)
-      raise Error, "Cannot write #{path}: #{e.class.new.message}. Choose a path that this user can write."
+      raise Error, "Cannot write #{path}: #{e.message[/.*?(?= @ | - |\z)/]}. Choose a path that this user can write."
     end
 
     private
+
+    # Gives each new key the next number.
+    def numbering = Hash.new { |table, key| table[key] = table.size }
 
     def make_folder(dir)
       return if File.exist?(dir)
@@ -61,7 +67,10 @@ module Heapline
     end
 
     def column(groups, figure)
-      groups.map { |rows| figure == :age_max ? rows.map(&figure).max : rows.sum(&figure) }
+      groups.map do |rows|
+        amounts = rows.map { |row| row.public_send(figure) }
+        figure == :age_max ? amounts.max : amounts.sum
+      end
     end
 
     # The file's number for each of the tracker's stacks. The frames of this library are dropped.
@@ -71,7 +80,7 @@ module Heapline
       stacks.nodes.each do |node|
         frame = stacks.frame(node)
         parent = numbers.fetch(stacks.parent(node))
-        numbers[node] = frame.file&.api? ? parent : @nodes[[parent, @frames[frame]]]
+        numbers[node] = frame.api? ? parent : @nodes[[parent, @frames[frame]]]
       end
       numbers
     end

@@ -28,13 +28,23 @@ module Heapline
       end
 
       def profile(request, env)
-        status, headers, body = request.count { @app.call(env) }
-        streamed = Body.around(body, request) unless body.respond_to?(:to_ary) || body.respond_to?(:to_path)
-        request.finish unless streamed
-        headers = Native.uncounted { headers.merge(HEADER => request.name) } if streamed || request.saved?
-        [status, headers, streamed || body]
-      ensure
-        request.finish unless streamed
+        status, headers, body = respond(request, env)
+        is_ready = body.respond_to?(:to_ary) || body.respond_to?(:to_path)
+        request.finish if is_ready
+        return [status, headers, body] if is_ready && !request.saved?
+
+        named = Native.uncounted { headers.merge(HEADER => request.name) }
+        [status, named, is_ready ? body : Body.around(body, request)]
+      end
+
+      # A request that raises or throws gets its profile too.
+      def respond(request, env)
+        response = nil #: response?
+        begin
+          response = request.count { @app.call(env) }
+        ensure
+          request.finish unless response
+        end
       end
     end
 

@@ -15,14 +15,16 @@ module Heapline
     STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."
 
     # The figures of the block.
-    def self.of(options)
+    def self.of(options, &block)
+      options.warmup.times { Native.call_recorded_block(&block) }
       recording = new(options)
-      options.warmup.times { yield } # rubocop:disable Style/ExplicitBlockArgument -- `times` would pass a number
-      recording.start
-      yield
-      recording.finish
-    ensure
-      recording&.close
+      begin
+        recording.start
+        Native.call_recorded_block(&block)
+        recording.finish
+      ensure
+        recording.close
+      end
     end
 
     attr_reader :options
@@ -107,7 +109,7 @@ module Heapline
     end
 
     def warnings
-      found = PROBLEMS.select { |bit, _| Native.problems.anybits?(bit) }.values.to_h
+      found = PROBLEMS.select { |bit, _| Native.problems.anybits?(bit) }.to_h { |_, both| [both.first, both.last] }
       found["reset"] = RESET if reset?
       missed = Native.missed_objects - @missed_before
       return found unless missed.positive?

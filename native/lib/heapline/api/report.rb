@@ -5,6 +5,7 @@ module Heapline
   class Report
     def initialize(figures)
       @figures = figures
+      @gems = {}
     end
 
     def total_allocated = @figures.total(:objects)
@@ -40,20 +41,18 @@ module Heapline
 
     def warnings = @figures.warnings.values
 
-    # rubocop:disable Metrics/ParameterLists
     def pretty_print(io = $stdout, to_file: nil, color_output: nil, detailed_report: true, scale_bytes: false,
                      normalize_paths: false, allocated_strings: nil, retained_strings: nil)
       # `pp` and IRB call a method of this name too.
       return io.text(inspect) if io.respond_to?(:breakable)
 
-      color = color_output.nil? ? !to_file && io.respond_to?(:tty?) && io.tty? : color_output
+      color = color_output.nil? ? terminal?(to_file || io) : color_output
       printer = Printer.new(self, color:, scale_bytes:, normalize_paths:)
       limits = { allocated: allocated_strings, retained: retained_strings } if @figures.strings
       text = Native.uncounted { detailed_report == false ? printer.totals : printer.everything(limits) }
-      to_file ? File.write(to_file, text) : io.puts(text)
+      to_file ? File.write(File.path(to_file), text) : io.puts(text)
       nil
     end
-    # rubocop:enable Metrics/ParameterLists
 
     # Writes a profile for the editor and the command line, and returns its path. It holds no String's text.
     def save(path)
@@ -68,6 +67,8 @@ module Heapline
 
     private
 
+    def terminal?(io) = io.respond_to?(:tty?) && io.tty?
+
     def top(figure, key)
       Native.uncounted do
         ranking = @figures.ranking(figure) { |row| label(row, key) }
@@ -81,7 +82,7 @@ module Heapline
       frame = @figures.frame(row)
       return frame.location if key == :location
 
-      key == :file ? frame.file_name : (@gems ||= {})[frame.file_name] ||= gem_label(frame.file_name)
+      key == :file ? frame.file_name : @gems[frame.file_name] ||= gem_label(frame.file_name)
     end
 
     # memory_profiler's groups: a gem with its version, a library of Ruby's, or a project's app, bin or lib folder.

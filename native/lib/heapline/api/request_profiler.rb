@@ -35,14 +35,14 @@ module Heapline
         @is_finished = true
         figures = @recording.finish
         figures.command = [@title]
-        @is_saved = Report.new(figures).save(@path)
+        @saved_path = Report.new(figures).save(@path)
         figures
       rescue StandardError => e
         Text.complain("The profile of #{Text.printable(@title)} was not saved. #{e.message}")
         figures
       end
 
-      def saved? = !@is_saved.nil?
+      def saved? = !@saved_path.nil?
     end
 
     def initialize(authorize, dir)

@@ -7,11 +7,9 @@ module Heapline
   # The matcher that `require "heapline/rspec"` gives every example.
   module RSpec
     # `expect { ... }.to allocate_at_most(objects: 10)`
-    # rubocop:disable Metrics/ParameterLists
     def allocate_at_most(objects: nil, bytes: nil, retained: nil, retained_bytes: nil, warmup: 0, threads: :current)
       BudgetMatcher.new(Budget.new({ objects:, bytes:, retained:, retained_bytes: }, warmup:, threads:))
     end
-    # rubocop:enable Metrics/ParameterLists
   end
 
   # Follows RSpec's protocol for matchers of blocks.
@@ -23,7 +21,7 @@ module Heapline
     def matches?(block) = (@failure = @budget.failure(measure(block))).nil?
 
     # Figures that missed something fail either way, unless what they hold is over the budget already.
-    def does_not_match?(block) = !@budget.kept?(measure(block))
+    def does_not_match?(block) = !@budget.kept?(measure(block)) # rubocop:disable Naming/PredicatePrefix
 
     def failure_message = @failure.to_s
 
@@ -38,7 +36,7 @@ module Heapline
     private
 
     def measure(block)
-      raise ArgumentError, "allocate_at_most needs a block: write `expect { ... }`." unless block.is_a?(Proc)
+      raise ArgumentError, "allocate_at_most needs a block: write `expect { ... }`." unless block.respond_to?(:to_proc) && block.respond_to?(:call)
 
       @budget.measure(&block)
     end

@@ -34,7 +34,7 @@ module Heapline
 
     # Since `start`; after `stop`, as they were then; before either, the surrounding run's.
     def figures
-      @recording&.read || @last || Native.uncounted { Figures.new(nil, Options.new) if Native.in_run? } || not_started
+      @recording&.read || @last || (Native.in_run? ? Native.uncounted { Figures.new(nil, Options.new) } : not_started)
     end
 
     def count_for(klass)

@@ -36,14 +36,14 @@ module Heapline
       return UNCHARGED if api?
       return NO_SOURCE unless kind == "source"
 
-      @below_root && !gem && !@below_root.match?(%r{(\A|/)(vendor|node_modules)/}) ? OWN : SOURCE
+      @below_root && !gem && !@below_root&.match?(%r{(\A|/)(vendor|node_modules)/}) ? OWN : SOURCE
     end
   end
 
   # Finds the file behind a frame's path, by the rules of server/runtimes/ruby/capture/file-resolver.ts.
   class SourceFiles
     def self.real_path(path, base = nil)
-      Text.path(File.realpath(path, base))
+      Text.path(File.realpath(path, base || "."))
     rescue SystemCallError, ArgumentError
       nil
     end

@@ -17,6 +17,8 @@ module Heapline
 
     def rank = file&.rank || SourceFile::UNCHARGED
 
+    def api? = file ? file.api? : label.end_with?("call_recorded_block")
+
     def file_name = file&.name || "(no file)"
 
     def location = @location ||= "#{file_name}:#{line}"
@@ -55,7 +57,7 @@ module Heapline
       path = [frame(node)]
       least = [frame(node).rank, SourceFile::SOURCE].max
       while node && path.size < depth
-        node = parent(node)
+        node = parent(node) #: untyped
         path << frame(node) if frame(node).rank >= least
       end
       path

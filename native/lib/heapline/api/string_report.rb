@@ -13,8 +13,8 @@ module Heapline
 
     # `found` is {text => {stack => count}}. It includes stacks that the options left out.
     def rank(found)
-      totals = found.map { |text, counts| [-counts.sum { |stack, count| @locations.key?(stack) ? count : 0 }, text] }
-      totals.reject { |total, _| total.zero? }.min(@top).map do |_, text|
+      totals = found.transform_values { |counts| counts.sum { |stack, count| @locations.key?(stack) ? count : 0 } }
+      totals.select { |_, total| total.positive? }.min_by(@top) { |text, total| [-total, text] }.map do |text, _|
         [text[0, SHOWN_CHARACTERS].to_s, by_location(found.fetch(text))]
       end
     end

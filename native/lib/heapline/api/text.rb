@@ -21,8 +21,8 @@ module Heapline
       def count(number) = number.to_s.gsub(/(?<=\d)(?=(\d{3})+\z)/, ",")
 
       # Kernel#warn is silent under -W0.
-      def complain(message, io = $stderr)
-        io.puts("heapline: #{message}")
+      def complain(message)
+        $stderr.write("heapline: #{message}\n")
       rescue IOError, SystemCallError
         nil
       end
