@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readProfile } from '../../server/profile/file';
-import { lineHashes } from '../../server/source/fingerprint';
+import { exactPart, lineHashes } from '../../server/source/line-hash';
 import { RUBIES } from '../support/rubies';
 import { evaluate, reportOf } from './programs';
 
@@ -159,7 +159,9 @@ describe('Heapline.report', () => {
     expect(profile.classes).toEqual(expect.arrayContaining(['Größe', 'SＳ', '(anonymous String)']));
     expect(profile.frames.map(({ method }) => method)).toContain('Object#größe');
     expect(profile.files.map((file) => path.relative(dir, file.path)).sort()).toEqual(['app.rb', odd]);
-    expect(profile.files.find((file) => file.path.endsWith(odd))?.lineHashes).toEqual(lineHashes(library.slice(1)));
+    expect(profile.files.find((file) => file.path.endsWith(odd))?.lineHashes).toEqual(
+      lineHashes(library.slice(1)).map(exactPart),
+    );
     expect(readFileSync(path.join(dir, value[0]), 'utf8')).not.toContain('secret');
     expect(readdirSync(path.join(dir, 'out/deep'))).toEqual(['a.heapline']);
   });

@@ -65,7 +65,7 @@ describe('inside heapline run', () => {
     20.times { KEPT << Item.new } # @before
     report = Heapline.report(strings: true) { 50.times { KEPT << Item.new } } # @block
     report.save(:"a.heapline".name); report.pretty_print(to_file: :"a.txt".name) # @calls
-    KEPT.pop(10).clear
+    10.times { KEPT.pop }
     [report.total_allocated, report.total_retained, Heapline["app.rb:4"]&.objects]`;
 
   it("keeps a block's objects in the profile, and adds none of the API's", async () => {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "api_figures.h"
+#include "api_mwrap.h"
 #include "api_scopes.h"
 #include "capture.h"
 #include "classes.h"
@@ -119,4 +120,5 @@ void hl_api_define(VALUE native) {
     rb_define_singleton_method(native, "live_objects", live_objects, 1);
     hl_scopes_define(native);
     hl_figures_define(native);
+    hl_mwrap_define(native);
 }

@@ -64,10 +64,10 @@ static bool lacks(VALUE hash, uint32_t number) { return rb_hash_lookup2(hash, UI
 
 static VALUE copy_row(const hl_row *row) {
     uint64_t live = row->allocated - row->freed;
-    return rb_ary_new_from_args(8, number_or_nil(row->stack), UINT2NUM(row->klass), ULL2NUM(row->allocated),
+    return rb_ary_new_from_args(9, number_or_nil(row->stack), UINT2NUM(row->klass), ULL2NUM(row->allocated),
                                 ULL2NUM(row->freed_bytes + row->measured_bytes), ULL2NUM(live),
                                 ULL2NUM(row->measured_bytes), ULL2NUM(row->freed_age_sum + row->measured_age_sum),
-                                UINT2NUM(row->age_max));
+                                UINT2NUM(row->age_max), ULL2NUM(row->freed_age_sum));
 }
 
 /* Adds the nodes and frames that are not there yet. */

@@ -1,5 +1,6 @@
 /* Heapline::Native, the tracker's private face to Ruby. */
 #include "api.h"
+#include "api_mwrap.h"
 #include "api_scopes.h"
 #include "control.h"
 #include "endings.h"
@@ -11,6 +12,7 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     const char *dir = StringValueCStr(run_dir);
     if (hl_tracker_is_ready() || !hl_control_connect(dir)) return Qfalse;
     hl_endings_watch_process();
+    hl_mwrap_watch_exit();
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;

@@ -5,10 +5,11 @@ module Heapline
   class Row
     INTERNAL = 0
 
-    attr_reader :stack, :class_number, :objects, :bytes, :live_objects, :live_bytes, :age_sum, :age_max
+    attr_reader :stack, :class_number, :objects, :bytes, :live_objects, :live_bytes, :age_sum, :age_max,
+                :freed_age_sum
 
     def initialize(fields)
-      @stack, @class_number, @objects, @bytes, @live_objects, @live_bytes, @age_sum, @age_max = fields
+      @stack, @class_number, @objects, @bytes, @live_objects, @live_bytes, @age_sum, @age_max, @freed_age_sum = fields
     end
   end
 

@@ -66,7 +66,11 @@ module Heapline
       return [@marks.fetch(0), now] if has_risen && @marks.last(@confirmations).all?(&:collected)
 
       from, to = leak
-      leak if from && to && !levelled_off?(now, from, to)
+      return leak unless from && to && levelled_off?(now, from, to)
+
+      # Should it grow again, fresh confirmations are enough.
+      @marks.map! { |mark| Observation.new(mark.count, mark.seconds, mark.work, false) }
+      nil
     end
 
     def levelled_off?(now, from, to)

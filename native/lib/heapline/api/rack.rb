@@ -33,8 +33,12 @@ module Heapline
         request.finish if is_ready
         return [status, headers, body] if is_ready && !request.saved?
 
-        named = Native.uncounted { headers.merge(HEADER => request.name) }
-        [status, named, is_ready ? body : Body.around(body, request)]
+        [status, with_name(headers, request.name), is_ready ? body : Body.around(body, request)]
+      end
+
+      # The app's own may be frozen or shared, and in Rack 2 need not be a Hash.
+      def with_name(headers, name)
+        Native.uncounted { (headers.respond_to?(:merge) ? headers : headers.to_h).merge(HEADER => name) }
       end
 
       # A request that raises or throws gets its profile too.
