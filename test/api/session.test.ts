@@ -88,6 +88,15 @@ describe('inside heapline run', () => {
     expect((await reportOf(dir, 'run.heapline')).totals.objects).toBe(0);
   });
 
+  it('needs no entry in the Gemfile under Bundler', async () => {
+    const { value } = await evaluate('[Heapline.report { Object.new }.total_allocated, defined?(Bundler)]', {
+      inRun: [],
+      args: ['-rbundler/setup'],
+      files: { Gemfile: '' },
+    });
+    expect(value).toEqual([1, 'constant']);
+  });
+
   it('says that a report is incomplete when the run is reset under it', async () => {
     const { value } = await evaluate('Heapline.report { Object.new; Heapline.reset }.warnings', { inRun: [] });
     expect(value).toEqual([expect.stringMatching(/were reset/)]);

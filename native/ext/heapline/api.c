@@ -1,6 +1,7 @@
 #include "api.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "api_figures.h"
@@ -49,6 +50,16 @@ static VALUE claim_files(VALUE self, VALUE prefix) {
     snprintf(own_prefix, sizeof own_prefix, "%s", StringValueCStr(prefix));
     own_prefix_length = strlen(own_prefix);
     return self;
+}
+
+void hl_api_join_run(void) {
+    hl_scopes_join_run();
+    hl_mwrap_watch_exit();
+    /* Claimed ahead, so that loading the API does not count either. */
+    char dir[PATH_MAX], real_dir[PATH_MAX];
+    const char *lib = getenv("HEAPLINE_LIB_DIR");
+    if (!lib || snprintf(dir, sizeof dir, "%s/heapline", lib) >= (int)sizeof dir) return;
+    if (realpath(dir, real_dir)) claim_files(Qnil, rb_str_new_cstr(real_dir));
 }
 
 static VALUE yield_nothing(VALUE unused) {

@@ -6,6 +6,9 @@
 
 void hl_api_define(VALUE native);
 
+/* Says that the tracker belongs to a run. Call it at boot, after hl_endings_watch_process. */
+void hl_api_join_run(void);
+
 /* Whether the innermost line on this stack is the Ruby API's own. What it allocates never counts. Safe in a hook. */
 bool hl_api_is_own_stack(uint32_t stack);
 

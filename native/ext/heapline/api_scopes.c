@@ -39,8 +39,8 @@ uint32_t hl_scope_bit(VALUE number) {
 
 void hl_scopes_need_tracker(void) {
     if (hl_tracker_is_ready()) return;
-    hl_api_fail("Heapline has stopped tracking: the program started a Ractor, or is exiting. Record code that uses no "
-                "Ractors.");
+    hl_api_fail("Heapline has stopped tracking. Either the program started a Ractor, which it cannot follow, or it is "
+                "exiting, or `heapline run` could not write its capture.");
 }
 
 static VALUE start_own_tracker(VALUE unused) {

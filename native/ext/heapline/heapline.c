@@ -1,7 +1,5 @@
 /* Heapline::Native, the tracker's private face to Ruby. */
 #include "api.h"
-#include "api_mwrap.h"
-#include "api_scopes.h"
 #include "control.h"
 #include "endings.h"
 #include "tracker.h"
@@ -12,11 +10,10 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     const char *dir = StringValueCStr(run_dir);
     if (hl_tracker_is_ready() || !hl_control_connect(dir)) return Qfalse;
     hl_endings_watch_process();
-    hl_mwrap_watch_exit();
+    hl_api_join_run();
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
-    hl_scopes_join_run();
     hl_tracker_skip_rest_of_require();
     return Qtrue;
 }

@@ -24,7 +24,7 @@ module Heapline
       if Native.in_run?
         Native.after_at_exit { write }
       else
-        ObjectSpace.define_finalizer(Mwrap, proc { write })
+        ObjectSpace.define_finalizer(Mwrap, ->(_) { write })
       end
     end
 

@@ -10,10 +10,7 @@ module Heapline
       # Outside a run, this is also what turns the tracker on.
       @recording = Recording.new(Options.new(internal: true)).start
       @has_malloc = Native.malloc?
-      return Text.complain(NO_MALLOC) unless @has_malloc
-
-      @recording.pause
-      Native.resume unless Native.in_run?
+      @has_malloc ? count_malloc_alone : Text.complain(NO_MALLOC)
     end
 
     # The largest first.
@@ -41,6 +38,12 @@ module Heapline
     end
 
     private
+
+    # malloc is counted while the tracker is not paused. In a run, that is for the run to say.
+    def count_malloc_alone
+      @recording.pause
+      Native.resume unless Native.in_run?
+    end
 
     def malloc_rows
       rows = Native.read_malloc_rows

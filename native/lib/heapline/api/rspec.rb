@@ -36,7 +36,7 @@ module Heapline
     private
 
     def measure(block)
-      raise ArgumentError, "allocate_at_most needs a block: write `expect { ... }`." unless block.respond_to?(:to_proc) && block.respond_to?(:call)
+      raise ArgumentError, "allocate_at_most needs a block: write `expect { ... }`." unless block.respond_to?(:call)
 
       @budget.measure(&block)
     end

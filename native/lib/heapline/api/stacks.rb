@@ -58,7 +58,8 @@ module Heapline
       least = [frame(node).rank, SourceFile::SOURCE].max
       while node && path.size < depth
         node = parent(node) #: untyped
-        path << frame(node) if frame(node).rank >= least
+        outer = frame(node)
+        path << outer if outer.rank >= least && outer.location != path.fetch(-1).location
       end
       path
     end
