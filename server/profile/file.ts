@@ -4,8 +4,8 @@ import { UserError } from '../user-error';
 import { gzipped, jsonOfColumns } from './encode';
 import type { Profile } from './model';
 
-export const FORMAT_NAME = 'heapline';
-export const FORMAT_VERSION = 1;
+const FORMAT_NAME = 'heapline';
+const FORMAT_VERSION = 1;
 
 const RECORD_AGAIN = 'Copy it again, or record a new profile with `heapline run`.';
 const NAMES_OUR_FORMAT = /"format"\s*:\s*"heapline"/;

@@ -45,7 +45,7 @@ export function keyLabel(view: ProfileView, row: Omit<QueryRow, 'figures'>, key:
 export function profileLabel({ run }: Profile, file?: string): string {
   const [program = '', ...args] = run.command;
   const words = [path.basename(program), ...args.map((arg) => (run.root ? arg.replace(`${run.root}/`, '') : arg))];
-  const [testLine = ''] = /:\d+$/.exec(String(run.options?.testBody)) ?? [];
+  const [testLine = ''] = /:[\d-]+$/.exec(String(run.options?.testBody)) ?? [];
   const command = words.join(' ').trim();
   return (
     (command.endsWith(testLine) ? command : command + testLine) ||
