@@ -16,7 +16,16 @@ Style/StringLiterals:
 Style/StringLiteralsInInterpolation:
   EnforcedStyle: double_quotes
 
+# Steep's type annotations start with `#:`.
+Layout/LeadingCommentSpace:
+  AllowRBSInlineAnnotation: true
+
+# It cannot read a list that excludes single releases.
+Gemspec/RequiredRubyVersion:
+  Enabled: false
+
 Style/Documentation:
+  AllowedConstants: [Heapline]
   Include:
     - 'native/**/*'
 
@@ -35,3 +44,12 @@ Metrics/MethodLength:
 
 Metrics/AbcSize:
   Max: 25
+
+Metrics/CyclomaticComplexity:
+  Max: 10
+
+Metrics/PerceivedComplexity:
+  Max: 10
+
+Metrics/ParameterLists:
+  CountKeywordArgs: false

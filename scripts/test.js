@@ -13,7 +13,7 @@ const STAGES = {
     tool('eslint', '--max-warnings', '0');
     tool('prettier', '--check', '--log-level', 'warn', '.');
     gem('rubocop', '--format', 'simple');
-    gem('steep', 'check');
+    gem('steep', 'check', '--jobs', '1', '--steepfile', 'native/Steepfile');
   },
   core() {
     tool('vitest', 'run');
