@@ -29,11 +29,14 @@ const HeapProfile = z.object({
   heapline: z.object({ metric: z.enum(['bytes', 'retainedBytes']), incomplete: z.array(z.string()) }).optional(),
 });
 
+/** Fewer samples than this may all be alive by chance. */
+const TELLING_SAMPLES = 100;
+
 /** V8 numbers its samples from 1 and drops those of collected objects, unless it was asked to keep them. */
 function metricOf({ samples, heapline }: z.infer<typeof HeapProfile>): SampledMetric {
   if (heapline) return heapline.metric;
   const last = samples.reduce((most, { ordinal }) => Math.max(most, ordinal), 0);
-  return last > 0 && last === samples.length ? 'bytes' : 'retainedBytes';
+  return last >= TELLING_SAMPLES && last === samples.length ? 'bytes' : 'retainedBytes';
 }
 
 /** Reads what `node --heap-prof` and the allocation sampler of Chrome's DevTools write. */

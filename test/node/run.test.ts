@@ -45,6 +45,11 @@ describe('estimates', () => {
     expectEstimate((await record(dir, ['node', '--expose-gc', 'app.js'])).profile, 'job.js:2 job');
   });
 
+  test('keep their lines in a CommonJS script that ESM imports', async () => {
+    const dir = scratch({ 'app.mjs': 'import "./job.cjs"; gc(); gc();', 'job.cjs': `\n${allocator('job')}\njob();` });
+    expectEstimate((await record(dir, ['node', '--expose-gc', 'app.mjs'])).profile, 'job.cjs:2 job');
+  });
+
   test('of async code match what V8 counts with no profiler', async () => {
     const source = `
       import { GCProfiler, getHeapStatistics } from 'node:v8';
@@ -78,6 +83,7 @@ describe('source maps', () => {
     '    for (let i = 0; i < count; i++) globalThis.last = new Array(Size.Wide);',
     '  };',
     'rows(4000); cells(4000);',
+    'for (let i = 0; i < 4000; i++) globalThis.last = new Array(Size.Wide);',
   ].join('\n');
   const compile = (options: ts.CompilerOptions) =>
     ts.transpileModule(SOURCE, { fileName: 'app.ts', compilerOptions: { target: ts.ScriptTarget.ES2022, ...options } });
@@ -89,6 +95,7 @@ describe('source maps', () => {
     const { profile } = await record(withPackages({ [file]: SOURCE }), [...command, file]);
     expectEstimate(profile, `${file}:6 rows`);
     expectEstimate(profile, `${file}:10 cells`);
+    expectEstimate(profile, `${file}:1 (top level)`);
     expect(profile.warnings).toEqual([]);
   });
 

@@ -30,6 +30,7 @@ describe('output and exit status are those of a plain run', () => {
     ['an exit listener that allocates', 'app.js', 'process.on("exit", () => { job(); process.exitCode = 4; });'],
     ['exit listeners removed', 'app.js', 'job(); process.removeAllListeners("exit"); process.exit(5);'],
     ['a debugger statement', 'app.js', 'job(); debugger; console.log(require("node:inspector").url());'],
+    ['a listener for workers', 'app.js', 'job(); process.on("worker", () => console.log("a worker"));'],
     ['a signal to itself', 'app.js', 'job(); process.kill(process.pid, "SIGTERM"); console.log("survived");'],
   ])('with %s', async (_, file, rest) => {
     const dir = scratch({ [file]: program(rest) });

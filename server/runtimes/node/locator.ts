@@ -7,6 +7,9 @@ import { realPath } from '../../source/path-map';
 import { readSource } from '../../source/source-text';
 import type { CallFrame } from './sample-tree';
 
+/** The name of a module's own code, outside any function. */
+export const TOP_LEVEL = '(top level)';
+
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
 const NEEDS_COMPILING = /\.([cm]?tsx?|jsx)$/;
 /** What stands before an arrow function that a variable names. */
@@ -82,7 +85,11 @@ export class Locator {
     return this.original(map, script, frame);
   }
 
-  private original(map: TraceMap, script: string, { functionName, lineNumber, columnNumber }: CallFrame): Location {
+  private original(
+    map: TraceMap,
+    script: string,
+    { functionName, lineNumber, columnNumber }: CallFrame,
+  ): Location | undefined {
     // A module's own code starts before the first thing that its map knows.
     if (lineNumber === 0 && columnNumber === 0) {
       const sources = map.resolvedSources.length === 1 ? map.resolvedSources : [];
@@ -96,8 +103,9 @@ export class Locator {
       const name = this.variableAt(source, found) ?? ((functionName && found.name) || undefined);
       return { file: this.fileAt(source), line: found.line, name };
     }
-    // What a compiler added has no line of its own; where it compiled in memory, not even in the script.
-    return { file: this.fileAt(script), line: NEEDS_COMPILING.test(script) ? 0 : lineNumber + 1 };
+    if (!NEEDS_COMPILING.test(script)) return { file: this.fileAt(script), line: lineNumber + 1 };
+    // Code that a loader added is on no disk: a helper, which counts as built in, or a wrapper around the module.
+    return functionName ? undefined : { file: this.fileAt(script), line: 1, name: TOP_LEVEL };
   }
 
   private variableAt(source: string, { line, column }: OriginalMapping): string | undefined {

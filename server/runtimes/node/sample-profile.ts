@@ -1,7 +1,7 @@
 import { ProfileBuilder } from '../../profile/builder';
 import { NONE, UNKNOWN_CLASS, type Frame, type Profile, type RunInfo } from '../../profile/model';
 import { formatBytes } from '../../text/numbers';
-import { Locator, type ScriptFacts } from './locator';
+import { Locator, TOP_LEVEL, type ScriptFacts } from './locator';
 import type { CallFrame, SampleTable } from './sample-tree';
 
 /** One sampler measures one of these, never both. */
@@ -72,6 +72,6 @@ export class SampleProfile {
     const name = functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
     const line = place?.line ?? 0;
     const file = place ? this.builder.file(place.file) : NONE;
-    return { file, line, firstLine: line, method: name || (isModule ? '(top level)' : '(anonymous)') };
+    return { file, line, firstLine: line, method: name || (isModule ? TOP_LEVEL : '(anonymous)') };
   }
 }

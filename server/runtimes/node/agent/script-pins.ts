@@ -38,7 +38,7 @@ export function pinScripts(inspector: OwnInspector): void {
     inspector.ask('Runtime.releaseObjectGroup', { objectGroup: GROUP });
     spentMs += process.cpuUsage(before).user / 1000;
   };
-  beforeModuleRuns((module) => {
+  beforeOwnModuleRuns((module) => {
     try {
       pin(module);
     } catch {
@@ -51,33 +51,25 @@ function plainProperty(owner: object, name: string, value: unknown): void {
   Object.defineProperty(owner, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
-/** By getters: wrapping `_compile` would put a frame of ours into the program's stack traces. */
-function beforeModuleRuns(callback: (module: Module) => void): void {
-  const prototype = Module.prototype as Module & { _compile: unknown };
-  let compile = prototype._compile;
-
-  // `_compile` reads `exports` once, just before it calls the wrapper.
-  const onceExportsAreRead = (module: Module) => {
-    const { value: exports } = Object.getOwnPropertyDescriptor(module, 'exports') ?? {};
-    if (exports === undefined) return;
-    Object.defineProperty(module, 'exports', {
-      set: (value) => plainProperty(module, 'exports', value),
-      get() {
-        plainProperty(module, 'exports', exports);
-        callback(module);
-        return exports;
-      },
-    });
-  };
-
-  Object.defineProperty(prototype, '_compile', {
-    get(this: Module) {
-      if (typeof this.filename === 'string' && !this.filename.includes('/node_modules/')) onceExportsAreRead(this);
-      return compile;
-    },
-    set(this: Module, value: unknown) {
-      if (this === prototype) compile = value;
-      else plainProperty(this, '_compile', value);
+/**
+ * Node sets `paths` as it starts to load a module, and reads `exports` once, just before it calls the wrapper.
+ * Wrapping `_compile` instead would change the program's stack traces.
+ */
+function beforeOwnModuleRuns(callback: (module: Module) => void): void {
+  Object.defineProperty(Module.prototype, 'paths', {
+    configurable: true,
+    set(this: Module, paths: unknown) {
+      plainProperty(this, 'paths', paths);
+      const { exports, filename } = this;
+      if (typeof filename !== 'string' || filename.includes('/node_modules/')) return;
+      Object.defineProperty(this, 'exports', {
+        set: (value) => plainProperty(this, 'exports', value),
+        get: () => {
+          plainProperty(this, 'exports', exports);
+          callback(this);
+          return exports;
+        },
+      });
     },
   });
 }

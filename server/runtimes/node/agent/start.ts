@@ -51,7 +51,7 @@ export function startAgent(): void {
   if (!link || !control || Symbol.for(AGENT_SYMBOL) in process) return;
   setEnvironmentData(LINK_NAME, link);
 
-  const watchdogId = isMainThread ? orError(() => startWatchdog(link, control)) : undefined;
+  if (isMainThread) orError(() => startWatchdog(link, control));
   const inspector = orError(() => new OwnInspector());
   if (!(inspector instanceof Error)) pinScripts(inspector);
   const recorder = new ThreadRecorder(link, inspector, control);
@@ -67,7 +67,6 @@ export function startAgent(): void {
   watchEndings(link, end);
   process.on('worker', (worker) => {
     const { threadId: id, constructor } = worker;
-    if (id !== watchdogId && constructor.name !== 'InternalWorker')
-      worker.once('online', () => recorder.workers.push(id));
+    if (constructor.name !== 'InternalWorker') worker.once('online', () => recorder.workers.push(id));
   });
 }

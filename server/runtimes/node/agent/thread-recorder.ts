@@ -118,6 +118,8 @@ export class ThreadRecorder {
 
   private capture(): ThreadCapture {
     const { pid, ppid: parentPid, versions, features } = process;
+    const hasLoader = '.ts' in Module.createRequire(__filename).extensions;
+    const stripsTypes = 'typescript' in features && features.typescript === 'strip' && !hasLoader;
     return {
       processKey: this.link.processKey,
       process: { pid, parentPid, title: this.title, runtimeVersion: `node ${versions.node}` },
@@ -127,7 +129,7 @@ export class ThreadRecorder {
       ended: this.hasEnded,
       failure: this.failure,
       samples: this.tree.table(),
-      scripts: { mapUrls: this.mapUrls, stripsTypes: 'typescript' in features && features.typescript === 'strip' },
+      scripts: { mapUrls: this.mapUrls, stripsTypes },
     };
   }
 }

@@ -139,15 +139,21 @@ export class Watchdog {
   }
 }
 
-/** Starts the watchdog from this same file, waits until it runs, and returns its thread's id. */
-export function startWatchdog(link: Link, control: Control): number {
+/** Starts the watchdog from this same file, and waits until it runs. */
+export function startWatchdog(link: Link, control: Control): void {
   // With no environment it loads none of the program's preloads; its output stays out of the program's.
   const options = { env: {}, execArgv: ['--expose-internals'], stdout: true, stderr: true };
-  const worker = new Worker(__filename, { ...options, workerData: { heaplineWatchdog: { link, control } } });
-  worker.on('error', () => publish(link.slots, SLOT.watchdog, WATCHDOG.gone)).unref();
-  // A stream that has had any output keeps the process alive.
-  worker.stdout.destroy();
-  worker.stderr.destroy();
+  // The ticks that a new worker queues would announce it to the program, and show in its first stack traces.
+  const { nextTick } = process;
+  process.nextTick = () => {};
+  try {
+    const worker = new Worker(__filename, { ...options, workerData: { heaplineWatchdog: { link, control } } });
+    worker.on('error', () => publish(link.slots, SLOT.watchdog, WATCHDOG.gone)).unref();
+    // A stream that has had any output keeps the process alive.
+    worker.stdout.destroy();
+    worker.stderr.destroy();
+  } finally {
+    process.nextTick = nextTick;
+  }
   Atomics.wait(link.slots, SLOT.watchdog, WATCHDOG.starting, START_LIMIT_MS);
-  return worker.threadId;
 }
