@@ -73,7 +73,7 @@ export function diffPage(diff: Diff): Page {
     .join(', ');
   const title = `${FIELDS[sort].label}: ${changeText(comparison, totals, sort) ?? '–'}${doubts && ` (${doubts})`}`;
   const totalsTable: Block = {
-    columns: [...CHANGE_COLUMNS, { heading: filteredTotals ? 'Filtered total' : 'Total', kind: 'words' }],
+    columns: [...CHANGE_COLUMNS, { heading: filteredTotals ? 'Filtered total' : 'Total', kind: 'name', isProse: true }],
     rows: fields.map((field) => [...changeCells(comparison, totals, field), FIELDS[field].label]),
     tones: fields.map((field) => toneOf(comparison, totals, field)),
   };

@@ -3,7 +3,9 @@ import { escapeMarkdown, markdownCode, printable } from '../text/escape';
 export interface Column {
   heading: string;
   /** Figures are aligned right. A name comes from a profile, and is shown as code. */
-  kind: 'figure' | 'name' | 'words';
+  kind: 'figure' | 'name';
+  /** The names are Heapline's own words, and are shown as prose. */
+  isProse?: boolean;
 }
 
 export interface Table {
@@ -39,7 +41,8 @@ export function markdownRow(cells: string[]): string {
 }
 
 export function markdownTable({ columns, rows }: Table): string[] {
-  const escape = (cell: string, at: number) => (columns[at]!.kind === 'name' ? markdownCode : escapeMarkdown)(cell);
+  const escape = (cell: string, at: number) =>
+    (columns[at]!.kind === 'name' && !columns[at]!.isProse ? markdownCode : escapeMarkdown)(cell);
   return [
     columns.map(({ heading }) => escapeMarkdown(heading)),
     columns.map(({ kind }) => (kind === 'figure' ? '--:' : ':--')),
