@@ -14,9 +14,8 @@ export function registerBaseline(context: FeatureContext, recent: RecentProfiles
   context.own(
     view.onDidChange(() => {
       const { baseline } = view;
-      changes.view.description = baseline?.text;
-      changes.view.message =
-        baseline && plainMessage(baseline.pinned ? `Since the pinned ${baseline.label}` : 'Since the previous run');
+      const since = baseline?.pinned ? `Pinned baseline: ${baseline.label}` : 'Since the previous run';
+      changes.describe(baseline?.text, plainMessage(since));
     }),
   );
 

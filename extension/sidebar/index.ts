@@ -24,7 +24,7 @@ export function register(context: FeatureContext): void {
     const { profile } = context.view;
     const tracksMalloc = vscode.workspace.getConfiguration('heapline').get('malloc');
     const parts = [profile?.live && 'live', profile && `by ${tree.shape.groupBy}`, tracksMalloc && 'malloc on'];
-    tree.view.description = parts.filter(Boolean).join(' · ');
+    tree.describe(parts.filter(Boolean).join(' · '));
     context.setKey('heapline.librariesShown', tree.shape.libraries);
   }
 

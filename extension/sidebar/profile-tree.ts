@@ -15,7 +15,7 @@ type Levels = Map<string | undefined, TreeNode[]>;
  * a change, so a live profile neither flickers nor collapses.
  */
 export class ProfileTree implements vscode.TreeDataProvider<TreeNode> {
-  readonly view: vscode.TreeView<TreeNode>;
+  private readonly view: vscode.TreeView<TreeNode>;
   private levels: Levels = new Map();
   private readonly expanded = new Map<string, boolean>();
   private readonly parents = new WeakMap<TreeNode, TreeNode | undefined>();
@@ -40,6 +40,12 @@ export class ProfileTree implements vscode.TreeDataProvider<TreeNode> {
       }),
       this.view.onDidCollapseElement(({ element }) => this.expanded.set(element.id, false)),
     );
+  }
+
+  /** Setting these rebuilds the title's buttons, even to the same text, which would swallow clicks in a live run. */
+  describe(description = '', message = ''): void {
+    if (description !== (this.view.description ?? '')) this.view.description = description;
+    if (message !== (this.view.message ?? '')) this.view.message = message;
   }
 
   reshape(shape: TreeShape): void {

@@ -20,7 +20,8 @@ export function register(context: FeatureContext): void {
     // A live profile is never complete, which is no cause for alarm.
     const isAlarming = !profile.complete && !profile.live;
     const icon = isAlarming ? 'warning' : profile.live ? 'pulse' : 'flame';
-    totals.text = `$(${icon}) ${plainLabel(profile.text + (baseline?.text ? ` (${baseline.text})` : ''))}`;
+    const change = baseline?.text ? ` (change: ${baseline.text})` : '';
+    totals.text = `$(${icon}) ${plainLabel(profile.text + change)}`;
     totals.tooltip = new vscode.MarkdownString(profile.details);
     totals.backgroundColor = isAlarming ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
     totals.show();

@@ -125,6 +125,12 @@ export class Editor {
     return this.quickPickRow(label).click();
   }
 
+  /** Chooses from the context menu that is open. A menu ignores clicks in its first moments, but not keys. */
+  async chooseFromMenu(label: string): Promise<void> {
+    await this.page.getByRole('menuitem', { name: label }).hover();
+    await this.page.keyboard.press('Enter');
+  }
+
   /** Answers the file dialog that is opening, with a file at the top of the workspace. */
   async chooseFile(file: string): Promise<void> {
     await this.page.locator('.quick-input-widget .quick-input-action', { hasText: 'OK' }).waitFor();
@@ -157,6 +163,11 @@ export class Editor {
     return this.page.locator('.editor-instance .view-line', { hasText: text }).first();
   }
 
+  annotationColour(text: string): Promise<string> {
+    const span = this.line(text).locator('span[class*="TextEditorDecorationType"]').last();
+    return span.evaluate((it) => getComputedStyle(it, '::after').color);
+  }
+
   /** Opens the hover of a line in the active file, and returns its text. */
   async hover(file: string, line: number): Promise<string> {
     const hover = this.page.locator('.editor-instance .monaco-hover:not(.hidden) .hover-row');
@@ -182,6 +193,14 @@ export class Editor {
   async openSidebar(): Promise<void> {
     await this.runCommand('Heapline: Focus on Hotspots View');
     await this.view('Hotspots').waitFor();
+  }
+
+  async widenSidebar(pixels: number): Promise<void> {
+    const { x, y, width, height } = (await this.page.locator('.part.sidebar').boundingBox())!;
+    await this.page.mouse.move(x + width + 1, y + height / 2);
+    await this.page.mouse.down();
+    await this.page.mouse.move(x + width + pixels, y + height / 2);
+    await this.page.mouse.up();
   }
 
   /** A view of the sidebar, by its title. */
@@ -246,7 +265,7 @@ export class Editor {
     const offer = async () => {
       await this.fillPalette(text);
       await this.quickPickRow(label)
-        .waitFor({ timeout: (patienceMs *= 2) })
+        .waitFor({ timeout: (patienceMs = Math.min(patienceMs * 2, 16_000)) })
         .catch(async (error) => {
           await this.page.keyboard.press('Escape');
           throw error;
