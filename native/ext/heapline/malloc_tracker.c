@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <ruby/vm.h>
 #include <stdlib.h>
+#include <unwind.h>
 
 #include "control.h"
 #include "malloc_gvl.h"
@@ -11,6 +12,9 @@
 #include "malloc_mappings.h"
 #include "malloc_pages.h"
 #include "tracker.h"
+
+/* How many of Ruby's frames may lie between malloc and whoever called ruby_xmalloc. */
+#define WRAPPER_FRAMES 3
 
 static const hl_malloc_preload *preload;
 static hl_malloc_status status;
@@ -47,6 +51,30 @@ static inline bool locate_with_gvl(const hl_malloc_call *call, bool is_from_ruby
     return true;
 }
 
+typedef struct {
+    uintptr_t caller;
+    int wrappers;
+} caller_search;
+
+static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data) {
+    caller_search *search = data;
+    uintptr_t address = (uintptr_t)_Unwind_GetIP(frame);
+    if (hl_mapping_holds(ruby_code, address)) {
+        return ++search->wrappers > WRAPPER_FRAMES ? _URC_END_OF_STACK : _URC_NO_REASON;
+    }
+    if (search->wrappers == 0) return _URC_NO_REASON;
+    search->caller = address;
+    return _URC_END_OF_STACK;
+}
+
+/* An extension that calls ruby_xmalloc says more than Ruby's wrapper does. Other callers are not unwound: that is
+ * slow, and the unwinder itself may be the one that is allocating. */
+static HL_COLD uintptr_t caller_behind_ruby(uintptr_t wrapper) {
+    caller_search search = {.caller = wrapper};
+    _Unwind_Backtrace(visit_frame, &search);
+    return search.caller;
+}
+
 static void *allocate(hl_malloc_call *call, void *(*perform)(hl_malloc_call *)) {
     hl_malloc_place place = {.reason = HL_WITHOUT_GVL, .caller = call->caller};
     bool counts = true, has_gvl = false, is_from_ruby = hl_mapping_holds(ruby_code, call->caller);
@@ -58,6 +86,8 @@ static void *allocate(hl_malloc_call *call, void *(*perform)(hl_malloc_call *)) 
         place.reason = HL_IN_LOADER;
     } else if ((has_gvl = hl_gvl_is_held())) {
         counts = locate_with_gvl(call, is_from_ruby, &place);
+    } else if (is_from_ruby) {
+        place.caller = caller_behind_ruby(call->caller);
     }
 
     void *block;

@@ -111,9 +111,11 @@ export class MallocReader {
   private nativeStack(builder: ProfileBuilder, callers: Table, caller: number, reason: string): number {
     const start = 4 * caller * CALLER.words;
     const path = callers.bytes.toString('utf8', start + 4 * CALLER.path, start + 4 * CALLER.words).split('\0')[0]!;
-    const method = path
+    const symbol = path
       ? this.symbol(path, callers.uint64(caller, CALLER.fileBytes), callers.uint64(caller, CALLER.fileOffset))
       : '(unknown)';
+    // A bare address tells a reader too little.
+    const method = symbol.startsWith('0x') ? `${symbol} ${reason}` : symbol;
     const file = builder.file({ path: path || '(no library)', kind: 'native' });
     const parent = builder.stack(NONE, builder.frame({ file: NONE, line: 0, method: reason, firstLine: 0 }));
     return builder.stack(parent, builder.frame({ file, line: 0, method, firstLine: 0 }));

@@ -46,6 +46,8 @@ async function build({ env, onProgress }: RecordingRequest): Promise<string> {
   // Without -fno-builtin the compiler may turn one allocator function into a call of another.
   flags.push(...words('-std=gnu11 -O2 -shared -fPIC -fno-builtin -fvisibility=hidden'), ...words(env.HEAPLINE_CFLAGS));
   flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
+  // AddressSanitizer allocates before the code that it instruments can run.
+  if (/-fsanitize=\S*address/.test(flags.join(' '))) flags.push('-fno-sanitize=address');
   await publish(library, (part) =>
     run(compiler, [...flags, '-o', part], { env: { ...env, LD_PRELOAD: undefined, LC_ALL: 'C' } }),
   );
