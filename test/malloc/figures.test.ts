@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { unchargedOf } from '../../server/malloc/section';
+import { atLeast, RUBIES } from '../support/rubies';
 import { askedBy, IS_LINUX, MALLOC_TRACKERS, mallocRows, profileMalloc, sumOf } from './probe';
 
 const KNOWN_CALLS = `require "./probe"; GC.start; GC.disable
@@ -109,6 +110,20 @@ describe.runIf(IS_LINUX).each(MALLOC_TRACKERS)('malloc on $name', (ruby) => {
     const takenInChildren = inChildren.filter(({ frames }) => frames[0].method.endsWith('take'));
     expect(takenInChildren.map(({ figures }) => figures.mallocBytes)).toEqual([9000, 9000, 9000, 9000, 9000]);
     expect(inChildren.filter(({ frames }) => frames[0].method === 'foreign_work')).toEqual([]);
+  });
+});
+
+describe.runIf(IS_LINUX)('threads that share native threads', () => {
+  const rubies = RUBIES.filter((ruby) => atLeast(ruby, '3.3') && !ruby.yjit);
+  if (rubies.length === 0) console.warn('SKIPPED: M:N threads need Ruby 3.3 or later in ~/.rubies.');
+
+  it.skipIf(rubies.length === 0)('keep their lines after a sleep that ends before it begins', async () => {
+    const source = `require "./probe"
+      Array.new(4) { Thread.new { 100.times { sleep(0.000001); take(1000) } } }.each(&:join)`;
+    for (const ruby of rubies) {
+      const { profile } = await profileMalloc(source, { ruby, env: { RUBY_MN_THREADS: '1' } });
+      expect(askedBy(profile, 'take', 2), ruby.name).toMatchObject({ bytes: 400_000, calls: 400 });
+    }
   });
 });
 

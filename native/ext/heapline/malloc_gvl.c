@@ -33,6 +33,7 @@ static bool is_holder(void) { return false; }
 
 #elif HL_RUBY >= 302
 
+/* The native thread that last took the GVL. */
 static uintptr_t holder;
 
 static void on_thread_event(rb_event_flag_t event, const rb_internal_thread_event_data_t *data, void *unused) {
@@ -47,8 +48,8 @@ static void on_thread_event(rb_event_flag_t event, const rb_internal_thread_even
 
 static bool watch_holder(void) {
     holder = (uintptr_t)pthread_self();
-    rb_event_flag_t events =
-        RUBY_INTERNAL_THREAD_EVENT_RESUMED | RUBY_INTERNAL_THREAD_EVENT_SUSPENDED | RUBY_INTERNAL_THREAD_EVENT_EXITED;
+    /* Not SUSPENDED: a sleep that is cut short announces that, keeps the GVL, and never announces RESUMED. */
+    rb_event_flag_t events = RUBY_INTERNAL_THREAD_EVENT_RESUMED | RUBY_INTERNAL_THREAD_EVENT_EXITED;
     return rb_internal_thread_add_event_hook(on_thread_event, events, NULL) != NULL;
 }
 

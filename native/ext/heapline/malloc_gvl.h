@@ -1,5 +1,5 @@
 /* Tells from inside malloc, on any thread, whether Ruby may be asked where it is. ruby_thread_has_gvl_p alone is not
- * enough: it is true while a thread starts, sleeps and ends, and reads freed memory on a thread that Ruby reuses. */
+ * enough: it is true while a thread starts and ends, and reads freed memory on a thread that Ruby reuses. */
 #ifndef HL_MALLOC_GVL_H
 #define HL_MALLOC_GVL_H
 
