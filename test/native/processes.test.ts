@@ -29,6 +29,19 @@ describe.each(TRACKERS)('processes on $name', (ruby) => {
     expect(run.profile.processes).toHaveLength(7);
   });
 
+  it("runs none of the parent's finalizers in a child that leaves by exit! or exec", async () => {
+    const run = await profileCleanly(
+      ruby,
+      `say = proc { $stdout.syswrite("finalized ") }
+       GC.disable
+       10.times { ObjectSpace.define_finalizer(Object.new, say) }
+       Process.wait(fork { exit!(0) })
+       Process.wait(fork { exec("true") })
+       $stdout.syswrite("parent ")`,
+    );
+    expect(run.outcome.stdout).toBe(`parent ${'finalized '.repeat(10)}`);
+  });
+
   it('follows a daemon', async () => {
     await profileCleanly(
       ruby,

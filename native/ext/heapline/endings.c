@@ -16,11 +16,18 @@ static VALUE collect(VALUE unused) {
     return unused;
 }
 
-static void settle(hl_state state, bool others_go_on) {
+/* A snapshot needs a real GC, and was asked for. */
+static VALUE only_measure(VALUE unused) {
+    if (hl_control_has_option(HL_OPTION_HEAP)) return collect(unused);
+    hl_measure_as_if_collected();
+    return unused;
+}
+
+static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
     if (!hl_tracker_is_ready()) return;
     if (hl_control_has_news()) hl_control_take_news();
     hl_gc_log_suspend();
-    hl_tracker_uncounted(collect, Qnil);
+    hl_tracker_uncounted(measure, Qnil);
     hl_gc_log_resume();
     hl_tracker_mark_settled(state, others_go_on);
 }
@@ -28,7 +35,7 @@ static void settle(hl_state state, bool others_go_on) {
 /* Registered before the program's at_exit blocks, so it runs after them, while its threads still hold their objects. */
 static void after_at_exit(VALUE unused) {
     (void)unused;
-    settle(HL_SETTLED, false);
+    settle(collect, HL_SETTLED, false);
 }
 
 /* A library given with -r on the command line loads first, so its at_exit block runs later still. Finalizers are
@@ -37,7 +44,7 @@ static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
     if (hl_tracker_is_ready() && hl_capture_header->state == HL_RUNNING) {
         hl_tracker_install_hooks();
-        settle(HL_SETTLED, false);
+        settle(collect, HL_SETTLED, false);
     }
     hl_tracker_stop();
     return unused;
@@ -48,7 +55,7 @@ static VALUE exit_at_once(int argc, VALUE *argv, VALUE self) {
     int status = EXIT_FAILURE;
     if (rb_check_arity(argc, 0, 1) == 1 && argv[0] != Qfalse)
         status = argv[0] == Qtrue ? EXIT_SUCCESS : NUM2INT(argv[0]);
-    settle(HL_SETTLED, true);
+    settle(only_measure, HL_SETTLED, true);
     _exit(status);
 }
 
@@ -66,13 +73,13 @@ static VALUE call_daemon(VALUE data) {
 /* The call runs uncounted, or its own few objects would unsettle the figures. If it fails, counting goes on. */
 static VALUE exec_program(int argc, VALUE *argv, VALUE self) {
     (void)self;
-    settle(HL_SETTLED, true);
+    settle(only_measure, HL_SETTLED, true);
     return hl_tracker_uncounted(call_exec, (VALUE) & (arguments){argc, argv});
 }
 
 static VALUE daemonize(int argc, VALUE *argv, VALUE self) {
     (void)self;
-    settle(HL_DAEMONIZED, true);
+    settle(collect, HL_DAEMONIZED, true);
     VALUE result = hl_tracker_uncounted(call_daemon, (VALUE) & (arguments){argc, argv});
     hl_tracker_is_ready();
     return result;
@@ -102,7 +109,7 @@ static void before_ractor(VALUE trace, void *unused) {
     (void)trace, (void)unused;
     if (!hl_tracker_is_ready()) return;
     hl_capture_note(HL_PROBLEM_RACTOR);
-    settle(HL_SETTLED, true);
+    settle(collect, HL_SETTLED, true);
     hl_tracker_stop();
 }
 

@@ -6,6 +6,7 @@
 #include "object_map.h"
 #include "object_size.h"
 #include "own_memory.h"
+#include "reachability.h"
 #include "rows.h"
 #include "tracker.h"
 
@@ -63,4 +64,19 @@ void hl_collect_and_measure(void) {
     rb_gc();
     if (RTEST(was_disabled)) rb_gc_disable();
     measure(hl_size_of_survivor, gc_count);
+}
+
+static void drop_if_unreachable(VALUE object, hl_object *entry, void *found) {
+    if (hl_is_reachable(found, object)) return;
+    uint32_t row = entry->row_plus_one - 1;
+    if (hl_rows_misfile(row, object)) row = hl_rows_reclassify(row, RBASIC(object)->klass);
+    hl_rows_count_death(row, hl_size_alone(object), (uint32_t)rb_gc_count() - hl_objects_take(object).birth);
+}
+
+void hl_measure_as_if_collected(void) {
+    hl_reachability found = hl_reachability_find();
+    if (found.ran_out_of_memory) hl_capture_note(HL_PROBLEM_NO_SPACE);
+    hl_objects_each(drop_if_unreachable, &found);
+    hl_reachability_release(&found);
+    measure(hl_size_of_survivor, rb_gc_count());
 }

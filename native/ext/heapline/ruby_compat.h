@@ -39,6 +39,8 @@
 #pragma GCC visibility push(default)
 size_t rb_obj_memsize_of(VALUE object);
 void rb_objspace_each_objects(int (*callback)(void *start, void *end, size_t stride, void *data), void *data);
+void rb_objspace_reachable_objects_from(VALUE object, void (*visit)(VALUE, void *), void *data);
+void rb_objspace_reachable_objects_from_root(void (*visit)(const char *category, VALUE, void *), void *data);
 #if HL_KNOWN_LAYOUT
 unsigned int rb_iseq_line_no(VALUE iseq, size_t position);
 #endif

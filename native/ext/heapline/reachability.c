@@ -1,0 +1,48 @@
+#include "reachability.h"
+
+#include "own_memory.h"
+
+/* No slot is smaller than 32 bytes. */
+#define PLACE_BITS 5
+
+static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
+static uint64_t bit_of(VALUE object) { return (uint64_t)1 << (object >> PLACE_BITS & 63); }
+
+bool hl_is_reachable(const hl_reachability *found, VALUE object) {
+    const uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
+    return found->ran_out_of_memory || (bits && (*bits & bit_of(object)));
+}
+
+static void mark(VALUE object, void *data) {
+    hl_reachability *found = data;
+    if (RB_SPECIAL_CONST_P(object) || hl_is_reachable(found, object)) return;
+    uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
+    if (bits) *bits |= bit_of(object);
+    if ((bits || hl_word_map_put(&found->marks, key_of(object), bit_of(object))) &&
+        hl_ensure_capacity(&found->pending, &found->pending_capacity, found->pending_count + 1, sizeof(VALUE))) {
+        found->pending[found->pending_count++] = object;
+    } else {
+        found->ran_out_of_memory = true;
+    }
+}
+
+static void mark_root(const char *category, VALUE object, void *data) {
+    (void)category;
+    mark(object, data);
+}
+
+hl_reachability hl_reachability_find(void) {
+    /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
+    VALUE was_disabled = rb_gc_disable();
+    hl_reachability found = {0};
+    rb_objspace_reachable_objects_from_root(mark_root, &found);
+    while (found.pending_count > 0)
+        rb_objspace_reachable_objects_from(found.pending[--found.pending_count], mark, &found);
+    if (!RTEST(was_disabled)) rb_gc_enable();
+    return found;
+}
+
+void hl_reachability_release(hl_reachability *found) {
+    hl_word_map_clear(&found->marks);
+    hl_release(found->pending);
+}

@@ -1,0 +1,22 @@
+/* Finds the objects that a full GC would keep, without freeing any. */
+#ifndef HL_REACHABILITY_H
+#define HL_REACHABILITY_H
+
+#include "word_map.h"
+
+typedef struct {
+    hl_word_map marks; /* a word of bits for each 64 places at which an object could start */
+    VALUE *pending;
+    size_t pending_count, pending_capacity;
+    bool ran_out_of_memory;
+} hl_reachability;
+
+/* Not for use in a hook. The answers hold until Ruby next runs. */
+hl_reachability hl_reachability_find(void);
+
+/* True for every object if the search ran out of memory. */
+bool hl_is_reachable(const hl_reachability *found, VALUE object);
+
+void hl_reachability_release(hl_reachability *found);
+
+#endif
