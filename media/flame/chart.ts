@@ -4,7 +4,9 @@ import { element } from '../element';
 const ROW_PX = 20;
 const LIBRARY_SHADES = 4;
 /** Narrower cells get no text to lay out. */
-const LABELLED_SHARE = 0.012;
+const LABELLED_PX = 30;
+/** Roughly, to tell whether a name fits without measuring it. */
+const LETTER_PX = 7;
 
 export interface PlacedCell {
   cell: FlameCell;
@@ -31,15 +33,17 @@ function kindOf({ narrow }: FlameCell, frame: FlameFrame | undefined): string {
   return `library-${[...frame.gem].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % LIBRARY_SHADES}`;
 }
 
-function draw({ cell, frame, name, depth, left, width, element: box }: PlacedCell): void {
+function draw({ cell, frame, name, depth, left, width, element: box }: PlacedCell, chartPx: number): void {
   Object.assign(box.style, { top: `${depth * ROW_PX}px`, left: `${left * 100}%`, width: `${width * 100}%` });
   box.classList.toggle('match', cell.matches === true);
   box.role = 'treeitem';
   box.ariaLevel = String(depth + 1);
   box.ariaLabel = [name, frame?.place, cell.details].filter(Boolean).join(', ');
-  if (width < LABELLED_SHARE) return;
+  if (width * chartPx < LABELLED_PX) return;
+  // Neighbours often share their modules, and differ only at the end.
+  const label = name.length * LETTER_PX > width * chartPx ? name.replace(/\b(\w+::)+/, '') : name;
   const place = frame?.place === frame?.name ? '' : frame?.place.replace(/^.*\//, '');
-  box.append(name, element('span', 'aside', [cell.amount, place].filter(Boolean).join(' · ')));
+  box.append(label, element('span', 'aside', [cell.amount, place].filter(Boolean).join(' · ')));
 }
 
 /** The boxes of one slice, root at the top, as a tree that a screen reader can walk too. */
@@ -53,7 +57,7 @@ export class Chart {
   }
 
   show({ cells, frames, query }: FlameSlice): void {
-    const focus = query.path.length;
+    const [focus, chartPx] = [query.path.length, this.element.clientWidth];
     const underFocus = cells.reduce((sum, { parent, value }) => sum + (parent === focus ? value : 0), 0);
     const whole = query.skip > 0 ? underFocus : cells[focus]!.value;
     this.cells = [];
@@ -72,7 +76,7 @@ export class Chart {
         element: element('div', `cell ${kindOf(cell, frame)}${index < focus ? ' above' : ''}`),
       };
       placed.element.id = `cell-${index}`;
-      draw(placed);
+      draw(placed, chartPx);
       parent?.children.push(placed);
       this.cells.push(placed);
     }

@@ -34,6 +34,8 @@ export class FlamePage {
     this.say('Loading…', false);
     this.listenToToolbar();
     this.listenToChart();
+    // Which names fit depends on the width.
+    window.addEventListener('resize', () => this.refresh());
   }
 
   /** One query is out at a time; of those that pile up meanwhile, only the last is asked. */
