@@ -1,6 +1,6 @@
 import { DebugSession, ExitedEvent, InitializedEvent, OutputEvent, TerminatedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import { AttachRequest, LaunchRequest, type RunEvent } from '../../server/protocol/launch';
 import type { FeatureContext } from '../context';
 import { folderOf } from '../launch/folders';
@@ -47,6 +47,17 @@ export class ProfilingAdapter extends DebugSession {
   /** A second press of Stop, which kills, or Restart, which must wait for this run to end. */
   protected override async disconnectRequest(response: DebugProtocol.Response): Promise<void> {
     if (this.running) await Promise.all([this.context.guard(() => this.runs.stop()), this.running]);
+    this.sendResponse(response);
+  }
+
+  /** VS Code's Pause button acts on a thread, so there must be one. */
+  protected override threadsRequest(response: DebugProtocol.ThreadsResponse): void {
+    this.sendResponse({ ...response, body: { threads: [{ id: 1, name: 'Recording' }] } });
+  }
+
+  /** The program goes on; it is the recording that pauses. */
+  protected override pauseRequest(response: DebugProtocol.PauseResponse): void {
+    void vscode.commands.executeCommand('heapline.pause');
     this.sendResponse(response);
   }
 

@@ -45,8 +45,12 @@ export class DebuggeeProfiler implements vscode.DebugConfigurationProvider {
   }
 
   /** Resolves with the variables to start the program with, or with nothing once a failure has been shown. */
-  private record(mark: string, folder: vscode.WorkspaceFolder | undefined, configuration: vscode.DebugConfiguration) {
-    this.runs.requireIdle();
+  private async record(
+    mark: string,
+    folder: vscode.WorkspaceFolder | undefined,
+    configuration: vscode.DebugConfiguration,
+  ) {
+    await this.runs.requireIdle();
     return new Promise<Record<string, string> | undefined>((resolve) => {
       const timer = setTimeout(() => this.current?.session ?? this.finish(), START_TIMEOUT_MS);
       const run = this.runs.run(RecordDebuggeeRequest, {

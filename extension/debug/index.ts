@@ -11,7 +11,7 @@ type LaunchListener = (configuration: vscode.DebugConfiguration, folder: vscode.
 /** Fills in F5 with no launch.json, and an attach that names no target. */
 async function complete(context: FeatureContext, runs: Runs, configuration: vscode.DebugConfiguration) {
   requireTrust();
-  runs.requireIdle();
+  await runs.requireIdle();
   if (!configuration.request) {
     const program = activeProgram();
     if (!program)

@@ -41,7 +41,7 @@ export function register(context: FeatureContext): void {
 
   const start: StartRun = async (configuration, folder = folderOf(configuration.program)) => {
     requireTrust();
-    runs.requireIdle();
+    await runs.requireIdle();
     // The sidebar is for the figures, and a coloured status bar would say that a debugger is attached.
     const options = { suppressDebugView: true, suppressDebugStatusbar: true };
     const shown = configuration.request === 'launch' && configuration.console !== 'integratedTerminal';

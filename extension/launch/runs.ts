@@ -43,17 +43,21 @@ export class Runs {
   private current: RunOptions | undefined;
   private report: ((message: string) => void) | undefined;
   private isPaused = false;
+  private isStopping = false;
+  private waiting: (() => void)[] = [];
 
   constructor(private readonly context: FeatureContext) {}
 
-  requireIdle(): void {
+  /** Waits for a run that is being stopped, as at Restart, and refuses to go on beside any other. */
+  async requireIdle(): Promise<void> {
+    if (this.isStopping) await new Promise<void>((resolve) => this.waiting.push(resolve));
     if (this.current) throw new Error('A program is already being profiled. Stop it first.');
   }
 
   /** Resolves when the run has ended and its profile is on show. */
   async run(type: RequestType<RunParams, RunResult, void>, options: RunOptions): Promise<RunResult> {
     requireTrust();
-    this.requireIdle();
+    if (this.current) await this.requireIdle();
     const { context } = this;
     const params = this.paramsOf(options);
     this.current = options;
@@ -71,7 +75,8 @@ export class Runs {
         this.report('Starting…');
         token.onCancellationRequested(() => context.guard(() => this.stop()));
         const figures = context.view.onDidChange(() => {
-          if (context.view.profile?.live && !this.isPaused) this.report?.(context.view.profile.text);
+          if (context.view.profile?.live && !this.isPaused && !this.isStopping)
+            this.report?.(context.view.profile.text);
         });
         return context.server.request(type, params).finally(() => figures.dispose());
       });
@@ -80,6 +85,8 @@ export class Runs {
       this.current = this.report = undefined;
       this.setPaused(false);
       context.setKey('heapline.running', false);
+      this.isStopping = false;
+      for (const wake of this.waiting.splice(0)) wake();
     }
   }
 
@@ -91,6 +98,7 @@ export class Runs {
 
   async stop(): Promise<void> {
     if (!this.current) return;
+    this.isStopping = true;
     this.report?.('Stopping…');
     await (this.current.stop ? this.current.stop() : this.context.server.request(StopRequest));
   }

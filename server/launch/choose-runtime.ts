@@ -17,5 +17,7 @@ export function guessRuntime(command: string[]): Runtime['id'] {
 }
 
 export async function loadRuntime(id: Runtime['id']): Promise<Runtime> {
-  return id === 'node' ? (await import('../runtimes/node')).nodeRuntime : (await import('../runtimes/ruby')).rubyRuntime;
+  return id === 'node'
+    ? (await import('../runtimes/node')).nodeRuntime
+    : (await import('../runtimes/ruby')).rubyRuntime;
 }

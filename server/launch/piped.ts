@@ -30,6 +30,17 @@ function relay(source: Readable, write: (text: string) => void): () => void {
   return flush;
 }
 
+/** Ends the process group should this process die first, even by SIGKILL. Returns the function that calls it off. */
+function tether(group: number): () => void {
+  const script = 'read released || kill -s TERM -- "-$0"';
+  const guard = spawn('/bin/sh', ['-c', script, String(group)], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+    detached: true,
+  });
+  guard.on('error', () => {}).stdin.on('error', () => {});
+  return () => guard.stdin.end('\n');
+}
+
 /** Runs a program with no input, in a process group of its own, and reports its output. */
 export function runPiped({ command, cwd, env }: Invocation, emit: (event: RunEvent) => void): RunningProgram {
   const child = spawn(command[0]!, command.slice(1), { cwd, env, stdio: ['ignore', 'pipe', 'pipe'], detached: true });
@@ -37,7 +48,9 @@ export function runPiped({ command, cwd, env }: Invocation, emit: (event: RunEve
     relay(child[stream], (text) => emit({ kind: 'output', stream, text })),
   );
   const closed = once(child, 'close').catch(() => {});
+  const release = child.pid ? tether(child.pid) : undefined;
   const exited = exitStatusOf(child).finally(async () => {
+    release?.();
     await Promise.race([closed, delay(DRAIN_MS, undefined, { ref: false })]);
     for (const flush of flushes) flush();
     for (const stream of [child.stdout, child.stderr]) stream.removeAllListeners('data').resume();

@@ -2,7 +2,14 @@ import { realpathSync, statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Profile } from '../profile/model';
-import type { PreparedRecording, ReadOptions, Recording, RecordingCommand, RecordingRequest, Runtime } from '../runtimes/runtime';
+import type {
+  PreparedRecording,
+  ReadOptions,
+  Recording,
+  RecordingCommand,
+  RecordingRequest,
+  Runtime,
+} from '../runtimes/runtime';
 import { Fingerprinter } from '../source/fingerprint';
 import { realPath } from '../source/path-map';
 import { UserError } from '../user-error';

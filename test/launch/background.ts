@@ -10,7 +10,11 @@ export function eventually<T>(read: () => T) {
 
 /** Starts the built CLI in a process group of its own, which is killed when the test ends. */
 export function heaplineInBackground(args: string[], { env, ...options }: SpawnOptions = {}) {
-  const child = spawn(process.execPath, [CLI, ...args], { ...options, env: { ...process.env, ...env }, detached: true });
+  const child = spawn(process.execPath, [CLI, ...args], {
+    ...options,
+    env: { ...process.env, ...env },
+    detached: true,
+  });
   const output = { stdout: '', stderr: '' };
   child.stdout!.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr!.setEncoding('utf8').on('data', (text) => (output.stderr += text));

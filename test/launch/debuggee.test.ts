@@ -39,7 +39,10 @@ test.each([
   expect(env).not.toHaveProperty('HOME');
 
   const socketPath = path.join(cwd, 'debug.sock');
-  const child = spawn(program, args, { cwd, env: { ...process.env, ...env, PATH: GEM_TOOLS_PATH, RUBY_DEBUG_SOCK_PATH: socketPath } });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...env, PATH: GEM_TOOLS_PATH, RUBY_DEBUG_SOCK_PATH: socketPath },
+  });
   onTestFinished(() => void child.kill('SIGKILL'));
   const exited = once(child, 'exit');
   let said = '';

@@ -19,7 +19,9 @@ test('a launch shows its output and its profile, saves it, and logs what it ran'
   expect(await editor.shown()).toMatchObject({ live: false, complete: true, path: (await result).path });
   expect(await editor.annotation('my app.rb', 1)).toMatch(/3,0\d\d objects/);
   expect((await editor.saved(result)).run.options).toEqual({ RUBY_GC_MALLOC_LIMIT: '20000000' });
-  expect(JSON.stringify(editor.received({ method: 'window/logMessage' }))).toContain("Running ruby 'my app.rb' 'a b' in");
+  expect(JSON.stringify(editor.received({ method: 'window/logMessage' }))).toContain(
+    "Running ruby 'my app.rb' 'a b' in",
+  );
 });
 
 test('RSpec and Minitest files run their tests, under Bundler', async () => {
@@ -69,13 +71,13 @@ test('Stop ends children, daemons and what ignores SIGTERM, and keeps the figure
   expect(figureAt(await editor.saved(result), 'app.rb', 1, 'retainedObjects')).toBeGreaterThanOrEqual(2000);
 });
 
-test('a program does not outlive the editor', async () => {
+test('a program does not outlive a server that is killed', async () => {
   const editor = await startEditor(scratch({ 'app.rb': 'puts $$\nsleep' }), { env: { TMPDIR: scratch() } });
   editor.launch({ program: 'app.rb' }).catch(() => {});
   await editor.prints('\n');
-  editor.child.stdin.end();
+  editor.child.kill('SIGKILL');
   await eventually(() => isAlive(Number(editor.output()))).toBe(false);
-  await eventually(() => editor.child.exitCode).not.toBeNull();
+  await eventually(() => editor.child.signalCode).not.toBeNull();
 });
 
 test('in a terminal, the program reads its input and has the configured environment', async () => {

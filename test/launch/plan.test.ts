@@ -30,7 +30,11 @@ test.each<[string, Files, string]>([
   ['app.mjs', { Gemfile: '' }, 'node app.mjs'],
   ['src/app.ts', { 'node_modules/tsx/package.json': '' }, 'node --import tsx src/app.ts'],
   ['src/app.ts', { 'dist/app.js': '' }, 'node dist/app.js'],
-  ['src/a.mts', { 'tsconfig.json': '{\n// "outDir": "x",\n"outDir": "./js" }', 'js/src/a.mjs': '' }, 'node js/src/a.mjs'],
+  [
+    'src/a.mts',
+    { 'tsconfig.json': '{\n// "outDir": "x",\n"outDir": "./js" }', 'js/src/a.mjs': '' },
+    'node js/src/a.mjs',
+  ],
 ])('%s beside %j runs as: %s', async (program, files, command) => {
   const folder = scratch({ [program]: '', ...files });
   expect((await plan(folder, { program })).command.join(' ')).toBe(command);

@@ -49,7 +49,8 @@ describe('signals', () => {
   });
 
   test('the program has the terminal, and gets one Ctrl-C', async () => {
-    const program = 'n = 0; trap("INT") { n += 1; $stdout.syswrite "caught\\n" }; $stdout.syswrite "tty #{$stdin.tty?}\\n"; p [gets.chomp, n]';
+    const program =
+      'n = 0; trap("INT") { n += 1; $stdout.syswrite "caught\\n" }; $stdout.syswrite "tty #{$stdin.tty?}\\n"; p [gets.chomp, n]';
     const typist = `
       PTY.spawn(*ARGV) do |screen, keys|
         screen.each_line do |line|

@@ -24,7 +24,10 @@ export function figureAt(profile: Profile, name: string, line: number, metric: M
 /** A language server, driven as the extension drives it for a run. */
 export async function startEditor(folder: string, options: ServerOptions = {}) {
   // No start-up file of the developer's may choose another Ruby.
-  const server = await startServer(folder, { ...options, env: { SHELL: '/bin/sh', ENV: '', PATH: GEM_TOOLS_PATH, ...options.env } });
+  const server = await startServer(folder, {
+    ...options,
+    env: { SHELL: '/bin/sh', ENV: '', PATH: GEM_TOOLS_PATH, ...options.env },
+  });
   const profileFolder = path.join(scratch(), 'profiles');
   const events = () => server.received<protocol.RunEvent>(protocol.RunEventNotification);
   const output = () => events().reduce((all, event) => all + (event.kind === 'output' ? event.text : ''), '');

@@ -19,7 +19,8 @@ Array.new(2000) { Object.new } && puts("served") while gets`;
 async function newUser() {
   const cache = scratch();
   await heapline(['run', 'ruby', '-e', '1'], { cwd: scratch() });
-  for (const name of readdirSync(cachePath())) if (name !== 'running') symlinkSync(cachePath(name), path.join(cache, name));
+  for (const name of readdirSync(cachePath()))
+    if (name !== 'running') symlinkSync(cachePath(name), path.join(cache, name));
   return { HEAPLINE_CACHE_DIR: cache, TMPDIR: scratch() };
 }
 
@@ -83,7 +84,8 @@ test('heapline watch picks among runs, sends a command, and follows one to its e
 });
 
 test('a Node.js process is watched through its inspector, and left running', async () => {
-  const source = 'function fill() {\n  return Array.from({ length: 5e4 }, (_, i) => ({ i }));\n}\nsetInterval(fill, 50);';
+  const source =
+    'function fill() {\n  return Array.from({ length: 5e4 }, (_, i) => ({ i }));\n}\nsetInterval(fill, 50);';
   const cwd = scratch({ 'app.js': source });
   const node = spawn(process.execPath, ['--inspect=127.0.0.1:0', 'app.js'], { cwd });
   onTestFinished(() => void node.kill('SIGKILL'));

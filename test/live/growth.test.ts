@@ -23,7 +23,10 @@ function simulate(program: Program, { samples = 600, seed = 1, rule = { threshol
     garbage = random() < 1 / gcEvery ? garbagePerSample * random() : garbage + garbagePerSample;
     const live = kept(work, random);
     const isCollected = growth.deservesCollection(live + garbage);
-    growth.observe({ count: isCollected ? live : live + garbage, timeMs: sample * 1000, work, isCollected }, live + garbage);
+    growth.observe(
+      { count: isCollected ? live : live + garbage, timeMs: sample * 1000, work, isCollected },
+      live + garbage,
+    );
     if (isCollected) [garbage, collections] = [0, collections + 1];
     if (growth.leak) leaking.push(sample);
   }

@@ -1,0 +1,60 @@
+import { expect, test } from 'vitest';
+import { GEM_TOOLS_PATH } from '../launch/session';
+import { useEditor } from './harness/editor';
+
+/** Stands in for vscode-rdbg, which the tests cannot download: it starts the real rdbg with the configuration's env. */
+const DEBUGGER_EXTENSION = {
+  'debugger/package.json': JSON.stringify({
+    name: 'rdbg',
+    publisher: 'test',
+    version: '1.0.0',
+    engines: { vscode: '^1.91.0' },
+    main: 'main.js',
+    activationEvents: ['onDebugResolve:rdbg'],
+    contributes: { debuggers: [{ type: 'rdbg', label: 'rdbg' }] },
+  }),
+  'debugger/main.js': `
+    const vscode = require('vscode');
+    exports.activate = () => vscode.debug.registerDebugAdapterDescriptorFactory('rdbg', {
+      createDebugAdapterDescriptor: ({ configuration: { script, env }, workspaceFolder }) => new Promise((resolve) => {
+        const cwd = workspaceFolder.uri.fsPath;
+        const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + cwd + '/sock', '--', 'ruby', script];
+        const child = require('child_process').spawn('rdbg', args, { cwd, env: { ...process.env, ...env } });
+        child.stderr.on('data', (text) => {
+          if (text.includes('wait for debugger')) resolve(new vscode.DebugAdapterNamedPipeServer(cwd + '/sock'));
+        });
+      }),
+    });`,
+};
+
+const configuration = { type: 'rdbg', request: 'launch', name: 'Debug', script: 'app.rb', localfs: true };
+
+const editor = useEditor({
+  files: {
+    ...DEBUGGER_EXTENSION,
+    'app.rb': 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n',
+    '.vscode/launch.json': JSON.stringify({
+      configurations: [{ ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true }],
+    }),
+  },
+});
+
+test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
+  const url = new URL(editor.page.url());
+  const extension = `vscode-remote://${url.host}${process.env.REAL_RDBG ?? editor.path('debugger')}`;
+  url.searchParams.set('payload', JSON.stringify([['extensionDevelopmentPath', extension]]));
+  await editor.page.goto(url.href);
+  await editor.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+
+  await editor.openFile('app.rb');
+  await editor.runCommand('Debug: Start Debugging');
+  const proceed = editor.page.locator('.debug-toolbar a[aria-label^="Continue"]');
+  await proceed.waitFor();
+  await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(/3,0\d\d objects/) });
+  expect(await editor.annotations()).not.toHaveProperty('3');
+  await editor.screenshot('launch-breakpoint');
+
+  await proceed.click();
+  await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
+  await expect.poll(editor.toasts).toEqual([]);
+});
