@@ -41,7 +41,7 @@ const editor = useEditor({
 
 test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
   const url = new URL(editor.page.url());
-  const extension = `vscode-remote://${url.host}${process.env.REAL_RDBG ?? editor.path('debugger')}`;
+  const extension = `vscode-remote://${url.host}${editor.path('debugger')}`;
   url.searchParams.set('payload', JSON.stringify([['extensionDevelopmentPath', extension]]));
   await editor.page.goto(url.href);
   await editor.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
