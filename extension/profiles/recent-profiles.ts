@@ -13,6 +13,7 @@ export interface RecentProfile {
 
 const STORAGE_KEY = 'recentProfiles';
 const MAX_PROFILES = 15;
+const MAX_LABEL_LENGTH = 24;
 
 /** The workspace's last profiles, newest first, and the view that lists them. */
 export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
@@ -48,7 +49,7 @@ export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
     const { profile, baseline } = this.context.view;
     const isBaseline = baseline?.path === recent.path;
     const isShown = profile?.path === recent.path;
-    const item = new vscode.TreeItem(recent.label);
+    const item = new vscode.TreeItem(shortened(recent.label));
     item.id = recent.path;
     item.description = describe(recent);
     item.tooltip = [recent.label, recent.totals, recent.path].join('\n');
@@ -73,6 +74,12 @@ export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
     this.context.setKey('heapline.hasRecentProfiles', this.profiles.length > 0);
     this.changed.fire();
   }
+}
+
+/** Leaves room for the time, which tells two runs of one command apart. */
+function shortened(label: string): string {
+  const command = label.replace(/^bundle exec /, '');
+  return command.length > MAX_LABEL_LENGTH ? `${command.slice(0, 9)}…${command.slice(10 - MAX_LABEL_LENGTH)}` : command;
 }
 
 /** All that the rows' icons depend on. */

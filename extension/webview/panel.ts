@@ -27,7 +27,7 @@ export class Panel<Outgoing, Incoming = never> {
   }
 
   /** Opens the panel or brings it to the front. Either way `onReady` follows. */
-  async show(column = vscode.ViewColumn.Beside): Promise<void> {
+  async show(column = columnOfPanels()): Promise<void> {
     if (this.panel) {
       this.panel.reveal();
       this.refresh();
@@ -65,6 +65,13 @@ export class Panel<Outgoing, Incoming = never> {
   close(): void {
     this.panel?.dispose();
   }
+}
+
+/** Panels share a group, so that a second one does not squeeze the source into a third of the window. */
+function columnOfPanels(): vscode.ViewColumn {
+  const isPanel = ({ input }: vscode.Tab) =>
+    input instanceof vscode.TabInputWebview && input.viewType.includes('heapline.');
+  return vscode.window.tabGroups.all.find(({ tabs }) => tabs.some(isPanel))?.viewColumn ?? vscode.ViewColumn.Beside;
 }
 
 async function page(webview: vscode.Webview, folder: vscode.Uri, name: string): Promise<string> {

@@ -125,9 +125,17 @@ export class Editor {
     return this.quickPickRow(label).click();
   }
 
-  /** Chooses from the context menu that is open. A menu ignores clicks in its first moments, but not keys. */
-  async chooseFromMenu(label: string): Promise<void> {
-    await this.page.getByRole('menuitem', { name: label }).hover();
+  /** Chooses from the menu that `open` shows. It is opened again if something else takes the focus first. */
+  async chooseFromMenu(label: string, open: () => Promise<unknown>): Promise<void> {
+    const item = this.page.getByRole('menuitem', { name: label });
+    const highlight = async () => {
+      await this.page.keyboard.press('Escape');
+      await open();
+      await item.hover({ timeout: 5000 });
+      return true;
+    };
+    await expect.poll(highlight).toBe(true);
+    // A menu ignores clicks in its first moments, but not keys.
     await this.page.keyboard.press('Enter');
   }
 
