@@ -54,7 +54,7 @@ export async function analyze(dump: Dump, isSelected: (node: number) => boolean 
     (_, node) => +(isProgramsKind[graph.kind[node]!]! && isSelected(node)),
   );
 
-  const paths = findRootPaths(graph);
+  const paths = findRootPaths(graph, dump.snapshot !== undefined);
   await letOthersRun();
   const tree = new PathTree(graph, classes, paths, !dump.snapshot);
   await letOthersRun();

@@ -88,7 +88,7 @@ function* remainders(retention: Retention, shown: number, isHolders: boolean): G
   if (rest.objects > 0 && !isHolders) yield `Smaller paths lead to ${amountText(rest)}.`;
   if (runtime.objects > 0 && isHolders) yield `Not listed: ${amountText(runtime)} of classes, code and VM data.`;
   if (unreachable.objects > 0 && snapshots.every(({ hasRoots }) => hasRoots)) {
-    yield `No GC root leads to ${amountText(unreachable)}: garbage that was not collected yet.`;
+    yield `No known GC root leads to ${amountText(unreachable)}: most likely garbage that was not collected yet.`;
   }
   if (unrecorded.objects > 0) yield `Left out: ${amountText(unrecorded)} allocated while nothing was recorded.`;
 }

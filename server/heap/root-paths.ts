@@ -1,5 +1,5 @@
 import { NONE } from '../profile/model';
-import { ABSENT, NO_LABEL, type HeapGraph, type Kind } from './graph';
+import { ABSENT, NO_LABEL, type HeapGraph, type Kind, type Root } from './graph';
 
 /**
  * The search for paths runs in rounds, each over what the earlier ones did not reach. The very shortest path to a
@@ -12,9 +12,7 @@ export const INCIDENTAL = 3;
 const ROOT_SETS: Record<string, { title: string; round: number }> = {
   global_tbl: { title: 'global variable', round: NAMED },
   end_proc: { title: 'at_exit', round: NAMED },
-  finalizers: { title: 'finalizer', round: NAMED },
-  // Since Ruby 3.4 the finalizers are all that this set holds.
-  objspace: { title: 'finalizer', round: NAMED },
+  finalizers: { title: 'finalizer', round: VM_INTERNAL },
   vm: { title: 'Ruby VM or C extension', round: VM_INTERNAL },
   global_list: { title: 'Ruby VM or C extension', round: VM_INTERNAL },
   global_symbols: { title: 'symbol table', round: INCIDENTAL },
@@ -87,7 +85,27 @@ function findAnchors(graph: HeapGraph): Map<number, string> {
   ]);
 }
 
-export function findRootPaths(graph: HeapGraph): RootPaths {
+/**
+ * Since 3.4 Ruby leaves finalizers out of the roots that it reports. Each object's are in a hidden Array to which
+ * nothing refers. Unless the heap was just collected, garbage may look the same, so there it must hold a callable.
+ */
+function unreportedFinalizers(graph: HeapGraph, wasCollected: boolean): Root[] {
+  if (graph.roots.length === 0 || graph.roots.some(({ category }) => category === 'finalizers')) return [];
+  const isReferred = new Uint8Array(graph.size);
+  for (let edge = 0; edge < graph.edgeCount; edge++) isReferred[graph.edgeTarget[edge]!] = 1;
+  for (const { node } of graph.roots) isReferred[node] = 1;
+  const isCallable = (node: number) => ['proc', 'method'].includes(graph.kindAt(node).detail);
+  const found: Root[] = [];
+  for (let node = 0; node < graph.size; node++) {
+    if (isReferred[node] || graph.classNode[node] !== NONE || graph.kindAt(node).type !== 'ARRAY') continue;
+    if (wasCollected || graph.targetsOf(node).some(isCallable)) {
+      found.push({ category: 'finalizers', node, label: NO_LABEL });
+    }
+  }
+  return found;
+}
+
+export function findRootPaths(graph: HeapGraph, wasCollected: boolean): RootPaths {
   const { size, kind, classNode, edgeStart, edgeEnd, edgeTarget, edgeLabel } = graph;
   const [order, parent, label] = [new Int32Array(size), new Int32Array(size), new Int32Array(size)];
   const round = new Uint8Array(size);
@@ -115,7 +133,8 @@ export function findRootPaths(graph: HeapGraph): RootPaths {
     entries.add(node);
     reach(node, NONE, NO_LABEL, NAMED);
   }
-  const namedFirst = graph.roots.toSorted((a, b) => Number(a.label === NO_LABEL) - Number(b.label === NO_LABEL));
+  const roots = [...graph.roots, ...unreportedFinalizers(graph, wasCollected)];
+  const namedFirst = roots.sort((a, b) => Number(a.label === NO_LABEL) - Number(b.label === NO_LABEL));
 
   for (const now of [NAMED, VM_INTERNAL, INCIDENTAL]) {
     for (const { category, node, label: name } of namedFirst) {

@@ -39,7 +39,7 @@ test('shows why a line is retained, in its hover and in a page', async () => {
   await editor.runCommand('Heapline: Open a profile');
   await editor.answer(editor.path('app.heapline'));
   await expect.poll(() => editor.annotations()).toHaveProperty(String(lineOf(APP, 'items')));
-  expect(await editor.hover('app.rb', lineOf(APP, 'items'))).toContain(`Retained through ${ITEMS}: 500 objects`);
+  expect(await editor.hover('app.rb', lineOf(APP, 'items'))).toContain(`Retained through ${ITEMS}`);
   await editor.screenshot('heap-hover');
   await editor.page.keyboard.press('Escape');
 

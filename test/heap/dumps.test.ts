@@ -83,10 +83,15 @@ describe.each(PLAIN_RUBIES)('a dump of Ruby $name', (ruby) => {
   });
 
   test('has paths by class without allocation tracing, whatever the options of dump_all', async () => {
-    const source = `${CACHE}def (Cache::ENTRIES[0]).alone = 1\ndump "heap.json", full: true`;
+    const source = `${CACHE}def (Cache::ENTRIES[0]).alone = 1
+Doomed = Class.new
+def doom(it) = ObjectSpace.define_finalizer(it, proc { it })
+doom(Doomed.new)
+dump "heap.json", full: true`;
     const profile = await openProfile(path.join(await dumpsOf(source, { ruby, traced: false }), 'heap.json'));
     expect(codesOf(profile)).toEqual(['untraced-dump']);
     expect(retention(profile, 'class=Entry').paths).toMatchObject([{ path: entries, objects: 500 }]);
+    expect(pathsOf(profile, 'class=Doomed')).toEqual(['finalizer → Proc → (local variable) → Doomed']);
   });
 
   test('is diffed with one or two others', async () => {

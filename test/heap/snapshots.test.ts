@@ -49,6 +49,11 @@ const HOLDERS: [name: string, code: string, path: string][] = [
   ],
   ['OnStack', 'READY = Queue.new; Thread.new { mine = NEW; READY << 1; sleep; mine }; READY.pop', 'Thread → (stack)'],
   [
+    'InOwnFinalizer',
+    'def doomed(it) = ObjectSpace.define_finalizer(it, proc { it }); $VERBOSE = nil; doomed(NEW)',
+    'finalizer → CLOSURE → local it',
+  ],
+  [
     'WeaklyHeld',
     'require "weakref"; DEEP = [[[NEW]]]; WEAK = ObjectSpace::WeakMap.new; WEAK[1] = DEEP.flatten[0]; REF = WeakRef.new(WEAK[1])',
     'DEEP → Array → Array → Array',
