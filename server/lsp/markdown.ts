@@ -23,8 +23,9 @@ export function tellingFields(profile: Profile, figures: Figures): Field[] {
 /** A name and its figures on each row, the first row as the heading. The cells are Markdown already. */
 export function hoverTable([heading, ...rows]: string[][]): string {
   if (!heading) return '';
-  // VS Code gives the cells of a hover no padding.
-  const padded = (cells: string[]) => cells.map((cell, at) => (at > 0 && cell ? `&emsp;${cell}` : cell));
+  // VS Code gives the cells of a hover no padding, and beside a long name would break a figure from its unit.
+  const padded = (cells: string[]) =>
+    cells.map((cell, at) => (at > 0 && cell ? `&emsp;${cell.replaceAll(' ', '\u00a0')}` : cell));
   const alignments = heading.map((_, at) => (at > 0 ? '--:' : ':--'));
   return [padded(heading), alignments, ...rows.map(padded)].map(markdownRow).join('\n');
 }

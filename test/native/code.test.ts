@@ -133,6 +133,17 @@ describe.each(TRACKERS)('code on $name', (ruby) => {
     expect(run.figures('Made', 3, 'réal dir/page.erb').objects).toBe(8);
   });
 
+  it('names a compiled Rails template after its file', async () => {
+    const run = await profileCleanly(
+      ruby,
+      `class Made; end
+       name = "_app_views_posts_index_html_erb__2952795608194707215_19300"
+       eval("def #{name} = Made.new", nil, File.join(__dir__, "app/views/posts/index.html.erb"))
+       send(name)`,
+    );
+    expect(run.stacks('Made')[0].frames.find(({ line }) => line > 0)?.method).toBe('posts/index.html.erb');
+  });
+
   it.runIf(!usesFallback(ruby))('gives the outer frames of evaluated code their own file', async () => {
     const run = await profileCleanly(
       ruby,

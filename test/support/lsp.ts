@@ -125,7 +125,7 @@ export async function startServer(root: string, { args = [], env, ...options }: 
     async hover(name: string, line: number, character = 0) {
       const params = { textDocument: { uri: uri(name) }, position: { line, character } };
       const hover = await connection.sendRequest(lsp.HoverRequest.type, params);
-      return (hover?.contents as lsp.MarkupContent | undefined)?.value;
+      return (hover?.contents as lsp.MarkupContent | undefined)?.value.replaceAll('\u00a0', ' ');
     },
   };
 }

@@ -18,7 +18,10 @@ export interface Ruby {
 const DESCRIBE = 'print RbConfig.ruby, "\\n", RUBY_VERSION, "\\n", !!(defined?(RubyVM::YJIT) && RubyVM::YJIT.enabled?)';
 
 function variantsOf(ruby: string, env: Ruby['env']): Ruby[] {
-  const output = execFileSync(ruby, ['-W0', '--disable-gems', '-rrbconfig', '--yjit', '-e', DESCRIBE], { encoding: 'utf8', stdio: 'pipe' });
+  const output = execFileSync(ruby, ['-W0', '--disable-gems', '-rrbconfig', '--yjit', '-e', DESCRIBE], {
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
   const [executable, version, hasYjit] = output.split('\n');
   const plain = { name: version, version, executable, command: [executable], yjit: false, env };
   // A threshold of one compiles even the short programs that tests run.

@@ -5,7 +5,7 @@ import { classDefinition } from '../../query/class-definition';
 import { isPlaceKey, methodLineOf, placeOf, type Key } from '../../query/keys';
 import type { QueryRow } from '../../query/query';
 import { keyLabel, lineLabel, shortFileName } from '../../report/labels';
-import { headlineWithShare, heatOf, qualified, warningText } from '../../report/phrases';
+import { headlineWithShare, heatOf, phrase, qualified, warningText } from '../../report/phrases';
 import { escapeMarkdown, printable } from '../../text/escape';
 import { formatInteger } from '../../text/numbers';
 import type { FeatureContext } from '../context';
@@ -28,8 +28,10 @@ export function noteNode(text: string, kind: 'note' | 'warning' = 'note'): TreeN
 }
 
 /** The reasons for which a profile is incomplete, to stand above its figures. */
-export function warningNodes({ profile }: StoredProfile): TreeNode[] {
-  const texts = new Set(profile.warnings.filter(({ incomplete }) => incomplete).map(warningText));
+export function warningNodes({ profile, live }: StoredProfile): TreeNode[] {
+  // That a live run is still running is no fault, and its figures say "so far".
+  const gaps = profile.warnings.filter(({ incomplete, code }) => incomplete && !(live && code === 'still-running'));
+  const texts = new Set(gaps.map(warningText));
   return [...texts].map((text) => noteNode(text, 'warning'));
 }
 
@@ -84,13 +86,16 @@ export function rowNode(
   const hasFolder = (isLine || key === 'file') && name.includes('/');
   const detail = isLine ? place!.method : hasFolder ? path.dirname(name) : '';
   const figures = headlineWithShare(profile, row.figures, view.totals, metric, 2);
+  const malloc = row.figures.mallocBytes ? phrase(profile, 'mallocBytes', row.figures.mallocBytes) : '';
   const isStale = isLine && located?.stale;
   const title =
     key === 'method' && file !== NONE ? `${place!.method} in ${lineLabel(view, row.frame).replace(/:\d+$/, '')}` : name;
   return {
     kind: key,
     label: printable(hasFolder ? path.basename(name) : name),
-    description: printable([isStale && 'stale', figures, detail].filter(Boolean).join(' · ')),
+    description: printable(
+      [isStale && 'stale', figures, !figures.includes(malloc) && malloc, detail].filter(Boolean).join(' · '),
+    ),
     tooltip: [
       escapeMarkdown(qualified(profile, title, key === 'line')),
       figuresTable(profile, row.figures, view.totals),

@@ -4,7 +4,7 @@ import type { Profile, RunInfo, Warning } from '../../profile/model';
 import { UserError } from '../../user-error';
 import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
-import { listCaptures, type ProcessCapture } from './capture/process-capture';
+import { listCaptures, PROBLEMS, type ProcessCapture } from './capture/process-capture';
 import { ControlFile } from './control-file';
 
 const POLL_MS = 15;
@@ -57,6 +57,13 @@ export class RubyRecording implements Recording {
     const count = this.control.ask(command);
     if (command === 'reset') return;
 
+    const stopped = listCaptures(this.captureDir).find(({ problems }) => problems & PROBLEMS.ractor);
+    if (stopped && command !== 'measure' && this.running().length === 0) {
+      throw new UserError(
+        `Tracking stopped in process ${stopped.pid} when it made a Ractor.`,
+        'Give the command before the program makes one.',
+      );
+    }
     const start = Date.now();
     for (;;) {
       const waiting = this.running().filter((capture) => capture.served[command] < count);

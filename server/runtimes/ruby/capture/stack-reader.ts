@@ -11,6 +11,8 @@ const IS_EVAL = 2;
 const IS_HANDLER = 4;
 const LINE_UNKNOWN = -(2 ** 31);
 const UNREAD = -2;
+/** The method into which Rails compiles a template. Its name holds a hash that differs in every process. */
+const TEMPLATE_METHOD = /^_\w+?_+\d{6,}_\d+$/;
 
 /**
  * Turns one capture's stack and class numbers into the profile's, adding only those that are asked for.
@@ -91,15 +93,23 @@ export class StackReader {
       file,
       // Template engines put their preamble on line 0 or below.
       line: hasLine ? Math.max(line, 1) : 0,
-      method: this.method(frames.int(number, FRAME.owner), frames.int(number, FRAME.label), flags & IS_SINGLETON),
+      method: this.method(number),
       firstLine: Math.max(frames.int(number, FRAME.firstLine), 0),
     }));
   }
 
-  private method(owner: number, label: number, singletonBit: number): string {
-    return (this.methods[this.methodKeys.intern(owner, label * 2 + singletonBit)] ??=
-      (owner === HL_NONE ? '' : `${this.names.text(owner)}${singletonBit ? '.' : '#'}`) +
-      (this.names.text(label) ?? ''));
+  private method(frame: number): string {
+    const owner = this.frames.int(frame, FRAME.owner);
+    const label = this.frames.int(frame, FRAME.label);
+    const singletonBit = this.frames.int(frame, FRAME.flags) & IS_SINGLETON;
+    const key = this.methodKeys.intern(owner, label * 2 + singletonBit);
+    if (this.methods[key] === undefined) {
+      const name = this.names.text(label) ?? '';
+      const template = TEMPLATE_METHOD.test(name) && this.names.path(this.frames.int(frame, FRAME.path));
+      const qualifier = owner === HL_NONE ? '' : `${this.names.text(owner)}${singletonBit ? '.' : '#'}`;
+      this.methods[key] = template ? template.split('/').slice(-2).join('/') : qualifier + name;
+    }
+    return this.methods[key];
   }
 
   private file(path: number, cwd: number, isEval: boolean): number {
