@@ -19,7 +19,11 @@ const SCRIPT = `function buildRows(count) {
 for (let i = 0; i < 20; i++) buildRows(20000);
 `;
 
-const editor = useEditor({ files: { 'workers.rb': WORKERS, 'native.rb': NATIVE, 'rows.js': SCRIPT } });
+const editor = useEditor({
+  files: { 'workers.rb': WORKERS, 'native.rb': NATIVE, 'rows.js': SCRIPT },
+  // Set here, the toggle stays inside this workspace.
+  settings: { 'heapline.malloc': false },
+});
 
 const annotation = (line: number) => async () => (await editor.annotations())[line];
 const jobRow = async () => (await editor.treeRows()).find((row) => row.startsWith('Job '));
@@ -92,5 +96,4 @@ test.runIf(process.platform === 'linux')("the sidebar's malloc toggle adds the C
   await editor.pick('malloc bytes live');
   await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringMatching(/^native\.rb:2 .*MB malloc live/));
   await editor.screenshot('malloc');
-  await editor.runCommand('Heapline: Toggle malloc tracking');
 });
