@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
-import { TEST_GEM_HOME, TEST_GEM_PATH } from './scripts/test-cache.js';
+import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './scripts/test-cache.js';
 
 export default defineConfig({
   test: {
@@ -13,6 +13,8 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     env: {
       GEM_PATH: TEST_GEM_PATH,
+      HEAPLINE_CACHE_DIR: path.join(TEST_CACHE, 'builds'),
+      HEAPLINE_CFLAGS: '-Wall -Wextra -Werror',
       PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
     },
   },

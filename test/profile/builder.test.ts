@@ -2,7 +2,14 @@ import { expect, it } from 'vitest';
 import { ProfileBuilder } from '../../server/profile/builder';
 import { NONE, type RunInfo } from '../../server/profile/model';
 
-const RUN: RunInfo = { runtime: 'ruby', producer: 'test', precision: 'exact', granularity: 'line', root: '', command: [] };
+const RUN: RunInfo = {
+  runtime: 'ruby',
+  producer: 'test',
+  precision: 'exact',
+  granularity: 'line',
+  root: '',
+  command: [],
+};
 
 function begin() {
   const builder = new ProfileBuilder(['objects', 'ageMax']);
