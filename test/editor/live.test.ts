@@ -49,7 +49,6 @@ test('the leak is marked on its line, with its call path', async () => {
   await editor.page.locator('.squiggly-warning').first().waitFor({ state: 'attached' });
   expect(await editor.hover('server.rb', 6)).toMatch(/Possible leak.*server\.rb:6 ← server\.rb:11/);
   await editor.screenshot('live-leak');
-  await editor.page.keyboard.press('Escape');
 });
 
 test('Cancel ends the program and keeps what was recorded', async () => {
