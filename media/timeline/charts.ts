@@ -1,5 +1,5 @@
 import { formatBytes, formatCount, formatInteger } from '../../server/protocol/number-text';
-import type { TimelineView } from '../../server/protocol/timeline';
+import type { CollectionKind, TimelineView } from '../../server/protocol/timeline';
 import type { ChartSpec, Line } from './chart';
 
 export function formatMs(ms: number): string {
@@ -15,14 +15,13 @@ function limitLine({ samples, memory }: TimelineView): (number | null)[] {
   return samples.seconds.map(() => (isNear ? limit : null));
 }
 
-function gcRuns(label: string, color: Line['color'], isMajor: boolean): Line {
+function gcRuns(label: string, color: Line['color'], kind: CollectionKind): Line {
   return {
     label,
     color,
     shape: 'bars',
-    values: ({ collections }) =>
-      collections.durationMs.map((ms, at) => (collections.major[at] === isMajor ? ms : null)),
-    detail: ({ collections }, at) => collections.cause[at],
+    values: ({ collections }) => collections.durationMs.map((ms, at) => (collections.kind[at] === kind ? ms : null)),
+    detail: ({ collections }, at) => (kind === 'heapline' ? undefined : collections.cause[at]),
   };
 }
 
@@ -73,6 +72,10 @@ export const CHARTS: ChartSpec[] = [
     seconds: ({ collections }) => collections.seconds,
     format: formatMs,
     caption: ({ collections }) => (collections.seconds.length > 0 ? 'CPU time of each' : 'none'),
-    lines: [gcRuns('Minor', '--blue', false), gcRuns('Major', '--red', true)],
+    lines: [
+      gcRuns('Minor', '--blue', 'minor'),
+      gcRuns('Major', '--red', 'major'),
+      gcRuns('By Heapline', '--muted', 'heapline'),
+    ],
   },
 ];

@@ -1,5 +1,8 @@
 import { RequestType } from 'vscode-languageserver-protocol';
 
+/** `heapline` is a major run that Heapline asked for. */
+export type CollectionKind = 'minor' | 'major' | 'heapline';
+
 /** One process over time, ready to draw. Every string is plain text. */
 export interface TimelineView {
   /** The same for every update of one live run. */
@@ -25,7 +28,7 @@ export interface TimelineView {
   pauses: [fromSeconds: number, toSeconds: number][];
   memory?: { limitBytes?: number; text: string };
   /** Columns of equal length. */
-  collections: { seconds: number[]; durationMs: number[]; major: boolean[]; cause: string[] };
+  collections: { seconds: number[]; durationMs: number[]; kind: CollectionKind[]; cause: string[] };
   /** Longest first. `code` is Ruby's word for the cause. */
   causes: { major: boolean; code: string; cause: string; count: number; durationMs: number }[];
 }

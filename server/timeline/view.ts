@@ -20,13 +20,14 @@ const CAUSES = new Map([
   [OWN_CAUSE, 'Asked for by Heapline; not in the share'],
 ]);
 
-/** A rate over less time than this is mostly the noise of where GC steps fall. */
-const SHORTEST_RATE_MS = 5;
+/** A rate over less time, or less of the run, than this is mostly the noise of where GC steps fall. */
+const SHORTEST_RATE = { ms: 5, share: 0.01 };
 
 function ratesOf({ timeMs, allocatedObjects }: Samples): (number | null)[] {
+  const shortestMs = Math.max(SHORTEST_RATE.ms, (timeMs.at(-1) ?? 0) * SHORTEST_RATE.share);
   let from = 0;
   return timeMs.map((time, to) => {
-    while (time - timeMs[from + 1]! >= SHORTEST_RATE_MS) from++;
+    while (time - timeMs[from + 1]! >= shortestMs) from++;
     const elapsedMs = time - timeMs[from]!;
     return elapsedMs > 0 ? Math.round(((allocatedObjects[to]! - allocatedObjects[from]!) * 1000) / elapsedMs) : null;
   });
@@ -89,7 +90,9 @@ export function timelineView(profile: Profile, process?: number): Omit<TimelineV
     collections: {
       seconds: seconds(collections.startMs),
       durationMs: collections.durationMs,
-      major: collections.major,
+      kind: collections.cause.map((cause, at) =>
+        cause === OWN_CAUSE ? cause : collections.major[at] ? 'major' : 'minor',
+      ),
       cause: collections.cause.map(describe),
     },
     causes: timeline.causes

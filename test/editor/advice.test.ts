@@ -12,7 +12,7 @@ const editor = useEditor({
 
 const RESOLVER = 7;
 
-const savedRuns = async () => (await editor.treeRows('Recent Profiles')).length;
+const savedRuns = async () => (await editor.treeRows('Recent profiles')).length;
 const resolverFigures = async () => (await editor.annotations())[RESOLVER] ?? '';
 
 test('profile, take the pluck fix, profile again, and read the gain inline', async () => {

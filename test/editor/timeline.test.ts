@@ -51,7 +51,9 @@ test('a drag zooms, and the pointer reads a GC run', async () => {
   await chart.dragTo(chart, { sourcePosition: { x: width * 0.2, y: 20 }, targetPosition: { x: width * 0.8, y: 20 } });
   await expect.poll(() => texts('button:visible')).toEqual([expect.stringMatching(/^Zoom out from [\d.]+ s to /)]);
   await chart.hover();
-  await expect.poll(async () => (await texts('section header'))[4]).toMatch(/(Minor|Major) ?[\d.]+ ms, \w/);
+  await expect
+    .poll(async () => (await texts('section header'))[4])
+    .toMatch(/(Minor|Major) ?[\d.]+ ms, \w|Heapline ?[\d.]+ ms/);
   await editor.webview().getByRole('button').click();
   await expect.poll(() => texts('button:visible')).toEqual([]);
 });
