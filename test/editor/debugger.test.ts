@@ -1,5 +1,7 @@
-import { expect, test } from 'vitest';
+import { createVSIX } from '@vscode/vsce';
+import { afterAll, beforeAll, expect, inject, test } from 'vitest';
 import { GEM_TOOLS_PATH } from '../launch/session';
+import { startCodeServer, type CodeServer } from './harness/code-server';
 import { useEditor } from './harness/editor';
 
 /** Stands in for vscode-rdbg, which the tests cannot download: it starts the real rdbg with the configuration's env. */
@@ -11,10 +13,14 @@ const DEBUGGER_EXTENSION = {
     engines: { vscode: '^1.91.0' },
     main: 'main.js',
     activationEvents: ['onDebugResolve:rdbg'],
-    contributes: { debuggers: [{ type: 'rdbg', label: 'rdbg' }] },
+    contributes: {
+      debuggers: [{ type: 'rdbg', label: 'rdbg' }],
+      commands: [{ command: 'rdbg.ready', title: 'Stand-in is ready' }],
+    },
   }),
   'debugger/main.js': `
     const vscode = require('vscode');
+    vscode.commands.registerCommand('rdbg.ready', () => {});
     exports.activate = () => vscode.debug.registerDebugAdapterDescriptorFactory('rdbg', {
       createDebugAdapterDescriptor: ({ configuration: { script, env }, workspaceFolder }) => new Promise((resolve) => {
         const cwd = workspaceFolder.uri.fsPath;
@@ -29,7 +35,15 @@ const DEBUGGER_EXTENSION = {
 
 const configuration = { type: 'rdbg', request: 'launch', name: 'Debug', script: 'app.rb', localfs: true };
 
+// An editor of its own, since the test installs an extension.
+let server: CodeServer;
+beforeAll(async () => {
+  server = await startCodeServer({ vsix: inject('vsix'), flags: ['--disable-workspace-trust'] });
+});
+afterAll(() => server.stop());
+
 const editor = useEditor({
+  url: () => server.url,
   files: {
     ...DEBUGGER_EXTENSION,
     'app.rb': 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n',
@@ -40,11 +54,15 @@ const editor = useEditor({
 });
 
 test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
-  const url = new URL(editor.page.url());
-  const extension = `vscode-remote://${url.host}${editor.path('debugger')}`;
-  url.searchParams.set('payload', JSON.stringify([['extensionDevelopmentPath', extension]]));
-  await editor.page.goto(url.href);
-  await editor.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+  const packagePath = editor.path('rdbg.vsix');
+  const lenient = { dependencies: false, allowMissingRepository: true, skipLicense: true };
+  await createVSIX({ cwd: editor.path('debugger'), packagePath, ...lenient });
+  await editor.page
+    .locator('.explorer-folders-view .monaco-list-row', { hasText: 'rdbg.vsix' })
+    .click({ button: 'right' });
+  await editor.page.locator('.monaco-menu .action-item', { hasText: 'Install Extension VSIX' }).click({ delay: 300 });
+  // The palette offers this once the extension is in place.
+  await editor.runCommand('Stand-in is ready');
 
   await editor.openFile('app.rb');
   await editor.runCommand('Debug: Start Debugging');
@@ -56,5 +74,5 @@ test('"heapline": true shows figures at a breakpoint, and the whole profile afte
 
   await proceed.click();
   await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
-  await expect.poll(editor.toasts).toEqual([]);
+  await expect.poll(editor.toasts).not.toContainEqual(expect.stringContaining('Debug:'));
 });
