@@ -1,7 +1,8 @@
-import { NONE, type Profile, type RowTable } from '../profile/model';
+import type { Profile, RowTable } from '../profile/model';
 
 /** The debug gem as RubyGems, Bundler's git sources and Ruby's bundled gems install it. */
-const DEBUG_GEM = /\/gems\/debug-[^/]+\/(lib\/debug|exe\/rdbg)/;
+const DEBUG_GEM = /\/gems\/debug-[^/]+\/lib\/debug/;
+const RDBG = /\/gems\/debug-[^/]+\/exe\/rdbg$/;
 
 const NOTE = {
   code: 'debugger-left-out',
@@ -15,12 +16,18 @@ const NOTE = {
  */
 export function withoutDebugger(profile: Profile): Profile {
   const { files, frames, stacks, rows } = profile;
-  const isDebuggers = files.map(({ path }) => DEBUG_GEM.test(path));
-  const tainted = new Uint8Array(stacks.parent.length);
-  stacks.parent.forEach((parent, node) => {
-    tainted[node] = Number(tainted[parent] === 1 || isDebuggers[frames[stacks.frame[node]!]!.file] === true);
-  });
-  const isKept = (_: number, row: number) => rows.stack[row] === NONE || !tainted[rows.stack[row]!];
+  const passesThrough = (pattern: RegExp) => {
+    const matches = files.map(({ path }) => pattern.test(path));
+    const found = new Uint8Array(stacks.parent.length);
+    stacks.parent.forEach((parent, node) => {
+      found[node] = Number(found[parent] === 1 || matches[frames[stacks.frame[node]!]!.file] === true);
+    });
+    return (row: number) => found[rows.stack[row]!] === 1;
+  };
+  const [isDebuggers, isLaunchers] = [passesThrough(DEBUG_GEM), passesThrough(RDBG)];
+  // All that the launcher does before its exec, such as activating gems, is the debugger's too.
+  const launchers = new Set(rows.process.filter((_, row) => isLaunchers(row)));
+  const isKept = (_: number, row: number) => !isDebuggers(row) && !launchers.has(rows.process[row]!);
   const kept: RowTable = {
     process: rows.process.filter(isKept),
     stack: rows.stack.filter(isKept),

@@ -71,5 +71,7 @@ test.each([
   // Ruby itself makes a few inline caches on any line.
   expect(figureAt(profile, 'app.rb', 2) + figureAt(profile, 'app.rb', 3)).toBeLessThan(15);
   expect(figureAt(profile, 'app.rb', 4)).toBeGreaterThanOrEqual(2000);
+  // Bundler's setup is the program's own.
+  if (type === 'rdbg') expect(profile.rows.figures.objects!.reduce((sum, count) => sum + count)).toBeLessThan(6000);
   expect(profile.warnings).toContainEqual(expect.objectContaining({ code: 'debugger-left-out' }));
 });
