@@ -1,9 +1,8 @@
 import type { Shown, Wish } from '../../extension/heap/messages';
 import type { CensusPage, RetentionPage } from '../../server/protocol/heap';
 import { connectToEditor } from '../editor-channel';
+import { element } from '../element';
 import './style.css';
-
-type Child = Node | string | false | undefined;
 
 let drawn = '';
 let drawnTitle = '';
@@ -18,50 +17,46 @@ const post = connectToEditor<Shown, Wish>((shown) => {
   drawnTitle = shown.page.title;
 });
 
-/** `selector` is a tag with at most one class. Strings become text, never markup. */
-function element(selector: string, ...children: Child[]): HTMLElement {
-  const [tag, className] = selector.split('.');
-  const made = document.createElement(tag!);
-  if (className) made.className = className;
-  made.append(...children.filter((child) => child !== false && child !== undefined));
-  return made;
-}
-
 function link(label: string, wish: Wish, title = ''): HTMLElement {
-  return Object.assign(element('button.link', label), { title, onclick: () => post(wish) });
+  return Object.assign(element('button', 'link', label), { title, onclick: () => post(wish) });
 }
 
 function pathSection({ path, figures, root, steps }: RetentionPage['paths'][number], index: number): HTMLElement {
   const rows = steps.map(({ via, name, objects, held }) =>
     element(
       'tr',
-      element('td.step', element('span.arrow', '→ '), via && element('span.via', `${via} → `), name),
-      element('td.figure', objects),
-      element('td.figure', held),
+      '',
+      element('td', 'step', element('span', 'arrow', '→ '), via && element('span', 'via', `${via} → `), name),
+      element('td', 'figure', objects),
+      element('td', 'figure', held),
     ),
   );
-  const held = Object.assign(element('th.figure', 'Held'), { title: 'What would be freed along with these objects' });
-  const head = element('tr', element('th.step', root), element('th.figure', 'Objects'), held);
-  const summary = element('summary', element('code', path), element('div.muted', figures));
-  const table = steps.length > 0 && element('table', element('thead', head), element('tbody', ...rows));
-  return Object.assign(element('details', summary, table), { open: index === 0 });
+  const held = Object.assign(element('th', 'figure', 'Held'), {
+    title: 'What would be freed along with these objects',
+  });
+  const head = element('tr', '', element('th', 'step', root), element('th', 'figure', 'Objects'), held);
+  const summary = element('summary', '', element('code', '', path), element('div', 'muted', figures));
+  const table = steps.length > 0 && element('table', '', element('thead', '', head), element('tbody', '', ...rows));
+  return Object.assign(element('details', '', summary, table), { open: index === 0 });
 }
 
 function censusSection({ id, title, columns, rows, moreRows }: CensusPage['tables'][number]): HTMLElement {
   const cell = (text: string, column: number) => {
-    if (columns[column]!.kind === 'figure') return element('td.figure', text);
+    if (columns[column]!.kind === 'figure') return element('td', 'figure', text);
     return element(
-      'td.name',
+      'td',
+      'name',
       id === 'classes' ? link(text, { type: 'class', name: text }, 'Why is this retained?') : text,
     );
   };
-  const head = element('tr', ...columns.map(({ heading, kind }) => element(`th.${kind}`, heading)));
-  const body = element('tbody');
-  for (const row of rows) body.append(element('tr', ...row.map(cell)));
+  const head = element('tr', '', ...columns.map(({ heading, kind }) => element('th', kind, heading)));
+  const body = element('tbody', '');
+  for (const row of rows) body.append(element('tr', '', ...row.map(cell)));
   return element(
     'section',
-    element('h2', title),
-    element('table', element('thead', head), body),
+    '',
+    element('h2', '', title),
+    element('table', '', element('thead', '', head), body),
     moreRows > 0 && link(`Show ${moreRows} more`, { type: 'allRows' }),
   );
 }
@@ -69,6 +64,7 @@ function censusSection({ id, title, columns, rows, moreRows }: CensusPage['table
 function draw({ page, live }: Shown): void {
   const actions = element(
     'nav',
+    '',
     'position' in page && page.position && link('Go to source', { type: 'source' }),
     link('Largest holders', { type: 'holders' }),
     link('Census', { type: 'census' }),
@@ -77,10 +73,10 @@ function draw({ page, live }: Shown): void {
   document
     .getElementById('app')!
     .replaceChildren(
-      element('header', element('h1', page.title), actions),
-      element('p', page.summary),
+      element('header', '', element('h1', '', page.title), actions),
+      element('p', '', page.summary),
       ...('paths' in page ? page.paths.map(pathSection) : []),
       ...('tables' in page ? page.tables.map(censusSection) : []),
-      element('footer', ...page.notes.map((note) => element('p.muted', note))),
+      element('footer', '', ...page.notes.map((note) => element('p', 'muted', note))),
     );
 }

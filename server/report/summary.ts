@@ -11,12 +11,12 @@ const TOP_LINES = 5;
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
   const view = new ProfileView(profile);
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
-  const tables = rowBlocks(report, headlineFields(profile));
+  const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
   // A line may ask much of malloc and make few objects.
   if (profile.rows.figures.mallocBytes && report.sort !== 'mallocBytes') {
     const byMalloc = makeReport(view, { ...report.request, sort: 'mallocBytes' });
-    tables.push(...rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
+    page.push(rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
   }
-  const blocks = [...totalsBlocks(view), ...tables, ...caveatBlocks(profile)];
-  return pageAsText([blocks], picocolors.createColors(color));
+  page.at(-1)!.push(...caveatBlocks(profile));
+  return pageAsText(page, picocolors.createColors(color));
 }

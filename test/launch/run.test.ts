@@ -2,7 +2,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSy
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readProfile } from '../../server/profile/file';
-import { lineHashes } from '../../server/source/fingerprint';
+import { lineHashes } from '../../server/source/line-hash';
 import { CLI, heapline, run } from '../support/cli';
 import { scratch } from '../support/scratch';
 import { heaplineInBackground } from './background';

@@ -165,7 +165,7 @@ test('malloc figures and incompleteness show inline, in the hover, the lens and 
   );
   const [warning, line] = await server.request(TreeRequest, { groupBy: 'line', libraries: false });
   expect(warning).toMatchObject({ kind: 'warning', label: 'Incomplete: Killed.' });
-  expect(line!.tooltip).toContain('| malloc bytes at peak | &emsp;2 MB | &emsp;100% |');
+  expect(line!.tooltip).toContain('| malloc bytes at peak | &emsp;2\u00a0MB | &emsp;100% |');
 });
 
 test('names in a hover make no link, image or HTML', async () => {

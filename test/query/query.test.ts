@@ -99,7 +99,7 @@ test('own code can be widened and narrowed', () => {
     'vendor/b.rb',
     'ui/node_modules/c.js',
     'spec/d.rb',
-    '../shared/e.rb',
+    '../sibling/e.rb',
     GEM,
     '/application/f.rb',
   ];
@@ -109,10 +109,10 @@ test('own code can be widened and narrowed', () => {
   );
   const own = (ownCode: object) => names.filter((_, file) => new ProfileView(profile, { ownCode }).isOwn(file));
   expect(own({})).toEqual(['app/a.rb', 'spec/d.rb']);
-  expect(own({ include: ['vendor/', '../shared', '**/orm-*/**', 'spec'], exclude: ['spec'] })).toEqual([
+  expect(own({ include: ['vendor/', '../sibling', '**/orm-*/**', 'spec'], exclude: ['spec'] })).toEqual([
     'app/a.rb',
     'vendor/b.rb',
-    '../shared/e.rb',
+    '../sibling/e.rb',
     GEM,
   ]);
 });
