@@ -171,8 +171,12 @@ static void on_gc_start(VALUE data, rb_trace_arg_t *arg) {
     gc_count = (uint32_t)rb_gc_count();
     if (attention & (CLOSED | FORKED)) return;
     if (HL_MOVES_COUNT_AS_ALLOCATIONS) missed_before_gc = hl_tracker_missed_objects();
-    /* This GC may free a class that got its name since the last one. */
-    hl_classes_name_late_ones();
+}
+
+/* The sweep that follows may free a class that has got its name since the last one. */
+static void on_marking_end(VALUE data, rb_trace_arg_t *arg) {
+    (void)data, (void)arg;
+    if (!(attention & (CLOSED | FORKED))) hl_classes_name_late_ones();
 }
 
 static void on_compaction(void *data) {
@@ -190,6 +194,7 @@ static const struct {
     rb_event_flag_t event;
 } HOOKS[] = {
     {on_gc_start, RUBY_INTERNAL_EVENT_GC_START},
+    {on_marking_end, RUBY_INTERNAL_EVENT_GC_END_MARK},
     {on_death, RUBY_INTERNAL_EVENT_FREEOBJ},
     {on_birth, RUBY_INTERNAL_EVENT_NEWOBJ},
 };

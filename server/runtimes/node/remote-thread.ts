@@ -4,6 +4,9 @@ import type { SampledMetric } from './sample-profile';
 import { SampleTree, type SampleNode } from './sample-tree';
 import { cachedMapUrl, inOwnScripts, samplingParameters } from './sampling';
 
+/** An expression for `node:module`. Before Node.js 20.16 only a CommonJS program has a way to it. */
+const MODULE = `process.getBuiltinModule?.('node:module') ?? process.mainModule.constructor`;
+
 /** A connection to one thread's inspector. Its requests are rejected once it is closed. */
 export interface Channel {
   send<T>(method: string, params?: object): Promise<T>;
@@ -122,7 +125,8 @@ export class RemoteThread {
   }
 
   private async evaluate(expression: string): Promise<unknown> {
-    const params = { expression, returnByValue: true, includeCommandLineAPI: true, silent: true };
+    // Without the command line API and its `require`: installing that in a worker that is ending crashes V8.
+    const params = { expression, returnByValue: true, silent: true };
     return (await this.channel.send<{ result: { value?: unknown } }>('Runtime.evaluate', params)).result.value;
   }
 
@@ -130,7 +134,7 @@ export class RemoteThread {
     for (const { url } of inOwnScripts(this.tree.frames)) {
       if (this.scriptsAsked.has(url)) continue;
       this.scriptsAsked.add(url);
-      const mapUrl = await this.evaluate(`(${cachedMapUrl})(require('node:module'), ${JSON.stringify(url)})`);
+      const mapUrl = await this.evaluate(`(${cachedMapUrl})(${MODULE}, ${JSON.stringify(url)})`);
       if (typeof mapUrl === 'string') this.facts.mapUrls[url] = mapUrl;
     }
   }
