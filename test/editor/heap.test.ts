@@ -37,7 +37,7 @@ const pageText = () => page().innerText();
 
 test('shows why a line is retained, in its hover and in a page', async () => {
   await editor.runCommand('Heapline: Open a profile');
-  await editor.answer(editor.path('app.heapline'));
+  await editor.chooseFile('app.heapline');
   await expect.poll(() => editor.annotations()).toHaveProperty(String(lineOf(APP, 'items')));
   expect(await editor.hover('app.rb', lineOf(APP, 'items'))).toContain(`Retained through ${ITEMS}`);
   await editor.screenshot('heap-hover');
@@ -70,7 +70,7 @@ test('diffs two dumps', async () => {
   await editor.pick('Two dumps');
   for (const [which, file] of Object.entries({ first: '1.json', second: '2.json' })) {
     await editor.page.locator('.quick-input-title', { hasText: which }).waitFor();
-    await editor.answer(editor.path(file));
+    await editor.chooseFile(file);
   }
   await expect.poll(pageText).toMatch(/Cache → \(constant or variable\) → Hash → Entry\s+200 objects/);
   await expect

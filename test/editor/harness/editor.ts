@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect, inject } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, inject } from 'vitest';
 
 export interface Workspace {
   /** The folder's name, as the window shows it. */
@@ -291,8 +291,13 @@ export class Editor {
 export function useEditor(workspace: Workspace): Editor {
   const editor = new Editor();
   beforeAll(() => editor.open(workspace));
+  // The tests share the window, so after a failure the rest would each wait in vain.
+  let hasFailed = false;
+  beforeEach(({ skip }) => skip(hasFailed, 'SKIPPED: an earlier test in this window failed'));
   afterEach(async ({ task }) => {
-    if (task.result?.state === 'fail') await editor.screenshot(`failed-${task.name.replace(/\W+/g, '-')}`);
+    if (task.result?.state !== 'fail') return;
+    hasFailed = true;
+    await editor.screenshot(`failed-${task.name.replace(/\W+/g, '-')}`);
   });
   afterAll(() => editor.close());
   return editor;
