@@ -8,7 +8,12 @@ import { plainMessage } from '../text/escape';
 async function exportProfile({ server }: FeatureContext): Promise<void> {
   const choices = await server.request(ExportChoicesRequest);
   const items = choices.map((choice) => ({ ...choice, label: choice.format }));
-  const choice = await vscode.window.showQuickPick(items, { title: 'Export profile', placeHolder: 'Choose a format' });
+  // A webview takes the focus back a moment after the palette closes.
+  const choice = await vscode.window.showQuickPick(items, {
+    title: 'Export profile',
+    placeHolder: 'Choose a format',
+    ignoreFocusOut: true,
+  });
   if (!choice) return;
 
   const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(os.homedir());

@@ -45,7 +45,8 @@ export function costOf({ name, command, cwd, env }: Contender): Cost {
   const started = performance.now();
   const { status, error, stdout, stderr } = spawnSync('time', ['-f', '%U %S %M', '-o', report, ...command], {
     cwd,
-    env: { ...process.env, ...env },
+    // Extra certificates, which some machines set, double the time that Node.js takes to start.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
     encoding: 'utf8',
     maxBuffer: 1 << 28,
   });

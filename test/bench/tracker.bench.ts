@@ -23,7 +23,7 @@ const PEERS = [
     name: 'memory-profiler',
     gem: 'memory-profiler',
     since: '3.3',
-    code: 'require "memory/profiler"; sampler = Memory::Profiler::Sampler.new; sampler.start; WORK.call; sampler.stop',
+    code: 'require "memory/profiler"; sampler = Memory::Profiler::Sampler.new(track_all: true); sampler.start; WORK.call; sampler.stop',
   },
 ];
 

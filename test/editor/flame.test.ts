@@ -70,6 +70,7 @@ test('unfolds, inverts, and shares its metric with the other views', async () =>
 });
 
 test('the export command writes a file', async () => {
+  await editor.line('step_1').click();
   await editor.runCommand('Heapline: Export the profile…');
   await editor.pick('folded');
   await editor.page
