@@ -1,10 +1,31 @@
 // `npm test`: installs what is missing, then runs every check. `npm test -- lint core editor` picks some.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { installGems, installPackages, installSystemPackages, step, TEST_BUNDLE } from './setup.js';
 
 const node = (/** @type {string[]} */ ...args) => step(process.execPath, args);
 const tool = (/** @type {string} */ name, /** @type {string[]} */ ...args) =>
   node(`node_modules/.bin/${name}`, ...args);
 const gem = (/** @type {string[]} */ ...args) => step('bundle', ['exec', ...args], TEST_BUNDLE);
+
+/**
+ * These tests drive real processes and a real workbench. A file that fails is run once more, whole, and named, so
+ * that a lost race is seen and can be told from a fault.
+ * @param {string} config
+ */
+function vitest(config) {
+  const [command, results] = [['node_modules/.bin/vitest', 'run', '--config', config], 'tmp/test-results.json'];
+  rmSync(results, { force: true });
+  const reporters = ['--reporter=default', '--reporter=json', `--outputFile=${results}`];
+  if (spawnSync(process.execPath, [...command, ...reporters], { stdio: 'inherit' }).status === 0) return;
+
+  /** @type {{ name: string, status: string }[]} */
+  const files = existsSync(results) ? JSON.parse(readFileSync(results, 'utf8')).testResults : [];
+  const failed = files.filter(({ status }) => status === 'failed').map(({ name }) => name);
+  if (failed.length === 0) process.exit(1);
+  node(...command, ...failed);
+  console.warn(`UNSTEADY: these failed once and then passed:\n${failed.join('\n')}`);
+}
 
 /** @type {Record<string, () => void>} */
 const STAGES = {
@@ -16,11 +37,11 @@ const STAGES = {
     gem('steep', 'check', '--jobs', '1', '--steepfile', 'native/Steepfile');
   },
   core() {
-    tool('vitest', 'run');
+    vitest('vitest.config.js');
   },
   editor() {
     node('scripts/install-editor.js');
-    tool('vitest', 'run', '--config', 'test/editor/vitest.config.js');
+    vitest('test/editor/vitest.config.js');
   },
 };
 

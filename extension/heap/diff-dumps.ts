@@ -14,7 +14,7 @@ async function askForDumps(): Promise<vscode.Uri[] | undefined> {
       { label: 'Two dumps', detail: 'Objects that are new in the second', count: 2 },
       { label: 'Three dumps', detail: 'Objects that are new in the second and still in the third', count: 3 },
     ],
-    { title: 'Compare ObjectSpace.dump_all files of one process' },
+    { title: 'Compare ObjectSpace.dump_all files of one process', ignoreFocusOut: true },
   );
   if (!choice) return undefined;
   const dumps: vscode.Uri[] = [];

@@ -51,16 +51,19 @@ const editor = useEditor({
       configurations: [{ ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true }],
     }),
   },
+  prepare: (folder) =>
+    createVSIX({
+      cwd: `${folder}/debugger`,
+      packagePath: `${folder}/rdbg.vsix`,
+      dependencies: false,
+      allowMissingRepository: true,
+      skipLicense: true,
+    }),
 });
 
 test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
-  const packagePath = editor.path('rdbg.vsix');
-  const lenient = { dependencies: false, allowMissingRepository: true, skipLicense: true };
-  await createVSIX({ cwd: editor.path('debugger'), packagePath, ...lenient });
-  await editor.page
-    .locator('.explorer-folders-view .monaco-list-row', { hasText: 'rdbg.vsix' })
-    .click({ button: 'right' });
-  await editor.page.locator('.monaco-menu .action-item', { hasText: 'Install Extension VSIX' }).click({ delay: 300 });
+  const vsix = editor.page.locator('.explorer-folders-view .monaco-list-row', { hasText: 'rdbg.vsix' });
+  await editor.chooseFromMenu('Install Extension VSIX', () => vsix.click({ button: 'right' }));
   // The palette offers this once the extension is in place.
   await editor.runCommand('Stand-in is ready');
 

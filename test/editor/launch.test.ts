@@ -68,6 +68,7 @@ test('F5 works with no launch.json, and Restart and Stop each end every process 
 test('a launch.json entry reads its input in a terminal', async () => {
   editor.write('tools/.vscode/launch.json', JSON.stringify({ configurations }));
   await editor.openFile('tools/ask.rb');
+  await expect.poll(editor.statusBar).toContain('Ask in a terminal');
   await editor.runCommand('Debug: Select and Start Debugging');
   await editor.pick('Ask in a terminal');
   await expect.poll(editor.terminal).toContain('Hello, how many?');
