@@ -1,11 +1,14 @@
-// The tracker's cost beside the floor and its peers. BENCH_RUBY picks the Ruby, BENCH_WORKLOADS some workloads.
+// The tracker's cost beside the floor and its peers. BENCH_RUBY picks the Ruby, BENCH_WORKLOADS some workloads,
+// and BENCH_PARTS some of start, peers and long.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
-import { bestOf, costOf, printTable, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
+import { bestOf, costOf, printTable, ROUNDS, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
 
-const LONG_RUN_SECONDS = 5.5;
+/** Each makes a plain run last over five seconds. */
+const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '8', churn: '14' };
+const parts = process.env.BENCH_PARTS ?? 'start,peers,long';
 const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
 
 /** Each peer is the Ruby that runs the workload, which is `WORK.call`, under it. */
@@ -39,6 +42,8 @@ function buildEmptyHooks(): string {
 }
 
 for (const gem of ['activerecord:~>7.2.2', 'sqlite3', 'graphql', 'liquid', 'kramdown']) ensureGem(gem);
+// memory-profiler needs this gem and does not say so.
+if (hasRuby('3.3')) ensureGem('console');
 const peers = PEERS.filter(({ name, gem, since }) => {
   const isUsable = hasRuby(since ?? '0') && (!gem || ensureGem(gem));
   if (!isUsable) console.log(`SKIPPED: ${name} is not available on Ruby ${RUBY_VERSION}.\n`);
@@ -60,18 +65,21 @@ const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(0)} MB`;
 
 console.log(`Ruby ${[RUBY_VERSION, ...flags].join(' ')}\n`);
 costOf(heapline('-e', '1'));
-const start = bestOf([ruby('plain', '-e', '1'), heapline('-e', '1')], 10);
-const added = (field: 'cpuSeconds' | 'wallSeconds') => `${(start.Heapline[field] - start.plain[field]).toFixed(2)} s`;
-printTable(['Added to `ruby -e 1`', 'CPU', 'Wall'], [['Heapline', added('cpuSeconds'), added('wallSeconds')]]);
+if (parts.includes('start')) {
+  const start = bestOf([ruby('plain', '-e', '1'), heapline('-e', '1')], 20);
+  const added = (field: 'cpuSeconds' | 'wallSeconds') => `${(start.Heapline[field] - start.plain[field]).toFixed(2)} s`;
+  printTable(['Added to `ruby -e 1`', 'CPU', 'Wall'], [['Heapline', added('cpuSeconds'), added('wallSeconds')]]);
+}
 
 const chosen = Object.entries(WORKLOADS).filter(([name]) => process.env.BENCH_WORKLOADS?.includes(name) ?? true);
 
 // A peer gets a short run, since some need gigabytes for a long one.
-if (process.env.BENCH_PEERS !== 'none') {
-  const results = chosen.map(([, file]) => {
+if (parts.includes('peers')) {
+  const results = chosen.map(([workload, file]) => {
+    const scale = workload === 'churn' ? '0.5' : '2';
     const under = ({ name, code }: (typeof PEERS)[number]) =>
-      ruby(name, '-e', `WORK = proc { load ${JSON.stringify(file)} }; ${code}`, '0.5');
-    return bestOf([ruby('plain', file, '0.5'), heapline(file, '0.5'), ...peers.map(under)], 2);
+      ruby(name, '-e', `WORK = proc { load ${JSON.stringify(file)} }; ${code}`, scale);
+    return bestOf([ruby('plain', file, scale), heapline(file, scale), ...peers.map(under)], Math.min(ROUNDS, 2));
   });
   printTable(
     ['Short run: CPU, peak memory', ...chosen.map(([name]) => name)],
@@ -85,17 +93,17 @@ if (process.env.BENCH_PEERS !== 'none') {
   );
 }
 
-printTable(
-  ['Long run', 'Plain', 'Empty hooks', 'Heapline', 'Heapline over the floor'],
-  chosen.map(([name, file]) => {
-    const [once, twice] = ['1', '2'].map((scale) => bestOf([ruby('plain', file, scale)], 2).plain.cpuSeconds);
-    const scale = (1 + (LONG_RUN_SECONDS - once) / Math.max(twice - once, once / 4)).toFixed(1);
-    const best = bestOf([
-      ruby('plain', file, scale),
-      ruby('floor', '-r', emptyHooks, file, scale),
-      heapline(file, scale),
-    ]);
-    const [plain, floor, tracked] = [best.plain, best.floor, best.Heapline].map(({ cpuSeconds }) => cpuSeconds);
-    return [name, `${plain.toFixed(1)} s`, times(floor / plain), times(tracked / plain), times(tracked / floor)];
-  }),
-);
+if (parts.includes('long'))
+  printTable(
+    ['Long run', 'Plain', 'Empty hooks', 'Heapline', 'Heapline over the floor'],
+    chosen.map(([name, file]) => {
+      const scale = LONG_SCALES[name];
+      const best = bestOf([
+        ruby('plain', file, scale),
+        ruby('floor', '-r', emptyHooks, file, scale),
+        heapline(file, scale),
+      ]);
+      const [plain, floor, tracked] = [best.plain, best.floor, best.Heapline].map(({ cpuSeconds }) => cpuSeconds);
+      return [name, `${plain.toFixed(1)} s`, times(floor / plain), times(tracked / plain), times(tracked / floor)];
+    }),
+  );
