@@ -15,6 +15,8 @@ export default defineConfig({
       GEM_PATH: TEST_GEM_PATH,
       HEAPLINE_CACHE_DIR: path.join(TEST_CACHE, 'builds'),
       HEAPLINE_CFLAGS: '-Wall -Wextra -Werror',
+      // Where a machine sets this, it slows each of the many starts of the CLI.
+      NODE_EXTRA_CA_CERTS: '',
       PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
     },
   },
