@@ -7,7 +7,7 @@ import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { bestOf, costOf, printTable, ROUNDS, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
 
 /** Each makes a plain run last over five seconds. */
-const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '8', churn: '14' };
+const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '9', churn: '14' };
 const parts = process.env.BENCH_PARTS ?? 'start,peers,long';
 const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
 
