@@ -1,6 +1,6 @@
 import { checkOutput, saveProfile } from '../launch/output-file';
-import { checkPlatform } from '../launch/recorded-run';
-import { attachToRun } from '../live/attached-run';
+import { checkPlatform, realFolder } from '../launch/recorded-run';
+import { attachToPort, attachToRun } from '../live/attached-run';
 import type { ControlCommand } from '../live/control-commands';
 import type { GrowthRule } from '../live/growth';
 import { leakDetails, leaksOf, leakText, type Leak } from '../live/leak';
@@ -18,9 +18,13 @@ export interface WatchFlags extends GrowthRule {
   interval: number;
   pid?: number;
   captureDir?: string;
+  port?: number;
+  retained?: boolean;
   send?: ControlCommand;
   output?: string;
 }
+
+const DEFAULT_OUTPUT = 'profile.heapline';
 
 /** Prints a leak when it is found, each time it has grown by half, and when it stops. */
 function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
@@ -70,35 +74,42 @@ function chooseRun({ pid, captureDir }: WatchFlags): FoundRun {
   );
 }
 
-async function follow(subject: Subject, flags: WatchFlags): Promise<void> {
-  const { threshold, increases, output } = flags;
+async function follow(subject: Subject, flags: WatchFlags, output?: string): Promise<void> {
+  const { threshold, increases, port } = flags;
   process.once('SIGINT', subject.stop).once('SIGTERM', subject.stop);
-  const rule = `${increases} increases of ${threshold} live objects`;
-  process.stderr.write(`heapline: Watching ${printable(subject.label)} for ${rule}. Ctrl-C leaves it running.\n`);
+  const rule = port ? '' : ` for ${increases} increases of ${threshold} live objects`;
+  process.stderr.write(`heapline: Watching ${printable(subject.label)}${rule}. Ctrl-C leaves it running.\n`);
   const watcher = watch(subject, flags, process.stdout);
   await subject.ended;
   await watcher.stop();
   const profile = watcher.withLeaks(await subject.finish());
   if (output) await saveProfile(output, profile);
   process.stdout.write(`\n${renderSummary(profile, { color: colorsFor(process.stdout).isColorSupported })}`);
+  if (output) process.stderr.write(`heapline: Saved ${printable(output)}\n`);
 }
 
 /** Carries out `heapline watch` and returns its exit status. */
 export async function watchCommand(command: string[], flags: WatchFlags): Promise<number> {
-  const { send, pid, captureDir, output } = flags;
+  const { send, pid, port, captureDir, retained } = flags;
   if (command.length > 0) {
-    if (send || pid)
-      throw new UserError('--send and --pid are for a program that is running.', 'Leave out the command.');
-    return runCommand(command, { output: output ?? 'profile.heapline', captureDir, live: true }, (run) => {
+    if (send || pid || port)
+      throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
+    return runCommand(command, { output: flags.output ?? DEFAULT_OUTPUT, captureDir, retained, live: true }, (run) => {
       const watcher = watch(run, flags, process.stderr);
       return { stop: () => watcher.stop(), annotate: (profile) => watcher.withLeaks(profile) };
     });
   }
+  if (retained && !port)
+    throw new UserError('A run that has started cannot change what it measures.', 'Give --retained to `heapline run`.');
   checkPlatform();
+  // No `heapline run` saves what comes through an inspector.
+  const output = flags.output ?? (port ? DEFAULT_OUTPUT : undefined);
   if (output) checkOutput(output);
-  const subject = await attachToRun(chooseRun(flags));
+  const subject = await (port
+    ? attachToPort(port, realFolder('.', 'root'), {}, { retained })
+    : attachToRun(chooseRun(flags)));
   try {
-    await (send ? subject.send(send) : follow(subject, flags));
+    await (send ? subject.send(send) : follow(subject, flags, output));
     return 0;
   } finally {
     subject.stop();

@@ -38,11 +38,13 @@ function mergeRuns(parts: NamedProfile[]): RunInfo {
   }
   const agreed = <K extends keyof RunInfo>(key: K) =>
     runs.every((run) => JSON.stringify(run[key]) === JSON.stringify(first[key])) ? first[key] : undefined;
+  const intervals = runs.map((run) => run.samplingIntervalBytes ?? 0);
   return {
     runtime: first.runtime,
     granularity: first.granularity,
     producer: agreed('producer') ?? 'heapline',
     precision: agreed('precision') ?? 'estimate',
+    samplingIntervalBytes: intervals.every(Boolean) ? Math.max(...intervals) : undefined,
     root: runs.find(({ root }) => root)?.root ?? '',
     command: agreed('command') ?? [],
     cwd: agreed('cwd'),

@@ -24,9 +24,15 @@ const Node = z.object({
 
 const HeapProfile = z.object({
   head: z.unknown(),
-  samples: z.array(z.object({ ordinal: z.number() })).default([]),
+  samples: z.array(z.object({ ordinal: z.number(), size: z.number().default(0) })).default([]),
   /** Ours: the format itself does not say what was measured. */
-  heapline: z.object({ metric: z.enum(['bytes', 'retainedBytes']), incomplete: z.array(z.string()) }).optional(),
+  heapline: z
+    .object({
+      metric: z.enum(['bytes', 'retainedBytes']),
+      incomplete: z.array(z.string()),
+      intervalBytes: z.number().positive().optional(),
+    })
+    .optional(),
 });
 
 /** Fewer samples than this may all be alive by chance. */
@@ -37,6 +43,12 @@ function metricOf({ samples, heapline }: z.infer<typeof HeapProfile>): SampledMe
   if (heapline) return heapline.metric;
   const last = samples.reduce((most, { ordinal }) => Math.max(most, ordinal), 0);
   return last >= TELLING_SAMPLES && last === samples.length ? 'bytes' : 'retainedBytes';
+}
+
+/** A sample stands for an interval's worth of small objects, or for one large object. */
+function intervalBytesOf({ samples, heapline }: z.infer<typeof HeapProfile>): number | undefined {
+  if (heapline || samples.length === 0) return heapline?.intervalBytes;
+  return samples.reduce((least, { size }) => Math.min(least, size), Infinity);
 }
 
 /** Reads what `node --heap-prof` and the allocation sampler of Chrome's DevTools write. */
@@ -54,6 +66,9 @@ export function importHeapProfile(json: unknown, name: string): Profile {
   for (const message of file.heapline?.incomplete ?? []) {
     profile.builder.warn({ code: 'exported-incomplete', message, incomplete: true });
   }
-  profile.add(profile.builder.process({ pid: 0, title: 'node' }), tree.table());
+  profile.add(profile.builder.process({ pid: 0, title: 'node' }), {
+    samples: tree.table(),
+    intervalBytes: intervalBytesOf(file),
+  });
   return profile.build({ producer: 'v8', root: '', command: [] });
 }

@@ -16,6 +16,7 @@ const profileFile = z.object({
     runtime: z.enum(['ruby', 'node']),
     producer: z.string(),
     precision: z.enum(['exact', 'estimate']),
+    samplingIntervalBytes: z.optional(z.number().check(z.positive())),
     granularity: z.enum(['line', 'function']),
     root: z.string(),
     command: z.array(z.string()),

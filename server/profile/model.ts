@@ -72,6 +72,8 @@ export interface RunInfo {
   producer: string;
   /** `estimate`: the figures are scaled up from samples. */
   precision: 'exact' | 'estimate';
+  /** For an estimate of bytes: the mean distance between samples, or the longest if it varied. */
+  samplingIntervalBytes?: number;
   /** `function`: a frame's line is its function's first line, and the figure is for the whole function. */
   granularity: 'line' | 'function';
   /** The folder of own code on the machine that recorded it; empty where unknown. */

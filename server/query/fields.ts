@@ -66,12 +66,20 @@ export function fieldsOf({ rows }: Profile): Field[] {
   return FIELD_NAMES.filter((field) => sourcesOf(field).every((metric) => rows.figures[metric!]));
 }
 
+function wayToRecord({ run }: Profile, field: Field): string | undefined {
+  if (run.runtime === 'ruby') return field.startsWith('malloc') ? 'with --malloc' : undefined;
+  return field === 'retainedBytes' ? 'with --retained' : field === 'bytes' ? 'without --retained' : undefined;
+}
+
 /** For a field that was asked for by name, where falling back on another would mislead. */
 export function requireField(profile: Profile, field: Field): Field {
   const fields = fieldsOf(profile);
   if (fields.includes(field)) return field;
-  const hint = field.startsWith('malloc') ? ', or record with --malloc' : '';
-  throw new UserError(`The profile did not measure ${field}.`, `Use one of ${fields.join(', ')}${hint}.`);
+  const way = wayToRecord(profile, field);
+  throw new UserError(
+    `The profile did not measure ${field}.`,
+    `Use one of ${fields.join(', ')}${way ? `, or record ${way}` : ''}.`,
+  );
 }
 
 /** The field to rank by: `wanted` if the profile has it. */

@@ -1,5 +1,5 @@
 import type { Figures } from '../profile/metrics';
-import type { Profile, Warning } from '../profile/model';
+import type { Profile, RunInfo, Warning } from '../profile/model';
 import type { Heat } from '../protocol/annotations';
 import { FIELDS, fieldsOf, isAdditive, unitOf, valueOf, type Field } from '../query/fields';
 import { formatBytes, formatCount, formatShare } from '../text/numbers';
@@ -76,11 +76,29 @@ export function warningText({ incomplete, message }: Warning): string {
   return `${incomplete ? 'Incomplete' : 'Note'}: ${message}`;
 }
 
+/** The standard error is √(interval / figure), and 19 estimates in 20 lie within 1.96 of them. */
+function errorBound({ samplingIntervalBytes }: RunInfo): string {
+  if (!samplingIntervalBytes) return '';
+  const leastBytes = Number((samplingIntervalBytes * (1.96 / 0.1) ** 2).toPrecision(2));
+  return `From ${formatBytes(leastBytes)} up, 19 in 20 are within 10%; smaller ones are rougher.`;
+}
+
+/** V8 samples either what is allocated or what stays alive. */
+function otherMetric({ run, rows }: Profile): string {
+  if (run.runtime !== 'node' || run.producer !== 'heapline') return '';
+  return rows.figures.bytes
+    ? 'For the bytes that stay alive, record with --retained, or "retained": true in launch.json.'
+    : 'For all the bytes allocated, record without the retained option.';
+}
+
 /** The sentences that go under a profile's figures: how they were got, if not by counting, and each warning. */
-export function caveats({ run, warnings }: Profile): string[] {
+export function caveats(profile: Profile): string[] {
+  const { run, warnings } = profile;
   const sampled = run.precision === 'estimate' ? 'Figures are estimates, scaled up from samples.' : '';
   const scope = run.granularity === 'function' ? 'Each is for a whole function, and stands on its first line.' : '';
-  return [`${sampled} ${scope}`.trim(), ...warnings.map(warningText)].filter(Boolean);
+  return [`${sampled} ${scope}`.trim(), errorBound(run), otherMetric(profile), ...warnings.map(warningText)].filter(
+    Boolean,
+  );
 }
 
 /** The field by which to judge a line's weight: for an age, that of the objects or blocks which it describes. */

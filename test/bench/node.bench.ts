@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { readProfile } from '../../server/profile/file';
-import { SAMPLING_INTERVAL_BYTES } from '../../server/runtimes/node/sampling';
+import { INTERVAL_BYTES } from '../../server/runtimes/node/sampling';
 import { bestOf, costOf, printTable, SCRATCH, underHeapline } from './timing';
 
 const TYPESCRIPT = JSON.stringify(path.resolve('node_modules/typescript'));
@@ -29,7 +29,7 @@ function script(source: string): string {
 const heapProf = ['node', '--heap-prof', `--heap-prof-dir=${SCRATCH}`];
 const RECORDERS: Record<string, (file: string) => string[]> = {
   '`--heap-prof`': (file) => [...heapProf, file],
-  '`--heap-prof`, same interval': (file) => [...heapProf, `--heap-prof-interval=${SAMPLING_INTERVAL_BYTES}`, file],
+  '`--heap-prof`, same interval': (file) => [...heapProf, `--heap-prof-interval=${INTERVAL_BYTES.bytes}`, file],
   '`heapline run`': (file) => underHeapline(['node', file]),
   '`heapline run --retained`': (file) => underHeapline(['node', file], ['--retained']),
 };
@@ -50,32 +50,34 @@ printTable(
 );
 
 /** An array of 1,000 elements is 8,048 bytes. */
-const ARRAY_COUNTS = [125, 1250, 12_500];
+const ARRAY_BYTES = 8048;
 const REPEATS = 20;
-const names = ARRAY_COUNTS.flatMap((count) => Array.from({ length: REPEATS }, (_, index) => `make_${count}_${index}`));
-const functions = names.map(
-  (name) =>
-    `(function ${name}() { for (let i = 0; i < ${name.split('_')[1]}; i++) globalThis.last = new Array(1000); })();`,
-);
-const output = path.join(SCRATCH, 'known.heapline');
-costOf({ name: 'known', command: underHeapline(['node', script(functions.join('\n'))], [], output) });
-const { frames, stacks, rows } = await readProfile(output);
-const bytesOf = (name: string) =>
-  rows.stack.reduce(
-    (sum, stack, row) => sum + (frames[stacks.frame[stack]]?.method === name ? rows.figures.bytes![row] : 0),
-    0,
-  );
+const allocating = (name: string, arrays: number) =>
+  `(function ${name}() { for (let i = 0; i < ${arrays}; i++) globalThis.last = new Array(1000); })();`;
 
+/** The relative error of `measured` in one run. */
+async function errorOf(source: string, arrays: number): Promise<number> {
+  const output = path.join(SCRATCH, 'known.heapline');
+  const file = script(`${source}\n${allocating('measured', arrays)}`);
+  costOf({ name: 'known', command: underHeapline(['node', file], [], output) });
+  const { frames, stacks, rows } = await readProfile(output);
+  const isMeasured = (stack: number) => frames[stacks.frame[stack]]?.method === 'measured';
+  const bytes = rows.stack.reduce((sum, stack, row) => sum + (isMeasured(stack) ? rows.figures.bytes![row] : 0), 0);
+  return Math.abs(bytes / (arrays * ARRAY_BYTES) - 1);
+}
+
+const errorRows: string[][] = [];
+for (const arrays of [125, 1250, 12_500]) {
+  const row = [`${Math.round((arrays * ARRAY_BYTES) / 1e6)} MB`];
+  for (const before of ['', allocating('earlier', 125_000)]) {
+    const errors: number[] = [];
+    while (errors.length < REPEATS) errors.push(await errorOf(before, arrays));
+    errors.sort((a, b) => a - b);
+    row.push(...[errors[REPEATS / 2], errors[REPEATS - 1]].map((error) => `${(error * 100).toFixed(1)}%`));
+  }
+  errorRows.push(row);
+}
 printTable(
-  ['A function that allocates', `Median error of ${REPEATS}`, 'Worst'],
-  ARRAY_COUNTS.map((count) => {
-    const errors = names
-      .filter((name) => name.includes(`_${count}_`))
-      .map((name) => Math.abs(bytesOf(name) / (count * 8048) - 1));
-    const [median, worst] = [REPEATS / 2, REPEATS - 1].map((rank) => errors.toSorted((a, b) => a - b)[rank]);
-    return [
-      `${Math.round((count * 8048) / 1e6)} MB`,
-      ...[median, worst].map((error) => `${(error * 100).toFixed(1)}%`),
-    ];
-  }),
+  ['A function that allocates', `Median error of ${REPEATS}`, 'Worst', 'Median after 1 GB', 'Worst'],
+  errorRows,
 );

@@ -4,8 +4,9 @@ import type { AddressInfo } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { nodeRuntime } from '../../server/runtimes/node';
 import type { RecordingOptions } from '../../server/runtimes/runtime';
+import { heapline } from '../support/cli';
 import { scratch } from '../support/scratch';
-import { allocator, byFunction, expectEstimate, start, withPackages } from './recording';
+import { allocator, byFunction, expectEstimate, profileIn, start, withPackages } from './recording';
 
 const SERVER = 'process.stdin.on("data", (text) => { job(); console.log("did " + text); }); console.log("ready");';
 
@@ -69,6 +70,17 @@ test('measures retained bytes since a reset, and says so when the program is kil
   expect(Object.keys(profile.rows.figures)).toEqual(['retainedBytes']);
   expectEstimate(profile, 'app.js:1 job');
   expect(profile.warnings).toMatchObject([{ code: 'killed', incomplete: true }]);
+});
+
+test('`heapline watch --port` records until the program ends, and saves the profile', async () => {
+  const dir = scratch({ 'app.js': `${allocator('job', 'kept.push')}\nglobalThis.kept = []; job();` });
+  const program = start(['--inspect-brk=127.0.0.1:0', 'app.js'], dir);
+  await program.prints(/ws:\/\/127.0.0.1:\d+\//, 'stderr');
+  const port = /:(\d+)\//.exec(program.output.stderr)![1];
+
+  const { status, stdout } = await heapline(['watch', '--port', port, '--retained'], { cwd: dir });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/MB retained[^]*app.js:1/)]);
+  expectEstimate(await profileIn(dir), 'app.js:1 job');
 });
 
 test('explains a port that is no inspector, and a folder that is no capture', async () => {

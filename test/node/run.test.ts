@@ -31,6 +31,56 @@ describe('estimates', () => {
     expect(profile.files.map((file) => file.path).join()).not.toContain('preload');
   });
 
+  test('are close for a small program, say how close, and name the way to the other metric', async () => {
+    // 500 samples of each size make a standard error of 4.4%; the mean of eight sizes has 1.6%.
+    const sizes = [10, 30, 50, 100, 200, 300, 400, 500];
+    const bytesOf = (length: number) => length * 8 + 48;
+    const countOf = (length: number) => Math.round(512_000 / bytesOf(length));
+    const source = sizes.map(
+      (n) => `(function of${n}() { for (let i = 0; i < ${countOf(n)}; i++) x = new Array(${n}); })();`,
+    );
+    const dir = scratch({ 'app.js': source.join('\n') });
+    const { profile, stderr } = await record(dir, ['node', '--no-opt', '--no-maglev', 'app.js']);
+
+    const total = Object.values(byFunction(profile)).reduce((sum, bytes) => sum + bytes);
+    expect(Math.abs(total / (sizes.length * 512_000) - 1)).toBeLessThan(0.1);
+    expect(profile.run.samplingIntervalBytes).toBe(1024);
+    expect(stderr).toContain('From 390 kB up, 19 in 20 are within 10%');
+    expect(stderr).toContain('For the bytes that stay alive, record with --retained');
+    const refused = await heapline(['report', 'profile.heapline', '--sort', 'retainedBytes'], { cwd: dir });
+    expect(refused.stderr).toContain('or record with --retained');
+  });
+
+  test('come from fewer samples once a thread has allocated much', async () => {
+    // Runs until its own capture shows the change.
+    const source = `const fs = require('node:fs'), folder = process.env.HEAPLINE_NODE_CAPTURE;
+      const file = folder + '/' + fs.readdirSync(folder).find((name) => name.endsWith('.0.thread.json'));
+      const saved = () => JSON.parse(fs.readFileSync(file)).samples.bytes.reduce((sum, bytes) => sum + bytes, 0);
+      ${allocator('job')}
+      let jobs = 1;
+      for (job(); saved() < 33e6; jobs++) job();
+      job(); console.log(jobs + 1);`;
+    const { profile, stdout } = await record(scratch({ 'app.js': source }), ['node', 'app.js']);
+    expect(profile.run.samplingIntervalBytes).toBe(16_384);
+    const own = Object.values(byFunction(profile)).reduce((sum, bytes) => sum + bytes);
+    expect(Math.abs(own / (Number(stdout) * KNOWN_BYTES) - 1)).toBeLessThan(0.1);
+  });
+
+  test('follow HEAPLINE_SAMPLING_INTERVAL', async () => {
+    const dir = scratch({ 'app.js': `${allocator('job')}\njob();` });
+    const chosen = (text: string) => ({ env: { HEAPLINE_SAMPLING_INTERVAL: text } });
+    const { profile } = await record(dir, ['node', 'app.js'], [], chosen('2000'));
+    expectEstimate(profile, 'app.js:1 job');
+    expect(profile.run.samplingIntervalBytes).toBe(2000);
+    const refused = await heapline(['run', '--', 'node', 'app.js'], { cwd: dir, ...chosen('2k') });
+    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('cannot be "2k"') });
+  });
+
+  test('are missing, and said to be, where --heap-prof has the sampler', async () => {
+    const { profile } = await record(scratch({ 'app.js': '' }), ['node', '--heap-prof', 'app.js']);
+    expect(profile.warnings).toMatchObject([{ incomplete: true, message: expect.stringContaining('--heap-prof') }]);
+  });
+
   test('of retained bytes leave out what was collected', async () => {
     const lines = [allocator('garbage'), allocator('leak', 'kept.push'), 'globalThis.kept = []; garbage(); leak();'];
     const { profile } = await record(scratch({ 'app.js': lines.join('\n') }), ['node', 'app.js'], ['--retained']);

@@ -8,6 +8,7 @@ const EXAMPLES = examples(
   ['heapline watch', 'follow a `heapline run` that is going on in another terminal'],
   ['heapline watch --threshold 200 -- bin/rails server', 'start a program and follow it'],
   ['heapline watch --capture-dir tmp/heapline', 'follow a program in a container'],
+  ['heapline watch --port 9229', 'record a Node.js process that was started with --inspect'],
   ['heapline watch --send reset', 'forget what has been recorded so far, such as boot'],
 );
 
@@ -31,11 +32,20 @@ export function register(program: Command): void {
       new Option('--pid <pid>', 'follow the `heapline run` with this pid').argParser(whole).conflicts('captureDir'),
     )
     .option('--capture-dir <dir>', 'follow the `heapline run` that was given this folder')
+    .addOption(
+      new Option('--port <port>', 'record the Node.js process whose inspector is on this port of 127.0.0.1')
+        .argParser(whole)
+        .conflicts(['pid', 'captureDir', 'send']),
+    )
+    .option('--retained', 'Node.js: measure the bytes that stay alive instead of the bytes allocated')
     .option('--threshold <objects>', 'live objects gained for one increase', whole, DEFAULTS.threshold)
     .option('--increases <count>', 'increases that make a leak', whole, DEFAULTS.increases)
     .option('--interval <seconds>', 'time between samples', positive, DEFAULTS.intervalSeconds)
     .addOption(new Option('--send <command>', 'give the program one command, and exit').choices(CONTROL_COMMANDS))
-    .option('-o, --output <file>', 'save the profile, with its leaks (default with a COMMAND: "profile.heapline")')
+    .option(
+      '-o, --output <file>',
+      'save the profile, with its leaks (default with a COMMAND or --port: "profile.heapline")',
+    )
     .passThroughOptions()
     .addHelpText('after', EXAMPLES)
     .action(async (command: string[], flags: WatchFlags) => {

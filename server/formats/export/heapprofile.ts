@@ -39,5 +39,5 @@ export function* heapProfile({ profile }: ProfileView, field: Field): Generator<
     if (size > 0) yield `${ordinal > 0 ? ',' : ''}{"size":${size},"nodeId":${index + ROOT_ID},"ordinal":${++ordinal}}`;
   }
   const incomplete = profile.warnings.filter((warning) => warning.incomplete).map(({ message }) => message);
-  yield `],"heapline":${JSON.stringify({ metric: field, incomplete })}}\n`;
+  yield `],"heapline":${JSON.stringify({ metric: field, incomplete, intervalBytes: profile.run.samplingIntervalBytes })}}\n`;
 }

@@ -97,7 +97,7 @@ export class CaptureRecording implements Recording {
     const profile = new SampleProfile(metric);
     for (const threads of processes) {
       const index = profile.builder.process(threads[0]!.process);
-      for (const thread of threads) if (thread.resets === resets) profile.add(index, thread.samples, thread.scripts);
+      for (const thread of threads) if (thread.resets === resets) profile.add(index, thread);
       for (const gap of gapsOf(threads, isFinal)) profile.builder.warn({ ...gap, incomplete: true });
     }
     return profile.build({ producer: 'heapline', root: this.root, command: [] });
@@ -106,13 +106,14 @@ export class CaptureRecording implements Recording {
   private async tell(command: RecordingCommand, limitMs = RECEIPT_LIMIT_MS): Promise<void> {
     const running = () =>
       this.processes().flatMap(([main]) => (!main!.ended && isAlive(main!.process.pid) ? main! : []));
-    const { serial: last, metric, paused, resets, collections } = this.control();
-    const serial = last + 1;
+    const control = this.control();
+    const { paused, resets, collections } = control;
+    const serial = control.serial + 1;
     // Listed first: a process that starts later finds the command in force, and writes no receipt.
     const keys = new Set(running().map(({ processKey }) => processKey));
     writeJson(controlFile(this.folder), {
+      ...control,
       serial,
-      metric,
       paused: command === 'pause' || (paused && command !== 'resume'),
       resets: resets + Number(command === 'reset'),
       collections: collections + Number(command === 'collect'),

@@ -13,6 +13,8 @@ export interface Control {
   /** Goes up with each command. A process writes the last one that it obeyed to its receipt file. */
   serial: number;
   metric: SampledMetric;
+  /** The user's choice, in place of the usual sampling intervals. */
+  intervalBytes?: number;
   paused: boolean;
   /** Figures from before the latest reset do not count. */
   resets: number;
@@ -35,6 +37,8 @@ export interface ThreadCapture {
   /** Why this thread records nothing. */
   failure?: string;
   samples: SampleTable;
+  /** The longest sampling interval behind the samples. */
+  intervalBytes: number;
   scripts: ScriptFacts;
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../user-error';
-import type { RecordingCommand, RecordingOptions } from '../runtime';
+import type { Environment, RecordingCommand, RecordingOptions } from '../runtime';
 import type { SampledMetric } from './sample-profile';
 
 const RUBY_ONLY = {
@@ -8,6 +8,8 @@ const RUBY_ONLY = {
   heap: 'A heap snapshot',
   disableGc: 'Turning the garbage collector off',
 } as const;
+
+const CHOSEN_INTERVAL_BYTES = { least: 128, most: 2 ** 30 };
 
 /** A measurement is followed by a rest this many times as long, up to a limit. */
 const REST_FACTOR = 5;
@@ -25,6 +27,16 @@ export function metricFor(options: RecordingOptions): SampledMetric {
   const [, feature] = Object.entries(RUBY_ONLY).find(([name]) => options[name as keyof typeof RUBY_ONLY]) ?? [];
   if (feature) throw new UserError(`${feature} works for Ruby, but not for Node.js.`, 'Run again without it.');
   return options.retained ? 'retainedBytes' : 'bytes';
+}
+
+export function chosenIntervalBytes({ HEAPLINE_SAMPLING_INTERVAL: text }: Environment): number | undefined {
+  if (!text) return undefined;
+  const { least, most } = CHOSEN_INTERVAL_BYTES;
+  if (/^\d+$/.test(text.trim()) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw new UserError(
+    `HEAPLINE_SAMPLING_INTERVAL cannot be "${text}".`,
+    `Give a whole number of bytes from ${least} to ${most}.`,
+  );
 }
 
 export function checkCommand(command: RecordingCommand, metric: SampledMetric): void {

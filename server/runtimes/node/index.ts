@@ -5,7 +5,7 @@ import { UserError } from '../../user-error';
 import type { Runtime } from '../runtime';
 import { controlFile, FOLDER_VARIABLE, writeJson, type Control } from './capture';
 import { CaptureRecording } from './capture-recording';
-import { metricFor } from './commands';
+import { chosenIntervalBytes, metricFor } from './commands';
 
 const folderIn = (captureDir: string) => path.join(captureDir, 'node');
 
@@ -14,9 +14,17 @@ export const nodeRuntime: Runtime = {
 
   async prepare({ env, root, options, captureDir }) {
     const metric = metricFor(options);
+    const intervalBytes = chosenIntervalBytes(env);
     const folder = folderIn(captureDir);
     mkdirSync(folder);
-    const control: Control = { serial: 0, metric, paused: options.paused ?? false, resets: 0, collections: 0 };
+    const control: Control = {
+      serial: 0,
+      metric,
+      intervalBytes,
+      paused: options.paused ?? false,
+      resets: 0,
+      collections: 0,
+    };
     writeJson(controlFile(folder), control);
 
     const preload = `--require "${packagePath('dist', 'preload', 'node.cjs').replace(/["\\]/g, '\\$&')}"`;

@@ -5,6 +5,7 @@ import type { Recording, RecordingCommand } from '../runtime';
 import { checkCommand, MeasurePace } from './commands';
 import { RemoteThread, WorkerChannel, type Channel } from './remote-thread';
 import { SampleProfile, type SampledMetric } from './sample-profile';
+import { INTERVAL_BYTES } from './sampling';
 
 /** An inspector runs any code that it is sent, so Heapline talks to none beyond this machine. */
 const LOOPBACK = '127.0.0.1';
@@ -138,7 +139,8 @@ export class InspectorRecording implements Recording {
     const { command, ...process } = this.described;
     const profile = new SampleProfile(this.metric);
     const index = profile.builder.process(process);
-    for (const thread of this.threads) profile.add(index, thread.tree.table(), thread.facts);
+    for (const { tree, facts } of this.threads)
+      profile.add(index, { samples: tree.table(), intervalBytes: INTERVAL_BYTES[this.metric], scripts: facts });
     if (this.threads.some((thread) => thread.wasCutOff)) {
       const message = 'The program or one of its threads ended abruptly. What followed the last reading is missing.';
       profile.builder.warn({ code: 'killed', message, incomplete: true });

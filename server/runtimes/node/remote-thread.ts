@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { ScriptFacts } from './locator';
 import type { SampledMetric } from './sample-profile';
 import { SampleTree, type SampleNode } from './sample-tree';
-import { cachedMapUrl, inOwnScripts, samplingParameters } from './sampling';
+import { cachedMapUrl, inOwnScripts, INTERVAL_BYTES, samplingParameters } from './sampling';
 
 /** An expression for `node:module`. Before Node.js 20.16 only a CommonJS program has a way to it. */
 const MODULE = `process.getBuiltinModule?.('node:module') ?? process.mainModule.constructor`;
@@ -111,7 +111,7 @@ export class RemoteThread {
   }
 
   private async startSampling(): Promise<void> {
-    await this.channel.send('HeapProfiler.startSampling', samplingParameters(this.metric));
+    await this.channel.send('HeapProfiler.startSampling', samplingParameters(this.metric, INTERVAL_BYTES[this.metric]));
     this.isSampling = true;
   }
 

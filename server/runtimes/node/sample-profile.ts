@@ -7,6 +7,14 @@ import type { CallFrame, SampleTable } from './sample-tree';
 /** One sampler measures one of these, never both. */
 export type SampledMetric = 'bytes' | 'retainedBytes';
 
+/** What one thread's sampler found. */
+export interface Sampled {
+  samples: SampleTable;
+  /** The longest mean distance between samples, where known. */
+  intervalBytes?: number;
+  scripts?: ScriptFacts;
+}
+
 /** The inspector keeps this many frames of a stack, the innermost ones. */
 const MAX_DEPTH = 128;
 /** Less than this share of the bytes is within the noise of sampling, and not worth a warning. */
@@ -18,14 +26,16 @@ const isUnloaded = ({ url, scriptId, lineNumber }: CallFrame) => !url && scriptI
 export class SampleProfile {
   readonly builder: ProfileBuilder;
   private readonly bytes = { total: 0, unloaded: 0, tooDeep: 0 };
+  private intervalBytes = 0;
 
   constructor(private readonly metric: SampledMetric) {
     this.builder = new ProfileBuilder([metric]);
   }
 
-  add(process: number, table: SampleTable, facts?: ScriptFacts): void {
+  add(process: number, { samples: table, intervalBytes = 0, scripts }: Sampled): void {
     const { builder, metric } = this;
-    const locator = new Locator(facts);
+    this.intervalBytes = Math.max(this.intervalBytes, intervalBytes);
+    const locator = new Locator(scripts);
     const klass = builder.class(UNKNOWN_CLASS);
     const frames = table.frames.map((frame) => builder.frame(this.frameOf(frame, locator)));
     const addRow = (stack: number, bytes: number) => {
@@ -61,7 +71,8 @@ export class SampleProfile {
       const message = `About ${formatBytes(tooDeep)} is from stacks deeper than ${MAX_DEPTH} calls, whose outer callers V8 leaves out.`;
       this.builder.warn({ code: 'deep-stacks', message, incomplete: false });
     }
-    return this.builder.build({ runtime: 'node', precision: 'estimate', granularity: 'function', ...run });
+    const sampling = this.intervalBytes > 0 && { samplingIntervalBytes: this.intervalBytes };
+    return this.builder.build({ runtime: 'node', precision: 'estimate', granularity: 'function', ...sampling, ...run });
   }
 
   private frameOf(frame: CallFrame, locator: Locator): Frame {

@@ -38,15 +38,18 @@ export class SampleTree {
   private readonly nodes = new PairTable();
   private readonly bytes: number[] = [];
   private rootBytes = 0;
+  totalBytes = 0;
 
   /** `accept` sees each node before it is read; refusing one leaves out all that is beneath it too. */
   add(head: SampleNode, accept: (node: SampleNode) => boolean = () => true): void {
     this.rootBytes += head.selfSize;
+    this.totalBytes += head.selfSize;
     const pending: [SampleNode, number][] = [[head, NONE]];
     for (const [{ children }, parent] of pending) {
       for (const child of children.filter(accept)) {
         const node = this.nodes.intern(parent, this.indexOf(child.callFrame));
         this.bytes[node] = (this.bytes[node] ?? 0) + child.selfSize;
+        this.totalBytes += child.selfSize;
         pending.push([child, node]);
       }
     }

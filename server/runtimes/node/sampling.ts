@@ -1,12 +1,21 @@
 import type { SampledMetric } from './sample-profile';
 
-/** The mean distance between samples. A function's figure has a standard error of about √(interval / figure). */
-export const SAMPLING_INTERVAL_BYTES = 16_384;
+/**
+ * The mean distance between samples. A figure has a standard error of about √(interval / figure). A sample costs some
+ * 4 µs, half of it when it is read, which those of dead objects never are in a run for retained bytes.
+ */
+export const INTERVAL_BYTES: Record<SampledMetric, number> = { bytes: 16_384, retainedBytes: 4096 };
+
+/**
+ * A thread's first bytes are sampled closely, so that a small program gets enough samples too. Not for retained bytes:
+ * a new interval takes a new sampler, which would forget the live objects.
+ */
+export const OPENING = { intervalBytes: 1024, untilBytes: 32e6 };
 
 /** For `HeapProfiler.startSampling`. V8 has one sampler a thread, and does not tell which of its samples have died. */
-export function samplingParameters(metric: SampledMetric) {
+export function samplingParameters(metric: SampledMetric, intervalBytes: number) {
   return {
-    samplingInterval: SAMPLING_INTERVAL_BYTES,
+    samplingInterval: intervalBytes,
     includeObjectsCollectedByMajorGC: metric === 'bytes',
     includeObjectsCollectedByMinorGC: metric === 'bytes',
   };

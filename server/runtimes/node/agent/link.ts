@@ -14,7 +14,7 @@ export const ANSWER_LIMIT_MS = 2000;
 /** A save runs a full GC, which takes seconds on a large heap. */
 export const SAVE_LIMIT_MS = 30_000;
 
-export const SLOT = { watchdog: 0, liveWorkers: 1, stopping: 2 } as const;
+export const SLOT = { watchdog: 0, liveWorkers: 1, stopping: 2, openingThreads: 3 } as const;
 export const WATCHDOG = { starting: 0, running: 1, gone: 2 } as const;
 export const STOPPING = { no: 0, saving: 1, saved: 2 } as const;
 
@@ -31,6 +31,8 @@ export interface Link {
 /** What the watchdog can make a thread do. */
 export interface Agent {
   checkpoint(): void;
+  /** A checkpoint in a thread that still samples closely, by which it learns whether to stop doing so. */
+  reviewOpening(): void;
   obey(control: Control): void;
   /** Saves for the last time, if this thread goes down with the given one. */
   endWith(threadId: number): void;

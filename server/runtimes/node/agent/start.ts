@@ -28,9 +28,17 @@ function orError<T>(make: () => T): T | Error {
   }
 }
 
+function openInspector(): OwnInspector {
+  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
+  if (flags.some((flag) => /^--heap[-_]prof$/.test(flag)))
+    throw new Error('There is only one, and --heap-prof has it. Run without that flag.');
+  return new OwnInspector();
+}
+
 function agentFor({ slots, lineage }: Link, recorder: ThreadRecorder, end: () => void): Agent {
   return {
     checkpoint: () => recorder.checkpoint(),
+    reviewOpening: () => void (recorder.isOpening && recorder.checkpoint()),
     obey: (control) => recorder.obey(control),
     endWith: (id) => void (lineage.includes(id) && end()),
     stop() {
@@ -52,7 +60,7 @@ export function startAgent(): void {
   setEnvironmentData(LINK_NAME, link);
 
   if (isMainThread) orError(() => startWatchdog(link, control));
-  const inspector = orError(() => new OwnInspector());
+  const inspector = orError(openInspector);
   if (!(inspector instanceof Error)) pinScripts(inspector);
   const recorder = new ThreadRecorder(link, inspector, control);
 

@@ -4,8 +4,8 @@ import { getHeapStatistics } from 'node:v8';
 import { threadId } from 'node:worker_threads';
 import { threadFile, writeJson, type Control, type ThreadCapture } from '../capture';
 import { SampleTree, type SampleNode } from '../sample-tree';
-import { cachedMapUrl, inOwnScripts, samplingParameters } from '../sampling';
-import type { Link } from './link';
+import { cachedMapUrl, inOwnScripts, INTERVAL_BYTES, OPENING, samplingParameters } from '../sampling';
+import { SLOT, type Link } from './link';
 import type { OwnInspector } from './own-inspector';
 
 /** A heap that has changed by less than this is not worth the full GC that reading the sampler costs. */
@@ -17,10 +17,14 @@ const heapBytes = () => getHeapStatistics().used_heap_size;
 /** Samples one thread's allocations and saves them to its capture file. */
 export class ThreadRecorder {
   readonly workers: number[] = [];
+  /** It samples at the OPENING's interval. */
+  isOpening = false;
   private readonly title = path.basename(process.argv[1] ?? process.argv0);
   private readonly mapUrls: Record<string, string> = {};
   private readonly scriptsSeenByDebugger = new Set<string>();
   private tree = new SampleTree();
+  /** Of the sampler that runs, and the longest of those that the tree was filled from. */
+  private readonly intervalBytes = { current: 0, longest: 0 };
   private isSampling = false;
   private isBusy = false;
   private hasEnded = false;
@@ -67,13 +71,25 @@ export class ThreadRecorder {
     } catch {
       // The last file that was written stays, and it does not say that the thread ended.
     }
-    this.attempt((inspector) => {
-      if (this.isSampling || control.paused) return;
-      inspector.ask('HeapProfiler.startSampling', samplingParameters(control.metric));
-      this.isSampling = true;
-    });
+    if (!this.isSampling && !control.paused) this.attempt((inspector) => this.startSampling(inspector));
+    this.announceOpening();
     this.heapBytesAtSave = heapBytes();
     this.isBusy = false;
+  }
+
+  private startSampling(inspector: OwnInspector): void {
+    const { metric, intervalBytes: chosen } = this.control;
+    const isEarly = metric === 'bytes' && !chosen && this.tree.totalBytes < OPENING.untilBytes;
+    this.intervalBytes.current = chosen ?? (isEarly ? OPENING.intervalBytes : INTERVAL_BYTES[metric]);
+    inspector.ask('HeapProfiler.startSampling', samplingParameters(metric, this.intervalBytes.current));
+    this.isSampling = true;
+  }
+
+  private announceOpening(): void {
+    const isClose = !this.control.intervalBytes && this.intervalBytes.current === OPENING.intervalBytes;
+    const isOpening = isClose && this.isSampling && !this.hasEnded;
+    Atomics.add(this.link.slots, SLOT.openingThreads, Number(isOpening) - Number(this.isOpening));
+    this.isOpening = isOpening;
   }
 
   private attempt(step: (inspector: OwnInspector) => void): void {
@@ -94,8 +110,11 @@ export class ThreadRecorder {
       const { head } = inspector.ask<{ profile: { head: SampleNode } }>(`HeapProfiler.${method}`).profile;
       if (!isCumulative) this.tree = new SampleTree();
       this.tree.add(head, isTheProgram);
+      this.intervalBytes.longest = Math.max(this.intervalBytes.longest, this.intervalBytes.current);
     }
-    if (isReset) this.tree = new SampleTree();
+    if (!isReset) return;
+    this.tree = new SampleTree();
+    this.intervalBytes.longest = 0;
   }
 
   private findSourceMaps(inspector: OwnInspector): void {
@@ -129,6 +148,7 @@ export class ThreadRecorder {
       ended: this.hasEnded,
       failure: this.failure,
       samples: this.tree.table(),
+      intervalBytes: this.intervalBytes.longest,
       scripts: { mapUrls: this.mapUrls, stripsTypes },
     };
   }

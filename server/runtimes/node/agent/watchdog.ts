@@ -10,6 +10,8 @@ const POLL_MS = 100;
 const CHECKPOINT_MS = 2000;
 /** Checkpoints are spaced so that they take no more of the program's time than this. */
 const CHECKPOINT_SHARE = 0.03;
+/** Samples take memory, so a process that has not grown by this much cannot have taken many. */
+const REVIEW_GROWTH_BYTES = 8e6;
 const START_LIMIT_MS = 10_000;
 
 type SignalName = (typeof SIGNALS)[number];
@@ -41,6 +43,7 @@ export class Watchdog {
   private isPolling = false;
   private isClosed = false;
   private nextCheckpointMs = performance.now() + CHECKPOINT_MS;
+  private reviewedRssBytes = process.memoryUsage.rss();
 
   constructor(
     private readonly link: Link,
@@ -95,10 +98,20 @@ export class Watchdog {
       await this.interrupt(callOf('obey', (this.control = control)), true);
       writeJson(receiptFile(folder, processKey), control.serial);
     } else if (startMs >= this.nextCheckpointMs) await this.interrupt(callOf('checkpoint'), true);
-    else return;
+    else return this.reviewOpenings();
     const endMs = performance.now();
     const costMs = Math.min(endMs - startMs, ANSWER_LIMIT_MS);
     this.nextCheckpointMs = endMs + Math.max(CHECKPOINT_MS, costMs / CHECKPOINT_SHARE);
+  }
+
+  /** A thread that allocates fast must not sample closely until the next checkpoint. */
+  private async reviewOpenings(): Promise<void> {
+    if (Atomics.load(this.link.slots, SLOT.openingThreads) === 0) return;
+    const rssBytes = process.memoryUsage.rss();
+    this.reviewedRssBytes = Math.min(this.reviewedRssBytes, rssBytes);
+    if (rssBytes < this.reviewedRssBytes + REVIEW_GROWTH_BYTES) return;
+    this.reviewedRssBytes = rssBytes;
+    await this.interrupt(callOf('reviewOpening'), true);
   }
 
   /** A signal is watched only while the program has no listener for it, so one that arrives here is fatal. */
