@@ -47,7 +47,14 @@ describe('pprof, as go tool pprof reads it', () => {
     expect(await pprof(dir, '-raw')).toContain('Samples:\nalloc_objects/count alloc_space/bytes[dflt]\n');
   });
 
-  test('agrees with the report on a real run that takes several batches', async () => {
+  test('has figures beyond 32 bits, and stacks that fill several batches', async () => {
+    const profile = deepProfile(1500);
+    profile.rows.figures.bytes![0] = 2 ** 40;
+    const { dir } = await exportWith(profile, '-o', 'out.pb.gz');
+    expect(await pprof(dir, '-top', '-unit=B')).toContain(`of ${2 ** 40 + 1499}B total`);
+  });
+
+  test('agrees with the report on a real run', async () => {
     const dir = scratch({ 'app.rb': '$kept = (1..2500).map { |i| eval("Object.new", nil, "line", i) }' });
     await heapline(['run', '--', 'ruby', 'app.rb'], { cwd: dir });
     await heapline(['export', 'profile.heapline', '-o', 'out.pb.gz', '--metric', 'retainedObjects'], { cwd: dir });

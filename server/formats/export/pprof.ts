@@ -1,9 +1,10 @@
-import { emptyTableToken, Profile as Pprof, StringTable, type LabelInput, type SampleInput } from 'pprof-format';
+import { Profile as Pprof, StringTable } from 'pprof-format';
 import { NONE, UNKNOWN_CLASS } from '../../profile/model';
 import { columnOf, unitOf, type Field } from '../../query/fields';
 import type { ProfileView } from '../../query/view';
 import { caveats } from '../../report/phrases';
 import { printable } from '../../text/escape';
+import { pprofSamples, type Label } from './pprof-samples';
 import { functionName, NO_FRAME } from './stack-tree';
 
 /** The first four are the names in Go's heap profiles, by which pprof, Pyroscope and Parca know memory. */
@@ -19,7 +20,6 @@ const SAMPLE_TYPES: Partial<Record<Field, string>> = {
   mallocPeakBytes: 'malloc_peak_space',
 };
 
-const SAMPLES_PER_BATCH = 2000;
 const MAPPING_ID = 1;
 
 /** A location's id is its frame's index plus one, and the empty stack's comes last. */
@@ -45,10 +45,10 @@ function places(view: ProfileView, text: (value: string) => number) {
 
 /** pprof's protobuf, not yet gzipped. Messages that follow each other merge, so the samples go out in batches. */
 export function* pprof(view: ProfileView, fields: Field[]): Generator<Uint8Array> {
-  const { run, rows, stacks, frames, classes, processes } = view.profile;
+  const { run, rows, classes, processes } = view.profile;
   const stringTable = new StringTable();
   const text = (value: string) => stringTable.dedup(printable(value));
-  const label = (key: string, value: string): LabelInput => ({ key: text(key), str: text(value) });
+  const label = (key: string, value: string): Label => [text(key), text(value)];
   const classLabels = classes.map((name) => (name === UNKNOWN_CLASS ? [] : [label('class', name)]));
   const processLabels = processes.map(({ pid, host }) => [
     ...(pid ? [label('pid', String(pid))] : []),
@@ -74,19 +74,9 @@ export function* pprof(view: ProfileView, fields: Field[]): Generator<Uint8Array
   }).encode();
 
   const columns = ordered.map((field) => columnOf(rows.figures, field));
-  for (let first = 0; first < rows.stack.length; first += SAMPLES_PER_BATCH) {
-    const sample: SampleInput[] = [];
-    for (let row = first; row < Math.min(first + SAMPLES_PER_BATCH, rows.stack.length); row++) {
-      const value = columns.map((valueAt) => Math.round(valueAt(row)));
-      if (!value.some(Boolean)) continue;
-      const locationId = rows.stack[row] === NONE ? [frames.length + 1] : [];
-      for (let at = rows.stack[row]!; at !== NONE; at = stacks.parent[at]!) locationId.push(stacks.frame[at]! + 1);
-      sample.push({
-        locationId,
-        value,
-        label: [...classLabels[rows.class[row]!]!, ...processLabels[rows.process[row]!]!],
-      });
-    }
-    yield new Pprof({ sample, stringTable: new StringTable(emptyTableToken) }).encode();
-  }
+  yield* pprofSamples(
+    view.profile,
+    (row) => columns.map((valueAt) => valueAt(row)),
+    (row) => [...classLabels[rows.class[row]!]!, ...processLabels[rows.process[row]!]!],
+  );
 }
