@@ -1,4 +1,6 @@
 import path from 'node:path';
+import { mergeHeaps } from '../heap/merge';
+import { leaksOf, withPaths } from '../live/leak';
 import { mergeMalloc } from '../malloc/section';
 import { pathBelow } from '../query/own-code';
 import { firstDifference } from '../source/line-hash';
@@ -13,6 +15,8 @@ export interface NamedProfile {
   name: string;
   profile: Profile;
 }
+
+const SECTIONS = ['timeline', 'malloc', 'heap', 'leaks'];
 
 /** A metric that some lack would count as zero for them, so only the shared ones are kept. */
 function sharedMetrics(parts: NamedProfile[]): { shared: Metric[]; dropped: Metric[] } {
@@ -74,17 +78,23 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
   const note = (code: string, message: string) => builder.warn({ code, message, incomplete: false });
   if (dropped.length > 0)
     note('metrics-dropped', `Some of the merged profiles lack ${dropped.join(', ')}, so the merge does too.`);
-  if (parts.some(({ profile: { sections } }) => sections.heap || sections.leaks))
-    note('sections-dropped', 'Heap snapshots and leak findings are not merged.');
+  const unknown = parts
+    .flatMap(({ profile }) => Object.keys(profile.sections))
+    .filter((name) => !SECTIONS.includes(name));
+  if (unknown.length > 0)
+    note(
+      'sections-dropped',
+      `This release cannot merge the sections ${[...new Set(unknown)].join(', ')}, and left them out.`,
+    );
 
-  const pathIn = ({ run: { root } }: Profile, file: SourceFile) => {
-    const below = pathBelow(root, file.path);
-    return below ? path.join(run.root, below) : file.path;
+  const pathIn = ({ run: { root } }: Profile, file: string) => {
+    const below = pathBelow(root, file);
+    return below ? path.join(run.root, below) : file;
   };
   const files = new Map<string, SourceFile>();
   for (const { profile } of parts) {
     for (const file of profile.files) {
-      const rebased = { ...file, path: pathIn(profile, file) };
+      const rebased = { ...file, path: pathIn(profile, file.path) };
       const known = files.get(rebased.path);
       if (known && firstDifferenceOf(known, file))
         note('sources-differ', 'The merged profiles are of different versions of the source, so some lines are stale.');
@@ -99,7 +109,7 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
         warning.incomplete ? { ...warning, message: `${path.basename(name)}: ${warning.message}` } : warning,
       );
     const processIndexes = profile.processes.map((info) => builder.process(info));
-    const fileIndexes = profile.files.map((file) => builder.file(files.get(pathIn(profile, file))!));
+    const fileIndexes = profile.files.map((file) => builder.file(files.get(pathIn(profile, file.path))!));
     const frames = profile.frames.map((frame) => builder.frame({ ...frame, file: fileIndexes[frame.file] ?? NONE }));
     const classes = profile.classes.map((klass) => builder.class(klass));
     const nodes = new Int32Array(stacks.parent.length);
@@ -112,10 +122,17 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
       for (const metric of shared) figures[metric] = rows.figures[metric]![row];
       builder.add(processIndexes[rows.process[row]!]!, nodeOf(stack), classes[rows.class[row]!]!, figures);
     });
-    return { profile, processIndexes };
+    return { profile, processIndexes, nodeOf };
   });
 
-  const timeline = mergeTimelines(renumbered);
-  const malloc = mergeMalloc(renumbered);
-  return builder.build(run, { ...(timeline && { timeline }), ...(malloc && { malloc }) });
+  const leaks = parts.flatMap(({ profile }) =>
+    leaksOf(profile).map((leak) => withPaths(leak, (file) => pathIn(profile, file))),
+  );
+  const sections = {
+    timeline: mergeTimelines(renumbered),
+    malloc: mergeMalloc(renumbered),
+    heap: mergeHeaps(renumbered),
+    leaks: leaks.length > 0 ? leaks : undefined,
+  };
+  return builder.build(run, Object.fromEntries(Object.entries(sections).filter(([, section]) => section)));
 }

@@ -34,6 +34,17 @@ export function leaksOf({ sections }: Profile): Leak[] {
   return z.safeParse(z.array(leak), sections.leaks).data ?? [];
 }
 
+/** The leak with each file's path changed by `move`. */
+export function withPaths(leak: Leak, move: (file: string) => string): Leak {
+  const moved = (place: Place) => ({ ...place, file: move(place.file) });
+  return {
+    ...leak,
+    place: moved(leak.place),
+    callPaths: leak.callPaths.map((path) => ({ ...path, places: path.places.map(moved) })),
+    hottestFrames: leak.hottestFrames.map((frame) => ({ ...frame, place: moved(frame.place) })),
+  };
+}
+
 function placeOf(view: ProfileView, frame: number): Place {
   const { file = NONE, line = 0, method = '' } = view.profile.frames[frame] ?? {};
   return { file: view.profile.files[file]?.path ?? '', line, label: lineLabel(view, frame), method };

@@ -3,7 +3,8 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { CodeActionRequest, CodeActionTriggerKind } from 'vscode-languageserver-protocol';
 import type { HeapSection } from '../../server/heap/section';
-import { writeProfile } from '../../server/profile/file';
+import { leaksOf } from '../../server/live/leak';
+import { readProfile, writeProfile } from '../../server/profile/file';
 import { CensusRequest, RetentionRequest } from '../../server/protocol/heap';
 import { heapline } from '../support/cli';
 import { startServer } from '../support/lsp';
@@ -24,6 +25,30 @@ async function refusal(cwd: string, ...args: string[]): Promise<string> {
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
   return stderr;
 }
+
+test('a merged profile keeps the snapshots and leaks of its parts, under the first root', async () => {
+  const [other, cached] = await Promise.all([record('OTHER = Array.new(9) { Object.new }'), record(CACHE)]);
+  const place = { file: path.join(cached.profile.run.root, 'app.rb'), line: 1, label: 'app.rb:1', method: '' };
+  const leak = { place, classes: [], isSpread: false, pids: [1], gainedObjects: 1, objectsPerSecond: 1 };
+  const leaks = [{ ...leak, callPaths: [{ liveObjects: 1, places: [place] }], hottestFrames: [] }];
+  const { cwd } = other;
+  await writeProfile(path.join(cwd, 'cached'), {
+    ...cached.profile,
+    sections: { ...cached.profile.sections, leaks, later: 1 },
+  });
+  const { stderr } = await heapline(['merge', '-o', 'both', 'app.heapline', 'cached'], { cwd });
+
+  expect(stderr).toContain('cannot merge the sections later');
+  expect(await answer(cwd, 'why', 'both', `app.rb:${ITEMS_LINE}`)).toContain(`\n${ITEMS}\n  500 objects (20 kB)`);
+  const ofOther = `process=${other.profile.processes[0].pid}`;
+  expect(await answer(cwd, 'why', 'both', 'Object', '--where', ofOther)).toContain(
+    'OTHER → Array → Object\n  9 objects',
+  );
+  const moved = { file: path.join(other.profile.run.root, 'app.rb') };
+  expect(leaksOf(await readProfile(path.join(cwd, 'both')))).toMatchObject([
+    { place: moved, callPaths: [{ places: [moved] }] },
+  ]);
+});
 
 test('the CLI answers from a saved profile alone', async () => {
   const recorded = await record(`${CACHE}ODD = [eval("-> {}", nil, "\\e[31m.rb")]`);
