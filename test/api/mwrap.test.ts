@@ -14,7 +14,7 @@ const PROGRAM = `
   KEPT = []
   KEPT << "x" * 9_000_000 # @forgotten
   Mwrap.clear
-  3.times { KEPT << "x" * 1_000_000 } # @kept
+  born = Array.new(3) { GC.start; KEPT << "x" * 1_000_000; GC.count } # @kept
   Heapline.report { 2.times { "x" * 1_000_000 } } # @dropped
   depths = Mwrap.quiet { |outer| KEPT << "x" * 7_000_000; [outer, Mwrap.quiet { _1 }] }
   KEPT << "x" * 4_000_000 # @largest
@@ -23,6 +23,7 @@ const PROGRAM = `
   dropped = Mwrap["app.rb:7"]
   { dump: io.string, each: Mwrap.each(1_500_000).to_a, depths:, unknown: Mwrap["app.rb:1"],
     dropped: [dropped.name, dropped.total, dropped.frees, dropped.mean_lifespan, dropped.max_lifespan],
+    born:, live: [Mwrap["app.rb:6"], dropped].map { |line| line.each.select { |size, _| size >= 1_000_000 } },
     allocated: Mwrap.total_bytes_allocated, freed: Mwrap.total_bytes_freed, after_reset: Mwrap.reset || Mwrap.each(1_000_000).count }`;
 
 const megabytes = (bytes: number | string) => Math.floor(Number(bytes) / MB);
@@ -38,6 +39,11 @@ function expectFigures({ value, at }: Awaited<ReturnType<typeof evaluate>>): voi
   expect(value).toMatchObject({ depths: [1, 2], unknown: null, after_reset: 0 });
   expect([value.dropped[0], megabytes(value.dropped[1])]).toEqual([at('dropped'), 2]);
   expect(value.dropped[2]).toBeGreaterThanOrEqual(2);
+  const [kept, dropped]: [number, number][][] = value.live;
+  expect(kept.toSorted((a, b) => a[1] - b[1]).map(([size, generation]) => [megabytes(size), generation])).toEqual(
+    value.born.map((generation: number) => [1, generation]),
+  );
+  expect(dropped).toEqual([]);
   expect(value.allocated - value.freed).toBeGreaterThan(7 * MB);
   expect(value.freed).toBeGreaterThan(2 * MB);
   expect(value.allocated).toBeLessThan(12 * MB);

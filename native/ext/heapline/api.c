@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "api_figures.h"
+#include "api_live.h"
 #include "api_mwrap.h"
 #include "api_scopes.h"
 #include "capture.h"
@@ -15,7 +16,7 @@
 #include "tracker.h"
 
 /* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
-#define INTERFACE 1
+#define INTERFACE 2
 
 #define WIPED_STACK_BYTES 16384
 
@@ -131,5 +132,6 @@ void hl_api_define(VALUE native) {
     rb_define_singleton_method(native, "live_objects", live_objects, 1);
     hl_scopes_define(native);
     hl_figures_define(native);
+    hl_live_define(native);
     hl_mwrap_define(native);
 }

@@ -18,7 +18,7 @@ static VALUE describe_caller(uint32_t number) {
     return rb_sprintf("%s[0x%llx]", caller.path, (unsigned long long)caller.file_offset);
 }
 
-/* [stack, native caller, bytes, calls, frees, sum of lifespans, longest lifespan] for each row. */
+/* [number, stack, native caller, bytes, calls, frees, sum of lifespans, longest lifespan] for each row. */
 static VALUE read_malloc_rows(VALUE self) {
     (void)self;
     VALUE rows = rb_ary_new();
@@ -26,7 +26,7 @@ static VALUE read_malloc_rows(VALUE self) {
     for (uint32_t number = 0; hl_malloc_read_row(number, &row); number++) {
         if (row.calls == 0) continue;
         rb_ary_push(rows,
-                    rb_ary_new_from_args(7, row.stack == HL_NONE ? Qnil : UINT2NUM(row.stack),
+                    rb_ary_new_from_args(8, UINT2NUM(number), row.stack == HL_NONE ? Qnil : UINT2NUM(row.stack),
                                          describe_caller(row.caller), ULL2NUM(row.bytes), ULL2NUM(row.calls),
                                          ULL2NUM(row.frees), ULL2NUM(row.lifespan_sum), UINT2NUM(row.lifespan_max)));
     }

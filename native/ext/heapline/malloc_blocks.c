@@ -66,6 +66,12 @@ hl_block hl_blocks_take(uintptr_t address) {
     return taken;
 }
 
+void hl_blocks_each(void (*visit)(const hl_block *block, void *data), void *data) {
+    for (size_t i = 0; i < map.capacity; i++) {
+        if (map.entries[i].address != 0) visit(&map.entries[i], data);
+    }
+}
+
 void hl_blocks_clear(void) {
     unmap(map);
     hl_blocks_abandon();

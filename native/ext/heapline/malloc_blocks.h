@@ -18,6 +18,8 @@ hl_block *hl_blocks_claim(uintptr_t address);
 /* Removes the block and gives its entry, whose address is 0 if it was not tracked. */
 hl_block hl_blocks_take(uintptr_t address);
 
+void hl_blocks_each(void (*visit)(const hl_block *block, void *data), void *data);
+
 void hl_blocks_clear(void);
 
 /* Forgets the map without freeing it. */

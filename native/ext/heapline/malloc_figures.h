@@ -4,6 +4,7 @@
 #define HL_MALLOC_FIGURES_H
 
 #include "base.h"
+#include "malloc_blocks.h"
 
 typedef struct {
     uint32_t stack;  /* as in stacks.h; HL_NONE in the row of a native caller */
@@ -37,6 +38,9 @@ hl_malloc_totals hl_malloc_read_totals(void);
 /* Both are false past the last one. A row may be empty. */
 bool hl_malloc_read_row(uint32_t number, hl_malloc_row *row);
 bool hl_malloc_read_caller(uint32_t number, hl_malloc_caller *caller);
+
+/* Visits each live block under the lock, so `visit` must not allocate. */
+void hl_malloc_each_block(void (*visit)(const hl_block *block, void *data), void *data);
 
 /* Needs the GVL, and no preload library. */
 hl_heap_pages hl_heap_pages_read(void);

@@ -249,3 +249,9 @@ bool hl_malloc_read_row(uint32_t number, hl_malloc_row *row) { return copy(&ledg
 bool hl_malloc_read_caller(uint32_t number, hl_malloc_caller *caller) {
     return copy(&ledger.callers, number, caller, 0, sizeof *caller);
 }
+
+void hl_malloc_each_block(void (*visit)(const hl_block *block, void *data), void *data) {
+    pthread_mutex_lock(&lock);
+    if (ledger.is_open) hl_blocks_each(visit, data);
+    pthread_mutex_unlock(&lock);
+}

@@ -26,7 +26,7 @@ module Heapline
   # Heapline cannot do what was asked. The message says why, and what to do.
   class Error < StandardError; end
 
-  unless Native::INTERFACE == 1
+  unless Native::INTERFACE == 2
     raise LoadError, "The Heapline tracker in this process is from another release than #{__dir__}. " \
                      "Use the same release of the gem and of `heapline run`."
   end

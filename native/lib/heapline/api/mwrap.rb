@@ -17,6 +17,15 @@ module Mwrap
     end
 
     def mean_lifespan = frees.zero? ? Float::INFINITY : age_total.fdiv(frees)
+
+    # Yields the size of each allocation that is live now, and the GC.count at which it was made.
+    def each
+      return enum_for(:each) unless block_given?
+
+      pairs = FIGURES.live(name)
+      0.step(pairs.size - 1, 2) { |at| yield pairs.fetch(at), pairs.fetch(at + 1) }
+      self
+    end
   end
 
   FIGURES = Heapline::MwrapFigures.new

@@ -16,9 +16,18 @@ module Heapline
     # The largest first.
     def locations(min)
       Native.uncounted do
-        groups = (@has_malloc ? malloc_rows : object_rows).group_by(&:first)
-        all = groups.map { |name, rows| Mwrap::SourceLocation.new(Text.printable(name), merge(rows.map(&:last))) }
+        all = rows_by_name.map { |name, rows| Mwrap::SourceLocation.new(name, merge(rows.map(&:last))) }
         all.select { |location| location.total >= (min || 0) }.sort_by { |location| [-location.total, location.name] }
+      end
+    end
+
+    # [size, GC.count at birth, size, ...] of what is live at a location.
+    def live(name)
+      Native.uncounted do
+        rows = rows_by_name.fetch(name, [])
+        keys = rows.map { |_, key, _| key }
+        most = rows.sum { |_, _, figures| figures.fetch(1) - figures.fetch(2) }
+        @has_malloc ? Native.read_live_blocks(keys, most) : Native.read_live_objects(@recording.scope, keys, most)
       end
     end
 
@@ -45,11 +54,14 @@ module Heapline
       Native.resume unless Native.in_run?
     end
 
+    # A row is [location, the number by which the tracker knows its allocations, figures].
+    def rows_by_name = (@has_malloc ? malloc_rows : object_rows).group_by { |name, _, _| Text.printable(name) }
+
     def malloc_rows
       rows = Native.read_malloc_rows
-      stacks = Stacks.new(rows.map(&:first))
-      rows.map do |stack, native_caller, *figures|
-        [native_caller ? Text.path(native_caller) : stacks.charged_frame(stack, :self).location, figures]
+      stacks = Stacks.new(rows.map { |_, stack| stack })
+      rows.map do |number, stack, native_caller, *figures|
+        [native_caller ? Text.path(native_caller) : stacks.charged_frame(stack, :self).location, number, figures]
       end
     end
 
@@ -57,7 +69,7 @@ module Heapline
       figures = @recording.read
       figures.rows.map do |row|
         frees = row.objects - row.live_objects
-        [figures.frame(row).location, [row.bytes, row.objects, frees, row.freed_age_sum, row.age_max]]
+        [figures.frame(row).location, row.stack, [row.bytes, row.objects, frees, row.freed_age_sum, row.age_max]]
       end
     end
 
