@@ -7,7 +7,7 @@ import { rubySourceFile } from './ruby-source-file';
 const ROW = /^[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\S.*)$/;
 const RUBY_LOCATION = /^(.*):(-?\d{1,10})$/;
 /** As backtrace_symbols(3) writes it: `library(symbol+offset) [address]`, where all but the address may be missing. */
-const NATIVE_LOCATION = /^([^(]*?)(?:\(([^()]*)\))? ?\[0x[0-9a-f]+\]$/;
+const NATIVE_LOCATION = /^([^(]*?)(?:\(([^()]*)\))? ?\[(0x[0-9a-f]+)\]$/;
 /** What `dump_heap` adds about heap pages, and the title that people put above the columns. */
 const NOT_A_ROW = /^\s*($|(lifespan|deathspan)_\w+: |gc_count: |heap_page\w*: |0x[0-9a-f]+\s+\d+$|total_bytes\s)/;
 
@@ -36,9 +36,9 @@ function frameAt(builder: ProfileBuilder, location: string): Frame {
     const known = Number(line) > 0 && Number(line) < 2 ** 31 ? Number(line) : 0;
     return { file: builder.file(rubySourceFile(path || '-')), line: known, method: '(unknown)', firstLine: 0 };
   }
-  const [, library, symbol = ''] = NATIVE_LOCATION.exec(location)!;
-  // The address differs from run to run, while a symbol or an offset does not.
-  const method = symbol.replace(/(?<=.)\+0x[0-9a-f]+$/, '') || '(unknown)';
+  const [, library, symbol, address] = NATIVE_LOCATION.exec(location)!;
+  // The address differs from run to run, unless it stands alone after a library, as heapline/mwrap's offsets do.
+  const method = (symbol?.replace(/(?<=.)\+0x[0-9a-f]+$/, '') ?? (library && address)) || '(unknown)';
   return { file: library ? builder.file({ path: library, kind: 'native' }) : NONE, line: 0, method, firstLine: 0 };
 }
 

@@ -106,6 +106,11 @@ describe('mwrap', () => {
     expect(isComplete(profile)).toBe(true);
   });
 
+  test('keeps apart the native callers that heapline/mwrap names by offset', async () => {
+    const profile = await open('200 2 /lib/libz.so.1[0x1a]\n100 1 /lib/libz.so.1[0x2b]\n');
+    expect(Object.keys(byLine(profile))).toEqual(['libz.so.1 0x1a', 'libz.so.1 0x2b']);
+  });
+
   test('adds up appended dumps, and counts a line that it cannot read as missing', async () => {
     const profile = await open(`${MWRAP}${MWRAP}     400032    5`);
     expect(byLine(profile)['shop.rb:3']).toEqual({ mallocBytes: 800064, mallocCalls: 102 });
