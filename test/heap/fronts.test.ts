@@ -51,7 +51,7 @@ test('a merged profile keeps the snapshots and leaks of its parts, under the fir
 });
 
 test('the CLI answers from a saved profile alone', async () => {
-  const recorded = await record(`${CACHE}ODD = [eval("-> {}", nil, "\\e[31m.rb")]`);
+  const recorded = await record(`${CACHE}ODD = [eval("-> {}", nil, "\\e[31m.rb"), eval("-> {}", nil, "\\u009b.rb")]`);
   const cwd = scratch();
   renameSync(path.join(recorded.cwd, 'app.heapline'), path.join(cwd, 'moved'));
   rmSync(recorded.cwd, { recursive: true });
@@ -69,6 +69,7 @@ test('the CLI answers from a saved profile alone', async () => {
   expect(await answer(cwd, 'why', 'moved', 'Encoding')).toContain('allocated while nothing was recorded');
   expect(await answer(cwd, 'why', 'moved', 'other.rb:1')).toContain('The profile has no file other.rb.');
   expect(await answer(cwd, 'why', 'moved', 'Proc')).toContain('closure at \\x1b[31m.rb:1');
+  expect(await answer(cwd, 'why', 'moved', 'Proc', '--format', 'json', '--top', '0')).toContain('at \\u009b.rb:1');
 
   expect(await answer(cwd, 'census', 'moved')).toMatch(
     /symbols.*By class.* 500 {2}Entry\n.*T_STRING.* iseq\n.* encoding\n/s,

@@ -19,7 +19,8 @@ function withOutputOptions(command: Command, what: string, top: number): Command
 }
 
 export function register(program: Command): void {
-  const load = () => import('../heap-command');
+  const snapshots = () => import('../heap/snapshot-commands');
+  const dumps = () => import('../heap/dump-commands');
   const heap = program
     .command('heap')
     .description('show who holds the memory, from a heap snapshot or ObjectSpace.dump_all files')
@@ -32,14 +33,14 @@ export function register(program: Command): void {
     .addOption(whereOption())
     .addOption(chargeOption())
     .option('--all', 'count objects that were allocated while nothing was recorded, too')
-    .action(async (file, subjects, flags) => (await load()).why(file, subjects, flags));
+    .action(async (file, subjects, flags) => (await snapshots()).why(file, subjects, flags));
 
   withOutputOptions(heap.command('census'), 'rows of each table', 15)
     .description('count objects and bytes by class, type and kind')
     .argument('<file>', SOURCE)
     .option('--process <pid>', 'count one process (default: all, added up)')
     .option('--strings', 'list the most duplicated strings of a dump')
-    .action(async (file, flags) => (await load()).census(file, flags));
+    .action(async (file, flags) => (await snapshots()).census(file, flags));
 
   withOutputOptions(heap.command('diff'), 'rows and paths', 10)
     .description('show the objects that are new in the second dump and, given a third, still in it')
@@ -47,7 +48,7 @@ export function register(program: Command): void {
     .argument('<second>', 'a later one of the same process')
     .argument('[third]', 'a still later one')
     .option('-o, --output <file>', 'save those objects as a profile, too')
-    .action(async (first, second, third, flags) => (await load()).diff([first, second, third ?? []].flat(), flags));
+    .action(async (first, second, third, flags) => (await dumps()).diff([first, second, third ?? []].flat(), flags));
 
   heap
     .command('import')
@@ -55,5 +56,5 @@ export function register(program: Command): void {
     .argument('<dump>', 'an ObjectSpace.dump_all file')
     .requiredOption('-o, --output <file>', 'where to save the profile')
     .option('--strings', 'keep the contents of the most duplicated strings')
-    .action(async (dump, flags) => (await load()).importDump(dump, flags));
+    .action(async (dump, flags) => (await dumps()).importDump(dump, flags));
 }
