@@ -130,7 +130,7 @@ export function mutatesReceiver({ name }: prism.CallNode): boolean {
   return MUTATORS.has(name) || /\w[!=]$/.test(name);
 }
 
-export function isOperator(call: prism.CallNode): boolean {
+function isOperator(call: prism.CallNode): boolean {
   return !/^[\p{L}_]/u.test(call.name);
 }
 

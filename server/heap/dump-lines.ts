@@ -8,7 +8,7 @@ import { UserError } from '../user-error';
 
 export const MAX_DUMP_BYTES = 8e9;
 /** One line is one object. This is an Array of about 14 million objects. */
-export const MAX_LINE_LENGTH = 256e6;
+const MAX_LINE_LENGTH = 256e6;
 
 const CHUNK_BYTES = 1 << 16;
 

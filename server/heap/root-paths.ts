@@ -44,7 +44,7 @@ export interface RootPaths {
   entries: number[];
 }
 
-export const isThread = (kind: Kind) => kind.detail === 'VM/thread';
+const isThread = (kind: Kind) => kind.detail === 'VM/thread';
 export const hasStack = (kind: Kind) => isThread(kind) || kind.detail === 'fiber';
 export const isTrackers = (kind: Kind) => kind.type === 'DATA' && /^heapline\b/i.test(kind.detail);
 

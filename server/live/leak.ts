@@ -92,7 +92,7 @@ export function originOf(view: ProfileView, rows: number[]) {
   };
 }
 
-export function pathText(places: Place[]): string {
+function pathText(places: Place[]): string {
   return places.map(({ label }) => label).join(' ← ');
 }
 

@@ -1,7 +1,7 @@
 import { ProfileBuilder } from '../../server/profile/builder';
 import { NONE, type Profile, type RunInfo } from '../../server/profile/model';
 
-export const HOSTILE_NAME = '<img src=x onerror=alert(1)></script>;\n"é\u202e 5';
+const HOSTILE_NAME = '<img src=x onerror=alert(1)></script>;\n"é\u202e 5';
 
 /**
  * A small profile whose every figure can be added up by eye. Objects are a tenth of the bytes.

@@ -4,9 +4,10 @@ import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Figures } from '../../server/profile/metrics';
-import { MALLOC_CLASS, NONE, type Frame, type Profile } from '../../server/profile/model';
+import { MALLOC_CLASS, type Frame, type Profile } from '../../server/profile/model';
 import { isSanitized, TRACKERS } from '../native/trackers';
 import { profileRuby, type ProfiledRun, type ProfileOptions } from '../support/profile-ruby';
+import { framesOf } from '../support/profiles';
 import type { Ruby } from '../support/rubies';
 
 export const IS_LINUX = process.platform === 'linux';
@@ -53,16 +54,14 @@ export interface MallocRow {
   figures: Required<Figures>;
 }
 
-export function mallocRows({ rows, stacks, frames, files, classes }: Profile): MallocRow[] {
+export function mallocRows(profile: Profile): MallocRow[] {
+  const { rows, files, classes } = profile;
   return [...rows.class.keys()]
     .filter((row) => classes[rows.class[row]] === MALLOC_CLASS)
     .map((row) => {
-      const chain: Frame[] = [];
-      for (let node = rows.stack[row]; node !== NONE; node = stacks.parent[node])
-        chain.push(frames[stacks.frame[node]]);
       const figures = Object.fromEntries(Object.entries(rows.figures).map(([metric, values]) => [metric, values[row]]));
       return {
-        frames: chain.map((frame) => ({ ...frame, path: files[frame.file]?.path })),
+        frames: framesOf(profile, row).map((frame) => ({ ...frame, path: files[frame.file]?.path })),
         process: rows.process[row],
         figures: figures as Required<Figures>,
       };

@@ -1,15 +1,12 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { createInterface } from 'node:readline';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { unchargedOf } from '../../server/malloc/section';
-import { rubyRuntime } from '../../server/runtimes/ruby';
 import { preparePreload } from '../../server/runtimes/ruby/malloc/preload';
-import type { RecordingOptions, RecordingRequest } from '../../server/runtimes/runtime';
 import { heapline, run } from '../support/cli';
 import { profileRuby } from '../support/profile-ruby';
+import { requestIn, startRuby } from '../support/running-ruby';
 import { scratch } from '../support/scratch';
 import { askedBy, IS_LINUX, mallocRows, probeLibrary, profileMalloc, sumOf } from './probe';
 
@@ -18,19 +15,6 @@ const hasJemalloc = IS_LINUX && (await run('sh', ['-c', ':'], { env: { LD_PRELOA
 if (!hasJemalloc) console.warn(`SKIPPED: the jemalloc tests need ${JEMALLOC}.`);
 
 const TAKE = 'require "./probe"\nkept = take(123_000)\nObject.new #=> Object objects=1\n';
-
-function requestIn(dir: string, options: RecordingOptions, env = {}): RecordingRequest {
-  return {
-    command: ['ruby', 'main.rb'],
-    cwd: dir,
-    root: dir,
-    env: { ...process.env, ...env },
-    options,
-    captureDir: scratch(),
-    onProgress() {},
-    onFatal: (error) => expect.fail(error.message),
-  };
-}
 
 describe.runIf(IS_LINUX)('the allocator behind the preload library', () => {
   const allocators = [{ name: 'glibc', env: {} }];
@@ -79,18 +63,9 @@ describe.runIf(IS_LINUX)('a run with --malloc', () => {
         puts "done"
       end`;
     const dir = scratch({ 'main.rb': source, 'probe.so': probeLibrary() });
-    const recording = await rubyRuntime.prepare(requestIn(dir, { malloc: true, paused: true }));
-    const child = spawn('ruby', ['main.rb'], { cwd: dir, env: recording.env, stdio: ['pipe', 'pipe', 'inherit'] });
-    const closed = once(child, 'close');
-    onTestFinished(async () => {
-      child.kill('SIGKILL');
-      await closed;
-      await recording.dispose();
-    });
-    const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+    const { recording, ask } = await startRuby(dir, { malloc: true, paused: true });
     const after = async (size: number, expected: object) => {
-      child.stdin.write(`${size}\n`);
-      await lines.next();
+      await ask(String(size));
       const profile = await recording.read();
       for (const name of ['take', 'unlocked_work']) expect(askedBy(profile, name), name).toMatchObject(expected);
     };

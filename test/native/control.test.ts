@@ -1,46 +1,17 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { rubyRuntime } from '../../server/runtimes/ruby';
+import { describe, expect, it } from 'vitest';
 import type { RecordingOptions } from '../../server/runtimes/runtime';
 import { ProfiledRun } from '../support/profile-ruby';
 import type { Ruby } from '../support/rubies';
+import { startRuby } from '../support/running-ruby';
 import { scratch } from '../support/scratch';
 import { TRACKERS } from './trackers';
 
-/** Starts a program, and lets the test command its tracker and trade lines with it. */
 async function start(ruby: Ruby, source: string, options: RecordingOptions) {
   const dir = scratch({ 'main.rb': `$stdout.sync = true; class Made; end; HELD = []\n${source}` });
-  const command = [...ruby.command, 'main.rb'];
-  const recording = await rubyRuntime.prepare({
-    command,
-    cwd: dir,
-    root: dir,
-    env: { ...process.env, ...ruby.env },
-    options,
-    captureDir: scratch(),
-    onProgress() {},
-    onFatal: (error) => expect.fail(error.message),
-  });
-  const child = spawn(command[0], command.slice(1), {
-    cwd: dir,
-    env: recording.env,
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
-  const closed = once(child, 'close');
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await closed;
-    await recording.dispose();
-  });
-  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
-  const hear = async () => (await lines.next()).value;
+  const running = await startRuby(dir, options, ruby);
   return {
-    recording,
-    hear,
-    ask: (line: string) => (child.stdin.write(`${line}\n`), hear()),
-    made: async () => new ProfiledRun(dir, undefined!, await recording.read()).figures('Made'),
+    ...running,
+    made: async () => new ProfiledRun(dir, undefined!, await running.recording.read()).figures('Made'),
   };
 }
 

@@ -2,10 +2,11 @@ import path from 'node:path';
 import { expect } from 'vitest';
 import { readProfile } from '../../server/profile/file';
 import type { Figures } from '../../server/profile/metrics';
-import { NONE, type Frame, type Profile } from '../../server/profile/model';
+import type { Frame, Profile } from '../../server/profile/model';
 import { query } from '../../server/query/query';
 import { ProfileView } from '../../server/query/view';
 import { heapline, type Outcome, type RunOptions } from './cli';
+import { framesOf } from './profiles';
 import { DEFAULT_RUBY, type Ruby } from './rubies';
 import { scratch } from './scratch';
 
@@ -49,15 +50,10 @@ export class ProfiledRun {
 
   /** Each row of a class: its frames, innermost first, and its count. */
   stacks(className: string): { frames: Frame[]; objects: number }[] {
-    const { rows, stacks, frames, classes } = this.profile;
+    const { rows, classes } = this.profile;
     return [...rows.class.keys()]
       .filter((row) => classes[rows.class[row]] === className)
-      .map((row) => {
-        const chain: Frame[] = [];
-        for (let node = rows.stack[row]; node !== NONE; node = stacks.parent[node])
-          chain.push(frames[stacks.frame[node]]);
-        return { frames: chain, objects: rows.figures.objects![row] };
-      });
+      .map((row) => ({ frames: framesOf(this.profile, row), objects: rows.figures.objects![row] }));
   }
 }
 

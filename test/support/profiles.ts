@@ -2,7 +2,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { ProfileBuilder } from '../../server/profile/builder';
 import type { Figures, Metric } from '../../server/profile/metrics';
-import { NONE, type Profile, type RunInfo, type SourceFile, type Warning } from '../../server/profile/model';
+import {
+  NONE,
+  type Frame,
+  type Profile,
+  type RunInfo,
+  type SourceFile,
+  type Warning,
+} from '../../server/profile/model';
 import { lineHashes } from '../../server/source/line-hash';
 
 export interface Allocation extends Figures {
@@ -54,4 +61,11 @@ export function profileOf(
     command: ['ruby', 'app.rb'],
     ...run,
   });
+}
+
+/** A row's stack, innermost first. */
+export function framesOf({ rows, stacks, frames }: Profile, row: number): Frame[] {
+  const chain: Frame[] = [];
+  for (let node = rows.stack[row]; node !== NONE; node = stacks.parent[node]) chain.push(frames[stacks.frame[node]]);
+  return chain;
 }

@@ -1,14 +1,12 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import path from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { readProfile } from '../../server/profile/file';
-import { rubyRuntime } from '../../server/runtimes/ruby';
 import { timelinesOf, type ProcessTimeline } from '../../server/timeline/section';
 import { gcSummary } from '../../server/timeline/summary';
 import { timelineView } from '../../server/timeline/view';
 import { heapline } from '../support/cli';
 import { DEFAULT_RUBY, RUBIES } from '../support/rubies';
+import { startRuby } from '../support/running-ruby';
 import { scratch } from '../support/scratch';
 
 async function record(source: string, { ruby = DEFAULT_RUBY, flags = [] as string[], env = {} } = {}) {
@@ -118,17 +116,10 @@ test('states the share after a run, and does without a damaged section', async (
 
 test("shows a GC that Heapline asked for, but not as the program's, and starts the totals again at a reset", async () => {
   const cwd = scratch({
-    'app.rb': '$stdout.sync = true\nGC.disable\nwhile $stdin.gets\n  GC.start\n  puts "collected"\nend',
+    'main.rb': '$stdout.sync = true\nGC.disable\nwhile $stdin.gets\n  GC.start\n  puts "collected"\nend',
   });
-  const fail = (error: unknown) => expect.unreachable(String(error));
-  const request = { command: ['ruby', 'app.rb'], cwd, root: cwd, env: process.env, captureDir: scratch() };
-  const recording = await rubyRuntime.prepare({ ...request, options: { live: true }, onProgress() {}, onFatal: fail });
-  const child = spawn('ruby', ['app.rb'], { cwd, env: recording.env });
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await recording.dispose();
-  });
-  const collect = () => Promise.all([once(child.stdout, 'data'), child.stdin.write('\n')]);
+  const { recording, ask } = await startRuby(cwd, { live: true });
+  const collect = () => ask('');
 
   await collect();
   await collect();
