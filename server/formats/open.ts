@@ -24,8 +24,8 @@ const LOOK_ALIKES: [start: RegExp, what: string, remedy: string][] = [
   [/^\s*\{\s*"\$schema"\s*:\s*"[^"]*speedscope/, 'a speedscope file', EXPORT_ONLY],
 ];
 
-/** Any of the first lines will do, since a dump's first line may be broken. */
-const HEAP_DUMP_LINE = /^\s*\{\s*"(address"\s*:\s*"0x|type"\s*:\s*"(ROOT|SHAPE|SNAPSHOT)")/m;
+/** Any of the first lines will do, since a dump's first line may be broken. A filter may have reordered its keys. */
+const HEAP_DUMP_LINE = /^\s*\{.*"(address"\s*:\s*"0x|type"\s*:\s*"(ROOT|SHAPE|SNAPSHOT)")/m;
 
 function gunzipStart(bytes: Buffer): Buffer {
   if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;

@@ -205,6 +205,8 @@ test('reads a dump however it was saved, and counts what is broken', async () =>
 
   const windows = `\ufeff${text.replaceAll('\n', '\r\n')}`;
   const utf16 = Buffer.from(windows, 'utf16le');
+  const reversed = (line: string) => JSON.stringify(Object.fromEntries(Object.entries(JSON.parse(line)).reverse()));
+  expect(totalsOf(await open(text.replace(/.+/g, reversed)))).toEqual(totalsOf(plain));
   for (const variant of [windows, utf16, Buffer.from(utf16).swap16(), gzipSync(text), gzipSync(utf16), `${text}\n\n`]) {
     expect(await open(variant)).toEqual(plain);
   }
