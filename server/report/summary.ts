@@ -6,6 +6,8 @@ import { headlineFields } from './phrases';
 import { caveatBlocks, makeReport, rowBlocks, totalsBlocks } from './report';
 
 const TOP_LINES = 5;
+const NEVER_RESUMED =
+  'The run started paused, and recorded nothing. Resume it with `heapline watch --send resume`, or Heapline.start in Ruby.';
 
 /** What `run` prints at the end: the totals, the top lines and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
@@ -17,6 +19,7 @@ export function renderSummary(profile: Profile, { color }: { color: boolean }): 
     const byMalloc = makeReport(view, { ...report.request, sort: 'mallocBytes' });
     page.push(rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
   }
+  if (profile.run.options?.paused && profile.rows.stack.length === 0) page.at(-1)!.push({ text: NEVER_RESUMED });
   page.at(-1)!.push(...caveatBlocks(profile));
   return pageAsText(page, picocolors.createColors(color));
 }

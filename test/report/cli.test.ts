@@ -56,6 +56,11 @@ describe('on a real Ruby run', () => {
     );
   });
 
+  test('the summary explains a run that was never resumed', async () => {
+    const { stderr } = await heapline(['run', '--paused', '--', 'ruby', '-e', '[]'], { cwd: scratch() });
+    expect(stderr).toContain('The run started paused, and recorded nothing.');
+  });
+
   test('annotate follows edits, and works in another checkout', async () => {
     const dir = await recordApp();
     writeFileSync(`${dir}/app.rb`, `# A new first line\n${APP.replace('500', '5')}`);
