@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
+import { pageHtml } from '../../server/protocol/page';
 import type { FeatureContext } from '../context';
 
 export interface PanelOptions<Incoming> {
@@ -78,24 +79,10 @@ async function page(webview: vscode.Webview, folder: vscode.Uri, name: string): 
   const nonce = randomBytes(16).toString('hex');
   const address = (file: string) => webview.asWebviewUri(vscode.Uri.joinPath(folder, file)).toString();
   const hasStyles = (await vscode.workspace.fs.readDirectory(folder)).some(([file]) => file === `${name}.css`);
-  const policy = [
-    "default-src 'none'",
-    `script-src 'nonce-${nonce}'`,
-    `style-src ${webview.cspSource}`,
-    "base-uri 'none'",
-    "form-action 'none'",
-  ].join('; ');
-  return `<!doctype html>
-<html lang="en">
-  <head>
-    <meta charset="utf-8">
-    <meta http-equiv="Content-Security-Policy" content="${policy}">
-    <meta name="viewport" content="width=device-width, initial-scale=1">
-    ${hasStyles ? `<link rel="stylesheet" href="${address(`${name}.css`)}">` : ''}
-  </head>
-  <body>
-    <div id="app"></div>
-    <script nonce="${nonce}" src="${address(`${name}.js`)}"></script>
-  </body>
-</html>`;
+  return pageHtml({
+    scriptSource: `'nonce-${nonce}'`,
+    styleSource: webview.cspSource,
+    head: hasStyles ? `<link rel="stylesheet" href="${address(`${name}.css`)}">` : '',
+    scripts: `<script nonce="${nonce}" src="${address(`${name}.js`)}"></script>`,
+  });
 }

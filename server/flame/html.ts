@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { gzipSync } from 'node:zlib';
 import { packagePath } from '../install-paths';
+import { pageHtml } from '../protocol/page';
 import type { Field } from '../query/fields';
 import type { ProfileView } from '../query/view';
 import { profileLabel } from '../report/labels';
@@ -33,22 +34,13 @@ export async function renderFlameHtml(
   const json = JSON.stringify({ data, metric: field && weightField(field) }, (_, value) =>
     value instanceof Int32Array || value instanceof Float64Array ? Array.from(value) : value,
   );
-  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(styles)}; base-uri 'none'; form-action 'none'`;
   // As base64, no name in the profile can end the element that holds it.
-  return `<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeHtml(data.title)} · Heapline</title>
-<style>${styles}</style>
-</head>
-<body>
-<div id="app"><noscript>This flame graph needs JavaScript.</noscript></div>
-<script id="profile" type="application/gzip">${gzipSync(json).toString('base64')}</script>
-<script>${script}</script>
-</body>
-</html>
-`;
+  const packed = gzipSync(json).toString('base64');
+  return pageHtml({
+    scriptSource: hashOf(script),
+    styleSource: hashOf(styles),
+    head: `<title>${escapeHtml(data.title)} · Heapline</title>\n<style>${styles}</style>`,
+    placeholder: '<noscript>This flame graph needs JavaScript.</noscript>',
+    scripts: `<script id="profile" type="application/gzip">${packed}</script>\n<script>${script}</script>`,
+  });
 }
