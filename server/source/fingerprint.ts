@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import type { Profile, SourceFile } from '../profile/model';
 import { firstDifference, lineHashes } from './line-hash';
 import { readSource } from './source-text';
+import { framesWithinTemplates } from './template-lines';
 
 interface Fingerprint extends Pick<SourceFile, 'lineHashes' | 'unsureFromLine'> {
   modifiedMs: number;
@@ -32,6 +33,7 @@ export class Fingerprinter {
 
   /**
    * The profile with `lineHashes` and `unsureFromLine` on its files. Installed gems do not change, and get none.
+   * Now that their lengths are known, no frame is left past the end of a template.
    * `hasEveryLoad` is false for a paused, reset or sampled run, in which a file may show up long after it was loaded.
    */
   apply(profile: Profile, { hasEveryLoad = true } = {}): Profile {
@@ -43,7 +45,7 @@ export class Fingerprinter {
       return { ...file, lineHashes, ...(unsureFromLine && { unsureFromLine }) };
     });
     if (hasEveryLoad) this.lookedMs = nowMs;
-    return { ...profile, files };
+    return { ...profile, files, frames: framesWithinTemplates({ files, frames: profile.frames }) };
   }
 
   private fingerprint(path: string): Fingerprint | undefined {

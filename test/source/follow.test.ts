@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Fingerprinter } from '../../server/source/fingerprint';
 import { LineMap } from '../../server/source/follow';
 import { exactPart, lineHashes } from '../../server/source/line-hash';
+import { profileRuby } from '../support/profile-ruby';
 import { profileOf } from '../support/profiles';
 import { seededRandom } from '../support/random';
 import { scratch } from '../support/scratch';
@@ -96,6 +97,15 @@ describe('fingerprints', () => {
       lineHashes: lineHashes('a\nb\nc\n'),
       unsureFromLine: 2,
     });
+  });
+
+  test("bring the code that follows a template's text to its last line", async () => {
+    const program = `require "erb"
+template = ERB.new(File.read("page.erb"))
+eval("#{template.src}\\nArray.new(50) { Object.new }", binding, File.expand_path("page.erb"), 0)
+`;
+    const run = await profileRuby(program, { files: { 'page.erb': '<p>\n<%= Object.new.class %>\n</p>\n' } });
+    expect([1, 2, 3].map((line) => run.figures('Object', line, 'page.erb').objects)).toEqual([0, 1, 50]);
   });
 
   test('doubt the whole of a file that changed before it was first seen', () => {
