@@ -55,7 +55,7 @@ export function methodLineOf({ run }: Profile, { line, firstLine, method }: Fram
 }
 
 /** Equal for two frames that a key does not tell apart. */
-function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | number {
+export function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | number {
   const { file = NONE, line = 0, method = '' } = view.profile.frames[frame] ?? {};
   switch (key) {
     case 'line':

@@ -2,7 +2,7 @@ import type { Figures } from '../profile/metrics';
 import { NONE } from '../profile/model';
 import { RANK, type Charge } from './charge';
 import { columnOf, type Field } from './fields';
-import { groupFrames } from './keys';
+import { groupFrames, identityOf } from './keys';
 import { Tally, isEmpty } from './tally';
 import type { ProfileView } from './view';
 
@@ -49,7 +49,8 @@ export class Selection {
   /** The rows that are charged to the frames that pass, each standing on the innermost of those. */
   static ofFrames(view: ProfileView, charge: Charge, test: (frame: number) => boolean): Selection {
     const { stacks, frames } = view.profile;
-    const passes = new Uint8Array(frames.length + 1).map((_, at) => Number(test(at - 1)));
+    const passes = new Uint8Array(frames.length + 1);
+    for (let frame = NONE; frame < frames.length; frame++) if (test(frame)) passes[frame + 1] = 1;
     const nodes = charge === 'total' ? innermost(view, passes) : view.chargedNodes(charge);
     return Selection.of(view, nodes, (row, node) => {
       if (node === NONE) return view.profile.rows.stack[row] === NONE && passes[0] === 1;
@@ -141,8 +142,15 @@ export class Selection {
 
   /** By the line, or the method, on which the rows stand. */
   byPlace(key: 'line' | 'method', sort: Field): Part[] {
-    const { groupOf } = groupFrames(this.view, [key]);
     const frames = this.nodes.map((node) => this.frameOf(node));
+    // A selection stands on few of the profile's frames, so only those are grouped.
+    const groups = new Map<string | number, number>();
+    const groupOf = new Int32Array(this.view.profile.frames.length + 1);
+    for (const frame of new Set(frames)) {
+      const identity = identityOf(this.view, frame, key);
+      if (!groups.has(identity)) groups.set(identity, groups.size);
+      groupOf[frame + 1] = groups.get(identity)!;
+    }
     return this.parts(
       frames.map((frame) => groupOf[frame + 1]!),
       frames,
