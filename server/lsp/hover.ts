@@ -12,7 +12,7 @@ import { caveats, formatValue, headline, headlineFields, isNotable, phrase, shar
 import { escapeMarkdown } from '../text/escape';
 import { formatShare } from '../text/numbers';
 import type { FeatureContext, MeasuredDocument } from './context';
-import { hoverTable, sourceLink, tellingFields } from './markdown';
+import { hoverTable, sourceLink, tellingFields, wrappingName } from './markdown';
 import { comparisonOf } from './state';
 
 const MOST_CLASSES = 5;
@@ -63,7 +63,7 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
     const { fileIndex, line, method } = placeOf(view, frame);
     const position = context.positionOf(fileIndex, line);
     const where = position ? `${shortFileName(view, fileIndex)}:${position.line + 1}` : lineLabel(view, frame);
-    return `${sourceLink(where, position)} in ${escapeMarkdown(method)}`;
+    return `${sourceLink(where, position)} in ${wrappingName(method)}`;
   };
 
   const shown = headlineFields(profile, metric).filter((field) => valueOf(figures, field));

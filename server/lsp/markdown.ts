@@ -7,9 +7,16 @@ import { markdownRow } from '../report/table';
 import { escapeMarkdown } from '../text/escape';
 import { formatShare } from '../text/numbers';
 
+const LONG_NAME = 48;
+
+/** A long name gets places at which to wrap, or it would push the figures out of the hover. */
+export function wrappingName(name: string): string {
+  return escapeMarkdown(name.length > LONG_NAME ? name.replace(/::|[#/_]/g, '$&\u200b') : name);
+}
+
 /** A name that opens its source when clicked. Only ever a `file:` link, so hovers need no trust. */
 export function sourceLink(name: string, position: SourcePosition | undefined): string {
-  return position ? `[${escapeMarkdown(name)}](${position.uri}#L${position.line + 1})` : escapeMarkdown(name);
+  return position ? `[${wrappingName(name)}](${position.uri}#L${position.line + 1})` : wrappingName(name);
 }
 
 /** The fields that say something about these figures: no malloc rows for a line that made only objects. */
@@ -23,9 +30,9 @@ export function tellingFields(profile: Profile, figures: Figures): Field[] {
 /** A name and its figures on each row, the first row as the heading. The cells are Markdown already. */
 export function hoverTable([heading, ...rows]: string[][]): string {
   if (!heading) return '';
-  // VS Code gives the cells of a hover no padding, and beside a long name would break a figure from its unit.
+  // VS Code gives the cells of a hover no padding, and beside a long name would wrap a figure at any space.
   const padded = (cells: string[]) =>
-    cells.map((cell, at) => (at > 0 && cell ? `&emsp;${cell.replaceAll(' ', '\u00a0')}` : cell));
+    cells.map((cell, at) => (at > 0 && cell ? `&nbsp;&nbsp;&nbsp;${cell.replaceAll(' ', '\u00a0')}` : cell));
   const alignments = heading.map((_, at) => (at > 0 ? '--:' : ':--'));
   return [padded(heading), alignments, ...rows.map(padded)].map(markdownRow).join('\n');
 }

@@ -50,10 +50,10 @@ describe('on a real Ruby run', () => {
 
     const hover = await server.hover('app.rb', 4);
     expect(hover).toMatch(/^\*\*4 MB\*\* \(9[\d.]+% of all\) · 100k objects.*Age: .* on average/s);
-    expect(hover).toContain(`| [Point](${server.uri('app.rb')}#L2) | &emsp;4 MB | &emsp;100k objects |`);
+    expect(hover).toContain(`| [Point](${server.uri('app.rb')}#L2) | 4 MB | 100k objects |`);
     expect(hover).toContain(`| [(internal)](${server.uri('')}/`);
-    expect(hover).toContain(`| [Factory.make](${server.uri('vendor/factory.rb')}#L2) | &emsp;4 MB |`);
-    expect(hover).toContain(`| [app.rb:9](${server.uri('app.rb')}#L9) in \\<main\\> | &emsp;4 MB |`);
+    expect(hover).toContain(`| [Factory.make](${server.uri('vendor/factory.rb')}#L2) | 4 MB |`);
+    expect(hover).toContain(`| [app.rb:9](${server.uri('app.rb')}#L9) in \\<main\\> | 4 MB |`);
     expect(await server.hover('app.rb', 5)).toBeUndefined();
 
     expect(await lensTitles(server)).toEqual([
@@ -165,7 +165,7 @@ test('malloc figures and incompleteness show inline, in the hover, the lens and 
   );
   const [warning, line] = await server.request(TreeRequest, { groupBy: 'line', libraries: false });
   expect(warning).toMatchObject({ kind: 'warning', label: 'Incomplete: Killed.' });
-  expect(line!.tooltip).toContain('| malloc bytes at peak | &emsp;2\u00a0MB | &emsp;100% |');
+  expect(line!.tooltip.replaceAll('&nbsp;', '')).toContain('| malloc bytes at peak | 2\u00a0MB | 100% |');
 });
 
 test('names in a hover make no link, image or HTML', async () => {

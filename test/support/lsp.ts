@@ -121,11 +121,13 @@ export async function startServer(root: string, { args = [], env, ...options }: 
     codeLenses: async (name: string) =>
       (await connection.sendRequest(lsp.CodeLensRequest.type, { textDocument: { uri: uri(name) } })) ?? [],
 
-    /** The Markdown for a 0-based line. */
+    /** The Markdown for a 0-based line, less the padding of its table. */
     async hover(name: string, line: number, character = 0) {
       const params = { textDocument: { uri: uri(name) }, position: { line, character } };
       const hover = await connection.sendRequest(lsp.HoverRequest.type, params);
-      return (hover?.contents as lsp.MarkupContent | undefined)?.value.replaceAll('\u00a0', ' ');
+      return (hover?.contents as lsp.MarkupContent | undefined)?.value
+        .replaceAll('\u00a0', ' ')
+        .replaceAll('&nbsp;', '');
     },
   };
 }
