@@ -5,6 +5,12 @@ import type { FeatureContext } from './context';
 
 const EMPTY: State = { metric: DEFAULT_SETTINGS.metric, charge: DEFAULT_SETTINGS.charge };
 
+/** What a running Node.js program is sampled for. Neither kind takes a snapshot, and `retained` cannot pause. */
+function samplingOf({ profile }: State): 'allocated' | 'retained' | undefined {
+  if (!profile?.live || profile.run.runtime !== 'node') return undefined;
+  return profile.totals.bytes === undefined ? 'retained' : 'allocated';
+}
+
 /** The server's last word on what every view shows. */
 export class ViewState {
   private state = EMPTY;
@@ -47,6 +53,8 @@ export class ViewState {
     this.context.setKey('heapline.hasProfile', !!state.profile);
     this.context.setKey('heapline.hasBaseline', !!state.baseline);
     this.context.setKey('heapline.runtime', state.profile?.run.runtime);
+    this.context.setKey('heapline.hasTimeline', state.profile?.sections.includes('timeline'));
+    this.context.setKey('heapline.sampling', samplingOf(state));
     this.changed.fire(before);
   }
 }

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import type { FeatureContext } from '../context';
-import { activeProgram, configurationFor } from '../launch/folders';
+import { activeProgram, configurationFor, requireRunnable } from '../launch/folders';
 import { requireTrust, type Runs } from '../launch/runs';
 import { chooseRun } from '../live/choose-run';
 import { ProfilingAdapter } from './adapter';
@@ -28,6 +28,11 @@ export function register(context: FeatureContext, runs: Runs, onLaunch: LaunchLi
   context.own(
     vscode.debug.registerDebugConfigurationProvider('heapline', {
       resolveDebugConfiguration: (_, configuration) => context.guard(() => complete(context, runs, configuration)),
+      resolveDebugConfigurationWithSubstitutedVariables: (_, configuration) =>
+        context.guard(() => {
+          requireRunnable(configuration);
+          return configuration;
+        }),
     }),
     vscode.debug.registerDebugConfigurationProvider(
       'heapline',

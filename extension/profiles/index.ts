@@ -5,7 +5,7 @@ import { TreeRequest } from '../../server/protocol/tree';
 import type { FeatureContext } from '../context';
 import { plainLabel, plainMessage } from '../text/escape';
 import { registerBaseline } from './baseline';
-import { askForProfile, registerProfileFile } from './profile-file';
+import { askForProfile, openProfileShownAsText, registerProfileFile } from './profile-file';
 import { RecentProfiles, type RecentProfile } from './recent-profiles';
 import { keepSession } from './session';
 
@@ -35,6 +35,8 @@ export function register(context: FeatureContext): void {
   });
   context.command('heapline.clear', () => context.server.request(ClearRequest));
   context.command('heapline.forgetProfile', (profile: RecentProfile) => recent.forget(profile.path));
-  context.own(registerProfileFile((uri) => context.guard(() => openAtHottestLine(uri))));
+  const openFile = (uri: vscode.Uri) => context.guard(() => openAtHottestLine(uri));
+  context.own(registerProfileFile(openFile));
+  openProfileShownAsText(openFile);
   registerBaseline(context, recent);
 }

@@ -11,10 +11,23 @@ export function registerProfileFile(open: (uri: vscode.Uri) => Promise<unknown>)
   });
 }
 
-async function closeTabs(uri: vscode.Uri): Promise<void> {
+/**
+ * The first window after installing opens its files before it knows of our editor, so `code app.heapline` shows only
+ * that the file is binary. This opens such a profile after all.
+ */
+export function openProfileShownAsText(open: (uri: vscode.Uri) => Promise<unknown>): void {
+  const { input } = vscode.window.tabGroups.activeTabGroup.activeTab ?? {};
+  if (!(input instanceof vscode.TabInputText) || !input.uri.path.endsWith('.heapline')) return;
+  void open(input.uri).finally(() => closeTabs(input.uri, vscode.TabInputText));
+}
+
+async function closeTabs(
+  uri: vscode.Uri,
+  kind: typeof vscode.TabInputCustom | typeof vscode.TabInputText = vscode.TabInputCustom,
+): Promise<void> {
   const tabs = vscode.window.tabGroups.all
     .flatMap((group) => group.tabs)
-    .filter(({ input }) => input instanceof vscode.TabInputCustom && input.uri.toString() === uri.toString());
+    .filter(({ input }) => input instanceof kind && input.uri.toString() === uri.toString());
   await vscode.window.tabGroups.close(tabs);
 }
 
