@@ -1,6 +1,8 @@
 import { createVSIX } from '@vscode/vsce';
 import { afterAll, beforeAll, expect, inject, test } from 'vitest';
+import { writeProfile } from '../../server/profile/file';
 import { GEM_TOOLS_PATH } from '../launch/session';
+import { profileOf } from '../support/profiles';
 import { startCodeServer, type CodeServer } from './harness/code-server';
 import { useEditor } from './harness/editor';
 
@@ -51,14 +53,24 @@ const editor = useEditor({
       configurations: [{ ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true }],
     }),
   },
-  prepare: (folder) =>
-    createVSIX({
+  startWith: 'saved.heapline',
+  async prepare(folder) {
+    await writeProfile(`${folder}/saved.heapline`, profileOf(folder, [{ at: 'app.rb:2', objects: 700 }]));
+    await createVSIX({
       cwd: `${folder}/debugger`,
       packagePath: `${folder}/rdbg.vsix`,
       dependencies: false,
       allowMissingRepository: true,
       skipLicense: true,
-    }),
+    });
+  },
+});
+
+// Here, because only this editor is opening its first window.
+test('a profile that the first window starts with is shown, as by `npm start`', async () => {
+  await expect.poll(() => editor.annotations()).toMatchObject({ 2: expect.stringContaining('700 objects') });
+  await expect.poll(editor.tabs).toEqual(['app.rb']);
+  await editor.runCommand('View: Show Explorer');
 });
 
 test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
@@ -78,4 +90,9 @@ test('"heapline": true shows figures at a breakpoint, and the whole profile afte
   await proceed.click();
   await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
   await expect.poll(editor.toasts).not.toContainEqual(expect.stringContaining('Debug:'));
+
+  // rdbg hooks into the VM too, which must not make the tracker fall back to its slower stacks.
+  await editor.page.locator('.statusbar-item[id$="heapline.totals"]').hover();
+  await expect.poll(async () => (await editor.texts('.workbench-hover')).join()).toContain('Allocated objects');
+  expect((await editor.texts('.workbench-hover')).join()).not.toContain('public API');
 });

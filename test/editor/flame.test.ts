@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
@@ -23,6 +22,7 @@ const selected = () => editor.webview().locator('[aria-selected]').getAttribute(
 test('shows own code with libraries folded, the caveats, and names as text', async () => {
   await editor.runCommand('Heapline: Open a profile…');
   await editor.chooseFile('shop.heapline');
+  await editor.line('step_1').waitFor();
   await editor.runCommand('Heapline: Show flame graph');
 
   await expect.poll(labels).toEqual(expect.arrayContaining(['Shop#list', 'Relation#each …', 'block in Shop#list']));
@@ -73,12 +73,15 @@ test('the export command writes a file', async () => {
   await editor.line('step_1').click();
   await editor.runCommand('Heapline: Export the profile…');
   await editor.pick('folded');
+  // The dialog shows its button before it has the name.
+  await expect
+    .poll(() => editor.page.locator('.quick-input-widget input[type=text]').inputValue())
+    .toMatch(/\.folded$/);
   await editor.page
     .locator('.quick-input-widget .quick-input-action', { hasText: 'Export' })
     .or(editor.page.locator('.quick-input-widget .quick-input-action', { hasText: 'OK' }))
     .click();
-  await expect.poll(() => existsSync(editor.path('profile.folded'))).toBe(true);
-  expect(editor.read('profile.folded')).toContain('Shop#list (app.rb:2) 10\n');
+  await expect.poll(() => editor.read('profile.folded')).toContain('Shop#list (app.rb:2) 10\n');
 });
 
 test('report --format html is the same graph, in a page that loads nothing', async () => {

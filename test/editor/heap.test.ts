@@ -76,18 +76,20 @@ test('diffs two dumps', async () => {
   await expect
     .poll(() => editor.annotations())
     .toHaveProperty(String(lineOf(APP, 'items')), expect.stringContaining('retained'));
+  expect(await editor.paletteCommands()).not.toContain('Show GC timeline');
   await editor.screenshot('heap-diff');
 });
 
 test('takes a snapshot of a running program from the page', async () => {
   await editor.openFile('waiting.rb');
   await editor.runCommand('Heapline: Profile allocations');
-  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringMatching(/^app\.rb:3 .*objects/));
+  await expect.poll(editor.debugConsole).toContain('filled');
+  await expect.poll(editor.statusBar).toContain('so far');
   await editor.runCommand('Heapline: Show heap census');
   await expect.poll(pageText).toContain('Take one to see who holds the memory.');
   await page().getByRole('button', { name: 'Take a snapshot' }).click();
   await page().getByRole('button', { name: 'Largest holders' }).click();
   await expect.poll(pageText).toContain('Cache::ENTRIES → Hash');
   await editor.screenshot('heap-live');
-  await editor.runCommand('Heapline: Stop');
+  await editor.runCommand('Heapline: Stop profiling');
 });

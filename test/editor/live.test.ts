@@ -52,9 +52,10 @@ test('the leak is marked on its line, with its call path', async () => {
 });
 
 test('Cancel ends the program and keeps what was recorded', async () => {
-  await editor.page.locator('.notification-list-item .monaco-button', { hasText: 'Cancel' }).click();
+  await editor.runCommand('Notifications: Show Notifications');
+  await editor.page.locator('.notifications-center .monaco-button', { hasText: 'Cancel' }).click();
   await expect.poll(editor.debugConsole).toContain('ended with status 143');
-  expect(await lines()).toEqual(expect.arrayContaining(['5', '6']));
+  await expect.poll(lines).toEqual(expect.arrayContaining(['5', '6']));
 });
 
 test('Attach finds a heapline run that is going on, and Disconnect leaves it running', async () => {

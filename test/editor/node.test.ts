@@ -1,7 +1,29 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
 import { symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { useEditor } from './harness/editor';
+
+const SERVER = `const kept = [];
+function grow() {
+  kept[process.hrtime()[1] % 500] = new Array(1000);
+}
+setInterval(grow, 20);
+`;
+
+let server: ChildProcess | undefined;
+afterAll(() => void server?.kill());
+
+/** Gives the port of its inspector. */
+async function startServer(cwd: string): Promise<number> {
+  // Otherwise the bytes of `grow` go to the timer that calls it, once that is hot.
+  server = spawn(process.execPath, ['--no-turbo-inlining', '--no-maglev', '--inspect=127.0.0.1:0', 'server.js'], {
+    cwd,
+  });
+  const [greeting] = await once(server.stderr!, 'data');
+  return Number(/127\.0\.0\.1:(\d+)/.exec(String(greeting))![1]);
+}
 
 const editor = useEditor({
   files: {
@@ -16,8 +38,15 @@ const editor = useEditor({
       '',
       'fill({ rows: [] });',
     ].join('\n'),
+    'server.js': SERVER,
+    'view.tsx': 'export {};\n',
   },
-  prepare: (folder) => symlinkSync(path.resolve('node_modules'), path.join(folder, 'node_modules')),
+  async prepare(folder) {
+    symlinkSync(path.resolve('node_modules'), path.join(folder, 'node_modules'));
+    const attach = { type: 'heapline', request: 'attach', name: 'Watch it', runtime: 'node', retained: true };
+    const configurations = [{ ...attach, port: await startServer(folder) }];
+    editor.write('.vscode/launch.json', JSON.stringify({ configurations }));
+  },
 });
 
 const ESTIMATE = /~(29|3[0-5])(\.\d)? MB/;
@@ -41,4 +70,22 @@ test('every other view marks the estimate too', async () => {
   const box = editor.webview().locator('.cell.own', { hasText: 'fill' });
   await expect.poll(() => box.getAttribute('aria-label')).toMatch(/^fill, app.ts:5, ~[\d.]+ MB \(estimate\)/);
   expect(await editor.webview().locator('.caveats').innerText()).toContain('Each is for a whole function');
+});
+
+test('the palette offers to profile TSX, and none of the views for Ruby', async () => {
+  await editor.openFile('view.tsx');
+  await expect.poll(editor.paletteCommands).toContain('Profile allocations');
+  expect((await editor.paletteCommands()).join()).not.toMatch(/GC timeline|census/);
+});
+
+test('launch.json attaches to an inspector, with only the commands that work there', async () => {
+  await editor.openFile('server.js');
+  await editor.startConfiguration('Watch it');
+  await expect.poll(async () => (await editor.annotations())[2]).toMatch(/retained.*estimate/);
+  const commands = await editor.paletteCommands();
+  expect(commands).toContain('Reset the figures');
+  expect(commands.join()).not.toMatch(/Pause|snapshot/);
+  await editor.runCommand('Heapline: Stop profiling');
+  await expect.poll(() => editor.treeRows('Recent profiles')).toHaveLength(2);
+  expect(server!.exitCode).toBeNull();
 });

@@ -42,12 +42,9 @@ test('an untrusted workspace offers nothing that runs a program', async () => {
   await editor.openFile('worker/lib/job.rb');
   await editor.openSidebar();
   await expect.poll(() => editor.view('Hotspots').innerText(), { timeout: 120_000 }).toContain('Restricted Mode');
-  expect(await editor.paletteCommands()).toEqual([
-    'Compare heap dumps…',
-    'Focus on Hotspots View',
-    'Open a profile…',
-    'Show log',
-  ]);
+  await expect
+    .poll(editor.paletteCommands)
+    .toEqual(['Compare heap dumps…', 'Focus on Hotspots View', 'Open a profile…', 'Show log']);
 });
 
 test('F5 asks for trust in place of running the program', async () => {

@@ -13,14 +13,27 @@ const NATIVE = `require "zlib"
 STREAMS = Array.new(40) { Zlib::Deflate.new }
 `;
 
-const SCRIPT = `function buildRows(count) {
-  return Array.from({ length: count }, (_, id) => ({ id, tags: [id] }));
-}
-for (let i = 0; i < 20; i++) buildRows(20000);
-`;
+const launch = { type: 'heapline', request: 'launch' };
+const configurations = [
+  { ...launch, name: 'Profile the current file', program: '${file}' },
+  {
+    ...launch,
+    name: 'Ask in a terminal',
+    program: '${workspaceFolder}/ask.rb',
+    envFile: '${workspaceFolder}/.env',
+    console: 'integratedTerminal',
+  },
+];
 
 const editor = useEditor({
-  files: { 'workers.rb': WORKERS, 'native.rb': NATIVE, 'rows.js': SCRIPT },
+  files: {
+    'workers.rb': WORKERS,
+    'native.rb': NATIVE,
+    'ask.rb': 'puts "#{ENV["GREETING"]}, how many?"\nArray.new(gets.to_i) { Object.new }\n',
+    '.env': 'GREETING=Hello\r\n',
+    'page.html.erb': '<p>\n',
+    '.vscode/launch.json': JSON.stringify({ configurations }),
+  },
   // Set here, the toggle stays inside this workspace.
   settings: { 'heapline.malloc': false },
 });
@@ -62,7 +75,15 @@ test('a running program updates the figures while an expanded row stays open', a
 
 test('the palette offers the live commands, and no second run', async () => {
   const commands = await editor.paletteCommands();
-  expect(commands).toEqual(expect.arrayContaining(['Pause recording', 'Reset the figures', 'Stop profiling']));
+  expect(commands).toEqual(
+    expect.arrayContaining([
+      'Pause recording',
+      'Reset the figures',
+      'Take a heap snapshot',
+      'Show GC timeline',
+      'Stop profiling',
+    ]),
+  );
   for (const absent of ['Resume recording', 'Profile allocations', 'Run again']) expect(commands).not.toContain(absent);
 });
 
@@ -76,14 +97,21 @@ test("the sidebar's buttons break the profile down by process, and stop the prog
   await editor.pick('Line');
 });
 
-test('a JavaScript figure stands on its function, marked as an estimate', async () => {
-  await editor.openFile('rows.js');
-  await editor.runCommand('Heapline: Profile allocations');
+test('"the current file" is refused when that is a template', async () => {
+  await editor.openFile('page.html.erb');
+  await editor.startConfiguration('Profile the current file');
+  await expect.poll(editor.toasts).toContainEqual(expect.stringContaining('page.html.erb is not a program'));
+});
+
+test('a launch.json entry reads its input in a terminal', async () => {
+  await editor.openFile('ask.rb');
+  await editor.startConfiguration('Ask in a terminal');
+  await expect.poll(editor.terminal).toContain('Hello, how many?');
+  await editor.page.locator('.xterm:visible').click();
+  await editor.page.keyboard.type('4000\n');
+  await expect.poll(annotation(2)).toMatch(/4,0\d\d objects/);
   await expect.poll(() => editor.treeRows('Recent profiles')).toHaveLength(2);
-  await expect.poll(annotation(2)).toMatch(/MB.*estimate/);
-  expect(await editor.statusBar()).toContain('estimate');
-  expect(await editor.paletteCommands()).not.toContain('Show GC timeline');
-  await editor.screenshot('node');
+  await editor.screenshot('launch-terminal');
 });
 
 test.runIf(process.platform === 'linux')("the sidebar's malloc toggle adds the C allocator's figures", async () => {

@@ -31,6 +31,7 @@ test('the timeline grows while the program runs, for each process', async () => 
   await expect.poll(minorCount).toBeGreaterThan(earlier);
 
   editor.write('done', '');
+  await expect.poll(() => editor.treeRows('Recent profiles')).toHaveLength(1);
   await expect.poll(() => texts('tbody .major')).toContainEqual(expect.stringMatching(/^Major GC\.start method 1 /));
   expect(await texts('h2')).toEqual(['Live objects', 'Allocation rate', 'Heap', 'Resident memory', 'GC runs']);
   expect((await texts('section header'))[3]).toMatch(/peak [\d.]+ MB.* RSS ?[\d.]+ MB/);

@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { heapline } from '../support/cli';
 import { useEditor } from './harness/editor';
 
+const LONG_METHOD = `build${'_and_then_some_more'.repeat(6)}`;
+
 const program = (widgets: number, gadgets: number) => `require_relative "vendor/factory"
 class Widget; end
 class Gadget; end
@@ -22,9 +24,10 @@ Object.new
 `;
 
 const FACTORY = `module Factory
-  def self.build(kind, count)
+  def self.${LONG_METHOD}(kind, count)
     Array.new(count) { kind.new }
   end
+  singleton_class.alias_method :build, :${LONG_METHOD}
 end
 `;
 
@@ -64,16 +67,27 @@ test('with no profile, the sidebar and the palette offer only ways to get one', 
   await editor.openSidebar();
   await editor.view('Hotspots').getByRole('button', { name: 'Profile allocations' }).waitFor();
   await editor.screenshot('welcome');
-  expect(await editor.paletteCommands()).toEqual([
-    'Attach to a running program…',
-    'Compare heap dumps…',
-    'Focus on Hotspots View',
-    'Open a profile…',
-    'Profile a command…',
-    'Profile allocations',
-    'Show log',
-    'Toggle malloc tracking',
-  ]);
+  await expect
+    .poll(editor.paletteCommands)
+    .toEqual([
+      'Attach to a running program…',
+      'Compare heap dumps…',
+      'Focus on Hotspots View',
+      'Open a profile…',
+      'Profile a command…',
+      'Profile allocations',
+      'Show log',
+      'Toggle malloc tracking',
+    ]);
+});
+
+test("the tour's button for the sidebar completes its step, though the sidebar is open", async () => {
+  await editor.view('Hotspots').getByText('take the tour').click();
+  const step = editor.page.locator('.getting-started-step', { hasText: 'Read the figures' });
+  await step.click();
+  await step.getByRole('button', { name: 'Show the hotspots' }).last().click();
+  await step.locator('.codicon.complete').waitFor();
+  await editor.page.locator('.tab.active').click({ button: 'middle' });
 });
 
 test('a double click on a profile shows it at its hottest line', async () => {
@@ -84,7 +98,7 @@ test('a double click on a profile shows it at its hottest line', async () => {
   await expect.poll(cursorLine).toBe(15);
   await expect.poll(editor.tabs).toEqual(['app.rb']);
   await expect.poll(topRow).toMatch(/^app\.rb:15 /);
-  expect(await editor.statusBar()).toMatch(/MB · [\d.]+k objects.*Allocated bytes, own/);
+  await expect.poll(editor.statusBar).toMatch(/MB · [\d.]+k objects.*Allocated bytes, own/);
 });
 
 test('hot and cool lines differ in colour, and noise is hidden until the threshold is lowered', async () => {
@@ -112,6 +126,11 @@ test('the status bar switches the metric and the charge', async () => {
 test('a hover names the classes, and links to the library call', async () => {
   expect(await editor.hover('app.rb', 10)).toContain('Gadget');
   await editor.screenshot('hover');
+  const box = async (selector: string) => (await editor.page.locator(selector).first().boundingBox())!;
+  const [hover, table] = [await box('.monaco-hover:has(table)'), await box('.monaco-hover table')];
+  expect(table.width, 'a long name wraps').toBeLessThanOrEqual(hover.width);
+  const [heading, row] = [await box('.monaco-hover thead tr'), await box('.monaco-hover tbody tr')];
+  expect(row.height, 'its figures do not').toBeLessThan(heading.height * 1.5);
   await editor.page.locator('.monaco-hover a[data-href*="factory.rb"]').first().click();
   await expect.poll(editor.activeTab).toBe('factory.rb');
   await expect.poll(cursorLine).toBe(3);

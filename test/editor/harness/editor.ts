@@ -16,6 +16,8 @@ export interface Workspace {
   roots?: string[];
   /** Runs on the finished folder, before the window opens. */
   prepare?(folder: string): unknown;
+  /** A file that the window starts with, as in `code FOLDER FILE`. */
+  startWith?: string;
   /** Another editor than the shared one. */
   url?(): string;
 }
@@ -41,7 +43,7 @@ export class Editor {
   private browser!: Browser;
 
   async open(workspace: Workspace): Promise<void> {
-    const { name = 'app', copy, files = {}, roots } = workspace;
+    const { name = 'app', copy, files = {}, roots, startWith } = workspace;
     this.folder = path.join(realpathSync(mkdtempSync(path.join(os.tmpdir(), 'heapline-test-'))), name);
     if (copy) cpSync(copy, this.folder, { recursive: true });
     // With a theme set here, choosing another stays inside this workspace.
@@ -58,8 +60,11 @@ export class Editor {
     this.page.on('dialog', (dialog) => void dialog.accept());
     await this.page.setViewportSize({ width: 1440, height: 900 });
     const query = new URLSearchParams(roots ? { workspace: this.path(workspaceFile) } : { folder: this.folder });
-    await this.page.goto(`${workspace.url?.() ?? inject('editorUrl')}/?${query}`, { timeout: 0 });
-    await this.page.locator('.explorer-folders-view .monaco-list-row').first().waitFor({ timeout: 0 });
+    const url = new URL(workspace.url?.() ?? inject('editorUrl'));
+    if (startWith)
+      query.set('payload', JSON.stringify([['openFile', `vscode-remote://${url.host}${this.path(startWith)}`]]));
+    await this.page.goto(`${url.origin}/?${query}`, { timeout: 0 });
+    await this.page.locator('.sidebar .monaco-list-row').first().waitFor({ timeout: 0 });
   }
 
   async close(): Promise<void> {
@@ -93,10 +98,9 @@ export class Editor {
   /** Opens a file by its path in the workspace, with the cursor on a 1-based line. */
   async openFile(file: string, line?: number): Promise<void> {
     await this.chooseFromPalette(this.path(file) + (line ? `:${line}` : ''), path.basename(file));
-    await this.page
-      .locator('.tab.active', { hasText: path.basename(file) })
-      .first()
-      .waitFor();
+    // The tab is there before its editor takes keys.
+    await this.page.locator(`.editor-instance .monaco-editor[data-uri$="/${file}"]`).first().waitFor();
+    if (line) await this.page.locator('[id="status.editor.selection"]', { hasText: `Ln ${line},` }).waitFor();
   }
 
   /** Runs a command by its palette title, such as `Heapline: Run again`, once the palette offers it. */
@@ -104,10 +108,14 @@ export class Editor {
     return this.chooseFromPalette(`>${title}`, title);
   }
 
+  /** Starts a configuration of launch.json. */
+  async startConfiguration(name: string): Promise<void> {
+    await this.chooseFromPalette(`debug ${name}`, name);
+  }
+
   /** Heapline's commands in the palette, without their category. */
-  async paletteCommands(): Promise<string[]> {
-    await this.fillPalette('>Heapline: ');
-    await this.quickPickRow('Heapline: ').waitFor();
+  paletteCommands = async (): Promise<string[]> => {
+    await this.usePalette('>Heapline: ', 'Heapline: ', (row, timeout) => row.waitFor({ timeout }));
     const titles = new Set<string>();
     // The list draws only the rows in view.
     for (let known = -1; titles.size > known;) {
@@ -118,7 +126,7 @@ export class Editor {
     }
     await this.page.keyboard.press('Escape');
     return [...titles].flatMap((title) => /^Heapline: (.*)/.exec(title)?.[1] ?? []).sort();
-  }
+  };
 
   /** Chooses from the quick pick that is open. */
   pick(label: string): Promise<void> {
@@ -182,7 +190,9 @@ export class Editor {
     await this.openFile(file, line);
     await this.page.keyboard.press('End');
     await this.runCommand('Show or Focus Hover');
-    await hover.filter({ hasNotText: 'Loading...' }).first().waitFor();
+    // The parts that are ready show first, above this word.
+    await hover.first().waitFor();
+    await hover.filter({ hasText: 'Loading...' }).waitFor({ state: 'hidden' });
     return clean((await hover.allInnerTexts()).join(' '));
   }
 
@@ -267,23 +277,29 @@ export class Editor {
     await this.page.locator('.quick-input-widget input[type=text]').fill(text, { timeout: WAIT_MS / 4 });
   }
 
-  /** The palette lists what existed when it opened, so it is reopened until the entry is there. */
-  async chooseFromPalette(text: string, label: string): Promise<void> {
+  chooseFromPalette(text: string, label: string): Promise<void> {
+    return this.usePalette(text, label, (row, timeout) => row.click({ timeout }));
+  }
+
+  /** The palette lists what existed when it opened, and closes if a view takes the focus. Either way it is reopened. */
+  private async usePalette(
+    text: string,
+    label: string,
+    use: (row: Locator, timeoutMs: number) => Promise<void>,
+  ): Promise<void> {
+    // Until the commands are filtered, a recent one stands in a row that is about to show another.
+    const isFiltered = text.startsWith('>') ? { has: this.page.locator('.highlight') } : {};
     let patienceMs = 1000;
-    const offer = async () => {
+    const attempt = async () => {
+      // With no palette open, this key would hide the notifications.
+      if (await this.page.locator('.quick-input-widget').isVisible()) await this.page.keyboard.press('Escape');
       await this.fillPalette(text);
-      await this.quickPickRow(label)
-        .waitFor({ timeout: (patienceMs = Math.min(patienceMs * 2, 16_000)) })
-        .catch(async (error) => {
-          await this.page.keyboard.press('Escape');
-          throw error;
-        });
+      await use(this.quickPickRow(label).filter(isFiltered), (patienceMs = Math.min(patienceMs * 2, 16_000)));
       return true;
     };
     await expect
-      .poll(offer, { message: `The palette offers "${label}"`, timeout: Math.max(WAIT_MS, 60_000) })
+      .poll(attempt, { message: `The palette offers "${label}"`, timeout: Math.max(WAIT_MS, 60_000) })
       .toBe(true);
-    await this.pick(label);
   }
 }
 
