@@ -4,7 +4,7 @@ require "mkmf"
 
 # No compile checks: each costs a compiler run on first use, and ruby_compat.h knows the versions.
 # rubocop:disable Style/GlobalVars
-$CFLAGS << " -std=gnu11 -O2 -g1 -fvisibility=hidden #{ENV.fetch("HEAPLINE_CFLAGS", "")}"
+$CFLAGS << " -std=gnu11 -O2 -g1 -fvisibility=hidden -fno-plt #{ENV.fetch("HEAPLINE_CFLAGS", "")}"
 $LDFLAGS << " #{ENV.fetch("HEAPLINE_LDFLAGS", "")}"
 $LIBS << " -lpthread"
 $cleanfiles << "base.h.gch"

@@ -26,9 +26,21 @@ static hl_word_map blocks;
 
 static uint32_t slot_count(uint32_t slot_bytes) { return BLOCK_BYTES / slot_bytes + 1; }
 
+/* Ruby fills and sweeps a page at a time, so most objects are in the block of the one before. */
+static struct {
+    uint64_t key;
+    block *home;
+} recent;
+
+static __attribute__((noinline)) void turn_to_block(uint64_t key) {
+    const uint64_t *found = hl_word_map_find(&blocks, key);
+    recent.key = key;
+    recent.home = found ? (block *)(uintptr_t)*found : NULL;
+}
+
 static inline block *block_of(VALUE object) {
-    const uint64_t *found = hl_word_map_find(&blocks, object >> BLOCK_BITS);
-    return found ? (block *)(uintptr_t)*found : NULL;
+    if (HL_UNLIKELY(object >> BLOCK_BITS != recent.key)) turn_to_block(object >> BLOCK_BITS);
+    return recent.home;
 }
 
 static inline hl_object *slot_of(block *home, VALUE object) {
@@ -45,7 +57,7 @@ static __attribute__((noinline)) block *fit_empty_block(block *home, VALUE objec
             return NULL;
         }
         hl_release(home);
-        home = fresh;
+        recent.home = home = fresh;
         home->slot_bytes = slot_bytes;
         home->reciprocal = UINT32_MAX / slot_bytes + 1;
     }
@@ -168,4 +180,5 @@ void hl_objects_clear(void) {
         if (blocks.entries[i].key != 0) hl_release((void *)(uintptr_t)blocks.entries[i].value);
     }
     hl_word_map_clear(&blocks);
+    recent.home = NULL;
 }

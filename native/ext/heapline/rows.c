@@ -5,6 +5,7 @@
 
 #include "api.h"
 #include "classes.h"
+#include "foresight.h"
 #include "stacks.h"
 
 #define CACHE_BITS 14
@@ -62,6 +63,10 @@ uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag) {
         if (row == HL_NONE) return row;
     }
     add_live(row, 1);
+    hl_foresight_note(entry);
+    hl_foresight_note(&hl_row_at(row)->tag);
+    hl_foresight_note(hl_class_at(hl_row_at(row)->klass));
+    hl_foresight_advance(row);
     return row;
 }
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "foresight.h"
 #include "frames.h"
 #include "leaf_lines.h"
 #include "own_memory.h"
@@ -115,6 +116,7 @@ static __attribute__((noinline)) uint32_t add_edge(edge *slot, uint32_t parent, 
 static inline uint32_t follow_edge(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
     if (HL_UNLIKELY(key == 0)) return parent;
     edge *slot = &edges[hl_mix(key ^ (uint64_t)parent << 20) >> (64 - EDGE_BITS)];
+    hl_foresight_note(slot);
     return HL_LIKELY(slot->key == key && slot->parent == parent) ? slot->child : add_edge(slot, parent, key, frame);
 }
 

@@ -12,9 +12,12 @@
 #include "own_memory.h"
 
 #define FIRST_STEP_BYTES (16u << 10)
-#define LARGEST_STEP_BYTES (4u << 20)
+#define LARGEST_STEP_BYTES (1u << 20)
+/* A new mapping takes a page fault for each page again, so there are few, and they reach past the file's end. */
+#define FIRST_MAPPING_BYTES (16u << 20)
+#define MAPPING_GROWTH 4
 
-static size_t mapped_bytes(const hl_table *table, uint32_t capacity) {
+static size_t bytes_for(const hl_table *table, uint32_t capacity) {
     return HL_TABLE_HEAD_BYTES + (size_t)capacity * table->record_bytes;
 }
 
@@ -34,47 +37,54 @@ static bool extend_file(int fd, size_t from, size_t to) {
     return true;
 }
 
-/* No descriptor stays open: the program may close them all, or count them. */
-static char *map_file(const hl_table *table, size_t old_bytes, size_t new_bytes) {
-    char path[PATH_MAX];
-    if (!hl_capture_path(path, table->name)) return MAP_FAILED;
-    int fd = open(path, O_RDWR | O_CLOEXEC | (old_bytes ? 0 : O_CREAT | O_EXCL), 0600);
-    if (fd < 0) return MAP_FAILED;
-    char *base = MAP_FAILED;
-    if (extend_file(fd, old_bytes, new_bytes)) base = mmap(NULL, new_bytes, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    close(fd);
-    return base;
+/* `fd` is -1 for private memory. */
+static bool map_enough(hl_table *table, int fd, size_t needed_bytes) {
+    if (needed_bytes <= table->mapped_bytes) return true;
+    size_t size_bytes = table->records ? needed_bytes * MAPPING_GROWTH : FIRST_MAPPING_BYTES;
+    if (size_bytes > bytes_for(table, table->limit)) size_bytes = bytes_for(table, table->limit);
+    char *base = mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, fd < 0 ? MAP_PRIVATE | MAP_ANON : MAP_SHARED, fd, 0);
+    if (base == MAP_FAILED) return false;
+    if (table->records) {
+        char *old_base = table->records - HL_TABLE_HEAD_BYTES;
+        if (fd < 0) memcpy(base, old_base, bytes_for(table, table->capacity));
+        munmap(old_base, table->mapped_bytes);
+    }
+    table->records = base + HL_TABLE_HEAD_BYTES;
+    table->mapped_bytes = size_bytes;
+    return true;
 }
 
-static char *map_memory(const hl_table *table, size_t old_bytes, size_t new_bytes) {
-    char *base = mmap(NULL, new_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-    if (base != MAP_FAILED && old_bytes) memcpy(base, table->records - HL_TABLE_HEAD_BYTES, old_bytes);
-    return base;
+/* No descriptor stays open: the program may close them all, or count them. */
+static bool grow_file(hl_table *table, size_t old_bytes, size_t new_bytes) {
+    char path[PATH_MAX];
+    if (!hl_capture_path(path, table->name)) return false;
+    int fd = open(path, O_RDWR | O_CLOEXEC | (old_bytes ? 0 : O_CREAT | O_EXCL), 0600);
+    if (fd < 0) return false;
+    bool has_grown = extend_file(fd, old_bytes, new_bytes) && map_enough(table, fd, new_bytes);
+    close(fd);
+    return has_grown;
 }
 
 static bool grow(hl_table *table, uint32_t needed) {
-    size_t old_bytes = table->records ? mapped_bytes(table, table->capacity) : 0;
+    size_t old_bytes = table->records ? bytes_for(table, table->capacity) : 0;
     size_t step_bytes = old_bytes < FIRST_STEP_BYTES ? FIRST_STEP_BYTES : old_bytes;
     if (step_bytes > LARGEST_STEP_BYTES) step_bytes = LARGEST_STEP_BYTES;
     size_t capacity = needed + step_bytes / table->record_bytes;
     if (capacity > table->limit) capacity = table->limit;
-    size_t new_bytes = mapped_bytes(table, (uint32_t)capacity);
+    size_t new_bytes = bytes_for(table, (uint32_t)capacity);
 
     int saved_errno = errno;
-    char *base = (hl_capture_is_on_disk() ? map_file : map_memory)(table, old_bytes, new_bytes);
-    if (base != MAP_FAILED) {
-        if (old_bytes) munmap(table->records - HL_TABLE_HEAD_BYTES, old_bytes);
-        table->records = base + HL_TABLE_HEAD_BYTES;
-        table->capacity = (uint32_t)capacity;
-    }
+    bool has_grown =
+        hl_capture_is_on_disk() ? grow_file(table, old_bytes, new_bytes) : map_enough(table, -1, new_bytes);
+    if (has_grown) table->capacity = (uint32_t)capacity;
     errno = saved_errno;
-    return base != MAP_FAILED;
+    return has_grown;
 }
 
 bool hl_table_open(hl_table *table) { return grow(table, 1); }
 
 void hl_table_close(hl_table *table) {
-    if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, mapped_bytes(table, table->capacity));
+    if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes);
     hl_release(table->index);
     *table = (hl_table){
         .name = table->name, .record_bytes = table->record_bytes, .key_bytes = table->key_bytes, .limit = table->limit};

@@ -19,6 +19,7 @@ typedef struct {
     uint32_t limit;
 
     char *records; /* moves when the table grows */
+    size_t mapped_bytes;
     uint32_t count, capacity;
     bool cannot_grow;
     hl_index_slot *index; /* open addressing */
