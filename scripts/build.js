@@ -1,6 +1,6 @@
 // Bundles the CLI, the extension and the webview scripts into dist/.
 import { build } from 'esbuild';
-import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -18,11 +18,23 @@ function entriesIn(folder, file) {
 }
 
 await Promise.all([
-  // Split into chunks, so that a command loads only what it imports.
   build({
     ...bundled,
     entryPoints: { heapline: 'server/cli/main.ts' },
     outdir: 'dist',
+    platform: 'node',
+    target: 'node20',
+    // Only attaching loads it, which `run` never does.
+    external: ['chrome-remote-interface'],
+    define: { 'import.meta.url': '__url' },
+    banner: { js: "'use strict';const __url=require('node:url').pathToFileURL(__filename);" },
+  }),
+  // Split into chunks, so that a command loads only what it imports.
+  build({
+    ...bundled,
+    entryPoints: ['server/cli/all-commands.ts'],
+    outdir: 'dist',
+    outExtension: { '.js': '.mjs' },
     platform: 'node',
     target: 'node20',
     format: 'esm',
@@ -30,15 +42,14 @@ await Promise.all([
     chunkNames: 'chunk-[hash]',
     banner: { js: "import{createRequire as __r}from'node:module';const require=__r(import.meta.url);" },
   }),
-  existsSync('extension/main.ts') &&
-    build({
-      ...bundled,
-      entryPoints: ['extension/main.ts'],
-      outfile: 'dist/extension.cjs',
-      platform: 'node',
-      target: 'node20',
-      external: ['vscode'],
-    }),
+  build({
+    ...bundled,
+    entryPoints: ['extension/main.ts'],
+    outfile: 'dist/extension.cjs',
+    platform: 'node',
+    target: 'node20',
+    external: ['vscode'],
+  }),
   build({ ...bundled, entryPoints: entriesIn('media', 'main.ts'), outdir: 'dist/webviews', target: 'chrome120' }),
   // Code that runs inside a profiled Node.js process.
   build({
@@ -52,4 +63,5 @@ await Promise.all([
 ]);
 
 copyFileSync('node_modules/@ruby/prism/src/prism.wasm', 'dist/prism.wasm');
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/heapline.js', 0o755);

@@ -1,59 +1,10 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
-import { version } from '../../package.json';
-import { printable } from '../text/escape';
-import { UserError } from '../user-error';
-import * as advise from './commands/advise';
-import * as annotate from './commands/annotate';
-import * as check from './commands/check';
-import * as diff from './commands/diff';
-import * as exporting from './commands/export';
-import * as heap from './commands/heap';
-import * as host from './commands/host';
-import * as lsp from './commands/lsp';
-import * as merge from './commands/merge';
-import * as report from './commands/report';
+// The start of `run` counts towards the cost of every profile, so it is bundled alone, in one CommonJS file.
+import { pathToFileURL } from 'node:url';
+import { packagePath } from '../install-paths';
 import * as run from './commands/run';
-import * as watch from './commands/watch';
-import { colorsFor, examples } from './terminal';
+import { runProgram } from './program';
 
-/** Status 1 is for a failed `check`, so that CI can tell a budget that was broken from a check that never ran. */
-const ERROR_STATUS = 2;
-
-const program = new Command('heapline')
-  .description('See how many objects and bytes each line of a Ruby program allocates and keeps.')
-  .version(version)
-  .enablePositionalOptions()
-  .showHelpAfterError('Add --help for the options and examples.')
-  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : ERROR_STATUS))
-  .addHelpText(
-    'after',
-    examples(
-      ['heapline run -o app.heapline -- ruby app.rb', 'record a profile'],
-      ['heapline report app.heapline', 'rank its lines'],
-      ['heapline annotate app.heapline', 'read the source with its figures'],
-    ),
-  );
-
-const COMMANDS = [run, watch, report, annotate, advise, diff, check, merge, exporting, heap, lsp, host];
-for (const command of COMMANDS) command.register(program);
-
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code === 'EPIPE') process.exit();
-  process.stderr.write(`heapline: Cannot write the output (${error.code}).\n`);
-  process.exit(ERROR_STATUS);
-});
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  const message =
-    error instanceof UserError
-      ? `${error.problem}\n${error.remedy}`
-      : `Unexpected error, which is a bug in Heapline.\n${error instanceof Error ? error.stack : String(error)}`;
-  const lines = message.split('\n').map(printable).join('\n');
-  process.stderr.write(`${colorsFor(process.stderr).red('heapline:')} ${lines}\n`);
-  // A command may have chosen a status of its own before it threw.
-  process.exitCode ||= ERROR_STATUS;
-}
+void (process.argv[2] === 'run'
+  ? runProgram([run])
+  : import(pathToFileURL(packagePath('dist', 'all-commands.mjs')).href));
