@@ -3,40 +3,45 @@
 import { once } from 'node:events';
 import { createGzip } from 'node:zlib';
 
-type Column = Int32Array | Float64Array;
-
 const CHUNK_BYTES = 2 ** 18;
 /** The longest that a double can be as text, with its comma. */
 const MAX_NUMBER_BYTES = 32;
 const [ZERO, COMMA] = [48, 44];
 
-/** Returns the offset after the number. */
-function writeNumber(buffer: Buffer, offset: number, value: number): number {
-  if (value < 0 || (value | 0) !== value) return offset + buffer.write(String(value), offset, 'latin1');
-  let end = offset + 1;
-  for (let limit = 10; value >= limit; limit *= 10) end++;
-  for (let at = end - 1, rest = value | 0; at >= offset; at--, rest = (rest / 10) | 0) buffer[at] = ZERO + (rest % 10);
+/** Columns of both kinds pass through this, so that `fill` is compiled for one. */
+const batch = new Float64Array(2 ** 15);
+
+/** Writes each number of the batch after a comma, and returns how many bytes that took. */
+function fill(buffer: Buffer, count: number): number {
+  let end = 0;
+  for (let next = 0; next < count; next++) {
+    const value = batch[next]!;
+    buffer[end++] = COMMA;
+    let rest = value | 0;
+    if (rest < 0 || rest !== value) {
+      end += buffer.write(String(value), end, 'latin1');
+      continue;
+    }
+    for (let higher = (rest / 10) | 0; higher > 0; higher = (higher / 10) | 0) end++;
+    for (let at = end++; at >= 0; at--) {
+      buffer[at] = ZERO + (rest % 10);
+      if ((rest = (rest / 10) | 0) === 0) break;
+    }
+  }
   return end;
 }
 
-/** Writes entries from `start` on until the buffer is full. */
-function fill(buffer: Buffer, column: Column, start: number): [next: number, length: number] {
-  let [next, length] = [start, 0];
-  for (; next < column.length && length < CHUNK_BYTES - MAX_NUMBER_BYTES; next++) {
-    if (next > 0) buffer[length++] = COMMA;
-    length = writeNumber(buffer, length, column[next]!);
-  }
-  return [next, length];
-}
-
 /** The JSON of columns in nested objects. Each piece must be used up before the next is asked for. */
-export function* jsonOfColumns(value: object, buffer = Buffer.allocUnsafe(CHUNK_BYTES)): Generator<string | Buffer> {
+export function* jsonOfColumns(
+  value: object,
+  buffer = Buffer.allocUnsafe(batch.length * MAX_NUMBER_BYTES),
+): Generator<string | Buffer> {
   if (value instanceof Int32Array || value instanceof Float64Array) {
     yield '[';
-    for (let start = 0; start < value.length;) {
-      const [next, length] = fill(buffer, value, start);
-      yield buffer.subarray(0, length);
-      start = next;
+    for (let start = 0; start < value.length; start += batch.length) {
+      const part = value.subarray(start, start + batch.length);
+      batch.set(part);
+      yield buffer.subarray(start === 0 ? 1 : 0, fill(buffer, part.length));
     }
     return yield ']';
   }

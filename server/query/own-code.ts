@@ -30,8 +30,10 @@ export function ownCodeTest(root: string, rules: OwnCodeRules = {}): (file: Sour
     if (file.kind !== 'source') return false;
     // An imported profile may hold paths that are relative to its root already.
     const below = path.isAbsolute(file.path) ? pathBelow(root, file.path) : file.path;
+    const isOwnByDefault = below !== undefined && !file.gem && !BUNDLED.test(below);
+    if (!rules.include?.length && !rules.exclude?.length) return isOwnByDefault;
     const names = [file.path, below ?? path.relative(root || '/', file.path)];
     if (names.some((name) => excluded(name))) return false;
-    return names.some((name) => included(name)) || (below !== undefined && !file.gem && !BUNDLED.test(below));
+    return names.some((name) => included(name)) || isOwnByDefault;
   };
 }

@@ -33,7 +33,8 @@ class FieldReader {
     for (const end = this.at + count * names.length; this.at < end;) {
       const last = this.at + names.length - 1;
       let sum = 1;
-      for (let at = this.at; at < last; at++) sum += this.fields[at]!;
+      // Most of a short run's log is blank.
+      if (this.fields[last] !== 0) for (let at = this.at; at < last; at++) sum += this.fields[at]!;
       if (sum === this.fields[last]) byTime.set(this.fields[this.at]!, this.record(names));
       else this.at = last + 1;
     }

@@ -16,6 +16,14 @@ function runtimeVersion(description: string): string {
   return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
 }
 
+function addRows(builder: ProfileBuilder, process: number, rows: Rows, stacks: StackReader, asMeasured: boolean): void {
+  for (let row = 0; row < rows.count; row++) {
+    if (!rows.isListed(row)) continue;
+    const stack = stacks.stack(rows.stack(row));
+    builder.addValues(process, stack, stacks.class(rows.class(row)), rows.values(row, asMeasured));
+  }
+}
+
 /** Joins the captures of a run's processes into one profile, as often as asked. */
 export class CaptureReader {
   private readonly resolver: FileResolver;
@@ -70,18 +78,10 @@ export class CaptureReader {
     const rows = new Rows(dir);
     const addMalloc = this.malloc.read(dir);
     const stacks = new StackReader(dir, builder, this.resolver);
+    stacks.readAhead(rows);
     if (addMalloc)
       ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(addMalloc(builder, process, stacks));
-    builder.reserve(stacks.nodeCount, rows.count);
-    for (let row = 0; row < rows.count; row++) {
-      if (!rows.isListed(row)) continue;
-      builder.addValues(
-        process,
-        stacks.stack(rows.stack(row)),
-        stacks.class(rows.class(row)),
-        rows.values(row, asMeasured),
-      );
-    }
+    addRows(builder, process, rows, stacks, asMeasured);
     const place = (row: number) =>
       row < rows.count && rows.isListed(row)
         ? { stack: stacks.stack(rows.stack(row)), className: stacks.className(rows.class(row)) }

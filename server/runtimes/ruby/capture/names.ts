@@ -32,14 +32,24 @@ export class Names {
   text(name: number): string | undefined {
     if (name === HL_NONE) return undefined;
     let text = this.decoded.get(name);
-    if (text === undefined)
-      this.decoded.set(name, (text = decode(this.bytes(name), this.text(this.table.int(name, 1)))));
+    if (text === undefined) {
+      const encoding = this.text(this.table.int(name, 1));
+      text = (encoding === undefined ? this.utf8(name) : undefined) ?? decode(this.bytes(name), encoding);
+      this.decoded.set(name, text);
+    }
     return text;
   }
 
   /** The file system goes by a path's bytes, whatever encoding Ruby believes them to be in. */
   path(name: number): string | undefined {
-    return name !== HL_NONE && isUtf8(this.bytes(name)) ? this.bytes(name).toString() : this.text(name);
+    return name === HL_NONE ? undefined : (this.utf8(name) ?? this.text(name));
+  }
+
+  /** Undefined if the bytes are not valid UTF-8. */
+  private utf8(name: number): string | undefined {
+    const start = (name + 2) * 4;
+    const text = this.table.bytes.toString('utf8', start, start + this.table.int(name, 0));
+    return !text.includes('\uFFFD') || isUtf8(this.bytes(name)) ? text : undefined;
   }
 
   private bytes(name: number): Buffer {

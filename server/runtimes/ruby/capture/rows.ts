@@ -1,5 +1,5 @@
 import type { Metric } from '../../../profile/metrics';
-import { Table } from './table';
+import { HL_NONE, Table } from './table';
 
 export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
 
@@ -24,6 +24,13 @@ export class Rows extends Table {
   /** False for a row that is empty, or that only the Ruby API asked for. */
   isListed(row: number): boolean {
     return this.uint64(row, 4) > 0 && this.int(row, 2) >= 0;
+  }
+
+  /** Sets the entry of each listed row's stack. */
+  markStacks(marks: Uint8Array): void {
+    for (let row = 0; row < this.count; row++) {
+      if (this.isListed(row) && this.stack(row) !== HL_NONE) marks[this.stack(row)] = 1;
+    }
   }
 
   /** The row's OBJECT_METRICS, good until the next call. */

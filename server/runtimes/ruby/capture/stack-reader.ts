@@ -3,6 +3,7 @@ import { NONE } from '../../../profile/model';
 import { PairTable } from '../../../profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
+import type { Rows } from './rows';
 import { HL_NONE, Table } from './table';
 
 const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, words: 7 };
@@ -47,8 +48,17 @@ export class StackReader {
     this.classIndexes = new Int32Array(this.classes.count).fill(UNREAD);
   }
 
-  get nodeCount(): number {
-    return this.nodes.count;
+  /**
+   * Reads the stacks of all listed rows. That is much faster than asking for each in turn: each pass below goes through
+   * memory in order, and is small enough to be compiled at once.
+   */
+  readAhead(rows: Rows): void {
+    const isWanted = new Uint8Array(this.nodes.count);
+    rows.markStacks(isWanted);
+    this.markCallers(isWanted);
+    this.readFrames(this.framesOf(isWanted));
+    this.builder.reserve(this.nodes.count, rows.count);
+    this.readNodes(isWanted);
   }
 
   stack(node: number): number {
@@ -71,6 +81,34 @@ export class StackReader {
     const name = this.names.text(this.classes.int(number, 0))!;
     const isAnonymous = this.classes.int(number, 1) !== 0;
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
+  }
+
+  /** A node's callers have lower numbers. */
+  private markCallers(isWanted: Uint8Array): void {
+    for (let node = isWanted.length - 1; node >= 0; node--) {
+      const caller = isWanted[node] ? this.caller(node) : HL_NONE;
+      if (caller !== HL_NONE) isWanted[caller] = 1;
+    }
+  }
+
+  private framesOf(isWanted: Uint8Array): Uint8Array {
+    const isUsed = new Uint8Array(this.frames.count);
+    for (let node = 0; node < isWanted.length; node++) if (isWanted[node]) isUsed[this.nodes.int(node, 1)] = 1;
+    return isUsed;
+  }
+
+  private readFrames(isUsed: Uint8Array): void {
+    for (let frame = 0; frame < isUsed.length; frame++) if (isUsed[frame]) this.frame(frame);
+  }
+
+  private readNodes(isWanted: Uint8Array): void {
+    const { stackIndexes, frameIndexes } = this;
+    for (let node = 0; node < isWanted.length; node++) {
+      if (!isWanted[node]) continue;
+      const caller = this.caller(node);
+      const parent = caller === HL_NONE ? NONE : stackIndexes[caller]!;
+      stackIndexes[node] = this.builder.stack(parent, frameIndexes[this.nodes.int(node, 1)]!);
+    }
   }
 
   /** A rescue or ensure clause takes the place of the frame below it, whose line has stopped running. */
