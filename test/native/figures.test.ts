@@ -21,7 +21,9 @@ describe.each(TRACKERS)('figures on $name', (ruby) => {
        40.times { Time.now } #=> Time objects=40
        NESTED = [[1], [2]].freeze
        100.times { HELD << NESTED.flatten } #=> Array retainedObjects=100
-       100.times { NESTED.flatten } #=> Array objects=100..200`,
+       100.times { NESTED.flatten } #=> Array objects=100..200
+       def last_value = Array.new(900) { Pair.new } #=> Pair objects=900 retainedObjects=0
+       last_value`,
     );
   });
 

@@ -10,10 +10,21 @@
 
 static VALUE original_daemon;
 
-static VALUE collect(VALUE unused) {
-    hl_collect_and_measure();
+static VALUE snapshot_if_asked(void) {
     if (hl_control_has_option(HL_OPTION_HEAP) && hl_tracker_is_ready()) hl_control_write_snapshot();
-    return unused;
+    return Qnil;
+}
+
+static VALUE collect(VALUE unused) {
+    (void)unused;
+    hl_collect_and_measure();
+    return snapshot_if_asked();
+}
+
+static VALUE collect_at_end(VALUE unused) {
+    (void)unused;
+    hl_collect_and_measure_at_end();
+    return snapshot_if_asked();
 }
 
 /* A snapshot needs a real GC, and was asked for. */
@@ -35,7 +46,7 @@ static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
 /* Registered before the program's at_exit blocks, so it runs after them, while its threads still hold their objects. */
 static void after_at_exit(VALUE unused) {
     (void)unused;
-    settle(collect, HL_SETTLED, false);
+    settle(collect_at_end, HL_SETTLED, false);
 }
 
 /* A library given with -r on the command line loads first, so its at_exit block runs later still. Finalizers are
@@ -44,7 +55,7 @@ static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
     if (hl_tracker_is_ready() && hl_capture_header->state == HL_RUNNING) {
         hl_tracker_install_hooks();
-        settle(collect, HL_SETTLED, false);
+        settle(collect_at_end, HL_SETTLED, false);
     }
     hl_tracker_stop();
     return unused;

@@ -57,26 +57,52 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
 
 void hl_measure(void) { measure(hl_size_alone, rb_gc_count()); }
 
-void hl_collect_and_measure(void) {
-    /* Surviving this GC does not add to an object's age. */
+/* Gives GC.count as it was: surviving this GC does not add to an object's age. */
+static size_t collect(void) {
     size_t gc_count = rb_gc_count();
     VALUE was_disabled = rb_gc_enable();
     rb_gc();
     if (RTEST(was_disabled)) rb_gc_disable();
+    return gc_count;
+}
+
+void hl_collect_and_measure(void) { measure(hl_size_of_survivor, collect()); }
+
+typedef struct {
+    hl_reachability found;
+    uint32_t gc_count;
+} sifting;
+
+static void drop_if_unreachable(VALUE object, hl_object *entry, void *data) {
+    const sifting *state = data;
+    if (hl_is_reachable(&state->found, object)) return;
+    uint32_t row = entry->row_plus_one - 1, birth = entry->birth;
+    if (hl_rows_misfile(row, object)) row = hl_rows_reclassify(row, RBASIC(object)->klass);
+    hl_objects_take(object);
+    hl_rows_count_death(row, hl_size_alone(object), state->gc_count > birth ? state->gc_count - birth : 0);
+}
+
+static void drop_unreachable(bool counts_machine_stack, size_t gc_count) {
+    sifting state = {hl_reachability_find(counts_machine_stack), (uint32_t)gc_count};
+    if (state.found.ran_out_of_memory) hl_capture_note(HL_PROBLEM_NO_SPACE);
+    hl_objects_each(drop_if_unreachable, &state);
+    hl_reachability_release(&state.found);
+}
+
+/* The VM has reason to hold the script's bytecode, and the exception that ended it. */
+static bool is_leftover(VALUE object) {
+    return hl_objects_row_of(object) != HL_NONE && !RB_TYPE_P(object, T_IMEMO) && object != rb_errinfo();
+}
+
+void hl_collect_and_measure_at_end(void) {
+    hl_wipe_stack_below();
+    size_t gc_count = collect();
+    /* The search costs as much as a GC, so it needs a cause. */
+    if (hl_tracker_is_ready() && hl_machine_stack_holds(is_leftover)) drop_unreachable(false, gc_count);
     measure(hl_size_of_survivor, gc_count);
 }
 
-static void drop_if_unreachable(VALUE object, hl_object *entry, void *found) {
-    if (hl_is_reachable(found, object)) return;
-    uint32_t row = entry->row_plus_one - 1;
-    if (hl_rows_misfile(row, object)) row = hl_rows_reclassify(row, RBASIC(object)->klass);
-    hl_rows_count_death(row, hl_size_alone(object), (uint32_t)rb_gc_count() - hl_objects_take(object).birth);
-}
-
 void hl_measure_as_if_collected(void) {
-    hl_reachability found = hl_reachability_find();
-    if (found.ran_out_of_memory) hl_capture_note(HL_PROBLEM_NO_SPACE);
-    hl_objects_each(drop_if_unreachable, &found);
-    hl_reachability_release(&found);
+    drop_unreachable(true, rb_gc_count());
     measure(hl_size_of_survivor, rb_gc_count());
 }

@@ -1,5 +1,7 @@
 #include "reachability.h"
 
+#include <string.h>
+
 #include "own_memory.h"
 
 /* No slot is smaller than 32 bytes. */
@@ -31,15 +33,43 @@ static void mark_root(const char *category, VALUE object, void *data) {
     mark(object, data);
 }
 
-hl_reachability hl_reachability_find(void) {
+static bool is_machine_stack(const char *category) { return strcmp(category, "machine_context") == 0; }
+
+static void mark_other_root(const char *category, VALUE object, void *data) {
+    if (!is_machine_stack(category)) mark(object, data);
+}
+
+hl_reachability hl_reachability_find(bool counts_machine_stack) {
     /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
     VALUE was_disabled = rb_gc_disable();
     hl_reachability found = {0};
-    rb_objspace_reachable_objects_from_root(mark_root, &found);
+    rb_objspace_reachable_objects_from_root(counts_machine_stack ? mark_root : mark_other_root, &found);
     while (found.pending_count > 0)
         rb_objspace_reachable_objects_from(found.pending[--found.pending_count], mark, &found);
     if (!RTEST(was_disabled)) rb_gc_enable();
     return found;
+}
+
+typedef struct {
+    bool (*passes)(VALUE object);
+    bool is_found;
+} stack_search;
+
+static void try_root(const char *category, VALUE object, void *data) {
+    stack_search *search = data;
+    search->is_found |= is_machine_stack(category) && search->passes(object);
+}
+
+__attribute__((noinline)) void hl_wipe_stack_below(void) {
+    volatile VALUE words[1024];
+    for (size_t i = 0; i < HL_COUNT_OF(words); i++) words[i] = 0;
+}
+
+bool hl_machine_stack_holds(bool (*passes)(VALUE object)) {
+    stack_search search = {.passes = passes};
+    hl_wipe_stack_below();
+    rb_objspace_reachable_objects_from_root(try_root, &search);
+    return search.is_found;
 }
 
 void hl_reachability_release(hl_reachability *found) {

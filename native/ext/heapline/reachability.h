@@ -11,8 +11,14 @@ typedef struct {
     bool ran_out_of_memory;
 } hl_reachability;
 
-/* Not for use in a hook. The answers hold until Ruby next runs. */
-hl_reachability hl_reachability_find(void);
+/* Not for use in a hook. The answers hold until Ruby next runs. The machine stack is that of the current thread. */
+hl_reachability hl_reachability_find(bool counts_machine_stack);
+
+/* The frames of the next call then hold nothing that earlier calls left in their place. */
+void hl_wipe_stack_below(void);
+
+/* Whether a word on the machine stack points at an object that passes. Call it right after a full GC. */
+bool hl_machine_stack_holds(bool (*passes)(VALUE object));
 
 /* True for every object if the search ran out of memory. */
 bool hl_is_reachable(const hl_reachability *found, VALUE object);
