@@ -4,14 +4,12 @@
 
 #include <string.h>
 
-#include "base.h"
+#include "vm_frames.h"
 
 /* Exported for the objspace library. */
 #pragma GCC visibility push(default)
 const char *rb_objspace_data_type_name(VALUE object);
 const char *rb_imemo_name(int type);
-void rb_objspace_reachable_objects_from(VALUE object, void (*visit)(VALUE, void *), void *data);
-void rb_objspace_reachable_objects_from_root(void (*visit)(const char *category, VALUE, void *), void *data);
 #pragma GCC visibility pop
 
 /* These only add names. They are weak, so that a Ruby without one still loads the tracker. */
@@ -40,16 +38,14 @@ typedef struct {
 
 static inline long hl_env_local_count(const hl_env *env) { return env->ep - env->values - 2; }
 
-/* The environment around a block's. NULL for a method's or a file's, which has VM_ENV_FLAG_LOCAL. */
+/* The environment around a block's. NULL for a method's or a file's. */
 static inline const hl_env *hl_env_outer(const hl_env *env) {
-    if (env->ep[0] & 0x2) return NULL;
-    const VALUE *outer_ep = (const VALUE *)(env->ep[-1] & ~(VALUE)0x3);
+    if (env->ep[0] & HL_ENV_IS_LOCAL) return NULL;
+    const VALUE *outer_ep = hl_vm_outer_scope(env->ep);
     return outer_ep ? (const hl_env *)outer_ep[1] : NULL;
 }
 
-static inline const char *hl_imemo_name_of(VALUE imemo) {
-    return rb_imemo_name((int)((RBASIC(imemo)->flags >> RUBY_FL_USHIFT) & 0xf));
-}
+static inline const char *hl_imemo_name_of(VALUE imemo) { return rb_imemo_name((int)hl_vm_imemo_type(imemo)); }
 
 static inline bool hl_is_env(VALUE object) {
     return RB_BUILTIN_TYPE(object) == T_IMEMO && strcmp(hl_imemo_name_of(object), "env") == 0;

@@ -1,4 +1,4 @@
-/* The few private structures of the VM that the stack cache reads. It never writes to them. */
+/* The few private structures of the VM that the tracker reads. It never writes to them. */
 #ifndef HL_VM_FRAMES_H
 #define HL_VM_FRAMES_H
 
@@ -48,16 +48,19 @@ static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
 
 static inline const hl_vm_bytecode *hl_vm_bytecode_of(VALUE iseq) { return ((const hl_vm_bytecode **)iseq)[2]; }
 
+static inline unsigned int hl_vm_imemo_type(VALUE imemo) { return (RBASIC(imemo)->flags >> RUBY_FL_USHIFT) & 0x0f; }
+
 static inline bool hl_vm_is_imemo(VALUE word, unsigned int type) {
-    return !RB_SPECIAL_CONST_P(word) && RB_BUILTIN_TYPE(word) == T_IMEMO &&
-           ((RBASIC(word)->flags >> RUBY_FL_USHIFT) & 0x0f) == type;
+    return !RB_SPECIAL_CONST_P(word) && RB_BUILTIN_TYPE(word) == T_IMEMO && hl_vm_imemo_type(word) == type;
 }
 
 static inline VALUE hl_vm_defined_class(VALUE method_entry) { return ((const VALUE *)method_entry)[1]; }
 
+static inline const VALUE *hl_vm_outer_scope(const VALUE *ep) { return (const VALUE *)(ep[-1] & ~(VALUE)3); }
+
 /* The entry of the method that a frame runs in, found through its enclosing scopes; or 0. */
 static inline VALUE hl_vm_method_entry(const hl_vm_frame *frame) {
-    for (const VALUE *ep = frame->ep;; ep = (const VALUE *)(ep[-1] & ~(VALUE)3)) {
+    for (const VALUE *ep = frame->ep;; ep = hl_vm_outer_scope(ep)) {
         VALUE entry = ep[-2];
         bool is_local = ep[0] & HL_ENV_IS_LOCAL;
         if (is_local && hl_vm_is_imemo(entry, HL_IMEMO_SVAR)) entry = ((const VALUE *)entry)[1];

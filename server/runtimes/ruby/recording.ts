@@ -105,12 +105,12 @@ export class RubyRecording implements Recording {
     return capture.heartbeatMs === 0 || Date.now() - capture.heartbeatMs < SILENCE_MS;
   }
 
-  private running(): ProcessCapture[] {
-    return listCaptures(this.captureDir).filter((capture) => capture.state === 'running' && this.isAlive(capture));
+  private running(captures = listCaptures(this.captureDir)): ProcessCapture[] {
+    return captures.filter((capture) => capture.state === 'running' && this.isAlive(capture));
   }
 
   private hasStragglers(): boolean {
-    const newest = listCaptures(this.captureDir).at(-1);
-    return newest?.state === 'daemonized' || this.running().length > 0;
+    const captures = listCaptures(this.captureDir);
+    return captures.at(-1)?.state === 'daemonized' || this.running(captures).length > 0;
   }
 }
