@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import os from 'node:os';
 import type { Environment } from '../runtimes/runtime';
 import { spawnFailure } from './executable';
@@ -44,13 +44,14 @@ class GroupWitness {
     return { process: cat, ended };
   }
 
-  async wasHit(): Promise<boolean> {
+  async wasHitBy(signal: NodeJS.Signals): Promise<boolean> {
     const { process: cat, ended } = this.cat;
     const echoed = new Promise<'echo'>((resolve) => cat.stdout.once('data', () => resolve('echo')));
     cat.stdin.write('\n');
     const answer = await Promise.race([echoed, ended]);
     if (answer !== 'echo' && this.cat.process === cat && !this.isDisposed) this.cat = GroupWitness.start();
-    return answer !== 'echo' && answer !== null;
+    // It may have died of another signal that came just before.
+    return answer === signal;
   }
 
   dispose(): void {
@@ -60,17 +61,20 @@ class GroupWitness {
 }
 
 /** Runs a program on our own stdio and in our process group, so that the terminal treats it as if it ran alone. */
-export function runInForeground({ command: [program = '', ...args], cwd, env }: Invocation): RunningProgram {
+export function runInForeground(
+  { command: [program = '', ...args], cwd, env }: Invocation,
+  stdio: StdioOptions = 'inherit',
+): RunningProgram {
   // Node opens stderr lazily and makes a pipe non-blocking as it does. Spawning afterwards undoes that for both of us.
   void process.stderr;
   let witness: GroupWitness | undefined;
   // The handlers stay once the program has ended, so that a late signal cannot cut off the saving of its profile.
   for (const signal of RELAYED) {
     process.on(signal, async () => {
-      if (witness && !(await witness.wasHit())) child.kill(signal);
+      if (witness && !(await witness.wasHitBy(signal))) child.kill(signal);
     });
   }
-  const child = spawn(program, args, { cwd, env, stdio: 'inherit' });
+  const child = spawn(program, args, { cwd, env, stdio });
   witness = new GroupWitness();
   const exited = exitStatusOf(child).finally(() => {
     witness?.dispose();
