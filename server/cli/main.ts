@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The start of `run` counts towards the cost of every profile, so it is bundled alone, in one CommonJS file.
+import '../launch/inherited-descriptors';
 import { pathToFileURL } from 'node:url';
 import { packagePath } from '../install-paths';
 import * as run from './commands/run';

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { checkExecutable, StartError } from '../launch/executable';
 import { FatalFault } from '../launch/fatal-fault';
 import { runInForeground } from '../launch/foreground';
+import { INHERITED_STDIO } from '../launch/inherited-descriptors';
 import { saveProfile } from '../launch/output-file';
 import { ProcessTree } from '../launch/process-tree';
 import { checkPlatform, RecordedRun } from '../launch/recorded-run';
@@ -76,7 +77,7 @@ export async function runCommand(command: string[], flags: RunFlags, observe = l
       onFatal: (error) => fatal.raise(error),
     });
     await fatal.check();
-    const program = runInForeground(run.invocation);
+    const program = runInForeground(run.invocation, INHERITED_STDIO);
     if (program.pid) fatal.tree = new ProcessTree(program.pid, run.captureDir);
     const observer = observe(run);
     status = await program.exited.finally(() => observer.stop());

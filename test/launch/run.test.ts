@@ -28,6 +28,22 @@ test('leaves stdin, stdout, arguments and the exit status alone, and speaks on s
   expect(readdirSync(TMPDIR).join()).not.toContain('heapline-run-');
 });
 
+test('hands the program the descriptors that it would have had, and no others', async () => {
+  const cwd = scratch({
+    'app.rb': `IO.new(5).puts IO.new(9).read
+      p (0..40).select { |number| IO.new(number, autoclose: false) rescue false }`,
+  });
+  const withDescriptors = (...command: string[]) =>
+    run('sh', ['-c', 'echo piped | "$@" 5>>log 9<&0 </dev/null', 'sh', ...command, 'ruby', 'app.rb'], { cwd });
+  const alone = await withDescriptors();
+  for (const command of ['run', 'watch']) {
+    const profiled = await withDescriptors(process.execPath, CLI, command, '--');
+    expect(profiled.status, profiled.stderr).toBe(0);
+    expect(profiled.stdout).toContain(alone.stdout);
+  }
+  expect(readFileSync(path.join(cwd, 'log'), 'utf8')).toBe('piped\n'.repeat(3));
+});
+
 describe('signals', () => {
   // SIGUSR1 is sent last and to the launcher alone, so whatever was passed on before it has arrived by then.
   const COUNTER = `
