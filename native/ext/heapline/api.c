@@ -13,6 +13,7 @@
 #include "frames.h"
 #include "names.h"
 #include "stacks.h"
+#include "hooks.h"
 #include "tracker.h"
 
 /* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
@@ -99,7 +100,7 @@ static VALUE problems(VALUE self) {
 
 static VALUE missed_objects(VALUE self) {
     (void)self;
-    return ULL2NUM(hl_tracker_missed_objects());
+    return ULL2NUM(hl_hooks_missed_objects());
 }
 
 static VALUE reset(VALUE self) {

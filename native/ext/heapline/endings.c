@@ -6,6 +6,7 @@
 #include "control.h"
 #include "gc_log.h"
 #include "measure.h"
+#include "hooks.h"
 #include "tracker.h"
 
 static VALUE original_daemon;
@@ -54,7 +55,7 @@ static void after_at_exit(VALUE unused) {
 static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
     if (hl_tracker_is_ready() && hl_capture_header->state == HL_RUNNING) {
-        hl_tracker_install_hooks();
+        hl_hooks_install();
         settle(collect_at_end, HL_SETTLED, false);
     }
     hl_tracker_stop();

@@ -8,6 +8,7 @@
 #include "own_memory.h"
 #include "reachability.h"
 #include "rows.h"
+#include "hooks.h"
 #include "tracker.h"
 
 typedef struct {
@@ -51,7 +52,7 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
     hl_malloc_measure();
     hl_classes_name_late_ones();
     hl_capture_describe_process();
-    uint64_t missed = hl_tracker_missed_objects();
+    uint64_t missed = hl_hooks_missed_objects();
     if (missed > hl_capture_header->missed_objects) hl_capture_header->missed_objects = missed;
 }
 

@@ -1,4 +1,4 @@
-/* The hooks, and the choice of which allocations count. All of it runs with the GVL, in the main Ractor. */
+/* Starting and stopping, and the choice of which allocations count. All of it runs with the GVL, in the main Ractor. */
 #ifndef HL_TRACKER_H
 #define HL_TRACKER_H
 
@@ -6,9 +6,6 @@
 
 /* Opens a capture in `run_dir`, or in memory for NULL, and installs the hooks. False if that failed. */
 bool hl_tracker_start(const char *run_dir);
-
-/* Part of starting. Needed again only once the exiting VM has removed every hook. */
-void hl_tracker_install_hooks(void);
 
 /* Removes the hooks and unmaps the tables. */
 void hl_tracker_stop(void);
@@ -40,8 +37,5 @@ void hl_tracker_skip_rest_of_require(void);
 
 /* Marks the figures as final until the main thread runs Ruby code again. With `others_go_on`, any thread. */
 void hl_tracker_mark_settled(uint32_t state, bool others_go_on);
-
-/* Allocations that GC.stat counted and the hook did not see. */
-uint64_t hl_tracker_missed_objects(void);
 
 #endif
