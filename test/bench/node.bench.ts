@@ -49,17 +49,20 @@ printTable(
   }),
 );
 
-/** An array of 1,000 elements is 8,048 bytes. */
-const ARRAY_BYTES = 8048;
+/**
+ * Small objects are the hard case: one far above the interval is always sampled. This is an array of 10 elements with
+ * the 16-byte memento that V8 adds until it optimizes the code, so the optimizer is kept off.
+ */
+const ARRAY_BYTES = 144;
 const REPEATS = 20;
 const allocating = (name: string, arrays: number) =>
-  `(function ${name}() { for (let i = 0; i < ${arrays}; i++) globalThis.last = new Array(1000); })();`;
+  `(function ${name}() { for (let i = 0; i < ${arrays}; i++) globalThis.last = new Array(10); })();`;
 
 /** The relative error of `measured` in one run. */
 async function errorOf(source: string, arrays: number): Promise<number> {
   const output = path.join(SCRATCH, 'known.heapline');
   const file = script(`${source}\n${allocating('measured', arrays)}`);
-  costOf({ name: 'known', command: underHeapline(['node', file], [], output) });
+  costOf({ name: 'known', command: underHeapline(['node', '--no-opt', '--no-maglev', file], [], output) });
   const { frames, stacks, rows } = await readProfile(output);
   const isMeasured = (stack: number) => frames[stacks.frame[stack]]?.method === 'measured';
   const bytes = rows.stack.reduce((sum, stack, row) => sum + (isMeasured(stack) ? rows.figures.bytes![row] : 0), 0);
@@ -67,9 +70,9 @@ async function errorOf(source: string, arrays: number): Promise<number> {
 }
 
 const errorRows: string[][] = [];
-for (const arrays of [125, 1250, 12_500]) {
+for (const arrays of [7000, 70_000, 700_000]) {
   const row = [`${Math.round((arrays * ARRAY_BYTES) / 1e6)} MB`];
-  for (const before of ['', allocating('earlier', 125_000)]) {
+  for (const before of ['', allocating('earlier', 3.5e6)]) {
     const errors: number[] = [];
     while (errors.length < REPEATS) errors.push(await errorOf(before, arrays));
     errors.sort((a, b) => a - b);
@@ -78,6 +81,6 @@ for (const arrays of [125, 1250, 12_500]) {
   errorRows.push(row);
 }
 printTable(
-  ['A function that allocates', `Median error of ${REPEATS}`, 'Worst', 'Median after 1 GB', 'Worst'],
+  ['A function that allocates', `Median error of ${REPEATS}`, 'Worst', 'Median after 500 MB', 'Worst'],
   errorRows,
 );

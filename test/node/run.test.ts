@@ -34,7 +34,8 @@ describe('estimates', () => {
   test('are close for a small program, say how close, and name the way to the other metric', async () => {
     // 500 samples of each size make a standard error of 4.4%; the mean of eight sizes has 1.6%.
     const sizes = [10, 30, 50, 100, 200, 300, 400, 500];
-    const bytesOf = (length: number) => length * 8 + 48;
+    // Unoptimized code adds a 16-byte memento to each array.
+    const bytesOf = (length: number) => length * 8 + 64;
     const countOf = (length: number) => Math.round(512_000 / bytesOf(length));
     const source = sizes.map(
       (n) => `(function of${n}() { for (let i = 0; i < ${countOf(n)}; i++) x = new Array(${n}); })();`,
