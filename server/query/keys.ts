@@ -54,6 +54,12 @@ export function methodLineOf({ run }: Profile, { line, firstLine, method }: Fram
   return WITHIN_METHOD.test(method) ? 0 : firstLine;
 }
 
+/** A Rails template is named after its file. Its first line is also that of the `compile` which evaluated it. */
+function isTemplate({ frames, files }: Profile, frame: number): boolean {
+  const { file = NONE, method = '' } = frames[frame] ?? {};
+  return method.includes('/') && (files[file]?.path.endsWith(method) ?? false);
+}
+
 /** Equal for two frames that a key does not tell apart. */
 export function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | number {
   const { file = NONE, line = 0, method = '' } = view.profile.frames[frame] ?? {};
@@ -100,6 +106,7 @@ export function groupFrames(view: ProfileView, keys: readonly PlaceKey[]): Place
       if (group === undefined) groups.set(identity, (group = sampleFrames.push(frame) - 1));
       else if (keys.includes('method') && !knowsStart(sampleFrames[group]!) && knowsStart(frame))
         sampleFrames[group] = frame;
+      else if (keys.includes('line') && isTemplate(profile, frame)) sampleFrames[group] = frame;
       groupOf[frame + 1] = group;
     }
     return { groupOf, count: sampleFrames.length, sampleFrames };

@@ -87,3 +87,13 @@ test('a long ranking comes in pages, and reveal leads through them', async () =>
     expect(siblings).toContainEqual(node);
   }
 });
+
+test("a template's first line is named after the template, not after what compiled it", async () => {
+  const root = scratch({ 'views/posts/show.html.erb': '<%= notice %>\n' });
+  const at = 'views/posts/show.html.erb:1';
+  const allocations = ['compile', 'posts/show.html.erb'].map((method) => ({ at: `${at} ${method}`, objects: 5 }));
+  const server = await startServer(root);
+  await server.show(profileOf(root, allocations));
+  const [row] = await server.request(TreeRequest, { groupBy: 'line', libraries: false });
+  expect(row!.description).toMatch(/^10 objects .* posts\/show\.html\.erb$/);
+});
