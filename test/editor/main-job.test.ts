@@ -7,16 +7,22 @@ const editor = useEditor({
   settings: { 'heapline.metric': 'objects', 'editor.occurrencesHighlight': 'off', 'editor.fontSize': 13 },
 });
 
+const RESOLVER = 7;
+
+const savedRuns = async () => (await editor.treeRows('Recent profiles')).length;
+const resolverFigures = async () => (await editor.annotations())[RESOLVER] ?? '';
+
 test("the explorer's menu profiles a GraphQL query, and its wasteful resolver is the top hotspot", async () => {
   await editor.openFile('main.rb');
   await editor.line('require_relative').waitFor();
   const file = editor.page.locator('.explorer-folders-view .monaco-list-row', { hasText: 'main.rb' });
   await editor.chooseFromMenu('Profile allocations', () => file.click({ button: 'right' }));
-  await expect.poll(() => editor.treeRows('Recent profiles'), { timeout: 200_000 }).toHaveLength(1);
+  await expect.poll(savedRuns, { timeout: 200_000 }).toBe(1);
+  await expect.poll(editor.debugConsole).toMatch(/% of CPU time in GC/);
   await expect.poll(async () => (await editor.treeRows())[0]).toMatch(/^schema\.rb:7 [\d.]+[kM] objects/);
 
   await editor.treeRow('schema.rb:7').click();
-  await expect.poll(async () => (await editor.annotations())[7]).toMatch(/^[\d.]+[kM] objects · [\d.]+ MB/);
+  await expect.poll(resolverFigures).toMatch(/^[\d.]+[kM] objects · [\d.]+ MB/);
   await expect.poll(editor.codeLenses).toContainEqual(expect.stringMatching(/objects \(\d+%\)/));
 });
 
@@ -36,4 +42,51 @@ test('each theme gives the hot line a colour of its own', async () => {
     colours.add(await editor.annotationColour('labels.order'));
     await editor.screenshot(`hotspot-${theme}`);
   }
+});
+
+test('take the pluck fix, profile again, and read the gain inline', async () => {
+  await editor.runCommand('Heapline: Choose the metric…');
+  await editor.pick('Allocated bytes');
+  await editor.openFile('app/schema.rb', RESOLVER);
+  await editor.page.locator('.editor-instance .squiggly-info').waitFor();
+  await expect.poll(resolverFigures).toMatch(/MB · \d+k objects/);
+  await editor.runCommand('View: Focus Problems');
+  await expect
+    .poll(() => editor.texts('.markers-panel .marker-message-line'))
+    .toEqual([expect.stringMatching(/builds a whole record .* only `name`: [\d.]+ MB/)]);
+  await editor.openFile('app/schema.rb', RESOLVER);
+
+  await editor.runCommand('Quick Fix...');
+  await editor.page.locator('.action-widget .monaco-list-row', { hasText: 'Use pluck(:name)' }).waitFor();
+  await editor.screenshot('advice-quick-fix');
+  await editor.page.keyboard.press('Enter');
+  await editor.line('pluck(:name)').waitFor();
+
+  await editor.runCommand('Heapline: Run again');
+  await expect.poll(savedRuns).toBe(2);
+  await editor.openFile('app/schema.rb', RESOLVER);
+  await expect.poll(resolverFigures).toMatch(/−[\d.]+ MB, −[5-9]\d%/);
+  expect(editor.read('app/schema.rb')).toContain('    object.labels.order(:name).pluck(:name)\n');
+  await expect.poll(() => editor.page.locator('.editor-instance .squiggly-info').count()).toBe(0);
+  await editor.screenshot('advice-gain');
+});
+
+test('the CodeLens on a test profiles its body alone', async () => {
+  await editor.openFile('test/schema_test.rb');
+  await expect
+    .poll(async () => (await editor.codeLenses()).filter((it) => it === 'Profile allocations'))
+    .toHaveLength(2);
+  await editor.clickCodeLens('Profile allocations', 1);
+  await expect.poll(savedRuns).toBe(3);
+  await editor.openFile('test/schema_test.rb');
+  // Line 2 boots the application, and line 6 is the other test's query.
+  await expect
+    .poll(
+      async () =>
+        Object.keys(await editor.annotations())
+          .map(Number)
+          .sort((a, b) => a - b)[0],
+    )
+    .toBe(14);
+  await editor.screenshot('test-lens');
 });
