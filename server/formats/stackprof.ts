@@ -3,7 +3,7 @@ import { ProfileBuilder } from '../profile/builder';
 import { NONE, UNKNOWN_CLASS, type Profile } from '../profile/model';
 import { UserError } from '../user-error';
 import { checkShape, damaged } from './damaged';
-import { rubySourceFile } from './ruby-source-file';
+import { rubySourceFile } from '../source/ruby-source-file';
 
 const count = z.int().nonnegative();
 const lineNumber = z.int32();

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { rubySourceFile } from '../formats/ruby-source-file';
+import { rubySourceFile } from '../source/ruby-source-file';
 import { ProfileBuilder } from '../profile/builder';
 import { NONE, type Profile, type Warning } from '../profile/model';
 import { fileError } from '../text/file-error';

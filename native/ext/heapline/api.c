@@ -11,15 +11,14 @@
 #include "capture.h"
 #include "classes.h"
 #include "frames.h"
-#include "names.h"
-#include "stacks.h"
 #include "hooks.h"
+#include "names.h"
+#include "reachability.h"
+#include "stacks.h"
 #include "tracker.h"
 
 /* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
 #define INTERFACE 2
-
-#define WIPED_STACK_BYTES 16384
 
 static const char CALL_BLOCK[] = "call_recorded_block";
 static char own_prefix[PATH_MAX];
@@ -74,16 +73,10 @@ static VALUE uncounted(VALUE self) {
     return hl_tracker_uncounted(yield_nothing, Qnil);
 }
 
-__attribute__((noinline)) void hl_api_wipe_dead_stack(void) {
-    char area[WIPED_STACK_BYTES];
-    memset(area, 0, sizeof area);
-    __asm__ volatile("" : : "r"(area) : "memory");
-}
-
 /* Gives the block machine frames of its own, which can be wiped, and drops its value. */
 static VALUE call_recorded_block(VALUE self) {
     rb_yield_values(0);
-    hl_api_wipe_dead_stack();
+    hl_wipe_stack_below();
     return self;
 }
 

@@ -12,10 +12,6 @@ void hl_api_join_run(void);
 /* Whether the innermost line on this stack is the Ruby API's own. What it allocates never counts. Safe in a hook. */
 bool hl_api_is_own_stack(uint32_t stack);
 
-/* The GC takes any word on the machine stack for a reference. This clears what finished calls left there, before new
- * frames are built over it, so that the program's last garbage does not count as retained. */
-void hl_api_wipe_dead_stack(void);
-
 /* Raises Heapline::Error. */
 NORETURN(void hl_api_fail(const char *message));
 

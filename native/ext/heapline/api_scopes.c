@@ -7,6 +7,7 @@
 #include "classes.h"
 #include "endings.h"
 #include "object_map.h"
+#include "reachability.h"
 #include "rows.h"
 #include "tracker.h"
 
@@ -90,7 +91,7 @@ static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
     thread_scopes = is_thread ? thread_scopes | bit : thread_scopes & ~bit;
     threads[__builtin_ctz(bit)] = is_thread ? whom : Qnil;
     hl_tracker_set_tag_source(process_scopes || thread_scopes ? current_tag : NULL);
-    if (NIL_P(whom)) hl_api_wipe_dead_stack();
+    if (NIL_P(whom)) hl_wipe_stack_below();
     return self;
 }
 

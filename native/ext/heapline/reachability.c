@@ -6,6 +6,7 @@
 
 /* No slot is smaller than 32 bytes. */
 #define PLACE_BITS 5
+#define WIPED_STACK_BYTES 16384
 
 static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
 static uint64_t bit_of(VALUE object) { return (uint64_t)1 << (object >> PLACE_BITS & 63); }
@@ -61,8 +62,9 @@ static void try_root(const char *category, VALUE object, void *data) {
 }
 
 __attribute__((noinline)) void hl_wipe_stack_below(void) {
-    volatile VALUE words[1024];
-    for (size_t i = 0; i < HL_COUNT_OF(words); i++) words[i] = 0;
+    char area[WIPED_STACK_BYTES];
+    memset(area, 0, sizeof area);
+    __asm__ volatile("" : : "r"(area) : "memory");
 }
 
 bool hl_machine_stack_holds(bool (*passes)(VALUE object)) {

@@ -14,7 +14,7 @@ typedef struct {
 /* Not for use in a hook. The answers hold until Ruby next runs. The machine stack is that of the current thread. */
 hl_reachability hl_reachability_find(bool counts_machine_stack);
 
-/* The frames of the next call then hold nothing that earlier calls left in their place. */
+/* Ruby scans the machine stack conservatively. After this, new frames hold nothing that finished calls left there. */
 void hl_wipe_stack_below(void);
 
 /* Whether a word on the machine stack points at an object that passes. Call it right after a full GC. */

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type { SourceFile } from '../../../profile/model';
-import { rubySourceFile } from '../../../formats/ruby-source-file';
+import { rubySourceFile } from '../../../source/ruby-source-file';
 
 function realFile(candidate: string): string | undefined {
   try {

@@ -3,7 +3,7 @@ import type { SourceFile } from '../profile/model';
 /** Debian, and `gem update --system`, put RubyGems and Bundler beside the rest. */
 const STDLIB = /\/ruby\/(\d+\.\d+\.\d[^/]*\/(?!gems\/)|(site|vendor)_ruby\/([\d.]+\/)?(rubygems|bundler)\b)/;
 
-/** What a path in another tool's dump stands for, going by its spelling alone. */
+/** What a path from Ruby stands for, going by its spelling alone. */
 export function rubySourceFile(path: string): SourceFile {
   if (/^(<|ruby$)/.test(path)) return { path, kind: 'internal' };
   if (/^(\(|-e?$)/.test(path)) return { path, kind: 'eval' };
