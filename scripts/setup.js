@@ -1,7 +1,7 @@
 // Installs what a fresh machine lacks. It runs before `npm ci`, so it imports only what Node.js ships.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './test-cache.js';
@@ -85,8 +85,6 @@ export function installPackages() {
   const stamp = 'node_modules/.heapline-lock-hash';
   const hash = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return;
-  // A linked folder is shared with another checkout, and `npm ci` would empty it.
-  if (existsSync('node_modules') && lstatSync('node_modules').isSymbolicLink()) return;
   step('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund', '--include=dev']);
   writeFileSync(stamp, hash);
 }
