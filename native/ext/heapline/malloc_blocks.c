@@ -13,7 +13,7 @@ static block_map map;
 
 /* Neighbouring blocks get neighbouring entries, which spares most cache misses. */
 static inline size_t home_of(uintptr_t address) {
-    return (size_t)((hl_mix(address >> 9) >> 32) + (address >> 5 & 15)) & (map.capacity - 1);
+    return (size_t)((hl_mix(address >> 12) >> 32) + (address >> 5 & 127)) & (map.capacity - 1);
 }
 
 static inline hl_block *entry_of(uintptr_t address) {

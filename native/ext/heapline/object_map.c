@@ -12,6 +12,7 @@
 /* Ruby's smallest page. A block lies within one page, so its slots have one size. */
 #define BLOCK_BITS 14
 #define BLOCK_BYTES (1u << BLOCK_BITS)
+#define PREFETCH_DISTANCE_BYTES 128
 
 typedef struct {
     uint32_t slot_bytes;
@@ -81,6 +82,9 @@ void hl_objects_add(VALUE object, uint32_t row, uint32_t birth) {
         return;
     }
     hl_object *slot = slot_of(home, object);
+    /* The next objects lie near by, and in which direction depends on the Ruby. */
+    __builtin_prefetch((const void *)((uintptr_t)slot - PREFETCH_DISTANCE_BYTES));
+    __builtin_prefetch((const void *)((uintptr_t)slot + PREFETCH_DISTANCE_BYTES));
     if (HL_UNLIKELY(slot->row_plus_one != 0)) drop_lost(home, slot);
     *slot = (hl_object){row + 1, birth};
     home->live++;
