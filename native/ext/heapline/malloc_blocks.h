@@ -11,9 +11,9 @@ typedef struct {
     uint32_t birth; /* GC.count */
 } hl_block;
 
-/* Gives the entry for a new block, to be filled in. It holds an older block if that one's free went unseen.
- * NULL when out of memory. */
-hl_block *hl_blocks_claim(uintptr_t address);
+/* False when out of memory. `replaced` gets an older block at that address, whose free went unseen; or the address 0.
+ */
+bool hl_blocks_add(const hl_block *block, hl_block *replaced);
 
 /* Removes the block and gives its entry, whose address is 0 if it was not tracked. */
 hl_block hl_blocks_take(uintptr_t address);

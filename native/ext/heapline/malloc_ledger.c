@@ -153,13 +153,9 @@ static inline void count_free(const hl_block *block) {
 }
 
 static inline void remember(hl_block block) {
-    hl_block *entry = hl_blocks_claim(block.address);
-    if (HL_UNLIKELY(!entry)) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
-        return;
-    }
-    if (HL_UNLIKELY(entry->address != 0)) count_free(entry);
-    *entry = block;
+    hl_block replaced;
+    if (HL_UNLIKELY(!hl_blocks_add(&block, &replaced))) hl_capture_note(HL_PROBLEM_NO_SPACE);
+    if (HL_UNLIKELY(replaced.address != 0)) count_free(&replaced);
 }
 
 static inline void add_block(hl_malloc_row *row, size_t size_bytes) {

@@ -43,7 +43,7 @@ async function build({ env, onProgress }: RecordingRequest): Promise<string> {
   onProgress('Compiling the malloc library. This happens once.');
   const words = (text = '') => text.split(/\s+/).filter(Boolean);
   const [compiler = 'cc', ...flags] = words(env.CC);
-  // Without -fno-builtin the compiler may turn one allocator function into a call of another.
+  // Without -fno-builtin -fno-plt the compiler may turn one allocator function into a call of another.
   flags.push(...words('-std=gnu11 -O2 -shared -fPIC -fno-builtin -fvisibility=hidden'), ...words(env.HEAPLINE_CFLAGS));
   flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
   // AddressSanitizer allocates before the code that it instruments can run.
