@@ -13,6 +13,8 @@
 #define HISTORY_LENGTH 1024
 #define RECENT_LENGTH 256
 #define COLLECTIONS_LENGTH 2048
+/* Reading the resident size costs far more than the rest of a sample. */
+#define RSS_INTERVAL_US 20000
 #define FIRST_INTERVAL_US 5000
 #define LONGEST_INTERVAL_US 250000
 
@@ -56,6 +58,7 @@ static struct {
     size_t allocated_before, history_count, recent_count, majors_before;
     collection *running;
     bool is_starting;
+    uint64_t rss_bytes, next_rss_us;
 } state;
 
 static uint64_t clock_us(clockid_t clock) {
@@ -96,6 +99,10 @@ static void keep_in_history(const sample *taken) {
 static void take_sample(bool is_landmark) {
     int saved_errno = errno;
     uint64_t now_us = elapsed_us();
+    if (is_landmark || now_us >= state.next_rss_us) {
+        state.rss_bytes = hl_resident_bytes();
+        state.next_rss_us = now_us + RSS_INTERVAL_US;
+    }
     sample taken = {
         .time_us = (double)now_us,
         .live = (double)gc_stat(LIVE),
@@ -103,7 +110,7 @@ static void take_sample(bool is_landmark) {
         .allocated = (double)(gc_stat(ALLOCATED) - state.allocated_before),
         .slots = (double)gc_stat(SLOTS),
         .pages = (double)gc_stat(PAGES),
-        .rss = (double)hl_resident_bytes(),
+        .rss = (double)state.rss_bytes,
         .recording = is_recording,
     };
     seal(&taken, sizeof taken);

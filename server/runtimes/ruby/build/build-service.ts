@@ -7,7 +7,8 @@ import { processFolders } from '../capture/process-capture';
 import type { Sources } from './sources';
 import { checkSupported, type RubyIdentity } from './supported';
 
-const POLL_MS = 100;
+/** The first Ruby asks at once. Later ones seldom do, and each look counts towards the run's cost. */
+const POLL_MS = { first: 100, longest: 1000, growth: 1.2 };
 
 /**
  * Builds the tracker for whichever Ruby turns out to need one. native/boot.rb leaves a request in the capture
@@ -18,7 +19,7 @@ export class BuildService {
   readonly warnings: Warning[] = [];
   private readonly builds = new Map<string, Promise<void>>();
   private readonly stopper = new AbortController();
-  private readonly timer = setInterval(() => this.poll(), POLL_MS).unref();
+  private timer = this.pollAfter(POLL_MS.first);
 
   constructor(
     private readonly request: RecordingRequest,
@@ -27,9 +28,16 @@ export class BuildService {
   ) {}
 
   async stop(): Promise<void> {
-    clearInterval(this.timer);
+    clearTimeout(this.timer);
     this.stopper.abort();
     await Promise.allSettled(this.builds.values());
+  }
+
+  private pollAfter(delayMs: number): NodeJS.Timeout {
+    return setTimeout(() => {
+      this.timer = this.pollAfter(Math.min(delayMs * POLL_MS.growth, POLL_MS.longest));
+      this.poll();
+    }, delayMs).unref();
   }
 
   private poll(): void {
@@ -39,7 +47,7 @@ export class BuildService {
         if (/^request-\d+\.new$/.test(name)) this.answer(name.slice(0, -'.new'.length)).catch(() => {});
       }
     } catch {
-      clearInterval(this.timer);
+      clearTimeout(this.timer);
     }
   }
 
