@@ -31,7 +31,7 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     uint32_t tag = 0;
     if (HL_UNLIKELY(hl_attention || hl_control_has_news()) && (tag = hl_look_closer(arg)) == HL_NONE) return;
     VALUE object = rb_tracearg_object(arg);
-    uint32_t row = hl_rows_count_birth(hl_stack_in_hook(arg), class_at_birth(object), tag);
+    uint32_t row = hl_rows_count_birth(arg, class_at_birth(object), tag);
     if (HL_LIKELY(row != HL_NONE)) hl_objects_add(object, row, gc_count);
 }
 

@@ -5,20 +5,23 @@
 
 #include "api.h"
 #include "classes.h"
-#include "foresight.h"
 #include "stacks.h"
 
 #define CACHE_BITS 14
 
 hl_table hl_rows = {.name = "rows", .record_bytes = sizeof(hl_row), .key_bytes = offsetof(hl_row, age_max)};
 
-typedef struct {
-    VALUE klass;
-    uint32_t stack, row; /* the overflow row is never cached, so 0 marks an empty entry */
-} cache_entry;
+/* The row for one print of a stack, a class and a tag. Programs repeat themselves, so a site also remembers the one
+ * that came after it. That is fetched from memory while the program runs, and not while the hook waits. */
+typedef struct site {
+    _Alignas(32) hl_print_entry row;
+    const struct site *next;
+    const hl_row *next_row; /* only ever prefetched, so it may be stale */
+} site;
 
-static cache_entry cache[1 << CACHE_BITS];
-static bool is_stale;
+static site sites[1 << CACHE_BITS];
+static site *last_site = sites;
+static uint64_t generation;
 
 static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t limit) {
     return hl_table_intern(&hl_rows, &(hl_row){.stack = stack, .klass = klass, .tag = tag}, limit);
@@ -34,17 +37,16 @@ void hl_rows_close(void) {
     hl_rows_invalidate_cache();
 }
 
-void hl_rows_invalidate_cache(void) { is_stale = true; }
+void hl_rows_invalidate_cache(void) { generation++; }
 
-static __attribute__((noinline)) uint32_t find_row(cache_entry *entry, uint32_t stack, VALUE klass, uint32_t tag) {
-    if (is_stale) memset(cache, 0, sizeof cache);
-    is_stale = false;
+static __attribute__((noinline)) uint32_t find_row(site *place, hl_print print, uint32_t stack, VALUE klass,
+                                                   uint32_t tag) {
     if (hl_api_is_own_stack(stack)) return HL_NONE;
     uint32_t class_number = hl_class_number(klass);
     uint32_t row = intern(stack, class_number, tag, hl_stacks_limit());
     if (row == HL_NONE) row = intern(hl_stack_shortened(), class_number, tag, hl_rows.limit);
     if (row == HL_NONE) return HL_ROW_OVERFLOW;
-    *entry = (cache_entry){klass, stack, row};
+    *place = (site){hl_print_entry_of(print, row), place, hl_row_at(row)};
     return row;
 }
 
@@ -54,19 +56,23 @@ static inline void add_live(uint32_t row, int64_t change) {
     hl_class_at(counters->klass)->live_objects += (uint64_t)change;
 }
 
-uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag) {
-    cache_entry *entry = &cache[hl_mix(klass ^ (uint64_t)stack << 20) >> (64 - CACHE_BITS)];
-    uint32_t row = entry->row;
-    if (HL_UNLIKELY(is_stale || entry->klass != klass || entry->stack != stack || row == HL_ROW_OVERFLOW ||
-                    hl_row_at(row)->tag != tag)) {
-        row = find_row(entry, stack, klass, tag);
+uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag) {
+    hl_sighting sighting;
+    hl_stack_sight(arg, &sighting);
+    hl_print print = hl_print_with(hl_print_with(sighting.print, generation << 32 | tag), klass);
+    site *place = &sites[hl_print_place(print, CACHE_BITS)];
+    uint32_t row = place->row.value;
+    if (HL_UNLIKELY(!hl_print_is_at(&place->row, print))) {
+        row = find_row(place, print, hl_stack_of_sighting(arg, &sighting), klass, tag);
         if (row == HL_NONE) return row;
     }
     add_live(row, 1);
-    hl_foresight_note(entry);
-    hl_foresight_note(&hl_row_at(row)->tag);
-    hl_foresight_note(hl_class_at(hl_row_at(row)->klass));
-    hl_foresight_advance(row);
+
+    last_site->next = place;
+    last_site->next_row = hl_row_at(row);
+    last_site = place;
+    __builtin_prefetch(place->next);
+    __builtin_prefetch(place->next_row);
     return row;
 }
 

@@ -26,9 +26,9 @@ static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_r
 bool hl_rows_open(void);
 void hl_rows_close(void);
 
-/* Counts a new object whose class word is `klass`, 0 if it has none, and returns its row; HL_NONE for one of the
- * Ruby API's own. */
-uint32_t hl_rows_count_birth(uint32_t stack, VALUE klass, uint32_t tag);
+/* Counts the object being allocated, whose class word is `klass`, 0 if it has none, and returns its row; HL_NONE for
+ * one of the Ruby API's own. */
+uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag);
 
 void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age);
 

@@ -1,8 +1,5 @@
 #include "stack_cache.h"
 
-#include <string.h>
-
-#include "foresight.h"
 #include "frames.h"
 #include "leaf_lines.h"
 #include "own_memory.h"
@@ -15,29 +12,24 @@
 #define KEY_ADVANCED_PC 1 /* the top frame under HL_HOOK_ADVANCES_PC */
 #define KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
 
-#define EDGE_BITS 15
+#define CACHE_BITS 15
 
-typedef struct {
-    uint64_t key;
-    uint32_t parent, child;
-} edge;
-
-/* The last stack but for its top frame, outermost first. */
 typedef struct {
     size_t depth;
     uint64_t method_entry;
 } c_frame;
 
+/* The last stack but for its top frame, outermost first. `prints[n]` is that of its outer n frames. */
 static struct {
     const VALUE **pcs;
-    uint32_t *stacks;
+    hl_print *prints;
     c_frame *c_frames;
     size_t depth, c_frame_count;
-    size_t pcs_capacity, stacks_capacity, c_frames_capacity;
+    size_t pcs_capacity, prints_capacity, c_frames_capacity;
 } last;
 
-static edge edges[1 << EDGE_BITS];
-static bool is_stale;
+static hl_print_entry stacks[1 << CACHE_BITS];
+static bool is_stale = true;
 
 void hl_stack_cache_invalidate(void) { is_stale = true; }
 
@@ -98,26 +90,23 @@ static uint32_t describe_c_frame(VALUE method) {
     return hl_frame_number(&described);
 }
 
-static __attribute__((noinline)) uint32_t add_edge(edge *slot, uint32_t parent, uint64_t key,
-                                                   const hl_vm_frame *frame) {
-    uint32_t number;
-    if (!hl_frames_recall(key, &number)) {
+static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
+    uint32_t number = HL_NONE;
+    if (key != 0 && !hl_frames_recall(key, &number)) {
         bool is_ruby = frame->pc && !(frame->ep[0] & HL_ENV_IS_C_FRAME);
-        if (!is_ruby && !hl_vm_is_imemo((VALUE)key, HL_IMEMO_METHOD_ENTRY)) return parent;
-        number = is_ruby ? describe_ruby_frame(frame, key) : describe_c_frame((VALUE)key);
-        /* A key that was not remembered would not be dropped when its code dies. */
-        if (!hl_frames_remember(key, is_ruby ? frame->iseq : (VALUE)key, number)) is_stale = true;
+        bool is_code = is_ruby || hl_vm_is_imemo((VALUE)key, HL_IMEMO_METHOD_ENTRY);
+        if (is_code) number = is_ruby ? describe_ruby_frame(frame, key) : describe_c_frame((VALUE)key);
+        /* A key that is not remembered would not be dropped when its object dies. */
+        bool is_safe = is_code ? hl_frames_remember(key, is_ruby ? frame->iseq : (VALUE)key, number)
+                               : RB_SPECIAL_CONST_P((VALUE)key);
+        if (!is_safe) is_stale = true;
     }
-    uint32_t child = number == HL_NONE ? parent : hl_stack_push(parent, number);
-    *slot = (edge){key, parent, child};
-    return child;
+    return number == HL_NONE ? parent : hl_stack_push(parent, number);
 }
 
-static inline uint32_t follow_edge(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
-    if (HL_UNLIKELY(key == 0)) return parent;
-    edge *slot = &edges[hl_mix(key ^ (uint64_t)parent << 20) >> (64 - EDGE_BITS)];
-    hl_foresight_note(slot);
-    return HL_LIKELY(slot->key == key && slot->parent == parent) ? slot->child : add_edge(slot, parent, key, frame);
+static inline uint64_t outer_frame_key(const hl_vm_frame *frame) {
+    const VALUE *pc = hl_vm_pc(frame);
+    return pc ? (uintptr_t)pc : c_frame_key(frame);
 }
 
 /* How many outer frames are as they were. Frame `i` from the outside is at `outermost - i`. */
@@ -146,36 +135,69 @@ static inline size_t keep_unchanged(const hl_vm_frame *outermost, size_t depth) 
 }
 
 static HL_COLD bool prepare(size_t depth) {
+    static uint64_t generation;
+    if (!hl_ensure_capacity(&last.pcs, &last.pcs_capacity, depth + 1, sizeof *last.pcs) ||
+        !hl_ensure_capacity(&last.prints, &last.prints_capacity, depth + 1, sizeof *last.prints) ||
+        !hl_ensure_capacity(&last.c_frames, &last.c_frames_capacity, depth + 1, sizeof *last.c_frames)) {
+        is_stale = true;
+        return false;
+    }
     if (is_stale) {
-        memset(edges, 0, sizeof edges);
+        last.prints[0] = hl_print_with(HL_EMPTY_PRINT, ++generation);
         last.depth = last.c_frame_count = 0;
         is_stale = false;
     }
-    return hl_ensure_capacity(&last.pcs, &last.pcs_capacity, depth, sizeof *last.pcs) &&
-           hl_ensure_capacity(&last.stacks, &last.stacks_capacity, depth, sizeof *last.stacks) &&
-           hl_ensure_capacity(&last.c_frames, &last.c_frames_capacity, depth, sizeof *last.c_frames);
+    return true;
+}
+
+bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print) {
+    const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
+    if (HL_UNLIKELY(!top || top > outermost)) return false;
+    size_t depth = (size_t)(outermost - top);
+    if (HL_UNLIKELY(is_stale || depth >= last.c_frames_capacity) && !prepare(depth)) return false;
+
+    size_t i = keep_unchanged(outermost, depth);
+    hl_print outer = last.prints[i];
+    for (; i < depth; i++) {
+        const hl_vm_frame *frame = outermost - i;
+        uint64_t key = outer_frame_key(frame);
+        if (!(last.pcs[i] = hl_vm_pc(frame))) last.c_frames[last.c_frame_count++] = (c_frame){i, key};
+        last.prints[i + 1] = outer = hl_print_with(outer, key);
+    }
+    last.depth = depth;
+    *print = hl_print_with(outer, top_frame_key(top, in_hook));
+    return true;
+}
+
+static inline bool recall(hl_print print, uint32_t *stack) {
+    const hl_print_entry *entry = &stacks[hl_print_place(print, CACHE_BITS)];
+    if (!hl_print_is_at(entry, print)) return false;
+    *stack = entry->value;
+    return true;
+}
+
+static inline uint32_t remember(hl_print print, uint32_t stack) {
+    if (stack != HL_STACK_FULL) stacks[hl_print_place(print, CACHE_BITS)] = hl_print_entry_of(print, stack);
+    return stack;
+}
+
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print) {
+    uint32_t stack = HL_NONE;
+    if (recall(print, &stack)) return stack;
+
+    size_t known = last.depth;
+    while (known > 0 && !recall(last.prints[known], &stack)) known--;
+    for (const hl_vm_frame *frame = context->top + (last.depth - known); frame > context->top; frame--) {
+        stack = remember(last.prints[++known], push_frame(stack, outer_frame_key(frame), frame));
+        if (stack == HL_STACK_FULL) return stack;
+    }
+    return remember(print, push_frame(stack, top_frame_key(context->top, in_hook), context->top));
 }
 
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
-    const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
-    if (HL_UNLIKELY(!top || top > outermost)) return HL_NONE;
-    size_t depth = (size_t)(outermost - top);
-    if (HL_UNLIKELY(is_stale || depth > last.c_frames_capacity) && !prepare(depth)) return HL_STACK_FULL;
-
-    size_t i = keep_unchanged(outermost, depth);
-    uint32_t stack = i == 0 ? HL_NONE : last.stacks[i - 1];
-    for (; i < depth; i++) {
-        const hl_vm_frame *frame = outermost - i;
-        const VALUE *pc = hl_vm_pc(frame);
-        uint64_t key = pc ? (uintptr_t)pc : c_frame_key(frame);
-        stack = follow_edge(stack, key, frame);
-        if (HL_UNLIKELY(stack == HL_STACK_FULL)) break;
-        if (!pc) last.c_frames[last.c_frame_count++] = (c_frame){i, key};
-        last.pcs[i] = pc;
-        last.stacks[i] = stack;
-    }
-    last.depth = i;
-    return HL_UNLIKELY(stack == HL_STACK_FULL) ? stack : follow_edge(stack, top_frame_key(top, in_hook), top);
+    hl_print print;
+    if (hl_stack_cache_print(context, in_hook, &print)) return hl_stack_cache_resolve(context, in_hook, print);
+    return context->top && context->top < hl_vm_dummy_frame(context) ? HL_STACK_FULL : HL_NONE;
 }
 
 #else
@@ -188,6 +210,16 @@ bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg) {
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
     (void)context, (void)in_hook;
     return HL_STACK_FULL;
+}
+
+bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print) {
+    (void)context, (void)in_hook, (void)print;
+    return false;
+}
+
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print) {
+    (void)print;
+    return hl_stack_cache_lookup(context, in_hook);
 }
 
 void hl_stack_cache_invalidate(void) {}

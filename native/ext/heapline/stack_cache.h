@@ -1,8 +1,9 @@
 /* Finds the current stack from the VM's raw frames. It keeps a copy of the last stack, skips the outer frames that
- * are the same, and follows cached edges for the rest. Keys are compared whole, so no two stacks can collide. */
+ * are the same, and extends their print by the rest. */
 #ifndef HL_STACK_CACHE_H
 #define HL_STACK_CACHE_H
 
+#include "print.h"
 #include "vm_frames.h"
 
 /* Whether the VM's structures look as vm_frames.h says, judged without following a pointer in any frame. */
@@ -10,6 +11,11 @@ bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg);
 
 /* A stack, or HL_STACK_FULL. */
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook);
+
+/* The two halves of a lookup. The first is false for an empty stack, and when out of memory. The second takes the
+ * print that the first has just given. */
+bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print);
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print);
 
 /* Call when a key may come to mean something else. */
 void hl_stack_cache_invalidate(void);

@@ -94,6 +94,20 @@ uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
     return or_shortened(mode == PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
 }
 
+void hl_stack_sight(const rb_trace_arg_t *arg, hl_sighting *sighting) {
+    const hl_vm_context *context = ((const hl_vm_trace_arg *)arg)->context;
+    sighting->is_resolved = HL_UNLIKELY(mode != TRUSTED || !hl_stack_cache_print(context, true, &sighting->print));
+    if (!sighting->is_resolved) return;
+    sighting->stack = hl_stack_in_hook(arg);
+    /* The cache's prints start from a word above 0. */
+    sighting->print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), sighting->stack);
+}
+
+uint32_t hl_stack_of_sighting(const rb_trace_arg_t *arg, const hl_sighting *sighting) {
+    if (sighting->is_resolved) return sighting->stack;
+    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, sighting->print));
+}
+
 uint32_t hl_stack_of(const hl_vm_context *context) {
     return or_shortened(context && mode == TRUSTED ? hl_stack_cache_lookup(context, false) : hl_stack_api_current());
 }

@@ -2,6 +2,7 @@
 #ifndef HL_STACKS_H
 #define HL_STACKS_H
 
+#include "print.h"
 #include "table.h"
 #include "vm_frames.h"
 
@@ -28,6 +29,16 @@ uint32_t hl_stacks_limit(void);
 
 /* The stack of the object being allocated. */
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
+
+/* The same in two steps, of which the second is seldom needed. One print never stands for two stacks. */
+typedef struct {
+    hl_print print;
+    uint32_t stack;
+    bool is_resolved;
+} hl_sighting;
+
+void hl_stack_sight(const rb_trace_arg_t *arg, hl_sighting *sighting);
+uint32_t hl_stack_of_sighting(const rb_trace_arg_t *arg, const hl_sighting *sighting);
 
 /* The stack of the current fiber, outside a hook and with the GVL. `context` may be NULL, which is slower. */
 uint32_t hl_stack_of(const hl_vm_context *context);
