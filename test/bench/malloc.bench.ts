@@ -2,9 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { countBothWays, PROGRAMS } from '../malloc/valgrind';
-import { bestOf, costOf, printTable, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
-
-const SCALE = process.env.BENCH_SCALE ?? '1';
+import { costOf, LONG_SCALES, printTable, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
+import { inTurns } from './turns';
 
 const PEERS = [
   { name: 'mwrap', prefix: ['ruby', '-e', 'load Gem.bin_path("mwrap", "mwrap")', '--'], needs: 'the mwrap gem' },
@@ -18,18 +17,17 @@ const PEERS = [
 // Compiles the tracker and the preload library.
 costOf({ name: 'warm-up', command: underHeapline(['ruby', '-e', ''], ['--malloc']) });
 
-const costs = (['graphql', 'liquid', 'markdown'] as const).map((workload) => {
-  const command = ['ruby', WORKLOADS[workload], SCALE];
+const costs = [];
+for (const workload of ['graphql', 'liquid', 'markdown'] as const) {
+  const command = ['ruby', WORKLOADS[workload], process.env.BENCH_SCALE ?? LONG_SCALES[workload]];
   const contenders: Contender[] = [
-    { name: 'heapline', command: underHeapline(command) },
     { name: 'heapline --malloc', command: underHeapline(command, ['--malloc']) },
     ...PEERS.map(({ name, prefix }) => ({ name, command: [...prefix, ...command] })),
   ];
-  const best = bestOf([{ name: 'plain', command }, ...contenders]);
-  const ratios = contenders.map(({ name }) => (best[name].cpuSeconds / best.plain.cpuSeconds).toFixed(2));
-  return [workload, `${best.plain.cpuSeconds.toFixed(2)} s`, ...ratios];
-});
-printTable(['CPU time over plain', 'plain', 'heapline', 'heapline --malloc', ...PEERS.map(({ name }) => name)], costs);
+  const { seconds, ratios } = await inTurns([{ name: 'plain', command }, ...contenders]);
+  costs.push([workload, `${seconds.toFixed(1)} s`, ...contenders.map(({ name }) => `${ratios[name].toFixed(2)}×`)]);
+}
+printTable(['CPU time over plain', 'plain', 'heapline --malloc', ...PEERS.map(({ name }) => name)], costs);
 
 const differences = [];
 for (const [name, program] of Object.entries(PROGRAMS)) {

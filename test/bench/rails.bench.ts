@@ -1,17 +1,22 @@
 // Boots a generated Rails app and serves 200 requests, then opens the profile as the editor would.
-import { statSync } from 'node:fs';
+import { cpSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { readProfile } from '../../server/profile/file';
 import { GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { editorSession } from './editor-session';
 import { railsApp } from './rails-app';
-import { bestOf, printTable, SCRATCH, underHeapline } from './timing';
+import { costOf, printTable, SCRATCH, underHeapline } from './timing';
+import { inTurns } from './turns';
 
 const root = railsApp();
 const profile = path.join(SCRATCH, 'rails.heapline');
 const command = [RUBY, 'bin/rails', 'runner', 'requests.rb'];
-const { plain, Heapline } = bestOf([
-  { name: 'plain', command, cwd: root, env: GEM_ENV },
+// Each has its own database.
+const twin = path.join(SCRATCH, 'twin');
+cpSync(root, twin, { recursive: true });
+costOf({ name: 'warm-up', command: underHeapline([RUBY, '-e', '']) });
+const { seconds, ratios } = await inTurns([
+  { name: 'plain', command, cwd: twin, env: GEM_ENV },
   { name: 'Heapline', command: underHeapline(command, [], profile), cwd: root, env: GEM_ENV },
 ]);
 const { stacks, rows } = await readProfile(profile);
@@ -20,8 +25,8 @@ printTable(
   [
     [
       'Boot and 200 requests',
-      `${plain.cpuSeconds.toFixed(1)} s`,
-      `${(Heapline.cpuSeconds / plain.cpuSeconds).toFixed(2)}×`,
+      `${seconds.toFixed(1)} s`,
+      `${ratios.Heapline.toFixed(2)}×`,
       stacks.parent.length,
       rows.stack.length,
       `${(statSync(profile).size / 1e6).toFixed(1)} MB`,

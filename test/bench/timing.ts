@@ -34,30 +34,45 @@ export const WORKLOADS = {
   churn: path.resolve('test/workloads/churn.rb'),
 };
 
+/** Each makes a plain run last over five seconds. */
+export const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '9', churn: '14' };
+
 /** The whole `heapline run` command around `command`. */
 export function underHeapline(command: string[], flags: string[] = [], output = path.join(SCRATCH, 'run.heapline')) {
   return [process.execPath, path.resolve('dist/heapline.js'), 'run', '-o', output, ...flags, '--', ...command];
+}
+
+/** Extra certificates, which some machines set, double the time that Node.js takes to start. */
+export const BENCH_ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
+/** The command under GNU time, which writes the file for `readTimes`. */
+export function timed(command: string[], report: string): string[] {
+  return ['time', '-f', '%U %S %M', '-o', report, ...command];
+}
+
+export function readTimes(report: string): Pick<Cost, 'cpuSeconds' | 'peakBytes'> {
+  const [user, system, peakKb] = readFileSync(report, 'utf8').split(' ').map(Number);
+  return { cpuSeconds: user + system, peakBytes: peakKb * 1024 };
 }
 
 /** Runs one command under GNU time, and throws if it fails. */
 export function costOf({ name, command, cwd, env }: Contender): Cost {
   const report = path.join(SCRATCH, 'time');
   const started = performance.now();
-  const { status, error, stdout, stderr } = spawnSync('time', ['-f', '%U %S %M', '-o', report, ...command], {
+  const [program, ...args] = timed(command, report);
+  const { status, error, stdout, stderr } = spawnSync(program, args, {
     cwd,
-    // Extra certificates, which some machines set, double the time that Node.js takes to start.
-    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, ...env },
+    env: { ...BENCH_ENV, ...env },
     encoding: 'utf8',
     maxBuffer: 1 << 28,
   });
   const wallSeconds = (performance.now() - started) / 1000;
   if (error) throw new Error(`Benchmarks need GNU time on PATH: ${error.message}`);
   if (status !== 0) throw new Error(`${name} ended with ${status}:\n${stderr.slice(-2000)}`);
-  const [user, system, peakKb] = readFileSync(report, 'utf8').split(' ').map(Number);
-  return { cpuSeconds: user + system, wallSeconds, peakBytes: peakKb * 1024, stdout };
+  return { ...readTimes(report), wallSeconds, stdout };
 }
 
-/** Each contender's cheapest run. They take turns, so that a busy spell of the machine falls on all of them. */
+/** Each contender's cheapest run. They alternate, so that a busy spell of the machine falls on all of them. */
 export function bestOf(contenders: Contender[], rounds = ROUNDS): Record<string, Cost> {
   const best: Record<string, Cost> = {};
   for (let round = 0; round < rounds; round++) {

@@ -4,10 +4,19 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
-import { bestOf, costOf, printTable, ROUNDS, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
+import {
+  bestOf,
+  costOf,
+  LONG_SCALES,
+  printTable,
+  ROUNDS,
+  SCRATCH,
+  underHeapline,
+  WORKLOADS,
+  type Contender,
+} from './timing';
+import { inTurns } from './turns';
 
-/** Each makes a plain run last over five seconds. */
-const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '9', churn: '14' };
 const parts = process.env.BENCH_PARTS ?? 'start,peers,long';
 const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
 
@@ -93,17 +102,18 @@ if (parts.includes('peers')) {
   );
 }
 
-if (parts.includes('long'))
-  printTable(
-    ['Long run', 'Plain', 'Empty hooks', 'Heapline', 'Heapline over the floor'],
-    chosen.map(([name, file]) => {
-      const scale = LONG_SCALES[name];
-      const best = bestOf([
-        ruby('plain', file, scale),
-        ruby('floor', '-r', emptyHooks, file, scale),
-        heapline(file, scale),
-      ]);
-      const [plain, floor, tracked] = [best.plain, best.floor, best.Heapline].map(({ cpuSeconds }) => cpuSeconds);
-      return [name, `${plain.toFixed(1)} s`, times(floor / plain), times(tracked / plain), times(tracked / floor)];
-    }),
-  );
+if (parts.includes('long')) {
+  const rows = [];
+  for (const [name, file] of chosen) {
+    const scale = process.env.BENCH_SCALE ?? LONG_SCALES[name];
+    const contenders = [
+      ruby('plain', file, scale),
+      ruby('floor', '-r', emptyHooks, file, scale),
+      heapline(file, scale),
+    ];
+    const { seconds, ratios } = await inTurns(contenders);
+    const { floor, Heapline } = ratios;
+    rows.push([name, `${seconds.toFixed(1)} s`, times(floor), times(Heapline), times(Heapline / floor)]);
+  }
+  printTable(['Long run', 'Plain', 'Empty hooks', 'Heapline', 'Heapline over the floor'], rows);
+}
