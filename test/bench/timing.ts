@@ -35,7 +35,7 @@ export const WORKLOADS = {
 };
 
 /** Each makes a plain run last over five seconds. */
-export const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '9', churn: '14' };
+export const LONG_SCALES: Record<string, string> = { graphql: '6', liquid: '9', markdown: '9', churn: '20' };
 
 /** The whole `heapline run` command around `command`. */
 export function underHeapline(command: string[], flags: string[] = [], output = path.join(SCRATCH, 'run.heapline')) {

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import type { ProfiledRun } from '../support/profile-ruby';
 import { seededRandom } from '../support/random';
 import { randomProgram } from './random-program';
-import { profileCleanly, TRACKERS, usesFallback } from './trackers';
+import { isSanitized, profileCleanly, TRACKERS, usesFallback } from './trackers';
 
 const SEEDS = Array.from({ length: Number(process.env.HEAPLINE_TEST_SEEDS ?? 3) }, (_, index) => index + 1);
 
@@ -33,5 +33,8 @@ describe.each(TRACKERS.map((ruby, index) => ({ ...ruby, index })))('stacks on $n
     if (usesFallback(ruby)) return;
     const [, checked] = /^0 of (\d+) stacks/.exec(run.profile.warnings[0].message)!;
     expect(Number(checked)).toBeGreaterThanOrEqual(run.totals.objects!);
+
+    // An ordinary run goes from a stack's print straight to its row, which a checked one never does.
+    if (!isSanitized(ruby)) expect(probeStacks(await profileCleanly(ruby, main, { files }))).toEqual(seen);
   });
 });

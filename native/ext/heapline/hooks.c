@@ -57,7 +57,8 @@ static void on_death(VALUE data, rb_trace_arg_t *arg) {
     if (HL_UNLIKELY(hl_rows_misfile(row, object)) && is_lasting_class(RBASIC(object)->klass)) {
         row = hl_rows_reclassify(row, RBASIC(object)->klass);
     }
-    hl_rows_count_death(row, hl_size_alone(object), gc_count > entry.birth ? gc_count - entry.birth - 1 : 0);
+    size_t size_bytes = hl_is_only_a_slot(object) ? hl_slot_size(object) : hl_size_alone(object);
+    hl_rows_count_death(row, size_bytes, gc_count > entry.birth ? gc_count - entry.birth - 1 : 0);
 }
 
 static uint64_t allocated_objects(void) { return rb_gc_stat(RB_ID2SYM(rb_intern("total_allocated_objects"))); }

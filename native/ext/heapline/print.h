@@ -15,8 +15,10 @@ typedef struct {
     uint32_t second, value;
 } hl_print_entry;
 
-/* No print of a few words is all zeros, as an unused entry is. */
+/* All zeros stand for no print, as in an unused entry. */
 static const hl_print HL_EMPTY_PRINT = {0x243f6a8885a308d3u, 0x13198a2e03707344u};
+
+static inline bool hl_print_is_none(hl_print print) { return (print.first | print.second) == 0; }
 
 static inline hl_print hl_print_with(hl_print print, uint64_t word) {
     uint64_t first = hl_mix(print.first ^ word), second = (print.second + word) * 0xd6e8feb86659fd93u;

@@ -57,13 +57,12 @@ static inline void add_live(uint32_t row, int64_t change) {
 }
 
 uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag) {
-    hl_sighting sighting;
-    hl_stack_sight(arg, &sighting);
-    hl_print print = hl_print_with(hl_print_with(sighting.print, generation << 32 | tag), klass);
+    hl_print stack_print = hl_stack_print(arg);
+    hl_print print = hl_print_with(hl_print_with(stack_print, generation << 32 | tag), klass);
     site *place = &sites[hl_print_place(print, CACHE_BITS)];
     uint32_t row = place->row.value;
     if (HL_UNLIKELY(!hl_print_is_at(&place->row, print))) {
-        row = find_row(place, print, hl_stack_of_sighting(arg, &sighting), klass, tag);
+        row = find_row(place, print, hl_stack_of_print(arg, stack_print), klass, tag);
         if (row == HL_NONE) return row;
     }
     add_live(row, 1);
@@ -74,15 +73,6 @@ uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t ta
     __builtin_prefetch(place->next);
     __builtin_prefetch(place->next_row);
     return row;
-}
-
-void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age) {
-    hl_row *counters = hl_row_at(row);
-    counters->freed++;
-    counters->freed_bytes += size_bytes;
-    counters->freed_age_sum += age;
-    if (age > counters->age_max) counters->age_max = age;
-    hl_class_at(counters->klass)->live_objects--;
 }
 
 uint32_t hl_rows_reclassify(uint32_t row, VALUE klass) {

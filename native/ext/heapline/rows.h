@@ -30,7 +30,14 @@ void hl_rows_close(void);
  * one of the Ruby API's own. */
 uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag);
 
-void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age);
+static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age) {
+    hl_row *counters = hl_row_at(row);
+    counters->freed++;
+    counters->freed_bytes += size_bytes;
+    counters->freed_age_sum += age;
+    if (age > counters->age_max) counters->age_max = age;
+    hl_class_at(counters->klass)->live_objects--;
+}
 
 /* Core methods build some results hidden and give them a class afterwards, and hide some of their own helpers. */
 static inline bool hl_rows_misfile(uint32_t row, VALUE object) {

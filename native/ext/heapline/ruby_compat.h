@@ -35,6 +35,13 @@
 /* Other profilers have crashed while sizing live classes and T_DATA on 4.0. */
 #define HL_CAN_SIZE_ANY_LIVE_OBJECT (HL_RUBY < 400)
 
+/* Before 4.0 the size of an object includes the table of instance variables that this flag announces. */
+#if HL_RUBY < 400
+#define HL_SIZED_IVARS_FLAG RUBY_FL_EXIVAR
+#else
+#define HL_SIZED_IVARS_FLAG 0
+#endif
+
 /* Exported without a public header. */
 #pragma GCC visibility push(default)
 size_t rb_obj_memsize_of(VALUE object);

@@ -150,11 +150,11 @@ static HL_COLD bool prepare(size_t depth) {
     return true;
 }
 
-bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print) {
+hl_print hl_stack_cache_print(const hl_vm_context *context, bool in_hook) {
     const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
-    if (HL_UNLIKELY(!top || top > outermost)) return false;
+    if (HL_UNLIKELY(!top || top > outermost)) return (hl_print){0};
     size_t depth = (size_t)(outermost - top);
-    if (HL_UNLIKELY(is_stale || depth >= last.c_frames_capacity) && !prepare(depth)) return false;
+    if (HL_UNLIKELY(is_stale || depth >= last.c_frames_capacity) && !prepare(depth)) return (hl_print){0};
 
     size_t i = keep_unchanged(outermost, depth);
     hl_print outer = last.prints[i];
@@ -165,8 +165,7 @@ bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *
         last.prints[i + 1] = outer = hl_print_with(outer, key);
     }
     last.depth = depth;
-    *print = hl_print_with(outer, top_frame_key(top, in_hook));
-    return true;
+    return hl_print_with(outer, top_frame_key(top, in_hook));
 }
 
 static inline bool recall(hl_print print, uint32_t *stack) {
@@ -195,8 +194,8 @@ uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_p
 }
 
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
-    hl_print print;
-    if (hl_stack_cache_print(context, in_hook, &print)) return hl_stack_cache_resolve(context, in_hook, print);
+    hl_print print = hl_stack_cache_print(context, in_hook);
+    if (!hl_print_is_none(print)) return hl_stack_cache_resolve(context, in_hook, print);
     return context->top && context->top < hl_vm_dummy_frame(context) ? HL_STACK_FULL : HL_NONE;
 }
 
@@ -212,9 +211,9 @@ uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
     return HL_STACK_FULL;
 }
 
-bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print) {
-    (void)context, (void)in_hook, (void)print;
-    return false;
+hl_print hl_stack_cache_print(const hl_vm_context *context, bool in_hook) {
+    (void)context, (void)in_hook;
+    return (hl_print){0};
 }
 
 uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print) {

@@ -12,9 +12,9 @@ bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg);
 /* A stack, or HL_STACK_FULL. */
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook);
 
-/* The two halves of a lookup. The first is false for an empty stack, and when out of memory. The second takes the
+/* The two halves of a lookup. The first gives no print for an empty stack, and when out of memory. The second takes the
  * print that the first has just given. */
-bool hl_stack_cache_print(const hl_vm_context *context, bool in_hook, hl_print *print);
+hl_print hl_stack_cache_print(const hl_vm_context *context, bool in_hook);
 uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print);
 
 /* Call when a key may come to mean something else. */

@@ -94,18 +94,27 @@ uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
     return or_shortened(mode == PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
 }
 
-void hl_stack_sight(const rb_trace_arg_t *arg, hl_sighting *sighting) {
-    const hl_vm_context *context = ((const hl_vm_trace_arg *)arg)->context;
-    sighting->is_resolved = HL_UNLIKELY(mode != TRUSTED || !hl_stack_cache_print(context, true, &sighting->print));
-    if (!sighting->is_resolved) return;
-    sighting->stack = hl_stack_in_hook(arg);
+/* Without the cache, the stack is found first and the print made from its number. */
+static struct {
+    hl_print print;
+    uint32_t stack;
+} uncached;
+
+static __attribute__((noinline)) hl_print uncached_print(const rb_trace_arg_t *arg) {
+    uncached.stack = hl_stack_in_hook(arg);
     /* The cache's prints start from a word above 0. */
-    sighting->print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), sighting->stack);
+    return uncached.print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), uncached.stack);
 }
 
-uint32_t hl_stack_of_sighting(const rb_trace_arg_t *arg, const hl_sighting *sighting) {
-    if (sighting->is_resolved) return sighting->stack;
-    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, sighting->print));
+hl_print hl_stack_print(const rb_trace_arg_t *arg) {
+    if (HL_UNLIKELY(mode != TRUSTED)) return uncached_print(arg);
+    hl_print print = hl_stack_cache_print(((const hl_vm_trace_arg *)arg)->context, true);
+    return HL_LIKELY(!hl_print_is_none(print)) ? print : uncached_print(arg);
+}
+
+uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print) {
+    if (print.first == uncached.print.first && print.second == uncached.print.second) return uncached.stack;
+    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, print));
 }
 
 uint32_t hl_stack_of(const hl_vm_context *context) {

@@ -31,14 +31,8 @@ uint32_t hl_stacks_limit(void);
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
 
 /* The same in two steps, of which the second is seldom needed. One print never stands for two stacks. */
-typedef struct {
-    hl_print print;
-    uint32_t stack;
-    bool is_resolved;
-} hl_sighting;
-
-void hl_stack_sight(const rb_trace_arg_t *arg, hl_sighting *sighting);
-uint32_t hl_stack_of_sighting(const rb_trace_arg_t *arg, const hl_sighting *sighting);
+hl_print hl_stack_print(const rb_trace_arg_t *arg);
+uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print);
 
 /* The stack of the current fiber, outside a hook and with the GVL. `context` may be NULL, which is slower. */
 uint32_t hl_stack_of(const hl_vm_context *context);
