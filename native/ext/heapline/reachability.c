@@ -6,6 +6,8 @@
 
 /* No slot is smaller than 32 bytes. */
 #define PLACE_BITS 5
+#define PENDING_BATCH 4096
+#define DEEPEST_NESTING 8
 #define WIPED_STACK_BYTES 16384
 
 static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
@@ -29,6 +31,23 @@ static void mark(VALUE object, void *data) {
     }
 }
 
+static void visit_pending(hl_reachability *found);
+
+/* A huge Array would put all its elements on the list at once. So a long list is worked off in the midst of a visit,
+ * which Ruby allows, while the machine stack stays shallow. Each level lets the list grow by one more batch. */
+static void mark_child(VALUE object, void *data) {
+    hl_reachability *found = data;
+    mark(object, found);
+    if (found->pending_count > found->nesting * PENDING_BATCH && found->nesting < DEEPEST_NESTING) visit_pending(found);
+}
+
+static void visit_pending(hl_reachability *found) {
+    found->nesting++;
+    while (found->pending_count > 0)
+        rb_objspace_reachable_objects_from(found->pending[--found->pending_count], mark_child, found);
+    found->nesting--;
+}
+
 static void mark_root(const char *category, VALUE object, void *data) {
     (void)category;
     mark(object, data);
@@ -45,8 +64,7 @@ hl_reachability hl_reachability_find(bool counts_machine_stack) {
     VALUE was_disabled = rb_gc_disable();
     hl_reachability found = {0};
     rb_objspace_reachable_objects_from_root(counts_machine_stack ? mark_root : mark_other_root, &found);
-    while (found.pending_count > 0)
-        rb_objspace_reachable_objects_from(found.pending[--found.pending_count], mark, &found);
+    visit_pending(&found);
     if (!RTEST(was_disabled)) rb_gc_enable();
     return found;
 }

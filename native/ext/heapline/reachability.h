@@ -8,6 +8,7 @@ typedef struct {
     hl_word_map marks; /* a word of bits for each 64 places at which an object could start */
     VALUE *pending;
     size_t pending_count, pending_capacity;
+    unsigned int nesting;
     bool ran_out_of_memory;
 } hl_reachability;
 
