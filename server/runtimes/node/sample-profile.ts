@@ -17,8 +17,8 @@ export interface Sampled {
 
 /** The inspector keeps this many frames of a stack, the innermost ones. */
 const MAX_DEPTH = 128;
-/** Less than this share of the bytes is within the noise of sampling, and not worth a warning. */
-const NOTABLE_SHARE = 0.01;
+/** Less than either is within the noise of sampling, and not worth a warning. */
+const NOTABLE = { share: 0.01, bytes: 100_000 };
 
 const isUnloaded = ({ url, scriptId, lineNumber }: CallFrame) => !url && scriptId !== '0' && lineNumber < 0;
 
@@ -63,11 +63,12 @@ export class SampleProfile {
 
   build(run: Pick<RunInfo, 'producer' | 'root' | 'command'> & Partial<RunInfo>): Profile {
     const { total, unloaded, tooDeep } = this.bytes;
-    if (unloaded > total * NOTABLE_SHARE) {
+    const notableBytes = Math.max(total * NOTABLE.share, NOTABLE.bytes);
+    if (unloaded > notableBytes) {
       const message = `About ${formatBytes(unloaded)} is from scripts that V8 had unloaded, so it has function names but no files.`;
       this.builder.warn({ code: 'unloaded-scripts', message, incomplete: false });
     }
-    if (tooDeep > total * NOTABLE_SHARE) {
+    if (tooDeep > notableBytes) {
       const message = `About ${formatBytes(tooDeep)} is from stacks deeper than ${MAX_DEPTH} calls, whose outer callers V8 leaves out.`;
       this.builder.warn({ code: 'deep-stacks', message, incomplete: false });
     }
