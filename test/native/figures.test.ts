@@ -23,6 +23,8 @@ describe.each(TRACKERS)('figures on $name', (ruby) => {
        100.times { HELD << NESTED.flatten } #=> Array retainedObjects=100
        100.times { NESTED.flatten } #=> Array objects=100..200
        WIDE = Array.new(3) { Array.new(9000) { Pair.new(Pair.new) } } #=> Pair retainedObjects=54000
+       def finalizer_of(held) = proc { held }
+       ObjectSpace.define_finalizer(HELD, finalizer_of(Array.new(30) { Pair.new })) #=> Pair retainedObjects=30
        def last_value = Array.new(900) { Pair.new } #=> Pair objects=900 retainedObjects=0
        last_value`,
     );

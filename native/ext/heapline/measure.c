@@ -71,22 +71,25 @@ void hl_collect_and_measure(void) { measure(hl_size_of_survivor, collect()); }
 
 typedef struct {
     hl_reachability found;
+    bool are_found_live; /* or else they are the dead ones */
     uint32_t gc_count;
 } sifting;
 
-static void drop_if_unreachable(VALUE object, hl_object *entry, void *data) {
+static void drop_if_dead(VALUE object, hl_object *entry, void *data) {
     const sifting *state = data;
-    if (hl_is_reachable(&state->found, object)) return;
+    if (hl_is_reachable(&state->found, object) == state->are_found_live) return;
     uint32_t row = entry->row_plus_one - 1, birth = entry->birth;
     if (hl_rows_misfile(row, object)) row = hl_rows_reclassify(row, RBASIC(object)->klass);
     hl_objects_take(object);
     hl_rows_count_death(row, hl_size_alone(object), state->gc_count > birth ? state->gc_count - birth : 0);
 }
 
-static void drop_unreachable(bool counts_machine_stack, size_t gc_count) {
-    sifting state = {hl_reachability_find(counts_machine_stack), (uint32_t)gc_count};
-    if (state.found.ran_out_of_memory) hl_capture_note(HL_PROBLEM_NO_SPACE);
-    hl_objects_each(drop_if_unreachable, &state);
+static void drop_dead(sifting state) {
+    if (state.found.ran_out_of_memory) {
+        hl_capture_note(HL_PROBLEM_NO_SPACE);
+    } else {
+        hl_objects_each(drop_if_dead, &state);
+    }
     hl_reachability_release(&state.found);
 }
 
@@ -99,11 +102,13 @@ void hl_collect_and_measure_at_end(void) {
     hl_wipe_stack_below();
     size_t gc_count = collect();
     /* The search costs as much as a GC, so it needs a cause. */
-    if (hl_tracker_is_ready() && hl_machine_stack_holds(is_leftover)) drop_unreachable(false, gc_count);
+    if (hl_tracker_is_ready() && hl_machine_stack_holds(is_leftover)) {
+        drop_dead((sifting){.found = hl_reachability_find_leftovers(), .gc_count = (uint32_t)gc_count});
+    }
     measure(hl_size_of_survivor, gc_count);
 }
 
 void hl_measure_as_if_collected(void) {
-    drop_unreachable(true, rb_gc_count());
+    drop_dead((sifting){.found = hl_reachability_find(), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
     measure(hl_size_of_survivor, rb_gc_count());
 }

@@ -21,6 +21,7 @@ bool hl_is_reachable(const hl_reachability *found, VALUE object) {
 static void mark(VALUE object, void *data) {
     hl_reachability *found = data;
     if (RB_SPECIAL_CONST_P(object) || hl_is_reachable(found, object)) return;
+    if (found->excluded && hl_is_reachable(found->excluded, object)) return;
     uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
     if (bits) *bits |= bit_of(object);
     if ((bits || hl_word_map_put(&found->marks, key_of(object), bit_of(object))) &&
@@ -59,14 +60,30 @@ static void mark_other_root(const char *category, VALUE object, void *data) {
     if (!is_machine_stack(category)) mark(object, data);
 }
 
-hl_reachability hl_reachability_find(bool counts_machine_stack) {
+static void mark_stack_root(const char *category, VALUE object, void *data) {
+    if (is_machine_stack(category)) mark(object, data);
+}
+
+static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), const hl_reachability *excluded) {
     /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
     VALUE was_disabled = rb_gc_disable();
-    hl_reachability found = {0};
-    rb_objspace_reachable_objects_from_root(counts_machine_stack ? mark_root : mark_other_root, &found);
+    hl_reachability found = {.excluded = excluded};
+    rb_objspace_reachable_objects_from_root(mark_some, &found);
     visit_pending(&found);
+    found.excluded = NULL;
     if (!RTEST(was_disabled)) rb_gc_enable();
     return found;
+}
+
+hl_reachability hl_reachability_find(void) { return search(mark_root, NULL); }
+
+hl_reachability hl_reachability_find_leftovers(void) {
+    hl_reachability held = search(mark_other_root, NULL);
+    hl_wipe_stack_below();
+    hl_reachability leftovers = search(mark_stack_root, &held);
+    leftovers.ran_out_of_memory |= held.ran_out_of_memory;
+    hl_reachability_release(&held);
+    return leftovers;
 }
 
 typedef struct {
@@ -75,8 +92,8 @@ typedef struct {
 } stack_search;
 
 static void try_root(const char *category, VALUE object, void *data) {
-    stack_search *search = data;
-    search->is_found |= is_machine_stack(category) && search->passes(object);
+    stack_search *state = data;
+    state->is_found |= is_machine_stack(category) && state->passes(object);
 }
 
 __attribute__((noinline)) void hl_wipe_stack_below(void) {
@@ -86,10 +103,10 @@ __attribute__((noinline)) void hl_wipe_stack_below(void) {
 }
 
 bool hl_machine_stack_holds(bool (*passes)(VALUE object)) {
-    stack_search search = {.passes = passes};
+    stack_search state = {.passes = passes};
     hl_wipe_stack_below();
-    rb_objspace_reachable_objects_from_root(try_root, &search);
-    return search.is_found;
+    rb_objspace_reachable_objects_from_root(try_root, &state);
+    return state.is_found;
 }
 
 void hl_reachability_release(hl_reachability *found) {
