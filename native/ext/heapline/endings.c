@@ -5,8 +5,8 @@
 
 #include "control.h"
 #include "gc_log.h"
-#include "measure.h"
 #include "hooks.h"
+#include "measure.h"
 #include "tracker.h"
 
 static VALUE original_daemon;

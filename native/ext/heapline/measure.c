@@ -2,13 +2,13 @@
 
 #include "capture.h"
 #include "classes.h"
+#include "hooks.h"
 #include "malloc_tracker.h"
 #include "object_map.h"
 #include "object_size.h"
 #include "own_memory.h"
 #include "reachability.h"
 #include "rows.h"
-#include "hooks.h"
 #include "tracker.h"
 
 typedef struct {

@@ -90,6 +90,7 @@ static uint32_t describe_c_frame(VALUE method) {
     return hl_frame_number(&described);
 }
 
+/* Past a full table it still remembers the key, since a row may be cached under a print that holds it. */
 static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
     uint32_t number = HL_NONE;
     if (key != 0 && !hl_frames_recall(key, &number)) {
@@ -101,7 +102,7 @@ static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *fra
                                : RB_SPECIAL_CONST_P((VALUE)key);
         if (!is_safe) is_stale = true;
     }
-    return number == HL_NONE ? parent : hl_stack_push(parent, number);
+    return number == HL_NONE || parent == HL_STACK_FULL ? parent : hl_stack_push(parent, number);
 }
 
 static inline uint64_t outer_frame_key(const hl_vm_frame *frame) {
@@ -188,7 +189,6 @@ uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_p
     while (known > 0 && !recall(last.prints[known], &stack)) known--;
     for (const hl_vm_frame *frame = context->top + (last.depth - known); frame > context->top; frame--) {
         stack = remember(last.prints[++known], push_frame(stack, outer_frame_key(frame), frame));
-        if (stack == HL_STACK_FULL) return stack;
     }
     return remember(print, push_frame(stack, top_frame_key(context->top, in_hook), context->top));
 }
