@@ -1,22 +1,22 @@
 import * as vscode from 'vscode';
-import * as annotations from './annotations';
-import { FeatureContext } from './context';
-import * as exporting from './export';
-import * as flame from './flame';
-import * as heap from './heap';
-import * as launch from './launch';
-import * as profiles from './profiles';
-import * as sidebar from './sidebar';
-import * as statusBar from './status-bar';
-import * as testLens from './test-lens';
-import * as timeline from './timeline';
+import { FeatureContext } from './base/context';
+import * as annotations from './features/annotations';
+import * as exporting from './features/export';
+import * as flame from './features/flame';
+import * as heap from './features/heap';
+import * as profiles from './features/profiles';
+import * as runs from './features/runs';
+import * as sidebar from './features/sidebar';
+import * as statusBar from './features/status-bar';
+import * as testLens from './features/test-lens';
+import * as timeline from './features/timeline';
 
 const FEATURES: { register(context: FeatureContext): void }[] = [
   annotations,
   statusBar,
   sidebar,
   profiles,
-  launch,
+  runs,
   testLens,
   timeline,
   heap,

@@ -1,6 +1,6 @@
 declare function acquireVsCodeApi(): { postMessage(message: unknown): void };
 
-/** The page's end of extension/webview/panel.ts. Call it once; it returns the function that posts to the extension. */
+/** The page's end of extension/base/panel.ts. Call it once; it returns the function that posts to the extension. */
 export function connectToEditor<Incoming, Outgoing = never>(
   onMessage: (message: Incoming) => void,
 ): (message: Outgoing) => void {

@@ -54,7 +54,7 @@ await Promise.all([
   // Code that runs inside a profiled Node.js process.
   build({
     ...bundled,
-    entryPoints: entriesIn('server/runtimes', 'preload.ts'),
+    entryPoints: entriesIn('server/record/runtimes', 'preload.ts'),
     outdir: 'dist/preload',
     outExtension: { '.js': '.cjs' },
     platform: 'node',

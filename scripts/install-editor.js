@@ -1,4 +1,4 @@
-// Installs code-server, a full VS Code that runs in a browser, for the tests in test/editor.
+// Installs code-server, a full VS Code that runs in a browser, for the tests in test/extension/editor.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';

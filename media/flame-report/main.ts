@@ -1,6 +1,5 @@
-// eslint-disable-next-line @typescript-eslint/no-restricted-imports -- an offline page has no server to ask
-import { FlameGraph, type FlameData } from '../../server/flame/graph';
-import type { Field } from '../../server/protocol/settings';
+import { FlameGraph, type FlameData } from '../../server/analysis/flame/graph';
+import type { Field } from '../../server/model/profile/fields';
 import { FlamePage } from '../flame/page';
 
 async function readEmbedded(): Promise<{ data: FlameData; metric?: Field }> {

@@ -1,5 +1,5 @@
+import type { Field } from '../../server/model/profile/fields';
 import type { FlameQuery, FlameSlice } from '../../server/protocol/flame';
-import type { Field } from '../../server/protocol/settings';
 import { element } from '../element';
 import { Chart, type PlacedCell } from './chart';
 import './style.css';

@@ -1,5 +1,4 @@
-import type { Shown, Wish } from '../../extension/heap/messages';
-import type { CensusPage, RetentionPage } from '../../server/protocol/heap';
+import type { Shown, Wish, CensusPage, RetentionPage } from '../../server/protocol/heap';
 import { connectToEditor } from '../editor-channel';
 import { element } from '../element';
 import './style.css';

@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, formatInteger } from '../../server/protocol/number-text';
+import { formatBytes, formatCount, formatInteger } from '../../server/base/text/numbers';
 import type { CollectionKind, TimelineView } from '../../server/protocol/timeline';
 import type { ChartSpec, Line } from './chart';
 

@@ -1,5 +1,5 @@
 import 'uplot/dist/uPlot.min.css';
-import { formatInteger } from '../../server/protocol/number-text';
+import { formatInteger } from '../../server/base/text/numbers';
 import type { TimelineView } from '../../server/protocol/timeline';
 import { connectToEditor } from '../editor-channel';
 import { element } from '../element';

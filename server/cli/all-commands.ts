@@ -1,15 +1,20 @@
-import * as advise from './commands/advise';
-import * as annotate from './commands/annotate';
-import * as check from './commands/check';
-import * as diff from './commands/diff';
-import * as exporting from './commands/export';
-import * as heap from './commands/heap';
-import * as host from './commands/host';
-import * as lsp from './commands/lsp';
-import * as merge from './commands/merge';
-import * as report from './commands/report';
-import * as run from './commands/run';
-import * as watch from './commands/watch';
-import { runProgram } from './program';
+import { runProgram, type CommandModule } from './program';
 
-await runProgram([run, watch, report, annotate, advise, diff, check, merge, exporting, heap, lsp, host]);
+/** In the order of `--help`. Each is a chunk of the bundle, so that a command loads only what it imports. */
+const COMMANDS = new Map<string, () => Promise<CommandModule>>([
+  ['run', () => import('./commands/run')],
+  ['watch', () => import('./commands/watch')],
+  ['report', () => import('./commands/report')],
+  ['annotate', () => import('./commands/annotate')],
+  ['advise', () => import('./commands/advise')],
+  ['diff', () => import('./commands/diff')],
+  ['check', () => import('./commands/check')],
+  ['merge', () => import('./commands/merge')],
+  ['export', () => import('./commands/export')],
+  ['heap', () => import('./commands/heap')],
+  ['lsp', () => import('./commands/lsp')],
+  ['host', () => import('./commands/host')],
+]);
+
+const named = COMMANDS.get(process.argv[2] ?? '');
+await runProgram(await Promise.all((named ? [named] : [...COMMANDS.values()]).map((load) => load())));

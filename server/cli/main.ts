@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // The start of `run` counts towards the cost of every profile, so it is bundled alone, in one CommonJS file.
-import '../launch/inherited-descriptors';
+import '../record/launch/inherited-descriptors';
 import { pathToFileURL } from 'node:url';
-import { packagePath } from '../install-paths';
+import { packagePath } from '../base/install-paths';
 import * as run from './commands/run';
 import { runProgram } from './program';
 

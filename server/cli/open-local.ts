@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
+import { printable } from '../base/text/escape';
+import { UserError } from '../base/user-error';
+import type { ImportOptions } from '../formats/heap-dump/import';
 import { openProfile } from '../formats/open';
-import type { ImportOptions } from '../heap/import';
-import type { Profile } from '../profile/model';
-import { pathBelow } from '../query/own-code';
-import { LocalProfile } from '../source/local-profile';
-import { realPath } from '../source/path-map';
-import { printable } from '../text/escape';
-import { UserError } from '../user-error';
+import type { Profile } from '../model/profile/model';
+import { pathBelow } from '../model/query/own-code';
+import { LocalProfile } from '../model/source/local-profile';
+import { realPath } from '../model/source/path-map';
 import type { ProjectFlags } from './options';
 
 function parseMapping(text: string): [string, string] {

@@ -1,8 +1,7 @@
 // The options that several commands share. Every start of the CLI loads this file, so it imports only lists of names.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { CHARGES, type Charge } from '../query/charge';
-import { FIELD_NAMES, type Field } from '../query/fields';
-import { KEYS, type Key } from '../query/keys';
+import { FIELD_NAMES, type Field } from '../model/profile/fields';
+import { CHARGES, KEYS, type Charge, type Key } from '../model/profile/vocabulary';
 
 /** Where the project is on this machine, and which of it is own code. */
 export interface ProjectFlags {

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { version } from '../../package.json';
-import { printable } from '../text/escape';
-import { UserError } from '../user-error';
+import { printable } from '../base/text/escape';
+import { UserError } from '../base/user-error';
 import { colorsFor, examples } from './terminal';
 
 /** Status 1 is for a failed `check`, so that CI can tell a budget that was broken from a check that never ran. */
@@ -22,8 +22,13 @@ const program = new Command('heapline')
     ),
   );
 
+/** A file of commands/. */
+export interface CommandModule {
+  register(program: Command): void;
+}
+
 /** Carries out the command line, and sets the exit status. */
-export async function runProgram(commands: { register(program: Command): void }[]): Promise<void> {
+export async function runProgram(commands: CommandModule[]): Promise<void> {
   for (const command of commands) command.register(program);
 
   // A reader such as `head` may close the pipe early.

@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
-import { pageAsMarkdown, pageAsText, type Page } from '../report/page';
-import { printableJson } from '../text/escape';
+import { pageAsMarkdown, pageAsText, type Page } from '../analysis/wording/page';
+import { printableJson } from '../base/text/escape';
 import { colorsFor } from './terminal';
 
 /** A command's result for stdout, in the format that was asked for. */

@@ -1,5 +1,5 @@
 import picocolors from 'picocolors';
-import type { Colors } from '../report/page';
+import type { Colors } from '../analysis/wording/page';
 
 export type { Colors };
 

@@ -1,5 +1,5 @@
 import type { ZodType } from 'zod';
-import { UserError } from '../user-error';
+import { UserError } from '../base/user-error';
 
 export function damaged(name: string, cause: string): UserError {
   return new UserError(`${name} is damaged: ${cause}.`, 'Copy it again, or make a new one.');

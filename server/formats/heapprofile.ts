@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Profile } from '../profile/model';
-import { SampleProfile, type SampledMetric } from '../runtimes/node/sample-profile';
-import { SampleTree, type SampleNode } from '../runtimes/node/sample-tree';
+import type { Profile } from '../model/profile/model';
 import { checkShape } from './damaged';
+import { SampleProfile, type SampledMetric } from './v8/sample-profile';
+import { SampleTree, type SampleNode } from './v8/sample-tree';
 
 const position = z
   .int()

@@ -1,7 +1,7 @@
-import { ProfileBuilder } from '../profile/builder';
-import { MALLOC_CLASS, NONE, type Frame, type Profile } from '../profile/model';
-import { formatInteger } from '../text/numbers';
-import { rubySourceFile } from '../source/ruby-source-file';
+import { formatInteger } from '../base/text/numbers';
+import { ProfileBuilder } from '../model/profile/builder';
+import { MALLOC_CLASS, NONE, type Frame, type Profile } from '../model/profile/model';
+import { rubySourceFile } from '../model/source/ruby-source-file';
 
 /** Total bytes, calls and a location. */
 const ROW = /^[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\S.*)$/;

@@ -1,12 +1,12 @@
 import { open, stat } from 'node:fs/promises';
 import { constants, gunzipSync } from 'node:zlib';
-import type { ImportOptions } from '../heap/import';
-import { looksLikeProfile, parseProfile } from '../profile/file';
-import type { Profile } from '../profile/model';
-import { encodingOf, readTextFile } from '../text/decode';
-import { fileError } from '../text/file-error';
-import { UserError } from '../user-error';
+import { encodingOf, readTextFile } from '../base/decode';
+import { fileError } from '../base/file-error';
+import { UserError } from '../base/user-error';
+import { looksLikeProfile, parseProfile } from '../model/profile/file';
+import type { Profile } from '../model/profile/model';
 import { damaged } from './damaged';
+import type { ImportOptions } from './heap-dump/import';
 import { importMwrap, looksLikeMwrap } from './mwrap';
 
 const HEAD_BYTES = 16_384;
@@ -85,7 +85,7 @@ export async function openProfile(
   const paths = [files].flat();
   const heads = await Promise.all(paths.map(readHead));
   const notDump = heads.findIndex((head = '') => !HEAP_DUMP_LINE.test(head) || looksLikeProfile(head));
-  if (notDump < 0) return (await import('../heap/import')).importHeapDumps(paths, onProgress, options);
+  if (notDump < 0) return (await import('./heap-dump/import')).importHeapDumps(paths, onProgress, options);
   if (paths.length > 1) {
     throw new UserError(
       `${paths[notDump]} is not a heap dump, and only heap dumps open together.`,

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { ProfileBuilder } from '../profile/builder';
-import { NONE, UNKNOWN_CLASS, type Profile } from '../profile/model';
-import { UserError } from '../user-error';
+import { UserError } from '../base/user-error';
+import { ProfileBuilder } from '../model/profile/builder';
+import { NONE, UNKNOWN_CLASS, type Profile } from '../model/profile/model';
+import { rubySourceFile } from '../model/source/ruby-source-file';
 import { checkShape, damaged } from './damaged';
-import { rubySourceFile } from '../source/ruby-source-file';
 
 const count = z.int().nonnegative();
 const lineNumber = z.int32();

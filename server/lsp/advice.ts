@@ -1,10 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { CodeActionKind, DiagnosticSeverity, type CodeAction, type Diagnostic } from 'vscode-languageserver';
 import * as z from 'zod/mini';
-import type { Advice } from '../advice/advise';
-import { Advisor } from '../advice/advisor';
-import { DEFAULT_THRESHOLD_PERCENT } from '../advice/threshold';
-import { printable } from '../text/escape';
+import type { Advice } from '../analysis/advice/advise';
+import { Advisor } from '../analysis/advice/advisor';
+import { DEFAULT_THRESHOLD_PERCENT } from '../analysis/advice/threshold';
+import { printable } from '../base/text/escape';
 import type { FeatureContext } from './context';
 import { pathOf } from './workspace';
 

@@ -1,7 +1,7 @@
+import { annotate } from '../analysis/annotations/annotations';
+import { lineTable } from '../model/query/lines';
+import { splitLines } from '../model/source/source-text';
 import { AnnotationsRequest, type Annotation } from '../protocol/annotations';
-import { lineTable } from '../query/lines';
-import { annotate } from '../report/annotations';
-import { splitLines } from '../source/source-text';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { comparisonOf } from './state';
 

@@ -1,9 +1,9 @@
 import type { CodeLens } from 'vscode-languageserver';
+import { headlineWithShare, isNotable, qualified } from '../analysis/wording/phrases';
+import { linesOf, rangesOf } from '../model/query/lines';
+import type { LineMap } from '../model/source/follow';
+import type { Definition } from '../model/source/outline';
 import { REVEAL_COMMAND, type RevealParams } from '../protocol/tree';
-import { linesOf, rangesOf } from '../query/lines';
-import { headlineWithShare, isNotable, qualified } from '../report/phrases';
-import type { LineMap } from '../source/follow';
-import type { Definition } from '../source/outline';
 import type { FeatureContext, MeasuredDocument } from './context';
 
 /** Ruby is only a part of these, so Prism cannot read them. */
@@ -16,7 +16,7 @@ async function definitionsOf(
 ): Promise<Definition[]> {
   const { runtime, granularity } = current.profile.run;
   if (runtime === 'ruby' && granularity === 'line')
-    return TEMPLATE.test(uri) ? [] : (await import('../source/outline')).outline(text);
+    return TEMPLATE.test(uri) ? [] : (await import('../model/source/outline')).outline(text);
   return linesOf(current.view, file, context.charge).flatMap(({ line }) => {
     const now = lines.follow(line);
     return now ? [{ kind: 'method', firstLine: now.line, lastLine: now.line, depth: 0 }] : [];

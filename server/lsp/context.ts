@@ -6,12 +6,12 @@ import {
   type Connection,
 } from 'vscode-languageserver';
 import type { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
+import { UserError } from '../base/user-error';
+import { leadingField, type Field } from '../model/profile/fields';
+import type { Charge } from '../model/profile/vocabulary';
+import type { LineMap } from '../model/source/follow';
 import { USER_ERROR_CODE } from '../protocol/profile';
 import type { SourcePosition } from '../protocol/tree';
-import type { Charge } from '../query/charge';
-import { leadingField, type Field } from '../query/fields';
-import type { LineMap } from '../source/follow';
-import { UserError } from '../user-error';
 import { Contributions } from './contributions';
 import { ProfileStore, type StoredProfile } from './store';
 import { Workspace, pathOf } from './workspace';

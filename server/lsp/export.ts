@@ -1,11 +1,11 @@
-import { EXPORT_FORMAT_NAMES, EXPORT_FORMATS, type ExportFormat } from '../formats/export/formats';
+import { renderFlameHtml } from '../analysis/flame/html';
+import { UserError } from '../base/user-error';
+import { writeFileAtomically } from '../base/write-file';
 import { exportableFields, exportProfile } from '../formats/export';
-import { renderFlameHtml } from '../flame/html';
-import { writeProfile } from '../profile/file';
-import { ExportChoicesRequest, ExportRequest, type ExportChoice } from '../protocol/export';
-import { FIELDS } from '../query/fields';
-import { writeFileAtomically } from '../text/write-file';
-import { UserError } from '../user-error';
+import { EXPORT_FORMAT_NAMES, EXPORT_FORMATS } from '../formats/export/formats';
+import { FIELDS } from '../model/profile/fields';
+import { writeProfile } from '../model/profile/file';
+import { ExportChoicesRequest, ExportRequest, type ExportFormat, type ExportChoice } from '../protocol/export';
 import type { FeatureContext } from './context';
 
 export function register(context: FeatureContext): void {

@@ -1,9 +1,9 @@
-import { flameData, flameFrame } from '../flame/data';
-import { FlameGraph } from '../flame/graph';
+import { flameData, flameFrame } from '../analysis/flame/data';
+import { FlameGraph } from '../analysis/flame/graph';
+import { weightField } from '../analysis/wording/phrases';
+import { UserError } from '../base/user-error';
+import { FIELDS } from '../model/profile/fields';
 import { FlameRequest, FlameSourceRequest } from '../protocol/flame';
-import { FIELDS } from '../query/fields';
-import { weightField } from '../report/phrases';
-import { UserError } from '../user-error';
 import type { FeatureContext } from './context';
 
 export function register(context: FeatureContext): void {

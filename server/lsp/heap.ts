@@ -1,9 +1,14 @@
 import { CodeActionKind, CodeActionTriggerKind } from 'vscode-languageserver';
-import { censusSummary, censusTables, joinCensuses } from '../heap/census-tables';
-import { explain, figuresText, notablePaths, snapshotNotes, type Explanation } from '../heap/explanation';
-import { findRetention } from '../heap/retention';
-import { snapshotsOf } from '../heap/section-check';
-import { INTERNAL_CLASS } from '../profile/model';
+import { censusSummary, censusTables, joinCensuses } from '../analysis/heap/census-tables';
+import { explain, figuresText, notablePaths, snapshotNotes, type Explanation } from '../analysis/heap/explanation';
+import { findRetention } from '../analysis/heap/retention';
+import { snapshotsOf } from '../analysis/heap/section-check';
+import { shortFileName } from '../analysis/wording/labels';
+import { escapeMarkdown, markdownCode, printable } from '../base/text/escape';
+import { formatBytes, formatInteger } from '../base/text/numbers';
+import { UserError } from '../base/user-error';
+import { INTERNAL_CLASS } from '../model/profile/model';
+import type { Condition } from '../model/query/filter';
 import {
   CensusRequest,
   RetentionRequest,
@@ -13,11 +18,6 @@ import {
   type RetentionParams,
 } from '../protocol/heap';
 import type { SourcePosition } from '../protocol/tree';
-import type { Condition } from '../query/filter';
-import { shortFileName } from '../report/labels';
-import { escapeMarkdown, markdownCode, printable } from '../text/escape';
-import { formatBytes, formatInteger } from '../text/numbers';
-import { UserError } from '../user-error';
 import type { FeatureContext } from './context';
 import type { StoredProfile } from './store';
 

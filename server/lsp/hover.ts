@@ -1,16 +1,24 @@
-import { changeText } from '../compare/change';
-import type { Figures } from '../profile/metrics';
-import { UNKNOWN_CLASS } from '../profile/model';
-import { isAdditive, valueOf, type Field } from '../query/fields';
-import { classDefinition } from '../query/class-definition';
-import { placeOf } from '../query/keys';
-import { linesOf } from '../query/lines';
-import { Selection, type Part } from '../query/selection';
-import { zerosLike } from '../query/tally';
-import { lineLabel, shortFileName } from '../report/labels';
-import { caveats, formatValue, headline, headlineFields, isNotable, phrase, shareOf } from '../report/phrases';
-import { escapeMarkdown } from '../text/escape';
-import { formatShare } from '../text/numbers';
+import { changeText } from '../analysis/compare/change';
+import { lineLabel, shortFileName } from '../analysis/wording/labels';
+import {
+  caveats,
+  formatValue,
+  headline,
+  headlineFields,
+  isNotable,
+  phrase,
+  shareOf,
+} from '../analysis/wording/phrases';
+import { escapeMarkdown } from '../base/text/escape';
+import { formatShare } from '../base/text/numbers';
+import { isAdditive, valueOf, type Field } from '../model/profile/fields';
+import type { Figures } from '../model/profile/metrics';
+import { UNKNOWN_CLASS } from '../model/profile/model';
+import { classDefinition } from '../model/query/class-definition';
+import { placeOf } from '../model/query/keys';
+import { linesOf } from '../model/query/lines';
+import { Selection, type Part } from '../model/query/selection';
+import { zerosLike } from '../model/query/tally';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { hoverTable, sourceLink, tellingFields, wrappingName } from './markdown';
 import { comparisonOf } from './state';

@@ -1,8 +1,6 @@
-import { recordDebuggee } from '../launch/debuggee';
-import { launch } from '../launch/editor-launch';
-import { attach } from '../live/attach';
-import { CONTROL_COMMANDS } from '../live/control-commands';
-import { listRuns } from '../live/running';
+import { printable } from '../base/text/escape';
+import { UserError } from '../base/user-error';
+import { CONTROL_COMMANDS } from '../protocol/control-commands';
 import {
   AttachableRunsRequest,
   AttachRequest,
@@ -12,8 +10,10 @@ import {
   StopRequest,
   type RunParams,
 } from '../protocol/launch';
-import { printable } from '../text/escape';
-import { UserError } from '../user-error';
+import { recordDebuggee } from '../record/launch/debuggee';
+import { launch } from '../record/launch/editor-launch';
+import { attach } from '../record/live/attach';
+import { listRuns } from '../record/live/running';
 import type { FeatureContext } from './context';
 import { RunSession, type Start } from './run-session';
 

@@ -1,7 +1,7 @@
 import { DiagnosticSeverity, Range, type Diagnostic } from 'vscode-languageserver';
-import { leakDetails, leaksOf, leakText, type Leak, type Place } from '../live/leak';
-import { splitLines } from '../source/source-text';
-import { printable } from '../text/escape';
+import { leakDetails, leaksOf, leakText, type Leak, type Place } from '../analysis/leaks/leak';
+import { printable } from '../base/text/escape';
+import { splitLines } from '../model/source/source-text';
 import type { FeatureContext } from './context';
 
 function diagnosticOf(context: FeatureContext, leak: Leak): [string, Diagnostic] | undefined {

@@ -1,11 +1,11 @@
-import type { Figures } from '../profile/metrics';
-import type { Profile } from '../profile/model';
+import { formatValue, shareOf } from '../analysis/wording/phrases';
+import { markdownRow } from '../analysis/wording/table';
+import { escapeMarkdown } from '../base/text/escape';
+import { formatShare } from '../base/text/numbers';
+import { FIELDS, fieldsOf, valueOf, type Field } from '../model/profile/fields';
+import type { Figures } from '../model/profile/metrics';
+import type { Profile } from '../model/profile/model';
 import type { SourcePosition } from '../protocol/tree';
-import { FIELDS, fieldsOf, valueOf, type Field } from '../query/fields';
-import { formatValue, shareOf } from '../report/phrases';
-import { markdownRow } from '../report/table';
-import { escapeMarkdown } from '../text/escape';
-import { formatShare } from '../text/numbers';
 
 const LONG_NAME = 48;
 

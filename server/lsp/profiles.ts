@@ -1,7 +1,10 @@
 import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import path from 'node:path';
 import { MessageType, ShowMessageNotification, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
+import { UserError } from '../base/user-error';
 import { openProfile } from '../formats/open';
+import { FIELD_NAMES } from '../model/profile/fields';
+import { CHARGES } from '../model/profile/vocabulary';
 import {
   ClearBaselineRequest,
   ClearRequest,
@@ -11,9 +14,6 @@ import {
   StateChangedNotification,
   StateRequest,
 } from '../protocol/profile';
-import { CHARGES } from '../query/charge';
-import { FIELD_NAMES } from '../query/fields';
-import { UserError } from '../user-error';
 import type { FeatureContext } from './context';
 import { stateOf } from './state';
 import type { Publication } from './store';

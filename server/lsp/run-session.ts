@@ -1,12 +1,12 @@
-import { nextProfilePath } from '../launch/kept-profiles';
-import { saveProfile } from '../launch/output-file';
-import { leakSettingsFrom } from '../live/leak-settings';
-import type { Requester, Subject } from '../live/subject';
-import { Watcher } from '../live/watcher';
+import { leakSettingsFrom } from '../analysis/leaks/leak-settings';
+import { renderSummary } from '../analysis/report/summary';
+import { printable } from '../base/text/escape';
+import { ProfileView } from '../model/query/view';
 import { RunEventNotification, type RunEvent, type RunParams, type RunResult } from '../protocol/launch';
-import { ProfileView } from '../query/view';
-import { renderSummary } from '../report/summary';
-import { printable } from '../text/escape';
+import { nextProfilePath } from '../record/launch/kept-profiles';
+import { saveProfile } from '../record/launch/output-file';
+import type { Requester, Subject } from '../record/launch/subject';
+import { Watcher } from '../record/live/watcher';
 import type { FeatureContext } from './context';
 
 export type Start = (params: RunParams, output: string, requester: Requester) => Promise<Subject>;

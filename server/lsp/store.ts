@@ -1,6 +1,6 @@
-import type { Profile } from '../profile/model';
-import { profileLabel } from '../report/labels';
-import { LocalProfile, type Surroundings } from '../source/local-profile';
+import { profileLabel } from '../analysis/wording/labels';
+import type { Profile } from '../model/profile/model';
+import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 
 /** Enough to go back and forth between a few commands and still compare each with its last run. */
 const HISTORY_LENGTH = 4;

@@ -1,5 +1,5 @@
+import { findTests } from '../model/source/find-tests';
 import { PROFILE_TEST_COMMAND, type TestTarget } from '../protocol/test-lens';
-import { findTests } from '../test-lens/find-tests';
 import type { FeatureContext } from './context';
 import { pathOf } from './workspace';
 

@@ -1,5 +1,5 @@
+import { timelineView } from '../analysis/timeline/view';
 import { TimelineRequest } from '../protocol/timeline';
-import { timelineView } from '../timeline/view';
 import type { FeatureContext } from './context';
 
 export function register(context: FeatureContext): void {

@@ -3,14 +3,14 @@ import { TextDocuments } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import * as z from 'zod/mini';
+import { FIELD_NAMES } from '../model/profile/fields';
+import { CHARGES } from '../model/profile/vocabulary';
+import { pathBelow } from '../model/query/own-code';
+import type { LocalProfile, Surroundings } from '../model/source/local-profile';
+import { realPath } from '../model/source/path-map';
+import { readSource } from '../model/source/source-text';
 import { DEFAULT_SETTINGS as DEFAULTS, type Settings } from '../protocol/settings';
 import type { SourcePosition } from '../protocol/tree';
-import { CHARGES } from '../query/charge';
-import { FIELD_NAMES } from '../query/fields';
-import { pathBelow } from '../query/own-code';
-import type { LocalProfile, Surroundings } from '../source/local-profile';
-import { realPath } from '../source/path-map';
-import { readSource } from '../source/source-text';
 
 const globs = z.catch(z.array(z.string()), []);
 

@@ -1,5 +1,6 @@
 import { RequestType, RequestType0 } from 'vscode-languageserver-protocol';
-import type { ExportFormat } from '../formats/export/formats';
+
+export type ExportFormat = 'pprof' | 'speedscope' | 'folded' | 'heapprofile';
 
 export interface ExportChoice {
   format: ExportFormat | 'html' | 'heapline';

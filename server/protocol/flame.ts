@@ -1,5 +1,5 @@
 import { RequestType } from 'vscode-languageserver-protocol';
-import type { Field } from './settings';
+import type { Field } from '../model/profile/fields';
 import type { SourcePosition } from './tree';
 
 /** Which part of the graph to draw, and how. */

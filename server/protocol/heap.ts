@@ -49,3 +49,13 @@ export const RetentionRequest = new RequestType<RetentionParams, RetentionPage, 
 
 /** `top` is the most rows in a table, or 0 for all. */
 export const CensusRequest = new RequestType<{ top: number }, CensusPage, void>('heapline/census');
+
+/** From the extension to the page. */
+export interface Shown {
+  page: HeapPage | RetentionPage | CensusPage;
+  /** The program still runs, so a new snapshot can be taken. */
+  live: boolean;
+}
+
+/** From the page to the extension. */
+export type Wish = { type: 'snapshot' | 'census' | 'holders' | 'source' | 'allRows' } | { type: 'class'; name: string };

@@ -1,5 +1,5 @@
 import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
-import type { ControlCommand } from '../live/control-commands';
+import type { ControlCommand } from './control-commands';
 
 /** What decides which Ruby runs. All but `rubyPath` are Ruby LSP's settings, under its names. */
 export interface RubySettings {

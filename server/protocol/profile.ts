@@ -1,7 +1,8 @@
 import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
-import type { Figures } from '../profile/metrics';
-import type { RunInfo, Warning } from '../profile/model';
-import type { Charge, Field } from './settings';
+import type { Field } from '../model/profile/fields';
+import type { Figures } from '../model/profile/metrics';
+import type { RunInfo, Warning } from '../model/profile/model';
+import type { Charge } from '../model/profile/vocabulary';
 
 /** The code of a failed request whose message, a cause and a remedy, is meant for the user. */
 export const USER_ERROR_CODE = 1;

@@ -1,7 +1,5 @@
-import type { Charge } from '../query/charge';
-import type { Field } from '../query/fields';
-
-export type { Charge, Field };
+import type { Field } from '../model/profile/fields';
+import type { Charge } from '../model/profile/vocabulary';
 
 /** The `heapline` configuration section, as far as the server's core reads it. */
 export interface Settings {

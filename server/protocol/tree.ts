@@ -1,5 +1,5 @@
 import { RequestType } from 'vscode-languageserver-protocol';
-import type { Key } from '../query/keys';
+import type { Key } from '../model/profile/vocabulary';
 import type { Heat } from './annotations';
 
 /** `change` ranks the gains and regressions against the baseline. */

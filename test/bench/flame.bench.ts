@@ -1,10 +1,10 @@
 // The server's time for each step in the flame graph, and for each export, on a profile of a million stack nodes.
+import { flameData } from '../../server/analysis/flame/data';
+import { FlameGraph } from '../../server/analysis/flame/graph';
+import { formatBytes } from '../../server/base/text/numbers';
 import { exportProfile } from '../../server/formats/export';
-import { flameData } from '../../server/flame/data';
-import { FlameGraph } from '../../server/flame/graph';
+import { ProfileView } from '../../server/model/query/view';
 import type { FlameQuery } from '../../server/protocol/flame';
-import { ProfileView } from '../../server/query/view';
-import { formatBytes } from '../../server/text/numbers';
 import { largeProfile } from './large-profile';
 import { printTable, ROUNDS } from './timing';
 

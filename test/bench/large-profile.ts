@@ -1,6 +1,6 @@
-import { ProfileBuilder } from '../../server/profile/builder';
-import { NONE, type Profile } from '../../server/profile/model';
-import { lineHashes } from '../../server/source/line-hash';
+import { ProfileBuilder } from '../../server/model/profile/builder';
+import { NONE, type Profile } from '../../server/model/profile/model';
+import { lineHashes } from '../../server/model/source/line-hash';
 import { seededRandom } from '../support/random';
 
 const MAX_DEPTH = 150;

@@ -1,7 +1,7 @@
 // How the language server copes with a Rails-size profile, and with one ten times as large. Linux only.
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { writeProfile } from '../../server/profile/file';
+import { writeProfile } from '../../server/model/profile/file';
 import { editorSession } from './editor-session';
 import { SOURCE, largeProfile } from './large-profile';
 import { ROUNDS, SCRATCH, printTable } from './timing';

@@ -1,7 +1,7 @@
 // The cost of --malloc beside mwrap and heaptrack, and its totals beside valgrind's.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
-import { countBothWays, PROGRAMS } from '../malloc/valgrind';
+import { countBothWays, PROGRAMS } from '../native/malloc/valgrind';
 import { costOf, LONG_SCALES, printTable, SCRATCH, underHeapline, WORKLOADS, type Contender } from './timing';
 import { inTurns } from './turns';
 

@@ -1,8 +1,8 @@
 // The cost of recording a Node.js program, beside `node --heap-prof`, and how near the estimates come.
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { readProfile } from '../../server/profile/file';
-import { INTERVAL_BYTES } from '../../server/runtimes/node/sampling';
+import { readProfile } from '../../server/model/profile/file';
+import { INTERVAL_BYTES } from '../../server/record/runtimes/node/sampling';
 import { bestOf, costOf, printTable, SCRATCH, underHeapline } from './timing';
 
 const TYPESCRIPT = JSON.stringify(path.resolve('node_modules/typescript'));

@@ -1,7 +1,7 @@
 // Boots a generated Rails app and serves 200 requests, then opens the profile as the editor would.
 import { cpSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { readProfile } from '../../server/profile/file';
+import { readProfile } from '../../server/model/profile/file';
 import { GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { editorSession } from './editor-session';
 import { railsApp } from './rails-app';

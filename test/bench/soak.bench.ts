@@ -5,7 +5,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createMessageConnection } from 'vscode-languageserver-protocol/node';
 import { URI } from 'vscode-uri';
-import { addressIn, get, PUMA, PUMA_APP } from '../live/puma';
+import { addressIn, get, PUMA, PUMA_APP } from '../server/record/live/puma';
 import { printTable, SCRATCH } from './timing';
 
 const MINUTES = Number(process.env.SOAK_MINUTES ?? 10);

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { DEFAULT_SETTINGS } from '../../server/protocol/settings';
-import { CHARGES } from '../../server/query/charge';
-import { FIELD_NAMES } from '../../server/query/fields';
 import manifest from '../../package.json';
+import { FIELD_NAMES } from '../../server/model/profile/fields';
+import { CHARGES } from '../../server/model/profile/vocabulary';
+import { DEFAULT_SETTINGS } from '../../server/protocol/settings';
 
 interface Setting {
   default: unknown;

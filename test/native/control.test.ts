@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import type { RecordingOptions } from '../../server/runtimes/runtime';
+import type { RecordingOptions } from '../../server/record/runtimes/runtime';
 import { ProfiledRun } from '../support/profile-ruby';
 import type { Ruby } from '../support/rubies';
 import { startRuby } from '../support/running-ruby';

@@ -1,8 +1,9 @@
+// Needs gems.
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { INTERNAL_CLASS } from '../../server/profile/model';
-import { query } from '../../server/query/query';
-import { ProfileView } from '../../server/query/view';
+import { INTERNAL_CLASS } from '../../server/model/profile/model';
+import { query } from '../../server/model/query/query';
+import { ProfileView } from '../../server/model/query/view';
 import { run } from '../support/cli';
 import { profileRuby } from '../support/profile-ruby';
 import { atLeast, DEFAULT_RUBY } from '../support/rubies';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { expect } from 'vitest';
-import { readProfile } from '../../server/profile/file';
-import type { Figures } from '../../server/profile/metrics';
-import type { Frame, Profile } from '../../server/profile/model';
-import { query } from '../../server/query/query';
-import { ProfileView } from '../../server/query/view';
+import { readProfile } from '../../server/model/profile/file';
+import type { Figures } from '../../server/model/profile/metrics';
+import type { Frame, Profile } from '../../server/model/profile/model';
+import { query } from '../../server/model/query/query';
+import { ProfileView } from '../../server/model/query/view';
 import { heapline, type Outcome, type RunOptions } from './cli';
 import { framesOf } from './profiles';
 import { DEFAULT_RUBY, type Ruby } from './rubies';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { ProfileBuilder } from '../../server/profile/builder';
-import type { Figures, Metric } from '../../server/profile/metrics';
+import { ProfileBuilder } from '../../server/model/profile/builder';
+import type { Figures, Metric } from '../../server/model/profile/metrics';
 import {
   NONE,
   type Frame,
@@ -9,8 +9,8 @@ import {
   type RunInfo,
   type SourceFile,
   type Warning,
-} from '../../server/profile/model';
-import { lineHashes } from '../../server/source/line-hash';
+} from '../../server/model/profile/model';
+import { lineHashes } from '../../server/model/source/line-hash';
 
 export interface Allocation extends Figures {
   /** Outermost first, joined by ` > `. A frame is `file:line`, `file:line method`, or the name of a C method. */

@@ -2,8 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished } from 'vitest';
-import { rubyRuntime } from '../../server/runtimes/ruby';
-import type { Environment, RecordingOptions, RecordingRequest } from '../../server/runtimes/runtime';
+import type { Environment } from '../../server/base/executable';
+import { rubyRuntime } from '../../server/record/runtimes/ruby';
+import type { RecordingOptions, RecordingRequest } from '../../server/record/runtimes/runtime';
 import { DEFAULT_RUBY, type Ruby } from './rubies';
 import { scratch } from './scratch';
 

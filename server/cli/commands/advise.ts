@@ -1,8 +1,94 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { DEFAULT_THRESHOLD_PERCENT } from '../../advice/threshold';
-import type { AdviseFlags } from '../advise-command';
-import { addProjectOptions, formatOption } from '../options';
-import { examples } from '../terminal';
+import { diffLines } from 'diff';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Advice } from '../../analysis/advice/advise';
+import { Advisor } from '../../analysis/advice/advisor';
+import { supportsAdvice } from '../../analysis/advice/evidence';
+import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
+import { caveats } from '../../analysis/wording/phrases';
+import { printable } from '../../base/text/escape';
+import { UserError } from '../../base/user-error';
+import { isComplete } from '../../model/profile/model';
+import type { LocalProfile } from '../../model/source/local-profile';
+import { readSource, splitLines } from '../../model/source/source-text';
+import { openLocal } from '../open-local';
+import { addProjectOptions, formatOption, type ProjectFlags } from '../options';
+import { colorsFor, examples, type Colors } from '../terminal';
+
+interface AdviseFlags extends ProjectFlags {
+  threshold: number;
+  format: 'text' | 'json';
+}
+
+interface Entry {
+  file: string;
+  /** 1-based. */
+  line: number;
+  source: string;
+  advice: Advice;
+}
+
+async function gather(local: LocalProfile, thresholdPercent: number): Promise<Entry[]> {
+  const advisor = new Advisor(local, thresholdPercent);
+  const entries: Entry[] = [];
+  for (const { file, path } of advisor.files) {
+    const source = readSource(path) ?? '';
+    for (const advice of await advisor.adviceFor(file, source)) {
+      entries.push({ file: local.view.fileName(file), line: advice.range.start.line + 1, source, advice });
+    }
+  }
+  return entries.sort((a, b) => b.advice.bytes - a.advice.bytes);
+}
+
+/** The quick fix as removed and added lines; without one, the line itself. */
+function rewriteLines({ source, line, advice: { fix } }: Entry, colors: Colors): string[] {
+  const shown = (text: string) => printable(text.replaceAll('\t', '  '));
+  if (!fix) return [colors.dim(`  ${shown(splitLines(source)[line - 1]!)}`)];
+  const fixed = TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, source), fix.edits);
+  return diffLines(source, fixed)
+    .filter(({ added, removed }) => added || removed)
+    .flatMap(({ added, value }) =>
+      splitLines(value.trimEnd()).map((text) =>
+        added ? colors.green(`+ ${shown(text)}`) : colors.red(`- ${shown(text)}`),
+      ),
+    );
+}
+
+function asText(entry: Entry, colors: Colors): string {
+  const { file, line, advice } = entry;
+  const sentences = printable(advice.message).split(/(?<=\.) (?=[A-Z`])/);
+  const body = [...sentences, ...rewriteLines(entry, colors)].map((text) => `  ${text}`);
+  return [`${colors.bold(`${printable(file)}:${line}`)}  ${colors.cyan(advice.rule)}`, ...body].join('\n');
+}
+
+/** Carries out `heapline advise` and returns what to print. */
+async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> {
+  const local = await openLocal(path, flags);
+  const { profile, view } = local;
+  if (!supportsAdvice(profile)) {
+    throw new UserError(
+      `Advice needs the line, class and size of each Ruby object, which ${path} lacks.`,
+      'Record the program with `heapline run`.',
+    );
+  }
+  const own = [...profile.files.keys()].filter((file) => view.isOwn(file));
+  if (own.length > 0 && !own.some((file) => local.localPath(file))) {
+    throw new UserError(
+      `Cannot find the source of ${path}.`,
+      'Run this in the project, or give --root or --path-mapping.',
+    );
+  }
+
+  const entries = await gather(local, flags.threshold);
+  if (flags.format === 'json') {
+    const advice = entries.map(({ file, line, advice }) => ({ file, line, ...advice }));
+    return `${JSON.stringify({ complete: isComplete(profile), warnings: profile.warnings, advice }, null, 2)}\n`;
+  }
+  const colors = colorsFor(process.stdout);
+  const none = `No advice: no rule fits a line of your code that reaches ${flags.threshold}% of the objects or bytes.`;
+  const parts = entries.length > 0 ? entries.map((entry) => asText(entry, colors)) : [none];
+  return `${[...parts, ...caveats(profile).map(printable)].join('\n\n')}\n`;
+}
 
 const EXAMPLES = examples(
   ['heapline advise profile.heapline', 'rewrites for your hot lines, the costliest first'],
@@ -24,7 +110,6 @@ export function register(program: Command): void {
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: AdviseFlags) => {
-      const { adviseCommand } = await import('../advise-command');
       process.stdout.write(await adviseCommand(file, flags));
     });
 }

@@ -1,8 +1,91 @@
+import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
+import { listing } from '../../analysis/annotations/listing';
+import { Comparison } from '../../analysis/compare/comparison';
+import { caveatBlocks, totalsBlocks } from '../../analysis/report/report';
+import { shortFileName } from '../../analysis/wording/labels';
+import { pageAsText, type Block } from '../../analysis/wording/page';
+import { UserError } from '../../base/user-error';
+import { leadingField, requireField, type Field } from '../../model/profile/fields';
+import type { Charge } from '../../model/profile/vocabulary';
+import { matchingFiles } from '../../model/query/filter';
+import { placeOf } from '../../model/query/keys';
+import { query } from '../../model/query/query';
+import type { LocalProfile } from '../../model/source/local-profile';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import type { AnnotateFlags } from '../annotate-command';
-import { addProjectOptions, chargeOption, sortOption, wholeNumber } from '../options';
-import { examples } from '../terminal';
+import { openLocal } from '../open-local';
+import { addProjectOptions, chargeOption, sortOption, wholeNumber, type ProjectFlags } from '../options';
+import { colorsFor, examples } from '../terminal';
+
+interface AnnotateFlags extends ProjectFlags {
+  charge: Charge;
+  sort?: Field;
+  top: number;
+  context?: number;
+  threshold: number;
+  baseline?: string;
+}
+
+const DEFAULT_PROFILE = 'profile.heapline';
+const SOURCE_NAME = /\.(rb|rake|ru|erb|haml|slim|jbuilder|[cm]?[jt]sx?)$/;
+
+function namedFiles(local: LocalProfile, name: string): number[] {
+  const file = local.fileAt(path.resolve(name));
+  const files = file === undefined ? [...matchingFiles(local.view, name)] : [file];
+  if (files.length > 0) return files;
+  throw new UserError(
+    `The profile has no figures for ${name}.`,
+    'List its files with `heapline report FILE --by file`.',
+  );
+}
+
+/** Own code if any of it allocated, or else libraries. */
+function hottestFiles({ view }: LocalProfile, charge: Charge, sort: Field, top: number): number[] {
+  const files = query(view, { by: ['file'], charge, sort })
+    .rows.map(({ frame }) => placeOf(view, frame).fileIndex)
+    .filter((file) => view.profile.files[file]?.kind === 'source');
+  const own = files.filter((file) => view.isOwn(file));
+  return (own.length > 0 ? own : files).slice(0, top || undefined);
+}
+
+/** Carries out `heapline annotate` and returns what to print. */
+async function annotateCommand(file: string, sources: string[], flags: AnnotateFlags): Promise<string> {
+  const names = SOURCE_NAME.test(file) ? [file, ...sources] : sources;
+  const local = await openLocal(SOURCE_NAME.test(file) ? DEFAULT_PROFILE : file, flags);
+  const { profile, view } = local;
+  const { charge, baseline } = flags;
+  const comparison = baseline ? new Comparison((await openLocal(baseline, flags)).view, view) : undefined;
+  const metric = flags.sort ? requireField(profile, flags.sort) : leadingField(profile);
+  const files =
+    names.length > 0
+      ? [...new Set(names.flatMap((name) => namedFiles(local, name)))]
+      : hottestFiles(local, charge, metric, flags.top);
+
+  const colors = colorsFor(process.stdout);
+  const context = flags.context ?? (names.length > 0 ? Infinity : 2);
+  const options = { metric, charge, comparison, thresholdPercent: flags.threshold, context, colors };
+  const listings = files.map((index) => listing(local, index, options));
+  const missing = files.filter((_, at) => listings[at] === undefined).map((index) => shortFileName(view, index));
+  if (missing.length > 0 && missing.length === files.length) {
+    throw new UserError(
+      `Cannot find the source of ${missing.join(', ')}.`,
+      'Run this in the project, or give --root or --path-mapping.',
+    );
+  }
+
+  const notes: Block[] = [
+    ...(listings.some(Boolean) ? [] : [{ text: 'No line of a source file reaches the threshold.' }]),
+    ...missing.map((name) => ({ text: `Cannot find the source of ${name}.` })),
+    ...caveatBlocks(profile),
+    ...(comparison?.caveats() ?? []).map((text) => ({ text })),
+  ];
+  const parts = [
+    pageAsText([totalsBlocks(view)], colors),
+    ...listings,
+    notes.length > 0 && pageAsText([notes], colors),
+  ];
+  return parts.filter(Boolean).join('\n');
+}
 
 const EXAMPLES = examples(
   ['heapline annotate profile.heapline', 'the hot parts of your hottest files'],
@@ -31,7 +114,6 @@ export function register(program: Command): void {
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, sources: string[], flags: AnnotateFlags) => {
-      const { annotateCommand } = await import('../annotate-command');
       process.stdout.write(await annotateCommand(file, sources, flags));
     });
 }

@@ -1,7 +1,66 @@
 import type { Command } from 'commander';
-import type { CheckFlags } from '../check-command';
-import { addProjectOptions, chargeOption, formatOption, repeatable, whereOption } from '../options';
+import { parseLimit, readBudgets, type Budget, type Limit } from '../../analysis/compare/budgets';
+import { checkAsJson, checkPage, runCheck } from '../../analysis/compare/check';
+import { Comparison } from '../../analysis/compare/comparison';
+import { UserError } from '../../base/user-error';
+import type { Charge } from '../../model/profile/vocabulary';
+import { parseCondition } from '../../model/query/filter';
+import { openLocal } from '../open-local';
+import { addProjectOptions, chargeOption, formatOption, repeatable, whereOption, type ProjectFlags } from '../options';
+import { render } from '../render';
 import { examples } from '../terminal';
+
+interface CheckFlags extends ProjectFlags {
+  max?: string[];
+  maxIncrease?: string[];
+  baseline?: string;
+  budgets?: string;
+  where?: string[];
+  charge: Charge;
+  allowIncomplete?: boolean;
+  format: 'text' | 'json' | 'markdown';
+}
+
+const DEFAULT_INCREASE_PERCENT = 5;
+
+function parseFlag(kind: Limit['kind'], text: string): Limit {
+  const flag = kind === 'max' ? '--max' : '--max-increase';
+  const [, name, amount] = /^\s*(\w+)\s*=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new UserError(`${flag}: "${text}" is not a limit.`, 'Write FIELD=AMOUNT, such as bytes=50MB.');
+  return parseLimit(kind, name, amount!, flag);
+}
+
+/** A baseline that no limit speaks of is there to catch regressions all the same. */
+function defaultLimits({ fields }: Comparison): Limit[] {
+  const usual = fields.filter((field) => field === 'bytes' || field === 'objects');
+  return (usual.length > 0 ? usual : fields.slice(0, 1)).map((field) => {
+    return { field, kind: 'maxIncrease', amount: DEFAULT_INCREASE_PERCENT, isPercent: true };
+  });
+}
+
+/** Carries out `heapline check`. */
+async function checkCommand(file: string, flags: CheckFlags): Promise<{ output: string; passed: boolean }> {
+  const where = flags.where?.map(parseCondition) ?? [];
+  const limits = (['max', 'maxIncrease'] as const).flatMap(
+    (kind) => flags[kind]?.map((text) => parseFlag(kind, text)) ?? [],
+  );
+  const budgets: Budget[] = [...(flags.budgets ? await readBudgets(flags.budgets) : []), { where, limits }];
+  if (!flags.baseline && !flags.budgets && limits.length === 0)
+    throw new UserError('There is nothing to check.', 'Give --max, --baseline or --budgets.');
+
+  const { view } = await openLocal(file, flags);
+  const comparison = flags.baseline ? new Comparison((await openLocal(flags.baseline, flags)).view, view) : undefined;
+  const limitsGrowth = budgets.some((budget) => budget.limits.some(({ kind }) => kind === 'maxIncrease'));
+  if (comparison && !limitsGrowth) limits.push(...defaultLimits(comparison));
+  if (where.length > 0 && limits.length === 0)
+    throw new UserError('--where does not apply to a budget file.', 'Give each budget in the file its own "where".');
+
+  const check = runCheck(view, budgets, { charge: flags.charge, comparison, allowIncomplete: flags.allowIncomplete });
+  return {
+    passed: check.passed,
+    output: render(flags.format, { page: () => checkPage(check), json: () => checkAsJson(check) }),
+  };
+}
 
 const EXAMPLES = examples(
   ['heapline check profile.heapline --max bytes=50MB --max retainedObjects=10k', 'budgets for the whole run'],
@@ -26,7 +85,6 @@ export function register(program: Command): void {
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: CheckFlags) => {
-      const { checkCommand } = await import('../check-command');
       const { output, passed } = await checkCommand(file, flags);
       process.exitCode = passed ? 0 : 1;
       process.stdout.write(output);

@@ -1,7 +1,26 @@
 import type { Command } from 'commander';
-import type { DiffFlags } from '../diff-command';
-import { addProjectOptions, addQueryOptions, formatOption } from '../options';
+import { Comparison } from '../../analysis/compare/comparison';
+import { diffAsCsv, diffAsJson, diffPage, makeDiff } from '../../analysis/compare/diff';
+import { parseCondition } from '../../model/query/filter';
+import { openLocal } from '../open-local';
+import { addProjectOptions, addQueryOptions, formatOption, type QueryFlags } from '../options';
+import { render } from '../render';
 import { examples } from '../terminal';
+
+interface DiffFlags extends QueryFlags {
+  format: 'text' | 'json' | 'csv' | 'markdown';
+}
+
+/** Carries out `heapline diff` and returns what to print. */
+async function diffCommand(beforeFile: string, afterFile: string, flags: DiffFlags): Promise<string> {
+  const { by, charge, sort, top, format } = flags;
+  const where = flags.where?.map(parseCondition);
+  const [before, after] = [await openLocal(beforeFile, flags), await openLocal(afterFile, flags)];
+  const diff = makeDiff(new Comparison(before.view, after.view), { by, charge, where, sort, top });
+  return format === 'csv'
+    ? diffAsCsv(diff)
+    : render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
+}
 
 const EXAMPLES = examples(
   ['heapline diff before.heapline after.heapline', 'the lines that changed most, matched through the edits'],
@@ -19,7 +38,6 @@ export function register(program: Command): void {
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (before: string, after: string, flags: DiffFlags) => {
-      const { diffCommand } = await import('../diff-command');
       process.stdout.write(await diffCommand(before, after, flags));
     });
 }

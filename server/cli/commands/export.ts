@@ -1,8 +1,43 @@
+import { pipeline } from 'node:stream/promises';
 import { Option, type Command } from 'commander';
-import { EXPORT_FORMAT_NAMES } from '../../formats/export/formats';
-import { FIELD_NAMES, isAdditive } from '../../query/fields';
-import type { ExportFlags } from '../export-command';
+import { caveats } from '../../analysis/wording/phrases';
+import { printable } from '../../base/text/escape';
+import { UserError } from '../../base/user-error';
+import { writeFileAtomically } from '../../base/write-file';
+import { exportProfile } from '../../formats/export';
+import { EXPORT_FORMAT_NAMES, formatByEnding } from '../../formats/export/formats';
+import { FIELD_NAMES, isAdditive, type Field } from '../../model/profile/fields';
+import { realPath } from '../../model/source/path-map';
+import type { ExportFormat } from '../../protocol/export';
+import { openLocal } from '../open-local';
 import { examples } from '../terminal';
+
+interface ExportFlags {
+  output?: string;
+  format?: ExportFormat;
+  metric?: Field;
+}
+
+/** Carries out `heapline export`. */
+async function exportCommand(file: string, { output, metric, ...flags }: ExportFlags): Promise<void> {
+  const format = flags.format ?? formatByEnding(output ?? '');
+  if (!format) {
+    const problem = output ? `The name ${output} does not say which format to write.` : 'No format was named.';
+    throw new UserError(problem, `Add --format with one of ${EXPORT_FORMAT_NAMES.join(', ')}.`);
+  }
+  if (output && realPath(output) === realPath(file)) {
+    throw new UserError(`The export would replace ${file}, which it is made from.`, 'Name another file.');
+  }
+  if (!output && format === 'pprof' && process.stdout.isTTY) {
+    throw new UserError('pprof is a binary format, and the output is a terminal.', 'Add -o profile.pb.gz.');
+  }
+
+  const { view, profile } = await openLocal(file, {});
+  const content = exportProfile(view, format, metric);
+  await (output ? writeFileAtomically(output, content) : pipeline(content, process.stdout, { end: false }));
+  // Not every format has a place for these.
+  for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
+}
 
 const EXAMPLES = examples(
   ['heapline export profile.heapline -o profile.pb.gz', 'for go tool pprof, Pyroscope or Parca'],
@@ -25,7 +60,6 @@ export function register(program: Command): void {
     .addOption(new Option('--metric <field>', metric).choices(FIELD_NAMES.filter(isAdditive)))
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: ExportFlags) => {
-      const { exportCommand } = await import('../export-command');
       await exportCommand(file, flags);
     });
 }

@@ -6,7 +6,7 @@ export function register(program: Command): void {
     .command('host', { hidden: true })
     .argument('<socket>')
     .action(async (socket: string) => {
-      const { host } = await import('../../launch/hosted');
+      const { host } = await import('../../record/launch/hosted');
       process.exitCode = await host(socket);
     });
 }

@@ -1,8 +1,43 @@
 import type { Command } from 'commander';
-import { FIELD_NAMES } from '../../query/fields';
-import { addProjectOptions, addQueryOptions, formatOption, listOf } from '../options';
-import type { ReportFlags } from '../report-command';
+import { makeReport, reportPage } from '../../analysis/report/report';
+import { reportAsCsv, reportAsJson } from '../../analysis/report/report-data';
+import { profileLabel } from '../../analysis/wording/labels';
+import { caveats } from '../../analysis/wording/phrases';
+import { printable } from '../../base/text/escape';
+import { fieldsOf, requireField, FIELD_NAMES, type Field } from '../../model/profile/fields';
+import { parseCondition } from '../../model/query/filter';
+import { openLocal } from '../open-local';
+import { addProjectOptions, addQueryOptions, formatOption, listOf, type QueryFlags } from '../options';
+import { render } from '../render';
 import { examples } from '../terminal';
+
+interface ReportFlags extends QueryFlags {
+  fields?: (Field | 'all')[];
+  format: 'text' | 'json' | 'csv' | 'markdown' | 'html';
+}
+
+/** Carries out `heapline report` and returns what to print. */
+async function reportCommand(file: string, flags: ReportFlags): Promise<string> {
+  const { by, charge, sort, top, format } = flags;
+  const where = flags.where?.map(parseCondition);
+  const { view, profile } = await openLocal(file, flags);
+
+  if (format === 'html') {
+    const { renderFlameHtml } = await import('../../analysis/flame/html');
+    return renderFlameHtml(view, {
+      field: sort && requireField(profile, sort),
+      title: profileLabel(profile, file),
+      where,
+      charge,
+    });
+  }
+  const fields = flags.fields?.flatMap((field) => (field === 'all' ? fieldsOf(profile) : requireField(profile, field)));
+  const report = makeReport(view, { by, charge, where, sort, top });
+  if (format !== 'csv')
+    return render(format, { page: () => reportPage(report, fields), json: () => reportAsJson(report, fields) });
+  for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
+  return reportAsCsv(report, fields);
+}
 
 const EXAMPLES = examples(
   ['heapline report profile.heapline', 'the lines of your code that allocate the most bytes'],
@@ -24,7 +59,6 @@ export function register(program: Command): void {
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: ReportFlags) => {
-      const { reportCommand } = await import('../report-command');
       process.stdout.write(await reportCommand(file, flags));
     });
 }

@@ -1,8 +1,123 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { CONTROL_COMMANDS } from '../../live/control-commands';
-import { DEFAULT_LEAK_SETTINGS as DEFAULTS } from '../../live/leak-settings';
-import { examples } from '../terminal';
-import type { WatchFlags } from '../watch-command';
+import type { GrowthRule } from '../../analysis/leaks/growth';
+import { leakDetails, leaksOf, leakText, type Leak } from '../../analysis/leaks/leak';
+import { DEFAULT_LEAK_SETTINGS as DEFAULTS } from '../../analysis/leaks/leak-settings';
+import { renderSummary } from '../../analysis/report/summary';
+import { printable } from '../../base/text/escape';
+import { UserError } from '../../base/user-error';
+import { ProfileView } from '../../model/query/view';
+import { CONTROL_COMMANDS, type ControlCommand } from '../../protocol/control-commands';
+import { checkOutput, saveProfile } from '../../record/launch/output-file';
+import { checkPlatform, realFolder } from '../../record/launch/recorded-run';
+import type { Subject } from '../../record/launch/subject';
+import { attachToPort, attachToRun } from '../../record/live/attached-run';
+import { findRun, listRuns, noRunError, type FoundRun } from '../../record/live/running';
+import { Watcher } from '../../record/live/watcher';
+import { colorsFor, examples } from '../terminal';
+import { runCommand } from './run';
+
+interface WatchFlags extends GrowthRule {
+  interval: number;
+  pid?: number;
+  captureDir?: string;
+  port?: number;
+  retained?: boolean;
+  send?: ControlCommand;
+  output?: string;
+}
+
+const DEFAULT_OUTPUT = 'profile.heapline';
+
+/** Prints a leak when it is found, each time it has grown by half, and when it stops. */
+function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
+  const colors = colorsFor(stream);
+  const printed = new Map<string, number>();
+  const print = (text: string, paint: (text: string) => string = String) => stream.write(`${paint(printable(text))}\n`);
+  return (leaks) => {
+    for (const leak of leaks) {
+      const before = printed.get(leak.place.label);
+      if (before !== undefined && leak.gainedObjects < before * 1.5) continue;
+      printed.set(leak.place.label, leak.gainedObjects);
+      print(`${leak.place.label}: ${leakText(leak)}`, colors.yellow);
+      if (before === undefined) for (const { text } of leakDetails(leak)) print(`  ${text}`);
+    }
+    for (const label of printed.keys()) {
+      if (leaks.some(({ place }) => place.label === label)) continue;
+      printed.delete(label);
+      print(`${label}: No longer growing.`, colors.green);
+    }
+  };
+}
+
+function watch(recording: Pick<Subject, 'read' | 'send'>, flags: WatchFlags, stream: NodeJS.WriteStream): Watcher {
+  const print = leakPrinter(stream);
+  const reported = new Set<string>();
+  return new Watcher(recording, {
+    leaks: { threshold: flags.threshold, increases: flags.increases, intervalSeconds: flags.interval },
+    viewOf: (profile) => new ProfileView(profile),
+    onUpdate: (profile) => print(leaksOf(profile)),
+    onError(error) {
+      const message = printable((error as Error).message);
+      if (!reported.has(message)) process.stderr.write(`heapline: ${message}\n`);
+      reported.add(message);
+    },
+  });
+}
+
+function chooseRun({ pid, captureDir }: WatchFlags): FoundRun {
+  if (captureDir) return findRun(captureDir);
+  const runs = listRuns();
+  const chosen = runs.filter(({ manifest }) => pid === undefined || manifest.pid === pid);
+  if (chosen.length === 1) return chosen[0]!;
+  if (runs.length === 0) throw noRunError();
+  throw new UserError(
+    pid ? `No \`heapline run\` has the pid ${pid}.` : 'Several programs are being recorded.',
+    ['Choose one:', ...runs.map(({ manifest }) => `  --pid ${manifest.pid}  ${manifest.command.join(' ')}`)].join('\n'),
+  );
+}
+
+async function follow(subject: Subject, flags: WatchFlags, output?: string): Promise<void> {
+  const { threshold, increases, port } = flags;
+  process.once('SIGINT', subject.stop).once('SIGTERM', subject.stop);
+  const rule = port ? '' : ` for ${increases} increases of ${threshold} live objects`;
+  process.stderr.write(`heapline: Watching ${printable(subject.label)}${rule}. Ctrl-C leaves it running.\n`);
+  const watcher = watch(subject, flags, process.stdout);
+  await subject.ended;
+  await watcher.stop();
+  const profile = watcher.withLeaks(await subject.finish());
+  if (output) await saveProfile(output, profile);
+  process.stdout.write(`\n${renderSummary(profile, { color: colorsFor(process.stdout).isColorSupported })}`);
+  if (output) process.stderr.write(`heapline: Saved ${printable(output)}\n`);
+}
+
+/** Carries out `heapline watch` and returns its exit status. */
+async function watchCommand(command: string[], flags: WatchFlags): Promise<number> {
+  const { send, pid, port, captureDir, retained } = flags;
+  if (command.length > 0) {
+    if (send || pid || port)
+      throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
+    return runCommand(command, { output: flags.output ?? DEFAULT_OUTPUT, captureDir, retained, live: true }, (run) => {
+      const watcher = watch(run, flags, process.stderr);
+      return { stop: () => watcher.stop(), annotate: (profile) => watcher.withLeaks(profile) };
+    });
+  }
+  if (retained && !port)
+    throw new UserError('A run that has started cannot change what it measures.', 'Give --retained to `heapline run`.');
+  checkPlatform();
+  // No `heapline run` saves what comes through an inspector.
+  const output = flags.output ?? (port ? DEFAULT_OUTPUT : undefined);
+  if (output) checkOutput(output);
+  const subject = await (port
+    ? attachToPort(port, realFolder('.', 'root'), {}, { retained })
+    : attachToRun(chooseRun(flags)));
+  try {
+    await (send ? subject.send(send) : follow(subject, flags, output));
+    return 0;
+  } finally {
+    subject.stop();
+    await subject.dispose();
+  }
+}
 
 const EXAMPLES = examples(
   ['heapline watch', 'follow a `heapline run` that is going on in another terminal'],
@@ -49,7 +164,6 @@ export function register(program: Command): void {
     .passThroughOptions()
     .addHelpText('after', EXAMPLES)
     .action(async (command: string[], flags: WatchFlags) => {
-      const { watchCommand } = await import('../watch-command');
       process.exitCode = await watchCommand(command, flags);
     });
 }

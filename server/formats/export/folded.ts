@@ -1,8 +1,8 @@
-import { NONE } from '../../profile/model';
-import type { Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import { lineLabel } from '../../report/labels';
-import { printable } from '../../text/escape';
+import { lineLabel } from '../../analysis/wording/labels';
+import { printable } from '../../base/text/escape';
+import type { Field } from '../../model/profile/fields';
+import { NONE } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
 import { NO_FRAME, StackTree } from './stack-tree';
 
 /** One line a stack, as flamegraph.pl and inferno read them: `outer;inner 1234`. */

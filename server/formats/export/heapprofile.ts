@@ -1,9 +1,9 @@
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { NONE } from '../../profile/model';
-import type { Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import type { CallFrame } from '../../runtimes/node/sample-tree';
+import type { Field } from '../../model/profile/fields';
+import { NONE } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
+import type { CallFrame } from '../v8/sample-tree';
 import { StackTree } from './stack-tree';
 
 const ROOT: CallFrame = { functionName: '(root)', scriptId: '0', url: '', lineNumber: -1, columnNumber: -1 };

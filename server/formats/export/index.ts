@@ -1,10 +1,10 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
-import { fieldsOf, isAdditive, type Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import { UserError } from '../../user-error';
+import { UserError } from '../../base/user-error';
+import { fieldsOf, isAdditive, type Field } from '../../model/profile/fields';
+import type { ProfileView } from '../../model/query/view';
+import type { ExportFormat } from '../../protocol/export';
 import { foldedStacks } from './folded';
-import type { ExportFormat } from './formats';
 import { heapProfile } from './heapprofile';
 import { pprof } from './pprof';
 import { speedscope } from './speedscope';

@@ -1,6 +1,6 @@
 // Each sample spells out its whole stack, so a large profile holds a hundred million location ids. pprof-format takes
 // several times as long over them as writing the bytes here does.
-import { NONE, type Profile } from '../../profile/model';
+import { NONE, type Profile } from '../../model/profile/model';
 
 /** A label's key and value, as indexes into the string table. */
 export type Label = [key: number, text: number];

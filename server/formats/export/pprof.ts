@@ -1,9 +1,9 @@
 import { Profile as Pprof, StringTable } from 'pprof-format';
-import { NONE, UNKNOWN_CLASS } from '../../profile/model';
-import { columnOf, unitOf, type Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import { caveats } from '../../report/phrases';
-import { printable } from '../../text/escape';
+import { caveats } from '../../analysis/wording/phrases';
+import { printable } from '../../base/text/escape';
+import { columnOf, unitOf, type Field } from '../../model/profile/fields';
+import { NONE, UNKNOWN_CLASS } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
 import { pprofSamples, type Label } from './pprof-samples';
 import { functionName, NO_FRAME } from './stack-tree';
 

@@ -1,8 +1,8 @@
-import { NONE } from '../../profile/model';
-import { FIELDS, unitOf, type Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import { profileLabel } from '../../report/labels';
-import { qualified } from '../../report/phrases';
+import { profileLabel } from '../../analysis/wording/labels';
+import { qualified } from '../../analysis/wording/phrases';
+import { FIELDS, unitOf, type Field } from '../../model/profile/fields';
+import { NONE } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
 import { functionName, NO_FRAME, StackTree } from './stack-tree';
 
 /** Events, one pair a node, stay small where a list of whole stacks would grow with their depth. */

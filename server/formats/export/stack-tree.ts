@@ -1,7 +1,7 @@
-import { NONE, type Profile } from '../../profile/model';
-import { columnOf, type Field } from '../../query/fields';
-import type { ProfileView } from '../../query/view';
-import { lineLabel, shortFileName } from '../../report/labels';
+import { lineLabel, shortFileName } from '../../analysis/wording/labels';
+import { columnOf, type Field } from '../../model/profile/fields';
+import { NONE, type Profile } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
 
 /** What stands for the empty stack in formats that need a frame. */
 export const NO_FRAME = '(no frame)';

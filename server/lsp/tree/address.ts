@@ -1,9 +1,10 @@
 // A node's id spells out, in names rather than indexes, how to reach it. So the server remembers nothing between
 // requests, and an id still holds in the next update of a live profile.
-import { NONE } from '../../profile/model';
-import { groupFrames, placeOf, type Key, type PlaceKey } from '../../query/keys';
-import type { QueryRow } from '../../query/query';
-import type { ProfileView } from '../../query/view';
+import { NONE } from '../../model/profile/model';
+import type { Key } from '../../model/profile/vocabulary';
+import { groupFrames, placeOf, type PlaceKey } from '../../model/query/keys';
+import type { QueryRow } from '../../model/query/query';
+import type { ProfileView } from '../../model/query/view';
 
 export interface Address {
   /** The top-level row. */

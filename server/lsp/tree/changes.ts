@@ -1,11 +1,11 @@
-import { changeText, deltaOf, isSignificant } from '../../compare/change';
-import { Comparison, type ChangeRow } from '../../compare/comparison';
+import { changeText, isSignificant } from '../../analysis/compare/change';
+import { deltaOf, Comparison, type ChangeRow } from '../../analysis/compare/comparison';
+import { shortFileName } from '../../analysis/wording/labels';
+import { formatValue } from '../../analysis/wording/phrases';
+import { escapeMarkdown, printable } from '../../base/text/escape';
+import { FIELDS, valueOf } from '../../model/profile/fields';
+import { placeOf } from '../../model/query/keys';
 import type { TreeNode } from '../../protocol/tree';
-import { FIELDS, valueOf } from '../../query/fields';
-import { placeOf } from '../../query/keys';
-import { shortFileName } from '../../report/labels';
-import { formatValue } from '../../report/phrases';
-import { escapeMarkdown, printable } from '../../text/escape';
 import type { FeatureContext } from '../context';
 import { comparisonOf } from '../state';
 import type { StoredProfile } from '../store';

@@ -1,10 +1,11 @@
-import { NONE, UNKNOWN_CLASS } from '../../profile/model';
+import { caveats } from '../../analysis/wording/phrases';
+import { NONE, UNKNOWN_CLASS } from '../../model/profile/model';
+import type { Charge, Key } from '../../model/profile/vocabulary';
+import { RANK } from '../../model/query/charge';
+import { groupFrames, isPlaceKey } from '../../model/query/keys';
+import { query, type QueryResult, type QueryRow } from '../../model/query/query';
+import { Selection } from '../../model/query/selection';
 import type { TreeNode } from '../../protocol/tree';
-import { RANK, type Charge } from '../../query/charge';
-import { groupFrames, isPlaceKey, type Key } from '../../query/keys';
-import { query, type QueryResult, type QueryRow } from '../../query/query';
-import { Selection } from '../../query/selection';
-import { caveats } from '../../report/phrases';
 import type { FeatureContext } from '../context';
 import type { StoredProfile } from '../store';
 import { frameNamed, idOf, placeName, processName, rowName, type Address } from './address';

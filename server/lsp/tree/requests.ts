@@ -1,6 +1,7 @@
+import { UserError } from '../../base/user-error';
+import { KEYS } from '../../model/profile/vocabulary';
+import { groupFrames } from '../../model/query/keys';
 import { RevealRequest, TreeRequest, type RevealParams, type Revealed } from '../../protocol/tree';
-import { KEYS, groupFrames } from '../../query/keys';
-import { UserError } from '../../user-error';
 import type { FeatureContext } from '../context';
 import { addressOf } from './address';
 import { changeNodes } from './changes';

@@ -14,7 +14,7 @@ module Heapline
     end
   end
 
-  # Follows one count of live objects by the rule of server/live/growth.ts, which explains it. A test holds the two
+  # Follows one count of live objects by the rule of server/analysis/leaks/growth.ts, which explains it. A test holds the two
   # to the same answers.
   class Growth
     CONFIRMATIONS = 3

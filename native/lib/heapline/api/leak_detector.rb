@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Follows the live objects of every line and class, as server/live/leak-detector.ts does for `heapline watch`.
+  # Follows the live objects of every line and class, as server/analysis/leaks/leak-detector.ts does for `heapline watch`.
   # A series' key is a line's location, or a class's number. An ordinary sample neither walks the heap nor runs a GC.
   class LeakDetector
     RANKS = 4

@@ -106,7 +106,7 @@ module Heapline
       nil
     end
 
-    # The exact part of a hash of server/source/line-hash.ts: 32-bit FNV-1a, less the white space at the ends.
+    # The exact part of a hash of server/model/source/line-hash.ts: 32-bit FNV-1a, less the white space at the ends.
     def line_hash(line)
       hash = 0x811c9dc5
       line.strip.each_byte { |byte| hash = ((hash ^ byte) * 0x01000193) & 0xffffffff }

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module Heapline
-  # A file that frames point into. `rank` says how good a place it is for a charge, as in server/query/charge.ts.
+  # A file that frames point into. `rank` says how good a place it is for a charge, as in server/model/query/charge.ts.
   class SourceFile
     UNCHARGED = 0
     NO_SOURCE = 1
@@ -40,7 +40,7 @@ module Heapline
     end
   end
 
-  # Finds the file behind a frame's path, by the rules of server/runtimes/ruby/capture/file-resolver.ts.
+  # Finds the file behind a frame's path, by the rules of server/record/runtimes/ruby/capture/file-resolver.ts.
   class SourceFiles
     def self.real_path(path, base = nil)
       Text.path(File.realpath(path, base || "."))

@@ -1,0 +1,53 @@
+import * as vscode from 'vscode';
+import type { TreeNode } from '../../server/protocol/tree';
+import { changeColor, heatColor } from './heat';
+
+const ICONS: Record<TreeNode['kind'], string> = {
+  line: 'flame',
+  method: 'symbol-method',
+  file: 'symbol-file',
+  gem: 'package',
+  class: 'symbol-class',
+  process: 'server-process',
+  caller: 'call-incoming',
+  folder: 'list-tree',
+  more: 'ellipsis',
+  gain: 'arrow-down',
+  regression: 'arrow-up',
+  warning: 'warning',
+  note: 'info',
+};
+
+const STATES: Record<TreeNode['state'], vscode.TreeItemCollapsibleState> = {
+  leaf: vscode.TreeItemCollapsibleState.None,
+  collapsed: vscode.TreeItemCollapsibleState.Collapsed,
+  expanded: vscode.TreeItemCollapsibleState.Expanded,
+};
+
+export function treeItem(node: TreeNode): vscode.TreeItem {
+  const { id, kind, label, description, tooltip, position, subject } = node;
+  const item = new vscode.TreeItem(label, STATES[node.state]);
+  item.id = id;
+  item.description = description;
+  item.tooltip = tooltip ? new vscode.MarkdownString(tooltip) : undefined;
+  item.iconPath = new vscode.ThemeIcon(node.library && kind === 'line' ? 'library' : ICONS[kind], iconColor(node));
+  item.accessibilityInformation = { label: `${label}, ${description}` };
+  if ((kind === 'line' || kind === 'class') && subject) item.contextValue = 'retains';
+  if (position) {
+    // The arguments of an extension's own command expire with each refresh, so a click on a live tree could miss.
+    const selection = new vscode.Range(position.line, 0, position.line, 0);
+    const options: vscode.TextDocumentShowOptions = { selection, preserveFocus: true };
+    item.command = {
+      command: 'vscode.open',
+      title: 'Go to line',
+      arguments: [vscode.Uri.parse(position.uri), options],
+    };
+  }
+  return item;
+}
+
+function iconColor({ kind, heat }: TreeNode): vscode.ThemeColor | undefined {
+  if (kind === 'gain' || kind === 'regression') return changeColor(kind);
+  if (kind === 'warning') return new vscode.ThemeColor('list.warningForeground');
+  return heatColor(heat ?? 0);
+}

@@ -1,0 +1,96 @@
+import { existsSync } from 'node:fs';
+import * as vscode from 'vscode';
+import type { State } from '../../../server/protocol/profile';
+import type { FeatureContext } from '../../base/context';
+
+export interface RecentProfile {
+  path: string;
+  label: string;
+  totals: string;
+  /** ISO 8601. */
+  startedAt?: string;
+}
+
+const STORAGE_KEY = 'recentProfiles';
+const MAX_PROFILES = 15;
+const MAX_LABEL_LENGTH = 24;
+
+/** The workspace's last profiles, newest first, and the view that lists them. */
+export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
+  private profiles: RecentProfile[] = [];
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChangeTreeData = this.changed.event;
+
+  constructor(private readonly context: FeatureContext) {
+    this.store(context.extension.workspaceState.get(STORAGE_KEY, []));
+    context.own(
+      this.changed,
+      vscode.window.registerTreeDataProvider('heapline.profiles', this),
+      context.view.onDidChange((before) => {
+        const { profile, baseline } = context.view;
+        const isNew = profile?.id !== before.profile?.id || before.profile?.live;
+        if (isNew && profile?.path && !profile.live) {
+          const { path, label, text, run } = profile;
+          this.add({ path, label, totals: text, startedAt: run.startedAt });
+        } else if (marks(before) !== marks({ profile, baseline })) this.changed.fire();
+      }),
+    );
+  }
+
+  forget(path: string): void {
+    this.store(this.profiles.filter((it) => it.path !== path));
+  }
+
+  getChildren(): RecentProfile[] {
+    return this.profiles;
+  }
+
+  getTreeItem(recent: RecentProfile): vscode.TreeItem {
+    const { profile, baseline } = this.context.view;
+    const isBaseline = baseline?.path === recent.path;
+    const isShown = profile?.path === recent.path;
+    const item = new vscode.TreeItem(shortened(recent.label));
+    item.id = recent.path;
+    item.description = describe(recent);
+    item.tooltip = [recent.label, recent.totals, recent.path].join('\n');
+    item.iconPath = new vscode.ThemeIcon(
+      isBaseline && baseline.pinned ? 'pinned' : isShown ? 'eye' : isBaseline ? 'git-compare' : 'history',
+    );
+    item.contextValue = isBaseline && baseline.pinned ? 'baseline' : 'profile';
+    item.command = { command: 'heapline.openProfile', title: 'Open', arguments: [vscode.Uri.file(recent.path)] };
+    return item;
+  }
+
+  /** A profile that is listed keeps its place, so that the list holds still under a click. */
+  private add(recent: RecentProfile): void {
+    const isListed = this.profiles.some((it) => it.path === recent.path && it.startedAt === recent.startedAt);
+    const others = this.profiles.filter((it) => it.path !== recent.path);
+    this.store(isListed ? this.profiles : [recent, ...others]);
+  }
+
+  private store(profiles: RecentProfile[]): void {
+    this.profiles = profiles.filter(({ path }) => existsSync(path)).slice(0, MAX_PROFILES);
+    void this.context.extension.workspaceState.update(STORAGE_KEY, this.profiles);
+    this.context.setKey('heapline.hasRecentProfiles', this.profiles.length > 0);
+    this.changed.fire();
+  }
+}
+
+/** Leaves room for the time, which tells two runs of one command apart. */
+function shortened(label: string): string {
+  const command = label.replace(/^bundle exec /, '');
+  return command.length > MAX_LABEL_LENGTH ? `${command.slice(0, 9)}…${command.slice(10 - MAX_LABEL_LENGTH)}` : command;
+}
+
+/** All that the rows' icons depend on. */
+function marks({ profile, baseline }: Pick<State, 'profile' | 'baseline'>): string {
+  return JSON.stringify([profile?.path, baseline?.path, baseline?.pinned]);
+}
+
+export function describe({ startedAt, totals }: RecentProfile): string {
+  if (!startedAt) return totals;
+  const start = new Date(startedAt);
+  const isToday = start.toDateString() === new Date().toDateString();
+  const day = isToday ? {} : ({ month: 'short', day: 'numeric' } as const);
+  return `${start.toLocaleString(vscode.env.language, { ...day, hour: 'numeric', minute: '2-digit' })} · ${totals}`;
+}

@@ -1,0 +1,18 @@
+import * as vscode from 'vscode';
+import { PROFILE_TEST_COMMAND, type TestTarget } from '../../../server/protocol/test-lens';
+import type { FeatureContext } from '../../base/context';
+
+export function register(context: FeatureContext): void {
+  context.command(PROFILE_TEST_COMMAND, ({ uri, name, lines }: TestTarget) => {
+    const program = vscode.Uri.parse(uri, true).fsPath;
+    return vscode.commands.executeCommand('heapline.launch', {
+      type: 'heapline',
+      request: 'launch',
+      name: `Profile ${name.replace(/\s+/g, ' ')}`,
+      program,
+      // native/lib/heapline/test_body.rb resumes for the body of this test, and runs no other.
+      paused: true,
+      env: { HEAPLINE_TEST_BODY: `${program}:${lines}` },
+    });
+  });
+}

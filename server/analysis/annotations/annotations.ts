@@ -1,0 +1,60 @@
+import type { Field } from '../../model/profile/fields';
+import type { Figures } from '../../model/profile/metrics';
+import { isComplete } from '../../model/profile/model';
+import type { Charge } from '../../model/profile/vocabulary';
+import { linesOf } from '../../model/query/lines';
+import { zerosLike } from '../../model/query/tally';
+import type { ProfileView } from '../../model/query/view';
+import type { LineMap } from '../../model/source/follow';
+import type { Annotation } from '../../protocol/annotations';
+import { changeText, isSignificant } from '../compare/change';
+import { deltaOf, type Comparison } from '../compare/comparison';
+import { headline, heatOf, isNotable, qualified } from '../wording/phrases';
+
+export interface AnnotationOptions {
+  metric: Field;
+  charge: Charge;
+  thresholdPercent: number;
+  comparison?: Comparison;
+}
+
+export interface AnnotatedLine extends Annotation {
+  /** Absent on a stale line. */
+  figures?: Figures;
+}
+
+const STALE_TEXT = 'stale: changed since the run';
+
+/** What to show beside each line of a file as it is now. */
+export function annotate(view: ProfileView, file: number, lines: LineMap, options: AnnotationOptions): AnnotatedLine[] {
+  const { metric, charge, comparison } = options;
+  const { profile, totals } = view;
+  const share = options.thresholdPercent / 100;
+  const measured = new Map(linesOf(view, file, charge).map(({ line, figures }) => [line, figures]));
+  const baseline = comparison?.baselineLines(file, charge);
+
+  const changeAt = (line: number): Annotation['change'] => {
+    if (!comparison) return undefined;
+    const before = baseline?.get(line) ?? zerosLike(comparison.totals.before);
+    const change = { before, after: measured.get(line) ?? zerosLike(totals) };
+    if (!isSignificant(comparison, change, metric, share)) return undefined;
+    const doubt = isComplete(comparison.before.profile) ? '' : ' (incomplete baseline)';
+    const text = changeText(comparison, change, metric) + doubt;
+    return { text, direction: deltaOf(change, metric)! < 0 ? 'gain' : 'regression' };
+  };
+
+  const annotations: AnnotatedLine[] = [];
+  for (const recorded of new Set([...measured.keys(), ...(baseline?.keys() ?? [])])) {
+    const figures = measured.get(recorded) ?? zerosLike(totals);
+    const [now, change] = [lines.follow(recorded), changeAt(recorded)];
+    const isShown = change || (measured.has(recorded) && isNotable(profile, figures, totals, metric, share));
+    if (!now || !isShown) continue;
+    const text = qualified(profile, headline(profile, figures, metric), true);
+    annotations.push(
+      now.stale
+        ? { line: now.line - 1, text: STALE_TEXT, heat: 0, stale: true }
+        : { line: now.line - 1, text, heat: heatOf(figures, totals, metric), stale: false, change, figures },
+    );
+  }
+  return annotations.sort((a, b) => a.line - b.line);
+}

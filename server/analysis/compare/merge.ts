@@ -1,0 +1,138 @@
+import path from 'node:path';
+import { UserError } from '../../base/user-error';
+import { ProfileBuilder } from '../../model/profile/builder';
+import { mergeMalloc } from '../../model/profile/malloc-section';
+import { METRIC_NAMES, type Figures, type Metric } from '../../model/profile/metrics';
+import { NONE, type Profile, type RunInfo, type SourceFile } from '../../model/profile/model';
+import { pathBelow } from '../../model/query/own-code';
+import { firstDifference } from '../../model/source/line-hash';
+import { mergeHeaps } from '../heap/merge';
+import { leaksOf, withPaths } from '../leaks/leak';
+import { mergeTimelines } from '../timeline/section';
+
+export interface NamedProfile {
+  /** For messages. */
+  name: string;
+  profile: Profile;
+}
+
+const SECTIONS = ['timeline', 'malloc', 'heap', 'leaks'];
+
+/** A metric that some lack would count as zero for them, so only the shared ones are kept. */
+function sharedMetrics(parts: NamedProfile[]): { shared: Metric[]; dropped: Metric[] } {
+  const has = (metric: Metric) => parts.filter(({ profile }) => profile.rows.figures[metric]).length;
+  const shared = METRIC_NAMES.filter((metric) => has(metric) === parts.length);
+  if (shared.length === 0)
+    throw new UserError('The profiles have no metric in common.', 'Merge profiles that were recorded in the same way.');
+  return { shared, dropped: METRIC_NAMES.filter((metric) => has(metric) > 0 && !shared.includes(metric)) };
+}
+
+/** Keeps what all the runs agree on. */
+function mergeRuns(parts: NamedProfile[]): RunInfo {
+  const runs = parts.map(({ profile }) => profile.run);
+  const first = runs[0]!;
+  const odd = parts.find(
+    ({ profile: { run } }) => run.runtime !== first.runtime || run.granularity !== first.granularity,
+  );
+  if (odd) {
+    throw new UserError(
+      `${odd.name} and ${parts[0]!.name} are of different runtimes, or place their figures differently.`,
+      'Merge profiles that were recorded in the same way.',
+    );
+  }
+  const agreed = <K extends keyof RunInfo>(key: K) =>
+    runs.every((run) => JSON.stringify(run[key]) === JSON.stringify(first[key])) ? first[key] : undefined;
+  const intervals = runs.map((run) => run.samplingIntervalBytes ?? 0);
+  return {
+    runtime: first.runtime,
+    granularity: first.granularity,
+    producer: agreed('producer') ?? 'heapline',
+    precision: agreed('precision') ?? 'estimate',
+    samplingIntervalBytes: intervals.every(Boolean) ? Math.max(...intervals) : undefined,
+    root: runs.find(({ root }) => root)?.root ?? '',
+    command: agreed('command') ?? [],
+    cwd: agreed('cwd'),
+    startedAt: runs.flatMap(({ startedAt }) => startedAt ?? []).sort()[0],
+    exitStatus: runs.find(({ exitStatus }) => exitStatus)?.exitStatus ?? agreed('exitStatus'),
+    options: agreed('options'),
+  };
+}
+
+function firstDifferenceOf({ lineHashes: a }: SourceFile, { lineHashes: b }: SourceFile): number | undefined {
+  return a && b && (firstDifference(a, b) ?? firstDifference(b, a));
+}
+
+/** One file as two runs saw it. From the first line on which they differ, a line number means two things. */
+function mergeFile(known: SourceFile | undefined, file: SourceFile): SourceFile {
+  if (!known) return file;
+  const differs = firstDifferenceOf(known, file);
+  const unsure = Math.min(known.unsureFromLine ?? Infinity, file.unsureFromLine ?? Infinity, differs ?? Infinity);
+  return { ...file, ...known, ...(unsure < Infinity && { unsureFromLine: unsure }) };
+}
+
+/** Joins profiles from several hosts or CI shards, each under its own root, into one under the first root. */
+export function mergeProfiles(parts: NamedProfile[]): Profile {
+  const run = mergeRuns(parts);
+  const { shared, dropped } = sharedMetrics(parts);
+  const builder = new ProfileBuilder(shared);
+  const note = (code: string, message: string) => builder.warn({ code, message, incomplete: false });
+  if (dropped.length > 0)
+    note('metrics-dropped', `Some of the merged profiles lack ${dropped.join(', ')}, so the merge does too.`);
+  const unknown = parts
+    .flatMap(({ profile }) => Object.keys(profile.sections))
+    .filter((name) => !SECTIONS.includes(name));
+  if (unknown.length > 0)
+    note(
+      'sections-dropped',
+      `This release cannot merge the sections ${[...new Set(unknown)].join(', ')}, and left them out.`,
+    );
+
+  const pathIn = ({ run: { root } }: Profile, file: string) => {
+    const below = pathBelow(root, file);
+    return below ? path.join(run.root, below) : file;
+  };
+  const files = new Map<string, SourceFile>();
+  for (const { profile } of parts) {
+    for (const file of profile.files) {
+      const rebased = { ...file, path: pathIn(profile, file.path) };
+      const known = files.get(rebased.path);
+      if (known && firstDifferenceOf(known, file))
+        note('sources-differ', 'The merged profiles are of different versions of the source, so some lines are stale.');
+      files.set(rebased.path, mergeFile(known, rebased));
+    }
+  }
+
+  const renumbered = parts.map(({ name, profile }) => {
+    const { stacks, rows } = profile;
+    for (const warning of profile.warnings)
+      builder.warn(
+        warning.incomplete ? { ...warning, message: `${path.basename(name)}: ${warning.message}` } : warning,
+      );
+    const processIndexes = profile.processes.map((info) => builder.process(info));
+    const fileIndexes = profile.files.map((file) => builder.file(files.get(pathIn(profile, file.path))!));
+    const frames = profile.frames.map((frame) => builder.frame({ ...frame, file: fileIndexes[frame.file] ?? NONE }));
+    const classes = profile.classes.map((klass) => builder.class(klass));
+    const nodes = new Int32Array(stacks.parent.length);
+    const nodeOf = (stack: number) => (stack === NONE ? NONE : nodes[stack]!);
+    stacks.parent.forEach(
+      (parent, node) => (nodes[node] = builder.stack(nodeOf(parent), frames[stacks.frame[node]!]!)),
+    );
+    const figures: Figures = {};
+    rows.stack.forEach((stack, row) => {
+      for (const metric of shared) figures[metric] = rows.figures[metric]![row];
+      builder.add(processIndexes[rows.process[row]!]!, nodeOf(stack), classes[rows.class[row]!]!, figures);
+    });
+    return { profile, processIndexes, nodeOf };
+  });
+
+  const leaks = parts.flatMap(({ profile }) =>
+    leaksOf(profile).map((leak) => withPaths(leak, (file) => pathIn(profile, file))),
+  );
+  const sections = {
+    timeline: mergeTimelines(renumbered),
+    malloc: mergeMalloc(renumbered),
+    heap: mergeHeaps(renumbered),
+    leaks: leaks.length > 0 ? leaks : undefined,
+  };
+  return builder.build(run, Object.fromEntries(Object.entries(sections).filter(([, section]) => section)));
+}

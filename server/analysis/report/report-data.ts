@@ -1,0 +1,34 @@
+import { fieldsOf, type Field } from '../../model/profile/fields';
+import { unchargedOf } from '../../model/profile/malloc-section';
+import { gcSummary } from '../timeline/summary';
+import { figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
+import type { Report } from './report';
+
+export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: Report, fields?: Field[]): object {
+  const { profile } = view;
+  const shown = fields ?? fieldsOf(profile);
+  const gc = gcSummary(profile);
+  return {
+    ...trustRecord(view),
+    warnings: profile.warnings.map(({ message }) => message),
+    warningCodes: profile.warnings.map(({ code }) => code),
+    run: profile.run,
+    gc: gc && { share: gc.share, timeMs: gc.timeMs, minorCount: gc.minorCount, majorCount: gc.majorCount },
+    malloc: unchargedOf(profile),
+    charge: request.charge,
+    totals: figureRecord(view.totals, shown),
+    filteredTotals: filteredTotals && figureRecord(filteredTotals, shown),
+    rowCount,
+    rows: rows.map((row) => ({ ...keyRecord(view, row, request.by), ...figureRecord(row.figures, shown) })),
+  };
+}
+
+/** CSV has no place for a footnote, so each row says how far to trust it. */
+export function reportAsCsv({ view, request, rows }: Report, fields: Field[] = fieldsOf(view.profile)): string {
+  const trust = trustRecord(view);
+  return recordsAsCsv(
+    rows.map((row) => keyRecord(view, row, request.by)),
+    rows.map((row) => ({ ...figureRecord(row.figures, fields), ...trust })),
+    [...fields, ...Object.keys(trust)],
+  );
+}

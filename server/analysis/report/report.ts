@@ -1,0 +1,108 @@
+import { formatInteger, formatShare } from '../../base/text/numbers';
+import {
+  FIELDS,
+  fieldsOf,
+  isAdditive,
+  leadingField,
+  requireField,
+  valueOf,
+  type Field,
+} from '../../model/profile/fields';
+import { mallocNotes } from '../../model/profile/malloc-section';
+import type { Figures } from '../../model/profile/metrics';
+import { isComplete, type Profile } from '../../model/profile/model';
+import type { Key } from '../../model/profile/vocabulary';
+import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
+import type { ProfileView } from '../../model/query/view';
+import { gcSummary } from '../timeline/summary';
+import { keyLabel } from '../wording/labels';
+import { HEAT_TONES, type Block, type Page } from '../wording/page';
+import { caveats, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
+import type { Column } from '../wording/table';
+
+const USUAL_FIELDS: Field[] = [
+  'bytes',
+  'objects',
+  'retainedBytes',
+  'retainedObjects',
+  'mallocBytes',
+  'mallocCalls',
+  'mallocLiveBytes',
+];
+
+/** A query with its answer. */
+export interface Report extends QueryResult {
+  view: ProfileView;
+  request: Query;
+  sort: Field;
+  /** Of all that passes the filters; absent where there are none. */
+  filteredTotals?: Figures;
+}
+
+export function makeReport(view: ProfileView, request: Query): Report {
+  const sort = request.sort ? requireField(view.profile, request.sort) : leadingField(view.profile);
+  const filteredTotals = request.where?.length ? queryTotals(view, request) : undefined;
+  return { view, request, sort, filteredTotals, ...query(view, request) };
+}
+
+export function keyColumns({ run }: Profile, by: readonly Key[]): Column[] {
+  const headingOf = (key: Key) =>
+    key === 'line' && run.granularity === 'function' ? 'Function at' : key[0]!.toUpperCase() + key.slice(1);
+  return by.map((key) => ({ heading: headingOf(key), kind: 'name' }));
+}
+
+export function caveatBlocks(profile: Profile): Block[] {
+  return caveats(profile).map((text) => ({ text, tone: isComplete(profile) ? 'quiet' : 'warm' }));
+}
+
+/** The totals, and the time in GC if it was recorded. */
+export function totalsBlocks({ profile, totals }: ProfileView): Block[] {
+  const processes = profile.processes.length > 1 ? ` in ${profile.processes.length} processes` : '';
+  const gc = gcSummary(profile);
+  return [
+    { text: qualified(profile, `Total: ${headline(profile, totals)}${processes}`), tone: 'title' },
+    ...(gc ? [{ text: gc.text, tone: 'quiet' as const }] : []),
+    ...mallocNotes(profile).map((text) => ({ text, tone: 'quiet' as const })),
+  ];
+}
+
+/** The rows as a table; no block if there are none. The share follows the field that ranks them. */
+export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?: Field[]): Block[] {
+  const { profile, totals } = view;
+  const fields = wanted ?? fieldsOf(profile).filter((field) => field === sort || USUAL_FIELDS.includes(field));
+  const withShare = (field: Field, own: string, share: string) =>
+    field === sort && isAdditive(sort) ? [own, share] : [own];
+  const headings = fields.flatMap((field) => withShare(field, FIELDS[field].heading, 'Share'));
+  const table: Block = {
+    columns: [...headings.map((heading): Column => ({ heading, kind: 'figure' })), ...keyColumns(profile, by)],
+    rows: rows.map((row) => [
+      ...fields.flatMap((field) =>
+        withShare(
+          field,
+          formatValue(profile, field, valueOf(row.figures, field)),
+          formatShare(shareOf(row.figures, totals, field) ?? 0),
+        ),
+      ),
+      ...by.map((key) => keyLabel(view, row, key)),
+    ]),
+    tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, totals, sort)]),
+  };
+  return rows.length > 0 ? [table] : [];
+}
+
+export function cutBlocks(shown: number, count: number): Block[] {
+  const text = `The top ${formatInteger(shown)} of ${formatInteger(count)} rows; --top 0 shows all.`;
+  return shown < count ? [{ text, tone: 'quiet' }] : [];
+}
+
+export function reportPage(report: Report, fields?: Field[]): Page {
+  const { view, rows, rowCount, filteredTotals } = report;
+  const filtered =
+    filteredTotals &&
+    (rowCount > 0 ? `Filtered: ${headline(view.profile, filteredTotals)}` : 'Nothing matches the filters.');
+  return [
+    [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],
+    rowBlocks(report, fields),
+    [...cutBlocks(rows.length, rowCount), ...caveatBlocks(view.profile)],
+  ];
+}

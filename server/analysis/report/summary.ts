@@ -1,0 +1,25 @@
+import picocolors from 'picocolors';
+import type { Profile } from '../../model/profile/model';
+import { ProfileView } from '../../model/query/view';
+import { pageAsText } from '../wording/page';
+import { headlineFields } from '../wording/phrases';
+import { caveatBlocks, makeReport, rowBlocks, totalsBlocks } from './report';
+
+const TOP_LINES = 5;
+const NEVER_RESUMED =
+  'The run started paused, and recorded nothing. Resume it with `heapline watch --send resume`, or Heapline.start in Ruby.';
+
+/** What `run` prints at the end: the totals, the top lines and the warnings. It ends with a newline. */
+export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
+  const view = new ProfileView(profile);
+  const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
+  const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
+  // A line may ask much of malloc and make few objects.
+  if (profile.rows.figures.mallocBytes && report.sort !== 'mallocBytes') {
+    const byMalloc = makeReport(view, { ...report.request, sort: 'mallocBytes' });
+    page.push(rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
+  }
+  if (profile.run.options?.paused && profile.rows.stack.length === 0) page.at(-1)!.push({ text: NEVER_RESUMED });
+  page.at(-1)!.push(...caveatBlocks(profile));
+  return pageAsText(page, picocolors.createColors(color));
+}

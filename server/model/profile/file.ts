@@ -1,0 +1,77 @@
+import { MAX_TEXT_BYTES, readTextFile } from '../../base/decode';
+import { UserError } from '../../base/user-error';
+import { writeFileAtomically } from '../../base/write-file';
+import { gzipped, jsonOfColumns } from './encode';
+import type { Profile } from './model';
+
+const FORMAT_NAME = 'heapline';
+const FORMAT_VERSION = 1;
+
+const RECORD_AGAIN = 'Copy it again, or record a new profile with `heapline run`.';
+const NAMES_OUR_FORMAT = /"format"\s*:\s*"heapline"/;
+
+/** Whether decoded text, or just its start, is meant to be a Heapline profile. */
+export function looksLikeProfile(text: string): boolean {
+  return /^\s*\{/.test(text) && NAMES_OUR_FORMAT.test(text);
+}
+
+/** Checks decoded text, and throws a UserError that names the file and the cause. */
+export async function parseProfile(text: string, name: string): Promise<Profile> {
+  if (!/\S/.test(text)) throw new UserError(`${name} is empty.`, RECORD_AGAIN);
+  const foreign = new UserError(`${name} is not a Heapline profile.`, 'Record one with `heapline run`.');
+  if (!looksLikeProfile(text)) throw foreign;
+
+  let json: { format?: unknown; version?: unknown };
+  try {
+    json = JSON.parse(text);
+  } catch {
+    throw new UserError(`${name} is truncated or corrupt: it is not valid JSON.`, RECORD_AGAIN);
+  }
+  if (json.format !== FORMAT_NAME) throw foreign;
+  if (typeof json.version === 'number' && json.version > FORMAT_VERSION) {
+    throw new UserError(
+      `${name} has format version ${json.version}, and this Heapline reads up to version ${FORMAT_VERSION}.`,
+      'Update Heapline.',
+    );
+  }
+
+  // Imported late: `run` only writes, and would pay for loading zod.
+  const { checkProfile, Corruption } = await import('./check');
+  try {
+    return checkProfile(json);
+  } catch (error) {
+    throw error instanceof Corruption ? new UserError(`${name} is corrupt: ${error.message}.`, RECORD_AGAIN) : error;
+  }
+}
+
+export async function readProfile(path: string): Promise<Profile> {
+  return parseProfile(await readTextFile(path), path);
+}
+
+function* jsonOf({ stacks, rows, ...tables }: Profile): Generator<string | Buffer> {
+  yield JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...tables }).slice(0, -1);
+  yield ',"stacks":';
+  yield* jsonOfColumns(stacks);
+  yield ',"rows":';
+  yield* jsonOfColumns(rows);
+  yield '}\n';
+}
+
+function* withinLimit(pieces: Iterable<string | Buffer>, path: string): Generator<string | Buffer> {
+  let sizeBytes = 0;
+  for (const piece of pieces) {
+    sizeBytes += Buffer.byteLength(piece);
+    if (sizeBytes > MAX_TEXT_BYTES) {
+      throw new UserError(
+        `The profile for ${path} holds more than ${MAX_TEXT_BYTES / 2 ** 20} MiB, the most that Heapline reads.`,
+        'Record a smaller part of the program.',
+      );
+    }
+    yield piece;
+  }
+}
+
+/** Atomic: a failure leaves the previous file as it was. */
+export async function writeProfile(path: string, profile: Profile): Promise<void> {
+  await writeFileAtomically(path, gzipped(withinLimit(jsonOf(profile), path)));
+}

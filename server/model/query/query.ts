@@ -1,0 +1,92 @@
+import { columnOf, leadingField, type Field } from '../profile/fields';
+import type { Figures } from '../profile/metrics';
+import { NONE } from '../profile/model';
+import { PairTable } from '../profile/pair-table';
+import type { Charge, Key } from '../profile/vocabulary';
+import { aggregate, type RowGroups } from './aggregate';
+import { frameFilter, rowFilter, type Condition } from './filter';
+import { groupFrames, isPlaceKey } from './keys';
+import { zerosLike } from './tally';
+import type { ProfileView } from './view';
+
+export interface Query {
+  by: readonly Key[];
+  charge: Charge;
+  where?: readonly Condition[];
+  /** A further test of the frame that takes the charge; it is given NONE for the empty stack. */
+  frames?: (frame: number) => boolean;
+  /** Largest first. By default, the profile's leading field. */
+  sort?: Field;
+  /** 0, the default, is all rows. */
+  top?: number;
+}
+
+export interface QueryRow {
+  /** One of the row's frames, to give to `placeOf`. Only what the query's keys fix holds for the whole row. */
+  frame: number;
+  /** An index into the profile's classes; NONE unless that is a key. */
+  class: number;
+  /** An index into the profile's processes; NONE unless that is a key. */
+  process: number;
+  figures: Figures;
+}
+
+export interface QueryResult {
+  rows: QueryRow[];
+  /** How many rows there were before `top` cut them. */
+  rowCount: number;
+}
+
+function groupRows({ profile }: ProfileView, by: readonly Key[], where: readonly Condition[]) {
+  if (by.every(isPlaceKey) && where.every(({ key }) => isPlaceKey(key))) return undefined;
+  const passes = rowFilter(profile, where);
+  const [byClass, byProcess] = [by.includes('class'), by.includes('process')];
+  const pairs = new PairTable();
+  const groupOf = profile.rows.class.map((klass, row) => {
+    const process = profile.rows.process[row]!;
+    if (!passes.classes[klass] || !passes.processes[process]) return NONE;
+    return pairs.intern(byClass ? klass : NONE, byProcess ? process : NONE);
+  });
+  const [classes, processes] = pairs.columns();
+  return { groupOf, count: pairs.size, classes, processes } satisfies RowGroups & Record<string, unknown>;
+}
+
+/** Groups, filters and ranks a profile's figures. Rows in which every figure is zero are left out. */
+export function query(view: ProfileView, request: Query): QueryResult {
+  const { by, where = [], top = 0 } = request;
+  const places = groupFrames(view, by.filter(isPlaceKey));
+  const tests = [frameFilter(view, where), request.frames].filter((test) => test !== undefined);
+  const groupOf = places.groupOf.map((group, at) => (tests.every((test) => test(at - 1)) ? group : NONE));
+  const rows = groupRows(view, by, where);
+
+  const placeKeys = [...by, ...where.map(({ key }) => key)].filter(isPlaceKey);
+  const everyFrame = placeKeys.length > 0 && placeKeys.every((key) => key === 'method');
+  // With no frames to tell apart, all charges agree, and `self` is the cheapest.
+  const charge = placeKeys.length > 0 || request.frames ? request.charge : 'self';
+  const cells = aggregate(view, { charge, frames: { groupOf, count: places.count }, rows, everyFrame });
+
+  const columns = Object.values(cells.tally.columns);
+  const sortBy = columnOf(cells.tally.columns, leadingField(view.profile, request.sort));
+  const thenBy = columnOf(cells.tally.columns, leadingField(view.profile));
+  const ranked = cells.frameGroup
+    .map((_, cell) => cell)
+    .filter((cell) => columns.some((column) => column[cell]! > 0))
+    .sort(
+      (a, b) => sortBy(b) - sortBy(a) || thenBy(b) - thenBy(a) || cells.frameGroup[a]! - cells.frameGroup[b]! || a - b,
+    );
+
+  return {
+    rowCount: ranked.length,
+    rows: Array.from(top > 0 ? ranked.subarray(0, top) : ranked, (cell) => ({
+      frame: places.sampleFrames[cells.frameGroup[cell]!]!,
+      class: rows?.classes[cells.rowGroup[cell]!] ?? NONE,
+      process: rows?.processes[cells.rowGroup[cell]!] ?? NONE,
+      figures: cells.tally.figuresAt(cell),
+    })),
+  };
+}
+
+/** The figures of everything that passes the filters, each allocation once. */
+export function queryTotals(view: ProfileView, filters: Pick<Query, 'charge' | 'where' | 'frames'>): Figures {
+  return query(view, { ...filters, by: [] }).rows[0]?.figures ?? zerosLike(view.totals);
+}

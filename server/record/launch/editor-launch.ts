@@ -1,0 +1,59 @@
+import { quote } from 'shell-quote';
+import { checkExecutable } from '../../base/executable';
+import type { RunParams } from '../../protocol/launch';
+import { checkLaunch } from './configuration';
+import { FatalFault } from './fatal-fault';
+import { runHosted } from './hosted';
+import { runPiped } from './piped';
+import { planLaunch } from './plan';
+import { ProcessTree } from './process-tree';
+import { checkPlatform, RecordedRun } from './recorded-run';
+import type { Requester, Subject } from './subject';
+
+/** Starts the program of a launch configuration. */
+export async function launch(params: RunParams, output: string, { emit, log, signal }: Requester): Promise<Subject> {
+  checkPlatform();
+  const { folder, ruby = {}, malloc } = params;
+  const configuration = checkLaunch(params.configuration);
+  const inTerminal = configuration.console === 'integratedTerminal';
+  const plan = await planLaunch(configuration, { folder, env: process.env, ruby, malloc, log });
+  const executable = checkExecutable(plan.command[0]!, plan.cwd, plan.env);
+  // Ruby holds back what it writes to a pipe.
+  if (!inTerminal) plan.env.HEAPLINE_SYNC_STDOUT = '1';
+
+  const fatal = new FatalFault();
+  const run = await RecordedRun.prepare({
+    ...plan,
+    root: folder,
+    output,
+    onProgress: (message) => emit({ kind: 'progress', message }),
+    onFatal: (error) => fatal.raise(error),
+  });
+  try {
+    await fatal.check();
+    signal.throwIfAborted();
+    log(`Running ${quote(plan.command)} in ${plan.cwd}, with ${executable}`);
+    const program = inTerminal
+      ? await runHosted(run.invocation, run.captureDir, emit, signal)
+      : runPiped(run.invocation, emit);
+    const tree = program.pid ? (fatal.tree = new ProcessTree(program.pid, run.captureDir)) : undefined;
+    let ending: Promise<void> | undefined;
+    return {
+      label: plan.command.join(' '),
+      startsPaused: plan.options.paused ?? false,
+      read: (how) => run.read(how),
+      send: (command) => run.send(command),
+      stop: () => void (ending = tree?.end()),
+      // Workers write their last figures after their parent has gone.
+      ended: program.exited.then(() => ending),
+      async finish() {
+        await fatal.check();
+        return run.finish(await program.exited);
+      },
+      dispose: () => run.dispose(),
+    };
+  } catch (error) {
+    await run.dispose();
+    throw error;
+  }
+}

@@ -1,0 +1,67 @@
+import { copyFileSync, mkdtempSync, rmdirSync, statSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { UserError } from '../../base/user-error';
+import { readProfile, writeProfile } from '../../model/profile/file';
+import type { Profile } from '../../model/profile/model';
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'its folder does not exist',
+  ENOTDIR: 'part of its path is not a folder',
+  EACCES: 'you may not write to its folder',
+  EPERM: 'you may not write to its folder',
+  EROFS: 'its file system is read-only',
+  ENOSPC: 'the disk is full',
+  ENAMETOOLONG: 'its name is too long',
+};
+
+/** Throws unless a profile can be saved as `file`. Leaves what is there untouched. */
+export function checkOutput(file: string): void {
+  let cause: string | undefined;
+  try {
+    const existing = statSync(file, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) cause = existing.isDirectory() ? 'it is a folder' : 'it is not a regular file';
+    // As when the name after -o was forgotten.
+    else if (existing && /\.(rb|rake|ru|[cm]?[jt]s)$/.test(file)) cause = 'it would replace a source file';
+    // Saving renames a new file into place, so it is the folder that must be writable.
+    else rmdirSync(mkdtempSync(path.join(path.dirname(file), '.heapline-')));
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    cause = CAUSES[code] ?? message;
+  }
+  if (cause) throw new UserError(`Cannot write the profile ${file}: ${cause}.`, 'Choose another file with -o.');
+}
+
+/** A status from 128 up is a signal, which is how a server's run normally ends. */
+function hasFailed({ run: { exitStatus = 0 } }: Profile): boolean {
+  return exitStatus > 0 && exitStatus < 128;
+}
+
+/** If a failed run is about to replace the profile of a good one, copies that aside and returns the copy's path. */
+async function keepPrevious(file: string, next: Profile): Promise<string | undefined> {
+  if (!hasFailed(next)) return undefined;
+  const previous = await readProfile(file).catch(() => undefined);
+  if (!previous || hasFailed(previous)) return undefined;
+  const copy = `${file.replace(/\.heapline$/, '')}.previous.heapline`;
+  copyFileSync(file, copy);
+  return copy;
+}
+
+/** Saves the profile, and returns where the previous one was kept, if it was. A run is not lost to a late failure. */
+export async function saveProfile(file: string, profile: Profile): Promise<string | undefined> {
+  try {
+    const previous = await keepPrevious(file, profile);
+    await writeProfile(file, profile);
+    return previous;
+  } catch (error) {
+    const problem = error instanceof UserError ? error.problem : `Cannot write ${file}: ${(error as Error).message}.`;
+    let rescue: string;
+    try {
+      rescue = path.join(mkdtempSync(path.join(os.tmpdir(), 'heapline-saved-')), path.basename(file));
+      await writeProfile(rescue, profile);
+    } catch {
+      throw error instanceof UserError ? error : new UserError(problem, 'Free some disk space and run again.');
+    }
+    throw new UserError(problem, `The profile was saved as ${rescue} instead.`);
+  }
+}

@@ -1,0 +1,124 @@
+import { realpathSync, statSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { UserError } from '../../base/user-error';
+import type { Profile } from '../../model/profile/model';
+import { Fingerprinter } from '../../model/source/fingerprint';
+import { realPath } from '../../model/source/path-map';
+import type {
+  PreparedRecording,
+  ReadOptions,
+  Recording,
+  RecordingCommand,
+  RecordingRequest,
+  Runtime,
+} from '../runtimes/runtime';
+import { CaptureFolder, type RunManifest } from './capture-folder';
+import { guessRuntime, loadRuntime } from './choose-runtime';
+import type { Invocation } from './foreground';
+import { checkOutput } from './output-file';
+
+export interface RunRequest extends Omit<RecordingRequest, 'captureDir'> {
+  runtime?: Runtime['id'];
+  /** Where the profile will be saved. It is checked now, before the program runs. */
+  output: string;
+  /** The folder in which to make the capture folder. */
+  captureParent?: string;
+}
+
+export function checkPlatform(): void {
+  if (process.platform !== 'win32') return;
+  throw new UserError(
+    'Heapline cannot record on Windows itself.',
+    'Run it inside WSL; in VS Code, open the folder with the WSL extension.',
+  );
+}
+
+/** The folder's path without symlinks. `role` names it in the error. */
+export function realFolder(folder: string, role: string): string {
+  try {
+    if (statSync(folder).isDirectory()) return realpathSync(folder);
+  } catch {
+    // Reported below.
+  }
+  throw new UserError(`The ${role} ${folder} is not a folder.`, 'Check the path.');
+}
+
+/** The settings that change a run's figures, so that a comparison can show how two runs differed. */
+function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: RunRequest): RunManifest['options'] {
+  const tuning = Object.entries(env).filter(([name]) => name.startsWith('RUBY_GC_'));
+  const all = [
+    ...Object.entries({ malloc, paused, disableGc, retained, testBody: env.HEAPLINE_TEST_BODY }),
+    ...tuning.sort(),
+  ];
+  return Object.fromEntries(all.filter((entry): entry is [string, string | true] => Boolean(entry[1])));
+}
+
+/** One command under a runtime's recorder. The caller starts `invocation` in whichever way suits its console. */
+export class RecordedRun implements Recording {
+  readonly invocation: Invocation;
+  private readonly prints = new Fingerprinter();
+  private readonly startedMs = Date.now();
+  /** Loading a Ruby file allocates, so it shows in the next read, unless it was sampled or recording was paused. */
+  private seesEveryLoad: boolean;
+
+  static async prepare(request: RunRequest): Promise<RecordedRun> {
+    const root = realFolder(request.root, 'root');
+    checkOutput(request.output);
+    const runtime = await loadRuntime(request.runtime ?? guessRuntime(request.command));
+    const folder = new CaptureFolder(request.captureParent);
+    try {
+      const recording = await runtime.prepare({ ...request, root, captureDir: folder.path });
+      const { command, cwd, output } = request;
+      const run = { runtime: runtime.id, root, command, cwd, output, options: optionsOf(request) };
+      const manifest = { ...run, startedAt: new Date().toISOString(), pid: process.pid, host: os.hostname() };
+      folder.announce(manifest);
+      return new RecordedRun(recording, folder, manifest);
+    } catch (error) {
+      folder.remove();
+      throw error;
+    }
+  }
+
+  private constructor(
+    private readonly recording: PreparedRecording,
+    private readonly folder: CaptureFolder,
+    readonly manifest: RunManifest,
+  ) {
+    const { command, cwd } = manifest;
+    this.invocation = { command, cwd, env: recording.env };
+    this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
+    const scripts = command.filter((word) => /\.(rb|ru|rake|[cm]?[jt]s)$/.test(word)).slice(0, 20);
+    for (const script of scripts) this.prints.remember(realPath(path.resolve(cwd, script)));
+  }
+
+  get captureDir(): string {
+    return this.folder.path;
+  }
+
+  read(how?: ReadOptions): Promise<Profile> {
+    return this.describe(() => this.recording.read(how));
+  }
+
+  send(command: RecordingCommand): Promise<void> {
+    if (command === 'pause' || command === 'reset') this.seesEveryLoad = false;
+    return this.recording.send(command);
+  }
+
+  finish(exitStatus?: number): Promise<Profile> {
+    return this.describe(() => this.recording.finish(), exitStatus);
+  }
+
+  async dispose(): Promise<void> {
+    await this.recording.dispose().finally(() => this.folder.remove());
+  }
+
+  private async describe(read: () => Promise<Profile>, exitStatus?: number): Promise<Profile> {
+    const nowMs = Date.now();
+    const profile = this.prints.apply(await read(), { hasEveryLoad: this.seesEveryLoad });
+    const { root, command, cwd, startedAt } = this.manifest;
+    const options = { ...profile.run.options, ...this.manifest.options };
+    const durationMs = nowMs - this.startedMs;
+    return { ...profile, run: { ...profile.run, root, command, cwd, startedAt, durationMs, exitStatus, options } };
+  }
+}

@@ -1,0 +1,23 @@
+import type { Profile } from '../../model/profile/model';
+import type { RunEvent } from '../../protocol/launch';
+import type { Recording } from '../runtimes/runtime';
+
+/** A program whose figures are followed: one that we launched, one that a debugger did, or one that we attached to. */
+export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
+  /** Plain text. */
+  label: string;
+  startsPaused: boolean;
+  /** Resolves when there is nothing more to follow. */
+  ended: Promise<unknown>;
+  /** Ends what we launched, and lets go of anything else. */
+  stop(): void;
+  finish(): Promise<Profile>;
+}
+
+/** What making a subject needs of whoever asked for it. */
+export interface Requester {
+  emit(event: RunEvent): void;
+  log(message: string): void;
+  /** Aborts at the first request to stop. */
+  signal: AbortSignal;
+}

@@ -1,0 +1,134 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { LeakDetector } from '../../analysis/leaks/leak-detector';
+import type { LeakSettings } from '../../analysis/leaks/leak-settings';
+import { LiveCounts } from '../../analysis/leaks/live-counts';
+import type { Profile } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
+import type { Recording, RecordingCommand } from '../runtimes/runtime';
+
+const UPDATE_MS = 1000;
+/** Reading takes at most a tenth of the time. */
+const READ_REST = 9;
+/** Measuring holds the program up, so it gets at most a fortieth. */
+const MEASURE_REST = 39;
+/** A program that is slow to measure, or cannot answer, still gets its counts shown. */
+const MEASURE_WAIT_MS = 250;
+
+export interface WatchOptions {
+  leaks: LeakSettings;
+  /** Says what own code is. */
+  viewOf(profile: Profile): ProfileView;
+  onUpdate(profile: Profile): void;
+  /** A read or a command of the watcher's own failed. Watching goes on. */
+  onError(error: unknown): void;
+}
+
+/** Reads a running program about once a second, and looks for leaks in what it reads. */
+export class Watcher {
+  private detector: LeakDetector;
+  private readonly stopping = new AbortController();
+  /** Reads go one at a time, so that an older one never replaces a newer. */
+  private queue: Promise<unknown> = Promise.resolve();
+  private nextMeasureMs = 0;
+  private nextSampleMs = 0;
+
+  constructor(
+    private readonly recording: Pick<Recording, 'read' | 'send'>,
+    private readonly options: WatchOptions,
+  ) {
+    this.detector = new LeakDetector(options.leaks);
+    void this.loop();
+  }
+
+  /** Carries out a user's command, and shows its effect at once. */
+  async send(command: RecordingCommand): Promise<void> {
+    await this.recording.send(command);
+    await this.enqueue(async () => {
+      if (command === 'reset') this.detector = new LeakDetector(this.options.leaks);
+      this.publish(await this.recording.read());
+    });
+  }
+
+  /** The profile with the leaks that stand now. */
+  withLeaks(profile: Profile): Profile {
+    const { leaks } = this.detector;
+    return leaks.length > 0 ? { ...profile, sections: { ...profile.sections, leaks } } : profile;
+  }
+
+  /** No update comes once this is called, and no read is under way once it resolves. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    await this.queue;
+  }
+
+  private async loop(): Promise<void> {
+    const { signal } = this.stopping;
+    const periodMs = Math.min(UPDATE_MS, this.options.leaks.intervalSeconds * 1000);
+    for (let restMs = periodMs; await delay(restMs, true, { signal }).catch(() => false);) {
+      const [startMs, startUsage] = [performance.now(), process.cpuUsage()];
+      await Promise.race([this.measure(), delay(MEASURE_WAIT_MS, undefined, { ref: false })]);
+      await this.enqueue(() => this.update()).catch((error) => this.report(error));
+      const { user, system } = process.cpuUsage(startUsage);
+      const tookMs = performance.now() - startMs;
+      restMs = Math.max(periodMs - tookMs, Math.min(tookMs, (user + system) / 1000) * READ_REST, periodMs / 4);
+    }
+  }
+
+  private async measure(): Promise<void> {
+    const startMs = performance.now();
+    if (startMs < this.nextMeasureMs) return;
+    this.nextMeasureMs = Infinity;
+    await this.recording.send('measure').catch((error) => this.report(error));
+    this.nextMeasureMs = performance.now() + Math.min((performance.now() - startMs) * MEASURE_REST, 60_000);
+  }
+
+  private async update(): Promise<void> {
+    const profile = await this.recording.read();
+    // Sampled counts are too noisy to judge, and with the GC off everything grows.
+    const canJudge = profile.run.precision === 'exact' && !profile.run.options?.disableGc;
+    if (canJudge && performance.now() >= this.nextSampleMs) {
+      // Updates come unevenly, and a sample that is nearly due must not wait for the next.
+      this.nextSampleMs = performance.now() + this.options.leaks.intervalSeconds * 1000 - UPDATE_MS / 2;
+      const counts = new LiveCounts(this.options.viewOf(profile));
+      if (this.detector.wantsCollection(counts) && (await this.collect())) {
+        const survivors = await this.recording.read({ asMeasured: true });
+        this.detector.observe(new LiveCounts(this.options.viewOf(survivors)), performance.now(), counts);
+      } else this.detector.observe(counts, performance.now());
+    }
+    this.publish(profile);
+  }
+
+  /** A program that has ended will not answer, and stopping must not wait for it. */
+  private collect(): Promise<boolean> {
+    const { signal } = this.stopping;
+    return new Promise((resolve) => {
+      const giveUp = () => resolve(false);
+      signal.addEventListener('abort', giveUp);
+      if (signal.aborted) return giveUp();
+      this.recording
+        .send('collect')
+        .then(
+          () => resolve(true),
+          (error) => this.report(error),
+        )
+        .finally(() => {
+          signal.removeEventListener('abort', giveUp);
+          giveUp();
+        });
+    });
+  }
+
+  private enqueue(step: () => Promise<void>): Promise<void> {
+    const done = this.queue.then(() => (this.stopping.signal.aborted ? undefined : step()));
+    this.queue = done.catch(() => {});
+    return done;
+  }
+
+  private publish(profile: Profile): void {
+    if (!this.stopping.signal.aborted) this.options.onUpdate(this.withLeaks(profile));
+  }
+
+  private report(error: unknown): void {
+    if (!this.stopping.signal.aborted) this.options.onError(error);
+  }
+}

@@ -1,0 +1,29 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { packagePath } from '../../../base/install-paths';
+import { UserError } from '../../../base/user-error';
+import { ensurePrivateFolder } from './build/private-folder';
+
+const REMEDY = 'Set TMPDIR to a folder that you own and that has room.';
+
+/**
+ * A copy of native/boot.rb for RUBYOPT to name. A Ruby that cannot require it dies, so the path has no space (RUBYOPT
+ * splits on them), can be read by a child that runs as another user, and outlives the run.
+ */
+export function installBootFile(): string {
+  const content = readFileSync(packagePath('native', 'boot.rb'));
+  const dir = path.join(/\s/.test(os.tmpdir()) ? '/tmp' : os.tmpdir(), `heapline-boot-${process.getuid?.()}`);
+  ensurePrivateFolder(dir, REMEDY);
+  const file = path.join(dir, `heapline-boot-${createHash('sha256').update(content).digest('hex').slice(0, 12)}.rb`);
+  // Written every time, which also keeps cleaners of old temporary files away from it.
+  const part = `${file}.${randomUUID()}`;
+  try {
+    writeFileSync(part, content, { mode: 0o644 });
+    renameSync(part, file);
+  } catch (error) {
+    throw new UserError(`Cannot write ${file} (${(error as NodeJS.ErrnoException).code}).`, REMEDY);
+  }
+  return file;
+}

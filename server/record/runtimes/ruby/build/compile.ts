@@ -1,0 +1,80 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import os from 'node:os';
+import path from 'node:path';
+import type { Environment } from '../../../../base/executable';
+import { UserError } from '../../../../base/user-error';
+import type { Sources } from './sources';
+import type { RubyIdentity } from './supported';
+
+const INSTALL_COMPILER =
+  process.platform === 'darwin'
+    ? 'Install them with `xcode-select --install`.'
+    : 'Install them: `sudo apt install build-essential` on Debian and Ubuntu, `sudo dnf install gcc make` on Fedora.';
+
+/** The user's Ruby options, bundle and preloads are for their program, and could break a build. */
+function buildEnvironment(env: Environment): Environment {
+  const kept = Object.entries(env).filter(([name]) => !/^(RUBYOPT|RUBYLIB|BUNDLE.*|LD_PRELOAD|MAKEFLAGS)$/.test(name));
+  return { ...Object.fromEntries(kept), LC_ALL: 'C' };
+}
+
+/** Resolves to the output of a step that failed. */
+function failureOf(command: string, args: string[], cwd: string, env: Environment, signal: AbortSignal) {
+  return new Promise<string | undefined>((resolve) => {
+    execFile(command, args, { cwd, env, signal, maxBuffer: 1 << 26 }, (error, stdout, stderr) => {
+      const notFound = error?.code === 'ENOENT' ? `${command}: not found` : '';
+      resolve(error ? `${stdout}${stderr}${notFound}` || error.message : undefined);
+    });
+  });
+}
+
+async function explain(output: string, ruby: RubyIdentity, logPath: string): Promise<UserError> {
+  if (/can't find header files|cannot load such file -- mkmf|ruby\.h.*(No such file|not found)/.test(output)) {
+    return new UserError(
+      `The C headers of ${ruby.executable} are missing, so the tracker cannot be compiled.`,
+      'Install them: `sudo apt install ruby-dev` on Debian and Ubuntu, `sudo dnf install ruby-devel` on Fedora.',
+    );
+  }
+  if (/^(\S+: )*\S*(make|cc|clang)\S*: (No such file|(command )?not found)|xcrun: error|xcode-select/im.test(output)) {
+    return new UserError('The tracker needs a C compiler and make, and one is missing.', INSTALL_COMPILER);
+  }
+  await writeFile(logPath, output);
+  const firstError = /^.*error.*$/im.exec(output)?.[0] ?? output.trim().split('\n').pop();
+  return new UserError(
+    `The tracker did not compile for Ruby ${ruby.version}: ${firstError}.`,
+    `Check that this Ruby can install a gem with a C extension. The whole output is in ${logPath}.`,
+  );
+}
+
+/** Builds the tracker into `targetDir`, which appears whole or not at all, so two builds may run at once. */
+export async function compileTracker(
+  sources: Sources,
+  ruby: RubyIdentity,
+  targetDir: string,
+  userEnv: Environment,
+  signal: AbortSignal,
+): Promise<void> {
+  // Built beside a copy of the sources, since make cannot cope with a space in the path to them.
+  const workDir = await mkdtemp(`${targetDir}-building-`);
+  try {
+    for (const [name, content] of sources) await writeFile(path.join(workDir, name), content);
+    const env = buildEnvironment(userEnv);
+    const failure =
+      (await failureOf(ruby.executable, ['extconf.rb'], workDir, env, signal)) ??
+      (await failureOf('make', [`-j${os.availableParallelism()}`], workDir, env, signal));
+    if (signal.aborted) return;
+    if (failure !== undefined) throw await explain(failure, ruby, `${targetDir}.log`);
+
+    const outputDir = path.join(workDir, 'output');
+    await mkdir(outputDir);
+    for (const name of await readdir(workDir)) {
+      if (/^heapline\.(so|bundle)$/.test(name)) await rename(path.join(workDir, name), path.join(outputDir, name));
+    }
+    await rename(outputDir, targetDir).catch((error: unknown) => {
+      if (!existsSync(targetDir)) throw error;
+    });
+  } finally {
+    await rm(workDir, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

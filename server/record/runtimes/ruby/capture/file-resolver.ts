@@ -1,0 +1,37 @@
+import { realpathSync, statSync } from 'node:fs';
+import path from 'node:path';
+import type { SourceFile } from '../../../../model/profile/model';
+import { rubySourceFile } from '../../../../model/source/ruby-source-file';
+
+function realFile(candidate: string): string | undefined {
+  try {
+    return statSync(candidate).isFile() ? realpathSync.native(candidate) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Finds the file behind a frame's path. It remembers, so a file that is deleted during a run keeps its place. */
+export class FileResolver {
+  private readonly evalFiles = new Map<string, SourceFile>();
+
+  constructor(private readonly launchDir: string) {}
+
+  /** `cwd` is where the process was when code with a relative path first allocated. */
+  resolve(name: string, cwd: string | undefined, isEval: boolean): SourceFile {
+    // Ruby has already resolved the paths of the files that it loaded.
+    if (!isEval || name.startsWith('<') || name.startsWith('(')) return rubySourceFile(name);
+    const key = `${cwd}\0${name}`;
+    let file = this.evalFiles.get(key);
+    if (!file) this.evalFiles.set(key, (file = this.resolveEval(name, cwd ?? this.launchDir)));
+    return { ...file };
+  }
+
+  private resolveEval(name: string, cwd: string): SourceFile {
+    // A program given by -e or on stdin is the user's own, though it has no file.
+    if (name === '-e' || name === '-') return { path: path.join(this.launchDir, name), kind: 'source' };
+    const real = realFile(path.resolve(cwd, name)) ?? realFile(path.resolve(this.launchDir, name));
+    // An absolute path that is not here may be a container's.
+    return real || path.isAbsolute(name) ? rubySourceFile(real ?? name) : { path: name, kind: 'eval' };
+  }
+}

@@ -1,0 +1,146 @@
+import type { ProfileBuilder } from '../../../../model/profile/builder';
+import type { ProcessMalloc } from '../../../../model/profile/malloc-section';
+import { METRIC_NAMES, type Figures } from '../../../../model/profile/metrics';
+import { MALLOC_CLASS, NONE, type Warning } from '../../../../model/profile/model';
+import { ElfSymbols } from './elf-symbols';
+import { mallocUnavailable } from './malloc-unavailable';
+import type { ProcessCapture } from './process-capture';
+import type { StackReader } from './stack-reader';
+import { HL_NONE, Table } from './table';
+
+export const MALLOC_METRICS = METRIC_NAMES.filter((metric) => metric.startsWith('malloc'));
+
+// Word offsets in the structures of native/ext/heapline/malloc_{ledger,figures}.h.
+const SUMMARY = {
+  status: 0,
+  peakBytes: 6,
+  pagesAllocated: 8,
+  pagesFreed: 10,
+  pageBytes: 12,
+  startupBytes: 14,
+  startupCalls: 16,
+  words: 18,
+};
+const ROW = {
+  stack: 0,
+  caller: 1,
+  reason: 2,
+  lifespanMax: 3,
+  bytes: 4,
+  calls: 6,
+  frees: 8,
+  liveBytes: 10,
+  lifespanSum: 12,
+  bytesAtPeak: 14,
+  peakSeen: 16,
+  words: 18,
+};
+const CALLER = { fileOffset: 0, fileBytes: 2, path: 4, words: 128 };
+
+/** By hl_malloc_reason: the frame above a native caller. */
+const REASONS = ['', '(without the GVL)', '(garbage collector)', '(dynamic loader)', '(no Ruby line)', '(heap pages)'];
+
+/** By hl_malloc_status. */
+const OBSTACLES = [
+  undefined,
+  'it started without the preload library. Make sure that whatever starts it keeps LD_PRELOAD, or adds to its end',
+  "another allocator stands in front of Heapline's. Link Ruby to it as a shared library, or put it last in LD_PRELOAD",
+  'its threads cannot be followed on this system. malloc tracking needs Linux with /proc',
+  'its capture could not grow. Free some space, or set TMPDIR to another disk',
+];
+
+function readSummary(dir: string): Table | undefined {
+  try {
+    const summary = new Table(dir, 'malloc', SUMMARY.words);
+    return summary.count > 0 ? summary : undefined;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+export function tracksMalloc(dir: string): boolean {
+  return readSummary(dir)?.int(0, SUMMARY.status) === 0;
+}
+
+/** Why a process that should have tracked malloc did not. */
+export function mallocWarningsOf({ dir, title }: ProcessCapture): Warning[] {
+  const obstacle = OBSTACLES[readSummary(dir)?.int(0, SUMMARY.status) ?? 0];
+  return obstacle ? [mallocUnavailable(` in \`${title}\`: ${obstacle}.`)] : [];
+}
+
+/** Reads the malloc files of a run's processes, as often as asked. */
+export class MallocReader {
+  private readonly libraries = new Map<string, ElfSymbols | undefined>();
+  private readonly symbols = new Map<string, string>();
+
+  /**
+   * Copies a process's counters; undefined if it has none. Make its StackReader afterwards, and give that to the
+   * function returned, which adds the rows.
+   */
+  read(dir: string): ((builder: ProfileBuilder, process: number, stacks: StackReader) => ProcessMalloc) | undefined {
+    if (!tracksMalloc(dir)) return undefined;
+    const rows = new Table(dir, 'malloc-rows', ROW.words);
+    const callers = new Table(dir, 'malloc-callers', CALLER.words);
+    const summary = readSummary(dir)!;
+    const total = (field: number) => summary.uint64(0, field);
+
+    return (builder, process, stacks) => {
+      for (let row = 0; row < rows.count; row++) {
+        if (rows.uint64(row, ROW.calls) === 0) continue;
+        const caller = rows.int(row, ROW.caller);
+        const stack =
+          caller === HL_NONE
+            ? stacks.stack(rows.int(row, ROW.stack))
+            : this.nativeStack(builder, callers, caller, REASONS[rows.int(row, ROW.reason)]!);
+        builder.add(process, stack, builder.class(MALLOC_CLASS), figuresOf(rows, row, total(SUMMARY.peakBytes)));
+      }
+      const heapPagesLive = Math.max(total(SUMMARY.pagesAllocated) - total(SUMMARY.pagesFreed), 0);
+      return {
+        process,
+        heapPagesAllocated: total(SUMMARY.pagesAllocated),
+        heapPagesFreed: total(SUMMARY.pagesFreed),
+        heapPagesLive,
+        heapPagesLiveBytes: heapPagesLive * total(SUMMARY.pageBytes),
+        startupBytes: total(SUMMARY.startupBytes),
+        startupCalls: total(SUMMARY.startupCalls),
+      };
+    };
+  }
+
+  private nativeStack(builder: ProfileBuilder, callers: Table, caller: number, reason: string): number {
+    const start = 4 * caller * CALLER.words;
+    const path = callers.bytes.toString('utf8', start + 4 * CALLER.path, start + 4 * CALLER.words).split('\0')[0]!;
+    const symbol = path
+      ? this.symbol(path, callers.uint64(caller, CALLER.fileBytes), callers.uint64(caller, CALLER.fileOffset))
+      : '(unknown)';
+    // A bare address tells a reader too little.
+    const method = symbol.startsWith('0x') ? `${symbol} ${reason}` : symbol;
+    const file = builder.file({ path: path || '(no library)', kind: 'native' });
+    const parent = builder.stack(NONE, builder.frame({ file: NONE, line: 0, method: reason, firstLine: 0 }));
+    return builder.stack(parent, builder.frame({ file, line: 0, method, firstLine: 0 }));
+  }
+
+  private symbol(path: string, fileBytes: number, fileOffset: number): string {
+    const library = `${fileBytes} ${path}`;
+    const key = `${fileOffset} ${library}`;
+    if (!this.libraries.has(library)) this.libraries.set(library, ElfSymbols.open(path, fileBytes));
+    if (!this.symbols.has(key))
+      this.symbols.set(key, this.libraries.get(library)?.nameAt(fileOffset) ?? `0x${fileOffset.toString(16)}`);
+    return this.symbols.get(key)!;
+  }
+}
+
+function figuresOf(rows: Table, row: number, peakBytes: number): Figures {
+  const field = (offset: number) => rows.uint64(row, offset);
+  return {
+    mallocBytes: field(ROW.bytes),
+    mallocCalls: field(ROW.calls),
+    mallocFrees: field(ROW.frees),
+    mallocLiveBytes: field(ROW.liveBytes),
+    // A row that has not changed since the peak still holds what it held then.
+    mallocPeakBytes: field(field(ROW.peakSeen) === peakBytes ? ROW.bytesAtPeak : ROW.liveBytes),
+    mallocLifespanSum: field(ROW.lifespanSum),
+    mallocLifespanMax: rows.int(row, ROW.lifespanMax),
+  };
+}

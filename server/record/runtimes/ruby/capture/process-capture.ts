@@ -1,0 +1,82 @@
+import { readdirSync } from 'node:fs';
+import path from 'node:path';
+import { UserError } from '../../../../base/user-error';
+import { Table } from './table';
+
+/** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture.h. */
+export const CAPTURE_VERSION = 1;
+
+export const PROBLEMS = { limit: 1, noSpace: 2, ractor: 4, lostFrees: 8, publicStacks: 16, snapshot: 32 } as const;
+
+export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;
+export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
+
+const HEADER_WORDS = 116;
+const STATES = ['running', 'settled', 'daemonized'] as const;
+
+/** The header of one process's capture. */
+export interface ProcessCapture {
+  dir: string;
+  pid: number;
+  parentPid: number;
+  state: (typeof STATES)[number];
+  problems: number;
+  served: Record<CountedCommand, number>;
+  startedMs: number;
+  /** 0 while the process has no agent thread. */
+  heartbeatMs: number;
+  missedObjects: number;
+  checksEveryStack: boolean;
+  checkedStacks: number;
+  mismatchedStacks: number;
+  title: string;
+  description: string;
+}
+
+export function processFolders(captureDir: string): string[] {
+  const names = readdirSync(captureDir).filter((name) => name.startsWith('process-'));
+  return names.map((name) => path.join(captureDir, name));
+}
+
+export function checkCaptureVersion(version: number, dir: string): void {
+  if (version === CAPTURE_VERSION) return;
+  throw new UserError(
+    `The capture in ${dir} is from another release of Heapline.`,
+    'Use the same release on both sides.',
+  );
+}
+
+function readHeader(dir: string): ProcessCapture | undefined {
+  let table: Table;
+  try {
+    table = new Table(dir, 'header', HEADER_WORDS);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+  if (table.count === 0) return undefined;
+  checkCaptureVersion(table.int(0, 0), dir);
+  const text = (start: number, size: number) => table.bytes.toString('utf8', start, start + size).split('\0')[0]!;
+  return {
+    dir,
+    pid: table.int(0, 1),
+    parentPid: table.int(0, 2),
+    state: STATES[table.int(0, 3)] ?? 'running',
+    problems: table.int(0, 4),
+    served: { reset: table.int(0, 6), measure: table.int(0, 7), collect: table.int(0, 8), snapshot: table.int(0, 9) },
+    startedMs: table.uint64(0, 10),
+    heartbeatMs: table.uint64(0, 12),
+    missedObjects: table.uint64(0, 14),
+    checksEveryStack: table.int(0, 5) !== 0,
+    checkedStacks: table.uint64(0, 16),
+    mismatchedStacks: table.uint64(0, 18),
+    title: text(80, 256),
+    description: text(336, 128),
+  };
+}
+
+/** The processes whose captures are ready to read, oldest first. */
+export function listCaptures(captureDir: string): ProcessCapture[] {
+  const captures = processFolders(captureDir).flatMap((dir) => readHeader(dir) ?? []);
+  return captures.sort((a, b) => a.startedMs - b.startedMs || a.pid - b.pid);
+}

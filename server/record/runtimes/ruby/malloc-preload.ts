@@ -1,0 +1,104 @@
+import { execFile } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { chmod, copyFile, rename, rm } from 'node:fs/promises';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import type { Environment } from '../../../base/executable';
+import { packagePath } from '../../../base/install-paths';
+import type { Warning } from '../../../model/profile/model';
+import type { RecordingRequest } from '../runtime';
+import { buildsFolder, readSources } from './build/sources';
+import { mallocUnavailable } from './capture/malloc-unavailable';
+
+const run = promisify(execFile);
+
+/** The loader splits LD_PRELOAD on these, and has no way to quote them. */
+const SEPARATORS = /[\s:]+/;
+const OUR_LIBRARY = /\/libheapline-malloc-\w+\.so$/;
+
+/** Either what to add to the program's environment, or why malloc cannot be tracked. */
+export type Preload = { env: Environment; warning?: undefined } | { env?: undefined; warning: Warning };
+
+/** `file` appears whole or not at all, and a process that has the old one mapped keeps it. */
+async function publish(file: string, write: (part: string) => Promise<unknown>): Promise<void> {
+  const part = `${file}.${randomUUID()}`;
+  try {
+    await write(part);
+    await chmod(part, 0o755);
+    await rename(part, file);
+  } finally {
+    await rm(part, { force: true });
+  }
+}
+
+/** The library knows nothing of Ruby, so one build serves every Ruby. */
+async function build({ env, onProgress }: RecordingRequest): Promise<string> {
+  const header = 'malloc_preload.h';
+  const sources = readSources(packagePath('native', 'malloc'));
+  sources.set(header, readSources(packagePath('native', 'ext', 'heapline')).get(header)!);
+  const dir = buildsFolder('malloc', sources, [process.arch, env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
+  const library = path.join(dir, `libheapline-malloc-${path.basename(dir)}.so`);
+  if (existsSync(library)) return library;
+
+  onProgress('Compiling the malloc library. This happens once.');
+  const words = (text = '') => text.split(/\s+/).filter(Boolean);
+  const [compiler = 'cc', ...flags] = words(env.CC);
+  // Without -fno-builtin -fno-plt the compiler may turn one allocator function into a call of another.
+  flags.push(...words('-std=gnu11 -O2 -shared -fPIC -fno-builtin -fvisibility=hidden'), ...words(env.HEAPLINE_CFLAGS));
+  flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
+  // AddressSanitizer allocates before the code that it instruments can run.
+  if (/-fsanitize=\S*address/.test(flags.join(' '))) flags.push('-fno-sanitize=address');
+  await publish(library, (part) =>
+    run(compiler, [...flags, '-o', part], { env: { ...env, LD_PRELOAD: undefined, LC_ALL: 'C' } }),
+  );
+  return library;
+}
+
+/** Ours goes first, in front of the user's allocator. That of a run around this one is dropped. */
+function environmentWith(library: string, { LD_PRELOAD = '', ASAN_OPTIONS }: Environment): Environment {
+  const others = LD_PRELOAD.split(SEPARATORS).filter((name) => name && !OUR_LIBRARY.test(name));
+  return {
+    LD_PRELOAD: [library, ...others].join(':'),
+    // A child that was built with AddressSanitizer would otherwise refuse to start behind another library.
+    ASAN_OPTIONS: ['verify_asan_link_order=0', ASAN_OPTIONS].filter(Boolean).join(':'),
+  };
+}
+
+/** The loader would complain in every process of a library that it cannot map, as from a `noexec` mount. */
+async function loads(library: string, env: Environment): Promise<boolean> {
+  if (SEPARATORS.test(library)) return false;
+  const outcome = await run('/bin/sh', ['-c', ':'], { env: { ...env, ...environmentWith(library, env) } }).catch(
+    () => undefined,
+  );
+  return outcome !== undefined && !outcome.stderr.includes(library);
+}
+
+function failureOf(error: unknown): string {
+  const { code, path: missing, stderr, message } = error as NodeJS.ErrnoException & { stderr?: string };
+  if (code === 'ENOENT') return `${missing} was not found`;
+  return /^.*error.*$/im.exec(stderr ?? '')?.[0] ?? message.split('\n')[0]!;
+}
+
+/** `sharedDir` can be read by a child that runs as another user, so a copy there is tried before the cache's. */
+export async function preparePreload(request: RecordingRequest, sharedDir: string): Promise<Preload> {
+  const unavailable = (reason: string) => ({ warning: mallocUnavailable(`: ${reason}`) });
+  if (process.platform !== 'linux') return unavailable('malloc tracking needs Linux. Run the program in a container.');
+  let library: string;
+  try {
+    library = await build(request);
+  } catch (error) {
+    return unavailable(`its library did not compile (${failureOf(error)}). Install a C compiler, or name one in CC.`);
+  }
+  const copy = path.join(sharedDir, path.basename(library));
+  const isCopied = await publish(copy, (part) => copyFile(library, part)).then(
+    () => true,
+    () => false,
+  );
+  for (const candidate of isCopied ? [copy, library] : [library]) {
+    if (await loads(candidate, request.env)) return { env: environmentWith(candidate, request.env) };
+  }
+  return unavailable(
+    `${library} cannot be preloaded. Set TMPDIR to a folder that allows execution and has no space or colon in its path.`,
+  );
+}

@@ -1,0 +1,98 @@
+import { createVSIX } from '@vscode/vsce';
+import { afterAll, beforeAll, expect, inject, test } from 'vitest';
+import { writeProfile } from '../../../server/model/profile/file';
+import { GEM_TOOLS_PATH } from '../../server/record/launch/session';
+import { profileOf } from '../../support/profiles';
+import { startCodeServer, type CodeServer } from './harness/code-server';
+import { useEditor } from './harness/editor';
+
+/** Stands in for vscode-rdbg, which the tests cannot download: it starts the real rdbg with the configuration's env. */
+const DEBUGGER_EXTENSION = {
+  'debugger/package.json': JSON.stringify({
+    name: 'rdbg',
+    publisher: 'test',
+    version: '1.0.0',
+    engines: { vscode: '^1.91.0' },
+    main: 'main.js',
+    activationEvents: ['onDebugResolve:rdbg'],
+    contributes: {
+      debuggers: [{ type: 'rdbg', label: 'rdbg' }],
+      commands: [{ command: 'rdbg.ready', title: 'Stand-in is ready' }],
+    },
+  }),
+  'debugger/main.js': `
+    const vscode = require('vscode');
+    vscode.commands.registerCommand('rdbg.ready', () => {});
+    exports.activate = () => vscode.debug.registerDebugAdapterDescriptorFactory('rdbg', {
+      createDebugAdapterDescriptor: ({ configuration: { script, env }, workspaceFolder }) => new Promise((resolve) => {
+        const cwd = workspaceFolder.uri.fsPath;
+        const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + cwd + '/sock', '--', 'ruby', script];
+        const child = require('child_process').spawn('rdbg', args, { cwd, env: { ...process.env, ...env } });
+        child.stderr.on('data', (text) => {
+          if (text.includes('wait for debugger')) resolve(new vscode.DebugAdapterNamedPipeServer(cwd + '/sock'));
+        });
+      }),
+    });`,
+};
+
+const configuration = { type: 'rdbg', request: 'launch', name: 'Debug', script: 'app.rb', localfs: true };
+
+// An editor of its own, since the test installs an extension.
+let server: CodeServer;
+beforeAll(async () => {
+  server = await startCodeServer({ vsix: inject('vsix'), flags: ['--disable-workspace-trust'] });
+});
+afterAll(() => server.stop());
+
+const editor = useEditor({
+  url: () => server.url,
+  files: {
+    ...DEBUGGER_EXTENSION,
+    'app.rb': 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n',
+    '.vscode/launch.json': JSON.stringify({
+      configurations: [{ ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true }],
+    }),
+  },
+  startWith: 'saved.heapline',
+  async prepare(folder) {
+    await writeProfile(`${folder}/saved.heapline`, profileOf(folder, [{ at: 'app.rb:2', objects: 700 }]));
+    await createVSIX({
+      cwd: `${folder}/debugger`,
+      packagePath: `${folder}/rdbg.vsix`,
+      dependencies: false,
+      allowMissingRepository: true,
+      skipLicense: true,
+    });
+  },
+});
+
+// Here, because only this editor is opening its first window.
+test('a profile that the first window starts with is shown, as by `npm start`', async () => {
+  await expect.poll(() => editor.annotations()).toMatchObject({ 2: expect.stringContaining('700 objects') });
+  await expect.poll(editor.tabs).toEqual(['app.rb']);
+  await editor.runCommand('View: Show Explorer');
+});
+
+test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
+  const vsix = editor.page.locator('.explorer-folders-view .monaco-list-row', { hasText: 'rdbg.vsix' });
+  await editor.chooseFromMenu('Install Extension VSIX', () => vsix.click({ button: 'right' }));
+  // The palette offers this once the extension is in place.
+  await editor.runCommand('Stand-in is ready');
+
+  await editor.openFile('app.rb');
+  await editor.runCommand('Debug: Start Debugging');
+  const proceed = editor.page.locator('.debug-toolbar a[aria-label^="Continue"]');
+  await proceed.waitFor();
+  await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(/3,0\d\d objects/) });
+  expect(await editor.annotations()).not.toHaveProperty('3');
+  await editor.screenshot('launch-breakpoint');
+
+  await proceed.click();
+  await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
+  await expect.poll(editor.toasts).not.toContainEqual(expect.stringContaining('Debug:'));
+
+  // rdbg hooks into the VM too, which must not make the tracker fall back to its slower stacks.
+  await editor.page.locator('.statusbar-item[id$="heapline.totals"]').hover();
+  await expect.poll(async () => (await editor.texts('.workbench-hover')).join()).toContain('Allocated objects');
+  expect((await editor.texts('.workbench-hover')).join()).not.toContain('public API');
+});

@@ -1,0 +1,104 @@
+// Needs gems.
+import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Advice } from '../../../../server/analysis/advice/advise';
+import { Advisor } from '../../../../server/analysis/advice/advisor';
+import { readProfile } from '../../../../server/model/profile/file';
+import { query } from '../../../../server/model/query/query';
+import { LocalProfile } from '../../../../server/model/source/local-profile';
+import { heapline } from '../../../support/cli';
+import { DEFAULT_RUBY, RUBIES, type Ruby } from '../../../support/rubies';
+import { CORE_CASES, MODELS, PLUCK_CASES, type Case } from './cases';
+
+/** Runs all the programs in one process, each in a namespace of its own. */
+async function profile(ruby: Ruby, folder: string, prelude: string, sources: string[]) {
+  sources.forEach((source, at) => writeFileSync(path.join(folder, `${at}.rb`), source));
+  const loads = sources.map((_, at) => `load "./${at}.rb", true\nprint "\\0"`);
+  writeFileSync(path.join(folder, 'main.rb'), [prelude, ...loads].join('\n'));
+  const run = await heapline(['run', '-o', 'run.heapline', '--', ...ruby.command, 'main.rb'], {
+    cwd: folder,
+    env: ruby.env,
+  });
+  expect(run.status, run.stderr).toBe(0);
+
+  const local = new LocalProfile(await readProfile(path.join(folder, 'run.heapline')), { folders: [folder] });
+  const advisor = new Advisor(local, 0);
+  const { rows } = query(local.view, { by: ['file'], charge: 'total', top: 0 });
+  const results = [];
+  for (const [at, source] of sources.entries()) {
+    const file = local.fileAt(path.join(folder, `${at}.rb`));
+    results.push({
+      output: run.stdout.split('\0')[at],
+      figures: rows.find(({ frame }) => local.profile.frames[frame]?.file === file)?.figures ?? {},
+      isHot: advisor.files.some((it) => it.file === file),
+      advice: file === undefined ? [] : await advisor.adviceFor(file, source),
+    });
+  }
+  return results;
+}
+
+function rewrite({ source, expected }: Case, advice: Advice | undefined): string {
+  if (!expected) return 'nil';
+  return (
+    expected.byHand ?? TextDocument.applyEdits(TextDocument.create('', 'ruby', 1, source), advice?.fix?.edits ?? [])
+  );
+}
+
+function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Record<string, Case[]>) {
+  describe(title, () => {
+    const cases = Object.entries(byRule).flatMap(([rule, list]) => list.map((it) => ({ rule, ...it })));
+    let folder: string, rewritten: string[];
+    let before: Awaited<ReturnType<typeof profile>>, after: typeof before;
+    const adviceAt = (results: typeof before, at: number) =>
+      results[at].advice.filter((it) => it.rule === cases[at].rule);
+
+    beforeAll(async () => {
+      folder = realpathSync(mkdtempSync(path.join(os.tmpdir(), 'heapline-test-')));
+      before = await profile(
+        ruby,
+        folder,
+        prelude,
+        cases.map(({ source }) => source),
+      );
+      rewritten = cases.map((it, at) => rewrite(it, adviceAt(before, at)[0]));
+      after = await profile(ruby, folder, prelude, rewritten);
+    });
+    afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+    for (const [at, { rule, name, expected }] of cases.entries()) {
+      if (!expected) {
+        test(`${rule} is silent on ${name}`, () => {
+          expect(before[at].isHot).toBe(true);
+          expect(adviceAt(before, at)).toEqual([]);
+        });
+        continue;
+      }
+      test(`${rule} keeps the output and allocates less: ${name}`, () => {
+        const [advice, ...others] = adviceAt(before, at);
+        expect(advice).toBeDefined();
+        expect(others).toEqual([]);
+        expect(advice.condition).toEqual(expected.condition && expect.stringContaining(expected.condition));
+        if (expected.fixed) expect(rewritten[at]).toContain(expected.fixed);
+        else expect(advice.fix).toBeUndefined();
+
+        expect(before[at].output).not.toBe('');
+        expect(after[at].output).toBe(before[at].output);
+        expect(after[at].figures.bytes).toBeLessThan(before[at].figures.bytes!);
+        if (!expected.bytesOnly) expect(after[at].figures.objects).toBeLessThan(before[at].figures.objects!);
+        expect(advice.bytes).toBeLessThanOrEqual(before[at].figures.bytes!);
+        expect(adviceAt(after, at)).toEqual([]);
+      });
+    }
+  });
+}
+
+// One run for each version, under YJIT where it has one: that is where core methods change their frames.
+for (const ruby of RUBIES.filter(
+  (it, at) => it === DEFAULT_RUBY || (it.version !== DEFAULT_RUBY.version && it.version !== RUBIES[at + 1]?.version),
+)) {
+  describeRules(`Ruby ${ruby.name}`, ruby, '', CORE_CASES);
+}
+describeRules('Active Record', DEFAULT_RUBY, MODELS, { pluck: PLUCK_CASES });
