@@ -5,14 +5,10 @@ import tseslint from 'typescript-eslint';
 
 const forbid = (...patterns) => ({ '@typescript-eslint/no-restricted-imports': ['error', { patterns }] });
 
-const editor = { regex: '^vscode(-languageclient.*)?$|/extension/', message: 'The server runs without an editor.' };
-const fronts = { regex: '^vscode-languageserver|/(lsp|cli)/', message: 'The core must not know its fronts.' };
+// Which packages a layer may use. .dependency-cruiser.js holds the layers themselves.
+const editor = { regex: '^vscode(-languageclient.*)?$', message: 'The server runs without an editor.' };
+const fronts = { regex: '^vscode-languageserver', message: 'The core must not know its fronts.' };
 const spawning = { regex: '^(node:)?child_process$', message: 'The server runs programs.' };
-const core = {
-  regex: '/server/(?!protocol/)',
-  allowTypeImports: true,
-  message: 'Ask the server through a message in server/protocol/.',
-};
 
 export default defineConfig(
   { ignores: ['dist/', 'tmp/', 'test/fixtures/'] },
@@ -22,5 +18,5 @@ export default defineConfig(
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   { files: ['server/{lsp,cli,protocol}/**'], rules: forbid(editor) },
   { files: ['server/**'], ignores: ['server/{lsp,cli,protocol}/**'], rules: forbid(editor, fronts) },
-  { files: ['extension/**', 'media/**'], rules: forbid(spawning, core) },
+  { files: ['extension/**', 'media/**'], rules: forbid(spawning) },
 );
