@@ -1,23 +1,45 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './scripts/test-cache.js';
+import { newestRuby } from './scripts/test-rubies.js';
 
-export default defineConfig({
+const exclude = ['test/fixtures/**', 'test/extension/editor/**'];
+
+const project = (name, include, env) => ({
   test: {
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/fixtures/**', 'test/editor/**'],
+    name,
+    include,
+    exclude,
     // Tests run real processes. The limits only end a hang; nothing asserts on time.
     testTimeout: 180_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
-    globalSetup: 'test/support/global-setup.ts',
     env: {
-      GEM_PATH: TEST_GEM_PATH,
       HEAPLINE_CACHE_DIR: path.join(TEST_CACHE, 'builds'),
       HEAPLINE_CFLAGS: '-Wall -Wextra -Werror',
       // Where a machine sets this, it slows each of the many starts of the CLI.
       NODE_EXTRA_CA_CERTS: '',
-      PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
+      ...env,
     },
+  },
+});
+
+/** A file whose first line starts with `// Needs gems` runs a second time, with the newest Ruby as the only one. */
+const needingGems = readdirSync('test', { recursive: true })
+  .map((file) => path.join('test', file))
+  .filter((file) => file.endsWith('.test.ts') && readFileSync(file, 'utf8').startsWith('// Needs gems'));
+
+const newest = newestRuby();
+
+export default defineConfig({
+  test: {
+    projects: [
+      project('all', ['test/**/*.test.ts'], {
+        GEM_PATH: TEST_GEM_PATH,
+        PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
+      }),
+      ...(newest ? [project('newest', needingGems, { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' })] : []),
+    ],
   },
 });

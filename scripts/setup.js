@@ -5,6 +5,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './test-cache.js';
+import { newestRuby } from './test-rubies.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -89,20 +90,29 @@ export function installPackages() {
   writeFileSync(stamp, hash);
 }
 
-/** The environment in which Bundler sees test/gems/Gemfile. Its lock file is per Ruby, so it stays in the cache. */
-export const TEST_BUNDLE = {
-  BUNDLE_GEMFILE: path.join(TEST_CACHE, 'bundle', 'Gemfile'),
-  GEM_HOME: TEST_GEM_HOME,
-  GEM_PATH: TEST_GEM_PATH,
-  BUNDLE_SILENCE_ROOT_WARNING: '1',
-  // Their own copies of these libraries take minutes to compile.
-  BUNDLE_BUILD__NOKOGIRI: '--enable-system-libraries',
-  BUNDLE_BUILD__SQLITE3: '--enable-system-libraries',
-};
+/**
+ * The environment in which Bundler sees test/gems/Gemfile. Its lock file is per Ruby, so it stays in the cache.
+ * @param {{ GEM_HOME: string, GEM_PATH: string }} gems
+ */
+function bundleIn(gems) {
+  return {
+    ...gems,
+    BUNDLE_GEMFILE: path.join(TEST_CACHE, path.basename(gems.GEM_HOME).replace('gem-home', 'bundle'), 'Gemfile'),
+    BUNDLE_SILENCE_ROOT_WARNING: '1',
+    // Their own copies of these libraries take minutes to compile.
+    BUNDLE_BUILD__NOKOGIRI: '--enable-system-libraries',
+    BUNDLE_BUILD__SQLITE3: '--enable-system-libraries',
+  };
+}
 
+export const TEST_BUNDLE = bundleIn({ GEM_HOME: TEST_GEM_HOME, GEM_PATH: TEST_GEM_PATH });
+
+/** For the Ruby on PATH, and for the newest in ~/.rubies. */
 export function installGems() {
-  mkdirSync(path.dirname(TEST_BUNDLE.BUNDLE_GEMFILE), { recursive: true });
-  writeFileSync(TEST_BUNDLE.BUNDLE_GEMFILE, readFileSync('test/gems/Gemfile'));
-  if (!succeeds('bundle', ['check'], TEST_BUNDLE))
-    step('bundle', ['install', '--jobs', '2', '--retry', '3'], TEST_BUNDLE);
+  const newest = newestRuby();
+  for (const bundle of [TEST_BUNDLE, ...(newest ? [{ ...bundleIn(newest.env), BUNDLE_WITHOUT: 'lint' }] : [])]) {
+    mkdirSync(path.dirname(bundle.BUNDLE_GEMFILE), { recursive: true });
+    writeFileSync(bundle.BUNDLE_GEMFILE, readFileSync('test/gems/Gemfile'));
+    if (!succeeds('bundle', ['check'], bundle)) step('bundle', ['install', '--jobs', '2', '--retry', '3'], bundle);
+  }
 }

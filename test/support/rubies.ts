@@ -1,7 +1,4 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
+import { findRubies } from '../../scripts/test-rubies.js';
 
 export interface Ruby {
   /** Such as `3.4.9 +YJIT`. */
@@ -15,27 +12,19 @@ export interface Ruby {
   env: Record<string, string | undefined>;
 }
 
-const DESCRIBE = 'print RbConfig.ruby, "\\n", RUBY_VERSION, "\\n", !!(defined?(RubyVM::YJIT) && RubyVM::YJIT.enabled?)';
-
-function variantsOf(ruby: string, env: Ruby['env']): Ruby[] {
-  const output = execFileSync(ruby, ['-W0', '--disable-gems', '-rrbconfig', '--yjit', '-e', DESCRIBE], {
-    encoding: 'utf8',
-    stdio: 'pipe',
-  });
-  const [executable, version, hasYjit] = output.split('\n');
+function variantsOf({ executable, version, hasYjit }: typeof onPath, env: Ruby['env']): Ruby[] {
   const plain = { name: version, version, executable, command: [executable], yjit: false, env };
   // A threshold of one compiles even the short programs that tests run.
   const command = [executable, '--yjit', '--yjit-call-threshold=1'];
-  return hasYjit === 'true' ? [plain, { ...plain, name: `${version} +YJIT`, command, yjit: true }] : [plain];
+  return hasYjit ? [plain, { ...plain, name: `${version} +YJIT`, command, yjit: true }] : [plain];
 }
 
-const folder = path.join(os.homedir(), '.rubies');
-const installed = (existsSync(folder) ? readdirSync(folder) : []).map((name) => path.join(folder, name, 'bin/ruby'));
+const { onPath, others } = findRubies();
 
 /** The Ruby on PATH, then each in ~/.rubies; with and without YJIT where it has one. */
 export const RUBIES: Ruby[] = [
-  ...variantsOf('ruby', {}),
-  ...installed.filter(existsSync).flatMap((ruby) => variantsOf(ruby, { GEM_PATH: undefined })),
+  ...variantsOf(onPath, {}),
+  ...others.flatMap((ruby) => variantsOf(ruby, { GEM_PATH: undefined })),
 ];
 
 export const DEFAULT_RUBY = RUBIES[0];
