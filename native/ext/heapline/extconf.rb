@@ -7,16 +7,21 @@ require "mkmf"
 $CFLAGS << " -std=gnu11 -O2 -g1 -fvisibility=hidden -fno-plt #{ENV.fetch("HEAPLINE_CFLAGS", "")}"
 $LDFLAGS << " #{ENV.fetch("HEAPLINE_LDFLAGS", "")}"
 $LIBS << " -lpthread"
-$cleanfiles << "base.h.gch"
+$cleanfiles << "base/base.h.gch"
+# The objects of all layers land in one folder, so no two sources may share a name.
+$srcs = Dir.glob("{,*/}*.c", base: $srcdir).map { |source| File.basename(source) }
+$VPATH.concat(Dir.glob("*/", base: $srcdir).map { |layer| "$(srcdir)/#{layer.chop}" })
+headers = Dir.glob("*/*.h", base: $srcdir).map { |header| "$(srcdir)/#{header}" }
 # rubocop:enable Style/GlobalVars
 
 create_makefile("heapline/heapline")
+File.write("Makefile", "\n$(OBJS) base/base.h.gch: #{headers.join(" ")}\n", mode: "a")
 
 # Reading Ruby's headers for each file is most of the build. GCC finds this precompiled copy by itself.
 File.write("Makefile", <<~MAKE, mode: "a") unless RUBY_PLATFORM.include?("darwin") || CONFIG["CC"].include?("clang")
 
-  $(OBJS): base.h.gch
-  $(OBJS): private CPPFLAGS += -include base.h
-  base.h.gch: $(HDRS)
-  \t-$(Q) $(CC) $(INCFLAGS) $(CPPFLAGS) $(CFLAGS) -x c-header -o $@ $(srcdir)/base.h
+  $(OBJS): base/base.h.gch
+  $(OBJS): private CPPFLAGS += -include base/base.h
+  base/base.h.gch:
+  \t-$(Q) $(MAKEDIRS) base && $(CC) $(INCFLAGS) $(CPPFLAGS) $(CFLAGS) -x c-header -o $@ $(srcdir)/base/base.h
 MAKE

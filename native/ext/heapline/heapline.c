@@ -1,30 +1,34 @@
 /* Heapline::Native, the tracker's private face to Ruby. */
-#include "api.h"
-#include "control.h"
-#include "endings.h"
-#include "tracker.h"
+#include "api/api.h"
+#include "capture/attention.h"
+#include "capture/control.h"
+#include "tracker/commands.h"
+#include "tracker/endings.h"
+#include "tracker/gate.h"
+#include "tracker/session.h"
+#include "tracker/tracker.h"
 
 /* Joins the run whose capture folder is given. Call it last in the file that Ruby requires at boot. */
 static VALUE boot(VALUE self, VALUE run_dir) {
     (void)self;
     const char *dir = StringValueCStr(run_dir);
-    if (hl_tracker_is_ready() || !hl_control_connect(dir)) return Qfalse;
+    if (hl_session_is_ready() || !hl_commands_listen(dir)) return Qfalse;
     hl_endings_watch_process();
     hl_api_join_run();
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
-    hl_tracker_skip_rest_of_require();
+    hl_gate_skip_rest_of_require();
     return Qtrue;
 }
 
 static VALUE pause_counting(VALUE self) {
-    hl_tracker_set_paused(true);
+    hl_attention_set_paused(true);
     return self;
 }
 
 static VALUE resume_counting(VALUE self) {
-    hl_tracker_set_paused(false);
+    hl_attention_set_paused(false);
     return self;
 }
 

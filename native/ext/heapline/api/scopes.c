@@ -1,0 +1,172 @@
+#include "api/scopes.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#include "capture/attention.h"
+#include "objects/classes.h"
+#include "objects/object_map.h"
+#include "objects/reachability.h"
+#include "objects/rows.h"
+#include "tracker/endings.h"
+#include "tracker/session.h"
+#include "tracker/tracker.h"
+
+/* One more, with HL_TAG_UNLISTED, could make a tag of HL_NONE. */
+#define SCOPE_LIMIT 30
+
+/* Sets of scopes: the open ones, and among them those that count every thread, or just threads[number]. */
+static uint32_t open_scopes, process_scopes, thread_scopes;
+static VALUE threads[SCOPE_LIMIT], starting_thread;
+static bool is_in_run, has_own_tracker;
+
+NORETURN(static void fail(const char *message));
+static void fail(const char *message) { rb_raise(rb_path2class("Heapline::Error"), "%s", message); }
+
+void hl_scopes_join_run(void) { is_in_run = true; }
+
+static uint32_t current_tag(void) {
+    uint32_t tag = process_scopes;
+    if (thread_scopes == 0) return tag;
+    VALUE thread = rb_thread_current();
+    for (uint32_t rest = thread_scopes; rest != 0; rest &= rest - 1) {
+        int number = __builtin_ctz(rest);
+        if (threads[number] == thread) tag |= 1u << number;
+    }
+    return tag;
+}
+
+uint32_t hl_scope_bit(VALUE number) {
+    uint32_t index = NUM2UINT(number);
+    if (index >= SCOPE_LIMIT || !(open_scopes >> index & 1)) fail("This recording has ended.");
+    return 1u << index;
+}
+
+void hl_scopes_need_tracker(void) {
+    if (hl_session_is_ready()) return;
+    fail("Heapline has stopped tracking. Either the program started a Ractor, which it cannot follow, or it is "
+         "exiting, or `heapline run` could not write its capture.");
+}
+
+static VALUE start_own_tracker(VALUE unused) {
+    if (NUM2INT(rb_funcall(rb_path2class("Ractor"), rb_intern("count"), 0)) > 1) {
+        fail("Heapline cannot track allocations while several Ractors run. Wait for the others to end.");
+    }
+    hl_endings_watch_ractors();
+    hl_attention_set_paused(true);
+    if (!hl_tracker_start(NULL)) fail("Heapline could not get memory for its tables.");
+    has_own_tracker = true;
+    return unused;
+}
+
+static VALUE end_starting(VALUE unused) {
+    starting_thread = Qfalse;
+    return unused;
+}
+
+/* Starting calls into Ruby, which may let another thread or a signal handler in. */
+static void ensure_own_tracker(void) {
+    while (starting_thread && RTEST(rb_funcall(starting_thread, rb_intern("alive?"), 0))) {
+        if (starting_thread == rb_thread_current()) fail("Heapline was interrupted as it started. Try again.");
+        rb_thread_schedule();
+    }
+    if (has_own_tracker) return;
+    starting_thread = rb_thread_current();
+    rb_ensure(start_own_tracker, Qnil, end_starting, Qnil);
+}
+
+static VALUE open_scope(VALUE self) {
+    (void)self;
+    if (!is_in_run) ensure_own_tracker();
+    hl_scopes_need_tracker();
+    int number = __builtin_ctz(~open_scopes);
+    if (number == SCOPE_LIMIT) {
+        fail("30 recordings are open, the most that Heapline allows. Record fewer blocks or requests at once.");
+    }
+    open_scopes |= 1u << number;
+    return INT2FIX(number);
+}
+
+/* `whom` is true for every thread, a Thread for that one, or nil for none. */
+static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
+    uint32_t bit = hl_scope_bit(number);
+    bool is_thread = RTEST(whom) && whom != Qtrue;
+    process_scopes = whom == Qtrue ? process_scopes | bit : process_scopes & ~bit;
+    thread_scopes = is_thread ? thread_scopes | bit : thread_scopes & ~bit;
+    threads[__builtin_ctz(bit)] = is_thread ? whom : Qnil;
+    hl_attention_set_tag_source(process_scopes || thread_scopes ? current_tag : NULL);
+    if (NIL_P(whom)) hl_wipe_stack_below();
+    return self;
+}
+
+/* The row that takes over from this one without `bit`; HL_NONE where nothing else counted its objects. */
+static uint32_t heir_of(uint32_t row, uint32_t bit) {
+    hl_row key = {.stack = hl_row_at(row)->stack, .klass = hl_row_at(row)->klass, .tag = hl_row_at(row)->tag & ~bit};
+    if (key.tag == HL_TAG_UNLISTED) return HL_NONE;
+    uint32_t heir = hl_table_intern(&hl_rows, &key, hl_rows.limit);
+    return heir == HL_NONE && !(key.tag & HL_TAG_UNLISTED) ? HL_ROW_OVERFLOW : heir;
+}
+
+static void hand_over_object(VALUE object, hl_object *entry, void *data) {
+    uint32_t row = entry->row_plus_one - 1, bit = *(const uint32_t *)data;
+    if (!(hl_row_at(row)->tag & bit)) return;
+    uint32_t heir = heir_of(row, bit);
+    if (heir == HL_NONE) {
+        hl_objects_take(object);
+    } else {
+        entry->row_plus_one = heir + 1;
+    }
+}
+
+static void hand_over_counters(uint32_t row, uint32_t bit) {
+    uint32_t heir = heir_of(row, bit);
+    hl_row from = *hl_row_at(row);
+    memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
+    hl_class_at(from.klass)->live_objects -= from.allocated - from.freed;
+    if (heir == HL_NONE) return;
+    hl_row *to = hl_row_at(heir);
+    hl_class_at(to->klass)->live_objects += from.allocated - from.freed;
+    to->allocated += from.allocated;
+    to->freed += from.freed;
+    to->freed_bytes += from.freed_bytes;
+    to->freed_age_sum += from.freed_age_sum;
+    to->measured += from.measured;
+    to->measured_bytes += from.measured_bytes;
+    to->measured_age_sum += from.measured_age_sum;
+    if (from.age_max > to->age_max) to->age_max = from.age_max;
+}
+
+static void hand_over(uint32_t bit) {
+    hl_objects_each(hand_over_object, &bit);
+    for (uint32_t row = 0; row < hl_rows.count; row++) {
+        if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hand_over_counters(row, bit);
+    }
+}
+
+static VALUE close_scope(VALUE self, VALUE number) {
+    uint32_t bit = hl_scope_bit(number);
+    count_in_scope(self, number, Qnil);
+    open_scopes &= ~bit;
+    if (has_own_tracker && open_scopes == 0) {
+        has_own_tracker = false;
+        hl_tracker_stop();
+    } else if (hl_session_is_ready()) {
+        hand_over(bit);
+    }
+    return self;
+}
+
+static VALUE in_run(VALUE self) {
+    (void)self;
+    return is_in_run ? Qtrue : Qfalse;
+}
+
+void hl_scopes_define(VALUE native) {
+    /* This also pins the threads, so the hook can compare addresses. */
+    for (int i = 0; i < SCOPE_LIMIT; i++) rb_gc_register_address(&threads[i]);
+    rb_gc_register_address(&starting_thread);
+    rb_define_singleton_method(native, "open_scope", open_scope, 0);
+    rb_define_singleton_method(native, "count_in_scope", count_in_scope, 2);
+    rb_define_singleton_method(native, "close_scope", close_scope, 1);
+    rb_define_singleton_method(native, "in_run?", in_run, 0);
+}

@@ -1,9 +1,0 @@
-/* The live blocks or objects of one location, for Mwrap::SourceLocation#each. */
-#ifndef HL_API_LIVE_H
-#define HL_API_LIVE_H
-
-#include "base.h"
-
-void hl_live_define(VALUE native);
-
-#endif

@@ -1,0 +1,21 @@
+/* What every file of the tracker shares. */
+#ifndef HL_BASE_BASE_H
+#define HL_BASE_BASE_H
+
+#include "base/ruby_compat.h"
+
+/* No index: no parent, no name, no row. */
+#define HL_NONE UINT32_MAX
+
+#define HL_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define HL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define HL_COLD __attribute__((cold, noinline))
+#define HL_COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Lets the compiler reach the tracker's globals directly, and not through the GOT. */
+#define HL_SHARED extern __attribute__((visibility("hidden")))
+
+/* The high bits of the result are the well-mixed ones. */
+static inline uint64_t hl_mix(uint64_t word) { return word * 0x9e3779b97f4a7c15u; }
+
+#endif

@@ -1,0 +1,101 @@
+/* Every difference between Ruby versions that the tracker depends on, each with its reason. */
+#ifndef HL_BASE_RUBY_COMPAT_H
+#define HL_BASE_RUBY_COMPAT_H
+
+/* Ruby's own headers are not clean under -Wextra. */
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#include <ruby.h>
+#include <ruby/debug.h>
+#include <ruby/encoding.h>
+#include <ruby/version.h>
+#pragma GCC diagnostic pop
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define HL_RUBY (RUBY_API_VERSION_MAJOR * 100 + RUBY_API_VERSION_MINOR)
+
+/* The versions whose private structures vm_frames.h describes. Others use the public API alone. */
+#define HL_KNOWN_LAYOUT (HL_RUBY >= 301 && HL_RUBY <= 400 && SIZEOF_VALUE == 8)
+
+/* 3.3 dropped the base pointer from a control frame. */
+#define HL_FRAME_WORDS (HL_RUBY < 303 ? 8 : 7)
+
+/* Before 3.3 the VM adds one to the top frame's program counter around the hook, which is right only while a leaf
+ * instruction runs (https://bugs.ruby-lang.org/issues/19456). */
+#define HL_HOOK_ADVANCES_PC (HL_RUBY < 303)
+
+/* From 3.3 YJIT pushes a C frame without writing its program counter, which keeps whatever was there. */
+#define HL_C_FRAMES_HAVE_STALE_PC (HL_RUBY >= 303)
+
+/* From 3.4 GC.stat counts each object that compaction moves as an allocation. */
+#define HL_MOVES_COUNT_AS_ALLOCATIONS (HL_RUBY >= 304)
+
+/* Other profilers have crashed while sizing live classes and T_DATA on 4.0. */
+#define HL_CAN_SIZE_ANY_LIVE_OBJECT (HL_RUBY < 400)
+
+/* Before 4.0 the size of an object includes the table of instance variables that this flag announces. */
+#if HL_RUBY < 400
+#define HL_SIZED_IVARS_FLAG RUBY_FL_EXIVAR
+#else
+#define HL_SIZED_IVARS_FLAG 0
+#endif
+
+/* Exported without a public header. */
+#pragma GCC visibility push(default)
+size_t rb_obj_memsize_of(VALUE object);
+void rb_objspace_each_objects(int (*callback)(void *start, void *end, size_t stride, void *data), void *data);
+void rb_objspace_reachable_objects_from(VALUE object, void (*visit)(VALUE, void *), void *data);
+void rb_objspace_reachable_objects_from_root(void (*visit)(const char *category, VALUE, void *), void *data);
+#if HL_KNOWN_LAYOUT
+unsigned int rb_iseq_line_no(VALUE iseq, size_t position);
+#endif
+#if HL_RUBY >= 302
+size_t rb_gc_obj_slot_size(VALUE object);
+#endif
+#pragma GCC visibility pop
+
+/* 3.1 has one slot size. */
+static inline size_t hl_slot_size(VALUE object) {
+#if HL_RUBY >= 302
+    return rb_gc_obj_slot_size(object);
+#else
+    (void)object;
+    return 5 * sizeof(VALUE);
+#endif
+}
+
+/* 3.1 keeps it in a hidden instance variable. The VM interned that name, so this allocates nothing. */
+static inline VALUE hl_attached_object(VALUE singleton) {
+#if HL_RUBY >= 302
+    return rb_class_attached_object(singleton);
+#else
+    return rb_attr_get(singleton, rb_intern("__attached__"));
+#endif
+}
+
+/* 3.3 replaced the queue of postponed jobs with a table. Both ways may be used from a native thread. */
+typedef struct {
+    void (*run)(void *);
+    unsigned int handle;
+} hl_job;
+
+static inline void hl_job_prepare(hl_job *job) {
+#if HL_RUBY >= 303
+    job->handle = rb_postponed_job_preregister(0, job->run, NULL);
+#else
+    (void)job;
+#endif
+}
+
+static inline void hl_job_trigger(const hl_job *job) {
+#if HL_RUBY >= 303
+    if (job->handle != POSTPONED_JOB_HANDLE_INVALID) rb_postponed_job_trigger(job->handle);
+#else
+    /* Not the _one form: that would not interrupt again once another thread has become the running one. */
+    rb_postponed_job_register(0, job->run, NULL);
+#endif
+}
+
+#endif

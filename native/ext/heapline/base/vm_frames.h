@@ -1,0 +1,72 @@
+/* The few private structures of the VM that the tracker reads. It never writes to them. */
+#ifndef HL_BASE_VM_FRAMES_H
+#define HL_BASE_VM_FRAMES_H
+
+#include "base/base.h"
+
+typedef struct {
+    const VALUE *pc; /* read it through hl_vm_pc */
+    const VALUE *sp;
+    VALUE iseq;
+    VALUE self;
+    const VALUE *ep;
+    VALUE rest[HL_FRAME_WORDS - 5];
+} hl_vm_frame;
+
+/* One per fiber. Frames grow down from the end of the stack, and the first one there is a dummy. */
+typedef struct {
+    const VALUE *stack;
+    size_t stack_words;
+    const hl_vm_frame *top;
+} hl_vm_context;
+
+typedef struct {
+    rb_event_flag_t event;
+    const hl_vm_context *context;
+    const hl_vm_frame *top;
+} hl_vm_trace_arg;
+
+typedef struct {
+    int type;
+    unsigned int size;
+    const VALUE *instructions;
+} hl_vm_bytecode;
+
+enum { HL_IMEMO_SVAR = 2, HL_IMEMO_METHOD_ENTRY = 6, HL_IMEMO_ISEQ = 7 };
+enum { HL_ENV_IS_LOCAL = 0x02, HL_ENV_IS_C_FRAME = 0x80 };
+enum { HL_ENV_KIND_MASK = 0x7fff0001, HL_ENV_KIND_HANDLER = 0x78880001 };
+
+static inline const hl_vm_frame *hl_vm_dummy_frame(const hl_vm_context *context) {
+    return (const hl_vm_frame *)(context->stack + context->stack_words) - 1;
+}
+
+/* NULL for a frame that runs no bytecode. */
+static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
+    if (!HL_C_FRAMES_HAVE_STALE_PC) return frame->pc;
+    return (const VALUE *)((uintptr_t)frame->pc & -(uintptr_t)(frame->iseq != 0));
+}
+
+static inline const hl_vm_bytecode *hl_vm_bytecode_of(VALUE iseq) { return ((const hl_vm_bytecode **)iseq)[2]; }
+
+static inline unsigned int hl_vm_imemo_type(VALUE imemo) { return (RBASIC(imemo)->flags >> RUBY_FL_USHIFT) & 0x0f; }
+
+static inline bool hl_vm_is_imemo(VALUE word, unsigned int type) {
+    return !RB_SPECIAL_CONST_P(word) && RB_BUILTIN_TYPE(word) == T_IMEMO && hl_vm_imemo_type(word) == type;
+}
+
+static inline VALUE hl_vm_defined_class(VALUE method_entry) { return ((const VALUE *)method_entry)[1]; }
+
+static inline const VALUE *hl_vm_outer_scope(const VALUE *ep) { return (const VALUE *)(ep[-1] & ~(VALUE)3); }
+
+/* The entry of the method that a frame runs in, found through its enclosing scopes; or 0. */
+static inline VALUE hl_vm_method_entry(const hl_vm_frame *frame) {
+    for (const VALUE *ep = frame->ep;; ep = hl_vm_outer_scope(ep)) {
+        VALUE entry = ep[-2];
+        bool is_local = ep[0] & HL_ENV_IS_LOCAL;
+        if (is_local && hl_vm_is_imemo(entry, HL_IMEMO_SVAR)) entry = ((const VALUE *)entry)[1];
+        if (hl_vm_is_imemo(entry, HL_IMEMO_METHOD_ENTRY)) return entry;
+        if (is_local) return 0;
+    }
+}
+
+#endif

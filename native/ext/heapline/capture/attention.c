@@ -1,0 +1,55 @@
+#include "capture/attention.h"
+
+#include "base/word_map.h"
+#include "capture/gc_log.h"
+
+uint32_t hl_attention = HL_IS_CLOSED;
+static uint32_t (*tag_source)(void);
+static hl_word_map own_work_threads;
+
+static void set_attention(uint32_t reason, bool is_on) {
+    hl_attention = is_on ? hl_attention | reason : hl_attention & ~reason;
+}
+
+void hl_attention_set_paused(bool paused) {
+    set_attention(HL_IS_PAUSED, paused);
+    hl_gc_log_set_recording(!paused);
+}
+
+bool hl_attention_is_paused(void) { return hl_attention & HL_IS_PAUSED; }
+
+void hl_attention_set_tag_source(uint32_t (*source)(void)) {
+    tag_source = source;
+    set_attention(HL_IS_TAGGED, source != NULL);
+}
+
+uint32_t hl_attention_tag(void) { return tag_source ? tag_source() : 0; }
+
+bool hl_attention_is_own_work(void) {
+    return (hl_attention & HL_IN_OWN_WORK) && hl_word_map_find(&own_work_threads, rb_thread_current());
+}
+
+static VALUE end_own_work(VALUE thread) {
+    hl_word_map_take(&own_work_threads, thread, NULL);
+    set_attention(HL_IN_OWN_WORK, own_work_threads.count > 0);
+    return Qnil;
+}
+
+VALUE hl_uncounted(VALUE (*work)(VALUE), VALUE argument) {
+    if (hl_attention_is_own_work()) return work(argument);
+    /* Being on the C stack pins the thread, so its address can be the key. */
+    VALUE thread = rb_thread_current();
+    hl_word_map_put(&own_work_threads, thread, 1);
+    hl_attention |= HL_IN_OWN_WORK;
+    VALUE result = rb_ensure(work, argument, end_own_work, thread);
+    RB_GC_GUARD(thread);
+    return result;
+}
+
+bool hl_attention_is_counting(void) {
+    if (HL_LIKELY(hl_attention == 0)) return true;
+    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED | HL_IS_PAUSED | HL_IN_REQUIRE | HL_IS_SETTLED) ||
+        hl_attention_is_own_work())
+        return false;
+    return hl_attention_tag() != HL_NONE;
+}

@@ -1,0 +1,39 @@
+/* The run's control file: one mapped page through which the server commands every process. */
+#ifndef HL_CAPTURE_CONTROL_H
+#define HL_CAPTURE_CONTROL_H
+
+#include "capture/header.h"
+
+enum {
+    HL_OPTION_LIVE = 1,
+    HL_OPTION_HEAP = 2,
+    HL_OPTION_HEAP_STRINGS = 4,
+    HL_OPTION_DISABLE_GC = 8,
+    HL_OPTION_MALLOC = 16
+};
+
+typedef struct {
+    uint32_t version;
+    uint32_t options;
+    uint32_t news; /* changed after any of the next three */
+    uint32_t paused, pause_changes;
+    hl_commands asked;
+    uint32_t failed_processes; /* written by processes that could not make a capture */
+} hl_control;
+
+/* Never NULL: outside a run it points at a stand-in. */
+HL_SHARED volatile hl_control *hl_control_page;
+HL_SHARED uint32_t hl_control_news_seen;
+
+static inline bool hl_control_has_news(void) { return hl_control_page->news != hl_control_news_seen; }
+
+static inline bool hl_control_has_option(uint32_t option) { return hl_control_page->options & option; }
+
+bool hl_control_connect(const char *run_dir);
+
+/* Whether a command that needs the VM has yet to be served. Any thread may ask. */
+bool hl_control_has_work_for_vm(void);
+
+void hl_control_report_failure(void);
+
+#endif

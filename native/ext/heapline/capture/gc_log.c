@@ -1,0 +1,278 @@
+#include "capture/gc_log.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/process_memory.h"
+#include "capture/folder.h"
+#include "capture/table.h"
+
+#define LAYOUT_VERSION 1
+#define HISTORY_LENGTH 1024
+#define RECENT_LENGTH 256
+#define COLLECTIONS_LENGTH 2048
+/* Reading the resident size costs far more than the rest of a sample. */
+#define RSS_INTERVAL_US 20000
+#define FIRST_INTERVAL_US 5000
+#define LONGEST_INTERVAL_US 250000
+
+static const char *const CAUSE_NAMES[] = {"newobj", "malloc", "method", "capi",      "stress",
+                                          "nofree", "oldgen", "shady",  "oldmalloc", "force"};
+enum { FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, OWN_CAUSE, CAUSE_COUNT };
+
+static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_slots",    "total_allocated_objects",
+                                         "heap_available_slots", "heap_allocated_pages", "major_gc_count"};
+enum { LIVE, MARKED, ALLOCATED, SLOTS, PAGES, MAJOR_COUNT };
+
+/* The server reads these. Records are overwritten in place, so each ends with a check, by which a
+ * reader drops the one that it caught, or SIGKILL left, half written. */
+typedef struct {
+    double time_us, live, surviving, allocated, slots, pages, rss, recording, check;
+} sample;
+
+typedef struct {
+    double time_us, duration_us, major, cause, check;
+} collection;
+
+typedef struct {
+    double version, memory_limit_bytes, cpu_us, collection_count;
+    struct {
+        double count, duration_us;
+    } totals[2][CAUSE_COUNT];
+    sample history[HISTORY_LENGTH];             /* the whole run: when it is full, every other sample goes */
+    sample recent[RECENT_LENGTH];               /* a ring, which keeps a live view moving however old the process is */
+    collection collections[COLLECTIONS_LENGTH]; /* a ring */
+} gc_log;
+
+static hl_table table = {.name = "gc", .record_bytes = sizeof(gc_log), .limit = 1};
+static gc_log *opened, *active;
+static VALUE cause_symbols[HL_COUNT_OF(CAUSE_NAMES)], stat_symbols[HL_COUNT_OF(STAT_NAMES)], gc_by, major_by;
+static bool is_watching, is_serving, is_recording = true;
+static size_t surviving;
+
+static struct {
+    uint64_t start_us, next_sample_us, next_history_us, history_interval_us;
+    uint64_t counted_cpu_us, entered_cpu_us;
+    size_t allocated_before, history_count, recent_count, majors_before;
+    collection *running;
+    bool is_starting;
+    uint64_t rss_bytes, next_rss_us;
+} state;
+
+static uint64_t clock_us(clockid_t clock) {
+    struct timespec now;
+    clock_gettime(clock, &now);
+    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+}
+
+static uint64_t elapsed_us(void) { return clock_us(CLOCK_MONOTONIC) - state.start_us; }
+
+static size_t gc_stat(int key) { return rb_gc_stat(stat_symbols[key]); }
+
+static void seal(void *record, size_t size_bytes) {
+    double *fields = record, sum = 1;
+    size_t last = size_bytes / sizeof sum - 1;
+    for (size_t i = 0; i < last; i++) sum += fields[i];
+    fields[last] = sum;
+}
+
+/* The same clock as GC.stat(:time): unlike the wall clock, it does not dilute the share with time spent idle. */
+static uint64_t count_cpu(void) {
+    uint64_t now_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+    if (is_recording && !is_serving) active->cpu_us += (double)(now_us - state.counted_cpu_us);
+    return state.counted_cpu_us = now_us;
+}
+
+static void keep_in_history(const sample *taken) {
+    if (state.history_count == HISTORY_LENGTH) {
+        state.history_count /= 2;
+        state.history_interval_us = (uint64_t)taken->time_us / state.history_count;
+        for (size_t i = 1; i < state.history_count; i++) active->history[i] = active->history[2 * i];
+        memset(&active->history[state.history_count], 0, state.history_count * sizeof *taken);
+    }
+    active->history[state.history_count++] = *taken;
+    state.next_history_us = (uint64_t)taken->time_us + state.history_interval_us;
+}
+
+static void take_sample(bool is_landmark) {
+    int saved_errno = errno;
+    uint64_t now_us = elapsed_us();
+    if (is_landmark || now_us >= state.next_rss_us) {
+        state.rss_bytes = hl_resident_bytes();
+        state.next_rss_us = now_us + RSS_INTERVAL_US;
+    }
+    sample taken = {
+        .time_us = (double)now_us,
+        .live = (double)gc_stat(LIVE),
+        .surviving = (double)surviving,
+        .allocated = (double)(gc_stat(ALLOCATED) - state.allocated_before),
+        .slots = (double)gc_stat(SLOTS),
+        .pages = (double)gc_stat(PAGES),
+        .rss = (double)state.rss_bytes,
+        .recording = is_recording,
+    };
+    seal(&taken, sizeof taken);
+    active->recent[state.recent_count++ % RECENT_LENGTH] = taken;
+    if (is_landmark || now_us >= state.next_history_us) keep_in_history(&taken);
+    state.next_sample_us = now_us + LONGEST_INTERVAL_US;
+    if (state.next_sample_us > state.next_history_us) state.next_sample_us = state.next_history_us;
+    count_cpu();
+    errno = saved_errno;
+}
+
+void hl_gc_log_tick(void) {
+    if (active && elapsed_us() >= state.next_sample_us) take_sample(false);
+}
+
+static int cause_of(VALUE key) {
+    VALUE symbol = rb_gc_latest_gc_info(key);
+    int cause = 0;
+    while (cause < UNKNOWN_CAUSE && cause_symbols[cause] != symbol) cause++;
+    return cause;
+}
+
+/* Only after the first step does Ruby say whether the run is a major one. */
+static void describe_collection(collection *run) {
+    bool is_major = gc_stat(MAJOR_COUNT) != state.majors_before;
+    int cause = is_major ? cause_of(major_by) : UNKNOWN_CAUSE;
+    /* "Forced" says less than who forced it. */
+    if (cause == UNKNOWN_CAUSE || (cause == FORCE && cause_of(gc_by) != 0)) cause = cause_of(gc_by);
+    if (is_serving) cause = OWN_CAUSE;
+    run->major = is_major;
+    run->cause = cause;
+    active->totals[is_major][cause].count += is_recording;
+}
+
+/* Marking and sweeping come in steps, between which the program runs. Each step goes to the run that began last. */
+static void end_step(void) {
+    uint64_t entered_us = state.entered_cpu_us;
+    double step_us = (double)(count_cpu() - entered_us);
+    collection *run = state.running;
+    if (!run) return;
+    if (state.is_starting) describe_collection(run);
+    state.is_starting = false;
+    run->duration_us += step_us;
+    seal(run, sizeof *run);
+    /* A command may finish the program's run, in time that is not in the program's total. */
+    if (is_recording && is_serving == (run->cause == OWN_CAUSE))
+        active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
+}
+
+static void on_gc_event(rb_event_flag_t event, VALUE data, VALUE self, ID method, VALUE klass) {
+    (void)data, (void)self, (void)method, (void)klass;
+    if (!active) return;
+    switch (event) {
+    case RUBY_INTERNAL_EVENT_GC_ENTER:
+        hl_gc_log_tick();
+        state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+        break;
+    case RUBY_INTERNAL_EVENT_GC_START:
+        state.running = &active->collections[(size_t)active->collection_count++ % COLLECTIONS_LENGTH];
+        *state.running = (collection){.time_us = (double)elapsed_us()};
+        state.majors_before = gc_stat(MAJOR_COUNT);
+        state.is_starting = true;
+        break;
+    case RUBY_INTERNAL_EVENT_GC_END_MARK:
+        surviving = gc_stat(MARKED);
+        break;
+    default:
+        end_step();
+        hl_gc_log_tick();
+    }
+}
+
+/* Asking for a key that is not there raises, and a collector other than the default one has other keys. */
+static bool intern_keys(void) {
+    VALUE stat = rb_hash_new(), info = rb_hash_new();
+    rb_gc_stat(stat);
+    rb_gc_latest_gc_info(info);
+    for (size_t i = 0; i < HL_COUNT_OF(CAUSE_NAMES); i++) cause_symbols[i] = RB_ID2SYM(rb_intern(CAUSE_NAMES[i]));
+    for (size_t i = 0; i < HL_COUNT_OF(STAT_NAMES); i++) {
+        stat_symbols[i] = RB_ID2SYM(rb_intern(STAT_NAMES[i]));
+        if (rb_hash_lookup2(stat, stat_symbols[i], Qundef) == Qundef) return false;
+    }
+    gc_by = RB_ID2SYM(rb_intern("gc_by"));
+    major_by = RB_ID2SYM(rb_intern("major_by"));
+    return rb_hash_lookup2(info, gc_by, Qundef) != Qundef && rb_hash_lookup2(info, major_by, Qundef) != Qundef;
+}
+
+/* The mapping is still the parent's. */
+static void after_fork_in_child(void) {
+    opened = active = NULL;
+    is_serving = false;
+}
+
+void hl_gc_log_watch(void) {
+    if (is_watching || !intern_keys()) return;
+    is_watching = true;
+    pthread_atfork(NULL, NULL, after_fork_in_child);
+    rb_event_flag_t events = RUBY_INTERNAL_EVENT_GC_ENTER | RUBY_INTERNAL_EVENT_GC_START |
+                             RUBY_INTERNAL_EVENT_GC_END_MARK | RUBY_INTERNAL_EVENT_GC_EXIT;
+    rb_add_event_hook(on_gc_event, events, Qnil);
+}
+
+void hl_gc_log_unwatch(void) {
+    if (is_watching) rb_remove_event_hook(on_gc_event);
+    is_watching = false;
+}
+
+void hl_gc_log_open(void) {
+    if (!is_watching || !hl_capture_is_on_disk() || !hl_table_open(&table)) return;
+    opened = active = hl_table_at(&table, 0);
+    memset(&state, 0, sizeof state);
+    state.start_us = clock_us(CLOCK_MONOTONIC);
+    state.counted_cpu_us = state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+    state.history_interval_us = FIRST_INTERVAL_US;
+    state.allocated_before = gc_stat(ALLOCATED);
+    active->version = LAYOUT_VERSION;
+    active->memory_limit_bytes = (double)hl_memory_limit_bytes("");
+    take_sample(true);
+    hl_table_commit(&table, 1);
+}
+
+void hl_gc_log_close(void) {
+    opened = active = NULL;
+    hl_table_close(&table);
+}
+
+void hl_gc_log_set_recording(bool is_on) {
+    if (is_on == is_recording) return;
+    if (active) count_cpu();
+    is_recording = is_on;
+    if (active) take_sample(true);
+}
+
+void hl_gc_log_set_serving(bool is_on) {
+    if (active) count_cpu();
+    is_serving = is_on;
+    hl_gc_log_tick();
+}
+
+static void mark_unrecorded(sample *samples, size_t length) {
+    for (size_t i = 0; i < length && samples[i].check != 0; i++) {
+        samples[i].recording = false;
+        seal(&samples[i], sizeof samples[i]);
+    }
+}
+
+void hl_gc_log_reset(void) {
+    if (!active) return;
+    mark_unrecorded(active->history, HISTORY_LENGTH);
+    mark_unrecorded(active->recent, RECENT_LENGTH);
+    take_sample(true);
+    memset(active->totals, 0, sizeof active->totals);
+    active->cpu_us = 0;
+}
+
+void hl_gc_log_suspend(void) {
+    if (active) take_sample(true);
+    active = NULL;
+}
+
+void hl_gc_log_resume(void) {
+    active = opened;
+    state.running = NULL;
+    state.counted_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+}

@@ -1,0 +1,29 @@
+#include "capture/header.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* Also what a forked child copies its title from. */
+static hl_header stand_in;
+hl_header *hl_capture_header = &stand_in;
+
+void hl_header_move_to(hl_header *record) {
+    hl_capture_header = record ? record : &stand_in;
+    if (!record) return;
+    memcpy(record->title, stand_in.title, sizeof record->title);
+    memcpy(record->description, stand_in.description, sizeof record->description);
+}
+
+static void copy_text(char *target, size_t size, VALUE text) {
+    if (RB_TYPE_P(text, T_STRING)) snprintf(target, size, "%.*s", (int)RSTRING_LEN(text), RSTRING_PTR(text));
+}
+
+void hl_capture_describe_process(void) {
+    copy_text(stand_in.title, sizeof stand_in.title, rb_gv_get("$0"));
+    if (!stand_in.description[0]) {
+        copy_text(stand_in.description, sizeof stand_in.description,
+                  rb_const_get(rb_cObject, rb_intern("RUBY_DESCRIPTION")));
+    }
+    memmove(hl_capture_header->title, stand_in.title, sizeof stand_in.title);
+    memmove(hl_capture_header->description, stand_in.description, sizeof stand_in.description);
+}

@@ -1,0 +1,49 @@
+/* An append-only array of records in a mapped file of the capture folder, or in private memory where there is no
+ * folder. The file starts with a 64-byte head whose first word counts the records that are whole. */
+#ifndef HL_CAPTURE_TABLE_H
+#define HL_CAPTURE_TABLE_H
+
+#include "base/base.h"
+
+#define HL_TABLE_HEAD_BYTES 64
+
+/* The hash spares a look at the record, which is seldom in the cache. */
+typedef struct {
+    uint32_t hash, number_plus_one;
+} hl_index_slot;
+
+typedef struct {
+    const char *name;
+    uint32_t record_bytes;
+    uint32_t key_bytes; /* the leading bytes that identify a record, for hl_table_intern; a multiple of 4 */
+    uint32_t limit;
+
+    char *records; /* moves when the table grows */
+    size_t mapped_bytes;
+    uint32_t count, capacity;
+    bool cannot_grow;
+    hl_index_slot *index; /* open addressing */
+    uint32_t index_capacity;
+} hl_table;
+
+static inline void *hl_table_at(const hl_table *table, uint32_t number) {
+    return table->records + (size_t)number * table->record_bytes;
+}
+
+/* Set the first four fields beforehand. */
+bool hl_table_open(hl_table *table);
+
+/* Unmaps without writing, so a forked child may close its parent's tables. */
+void hl_table_close(hl_table *table);
+
+/* Zeroed room for `count` more records, or NULL after noting the problem in the capture's header. */
+void *hl_table_reserve(hl_table *table, uint32_t count);
+
+/* Shows reserved records to readers. Returns the number of the first. */
+uint32_t hl_table_commit(hl_table *table, uint32_t count);
+
+/* The number of the record with this key. A missing one is added while the table has fewer than `limit` records;
+ * otherwise HL_NONE. */
+uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit);
+
+#endif

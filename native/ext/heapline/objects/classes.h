@@ -1,0 +1,31 @@
+/* Numbers the program's classes without keeping them alive or calling them. Classes of one name share a number. */
+#ifndef HL_OBJECTS_CLASSES_H
+#define HL_OBJECTS_CLASSES_H
+
+#include "capture/table.h"
+
+enum { HL_CLASS_INTERNAL, HL_CLASS_UNKNOWN };
+
+typedef struct {
+    uint32_t name;
+    uint32_t is_anonymous; /* then `name` is that of the nearest named superclass */
+    uint64_t live_objects;
+} hl_class;
+
+HL_SHARED hl_table hl_classes;
+
+static inline hl_class *hl_class_at(uint32_t number) { return (hl_class *)(void *)hl_classes.records + number; }
+
+bool hl_classes_open(void);
+void hl_classes_close(void);
+
+/* The number of the first real class from `klass` up; 0 stands for a hidden object's. Safe in a hook. */
+uint32_t hl_class_number(VALUE klass);
+
+/* Gives their names to the classes that were anonymous when first seen. Not during a sweep. */
+void hl_classes_name_late_ones(void);
+
+void hl_classes_forget(VALUE dead_class);
+void hl_classes_follow_moves(void);
+
+#endif

@@ -1,0 +1,20 @@
+/* ObjectSpace.memsize_of, or the slot's size where asking for that is not safe. */
+#ifndef HL_OBJECTS_OBJECT_SIZE_H
+#define HL_OBJECTS_OBJECT_SIZE_H
+
+#include "base/base.h"
+
+/* True of most that die: a String or Array whose contents are in its slot. */
+static inline bool hl_is_only_a_slot(VALUE object) {
+    const VALUE common = RUBY_T_MASK | HL_SIZED_IVARS_FLAG, flags = RBASIC(object)->flags;
+    return (flags & (common | RSTRING_NOEMBED)) == T_STRING ||
+           (flags & (common | RARRAY_EMBED_FLAG)) == (T_ARRAY | (VALUE)RARRAY_EMBED_FLAG);
+}
+
+/* Reads nothing but the object, so it is safe in FREEOBJ, where what the object points to may be gone. */
+size_t hl_size_alone(VALUE object);
+
+/* For an object that has just survived a full GC. */
+size_t hl_size_of_survivor(VALUE object);
+
+#endif

@@ -1,0 +1,115 @@
+#include "objects/reachability.h"
+
+#include <string.h>
+
+#include "base/own_memory.h"
+
+/* No slot is smaller than 32 bytes. */
+#define PLACE_BITS 5
+#define PENDING_BATCH 4096
+#define DEEPEST_NESTING 8
+#define WIPED_STACK_BYTES 16384
+
+static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
+static uint64_t bit_of(VALUE object) { return (uint64_t)1 << (object >> PLACE_BITS & 63); }
+
+bool hl_is_reachable(const hl_reachability *found, VALUE object) {
+    const uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
+    return found->ran_out_of_memory || (bits && (*bits & bit_of(object)));
+}
+
+static void mark(VALUE object, void *data) {
+    hl_reachability *found = data;
+    if (RB_SPECIAL_CONST_P(object) || hl_is_reachable(found, object)) return;
+    if (found->excluded && hl_is_reachable(found->excluded, object)) return;
+    uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
+    if (bits) *bits |= bit_of(object);
+    if ((bits || hl_word_map_put(&found->marks, key_of(object), bit_of(object))) &&
+        hl_ensure_capacity(&found->pending, &found->pending_capacity, found->pending_count + 1, sizeof(VALUE))) {
+        found->pending[found->pending_count++] = object;
+    } else {
+        found->ran_out_of_memory = true;
+    }
+}
+
+static void visit_pending(hl_reachability *found);
+
+/* A huge Array would put all its elements on the list at once. So a long list is worked off in the midst of a visit,
+ * which Ruby allows, while the machine stack stays shallow. Each level lets the list grow by one more batch. */
+static void mark_child(VALUE object, void *data) {
+    hl_reachability *found = data;
+    mark(object, found);
+    if (found->pending_count > found->nesting * PENDING_BATCH && found->nesting < DEEPEST_NESTING) visit_pending(found);
+}
+
+static void visit_pending(hl_reachability *found) {
+    found->nesting++;
+    while (found->pending_count > 0)
+        rb_objspace_reachable_objects_from(found->pending[--found->pending_count], mark_child, found);
+    found->nesting--;
+}
+
+static void mark_root(const char *category, VALUE object, void *data) {
+    (void)category;
+    mark(object, data);
+}
+
+static bool is_machine_stack(const char *category) { return strcmp(category, "machine_context") == 0; }
+
+static void mark_other_root(const char *category, VALUE object, void *data) {
+    if (!is_machine_stack(category)) mark(object, data);
+}
+
+static void mark_stack_root(const char *category, VALUE object, void *data) {
+    if (is_machine_stack(category)) mark(object, data);
+}
+
+static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), const hl_reachability *excluded) {
+    /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
+    VALUE was_disabled = rb_gc_disable();
+    hl_reachability found = {.excluded = excluded};
+    rb_objspace_reachable_objects_from_root(mark_some, &found);
+    visit_pending(&found);
+    found.excluded = NULL;
+    if (!RTEST(was_disabled)) rb_gc_enable();
+    return found;
+}
+
+hl_reachability hl_reachability_find(void) { return search(mark_root, NULL); }
+
+hl_reachability hl_reachability_find_leftovers(void) {
+    hl_reachability held = search(mark_other_root, NULL);
+    hl_wipe_stack_below();
+    hl_reachability leftovers = search(mark_stack_root, &held);
+    leftovers.ran_out_of_memory |= held.ran_out_of_memory;
+    hl_reachability_release(&held);
+    return leftovers;
+}
+
+typedef struct {
+    bool (*passes)(VALUE object);
+    bool is_found;
+} stack_search;
+
+static void try_root(const char *category, VALUE object, void *data) {
+    stack_search *state = data;
+    state->is_found |= is_machine_stack(category) && state->passes(object);
+}
+
+__attribute__((noinline)) void hl_wipe_stack_below(void) {
+    char area[WIPED_STACK_BYTES];
+    memset(area, 0, sizeof area);
+    __asm__ volatile("" : : "r"(area) : "memory");
+}
+
+bool hl_machine_stack_holds(bool (*passes)(VALUE object)) {
+    stack_search state = {.passes = passes};
+    hl_wipe_stack_below();
+    rb_objspace_reachable_objects_from_root(try_root, &state);
+    return state.is_found;
+}
+
+void hl_reachability_release(hl_reachability *found) {
+    hl_word_map_clear(&found->marks);
+    hl_release(found->pending);
+}

@@ -1,0 +1,57 @@
+/* The counters: one row per stack, class and tag. */
+#ifndef HL_OBJECTS_ROWS_H
+#define HL_OBJECTS_ROWS_H
+
+#include "objects/classes.h"
+#include "capture/table.h"
+
+/* Row 0 counts what no other row had room for. */
+#define HL_ROW_OVERFLOW 0
+
+/* A tag with this bit marks rows that only the Ruby API asked for. A run's profile leaves them out. */
+#define HL_TAG_UNLISTED (1u << 31)
+
+typedef struct {
+    uint32_t stack, klass, tag;
+    uint32_t age_max; /* ages are GC runs survived */
+    uint64_t allocated, freed, freed_bytes, freed_age_sum;
+    /* The objects that were alive at the last measuring. */
+    uint64_t measured, measured_bytes, measured_age_sum;
+} hl_row;
+
+HL_SHARED hl_table hl_rows;
+
+static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_rows.records + number; }
+
+bool hl_rows_open(void);
+void hl_rows_close(void);
+
+/* Counts the object being allocated, whose class word is `klass`, 0 if it has none, and returns its row; HL_NONE for
+ * one of the Ruby API's own. */
+uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag);
+
+static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age) {
+    hl_row *counters = hl_row_at(row);
+    counters->freed++;
+    counters->freed_bytes += size_bytes;
+    counters->freed_age_sum += age;
+    if (age > counters->age_max) counters->age_max = age;
+    hl_class_at(counters->klass)->live_objects--;
+}
+
+/* Core methods build some results hidden and give them a class afterwards, and hide some of their own helpers. */
+static inline bool hl_rows_misfile(uint32_t row, VALUE object) {
+    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
+    if (type == T_IMEMO || type == T_ICLASS || type == T_CLASS || row == HL_ROW_OVERFLOW) return false;
+    return (hl_row_at(row)->klass == HL_CLASS_INTERNAL) != (RBASIC(object)->klass == 0);
+}
+
+/* Moves one live object to the row of the class that it has now, and returns that row. */
+uint32_t hl_rows_reclassify(uint32_t row, VALUE klass);
+
+/* Call when a class's address may come to mean another class. */
+void hl_rows_invalidate_cache(void);
+
+void hl_rows_reset(void);
+
+#endif

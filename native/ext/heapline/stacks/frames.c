@@ -1,0 +1,106 @@
+#include "stacks/frames.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <unistd.h>
+
+#include "base/vm_frames.h"
+#include "base/word_map.h"
+#include "capture/names.h"
+
+hl_table hl_frames = {
+    .name = "frames", .record_bytes = sizeof(hl_frame), .key_bytes = sizeof(hl_frame), .limit = 2000000};
+
+static hl_word_map frame_of_key;
+/* The keys of one piece of code form a list, so that its death drops just those. */
+static hl_word_map first_key_of_code, next_key;
+
+bool hl_frames_open(void) {
+    if (!hl_table_open(&hl_frames)) return false;
+    hl_frame truncated = {.path = HL_NONE, .cwd = HL_NONE, .label = hl_name_of_text("(truncated)"), .owner = HL_NONE};
+    return hl_table_intern(&hl_frames, &truncated, hl_frames.limit) == HL_FRAME_TRUNCATED;
+}
+
+void hl_frames_close(void) {
+    hl_table_close(&hl_frames);
+    hl_frames_forget_all();
+}
+
+static bool is_module(VALUE object) { return RB_TYPE_P(object, T_CLASS) || RB_TYPE_P(object, T_MODULE); }
+
+/* rb_profile_frame_classpath would allocate. */
+static void set_owner(hl_frame *frame, VALUE method) {
+    if (!HL_KNOWN_LAYOUT || !hl_vm_is_imemo(method, HL_IMEMO_METHOD_ENTRY)) return;
+    VALUE owner = hl_vm_defined_class(method);
+    if (RB_TYPE_P(owner, T_ICLASS)) owner = RBASIC(owner)->klass;
+    if (RB_TYPE_P(owner, T_CLASS) && RB_FL_TEST(owner, RUBY_FL_SINGLETON)) {
+        frame->flags |= HL_FRAME_IS_SINGLETON;
+        owner = hl_attached_object(owner);
+    }
+    if (!is_module(owner)) return;
+    VALUE name = rb_class_path_cached(owner);
+    if (RB_TYPE_P(name, T_STRING) && RSTRING_PTR(name)[0] != '#') frame->owner = hl_name_of_string(name);
+}
+
+void hl_frame_set_eval_path(hl_frame *frame, uint32_t path) {
+    frame->path = path;
+    frame->flags |= HL_FRAME_IS_EVAL;
+    if (path == HL_NONE || hl_name_at(path)->length == 0) return;
+    char first = hl_name_at(path)->bytes[0], cwd[PATH_MAX];
+    if (first == '/' || first == '(' || first == '<') return;
+    int saved_errno = errno;
+    if (getcwd(cwd, sizeof cwd)) frame->cwd = hl_name_of_text(cwd);
+    errno = saved_errno;
+}
+
+hl_frame hl_frame_describe(VALUE code, VALUE method, int line) {
+    hl_frame frame = {.path = HL_NONE, .cwd = HL_NONE, .owner = HL_NONE};
+    set_owner(&frame, method);
+    VALUE path = rb_profile_frame_path(code);
+    if (NIL_P(path)) {
+        frame.label = hl_name_of_string(rb_profile_frame_method_name(method));
+        return frame;
+    }
+    VALUE real_path = rb_profile_frame_absolute_path(code), first_line = rb_profile_frame_first_lineno(method);
+    if (RB_TYPE_P(real_path, T_STRING) && RSTRING_PTR(real_path)[0] == '/') {
+        frame.path = hl_name_of_string(real_path);
+    } else {
+        hl_frame_set_eval_path(&frame, hl_name_of_string(path));
+    }
+    frame.label = hl_name_of_string(rb_profile_frame_label(method));
+    frame.line = line;
+    frame.first_line = RB_FIXNUM_P(first_line) ? (int32_t)RB_FIX2LONG(first_line) : 0;
+    return frame;
+}
+
+uint32_t hl_frame_number(const hl_frame *frame) {
+    uint32_t number = frame->label == HL_NONE ? HL_NONE : hl_table_intern(&hl_frames, frame, hl_frames.limit);
+    return number == HL_NONE ? HL_FRAME_TRUNCATED : number;
+}
+
+bool hl_frames_recall(uint64_t key, uint32_t *frame) {
+    const uint64_t *found = hl_word_map_find(&frame_of_key, key);
+    if (found) *frame = (uint32_t)*found;
+    return found != NULL;
+}
+
+bool hl_frames_remember(uint64_t key, VALUE code, uint32_t frame) {
+    const uint64_t *first = hl_word_map_find(&first_key_of_code, code);
+    return hl_word_map_put(&next_key, key, first ? *first : 0) && hl_word_map_put(&first_key_of_code, code, key) &&
+           hl_word_map_put(&frame_of_key, key, frame);
+}
+
+bool hl_frames_forget(VALUE dead_code) {
+    uint64_t key;
+    if (!hl_word_map_take(&first_key_of_code, dead_code, &key)) return false;
+    do {
+        hl_word_map_take(&frame_of_key, key, NULL);
+    } while (hl_word_map_take(&next_key, key, &key) && key != 0);
+    return true;
+}
+
+void hl_frames_forget_all(void) {
+    hl_word_map_clear(&frame_of_key);
+    hl_word_map_clear(&first_key_of_code);
+    hl_word_map_clear(&next_key);
+}

@@ -1,0 +1,50 @@
+/* Describes frames, and remembers which piece of code each one stands for until that code is freed.
+ * Nothing here allocates a Ruby object, so it all runs in the hook and no name is lost to a kill. */
+#ifndef HL_STACKS_FRAMES_H
+#define HL_STACKS_FRAMES_H
+
+#include "capture/table.h"
+
+/* Frame 0 stands for frames that could not be recorded. */
+#define HL_FRAME_TRUNCATED 0
+#define HL_LINE_UNKNOWN INT32_MIN
+
+/* A handler is a rescue or ensure clause. It runs above its method's frame, whose line has stopped running. */
+enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4 };
+
+/* The uint32_t fields but `flags` are names, or HL_NONE. */
+typedef struct {
+    uint32_t path; /* none for a C method */
+    uint32_t cwd;  /* only beside a relative path */
+    uint32_t label;
+    uint32_t owner;
+    uint32_t flags;
+    int32_t line, first_line;
+} hl_frame;
+
+HL_SHARED hl_table hl_frames;
+
+static inline const hl_frame *hl_frame_at(uint32_t number) { return hl_table_at(&hl_frames, number); }
+
+bool hl_frames_open(void);
+void hl_frames_close(void);
+
+/* `code` gives the path and `method` the name. Each is an iseq or a method entry, as rb_profile_frames gives. */
+hl_frame hl_frame_describe(VALUE code, VALUE method, int line);
+
+/* Sets the path of code that has no file of its own, such as an eval. */
+void hl_frame_set_eval_path(hl_frame *frame, uint32_t path);
+
+/* HL_FRAME_TRUNCATED when the table is full. */
+uint32_t hl_frame_number(const hl_frame *frame);
+
+bool hl_frames_recall(uint64_t key, uint32_t *frame);
+
+/* Ties `key` to a frame for as long as the object `code` lives. False when out of memory. */
+bool hl_frames_remember(uint64_t key, VALUE code, uint32_t frame);
+
+/* Both drop keys, and the first says whether there were any. */
+bool hl_frames_forget(VALUE dead_code);
+void hl_frames_forget_all(void);
+
+#endif

@@ -1,0 +1,118 @@
+#include "stacks/stacks.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "capture/header.h"
+#include "stacks/frames.h"
+#include "stacks/leaf_lines.h"
+#include "stacks/stack_api.h"
+#include "stacks/stack_cache.h"
+
+#define SHORTENED_DEPTH 4
+/* The cache is trusted once it has agreed with the public API on this many stacks. */
+#define PROBATION_CHECKS 100
+
+static enum { TRUSTED, ON_PROBATION, ALWAYS_CHECKED, PUBLIC_API } mode;
+static uint32_t probation_checks_left;
+
+void hl_stacks_configure(void) {
+    const char *choice = getenv("HEAPLINE_STACKS");
+    mode = ON_PROBATION;
+    probation_checks_left = PROBATION_CHECKS;
+    if (choice && strcmp(choice, "check") == 0) mode = ALWAYS_CHECKED;
+    if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) mode = PUBLIC_API;
+    if (mode != PUBLIC_API) hl_leaf_lines_learn();
+
+    hl_nodes_configure();
+}
+
+bool hl_stacks_open(void) {
+    if (mode == PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    hl_capture_header->checks_every_stack = mode == ALWAYS_CHECKED;
+    return hl_frames_open() && hl_nodes_open();
+}
+
+void hl_stacks_close(void) {
+    hl_frames_close();
+    hl_nodes_close();
+    hl_stack_cache_invalidate();
+}
+
+uint32_t hl_stack_shortened(void) {
+    const uint32_t *frames;
+    uint32_t stack = HL_STACK_TRUNCATED;
+    for (int i = hl_stack_api_frames(SHORTENED_DEPTH, &frames) - 1; i >= 0 && stack != HL_NONE; i--) {
+        stack = hl_table_intern(&hl_nodes, &(hl_node){stack, frames[i]}, hl_nodes.limit);
+    }
+    return stack == HL_NONE ? HL_STACK_TRUNCATED : stack;
+}
+
+static uint32_t or_shortened(uint32_t stack) {
+    return HL_UNLIKELY(stack == HL_STACK_FULL) ? hl_stack_shortened() : stack;
+}
+
+static uint32_t give_up_on_cache(void) {
+    mode = PUBLIC_API;
+    hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    hl_stacks_forget_all_code();
+    return hl_stack_api_current();
+}
+
+static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
+    if (!hl_stack_cache_fits_layout(arg)) return give_up_on_cache();
+    uint32_t stack = hl_stack_cache_lookup(arg->context, true);
+    if (stack == HL_STACK_FULL) return stack;
+    hl_capture_header->checked_stacks++;
+    if (hl_stack_api_agrees(stack, hl_vm_pc(arg->top) != NULL)) {
+        if (mode == ON_PROBATION && stack != HL_NONE && --probation_checks_left == 0) mode = TRUSTED;
+        return stack;
+    }
+    if (mode == ON_PROBATION) return give_up_on_cache();
+    hl_capture_header->mismatched_stacks++;
+    return stack;
+}
+
+uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
+    const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)public_arg;
+    if (HL_LIKELY(mode == TRUSTED)) return or_shortened(hl_stack_cache_lookup(arg->context, true));
+    return or_shortened(mode == PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
+}
+
+/* Without the cache, the stack is found first and the print made from its number. */
+static struct {
+    hl_print print;
+    uint32_t stack;
+} uncached;
+
+static __attribute__((noinline)) hl_print uncached_print(const rb_trace_arg_t *arg) {
+    uncached.stack = hl_stack_in_hook(arg);
+    /* The cache's prints start from a word above 0. */
+    return uncached.print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), uncached.stack);
+}
+
+hl_print hl_stack_print(const rb_trace_arg_t *arg) {
+    if (HL_UNLIKELY(mode != TRUSTED)) return uncached_print(arg);
+    hl_print print = hl_stack_cache_print(((const hl_vm_trace_arg *)arg)->context, true);
+    return HL_LIKELY(!hl_print_is_none(print)) ? print : uncached_print(arg);
+}
+
+uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print) {
+    if (print.first == uncached.print.first && print.second == uncached.print.second) return uncached.stack;
+    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, print));
+}
+
+uint32_t hl_stack_of(const hl_vm_context *context) {
+    return or_shortened(context && mode == TRUSTED ? hl_stack_cache_lookup(context, false) : hl_stack_api_current());
+}
+
+void hl_stacks_forget_code(VALUE dead_imemo) {
+    bool may_be_code = !HL_KNOWN_LAYOUT || hl_vm_is_imemo(dead_imemo, HL_IMEMO_ISEQ) ||
+                       hl_vm_is_imemo(dead_imemo, HL_IMEMO_METHOD_ENTRY);
+    if (may_be_code && hl_frames_forget(dead_imemo)) hl_stack_cache_invalidate();
+}
+
+void hl_stacks_forget_all_code(void) {
+    hl_frames_forget_all();
+    hl_stack_cache_invalidate();
+}

@@ -1,0 +1,30 @@
+/* Finds the current stack: through the cache where that can be trusted, or else through the public API. */
+#ifndef HL_STACKS_STACKS_H
+#define HL_STACKS_STACKS_H
+
+#include "base/print.h"
+#include "base/vm_frames.h"
+#include "stacks/nodes.h"
+
+/* Reads the environment and the VM. Not for use in a hook. */
+void hl_stacks_configure(void);
+bool hl_stacks_open(void);
+void hl_stacks_close(void);
+
+/* The stack of the object being allocated. */
+uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
+
+/* The same in two steps, of which the second is seldom needed. One print never stands for two stacks. */
+hl_print hl_stack_print(const rb_trace_arg_t *arg);
+uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print);
+
+/* The stack of the current fiber, outside a hook and with the GVL. `context` may be NULL, which is slower. */
+uint32_t hl_stack_of(const hl_vm_context *context);
+
+/* The current stack's innermost frames only, for when whole stacks no longer fit. */
+uint32_t hl_stack_shortened(void);
+
+void hl_stacks_forget_code(VALUE dead_imemo);
+void hl_stacks_forget_all_code(void);
+
+#endif

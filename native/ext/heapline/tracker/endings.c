@@ -1,0 +1,141 @@
+#include "tracker/endings.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "capture/attention.h"
+#include "capture/control.h"
+#include "capture/gc_log.h"
+#include "tracker/commands.h"
+#include "tracker/gate.h"
+#include "tracker/hooks.h"
+#include "tracker/measure.h"
+#include "tracker/session.h"
+#include "tracker/tracker.h"
+
+static VALUE original_daemon;
+
+static VALUE snapshot_if_asked(void) {
+    if (hl_control_has_option(HL_OPTION_HEAP) && hl_session_is_ready()) hl_commands_write_snapshot();
+    return Qnil;
+}
+
+static VALUE collect(VALUE unused) {
+    (void)unused;
+    hl_collect_and_measure();
+    return snapshot_if_asked();
+}
+
+static VALUE collect_at_end(VALUE unused) {
+    (void)unused;
+    hl_collect_and_measure_at_end();
+    return snapshot_if_asked();
+}
+
+/* A snapshot needs a real GC, and was asked for. */
+static VALUE only_measure(VALUE unused) {
+    if (hl_control_has_option(HL_OPTION_HEAP)) return collect(unused);
+    hl_measure_as_if_collected();
+    return unused;
+}
+
+static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
+    if (!hl_session_is_ready()) return;
+    if (hl_control_has_news()) hl_commands_take_news();
+    hl_gc_log_suspend();
+    hl_uncounted(measure, Qnil);
+    hl_gc_log_resume();
+    hl_gate_mark_settled(state, others_go_on);
+}
+
+/* Registered before the program's at_exit blocks, so it runs after them, while its threads still hold their objects. */
+static void after_at_exit(VALUE unused) {
+    (void)unused;
+    settle(collect_at_end, HL_SETTLED, false);
+}
+
+/* A library given with -r on the command line loads first, so its at_exit block runs later still. Finalizers are
+ * the last Ruby code of all. */
+static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
+    (void)object_id, (void)argc, (void)argv, (void)blockarg;
+    if (hl_session_is_ready() && hl_capture_header->state == HL_RUNNING) {
+        hl_hooks_install();
+        settle(collect_at_end, HL_SETTLED, false);
+    }
+    hl_tracker_stop();
+    return unused;
+}
+
+static VALUE exit_at_once(int argc, VALUE *argv, VALUE self) {
+    (void)self;
+    int status = EXIT_FAILURE;
+    if (rb_check_arity(argc, 0, 1) == 1 && argv[0] != Qfalse)
+        status = argv[0] == Qtrue ? EXIT_SUCCESS : NUM2INT(argv[0]);
+    settle(only_measure, HL_SETTLED, true);
+    _exit(status);
+}
+
+typedef struct {
+    int count;
+    const VALUE *values;
+} arguments;
+
+static VALUE call_exec(VALUE data) { return rb_f_exec(((arguments *)data)->count, ((arguments *)data)->values); }
+
+static VALUE call_daemon(VALUE data) {
+    return rb_method_call(((arguments *)data)->count, ((arguments *)data)->values, original_daemon);
+}
+
+/* The call runs uncounted, or its own few objects would unsettle the figures. If it fails, counting goes on. */
+static VALUE exec_program(int argc, VALUE *argv, VALUE self) {
+    (void)self;
+    settle(only_measure, HL_SETTLED, true);
+    return hl_uncounted(call_exec, (VALUE) & (arguments){argc, argv});
+}
+
+static VALUE daemonize(int argc, VALUE *argv, VALUE self) {
+    (void)self;
+    settle(collect, HL_DAEMONIZED, true);
+    VALUE result = hl_uncounted(call_daemon, (VALUE) & (arguments){argc, argv});
+    hl_session_is_ready();
+    return result;
+}
+
+void hl_endings_watch_process(void) {
+    rb_set_end_proc(after_at_exit, Qnil);
+    VALUE sentinel = rb_obj_alloc(rb_cObject);
+    rb_gc_register_mark_object(sentinel);
+    rb_define_finalizer(sentinel, rb_proc_new(at_finalization, Qnil));
+
+    original_daemon = rb_obj_method(rb_mProcess, RB_ID2SYM(rb_intern("daemon")));
+    rb_gc_register_mark_object(original_daemon);
+
+    /* These skip at_exit and fire no event. They stay C methods, so backtraces keep their shape. */
+    VALUE verbose = ruby_verbose;
+    ruby_verbose = Qnil;
+    rb_define_global_function("exit!", exit_at_once, -1);
+    rb_define_global_function("exec", exec_program, -1);
+    rb_define_singleton_method(rb_mProcess, "exit!", exit_at_once, -1);
+    rb_define_singleton_method(rb_mProcess, "exec", exec_program, -1);
+    rb_define_module_function(rb_mProcess, "daemon", daemonize, -1);
+    ruby_verbose = verbose;
+}
+
+static void before_ractor(VALUE trace, void *unused) {
+    (void)trace, (void)unused;
+    if (!hl_session_is_ready()) return;
+    hl_capture_note(HL_PROBLEM_RACTOR);
+    settle(collect, HL_SETTLED, true);
+    hl_tracker_stop();
+}
+
+void hl_endings_watch_ractors(void) {
+    static VALUE trace;
+    if (trace) return;
+    trace = rb_tracepoint_new(Qnil, RUBY_EVENT_CALL, before_ractor, NULL);
+    rb_gc_register_mark_object(trace);
+    VALUE options = rb_hash_new();
+    VALUE ractor_new = rb_obj_method(rb_path2class("Ractor"), RB_ID2SYM(rb_intern("new")));
+    rb_hash_aset(options, RB_ID2SYM(rb_intern("target")), ractor_new);
+    rb_funcallv_kw(trace, rb_intern("enable"), 1, &options, RB_PASS_KEYWORDS);
+}
