@@ -13,6 +13,7 @@ const STAGES = {
     tool('tsc');
     tool('eslint', '--max-warnings', '0');
     tool('depcruise', 'server', 'extension', 'media');
+    node('scripts/check-includes.js');
     tool('prettier', '--check', '--log-level', 'warn', '.');
     gem('rubocop', '--format', 'simple');
     gem('steep', 'check', '--jobs', '1', '--steepfile', 'native/Steepfile');

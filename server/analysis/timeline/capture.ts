@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { ProcessTimeline, TimelineSection } from './section';
 
-// The layout of `gc_log` in native/ext/heapline/gc_log.c. Every field is a double that holds a whole number.
+// The layout of `gc_log` in native/ext/heapline/capture/gc_log.c. Every field is a double that holds a whole number.
 const LAYOUT_VERSION = 1;
 const TABLE_HEAD_BYTES = 64;
 const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown heapline'.split(' ');

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module Heapline
-  # One of the tracker's scopes (ext/heapline/api_scopes.h). Outside a run, the tracker is on only while one is open.
+  # One of the tracker's scopes (ext/heapline/api/scopes.h). Outside a run, the tracker is on only while one is open.
   class Recording
     # By the bits of hl_problem.
     PROBLEMS = {

@@ -34,7 +34,7 @@ async function publish(file: string, write: (part: string) => Promise<unknown>):
 
 /** The library knows nothing of Ruby, so one build serves every Ruby. */
 async function build({ env, onProgress }: RecordingRequest): Promise<string> {
-  const header = 'malloc_preload.h';
+  const header = 'base/preload_interface.h';
   const sources = readSources(packagePath('native', 'malloc'));
   sources.set(header, readSources(packagePath('native', 'ext', 'heapline')).get(header)!);
   const dir = buildsFolder('malloc', sources, [process.arch, env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);

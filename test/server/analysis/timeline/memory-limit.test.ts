@@ -5,7 +5,7 @@ import { scratch } from '../../../support/scratch';
 
 const SOURCES = path.resolve('native/ext/heapline');
 const MAIN = `#include <stdio.h>
-#include "process_memory.h"
+#include "base/process_memory.h"
 int main(int count, char **words) { return printf("%llu", (unsigned long long)hl_memory_limit_bytes(words[count - 1])) < 0; }`;
 
 const V2 = 'sys/fs/cgroup';
@@ -13,7 +13,9 @@ const V1 = 'sys/fs/cgroup/memory';
 
 test('finds the tightest memory limit in each layout of control groups', () => {
   const folder = scratch({ 'main.c': MAIN });
-  execFileSync('cc', ['-I', SOURCES, 'main.c', path.join(SOURCES, 'process_memory.c'), '-o', 'limit'], { cwd: folder });
+  execFileSync('cc', ['-I', SOURCES, 'main.c', path.join(SOURCES, 'base/process_memory.c'), '-o', 'limit'], {
+    cwd: folder,
+  });
   const limitOf = (groups: string, files: Record<string, string>) =>
     Number(execFileSync(path.join(folder, 'limit'), [scratch({ 'proc/self/cgroup': groups, ...files })]));
 

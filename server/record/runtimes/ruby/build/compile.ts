@@ -58,7 +58,10 @@ export async function compileTracker(
   // Built beside a copy of the sources, since make cannot cope with a space in the path to them.
   const workDir = await mkdtemp(`${targetDir}-building-`);
   try {
-    for (const [name, content] of sources) await writeFile(path.join(workDir, name), content);
+    for (const [name, content] of sources) {
+      await mkdir(path.join(workDir, path.dirname(name)), { recursive: true });
+      await writeFile(path.join(workDir, name), content);
+    }
     const env = buildEnvironment(userEnv);
     const failure =
       (await failureOf(ruby.executable, ['extconf.rb'], workDir, env, signal)) ??

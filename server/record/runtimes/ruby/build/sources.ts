@@ -4,11 +4,11 @@ import path from 'node:path';
 import { cachePath } from '../../../../base/install-paths';
 import { ensurePrivateFolder } from './private-folder';
 
-/** The files of a native part, by name. */
+/** The files of a native part, by their paths within it. */
 export type Sources = Map<string, Buffer>;
 
 export function readSources(dir: string): Sources {
-  const names = readdirSync(dir).filter((name) => /\.(c|h|rb)$/.test(name));
+  const names = readdirSync(dir, { recursive: true, encoding: 'utf8' }).filter((name) => /\.(c|h|rb)$/.test(name));
   return new Map(names.sort().map((name) => [name, readFileSync(path.join(dir, name))]));
 }
 

@@ -5,7 +5,7 @@ import { UserError } from '../../../../base/user-error';
 import type { RecordingOptions } from '../../runtime';
 import { CAPTURE_VERSION, checkCaptureVersion, COUNTED_COMMANDS, type CountedCommand } from './process-capture';
 
-/** Word offsets in hl_control (native/ext/heapline/control.h). */
+/** Word offsets in hl_control (native/ext/heapline/capture/control.h). */
 const FIELD = { version: 0, options: 1, news: 2, paused: 3, pauseChanges: 4, asked: 5, failedProcesses: 9 };
 const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16 } as const;
 const SIZE_BYTES = 256;

@@ -10,7 +10,7 @@ import { HL_NONE, Table } from './table';
 
 export const MALLOC_METRICS = METRIC_NAMES.filter((metric) => metric.startsWith('malloc'));
 
-// Word offsets in the structures of native/ext/heapline/malloc_{ledger,figures}.h.
+// Word offsets in the structures of native/ext/heapline/malloc/{ledger,records}.h.
 const SUMMARY = {
   status: 0,
   peakBytes: 6,

@@ -20,7 +20,7 @@ function decode(bytes: Buffer, encoding: string | undefined): string {
   return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
-/** The texts of a capture (native/ext/heapline/names.h). */
+/** The texts of a capture (native/ext/heapline/capture/names.h). */
 export class Names {
   private readonly table: Table;
   private readonly decoded = new Map<number, string>();

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
 import { Table } from './table';
 
-/** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture.h. */
+/** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture/header.h. */
 export const CAPTURE_VERSION = 1;
 
 export const PROBLEMS = { limit: 1, noSpace: 2, ractor: 4, lostFrees: 8, publicStacks: 16, snapshot: 32 } as const;

@@ -5,7 +5,7 @@ export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 
 
 const SMALLEST_SLOT_BYTES = 40;
 
-/** One capture's counters (native/ext/heapline/rows.h). */
+/** One capture's counters (native/ext/heapline/objects/rows.h). */
 export class Rows extends Table {
   private readonly current = new Float64Array(OBJECT_METRICS.length);
 

@@ -6,7 +6,7 @@ const HEAD_BYTES = 64;
 /** The tracker's HL_NONE, read as a signed word. */
 export const HL_NONE = -1;
 
-/** A copy of one of the tracker's append-only tables (native/ext/heapline/table.h). Fields are 32-bit word offsets. */
+/** A copy of one of the tracker's append-only tables (native/ext/heapline/capture/table.h). Fields are 32-bit word offsets. */
 export class Table {
   readonly count: number;
   readonly bytes: Buffer;
