@@ -175,7 +175,7 @@ test.each([
 });
 
 test('the manual has every option of its commands, and their help has examples', async () => {
-  const manual = ['cli', 'compare'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join();
+  const manual = ['cli', 'ci'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join();
   for (const command of ['report', 'annotate', 'diff', 'check', 'merge']) {
     const help = await output('.', [command, '--help']);
     expect(help).toMatch(new RegExp(`Examples:\n.*\n  heapline ${command} `));
