@@ -1,0 +1,5 @@
+class AuthorsController < ApplicationController
+  def index
+    @authors = Author.order(:name)
+  end
+end

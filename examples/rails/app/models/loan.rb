@@ -1,0 +1,5 @@
+class Loan < ApplicationRecord
+  belongs_to :book
+
+  scope :late, -> { where(days_late: 1..) }
+end
