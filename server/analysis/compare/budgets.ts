@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { readTextFile } from '../../base/decode';
+import { repeatedKey } from '../../base/repeated-key';
 import { UserError } from '../../base/user-error';
 import { FIELD_NAMES, unitOf, type Field } from '../../model/profile/fields';
 import { CHARGES, KEYS, type Charge } from '../../model/profile/vocabulary';
@@ -73,6 +74,13 @@ export async function readBudgets(file: string): Promise<Budget[]> {
     json = JSON.parse(text);
   } catch (error) {
     throw new UserError(`${file} is not valid JSON: ${(error as Error).message}.`, remedy);
+  }
+  const repeat = repeatedKey(text);
+  if (repeat) {
+    throw new UserError(
+      `${file}:${repeat.line}: the key "${repeat.key}" is repeated, which would turn the first one off.`,
+      'Join the two, as in "max": {"bytes": "50MB", "objects": "400k"}, or give each a budget of its own.',
+    );
   }
   const parsed = budgetFile.safeParse(json);
   if (!parsed.success) {

@@ -2,13 +2,15 @@ import { formatInteger } from '../../base/text/numbers';
 import { UserError } from '../../base/user-error';
 import { FIELDS, requireField, unitOf, valueOf } from '../../model/profile/fields';
 import { isComplete } from '../../model/profile/model';
+import { fellShortOf, hasFailed } from '../../model/profile/outcome';
 import type { Charge } from '../../model/profile/vocabulary';
 import { matchingFiles, type Condition } from '../../model/query/filter';
 import { query, queryTotals } from '../../model/query/query';
 import { isEmpty } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { trustRecord } from '../report/records';
-import { caveatBlocks } from '../report/report';
+import { caveatBlocks, noticeBlocks } from '../report/report';
+import { failureNotice } from '../wording/failure';
 import { lineLabel } from '../wording/labels';
 import type { Block, Page } from '../wording/page';
 import { formatAmount, formatValue } from '../wording/phrases';
@@ -46,6 +48,8 @@ export interface Check extends CheckOptions {
   verdicts: Verdict[];
   /** An incomplete profile may be under its budgets only because of what it missed. */
   isTrusted: boolean;
+  /** The run may be under its budgets only because it ended early. */
+  fellShort: boolean;
   passed: boolean;
 }
 
@@ -105,10 +109,17 @@ function judge(view: ProfileView, budget: Budget, limit: Limit, options: CheckOp
 }
 
 export function runCheck(view: ProfileView, budgets: Budget[], options: CheckOptions): Check {
-  for (const { where } of budgets) requireFiles(view, where);
-  const verdicts = budgets.flatMap((budget) => budget.limits.map((limit) => judge(view, budget, limit, options)));
+  const fellShort = options.comparison
+    ? fellShortOf(view.profile.run, options.comparison.before.profile.run)
+    : hasFailed(view.profile) && !options.allowIncomplete;
+  // A run that ended early may not have reached a budget's file.
+  if (!fellShort) for (const { where } of budgets) requireFiles(view, where);
+  const verdicts = budgets
+    .flatMap((budget) => budget.limits.map((limit) => judge(view, budget, limit, options)))
+    .map((verdict) => (fellShort ? { ...verdict, passed: false } : verdict));
   const isTrusted = options.allowIncomplete || (options.comparison?.isComplete ?? isComplete(view.profile));
-  return { ...options, view, verdicts, isTrusted, passed: isTrusted && verdicts.every(({ passed }) => passed) };
+  const passed = isTrusted && !fellShort && verdicts.every((verdict) => verdict.passed);
+  return { ...options, view, verdicts, isTrusted, fellShort, passed };
 }
 
 function scopeOf({ name, where }: Budget): string {
@@ -124,7 +135,16 @@ function verdictText({ budget, limit, passed, value, allowed, text, matchesNothi
   return `${passed ? 'ok  ' : 'FAIL'} ${scopeOf(budget)}: ${FIELDS[field].label} ${text} (limit ${bound}${detail})`;
 }
 
-export function checkPage({ view, verdicts, isTrusted, comparison }: Check): Page {
+function noticeOf({ view, comparison }: Check): string | undefined {
+  return comparison ? comparison.notice : failureNotice(view.profile.run);
+}
+
+export function checkPage(check: Check): Page {
+  const { view, verdicts, isTrusted, fellShort, comparison } = check;
+  if (fellShort) {
+    const remedy = comparison ? '' : ' --allow-incomplete accepts them.';
+    return [noticeBlocks(noticeOf(check)), [{ text: `Failed: partial figures cannot pass.${remedy}`, tone: 'title' }]];
+  }
   const failures = verdicts.filter(({ passed }) => !passed).length;
   const count = `${formatInteger(verdicts.length)} ${verdicts.length === 1 ? 'limit' : 'limits'}`;
   const outcome =
@@ -148,6 +168,7 @@ export function checkPage({ view, verdicts, isTrusted, comparison }: Check): Pag
     ];
   };
   return [
+    noticeBlocks(noticeOf(check)),
     verdicts.filter(({ passed }) => passed).flatMap(blocksOf),
     ...verdicts.filter(({ passed }) => !passed).map(blocksOf),
     [...caveatBlocks(view.profile), ...(comparison?.caveats() ?? []).map((text): Block => ({ text, tone: 'warm' }))],
@@ -155,10 +176,12 @@ export function checkPage({ view, verdicts, isTrusted, comparison }: Check): Pag
   ];
 }
 
-export function checkAsJson({ view, verdicts, passed, comparison }: Check): object {
+export function checkAsJson(check: Check): object {
+  const { view, verdicts, passed, comparison } = check;
   return {
     passed,
     ...trustRecord(view),
+    failure: noticeOf(check),
     complete: comparison?.isComplete ?? isComplete(view.profile),
     warnings: [...view.profile.warnings.map(({ message }) => message), ...(comparison?.caveats() ?? [])],
     results: verdicts.map(({ budget, limit: { field, kind }, passed, value, baselineValue, allowed }) => {

@@ -9,6 +9,7 @@ import { query, type Query, type QueryRow } from '../../model/query/query';
 import { joinFigures, zerosLike } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { LineMap } from '../../model/source/follow';
+import { failureNotice, shortfallNotice } from '../wording/failure';
 import { shortFileName } from '../wording/labels';
 
 /** The same thing in two runs. What a run has no trace of has zeros there. */
@@ -42,6 +43,8 @@ function fileIdentity(view: ProfileView, file: number): string {
 export class Comparison {
   readonly totals: Change;
   readonly isEstimate: boolean;
+  /** Set if one run fell short of the other, as by failing. It goes first, and no change is then a gain or a loss. */
+  readonly shortfall: string | undefined;
   /** The fields that both runs measured. */
   readonly fields: Field[];
   /** For each file of the baseline, its index in the later run, or NONE. */
@@ -63,9 +66,16 @@ export class Comparison {
     if (obstacle) throw new UserError(obstacle, 'Compare two profiles that were recorded in the same way.');
     this.totals = { before: before.totals, after: after.totals };
     this.isEstimate = [before, after].some(({ profile }) => profile.run.precision === 'estimate');
+    this.shortfall = shortfallNotice(before.profile.run, after.profile.run);
     this.fields = fieldsOf(after.profile).filter((field) => fieldsOf(before.profile).includes(field));
     const later = new Map(after.profile.files.map((_, file) => [fileIdentity(after, file), file]));
     this.laterFiles = before.profile.files.map((_, file) => later.get(fileIdentity(before, file)) ?? NONE);
+  }
+
+  /** What goes before any figure, if a run failed. */
+  get notice(): string | undefined {
+    const failure = failureNotice(this.after.profile.run);
+    return this.shortfall ?? (failure && `${failure} The baseline failed in the same way.`);
   }
 
   /** What, besides the code, may explain a change. The later run's own warnings are not repeated. */

@@ -1,7 +1,7 @@
 import { FIELDS, requireField, valueOf, type Field } from '../../model/profile/fields';
 import { queryTotals, type Query } from '../../model/query/query';
 import { figureRecord, keyRecord, recordsAsCsv, type FlatRecord } from '../report/records';
-import { caveatBlocks, cutBlocks, keyColumns } from '../report/report';
+import { caveatBlocks, cutBlocks, keyColumns, noticeBlocks } from '../report/report';
 import { keyLabel, shortFileName } from '../wording/labels';
 import type { Block, Page, Tone } from '../wording/page';
 import { formatValue, headlineFields } from '../wording/phrases';
@@ -43,11 +43,11 @@ const CHANGE_COLUMNS = ['Before', 'After', 'Change'].map((heading): Column => ({
 
 function changeCells(comparison: Comparison, change: Change, field: Field): string[] {
   const value = (side: keyof Change) => formatValue(comparison[side].profile, field, valueOf(change[side], field));
-  return [value('before'), value('after'), changeText(comparison, change, field) ?? '–'];
+  return [value('before'), value('after'), comparison.shortfall ? '–' : (changeText(comparison, change, field) ?? '–')];
 }
 
 function toneOf(comparison: Comparison, change: Change, field: Field): Tone {
-  if (!isSignificant(comparison, change, field, 0)) return 'plain';
+  if (comparison.shortfall || !isSignificant(comparison, change, field, 0)) return 'plain';
   return deltaOf(change, field)! < 0 ? 'good' : 'bad';
 }
 
@@ -71,7 +71,7 @@ export function diffPage(diff: Diff): Page {
   const doubts = [comparison.isEstimate && 'estimate', !comparison.isComplete && 'incomplete']
     .filter(Boolean)
     .join(', ');
-  const title = `${FIELDS[sort].label}: ${changeText(comparison, totals, sort) ?? '–'}${doubts && ` (${doubts})`}`;
+  const change = `${FIELDS[sort].label}: ${changeText(comparison, totals, sort) ?? '–'}${doubts && ` (${doubts})`}`;
   const totalsTable: Block = {
     columns: [...CHANGE_COLUMNS, { heading: filteredTotals ? 'Filtered total' : 'Total', kind: 'name', isProse: true }],
     rows: fields.map((field) => [...changeCells(comparison, totals, field), FIELDS[field].label]),
@@ -83,7 +83,9 @@ export function diffPage(diff: Diff): Page {
     tones: rows.map((row) => toneOf(comparison, row, sort)),
   };
   return [
-    [{ text: title, tone: 'title' }],
+    comparison.shortfall
+      ? [{ text: comparison.shortfall, tone: 'title' }]
+      : [...noticeBlocks(comparison.notice), { text: change, tone: 'title' }],
     [totalsTable],
     [rows.length > 0 ? rowsTable : { text: 'No row changed.' }],
     [
@@ -111,12 +113,14 @@ function changeKeys({ comparison, request: { by } }: Diff, { row, view, now }: C
 
 function trustOf(comparison: Comparison) {
   const { granularity } = comparison.after.profile.run;
-  return { complete: comparison.isComplete, precision: comparison.isEstimate ? 'estimate' : 'exact', granularity };
+  const { isComplete: complete, isEstimate, notice: failure } = comparison;
+  return { complete, precision: isEstimate ? 'estimate' : 'exact', granularity, ...(failure && { failure }) };
 }
 
 export function diffAsJson(diff: Diff): object {
   const { comparison, filteredTotals } = diff;
   return {
+    failure: comparison.notice,
     ...trustOf(comparison),
     warnings: [...comparison.after.profile.warnings.map(({ message }) => message), ...comparison.caveats()],
     charge: diff.request.charge,

@@ -4,6 +4,7 @@ import { ProfileBuilder } from '../../model/profile/builder';
 import { mergeMalloc } from '../../model/profile/malloc-section';
 import { METRIC_NAMES, type Figures, type Metric } from '../../model/profile/metrics';
 import { NONE, type Profile, type RunInfo, type SourceFile } from '../../model/profile/model';
+import { hasFailed } from '../../model/profile/outcome';
 import { pathBelow } from '../../model/query/own-code';
 import { firstDifference } from '../../model/source/line-hash';
 import { mergeHeaps } from '../heap/merge';
@@ -42,6 +43,7 @@ function mergeRuns(parts: NamedProfile[]): RunInfo {
   }
   const agreed = <K extends keyof RunInfo>(key: K) =>
     runs.every((run) => JSON.stringify(run[key]) === JSON.stringify(first[key])) ? first[key] : undefined;
+  const worst = parts.find(({ profile }) => hasFailed(profile))?.profile.run ?? runs.find((run) => run.exitStatus);
   const intervals = runs.map((run) => run.samplingIntervalBytes ?? 0);
   return {
     runtime: first.runtime,
@@ -53,7 +55,9 @@ function mergeRuns(parts: NamedProfile[]): RunInfo {
     command: agreed('command') ?? [],
     cwd: agreed('cwd'),
     startedAt: runs.flatMap(({ startedAt }) => startedAt ?? []).sort()[0],
-    exitStatus: runs.find(({ exitStatus }) => exitStatus)?.exitStatus ?? agreed('exitStatus'),
+    exitStatus: worst ? worst.exitStatus : agreed('exitStatus'),
+    stopped: (worst ?? runs.find((run) => run.stopped))?.stopped,
+    exception: worst?.exception,
     options: agreed('options'),
   };
 }

@@ -8,6 +8,7 @@ import type { Key } from '../../model/profile/vocabulary';
 import { methodLineOf, placeOf } from '../../model/query/keys';
 import type { QueryRow } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
+import { failureNotice } from '../wording/failure';
 
 export type FlatRecord = Record<string, string | number | boolean | null>;
 
@@ -39,7 +40,9 @@ export function figureRecord(figures: Figures, fields: readonly Field[]): FlatRe
 
 /** How far to trust a profile's figures. */
 export function trustRecord({ profile }: ProfileView) {
-  return { complete: isComplete(profile), precision: profile.run.precision, granularity: profile.run.granularity };
+  const { precision, granularity } = profile.run;
+  const failure = failureNotice(profile.run);
+  return { complete: isComplete(profile), precision, granularity, ...(failure && { failure }) };
 }
 
 /** The keys' columns come first, then `columns`. A name that a spreadsheet would run as a formula gets a `'`. */

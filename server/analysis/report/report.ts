@@ -15,9 +15,10 @@ import type { Key } from '../../model/profile/vocabulary';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
 import { gcSummary } from '../timeline/summary';
+import { failureNotice } from '../wording/failure';
 import { keyLabel } from '../wording/labels';
 import { HEAT_TONES, type Block, type Page } from '../wording/page';
-import { caveats, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
+import { footnotes, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
 import type { Column } from '../wording/table';
 
 const USUAL_FIELDS: Field[] = [
@@ -52,14 +53,19 @@ export function keyColumns({ run }: Profile, by: readonly Key[]): Column[] {
 }
 
 export function caveatBlocks(profile: Profile): Block[] {
-  return caveats(profile).map((text) => ({ text, tone: isComplete(profile) ? 'quiet' : 'warm' }));
+  return footnotes(profile).map((text) => ({ text, tone: isComplete(profile) ? 'quiet' : 'warm' }));
 }
 
-/** The totals, and the time in GC if it was recorded. */
-export function totalsBlocks({ profile, totals }: ProfileView): Block[] {
+export function noticeBlocks(notice: string | undefined): Block[] {
+  return notice ? [{ text: notice, tone: 'bad' }] : [];
+}
+
+/** The run's failure if it failed, the totals, and the time in GC if it was recorded. */
+export function totalsBlocks({ profile, totals }: ProfileView, notice = failureNotice(profile.run)): Block[] {
   const processes = profile.processes.length > 1 ? ` in ${profile.processes.length} processes` : '';
   const gc = gcSummary(profile);
   return [
+    ...noticeBlocks(notice),
     { text: qualified(profile, `Total: ${headline(profile, totals)}${processes}`), tone: 'title' },
     ...(gc ? [{ text: gc.text, tone: 'quiet' as const }] : []),
     ...mallocNotes(profile).map((text) => ({ text, tone: 'quiet' as const })),

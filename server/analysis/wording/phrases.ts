@@ -2,7 +2,9 @@ import { formatBytes, formatCount, formatShare } from '../../base/text/numbers';
 import { FIELDS, fieldsOf, isAdditive, unitOf, valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import type { Profile, RunInfo, Warning } from '../../model/profile/model';
+import { hasFailed } from '../../model/profile/outcome';
 import type { Heat } from '../../protocol/annotations';
+import { failureNotice } from './failure';
 
 const HEAT_FROM_SHARE = [0.01, 0.05, 0.1, 0.25];
 
@@ -63,7 +65,7 @@ export function qualifiers(profile: Profile, ofPlace = false): string[] {
   const kind = `${precision === 'estimate' ? 'estimate' : ''} ${scope}`.trim();
   const gaps = profile.warnings.filter(({ incomplete }) => incomplete);
   const doubt = gaps.every(({ code }) => code === 'still-running') ? 'so far' : 'incomplete';
-  return [kind, gaps.length > 0 ? doubt : ''].filter(Boolean);
+  return [kind, gaps.length > 0 ? doubt : hasFailed(profile) ? 'partial' : ''].filter(Boolean);
 }
 
 /** The text with its qualifiers, such as `~4 MB (estimate for the function)`. */
@@ -91,8 +93,14 @@ function otherMetric({ run, rows }: Profile): string {
     : 'For all the bytes allocated, record without the retained option.';
 }
 
-/** The sentences that go under a profile's figures: how they were got, if not by counting, and each warning. */
+/** The footnotes, after the run's failure if it failed: for a view that has no place for that above its figures. */
 export function caveats(profile: Profile): string[] {
+  const failure = failureNotice(profile.run);
+  return [...(failure ? [failure] : []), ...footnotes(profile)];
+}
+
+/** The sentences that go under a profile's figures: how they were got, if not by counting, and each warning. */
+export function footnotes(profile: Profile): string[] {
   const { run, warnings } = profile;
   const sampled = run.precision === 'estimate' ? 'Figures are estimates, scaled up from samples.' : '';
   const scope = run.granularity === 'function' ? 'Each is for a whole function, and stands on its first line.' : '';

@@ -63,7 +63,14 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
 
   const colors = colorsFor(process.stdout);
   const context = flags.context ?? (names.length > 0 ? Infinity : 2);
-  const options = { metric, charge, comparison, thresholdPercent: flags.threshold, context, colors };
+  const options = {
+    metric,
+    charge,
+    comparison: comparison?.shortfall ? undefined : comparison,
+    thresholdPercent: flags.threshold,
+    context,
+    colors,
+  };
   const listings = files.map((index) => listing(local, index, options));
   const missing = files.filter((_, at) => listings[at] === undefined).map((index) => shortFileName(view, index));
   if (missing.length > 0 && missing.length === files.length) {
@@ -80,7 +87,7 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
     ...(comparison?.caveats() ?? []).map((text) => ({ text })),
   ];
   const parts = [
-    pageAsText([totalsBlocks(view)], colors),
+    pageAsText([totalsBlocks(view, comparison?.notice)], colors),
     ...listings,
     notes.length > 0 && pageAsText([notes], colors),
   ];

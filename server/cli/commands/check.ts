@@ -80,7 +80,7 @@ export function register(program: Command): void {
     .option('--budgets <file>', 'a JSON file of budgets')
     .addOption(whereOption())
     .addOption(chargeOption())
-    .option('--allow-incomplete', 'let an incomplete profile pass')
+    .option('--allow-incomplete', 'let an incomplete profile pass, or a failed run that has no baseline')
     .addOption(formatOption('text', 'json', 'markdown'));
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Comparison } from '../../analysis/compare/comparison';
 import { diffAsCsv, diffAsJson, diffPage, makeDiff } from '../../analysis/compare/diff';
+import { printable } from '../../base/text/escape';
 import { parseCondition } from '../../model/query/filter';
 import { openLocal } from '../open-local';
 import { addProjectOptions, addQueryOptions, formatOption, type QueryFlags } from '../options';
@@ -17,9 +18,10 @@ async function diffCommand(beforeFile: string, afterFile: string, flags: DiffFla
   const where = flags.where?.map(parseCondition);
   const [before, after] = [await openLocal(beforeFile, flags), await openLocal(afterFile, flags)];
   const diff = makeDiff(new Comparison(before.view, after.view), { by, charge, where, sort, top });
-  return format === 'csv'
-    ? diffAsCsv(diff)
-    : render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
+  if (format !== 'csv') return render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
+  const { notice } = diff.comparison;
+  if (notice) process.stderr.write(`heapline: ${printable(notice)}\n`);
+  return diffAsCsv(diff);
 }
 
 const EXAMPLES = examples(

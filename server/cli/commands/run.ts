@@ -84,7 +84,7 @@ export async function runCommand(command: string[], flags: RunFlags, observe = l
     const observer = observe(run);
     status = await program.exited.finally(() => observer.stop());
     await fatal.check();
-    const profile = await run.finish(status);
+    const profile = await run.finish(status, program.wasStopped?.());
     await report(observer.annotate?.(profile) ?? profile, output);
     return status;
   } catch (error) {

@@ -24,6 +24,8 @@ const profileFile = z.object({
     startedAt: optionalText,
     durationMs: z.optional(z.number()),
     exitStatus: z.optional(z.int()),
+    stopped: z.optional(z.boolean()),
+    exception: z.optional(z.object({ class: z.string(), file: optionalText, line: z.optional(lineNumber) })),
     options: z.optional(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))),
   }),
   warnings: z.array(z.object({ code: z.string(), message: z.string(), incomplete: z.boolean() })),

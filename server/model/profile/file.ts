@@ -49,6 +49,8 @@ export async function readProfile(path: string): Promise<Profile> {
 }
 
 function* jsonOf({ stacks, rows, ...tables }: Profile): Generator<string | Buffer> {
+  const { exception } = tables.run;
+  if (exception) tables.run = { ...tables.run, exception: { ...exception, message: undefined } };
   yield JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...tables }).slice(0, -1);
   yield ',"stacks":';
   yield* jsonOfColumns(stacks);

@@ -66,6 +66,15 @@ export interface Warning {
   incomplete: boolean;
 }
 
+export interface UncaughtException {
+  class: string;
+  /** Its first line. It may hold the program's data, so it is never saved. */
+  message?: string;
+  /** The innermost own line of its backtrace: a path as in `files`, and a 1-based line. */
+  file?: string;
+  line?: number;
+}
+
 export interface RunInfo {
   runtime: 'ruby' | 'node';
   /** `heapline`, or the tool whose file was imported. */
@@ -84,6 +93,10 @@ export interface RunInfo {
   startedAt?: string;
   durationMs?: number;
   exitStatus?: number;
+  /** Ctrl-C, SIGTERM or the editor's Stop asked the program to end. */
+  stopped?: boolean;
+  /** What ended the command's own process. */
+  exception?: UncaughtException;
   /** Launch options that change the figures, such as `RUBY_GC_*` variables. */
   options?: Record<string, string | number | boolean>;
 }

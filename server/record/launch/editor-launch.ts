@@ -48,7 +48,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
       ended: program.exited.then(() => ending),
       async finish() {
         await fatal.check();
-        return run.finish(await program.exited);
+        return run.finish(await program.exited, ending !== undefined || program.wasStopped?.());
       },
       dispose: () => run.dispose(),
     };

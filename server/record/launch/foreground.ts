@@ -12,6 +12,8 @@ export interface RunningProgram {
   pid: number | undefined;
   /** The exit status as a shell gives it. Rejects with a StartError. */
   exited: Promise<number>;
+  /** Whether Ctrl-C or SIGTERM has asked it to end. */
+  wasStopped?(): boolean;
 }
 
 const RELAYED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;
@@ -67,9 +69,11 @@ export function runInForeground(
   // Node opens stderr lazily and makes a pipe non-blocking as it does. Spawning afterwards undoes that for both of us.
   void process.stderr;
   let witness: GroupWitness | undefined;
+  let wasStopped = false;
   // The handlers stay once the program has ended, so that a late signal cannot cut off the saving of its profile.
   for (const signal of RELAYED) {
     process.on(signal, async () => {
+      wasStopped ||= signal === 'SIGINT' || signal === 'SIGTERM';
       if (witness && !(await witness.wasHitBy(signal))) child.kill(signal);
     });
   }
@@ -79,5 +83,5 @@ export function runInForeground(
     witness?.dispose();
     witness = undefined;
   });
-  return { pid: child.pid, exited };
+  return { pid: child.pid, exited, wasStopped: () => wasStopped };
 }

@@ -12,6 +12,8 @@ import { runInForeground, type Invocation, type RunningProgram } from './foregro
 const CONNECT_TIMEOUT_MS = 60_000;
 /** The status of a program whose terminal was closed. */
 const HUNG_UP = 129;
+/** Follows the status after Ctrl-C. */
+const STOPPED = ' stopped';
 /** What the terminal knows better than the server. */
 const TERMINAL_VARIABLES = /^(TERM|COLORTERM|TERM_PROGRAM.*|VSCODE_IPC_HOOK_CLI)$/;
 
@@ -51,7 +53,12 @@ export async function runHosted(
   const nextLine = lineReader(socket.on('error', () => {}));
   socket.write(`${JSON.stringify(invocation)}\n`);
   const pid = Number(await nextLine()) || undefined;
-  return { pid, exited: nextLine().then((status) => Number(status ?? HUNG_UP)) };
+  let wasStopped = false;
+  const exited = nextLine().then((line = String(HUNG_UP)) => {
+    wasStopped = line.endsWith(STOPPED);
+    return parseInt(line);
+  });
+  return { pid, exited, wasStopped: () => wasStopped };
 }
 
 /** The terminal's side. Returns the program's exit status. */
@@ -67,6 +74,6 @@ export async function host(address: string): Promise<number> {
   try {
     return (status = await program.exited);
   } finally {
-    socket.end(`${status}\n`);
+    socket.end(`${status}${program.wasStopped?.() ? STOPPED : ''}\n`);
   }
 }

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { UserError } from '../../base/user-error';
 import { readProfile, writeProfile } from '../../model/profile/file';
 import type { Profile } from '../../model/profile/model';
+import { hasFailed } from '../../model/profile/outcome';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'its folder does not exist',
@@ -30,11 +31,6 @@ export function checkOutput(file: string): void {
     cause = CAUSES[code] ?? message;
   }
   if (cause) throw new UserError(`Cannot write the profile ${file}: ${cause}.`, 'Choose another file with -o.');
-}
-
-/** A status from 128 up is a signal, which is how a server's run normally ends. */
-function hasFailed({ run: { exitStatus = 0 } }: Profile): boolean {
-  return exitStatus > 0 && exitStatus < 128;
 }
 
 /** If a failed run is about to replace the profile of a good one, copies that aside and returns the copy's path. */

@@ -105,20 +105,23 @@ export class RecordedRun implements Recording {
     return this.recording.send(command);
   }
 
-  finish(exitStatus?: number): Promise<Profile> {
-    return this.describe(() => this.recording.finish(), exitStatus);
+  async finish(exitStatus?: number, wasStopped = false): Promise<Profile> {
+    const profile = await this.describe(() => this.recording.finish());
+    // A script may go on after a Ruby in it has failed.
+    const exception = exitStatus === 0 ? undefined : profile.run.exception;
+    return { ...profile, run: { ...profile.run, exitStatus, stopped: wasStopped || undefined, exception } };
   }
 
   async dispose(): Promise<void> {
     await this.recording.dispose().finally(() => this.folder.remove());
   }
 
-  private async describe(read: () => Promise<Profile>, exitStatus?: number): Promise<Profile> {
+  private async describe(read: () => Promise<Profile>): Promise<Profile> {
     const nowMs = Date.now();
     const profile = this.prints.apply(await read(), { hasEveryLoad: this.seesEveryLoad });
     const { root, command, cwd, startedAt } = this.manifest;
     const options = { ...profile.run.options, ...this.manifest.options };
     const durationMs = nowMs - this.startedMs;
-    return { ...profile, run: { ...profile.run, root, command, cwd, startedAt, durationMs, exitStatus, options } };
+    return { ...profile, run: { ...profile.run, root, command, cwd, startedAt, durationMs, options } };
   }
 }

@@ -12,6 +12,7 @@
 #include "tracker/measure.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
+#include "tracker/uncaught.h"
 
 static VALUE original_daemon;
 
@@ -51,6 +52,7 @@ static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
 /* Registered before the program's at_exit blocks, so it runs after them, while its threads still hold their objects. */
 static void after_at_exit(VALUE unused) {
     (void)unused;
+    if (hl_session_is_ready()) hl_uncaught_write();
     settle(collect_at_end, HL_SETTLED, false);
 }
 

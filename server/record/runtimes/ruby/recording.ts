@@ -6,6 +6,7 @@ import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { ControlFile } from './capture/control-file';
 import { listCaptures, PROBLEMS, type ProcessCapture } from './capture/process-capture';
+import { uncaughtException } from './capture/uncaught';
 
 const POLL_MS = 15;
 /** An agent thread beats twenty times a second. */
@@ -85,7 +86,9 @@ export class RubyRecording implements Recording {
     const deadline = Date.now() + STRAGGLER_MS;
     while (this.sharesPids && this.hasStragglers() && Date.now() < deadline) await sleep(POLL_MS);
     const profile = await this.read();
-    if (listCaptures(this.captureDir).length > 0) return profile;
+    const captures = listCaptures(this.captureDir);
+    if (captures.length > 0)
+      return { ...profile, run: { ...profile.run, exception: uncaughtException(captures, profile) } };
     if (this.control.read().failedProcesses > 0) {
       throw new UserError(
         `Nothing was recorded: the tracker could not write to ${this.captureDir}.`,
