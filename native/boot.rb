@@ -58,6 +58,8 @@ $stdout.sync = true if ENV["HEAPLINE_SYNC_STDOUT"]
 
 if defined?(Heapline::Native)
   library_dir = ENV["HEAPLINE_LIB_DIR"].to_s
+  entry_points = File.join(library_dir, "heapline/api/entry_points.rb")
+  require entry_points if File.readable?(entry_points)
   require File.join(library_dir, "heapline/test_body.rb") if ENV["HEAPLINE_TEST_BODY"]
   Heapline::Native.boot(run_dir)
 end
