@@ -5,6 +5,7 @@ import type { Profile, RunInfo, Warning } from '../../../../model/profile/model'
 import type { ControlFile } from './control-file';
 import { FileResolver } from './file-resolver';
 import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from './malloc-capture';
+import { withPreloaderWarnings } from './preloaders';
 import type { ProcessCapture } from './process-capture';
 import { OBJECT_METRICS, Rows } from './rows';
 import { SnapshotReader } from './snapshots';
@@ -65,7 +66,7 @@ export class CaptureReader {
     }
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
-    return builder.build(this.run, sections);
+    return withPreloaderWarnings(builder.build(this.run, sections));
   }
 
   private async addProcess(
