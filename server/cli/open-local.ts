@@ -6,7 +6,7 @@ import type { ImportOptions } from '../formats/heap-dump/import';
 import { openProfile } from '../formats/open';
 import type { Profile } from '../model/profile/model';
 import { pathBelow } from '../model/query/own-code';
-import { LocalProfile } from '../model/source/local-profile';
+import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 import { realPath } from '../model/source/path-map';
 import type { ProjectFlags } from './options';
 
@@ -32,7 +32,10 @@ export async function openWithProgress(file: string | string[], options?: Import
 }
 
 /** Opens a profile and lays it over the project that the flags describe. */
-export async function openLocal(file: string | string[], flags: ProjectFlags & ImportOptions): Promise<LocalProfile> {
+export async function openLocal(
+  file: string | string[],
+  flags: ProjectFlags & ImportOptions & Pick<Surroundings, 'skipsPassThroughs'>,
+): Promise<LocalProfile> {
   const pathMappings = Object.fromEntries((flags.pathMapping ?? []).map(parseMapping));
   const given = flags.root === undefined ? undefined : realPath(path.resolve(flags.root));
   if (given && !statSync(given, { throwIfNoEntry: false })?.isDirectory())
@@ -44,6 +47,7 @@ export async function openLocal(file: string | string[], flags: ProjectFlags & I
     folders: given ? [given] : [process.cwd(), profile.run.root].filter(Boolean),
     root: wasRecordedHere ? given : undefined,
     pathMappings,
+    skipsPassThroughs: flags.skipsPassThroughs,
     ownCode: { include: flags.ownInclude, exclude: flags.ownExclude },
   });
 }

@@ -1,3 +1,4 @@
+import { beneath, notableParts, type Branch } from '../analysis/beneath/beneath';
 import { changeText } from '../analysis/compare/change';
 import { lineLabel, shortFileName } from '../analysis/wording/labels';
 import {
@@ -17,7 +18,7 @@ import { UNKNOWN_CLASS } from '../model/profile/model';
 import { classDefinition } from '../model/query/class-definition';
 import { placeOf } from '../model/query/keys';
 import { linesOf } from '../model/query/lines';
-import { Selection, type Part } from '../model/query/selection';
+import { Selection } from '../model/query/selection';
 import { zerosLike } from '../model/query/tally';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { hoverTable, sourceLink, tellingFields, wrappingName } from './markdown';
@@ -25,6 +26,7 @@ import { comparisonOf } from './state';
 
 const MOST_CLASSES = 5;
 const MOST_CALLS = 3;
+const MOST_PARTS = 4;
 
 /** Every figure: a paragraph for the objects, and one for malloc, since the two overlap and must not be added. */
 function figureParagraphs({ current: { profile, view } }: MeasuredDocument, figures: Figures, lead: Field): string[] {
@@ -45,7 +47,7 @@ function figureParagraphs({ current: { profile, view } }: MeasuredDocument, figu
 }
 
 /** The line's classes, the calls beneath it and its callers, in one table so that their figures line up. */
-function breakdown(context: FeatureContext, document: MeasuredDocument, line: number, figures: Figures): string {
+function breakdown(context: FeatureContext, document: MeasuredDocument, line: number, figures: Figures): string[] {
   const { profile, view } = document.current;
   const { metric, charge } = context;
   const isHere = (frame: number) =>
@@ -59,12 +61,12 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
     const { file, line } = definition ?? profile.frames[selection.birthplaceOf(klass, metric)]!;
     return sourceLink(name, context.positionOf(file, definition?.firstLine || line));
   };
-  const calleeLink = (frame: number) => {
+  const calleeLink = ({ kind, name, frame }: Branch) => {
+    if (kind !== 'call') return escapeMarkdown(kind === 'setting' ? `${name} (development setting)` : name);
     const place = placeOf(view, frame);
     const gem = profile.files[place.fileIndex]?.gem;
     return (
-      sourceLink(place.method, context.positionOf(place.fileIndex, place.line)) +
-      (gem ? ` in ${escapeMarkdown(gem)}` : '')
+      sourceLink(name, context.positionOf(place.fileIndex, place.line)) + (gem ? ` in ${escapeMarkdown(gem)}` : '')
     );
   };
   const callerLink = (frame: number) => {
@@ -76,25 +78,37 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
 
   const shown = headlineFields(profile, metric).filter((field) => valueOf(figures, field));
   const fields = [...shown.slice(0, 2), ...shown.slice(2).filter((field) => field === 'mallocBytes')];
-  const section = (title: string, parts: Part[], most: number, link: (key: number) => string) => {
-    const rows = parts.slice(0, most).map((part) => [
-      link(part.key),
-      ...fields.map((field) => {
-        const value = valueOf(part.figures, field);
-        return value
-          ? escapeMarkdown(field === 'bytes' ? formatValue(profile, field, value) : phrase(profile, field, value))
-          : '';
-      }),
-    ]);
-    const heading = `**${title}**${parts.length > most ? ` (top ${most} of ${parts.length})` : ''}`;
-    return rows.length > 0 ? [[heading, ...fields.map(() => '')], ...rows] : [];
+  const row = (name: string, some: Figures) => [
+    name,
+    ...fields.map((field) => {
+      const value = valueOf(some, field);
+      if (!value) return '';
+      return escapeMarkdown(field === 'bytes' ? formatValue(profile, field, value) : phrase(profile, field, value));
+    }),
+  ];
+  const section = <T>(title: string, items: T[], most: number, rowsOf: (item: T) => string[][]) => {
+    const heading = `**${title}**${items.length > most ? ` (top ${most} of ${items.length})` : ''}`;
+    return items.length > 0 ? [[heading, ...fields.map(() => '')], ...items.slice(0, most).flatMap(rowsOf)] : [];
   };
-  const hasClasses = profile.classes.some((name) => name !== UNKNOWN_CLASS);
-  return hoverTable([
-    ...section('Classes', hasClasses ? selection.byClass(metric) : [], MOST_CLASSES, classLink),
-    ...section('Calls beneath', selection.callees().byPlace('method', metric), MOST_CALLS, calleeLink),
-    ...section('Callers', selection.callers(charge === 'self').byPlace('line', metric), MOST_CALLS, callerLink),
-  ]);
+
+  const below = beneath(view, selection, metric);
+  const calls = below.branches.filter(({ kind }) => kind !== 'line');
+  const callRows = (call: Branch) => [
+    row(calleeLink(call), call.figures),
+    ...notableParts(call, below, metric)
+      .slice(0, MOST_PARTS)
+      .map((part) => row(`&nbsp;&nbsp;· ${calleeLink(part)}`, part.figures)),
+  ];
+  const classes = profile.classes.some((name) => name !== UNKNOWN_CLASS) ? selection.byClass(metric) : [];
+  const callers = selection.callers(charge === 'self').byPlace('line', metric);
+  return [
+    ...below.notes.map((note) => `_${escapeMarkdown(note)}_`),
+    hoverTable([
+      ...section('Classes', classes, MOST_CLASSES, (it) => [row(classLink(it.key), it.figures)]),
+      ...section('Calls beneath', calls, MOST_CALLS, callRows),
+      ...section('Callers', callers, MOST_CALLS, (it) => [row(callerLink(it.key), it.figures)]),
+    ]),
+  ];
 }
 
 function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLine: number): string | undefined {
@@ -126,7 +140,7 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
     ...figureParagraphs(document, figures, metric),
     change && escapeMarkdown(`Since the baseline: ${change}${was}`),
     ...[...caveats(profile), ...(comparison?.caveats() ?? [])].map((caveat) => `_${escapeMarkdown(caveat)}_`),
-    breakdown(context, document, line, figures),
+    ...breakdown(context, document, line, figures),
   ]
     .filter(Boolean)
     .join('\n\n');

@@ -14,6 +14,7 @@ import { isComplete, type Profile } from '../../model/profile/model';
 import type { Key } from '../../model/profile/vocabulary';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
+import { developmentNotes } from '../beneath/development';
 import { gcSummary } from '../timeline/summary';
 import { failureNotice } from '../wording/failure';
 import { keyLabel } from '../wording/labels';
@@ -96,6 +97,10 @@ export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?
   return rows.length > 0 ? [table] : [];
 }
 
+export function developmentBlocks(view: ProfileView): Block[] {
+  return developmentNotes(view).map((text) => ({ text, tone: 'warm' }));
+}
+
 export function cutBlocks(shown: number, count: number): Block[] {
   const text = `The top ${formatInteger(shown)} of ${formatInteger(count)} rows; --top 0 shows all.`;
   return shown < count ? [{ text, tone: 'quiet' }] : [];
@@ -109,6 +114,6 @@ export function reportPage(report: Report, fields?: Field[]): Page {
   return [
     [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],
     rowBlocks(report, fields),
-    [...cutBlocks(rows.length, rowCount), ...caveatBlocks(view.profile)],
+    [...cutBlocks(rows.length, rowCount), ...developmentBlocks(view), ...caveatBlocks(view.profile)],
   ];
 }

@@ -1,9 +1,10 @@
 import picocolors from 'picocolors';
 import type { Profile } from '../../model/profile/model';
 import { ProfileView } from '../../model/query/view';
+import { handOverTest } from '../../model/source/hand-overs';
 import { pageAsText } from '../wording/page';
 import { headlineFields } from '../wording/phrases';
-import { caveatBlocks, makeReport, rowBlocks, totalsBlocks } from './report';
+import { caveatBlocks, developmentBlocks, makeReport, rowBlocks, totalsBlocks } from './report';
 
 const TOP_LINES = 5;
 const NEVER_RESUMED =
@@ -11,7 +12,7 @@ const NEVER_RESUMED =
 
 /** What `run` prints at the end: the totals, the top lines and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
-  const view = new ProfileView(profile);
+  const view = new ProfileView(profile, { skipsPassThroughs: true, handsOver: handOverTest(profile) });
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
   const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
   // A line may ask much of malloc and make few objects.
@@ -20,6 +21,6 @@ export function renderSummary(profile: Profile, { color }: { color: boolean }): 
     page.push(rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
   }
   if (profile.run.options?.paused && profile.rows.stack.length === 0) page.at(-1)!.push({ text: NEVER_RESUMED });
-  page.at(-1)!.push(...caveatBlocks(profile));
+  page.at(-1)!.push(...developmentBlocks(view), ...caveatBlocks(profile));
   return pageAsText(page, picocolors.createColors(color));
 }

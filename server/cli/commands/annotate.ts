@@ -2,7 +2,7 @@ import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { listing } from '../../analysis/annotations/listing';
 import { Comparison } from '../../analysis/compare/comparison';
-import { caveatBlocks, totalsBlocks } from '../../analysis/report/report';
+import { caveatBlocks, developmentBlocks, totalsBlocks } from '../../analysis/report/report';
 import { shortFileName } from '../../analysis/wording/labels';
 import { pageAsText, type Block } from '../../analysis/wording/page';
 import { UserError } from '../../base/user-error';
@@ -51,10 +51,11 @@ function hottestFiles({ view }: LocalProfile, charge: Charge, sort: Field, top: 
 /** Carries out `heapline annotate` and returns what to print. */
 async function annotateCommand(file: string, sources: string[], flags: AnnotateFlags): Promise<string> {
   const names = SOURCE_NAME.test(file) ? [file, ...sources] : sources;
-  const local = await openLocal(SOURCE_NAME.test(file) ? DEFAULT_PROFILE : file, flags);
+  const forPeople = { ...flags, skipsPassThroughs: true };
+  const local = await openLocal(SOURCE_NAME.test(file) ? DEFAULT_PROFILE : file, forPeople);
   const { profile, view } = local;
   const { charge, baseline } = flags;
-  const comparison = baseline ? new Comparison((await openLocal(baseline, flags)).view, view) : undefined;
+  const comparison = baseline ? new Comparison((await openLocal(baseline, forPeople)).view, view) : undefined;
   const metric = flags.sort ? requireField(profile, flags.sort) : leadingField(profile);
   const files =
     names.length > 0
@@ -83,6 +84,7 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
   const notes: Block[] = [
     ...(listings.some(Boolean) ? [] : [{ text: 'No line of a source file reaches the threshold.' }]),
     ...missing.map((name) => ({ text: `Cannot find the source of ${name}.` })),
+    ...developmentBlocks(view),
     ...caveatBlocks(profile),
     ...(comparison?.caveats() ?? []).map((text) => ({ text })),
   ];

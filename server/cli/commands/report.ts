@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { beneathAsCsv, beneathAsJson, beneathPage, makeBeneathReport } from '../../analysis/report/beneath-report';
 import { makeReport, reportPage } from '../../analysis/report/report';
 import { reportAsCsv, reportAsJson } from '../../analysis/report/report-data';
 import { profileLabel } from '../../analysis/wording/labels';
@@ -13,35 +14,44 @@ import { examples } from '../terminal';
 
 interface ReportFlags extends QueryFlags {
   fields?: (Field | 'all')[];
+  beneath?: string;
   format: 'text' | 'json' | 'csv' | 'markdown' | 'html';
 }
 
 /** Carries out `heapline report` and returns what to print. */
 async function reportCommand(file: string, flags: ReportFlags): Promise<string> {
-  const { by, charge, sort, top, format } = flags;
+  const { by, charge, sort, top, format, beneath } = flags;
   const where = flags.where?.map(parseCondition);
-  const { view, profile } = await openLocal(file, flags);
+  const { view, profile } = await openLocal(file, {
+    ...flags,
+    skipsPassThroughs: format === 'text' || format === 'markdown',
+  });
 
   if (format === 'html') {
     const { renderFlameHtml } = await import('../../analysis/flame/html');
     return renderFlameHtml(view, {
       field: sort && requireField(profile, sort),
       title: profileLabel(profile, file),
-      where,
+      where: beneath === undefined ? where : [...(where ?? []), { key: 'line', value: beneath }],
       charge,
     });
   }
   const fields = flags.fields?.flatMap((field) => (field === 'all' ? fieldsOf(profile) : requireField(profile, field)));
+  if (format === 'csv') for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
+  if (beneath !== undefined) {
+    const report = makeBeneathReport(view, { line: beneath, charge, where, sort, top });
+    if (format === 'csv') return beneathAsCsv(report, fields);
+    return render(format, { page: () => beneathPage(report, fields), json: () => beneathAsJson(report, fields) });
+  }
   const report = makeReport(view, { by, charge, where, sort, top });
-  if (format !== 'csv')
-    return render(format, { page: () => reportPage(report, fields), json: () => reportAsJson(report, fields) });
-  for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
-  return reportAsCsv(report, fields);
+  if (format === 'csv') return reportAsCsv(report, fields);
+  return render(format, { page: () => reportPage(report, fields), json: () => reportAsJson(report, fields) });
 }
 
 const EXAMPLES = examples(
   ['heapline report profile.heapline', 'the lines of your code that allocate the most bytes'],
   ['heapline report profile.heapline --by line,class --sort retainedBytes', 'what stays alive, and who made it'],
+  ['heapline report profile.heapline --beneath app/user.rb:12', 'the calls under one line, the largest first'],
   ['heapline report profile.heapline --by gem --charge self', 'the gems in which objects are born'],
   ['heapline report profile.heapline --by method --charge total', 'methods, with all that they call'],
   ['heapline report profile.heapline --where class=String --top 0 --format json', 'every line that makes strings'],
@@ -54,6 +64,11 @@ export function register(program: Command): void {
     .description('rank the lines, methods, files, gems, classes or processes of a profile')
     .argument('<file>', 'a .heapline file, or any format that Heapline imports');
   addQueryOptions(command)
+    .addOption(
+      new Option('--beneath <file:line>', 'rank the calls under this line; charges total')
+        .conflicts('by')
+        .implies({ charge: 'total' }),
+    )
     .option('--fields <fields>', 'the figures to show, as named for --sort, or all', listOf([...FIELD_NAMES, 'all']))
     .addOption(formatOption('text', 'json', 'csv', 'markdown', 'html'));
   addProjectOptions(command)

@@ -42,9 +42,9 @@ function callerNodes(view: ProfileView, charge: 'own' | 'self'): Int32Array {
 export class Selection {
   private constructor(
     private readonly view: ProfileView,
-    private readonly rows: Int32Array,
+    readonly rows: Int32Array,
     /** NONE where the stack is empty. */
-    private readonly nodes: Int32Array,
+    readonly nodes: Int32Array,
   ) {}
 
   /** The rows that are charged to the frames that pass, each standing on the innermost of those. */
@@ -83,6 +83,13 @@ export class Selection {
     return this.moved(this.nodes, (node) => groupOf[this.frameOf(node) + 1] === groupOf[frame + 1]);
   }
 
+  /** Only the rows that pass. */
+  where(passes: (row: number) => boolean): Selection {
+    const kept = this.rows.map((_, at) => at).filter((at) => passes(this.rows[at]!));
+    const pick = (column: Int32Array) => kept.map((at) => column[at]!);
+    return new Selection(this.view, pick(this.rows), pick(this.nodes));
+  }
+
   /** Each row moved up to its caller. Unless `libraries`, library frames are skipped while own code is above them. */
   callers(libraries: boolean): Selection {
     const callers = callerNodes(this.view, libraries ? 'self' : 'own');
@@ -98,25 +105,6 @@ export class Selection {
     for (const node of this.nodes)
       if (node !== NONE && callers[node] !== NONE) isCalled[groupOf[this.frameOf(node) + 1]!] = 1;
     return (frame) => isCalled[groupOf[frame + 1]!] === 1;
-  }
-
-  /** Each row moved down to what its line called: the first frame with source beneath it, or else the first of any. */
-  callees(): Selection {
-    const { stacks, rows } = this.view.profile;
-    const { ranks } = this.view;
-    const isStart = new Uint8Array(stacks.parent.length);
-    for (const node of this.nodes) if (node !== NONE) isStart[node] = 1;
-    const lacksSource = (node: number) => ranks[stacks.frame[node]!]! < RANK.source;
-    const callee = new Int32Array(stacks.parent.length).fill(NONE);
-    for (let node = 0; node < callee.length; node++) {
-      const parent = stacks.parent[node]!;
-      if (parent === NONE || isStart[node]) continue;
-      const above = callee[parent]!;
-      const isBetter = above !== NONE && lacksSource(above) && !lacksSource(node);
-      callee[node] = isStart[parent] || isBetter ? node : above;
-    }
-    const nodes = this.rows.map((row) => (rows.stack[row] === NONE ? NONE : callee[rows.stack[row]!]!));
-    return this.moved(nodes, (node) => node !== NONE);
   }
 
   /** The frame in which most of one class was born. */

@@ -2,11 +2,15 @@ import { METRICS, METRIC_NAMES, type Figures } from '../profile/metrics';
 import { NONE, type Profile } from '../profile/model';
 import { RANK, chargedNodes, frameRanks } from './charge';
 import { ownCodeTest, pathBelow, type OwnCodeRules } from './own-code';
+import { answerableNodes, type HandOverTest } from './pass-through';
 
 export interface ViewOptions {
   /** The folder of own code as the profile spells its paths; by default the one that it recorded. */
   root?: string;
   ownCode?: OwnCodeRules;
+  /** Under `own`, a line that only hands control on takes no charge for what follows. For what people read. */
+  skipsPassThroughs?: boolean;
+  handsOver?: HandOverTest;
 }
 
 /** A profile seen under one idea of own code. Every query takes one, and it keeps what they have in common. */
@@ -17,10 +21,10 @@ export class ProfileView {
 
   constructor(
     readonly profile: Profile,
-    { root = profile.run.root, ownCode }: ViewOptions = {},
+    private readonly options: ViewOptions = {},
   ) {
-    this.root = root;
-    this.own = profile.files.map(ownCodeTest(root, ownCode));
+    this.root = options.root ?? profile.run.root;
+    this.own = profile.files.map(ownCodeTest(this.root, options.ownCode));
   }
 
   isOwn(file: number): boolean {
@@ -49,10 +53,21 @@ export class ProfileView {
     return this.memo('ranks', () => frameRanks(this.profile, (file) => this.isOwn(file)));
   }
 
+  /** For each stack, its innermost node of own code that is no pass-through, or NONE. */
+  get answerable(): Int32Array {
+    const { handsOver = () => false } = this.options;
+    return this.memo('answerable', () => answerableNodes(this.profile, this.ranks, handsOver));
+  }
+
   /** For each stack, the node that takes its charge. */
   chargedNodes(charge: 'own' | 'self'): Int32Array {
     const highest = charge === 'own' ? RANK.own : RANK.source;
-    return this.memo(`charged ${charge}`, () => chargedNodes(this.profile, this.ranks, highest));
+    return this.memo(`charged ${charge}`, () => {
+      if (charge === 'self' || !this.options.skipsPassThroughs || this.profile.run.runtime !== 'ruby')
+        return chargedNodes(this.profile, this.ranks, highest);
+      const born = this.chargedNodes('self');
+      return this.answerable.map((own, node) => (own === NONE ? born[node]! : own));
+    });
   }
 
   /** The frame that takes a row's charge; NONE for the empty stack. */

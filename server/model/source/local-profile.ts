@@ -6,6 +6,7 @@ import { LineMap } from './follow';
 import { lineHashes } from './line-hash';
 import { PathMap, realPath } from './path-map';
 import { readSource } from './source-text';
+import { handOverTest } from './hand-overs';
 
 export interface Surroundings {
   /** Where own code lives on this machine. */
@@ -15,6 +16,8 @@ export interface Surroundings {
   ownCode?: OwnCodeRules;
   /** Takes the place of the recorded root. */
   root?: string;
+  /** As in ViewOptions. */
+  skipsPassThroughs?: boolean;
 }
 
 /** A profile laid over the files of this machine. */
@@ -26,10 +29,11 @@ export class LocalProfile {
 
   constructor(
     readonly profile: Profile,
-    { folders, pathMappings, ownCode, root }: Surroundings,
+    { folders, pathMappings, ownCode, root, skipsPassThroughs }: Surroundings,
   ) {
     this.paths = new PathMap(profile, folders, pathMappings);
-    this.view = new ProfileView(profile, { root: root ?? this.paths.root, ownCode });
+    const handsOver = handOverTest(profile, (path) => this.paths.toLocal(path));
+    this.view = new ProfileView(profile, { root: root ?? this.paths.root, ownCode, skipsPassThroughs, handsOver });
   }
 
   /** Undefined unless the file is source code and is on this machine. */

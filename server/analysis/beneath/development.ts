@@ -1,0 +1,149 @@
+// Settings and gems that a Rails app usually has only in development, and that can allocate more than the app does.
+import { formatShare } from '../../base/text/numbers';
+import type { Field } from '../../model/profile/fields';
+import { NONE, type Frame, type Profile } from '../../model/profile/model';
+import { RANK } from '../../model/query/charge';
+import { isFrameworkEntry } from '../../model/query/pass-through';
+import type { ProfileView } from '../../model/query/view';
+
+export interface Setting {
+  name: string;
+  /** What turns it off. */
+  remedy: string;
+  /** Everything beneath a frame that fits `label path` is its cost, down to own code or the next Rack app. */
+  beneath?: RegExp;
+  /** For a gem that wraps real work: its cost ends where it calls anything but Ruby's and Rails' basics. */
+  gems?: string[];
+}
+
+/** Where one runs within another, the earlier one here has the cost. */
+export const SETTINGS: Setting[] = [
+  {
+    name: 'verbose query logs',
+    remedy: 'config.active_record.verbose_query_logs = false',
+    beneath: /^ActiveRecord::\w+Subscriber#(log_query_source|query_source_location) /,
+  },
+  {
+    name: 'verbose enqueue logs',
+    remedy: 'config.active_job.verbose_enqueue_logs = false',
+    beneath: /^ActiveJob::\w+Subscriber#(log_enqueue_source|enqueue_source_location) /,
+  },
+  {
+    name: 'verbose redirect logs',
+    remedy: 'config.action_dispatch.verbose_redirect_logs = false',
+    beneath: /^Action\w+::\w+Subscriber#redirect_source_location /,
+  },
+  {
+    name: 'debug logging',
+    remedy: 'config.log_level = :info',
+    beneath: /^(ActiveRecord::\w+Subscriber#sql|ActionView::\w+Subscriber#render_(partial|collection)) /,
+  },
+  {
+    name: 'query log tags',
+    remedy: 'config.active_record.query_log_tags_enabled = false',
+    beneath: /^ActiveRecord::QueryLogs\.call /,
+  },
+  {
+    name: 'the check for pending migrations',
+    remedy: 'config.active_record.migration_error = false',
+    beneath: /^ActiveRecord::Migration::CheckPending#(build_watcher|call) /,
+  },
+  {
+    name: 'the file watcher',
+    remedy: 'config.enable_reloading = false',
+    beneath: /\/active_support\/(evented_)?file_update_checker\.rb$/,
+  },
+  {
+    name: 'server timing',
+    remedy: 'config.server_timing = false',
+    beneath: /\/action_dispatch\/middleware\/server_timing\.rb$/,
+  },
+  { name: 'web-console', remedy: 'a bundle without web-console', gems: ['web-console', 'bindex'] },
+  { name: 'better_errors', remedy: 'a bundle without better_errors', gems: ['better_errors', 'binding_of_caller'] },
+  { name: 'Bullet', remedy: 'Bullet.enable = false', gems: ['bullet', 'uniform_notifier'] },
+  { name: 'rack-mini-profiler', remedy: 'Rack::MiniProfiler.config.enabled = false', gems: ['rack-mini-profiler'] },
+];
+
+/** Together they are worth a sentence from the first share, and each is named from the second. */
+const LEAST_SHARE = { all: 0.1, each: 0.02 };
+
+const BASICS = /\/active_support\/(core_ext\/|inflector|backtrace_cleaner)/;
+
+function settingOf({ files }: Profile, { method, file }: Frame): number {
+  const { path = '', gem = '' } = files[file] ?? {};
+  return gem ? SETTINGS.findIndex((it) => it.beneath?.test(`${method} ${path}`) ?? it.gems?.includes(gem)) : NONE;
+}
+
+/** For each stack, the index of the setting whose work it is, or NONE. Undefined where no frame is any setting's. */
+export function settingsByNode(view: ProfileView): Int8Array | undefined {
+  return view.memo('settings by node', () => {
+    const { profile, ranks } = view;
+    const { frames, files, stacks } = profile;
+    const starts = frames.map((frame) => settingOf(profile, frame));
+    if (starts.every((setting) => setting === NONE)) return undefined;
+    const endsAll = frames.map(
+      (frame, at) => ranks[at] === RANK.own || (frame.method.endsWith('#call') && isNextApp(profile, frame)),
+    );
+    const endsGem = frames.map(({ file }, at) => {
+      return ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.test(files[file]!.path);
+    });
+    const found = new Int8Array(stacks.parent.length);
+    for (let node = 0; node < found.length; node++) {
+      const frame = stacks.frame[node]!;
+      const above = found[stacks.parent[node]!] ?? NONE;
+      const isOver = above === NONE || endsAll[frame] || (!!SETTINGS[above]!.gems && endsGem[frame]);
+      const [outer, inner] = [isOver ? NONE : above, starts[frame]!];
+      found[node] = inner !== NONE && (outer === NONE || inner < outer) ? inner : outer;
+    }
+    return found;
+  });
+}
+
+/** A gem's middleware is not known by its file, but by being called `call` in a gem that is not Rails' own. */
+function isNextApp(profile: Profile, frame: Frame): boolean {
+  return isFrameworkEntry(profile, frame) || !/^(Active\w+|Action\w+|Proc|Method|Logger)\b/.test(frame.method);
+}
+
+/** Each setting's objects and bytes, and the totals, among the rows that pass. */
+function costsOf(view: ProfileView, byNode: Int8Array, metric: 'objects' | 'bytes', passes: (row: number) => boolean) {
+  const { stack, figures } = view.profile.rows;
+  const costs = SETTINGS.map(() => 0);
+  let total = 0;
+  figures[metric]?.forEach((value, row) => {
+    if (!passes(row)) return;
+    const setting = byNode[stack[row]!] ?? NONE;
+    if (setting !== NONE) costs[setting]! += value;
+    total += value;
+  });
+  return { metric, shares: costs.map((cost) => cost / (total || 1)) };
+}
+
+const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+
+/** One sentence for each setting that distorts the rows that pass, which `whole` names; in `lead`, if that shows it. */
+export function settingSentences(
+  view: ProfileView,
+  whole: string,
+  passes: (row: number) => boolean,
+  lead?: Field,
+): string[] {
+  const byNode = settingsByNode(view);
+  if (!byNode) return [];
+  const [objects, bytes] = [costsOf(view, byNode, 'objects', passes), costsOf(view, byNode, 'bytes', passes)];
+  const worst = sum(bytes.shares) > sum(objects.shares) ? bytes : objects;
+  const { metric, shares } =
+    [objects, bytes].find((it) => it.metric === lead && sum(it.shares) >= LEAST_SHARE.all) ?? worst;
+  if (sum(shares) < LEAST_SHARE.all) return [];
+  return SETTINGS.map((setting, at) => ({ ...setting, share: shares[at]! }))
+    .filter(({ share }) => share >= LEAST_SHARE.each)
+    .sort((a, b) => b.share - a.share)
+    .map(
+      ({ name, remedy, share }) =>
+        `Development setting: ${name} made ${formatShare(share)} of ${whole} ${metric}. Measure with ${remedy}.`,
+    );
+}
+
+/** What to say under the figures of a whole profile. */
+export function developmentNotes(view: ProfileView): string[] {
+  return view.memo('development notes', () => settingSentences(view, 'all', () => true));
+}

@@ -1,0 +1,25 @@
+import type { Profile } from '../profile/model';
+import type { HandOver, HandOverTest } from '../query/pass-through';
+import { exactPart, lineHashes } from './line-hash';
+import { readSource, splitLines } from './source-text';
+
+const SHAPES: Record<HandOver, RegExp> = {
+  super: /^[^#]*(?<![\w.:@$])super\b/,
+  yield: /^[^#]*((?<![\w.:@$])yield\b|\.call\b|\.\()/,
+  block: /^[^#]*[(, ]&(\w+|\))/,
+};
+
+/** Knows a line by its hash, so that it holds for a file that was edited since the run. */
+export function handOverTest({ files }: Profile, toLocal: (path: string) => string = String): HandOverTest {
+  const known = new Map<string, Set<number>>();
+  const hashesOf = (path: string, how: HandOver) => {
+    const lines = splitLines(readSource(toLocal(path)) ?? '').filter((line) => SHAPES[how].test(line));
+    return new Set(lineHashes([how, ...lines].join('\n')).map(exactPart));
+  };
+  return ({ file, line }, how) => {
+    const [recorded, key] = [files[file]!.lineHashes?.[line - 1], `${file} ${how}`];
+    if (recorded === undefined) return false;
+    if (!known.has(key)) known.set(key, hashesOf(files[file]!.path, how));
+    return known.get(key)!.has(exactPart(recorded));
+  };
+}
