@@ -4,6 +4,8 @@ import * as annotations from './features/annotations';
 import * as exporting from './features/export';
 import * as flame from './features/flame';
 import * as heap from './features/heap';
+import * as hover from './features/hover';
+import * as navigation from './features/navigation';
 import * as profiles from './features/profiles';
 import * as runs from './features/runs';
 import * as sidebar from './features/sidebar';
@@ -13,6 +15,8 @@ import * as timeline from './features/timeline';
 
 const FEATURES: { register(context: FeatureContext): void }[] = [
   annotations,
+  hover,
+  navigation,
   statusBar,
   sidebar,
   profiles,

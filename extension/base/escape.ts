@@ -11,3 +11,9 @@ export function plainMessage(text: string): string {
 export function plainLabel(text: string): string {
   return text.replaceAll('$(', `$${ZERO_WIDTH_SPACE}(`);
 }
+
+/** At most `length` characters, with the middle left out, since names differ most at their ends. */
+export function shortened(text: string, length: number): string {
+  const head = Math.floor(length / 2);
+  return text.length > length ? `${text.slice(0, head)}…${text.slice(head + 1 - length)}` : text;
+}

@@ -29,6 +29,8 @@ export class ServerConnection {
           decorations: true,
           settings: vscode.workspace.getConfiguration().get('heapline'),
         }),
+        // features/hover has a provider of its own, whose place among the others it can choose.
+        middleware: { provideHover: () => null },
         outputChannel: log,
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         synchronize: { configurationSection: 'heapline' },

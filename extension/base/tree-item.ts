@@ -14,6 +14,7 @@ const ICONS: Record<TreeNode['kind'], string> = {
   more: 'ellipsis',
   gain: 'arrow-down',
   regression: 'arrow-up',
+  failure: 'error',
   warning: 'warning',
   note: 'info',
 };
@@ -26,9 +27,9 @@ const STATES: Record<TreeNode['state'], vscode.TreeItemCollapsibleState> = {
 
 export function treeItem(node: TreeNode): vscode.TreeItem {
   const { id, kind, label, description, tooltip, position, subject } = node;
-  const item = new vscode.TreeItem(label, STATES[node.state]);
+  const item = new vscode.TreeItem(node.brief?.label ?? label, STATES[node.state]);
   item.id = id;
-  item.description = description;
+  item.description = node.brief?.description ?? description;
   item.tooltip = tooltip ? new vscode.MarkdownString(tooltip) : undefined;
   item.iconPath = new vscode.ThemeIcon(node.library && kind === 'line' ? 'library' : ICONS[kind], iconColor(node));
   item.accessibilityInformation = { label: `${label}, ${description}` };
@@ -48,6 +49,7 @@ export function treeItem(node: TreeNode): vscode.TreeItem {
 
 function iconColor({ kind, heat }: TreeNode): vscode.ThemeColor | undefined {
   if (kind === 'gain' || kind === 'regression') return changeColor(kind);
+  if (kind === 'failure') return new vscode.ThemeColor('list.errorForeground');
   if (kind === 'warning') return new vscode.ThemeColor('list.warningForeground');
   return heatColor(heat ?? 0);
 }

@@ -1,7 +1,7 @@
 import type { FlameCell, FlameFrame, FlameSlice } from '../../server/protocol/flame';
 import { element } from '../element';
 
-const ROW_PX = 20;
+const ROW_PX = 23;
 const LIBRARY_SHADES = 4;
 /** Narrower cells get no text to lay out. */
 const LABELLED_PX = 30;

@@ -105,7 +105,7 @@ export class FlamePage {
     if (frame?.hasSource) this.host.openSource?.(frame.key, takeFocus);
   }
 
-  /** Own code opens beside the graph as it zooms; a library's only when asked for. */
+  /** An editor beside the graph follows a zoom into own code. A library's source opens only when asked for. */
   private zoomTo(cell: PlacedCell): void {
     if (cell.frame?.own) this.open(cell, false);
     this.change({ path: this.chart.pathOf(cell), skip: cell.cell.narrow?.skip ?? 0 });

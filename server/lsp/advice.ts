@@ -6,6 +6,7 @@ import { Advisor } from '../analysis/advice/advisor';
 import { DEFAULT_THRESHOLD_PERCENT } from '../analysis/advice/threshold';
 import { printable } from '../base/text/escape';
 import type { FeatureContext } from './context';
+import { trialOf } from './fix-trial';
 import { pathOf } from './workspace';
 
 const DEFAULTS = { enabled: true, thresholdPercent: DEFAULT_THRESHOLD_PERCENT };
@@ -79,6 +80,7 @@ export function register(context: FeatureContext): void {
   contributions.codeActions.push(async ({ textDocument: { uri }, range: { start, end } }) =>
     (await adviceFor(uri))
       .filter(({ range }) => range.start.line <= end.line && start.line <= range.end.line)
-      .flatMap((advice) => actionsOf(uri, advice)),
+      .flatMap((advice) => actionsOf(uri, advice))
+      .flatMap((fix) => [fix, ...trialOf(context, uri, fix)]),
   );
 }

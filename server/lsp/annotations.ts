@@ -1,9 +1,15 @@
+import type { CodeLens } from 'vscode-languageserver';
 import { annotate } from '../analysis/annotations/annotations';
 import { lineTable } from '../model/query/lines';
 import { splitLines } from '../model/source/source-text';
-import { AnnotationsRequest, type Annotation } from '../protocol/annotations';
+import { AnnotationsRequest, type Annotation, type CallAnnotation } from '../protocol/annotations';
+import { REVEAL_COMMAND, type RevealParams } from '../protocol/tree';
+import { callAnnotations } from './calls';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { comparisonOf } from './state';
+
+/** After a longer line, figures are out of sight in a window 1,280 pixels wide with its sidebar open. */
+const LONGEST_LINE = 76;
 
 function annotationsOf(context: FeatureContext, document: MeasuredDocument | undefined): Annotation[] {
   const { enabled, thresholdPercent } = context.workspace.settings.annotations;
@@ -18,6 +24,28 @@ function annotationsOf(context: FeatureContext, document: MeasuredDocument | und
   return annotated.map(({ line, text, heat, stale, change }) => ({ line, text, heat, stale, change }));
 }
 
+function callsOf(context: FeatureContext, document: MeasuredDocument | undefined): CallAnnotation[] {
+  return document && context.workspace.settings.annotations.enabled ? callAnnotations(context, document) : [];
+}
+
+function inlineText({ text, change }: Annotation): string {
+  return change ? `${change.text} · ${text}` : text;
+}
+
+/** A long line that is hot, or whose figures changed, has them above it as well. */
+function lensesOf(context: FeatureContext, document: MeasuredDocument): CodeLens[] {
+  const lines = splitLines(document.text);
+  const isLong = (line: number) => lines[line]!.replaceAll('\t', '    ').length > LONGEST_LINE;
+  return annotationsOf(context, document)
+    .filter(({ line, heat, change }) => (heat >= 2 || change) && isLong(line))
+    .map((annotation) => {
+      const start = { line: annotation.line, character: 0 };
+      const target: RevealParams = { uri: document.uri, line: annotation.line, groupBy: 'line' };
+      const title = `This line: ${inlineText(annotation)}`;
+      return { range: { start, end: start }, command: { title, command: REVEAL_COMMAND, arguments: [target] } };
+    });
+}
+
 export function register(context: FeatureContext): void {
   // The one pass over a large profile belongs to opening it, and not to the first file that is looked at.
   context.onChange(() => {
@@ -25,19 +53,26 @@ export function register(context: FeatureContext): void {
     if (current && !current.live) lineTable(current.view, context.charge);
   });
 
-  context.onRequest(AnnotationsRequest, ({ uri }) => ({
-    version: context.workspace.documents.get(uri)?.version,
-    annotations: annotationsOf(context, context.measure(uri)),
-  }));
+  context.onRequest(AnnotationsRequest, ({ uri }) => {
+    const document = context.measure(uri);
+    const { version } = context.workspace.documents.get(uri) ?? {};
+    return { version, annotations: annotationsOf(context, document), calls: callsOf(context, document) };
+  });
+
+  context.contributions.codeLenses.push((uri) => {
+    const document = context.client.decorations && context.workspace.settings.codeLens.totals && context.measure(uri);
+    return document ? lensesOf(context, document) : [];
+  });
 
   context.connection.languages.inlayHint.on(({ textDocument, range }) => {
     const document = context.measure(textDocument.uri);
     const lines = splitLines(document?.text ?? '');
-    return annotationsOf(context, document)
+    const own = annotationsOf(context, document).map((it) => ({ line: it.line, text: inlineText(it) }));
+    return [...own, ...callsOf(context, document)]
       .filter(({ line }) => line >= range.start.line && line <= range.end.line)
-      .map(({ line, text, change }) => ({
+      .map(({ line, text }) => ({
         position: { line, character: lines[line]!.length },
-        label: change ? `${text} · ${change.text}` : text,
+        label: text,
         paddingLeft: true,
       }));
   });

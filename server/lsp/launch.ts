@@ -5,6 +5,7 @@ import {
   AttachableRunsRequest,
   AttachRequest,
   ControlRequest,
+  DebuggeeInterruptedRequest,
   LaunchRequest,
   RecordDebuggeeRequest,
   StopRequest,
@@ -28,10 +29,8 @@ export function register(context: FeatureContext): void {
   context.onRequest(AttachRequest, serve(attach));
   context.onRequest(RecordDebuggeeRequest, serve(recordDebuggee));
   context.onRequest(StopRequest, () => session?.stop());
-  context.onShutdown(() => {
-    session?.stop();
-    return session?.result;
-  });
+  context.onRequest(DebuggeeInterruptedRequest, ({ by, atMs }) => session?.interrupt(by, atMs));
+  context.onShutdown(() => session?.shutDown());
 
   context.onRequest(ControlRequest, ({ command }) => {
     if (!CONTROL_COMMANDS.includes(command)) {

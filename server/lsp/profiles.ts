@@ -85,7 +85,11 @@ export function register(context: FeatureContext): void {
   context.onRequest(StateRequest, () => stateOf(context));
   context.onRequest(
     OpenProfileRequest,
-    changing(async (params) => store.publish(await load(context, params.path))),
+    changing(async (params) => {
+      const opened = await load(context, params.path);
+      if (params.previous !== undefined) store.remember(await load(context, params.previous));
+      store.publish(opened);
+    }),
   );
   context.onRequest(
     ClearRequest,

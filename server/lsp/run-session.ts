@@ -1,6 +1,8 @@
 import { leakSettingsFrom } from '../analysis/leaks/leak-settings';
 import { renderSummary } from '../analysis/report/summary';
 import { printable } from '../base/text/escape';
+import { writeProfile } from '../model/profile/file';
+import type { Profile } from '../model/profile/model';
 import { ProfileView } from '../model/query/view';
 import { RunEventNotification, type RunEvent, type RunParams, type RunResult } from '../protocol/launch';
 import { nextProfilePath } from '../record/launch/kept-profiles';
@@ -20,6 +22,9 @@ export class RunSession {
   private readonly stopping = new AbortController();
   private readonly id: number;
   private hasFigures = false;
+  /** The latest figures and their file, until the final ones are on their way there. */
+  private unsaved: { path: string; profile?: Profile } | undefined;
+  private saving: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly context: FeatureContext,
@@ -39,6 +44,29 @@ export class RunSession {
     this.subject?.stop();
   }
 
+  interrupt(by: 'restart' | 'stop', atMs: number): void {
+    if (!this.subject?.interrupt) return;
+    this.subject.interrupt(by, atMs);
+    if (by === 'stop') return;
+    this.hasFigures = false;
+    this.context.store.withdraw(this.id);
+    const old = this.watcher;
+    if (!old) return;
+    void old.stop();
+    this.watcher = this.watch(this.subject);
+  }
+
+  /** A window that closes does not wait for a program to end, so what has been read so far is saved first. */
+  async shutDown(): Promise<void> {
+    const { path, profile } = this.unsaved ?? {};
+    if (path && profile) {
+      const stopped = { ...profile, run: { ...profile.run, stopped: true } };
+      this.saving = writeProfile(path, stopped).catch((error) => this.log(String(error)));
+    }
+    this.stop();
+    await this.result;
+  }
+
   private async run(start: Start, params: RunParams): Promise<RunResult> {
     const { store } = this.context;
     const { signal } = this.stopping;
@@ -47,13 +75,17 @@ export class RunSession {
     const subject = (this.subject = await start(params, path, { emit, log: (text) => this.log(text), signal }));
     try {
       if (signal.aborted) subject.stop();
-      const watcher = (this.watcher = this.watch(subject));
-      emit({ kind: 'started', label: printable(subject.label), paused: subject.startsPaused });
-      await subject.ended.finally(() => watcher.stop());
+      this.unsaved = { path };
+      this.watcher = this.watch(subject);
+      emit({ kind: 'started', label: printable(subject.label), paused: subject.startsPaused, path });
+      await subject.ended.finally(() => this.watcher!.stop());
+      const { watcher } = this;
       this.watcher = undefined;
 
       const profile = watcher.withLeaks(await subject.finish());
       this.hasFigures = true;
+      this.unsaved = undefined;
+      await this.saving;
       await saveProfile(path, profile).catch((error) => {
         // A profile that cannot be saved can still be shown.
         store.publish({ profile, id: this.id });
@@ -74,8 +106,11 @@ export class RunSession {
       viewOf: (profile) => new ProfileView(profile, { ownCode: workspace.settings.ownCode }),
       onUpdate: (profile) => {
         // Until the runtime has started, the previous profile is of more use than an empty one.
-        this.hasFigures ||= profile.processes.length > 0;
-        if (this.hasFigures) store.publish({ profile, id: this.id, live: true });
+        const isDebuggerAlone = subject.interrupt && !subject.startsPaused && profile.rows.stack.length === 0;
+        this.hasFigures ||= profile.processes.length > 0 && !isDebuggerAlone;
+        if (!this.hasFigures) return;
+        if (this.unsaved) this.unsaved.profile = profile;
+        store.publish({ profile, id: this.id, live: true });
       },
       onError: (error) => {
         if (String(error) !== lastError) this.log(`While watching: ${error}`);

@@ -12,11 +12,14 @@ import { version } from '../../package.json';
 import type { InitializationOptions } from '../protocol/settings';
 import * as advice from './advice';
 import * as annotations from './annotations';
+import * as calls from './calls';
 import * as codeLens from './code-lens';
 import { FeatureContext } from './context';
 import * as exporting from './export';
+import * as fixTrial from './fix-trial';
 import * as flame from './flame';
 import * as heap from './heap';
+import * as hotspots from './hotspots';
 import * as hover from './hover';
 import * as launch from './launch';
 import * as leaks from './leaks';
@@ -24,6 +27,7 @@ import * as profiles from './profiles';
 import * as testLens from './test-lens';
 import * as timeline from './timeline';
 import * as tree from './tree/requests';
+import * as waysToRun from './ways-to-run';
 import { pathOf } from './workspace';
 
 /** Their hovers and lenses appear in this order. */
@@ -33,10 +37,14 @@ const FEATURES = [
   heap,
   hover,
   codeLens,
+  calls,
+  hotspots,
   tree,
   launch,
+  waysToRun,
   leaks,
   advice,
+  fixTrial,
   testLens,
   timeline,
   flame,

@@ -1,11 +1,15 @@
 import { changeText } from '../analysis/compare/change';
 import { Comparison } from '../analysis/compare/comparison';
 import { gcSummary } from '../analysis/timeline/summary';
-import { caveats, formatValue, headline, qualified } from '../analysis/wording/phrases';
+import { failureCause, shortfallNotice } from '../analysis/wording/failure';
+import { caveats, formatValue, headline, phrase, qualified } from '../analysis/wording/phrases';
+import { profileTitle } from '../analysis/wording/title';
 import { escapeMarkdown, printable } from '../base/text/escape';
 import { FIELDS, fieldsOf, valueOf } from '../model/profile/fields';
 import { mallocNotes } from '../model/profile/malloc-section';
 import { isComplete } from '../model/profile/model';
+import { outcomeOf } from '../model/profile/outcome';
+import { processCount } from '../model/profile/processes';
 import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile';
 import type { FeatureContext } from './context';
 import { figuresTable } from './markdown';
@@ -13,20 +17,44 @@ import type { StoredProfile } from './store';
 
 const comparisons = new WeakMap<StoredProfile, Comparison>();
 
-/** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
-export function comparisonOf({ store }: FeatureContext): Comparison | undefined {
+/** Why the profile on show, once its run has ended, says nothing against its baseline. */
+export function comparisonObstacle({ store }: FeatureContext): string | undefined {
   const { current, baseline } = store;
+  if (!current || !baseline || current.live) return undefined;
+  const [before, after] = [baseline.profile, current.profile];
+  // A debugger gives no exit status by which to see that a run fell short.
+  const wasCutShort = !store.isPinned && outcomeOf(after.run) === 'stopped' && outcomeOf(before.run) === 'finished';
+  return (
+    Comparison.obstacle(before, after) ??
+    shortfallNotice(before.run, after.run) ??
+    (wasCutShort ? 'The run was stopped, and the one before it ran to the end.' : undefined)
+  );
+}
+
+/** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
+export function comparisonOf(context: FeatureContext): Comparison | undefined {
+  const { current, baseline } = context.store;
   if (!current || !baseline || current.live || current.profile === baseline.profile) return undefined;
-  if (Comparison.obstacle(baseline.profile, current.profile)) return undefined;
+  if (comparisonObstacle(context)) return undefined;
   if (comparisons.get(current)?.before !== baseline.view)
     comparisons.set(current, new Comparison(baseline.view, current.view));
   return comparisons.get(current);
+}
+
+export function failureOf(context: FeatureContext): ProfileSummary['failure'] {
+  const { run, files } = context.requireProfile().profile;
+  const cause = failureCause(run);
+  if (!cause) return undefined;
+  const file = files.findIndex(({ path }) => path === run.exception?.file);
+  return { cause: printable(cause), position: context.positionOf(file, run.exception?.line ?? 0) };
 }
 
 function summarize(
   context: FeatureContext,
   { id, label, path, live, profile, view: { totals } }: StoredProfile,
 ): ProfileSummary {
+  const { metric } = context;
+  const total = phrase(profile, metric, valueOf(totals, metric) ?? 0);
   const gc = gcSummary(profile);
   const notes = [
     ...(gc ? [gc.text] : []),
@@ -37,20 +65,23 @@ function summarize(
   return {
     id,
     label: printable(label),
+    title: printable(profileTitle(profile, path)),
     path,
     live,
     run: profile.run,
+    failure: failureOf(context),
     complete: isComplete(profile),
     warnings: profile.warnings,
     totals,
     text: qualified(profile, headline(profile, totals, context.metric, 2)),
+    statement: qualified(profile, metric === 'bytes' || metric === 'objects' ? `${total} allocated` : total),
     details: [`**${escapeMarkdown(label)}**`, figuresTable(profile, totals), ...notes.map(escapeMarkdown)].join('\n\n'),
     metrics: fieldsOf(profile).map((metric) => ({
       metric,
       label: FIELDS[metric].label,
       text: formatValue(profile, metric, valueOf(totals, metric)),
     })),
-    processCount: profile.processes.length,
+    processCount: processCount(profile),
     sections: Object.keys(profile.sections),
   };
 }
@@ -58,7 +89,9 @@ function summarize(
 function summarizeBaseline(context: FeatureContext, { label, path }: StoredProfile): BaselineSummary {
   const comparison = comparisonOf(context);
   const text = comparison && changeText(comparison, comparison.totals, context.metric);
-  return { label: printable(label), path, pinned: context.store.isPinned, text };
+  const obstacle = comparisonObstacle(context);
+  const pinned = context.store.isPinned;
+  return { label: printable(label), path, pinned, text, obstacle: obstacle && printable(obstacle) };
 }
 
 export function stateOf(context: FeatureContext): State {

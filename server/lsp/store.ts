@@ -1,9 +1,10 @@
 import { profileLabel } from '../analysis/wording/labels';
 import type { Profile } from '../model/profile/model';
+import { EXIT_EXCEPTION, fellShortOf, outcomeOf } from '../model/profile/outcome';
 import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 
 /** Enough to go back and forth between a few commands and still compare each with its last run. */
-const HISTORY_LENGTH = 4;
+const HISTORY_LENGTHS = { finished: 4, stopped: 2, failed: 2 };
 
 export interface Publication {
   profile: Profile;
@@ -39,6 +40,19 @@ function isEarlierRun({ profile: { run: earlier } }: Entry, { profile: { run: la
   // Each test of a file is profiled with the same command.
   const sameTest = earlier.options?.testBody === later.options?.testBody;
   return sameCommand && sameTest && inOrder && earlier.cwd === later.cwd;
+}
+
+/** The latest of the earlier runs that can show what an edit changed, or else the latest good one. */
+function previousRun(history: Entry[], shown: Entry): Entry | undefined {
+  const { run } = shown.profile;
+  const earlier = history.filter((entry) => isEarlierRun(entry, shown));
+  const ended = (outcome: string) => earlier.filter(({ profile }) => outcomeOf(profile.run) === outcome);
+  if (outcomeOf(run) === 'finished') return ended('finished')[0];
+  if (outcomeOf(run) === 'stopped') return ended('stopped')[0] ?? ended('finished')[0];
+  // A suite with a known failure never passes, and still runs to its end.
+  const ranToItsEnd = (run.exception?.class ?? EXIT_EXCEPTION) === EXIT_EXCEPTION && run.exitStatus === 1;
+  const alike = ranToItsEnd ? ended('failed').find(({ profile }) => !fellShortOf(run, profile.run)) : undefined;
+  return ended('finished')[0] ?? ended('stopped')[0] ?? alike;
 }
 
 export interface StoreOptions {
@@ -82,10 +96,20 @@ export class ProfileStore {
     const entry = { ...publication, id: publication.id ?? this.newId() };
     if (entry.live && this.shown && this.shown.id > entry.id) return;
     if (entry.id !== this.shown?.id) this.baselineCleared = false;
-    if (!entry.live)
-      this.history = [entry, ...this.history.filter(({ id }) => id !== entry.id)].slice(0, HISTORY_LENGTH);
+    if (!entry.live) this.remember(entry);
     this.shown = entry;
     this.changed();
+  }
+
+  /** Keeps a finished profile to compare later ones with. Runs that fail do not push the good ones out. */
+  remember(publication: Publication): void {
+    const entry = { ...publication, id: publication.id ?? this.newId() };
+    const isSame = ({ id, path, profile }: Entry) =>
+      id === entry.id || (path && path === entry.path && profile.run.startedAt === entry.profile.run.startedAt);
+    const room = { ...HISTORY_LENGTHS };
+    this.history = [entry, ...this.history.filter((other) => !isSame(other))].filter(
+      ({ profile }) => room[outcomeOf(profile.run)]-- > 0,
+    );
   }
 
   /** Takes back the live profile of a run that left no final one. */
@@ -122,7 +146,7 @@ export class ProfileStore {
   private baselineEntry(): Entry | undefined {
     const { shown, pinned } = this;
     if (pinned || !shown || this.baselineCleared || !this.options.comparesWithPreviousRun()) return pinned;
-    return this.history.find((entry) => isEarlierRun(entry, shown));
+    return previousRun(this.history, shown);
   }
 
   private layOut(entry: Entry): StoredProfile {

@@ -50,10 +50,27 @@ export const AttachRequest = new RequestType<RunParams, RunResult, void>('heapli
  */
 export const RecordDebuggeeRequest = new RequestType<RunParams, RunResult, void>('heapline/recordDebuggee');
 
+/**
+ * The user pressed Restart or Stop in the debug session that is being recorded. A restart keeps the environment, and
+ * drops the processes that started before `atMs`, which counts from the Unix epoch.
+ */
+export const DebuggeeInterruptedRequest = new RequestType<{ by: 'restart' | 'stop'; atMs: number }, void, void>(
+  'heapline/debuggeeInterrupted',
+);
+
+export interface WaysToRun {
+  /** Paths, the likeliest first. */
+  tests: string[];
+  scripts: string[];
+}
+
+/** What exercises a file that only defines things. `null` for a file that is worth running itself. */
+export const WaysToRunRequest = new RequestType<{ uri: string }, WaysToRun | null, void>('heapline/waysToRun');
+
 export type RunEvent =
   | { kind: 'progress'; message: string }
-  /** Recording has begun, so that commands can be sent. */
-  | { kind: 'started'; label: string; paused: boolean }
+  /** Recording has begun, so that commands can be sent. The profile goes to `path`, even at a shutdown. */
+  | { kind: 'started'; label: string; paused: boolean; path: string }
   | { kind: 'output'; stream: 'stdout' | 'stderr'; text: string }
   /** The client must run this in a terminal; it starts the program there. */
   | { kind: 'terminal'; command: string[]; cwd: string; env: Record<string, string> }
@@ -78,3 +95,6 @@ export interface AttachableRun {
 
 /** This user's `heapline run` commands that are going on, newest first. */
 export const AttachableRunsRequest = new RequestType0<AttachableRun[], void>('heapline/attachableRuns');
+
+/** The client's command that repeats the last run. */
+export const RUN_AGAIN_COMMAND = 'heapline.runAgain';

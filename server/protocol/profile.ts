@@ -3,6 +3,7 @@ import type { Field } from '../model/profile/fields';
 import type { Figures } from '../model/profile/metrics';
 import type { RunInfo, Warning } from '../model/profile/model';
 import type { Charge } from '../model/profile/vocabulary';
+import type { SourcePosition } from './source-position';
 
 /** The code of a failed request whose message, a cause and a remedy, is meant for the user. */
 export const USER_ERROR_CODE = 1;
@@ -12,15 +13,25 @@ export interface ProfileSummary {
   id: number;
   /** The command, or the file's name. Plain text. */
   label: string;
+  /** The label cut down to what a person calls the run, such as `main.rb` or `rails server`. */
+  title: string;
   /** The file, once there is one. */
   path?: string;
   live: boolean;
   run: RunInfo;
+  /** Set if the run failed, so that its figures are partial. */
+  failure?: {
+    /** Such as `RuntimeError (broken) at app.rb:3` or `exit status 1`. Plain text. */
+    cause: string;
+    position?: SourcePosition;
+  };
   complete: boolean;
   warnings: Warning[];
   totals: Figures;
   /** Such as `46.2 MB · 412k objects`. Says so when the profile is incomplete or an estimate. Plain text. */
   text: string;
+  /** The metric's total in words, such as `46.2 MB allocated`. Plain text. */
+  statement: string;
   /** Every total, and the warnings. Markdown. */
   details: string;
   /** The metrics that this profile has, each with its formatted total. */
@@ -37,6 +48,8 @@ export interface BaselineSummary {
   pinned: boolean;
   /** The change in the metric's total, such as `−41 MB, −89%`; absent where the two cannot be compared. */
   text?: string;
+  /** Why a finished run is not compared with it. Plain text. */
+  obstacle?: string;
 }
 
 export interface State {
@@ -52,8 +65,14 @@ export const StateRequest = new RequestType0<State, void>('heapline/state');
 /** The profile, the baseline, the view or the settings changed: ask again for whatever is on show. */
 export const StateChangedNotification = new NotificationType<State>('heapline/stateChanged');
 
+export interface OpenProfileParams {
+  path: string | string[];
+  /** An earlier run of the same command, to compare with as if it had been on show before. */
+  previous?: string;
+}
+
 /** Opens a `.heapline` file or any format that Heapline imports. Several paths are heap dumps to compare. */
-export const OpenProfileRequest = new RequestType<{ path: string | string[] }, State, void>('heapline/openProfile');
+export const OpenProfileRequest = new RequestType<OpenProfileParams, State, void>('heapline/openProfile');
 
 export const ClearRequest = new RequestType0<State, void>('heapline/clear');
 

@@ -1,23 +1,22 @@
 import { RequestType } from 'vscode-languageserver-protocol';
 import type { Key } from '../model/profile/vocabulary';
 import type { Heat } from './annotations';
+import type { SourcePosition } from './source-position';
 
 /** `change` ranks the gains and regressions against the baseline. */
 export type Grouping = Key | 'change';
 
-export interface SourcePosition {
-  uri: string;
-  /** 0-based, in the file as it is now. */
-  line: number;
-}
+export type { SourcePosition };
 
 export interface TreeNode {
   /** Opaque, unique in the tree, and the same in the next update of a live profile. */
   id: string;
-  kind: Key | 'caller' | 'folder' | 'more' | 'gain' | 'regression' | 'warning' | 'note';
+  kind: Key | 'caller' | 'folder' | 'more' | 'gain' | 'regression' | 'failure' | 'warning' | 'note';
   /** Plain text, as is `description`. */
   label: string;
   description: string;
+  /** The same for a narrow view, which cuts a row's end: the figure first, and then the name. */
+  brief?: { label: string; description: string };
   /** Markdown. */
   tooltip: string;
   state: 'leaf' | 'collapsed' | 'expanded';

@@ -12,13 +12,13 @@ export function register(context: FeatureContext): void {
 
   async function annotate(editor: vscode.TextEditor): Promise<void> {
     const { document } = editor;
-    if (!isEnabled() || !context.view.profile) return painter.paint(editor, []);
+    if (!isEnabled() || !context.view.profile) return painter.paint(editor, { annotations: [], calls: [] });
     const asked = document.version;
-    const { version = asked, annotations } = await context.server.request(AnnotationsRequest, {
+    const { version = asked, ...texts } = await context.server.request(AnnotationsRequest, {
       uri: document.uri.toString(),
     });
     // After an edit these lines are no longer the document's, and that edit has asked again.
-    if (version === document.version) painter.paint(editor, annotations);
+    if (version === document.version) painter.paint(editor, texts);
   }
 
   const files = () => vscode.window.visibleTextEditors.filter(({ document }) => document.uri.scheme === 'file');

@@ -1,51 +1,57 @@
 import * as vscode from 'vscode';
-import type { Annotation, Heat } from '../../../server/protocol/annotations';
+import type { Annotations, Heat } from '../../../server/protocol/annotations';
 import { changeColor, heatColor } from '../../base/heat';
 
-const LINE_BACKGROUNDS = new Map<Heat, string | undefined>([
-  [1, undefined],
-  [2, 'heapline.warmBackground'],
-  [3, 'heapline.hotBackground'],
-  [4, 'heapline.hotBackground'],
-]);
+/** An icon in the glyph margin would stop a click there from setting a breakpoint, so the mark is a bar beside it. */
+const LINE_STYLES: { heat: Heat; barPx: number; background?: string }[] = [
+  { heat: 1, barPx: 1 },
+  { heat: 2, barPx: 2, background: 'heapline.warmBackground' },
+  { heat: 3, barPx: 3, background: 'heapline.hotBackground' },
+  { heat: 4, barPx: 4, background: 'heapline.hotBackground' },
+];
 
-/** Draws annotations: the figures and their change after the line, heat behind it and in the overview ruler. */
+/** Draws a line's change, its figures and its calls after it, and its heat at the gutter, behind it and in the ruler. */
 export class Painter implements vscode.Disposable {
   private readonly texts = orderedTextTypes();
-  private readonly lines = [...LINE_BACKGROUNDS].map(([heat, background]) => ({
+  private readonly lines = LINE_STYLES.map(({ heat, barPx, background }) => ({
     heat,
     type: vscode.window.createTextEditorDecorationType({
       isWholeLine: true,
       backgroundColor: background && new vscode.ThemeColor(background),
+      borderStyle: 'solid',
+      borderWidth: `0 0 0 ${barPx}px`,
+      borderColor: heatColor(heat),
       overviewRulerColor: heatColor(heat),
       overviewRulerLane: heat >= 3 ? vscode.OverviewRulerLane.Full : vscode.OverviewRulerLane.Right,
     }),
   }));
 
-  paint(editor: vscode.TextEditor, annotations: Annotation[]): void {
+  paint(editor: vscode.TextEditor, { annotations, calls }: Annotations): void {
     const { document } = editor;
-    const placed = annotations
-      .filter(({ line }) => line < document.lineCount)
-      .map((annotation) => {
-        const { end } = document.lineAt(annotation.line).range;
-        return { ...annotation, range: new vscode.Range(end, end) };
-      });
+    const exists = ({ line }: { line: number }) => line < document.lineCount;
+    const endOf = (line: number) => new vscode.Range(document.lineAt(line).range.end, document.lineAt(line).range.end);
+    const after = (line: number, contentText: string, style: vscode.ThemableDecorationAttachmentRenderOptions) => ({
+      range: endOf(line),
+      renderOptions: { after: { contentText, margin: '0 0 0 2ch', ...style } },
+    });
+    const placed = annotations.filter(exists);
 
-    const figures = placed.map(({ range, text, heat, stale }) => {
+    const changes = placed.flatMap(({ line, change }) =>
+      change ? after(line, change.text, { color: changeColor(change.direction), fontWeight: '600' }) : [],
+    );
+    const figures = placed.map(({ line, text, heat, stale }) => {
       const emphasis = stale ? { fontStyle: 'italic' } : heat === 4 ? { fontWeight: '600' } : {};
-      const after = { contentText: text, color: heatColor(stale ? 0 : heat), margin: '0 0 0 3ch', ...emphasis };
-      return { range, renderOptions: { after } };
+      return after(line, text, { color: heatColor(heat), ...emphasis });
     });
-    const changes = placed.flatMap(({ range, change }) => {
-      if (!change) return [];
-      const color = changeColor(change.direction);
-      const after = { contentText: change.text, color, fontWeight: '600', margin: '0 0 0 2ch' };
-      return { range, renderOptions: { after } };
-    });
-    editor.setDecorations(this.texts.figures, figures);
+    const callStyle = { color: new vscode.ThemeColor('heapline.callsForeground'), fontStyle: 'italic' };
     editor.setDecorations(this.texts.change, changes);
+    editor.setDecorations(this.texts.figures, figures);
+    editor.setDecorations(
+      this.texts.calls,
+      calls.filter(exists).map(({ line, text }) => after(line, text, callStyle)),
+    );
     for (const { heat, type } of this.lines) {
-      const ranges = placed.filter((it) => it.heat === heat && !it.stale).map(({ range }) => range);
+      const ranges = placed.filter((it) => it.heat === heat).map(({ line }) => endOf(line));
       editor.setDecorations(type, ranges);
     }
   }
@@ -56,8 +62,8 @@ export class Painter implements vscode.Disposable {
 }
 
 /** Texts at one position are drawn in the alphabetical order of their types' keys, where 10 precedes 9. */
-function orderedTextTypes(): Record<'figures' | 'change', vscode.TextEditorDecorationType> {
-  const first = vscode.window.createTextEditorDecorationType({});
-  const second = vscode.window.createTextEditorDecorationType({});
-  return first.key < second.key ? { figures: first, change: second } : { figures: second, change: first };
+function orderedTextTypes(): Record<'change' | 'figures' | 'calls', vscode.TextEditorDecorationType> {
+  const types = Array.from({ length: 3 }, () => vscode.window.createTextEditorDecorationType({}));
+  const [change, figures, calls] = types.sort((a, b) => (a.key < b.key ? -1 : 1));
+  return { change: change!, figures: figures!, calls: calls! };
 }

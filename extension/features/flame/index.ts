@@ -1,3 +1,4 @@
+import * as vscode from 'vscode';
 import { FlameRequest, FlameSourceRequest, type FromFlamePage, type ToFlamePage } from '../../../server/protocol/flame';
 import { SetViewRequest } from '../../../server/protocol/profile';
 import type { FeatureContext } from '../../base/context';
@@ -13,6 +14,8 @@ export function register(context: FeatureContext): void {
     async onMessage(message) {
       if (message.type === 'metric') return server.request(SetViewRequest, { metric: message.metric });
       if (message.type === 'source') {
+        // A zoom moves a source editor that is in view, and never takes the graph's room to open one.
+        if (!message.takeFocus && !vscode.window.visibleTextEditors.some(({ viewColumn }) => viewColumn)) return;
         const { uri, line } = await server.request(FlameSourceRequest, { key: message.key });
         return context.openLocation({ uri, line: line + 1 }, { preserveFocus: !message.takeFocus });
       }
@@ -21,6 +24,6 @@ export function register(context: FeatureContext): void {
       panel.post({ type: 'slice', slice: slice ?? null });
     },
   });
-  context.command('heapline.showFlameGraph', () => panel.show());
+  context.command('heapline.showFlameGraph', () => panel.show(vscode.ViewColumn.Active));
   context.own(context.view.onDidChange(() => panel.refresh()));
 }

@@ -2,18 +2,22 @@ import { existsSync } from 'node:fs';
 import * as vscode from 'vscode';
 import type { State } from '../../../server/protocol/profile';
 import type { FeatureContext } from '../../base/context';
+import { shortened } from '../../base/escape';
 
 export interface RecentProfile {
   path: string;
   label: string;
+  /** Absent from a list that an earlier release kept. */
+  title?: string;
   totals: string;
+  hasFailed?: boolean;
   /** ISO 8601. */
   startedAt?: string;
 }
 
 const STORAGE_KEY = 'recentProfiles';
 const MAX_PROFILES = 15;
-const MAX_LABEL_LENGTH = 24;
+const LONGEST_TITLE = 26;
 
 /** The workspace's last profiles, newest first, and the view that lists them. */
 export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
@@ -30,8 +34,10 @@ export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
         const { profile, baseline } = context.view;
         const isNew = profile?.id !== before.profile?.id || before.profile?.live;
         if (isNew && profile?.path && !profile.live) {
-          const { path, label, text, run } = profile;
-          this.add({ path, label, totals: text, startedAt: run.startedAt });
+          const { path, label, title, text, run, failure } = profile;
+          // An exception's message may hold the program's data, and is not kept.
+          const totals = failure ? 'failed' : text;
+          this.add({ path, label, title, totals, hasFailed: Boolean(failure), startedAt: run.startedAt });
         } else if (marks(before) !== marks({ profile, baseline })) this.changed.fire();
       }),
     );
@@ -49,12 +55,14 @@ export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
     const { profile, baseline } = this.context.view;
     const isBaseline = baseline?.path === recent.path;
     const isShown = profile?.path === recent.path;
-    const item = new vscode.TreeItem(shortened(recent.label));
+    const resting = recent.hasFailed ? 'error' : 'history';
+    const item = new vscode.TreeItem(shortened(recent.title ?? recent.label, LONGEST_TITLE));
     item.id = recent.path;
     item.description = describe(recent);
     item.tooltip = [recent.label, recent.totals, recent.path].join('\n');
     item.iconPath = new vscode.ThemeIcon(
-      isBaseline && baseline.pinned ? 'pinned' : isShown ? 'eye' : isBaseline ? 'git-compare' : 'history',
+      isBaseline && baseline.pinned ? 'pinned' : isShown ? 'eye' : isBaseline ? 'git-compare' : resting,
+      recent.hasFailed ? new vscode.ThemeColor('list.errorForeground') : undefined,
     );
     item.contextValue = isBaseline && baseline.pinned ? 'baseline' : 'profile';
     item.command = { command: 'heapline.openProfile', title: 'Open', arguments: [vscode.Uri.file(recent.path)] };
@@ -76,12 +84,6 @@ export class RecentProfiles implements vscode.TreeDataProvider<RecentProfile> {
   }
 }
 
-/** Leaves room for the time, which tells two runs of one command apart. */
-function shortened(label: string): string {
-  const command = label.replace(/^bundle exec /, '');
-  return command.length > MAX_LABEL_LENGTH ? `${command.slice(0, 9)}…${command.slice(10 - MAX_LABEL_LENGTH)}` : command;
-}
-
 /** All that the rows' icons depend on. */
 function marks({ profile, baseline }: Pick<State, 'profile' | 'baseline'>): string {
   return JSON.stringify([profile?.path, baseline?.path, baseline?.pinned]);
@@ -92,5 +94,7 @@ export function describe({ startedAt, totals }: RecentProfile): string {
   const start = new Date(startedAt);
   const isToday = start.toDateString() === new Date().toDateString();
   const day = isToday ? {} : ({ month: 'short', day: 'numeric' } as const);
-  return `${start.toLocaleString(vscode.env.language, { ...day, hour: 'numeric', minute: '2-digit' })} · ${totals}`;
+  const time = start.toLocaleString(vscode.env.language, { ...day, hour: 'numeric', minute: '2-digit' });
+  const [first, ...others] = totals.split(' · ');
+  return [first, time, ...others].join(' · ');
 }

@@ -8,6 +8,14 @@ import type { Runs } from './runs';
 
 const TERMINAL_TIMEOUT_MS = 60_000;
 
+const INSTALLING_RUBY = 'https://www.ruby-lang.org/en/documentation/installation/';
+
+async function offerRuby(message: string): Promise<void> {
+  const choice = await vscode.window.showErrorMessage(message, 'How to install Ruby', 'Name my Ruby');
+  if (choice === 'How to install Ruby') await vscode.env.openExternal(vscode.Uri.parse(INSTALLING_RUBY));
+  else if (choice) await vscode.commands.executeCommand('workbench.action.openSettings', 'heapline.rubyPath');
+}
+
 /** Gives a run a console and a Stop button. It debugs nothing: the language server runs the program. */
 export class ProfilingAdapter extends DebugSession {
   /** Set while this session's own run is going on. */
@@ -77,8 +85,10 @@ export class ProfilingAdapter extends DebugSession {
       this.say(`\n${summary.trimEnd()}`);
       if (exitStatus !== undefined) this.sendEvent(new ExitedEvent(exitStatus));
     } catch (error) {
-      this.say((error as Error).message);
-      this.context.showError(error);
+      const { message } = error as Error;
+      this.say(message, 'stderr');
+      if (message.startsWith('No Ruby was found')) void this.context.guard(() => offerRuby(message));
+      else this.context.showError(error);
     }
   }
 
@@ -97,7 +107,8 @@ export class ProfilingAdapter extends DebugSession {
     }
   }
 
-  private say(text: string): void {
-    this.sendEvent(new OutputEvent(`${text}\n`, 'console'));
+  /** Not as the category `console`, which VS Code colours like a warning. */
+  private say(text: string, category: 'stdout' | 'stderr' = 'stdout'): void {
+    this.sendEvent(new OutputEvent(`${text}\n`, category));
   }
 }

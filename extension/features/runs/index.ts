@@ -1,17 +1,18 @@
 import * as vscode from 'vscode';
+import { RUN_AGAIN_COMMAND } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
+import { runFor } from './choose-program';
 import * as debug from './debug';
-import { activeProgram, chooseFolder, configurationFor, folderOf } from './folders';
+import * as endings from './endings';
+import * as fixTrial from './fix-trial';
+import { activeProgram, chooseFolder, folderOf } from './folders';
 import * as live from './live';
+import { PastRuns, withOverrides, type PastRun } from './past-runs';
+import { RunStatus } from './run-status';
 import { requireTrust, Runs, type StartRun } from './runs';
 
-const LAST_RUN = 'lastRun';
 const LAST_COMMAND = 'lastCommand';
-
-interface LastRun {
-  configuration: vscode.DebugConfiguration;
-  folderUri?: string;
-}
+const OVERRIDABLE = ['heap', 'heapStrings', 'malloc', 'disableGc'];
 
 async function pickProgram(): Promise<string | undefined> {
   const [uri] =
@@ -33,7 +34,8 @@ async function toggleMalloc(): Promise<void> {
 }
 
 export function register(context: FeatureContext): void {
-  const runs = new Runs(context);
+  const past = new PastRuns(context);
+  const runs = new Runs(context, new RunStatus(context, () => past.last?.configuration.name));
   const { workspaceState } = context.extension;
 
   const start: StartRun = async (configuration, folder = folderOf(configuration.program)) => {
@@ -43,17 +45,26 @@ export function register(context: FeatureContext): void {
     const options = { suppressDebugView: true, suppressDebugStatusbar: true };
     const shown = configuration.request === 'launch' && configuration.console !== 'integratedTerminal';
     const internalConsoleOptions = shown ? 'openOnSessionStart' : 'neverOpen';
-    await vscode.debug.startDebugging(folder, { internalConsoleOptions, ...configuration }, options);
+    return vscode.debug.startDebugging(folder, { internalConsoleOptions, ...configuration }, options);
   };
 
-  context.setKey('heapline.hasLastRun', workspaceState.get(LAST_RUN) !== undefined);
-  debug.register(context, runs, (configuration, folder) => {
-    // Keys that start with two underscores are VS Code's notes on one session.
-    const kept = Object.fromEntries(Object.entries(configuration).filter(([key]) => !key.startsWith('__')));
-    void workspaceState.update(LAST_RUN, { configuration: kept, folderUri: folder?.uri.toString() });
-    context.setKey('heapline.hasLastRun', true);
-  });
+  /** Resolves, once the run has ended, with the path of its profile. */
+  async function repeat({ configuration, folder }: PastRun): Promise<string | undefined> {
+    await runs.requireIdle();
+    const ended = runs.nextEnd();
+    return (await start(configuration, folder)) ? (await ended).result?.path : undefined;
+  }
+
+  debug.register(context, runs, past);
   live.register(context, runs, start);
+  endings.register(context, runs);
+  fixTrial.register(context, runs, past, repeat);
+  context.own(
+    runs.onDidEnd((run) => {
+      const { type, request } = run.configuration;
+      if (type === 'heapline' && request === 'launch' && run.result?.path) past.noteProfile(run, run.result.path);
+    }),
+  );
 
   context.command('heapline.launch', (configuration: Partial<vscode.DebugConfiguration>) =>
     start({ type: 'heapline', request: 'launch', name: 'Profile', ...configuration }),
@@ -61,7 +72,9 @@ export function register(context: FeatureContext): void {
   context.command('heapline.profile', async (uri?: unknown) => {
     requireTrust();
     const program = uri instanceof vscode.Uri ? uri.fsPath : (activeProgram() ?? (await pickProgram()));
-    if (program) await start(configurationFor(program));
+    if (!program) return;
+    const { configuration, folder } = await runFor(context, past, program);
+    await start(configuration, folder);
   });
   context.command('heapline.profileCommand', async () => {
     requireTrust();
@@ -77,11 +90,11 @@ export function register(context: FeatureContext): void {
     await workspaceState.update(LAST_COMMAND, command);
     await start({ type: 'heapline', request: 'launch', name: `Profile ${command}`, command }, folder);
   });
-  context.command('heapline.runAgain', () => {
-    const last = workspaceState.get<LastRun>(LAST_RUN);
-    if (!last) throw new Error('Nothing has been profiled in this workspace yet.');
-    const folder = vscode.workspace.workspaceFolders?.find(({ uri }) => uri.toString() === last.folderUri);
-    return start(last.configuration, folder);
+  context.command(RUN_AGAIN_COMMAND, async (argument?: Record<string, unknown>) => {
+    if (!past.last) throw new Error('Nothing has been profiled in this workspace yet.');
+    // A menu passes its file or its selected row.
+    const overrides = Object.entries(argument ?? {}).filter(([name]) => OVERRIDABLE.includes(name));
+    await repeat(withOverrides(past.last, Object.fromEntries(overrides)));
   });
   context.command('heapline.stop', () => runs.stop());
   context.command('heapline.toggleMalloc', toggleMalloc);

@@ -10,7 +10,7 @@ import {
   type RunResult,
 } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
-import { plainMessage } from '../../base/escape';
+import type { Activity, RunStatus } from './run-status';
 
 export interface RunOptions {
   configuration: vscode.DebugConfiguration;
@@ -18,10 +18,15 @@ export interface RunOptions {
   onEvent(event: RunEvent): void;
   /** Replaces the plain request to the server, for a program that is not ours to end. */
   stop?(): unknown;
+  /** Someone else is to start the program, and may never. Until they have, the run is not shown and yields to any other. */
+  isWaiting?: boolean;
 }
 
-/** Every run is a session of our debug adapter, which gives it a console and a Stop button. */
-export type StartRun = (configuration: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder) => Promise<void>;
+/** `result` is absent after an error. */
+export type EndedRun = RunOptions & { result?: RunResult };
+
+/** Every run is a session of our debug adapter, which gives it a console and a Stop button. False if none began. */
+export type StartRun = (configuration: vscode.DebugConfiguration, folder?: vscode.WorkspaceFolder) => Promise<boolean>;
 
 export function requireTrust(): void {
   if (!vscode.workspace.isTrusted)
@@ -41,69 +46,107 @@ function rubySettings(folder: vscode.WorkspaceFolder | undefined): RubySettings 
   };
 }
 
-/** The one run that may be going on, with its progress notification and its context keys. */
+/** The one run that may be going on, with its place in the status bar and its context keys. */
 export class Runs {
   private current: RunOptions | undefined;
-  private report: ((message: string) => void) | undefined;
+  private isWaiting = false;
   private isPaused = false;
   private isStopping = false;
-  private waiting: (() => void)[] = [];
+  /** Until the first figures arrive. */
+  private preparing: Activity | undefined;
+  private readonly began = new vscode.EventEmitter<void>();
+  private readonly ended = new vscode.EventEmitter<EndedRun>();
+  readonly onDidBegin = this.began.event;
+  readonly onDidEnd = this.ended.event;
 
-  constructor(private readonly context: FeatureContext) {}
+  constructor(
+    private readonly context: FeatureContext,
+    private readonly status: RunStatus,
+  ) {
+    context.own(this.began, this.ended);
+  }
 
-  /** Waits for a run that is being stopped, as at Restart, and refuses to go on beside any other. */
+  /** Waits for a run that is being stopped, ends one whose program never came, and refuses to go on beside any other. */
   async requireIdle(): Promise<void> {
-    if (this.isStopping) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    if (this.current && (this.isStopping || this.isWaiting)) {
+      const ended = this.nextEnd();
+      if (!this.isStopping) await this.stop();
+      await ended;
+    }
     if (this.current) throw new Error('A program is already being profiled. Stop it first.');
+  }
+
+  nextEnd(): Promise<EndedRun> {
+    return new Promise((resolve) => {
+      const listener = this.onDidEnd((run) => {
+        listener.dispose();
+        resolve(run);
+      });
+    });
   }
 
   /** Resolves when the run has ended and its profile is on show. */
   async run(type: RequestType<RunParams, RunResult, void>, options: RunOptions): Promise<RunResult> {
     requireTrust();
     if (this.current) await this.requireIdle();
-    const { context } = this;
-    const params = this.paramsOf(options);
+    const { server, view } = this.context;
     this.current = options;
-    context.setKey('heapline.running', true);
-    const listener = context.server.on(RunEventNotification, (event) => {
-      if (event.kind === 'progress') this.report?.(event.message);
-      if (event.kind === 'started') this.setPaused(event.paused);
-      options.onEvent(event);
-    });
-    const title = plainMessage(options.configuration.name);
+    this.preparing = 'Starting';
+    this.setWaiting(options.isWaiting ?? false);
+    this.began.fire();
+    const listeners = [
+      server.on(RunEventNotification, (event) => {
+        if (event.kind === 'progress' && this.preparing) this.preparing = 'Compiling the tracker';
+        if (event.kind === 'started') this.isPaused = event.paused;
+        this.show();
+        options.onEvent(event);
+      }),
+      view.onDidChange(() => {
+        if (!view.profile?.live || !this.preparing) return;
+        this.preparing = undefined;
+        this.show();
+      }),
+    ];
+    let result: RunResult | undefined;
     try {
-      const where = { location: vscode.ProgressLocation.Notification, title, cancellable: true };
-      return await vscode.window.withProgress(where, (progress, token) => {
-        this.report = (message) => progress.report({ message: plainMessage(message) });
-        this.report('Starting…');
-        token.onCancellationRequested(() => context.guard(() => this.stop()));
-        const figures = context.view.onDidChange(() => {
-          if (context.view.profile?.live && !this.isPaused && !this.isStopping)
-            this.report?.(context.view.profile.text);
-        });
-        return context.server.request(type, params).finally(() => figures.dispose());
-      });
+      return (result = await server.request(type, this.paramsOf(options)));
     } finally {
-      listener.dispose();
-      this.current = this.report = undefined;
-      this.setPaused(false);
-      context.setKey('heapline.running', false);
-      this.isStopping = false;
-      for (const wake of this.waiting.splice(0)) wake();
+      for (const listener of listeners) listener.dispose();
+      this.current = undefined;
+      this.isPaused = this.isStopping = this.isWaiting = false;
+      this.show();
+      this.ended.fire({ ...options, result });
     }
+  }
+
+  setWaiting(isWaiting: boolean): void {
+    this.isWaiting = isWaiting;
+    this.show();
   }
 
   setPaused(isPaused: boolean): void {
     this.isPaused = isPaused;
-    this.context.setKey('heapline.paused', isPaused);
-    this.report?.(isPaused ? 'Recording is paused.' : 'Recording…');
+    this.show();
+  }
+
+  setStopping(): void {
+    this.isStopping = this.current !== undefined;
+    this.show();
   }
 
   async stop(): Promise<void> {
-    if (!this.current) return;
-    this.isStopping = true;
-    this.report?.('Stopping…');
-    await (this.current.stop ? this.current.stop() : this.context.server.request(StopRequest));
+    const { current } = this;
+    if (!current) return;
+    this.setStopping();
+    await (current.stop ? current.stop() : this.context.server.request(StopRequest));
+  }
+
+  private show(): void {
+    const isRunning = this.current !== undefined && !this.isWaiting;
+    this.context.setKey('heapline.running', isRunning);
+    this.context.setKey('heapline.paused', this.isPaused);
+    const recording = this.isPaused ? 'Recording paused' : 'Recording';
+    this.status.show(isRunning ? (this.isStopping ? 'Stopping' : (this.preparing ?? recording)) : undefined);
   }
 
   private paramsOf({ configuration, folder }: RunOptions): RunParams {

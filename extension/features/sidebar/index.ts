@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { REVEAL_COMMAND, RevealRequest, type Grouping, type RevealParams } from '../../../server/protocol/tree';
 import type { FeatureContext } from '../../base/context';
+import { plainMessage } from '../../base/escape';
 import { pickOne } from '../../base/pick-one';
 import { showSidebar, ProfileTree, type TreeShape } from '../../base/profile-tree';
 
@@ -24,7 +25,8 @@ export function register(context: FeatureContext): void {
     const { profile } = context.view;
     const tracksMalloc = vscode.workspace.getConfiguration('heapline').get('malloc');
     const parts = [profile?.live && 'live', profile && `by ${tree.shape.groupBy}`, tracksMalloc && 'malloc on'];
-    tree.describe(parts.filter(Boolean).join(' · '));
+    const failure = profile?.failure && `The run failed with ${profile.failure.cause}. These figures are partial.`;
+    tree.describe(parts.filter(Boolean).join(' · '), plainMessage(failure ?? ''));
     context.setKey('heapline.librariesShown', tree.shape.libraries);
   }
 

@@ -1,7 +1,14 @@
 import * as vscode from 'vscode';
+import type { Charge } from '../../../server/model/profile/vocabulary';
+import type { BaselineSummary } from '../../../server/protocol/profile';
 import type { FeatureContext } from '../../base/context';
-import { plainLabel } from '../../base/escape';
+import { plainLabel, shortened } from '../../base/escape';
 import { registerViewChoice } from './view-choice';
+
+const LONGEST_TITLE = 24;
+const LONGEST_CAUSE = 48;
+
+const CHARGE_WORDS: Record<Charge, string> = { own: '', self: ', libraries apart', total: ', calls included' };
 
 function createItem(id: string, name: string, priority: number): vscode.StatusBarItem {
   const item = vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Left, priority);
@@ -10,23 +17,31 @@ function createItem(id: string, name: string, priority: number): vscode.StatusBa
   return item;
 }
 
+function changeWords(baseline: BaselineSummary | undefined): string {
+  if (!baseline?.text) return '';
+  return ` (${baseline.text} since ${baseline.pinned ? 'the baseline' : 'last run'})`;
+}
+
 export function register(context: FeatureContext): void {
   const totals = createItem('totals', 'Heapline totals', -1);
-  const ranking = createItem('ranking', 'Heapline metric and charge', -2);
+  const ranking = createItem('ranking', 'Heapline metric and charge', -3);
 
   function draw(): void {
     const { profile, baseline, charge, metricLabel } = context.view;
     if (!profile) return [totals, ranking].forEach((item) => item.hide());
+    const { failure } = profile;
     // A live profile is never complete, which is no cause for alarm.
-    const isAlarming = !profile.complete && !profile.live;
-    const icon = isAlarming ? 'warning' : profile.live ? 'pulse' : 'flame';
-    const change = baseline?.text ? ` (change: ${baseline.text})` : '';
-    totals.text = `$(${icon}) ${plainLabel(profile.text + change)}`;
+    const alarm = failure ? 'error' : !profile.complete && !profile.live ? 'warning' : undefined;
+    const news = failure
+      ? ` failed with ${shortened(failure.cause, LONGEST_CAUSE)}`
+      : `: ${profile.statement}${changeWords(baseline)}`;
+    totals.text = `$(${alarm ?? 'flame'}) ${plainLabel(shortened(profile.title, LONGEST_TITLE) + news)}`;
     totals.tooltip = new vscode.MarkdownString(profile.details);
-    totals.backgroundColor = isAlarming ? new vscode.ThemeColor('statusBarItem.warningBackground') : undefined;
+    totals.backgroundColor = alarm && new vscode.ThemeColor(`statusBarItem.${alarm}Background`);
+    totals.command = failure ? 'heapline.showFailure' : 'heapline.chooseView';
     totals.show();
-    ranking.text = `$(list-ordered) ${metricLabel}, ${charge}`;
-    ranking.tooltip = 'Switch the metric or the charge';
+    ranking.text = `$(list-ordered) By ${metricLabel.toLowerCase()}${CHARGE_WORDS[charge]}`;
+    ranking.tooltip = 'Choose the figure that ranks the lines, and which line an allocation counts for';
     ranking.show();
   }
 

@@ -9,7 +9,8 @@ import type { LineMap } from '../../model/source/follow';
 import type { Annotation } from '../../protocol/annotations';
 import { changeText, isSignificant } from '../compare/change';
 import { deltaOf, type Comparison } from '../compare/comparison';
-import { headline, heatOf, isNotable, qualified } from '../wording/phrases';
+import { isNotable, qualified } from '../wording/phrases';
+import { glance, heatAtGlance } from './glance';
 
 export interface AnnotationOptions {
   metric: Field;
@@ -49,11 +50,11 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     const [now, change] = [lines.follow(recorded), changeAt(recorded)];
     const isShown = change || (measured.has(recorded) && isNotable(profile, figures, totals, metric, share));
     if (!now || !isShown) continue;
-    const text = qualified(profile, headline(profile, figures, metric), true);
+    const text = qualified(profile, glance(view, figures, metric), true);
     annotations.push(
       now.stale
         ? { line: now.line - 1, text: STALE_TEXT, heat: 0, stale: true }
-        : { line: now.line - 1, text, heat: heatOf(figures, totals, metric), stale: false, change, figures },
+        : { line: now.line - 1, text, heat: heatAtGlance(view, figures, metric), stale: false, change, figures },
     );
   }
   return annotations.sort((a, b) => a.line - b.line);

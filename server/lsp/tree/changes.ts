@@ -1,5 +1,5 @@
 import { changeText, isSignificant } from '../../analysis/compare/change';
-import { deltaOf, Comparison, type ChangeRow } from '../../analysis/compare/comparison';
+import { deltaOf, type ChangeRow, type Comparison } from '../../analysis/compare/comparison';
 import { shortFileName } from '../../analysis/wording/labels';
 import { formatValue } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
@@ -7,7 +7,7 @@ import { FIELDS, valueOf } from '../../model/profile/fields';
 import { placeOf } from '../../model/query/keys';
 import type { TreeNode } from '../../protocol/tree';
 import type { FeatureContext } from '../context';
-import { comparisonOf } from '../state';
+import { comparisonObstacle, comparisonOf } from '../state';
 import type { StoredProfile } from '../store';
 import { idOf, placeName, type Address } from './address';
 import { folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
@@ -29,12 +29,10 @@ function significantRows(context: FeatureContext, comparison: Comparison): Chang
   return rankings.get(comparison)!.rows;
 }
 
-function whyNotCompared({ store: { baseline } }: FeatureContext, current: StoredProfile): string {
-  if (!baseline) return 'Run the same command again, or pin a baseline, to compare.';
+function whyNotCompared(context: FeatureContext, current: StoredProfile): string {
+  if (!context.store.baseline) return 'Run the same command again, or pin a baseline, to compare.';
   if (current.live) return 'The comparison appears when the run ends.';
-  return (
-    Comparison.obstacle(baseline.profile, current.profile) ?? 'This profile is the baseline. Run again to compare.'
-  );
+  return comparisonObstacle(context) ?? 'This profile is the baseline. Run again to compare.';
 }
 
 function changeNode(
@@ -56,13 +54,15 @@ function changeNode(
     formatValue(comparison.after.profile, metric, valueOf(change.after, metric)),
   ];
   const file = place.fileIndex < 0 ? place.method : shortFileName(view, place.fileIndex);
+  const name = moved ? label.replace(/\d+$/, String(moved.line + 1)) : label;
+  const [amount, share] = changeText(comparison, change, metric)!.split(', ');
+  const details = [isDeleted && 'line deleted', place.method].filter(Boolean);
   return {
     id: idOf('change', { folder, row: `${isOnlyBefore} ${placeName(view, row.frame, 'line')}` }),
     kind: folder === 'gains' ? 'gain' : 'regression',
-    label: moved ? label.replace(/\d+$/, String(moved.line + 1)) : label,
-    description: printable(
-      [changeText(comparison, change, metric), isDeleted && 'line deleted', place.method].filter(Boolean).join(' · '),
-    ),
+    label: name,
+    description: printable([`${amount}, ${share}`, ...details].join(' · ')),
+    brief: { label: `${amount} · ${name}`, description: printable([share, ...details].join(' · ')) },
     tooltip: [file, `${FIELDS[metric].label}: ${from} → ${to}`].map(escapeMarkdown).join('\n\n'),
     state: 'leaf',
     library,

@@ -1,4 +1,4 @@
-import { caveats } from '../../analysis/wording/phrases';
+import { footnotes } from '../../analysis/wording/phrases';
 import { NONE, UNKNOWN_CLASS } from '../../model/profile/model';
 import type { Charge, Key } from '../../model/profile/vocabulary';
 import { RANK } from '../../model/query/charge';
@@ -9,7 +9,7 @@ import type { TreeNode } from '../../protocol/tree';
 import type { FeatureContext } from '../context';
 import type { StoredProfile } from '../store';
 import { frameNamed, idOf, placeName, processName, rowName, type Address } from './address';
-import { PAGE_SIZE, folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
+import { PAGE_SIZE, failureNodes, folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
 
 /** The ranking under one key. A row opens to its classes and its call paths. */
 export class HotspotTree {
@@ -60,8 +60,9 @@ export class HotspotTree {
     const { rows, rowCount } = this.rank((address.skip ?? 0) + PAGE_SIZE);
     const page = pageOf(this.key, address, rows, this.topNode, rowCount);
     if (address.skip) return page;
-    const howMeasured = caveats({ ...this.stored.profile, warnings: [] }).map((text) => noteNode(text));
+    const howMeasured = footnotes({ ...this.stored.profile, warnings: [] }).map((text) => noteNode(text));
     return [
+      ...failureNodes(this.context),
       ...warningNodes(this.stored),
       ...howMeasured,
       ...(rowCount > 0 ? page : [noteNode('No allocations were recorded.')]),

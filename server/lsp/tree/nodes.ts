@@ -1,8 +1,18 @@
 import path from 'node:path';
+import { heatAtGlance } from '../../analysis/annotations/glance';
 import { keyLabel, lineLabel, shortFileName } from '../../analysis/wording/labels';
-import { headlineWithShare, heatOf, phrase, qualified, warningText } from '../../analysis/wording/phrases';
+import {
+  formatValue,
+  headline,
+  headlineWithShare,
+  phrase,
+  qualified,
+  shareOf,
+  warningText,
+} from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
-import { formatInteger } from '../../base/text/numbers';
+import { formatInteger, formatShare } from '../../base/text/numbers';
+import { FIELDS, valueOf } from '../../model/profile/fields';
 import { NONE } from '../../model/profile/model';
 import type { Key } from '../../model/profile/vocabulary';
 import { classDefinition } from '../../model/query/class-definition';
@@ -11,10 +21,12 @@ import type { QueryRow } from '../../model/query/query';
 import type { TreeNode } from '../../protocol/tree';
 import type { FeatureContext } from '../context';
 import { figuresTable } from '../markdown';
+import { failureOf } from '../state';
 import type { StoredProfile } from '../store';
 import { idOf, type Address } from './address';
 
 export const PAGE_SIZE = 100;
+const LONG_NAME = 28;
 
 /** A row of text that leads nowhere. */
 export function noteNode(text: string, kind: 'note' | 'warning' = 'note'): TreeNode {
@@ -34,6 +46,12 @@ export function warningNodes({ profile, live }: StoredProfile): TreeNode[] {
   const gaps = profile.warnings.filter(({ incomplete, code }) => incomplete && !(live && code === 'still-running'));
   const texts = new Set(gaps.map(warningText));
   return [...texts].map((text) => noteNode(text, 'warning'));
+}
+
+/** Why the run failed, leading to the line that raised. */
+export function failureNodes(context: FeatureContext): TreeNode[] {
+  const { cause, position } = failureOf(context) ?? {};
+  return cause ? [{ ...noteNode(`Failed with ${cause}`), kind: 'failure', position }] : [];
 }
 
 export function folderNode(id: string, label: string, state: TreeNode['state'], description = ''): TreeNode {
@@ -67,6 +85,11 @@ function targetOf({ view, profile }: StoredProfile, row: QueryRow, key: Key): [f
   return [frame.file, { line: frame.line, method: methodLineOf(profile, frame) || frame.line, file: 0 }[key]];
 }
 
+/** Neighbours often share their modules, and differ only at the end. The tooltip has the whole name. */
+function withoutModules(label: string, key: Key): string {
+  return label.length > LONG_NAME && (key === 'method' || key === 'class') ? label.replace(/^(\w+::)+/, '…') : label;
+}
+
 /** A node for one row under one key, all but its id and state. */
 export function rowNode(
   context: FeatureContext,
@@ -91,18 +114,33 @@ export function rowNode(
   const isStale = isLine && located?.stale;
   const title =
     key === 'method' && file !== NONE ? `${place!.method} in ${lineLabel(view, row.frame).replace(/:\d+$/, '')}` : name;
+  const label = printable(hasFolder ? path.basename(name) : name);
+  const joined = (...parts: unknown[]) => printable(parts.filter(Boolean).join(' · '));
+  const last = joined(!figures.includes(malloc) && malloc, detail);
+  const share = shareOf(row.figures, view.totals, metric);
+  const others = headline(profile, { ...row.figures, [metric]: 0 }, undefined, 1);
   return {
     kind: key,
-    label: printable(hasFolder ? path.basename(name) : name),
-    description: printable(
-      [isStale && 'stale', figures, !figures.includes(malloc) && malloc, detail].filter(Boolean).join(' · '),
-    ),
+    label,
+    description: joined(isStale && 'stale', figures, last),
+    brief: {
+      label: joined(
+        isStale && 'stale',
+        formatValue(profile, metric, valueOf(row.figures, metric)),
+        withoutModules(label, key),
+      ),
+      description: joined(
+        [share && formatShare(share), FIELDS[metric].suffix].filter(Boolean).join(share ? ' of ' : ''),
+        figures.includes(others) && others,
+        last,
+      ),
+    },
     tooltip: [
       escapeMarkdown(qualified(profile, title, key === 'line')),
       figuresTable(profile, row.figures, view.totals),
       ...(isStale ? ['This line changed since the run. The figures are for the line as it was.'] : []),
     ].join('\n\n'),
-    heat: heatOf(row.figures, view.totals, metric),
+    heat: heatAtGlance(view, row.figures, metric),
     library: place && !place.own,
     position: located?.position,
     subject:

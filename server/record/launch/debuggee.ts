@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { UserError } from '../../base/user-error';
 import type { RunParams } from '../../protocol/launch';
 import { checkDebuggee } from './configuration';
 import { FatalFault } from './fatal-fault';
@@ -21,6 +22,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
   const before = { ...process.env, ...configuredEnvironment({ env: configuration.env }) };
   const options = recordingOptions(configuration, params.malloc);
   const fatal = new FatalFault();
+  let wasStopped = false;
   let stop = () => {};
   const stopped = new Promise<void>((resolve) => (stop = resolve));
 
@@ -51,13 +53,18 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
     read: (how) => run.read(how).then(withoutDebugger),
     send: (order) => run.send(order),
     stop,
+    interrupt(by) {
+      wasStopped = by === 'stop';
+    },
     ended: stopped,
     async finish() {
       await fatal.check();
       const { processes } = await run.read();
       const deadline = Date.now() + EXIT_WAIT_MS;
       while (processes.some(({ pid }) => isAlive(pid)) && Date.now() < deadline) await delay(50);
-      return withoutDebugger(await run.finish());
+      const profile = withoutDebugger(await run.finish(undefined, wasStopped));
+      if (profile.rows.stack.length > 0 || options.paused) return profile;
+      throw new UserError('Nothing was recorded: the debugger never ran the program.', 'See its own output.');
     },
     dispose: () => run.dispose(),
   };

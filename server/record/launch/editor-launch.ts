@@ -8,6 +8,7 @@ import { runPiped } from './piped';
 import { planLaunch } from './plan';
 import { ProcessTree } from './process-tree';
 import { checkPlatform, RecordedRun } from './recorded-run';
+import { requireRuby } from './require-ruby';
 import type { Requester, Subject } from './subject';
 
 /** Starts the program of a launch configuration. */
@@ -17,6 +18,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
   const configuration = checkLaunch(params.configuration);
   const inTerminal = configuration.console === 'integratedTerminal';
   const plan = await planLaunch(configuration, { folder, env: process.env, ruby, malloc, log });
+  if (plan.runtime === 'ruby') requireRuby(plan.command, plan.cwd, plan.env);
   const executable = checkExecutable(plan.command[0]!, plan.cwd, plan.env);
   // Ruby holds back what it writes to a pipe.
   if (!inTerminal) plan.env.HEAPLINE_SYNC_STDOUT = '1';

@@ -12,6 +12,8 @@ export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
   /** Ends what we launched, and lets go of anything else. */
   stop(): void;
   finish(): Promise<Profile>;
+  /** Only for a program under a debugger, whose user pressed Restart or Stop at `atMs`. */
+  interrupt?(by: 'restart' | 'stop', atMs: number): void;
 }
 
 /** What making a subject needs of whoever asked for it. */

@@ -23,6 +23,8 @@ test('shows own code with libraries folded, the caveats, and names as text', asy
   await editor.runCommand('Heapline: Open a profile…');
   await editor.chooseFile('shop.heapline');
   await editor.line('step_1').waitFor();
+  // The graph takes the group that is active, and a zoom moves the source in another.
+  await editor.runCommand('View: New Editor Group to the Right');
   await editor.runCommand('Heapline: Show flame graph');
 
   await expect.poll(labels).toEqual(expect.arrayContaining(['Shop#list', 'Relation#each …', 'block in Shop#list']));

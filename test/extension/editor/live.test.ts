@@ -36,7 +36,7 @@ test('figures appear while the program runs, and Reset leaves its boot out', asy
 
 test('Pause and Resume take turns, and the sidebar follows the traffic', async () => {
   await editor.page.locator('.debug-toolbar a[aria-label^="Pause ("]').click();
-  await expect.poll(editor.toasts).toContainEqual(expect.stringContaining('Recording is paused'));
+  await expect.poll(editor.statusBar).toContain('Recording paused');
   editor.write('traffic', '');
   await editor.runCommand('Heapline: Resume recording');
   await editor.runCommand('Heapline: Focus on Hotspots View');
@@ -51,9 +51,9 @@ test('the leak is marked on its line, with its call path', async () => {
   await editor.screenshot('live-leak');
 });
 
-test('Cancel ends the program and keeps what was recorded', async () => {
-  await editor.runCommand('Notifications: Show Notifications');
-  await editor.page.locator('.notifications-center .monaco-button', { hasText: 'Cancel' }).click();
+test('the status bar ends the program and keeps what was recorded', async () => {
+  await editor.page.locator('.statusbar-item[id$="heapline.run"]').click();
+  await editor.pick('Stop profiling');
   await expect.poll(editor.debugConsole).toContain('ended with status 143');
   await expect.poll(lines).toEqual(expect.arrayContaining(['5', '6']));
 });

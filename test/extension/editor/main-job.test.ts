@@ -19,7 +19,7 @@ test("the explorer's menu profiles a GraphQL query, and its wasteful resolver is
   await editor.chooseFromMenu('Profile allocations', () => file.click({ button: 'right' }));
   await expect.poll(savedRuns, { timeout: 200_000 }).toBe(1);
   await expect.poll(editor.debugConsole).toMatch(/% of CPU time in GC/);
-  await expect.poll(async () => (await editor.treeRows())[0]).toMatch(/^schema\.rb:7 [\d.]+[kM] objects/);
+  await expect.poll(async () => (await editor.treeRows())[0]).toMatch(/^[\d.]+[kM] · schema\.rb:7 \d+% of objects/);
 
   await editor.treeRow('schema.rb:7').click();
   await expect.poll(resolverFigures).toMatch(/^[\d.]+[kM] objects · [\d.]+ MB/);
@@ -29,8 +29,6 @@ test("the explorer's menu profiles a GraphQL query, and its wasteful resolver is
 // The README's screenshot is tmp/screenshots/hotspot-dark.png.
 test('each theme gives the hot line a colour of its own', async () => {
   await editor.runCommand('View: Toggle Panel Visibility');
-  await editor.page.setViewportSize({ width: 1360, height: 760 });
-  await editor.widenSidebar(70);
   await editor.treeRow('schema.rb:7').click();
   await editor.page.keyboard.press('Escape');
   await editor.line('BlogSchema').click({ position: { x: 1, y: 5 } });
@@ -56,10 +54,7 @@ test('take the pluck fix, profile again, and read the gain inline', async () => 
     .toEqual([expect.stringMatching(/builds a whole record .* only `name`: [\d.]+ MB/)]);
   await editor.openFile('app/schema.rb', RESOLVER);
 
-  await editor.runCommand('Quick Fix...');
-  await editor.page.locator('.action-widget .monaco-list-row', { hasText: 'Use pluck(:name)' }).waitFor();
-  await editor.screenshot('advice-quick-fix');
-  await editor.page.keyboard.press('Enter');
+  await editor.chooseQuickFix('Use pluck(:name)');
   await editor.line('pluck(:name)').waitFor();
 
   await editor.runCommand('Heapline: Run again');

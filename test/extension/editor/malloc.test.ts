@@ -42,16 +42,17 @@ describe.runIf(IS_LINUX)('malloc tracking', () => {
     await editor.runCommand('Heapline: Choose the metric…');
     await editor.pick(label);
     await expect.poll(annotation(4)).toMatch(text);
+    // A row puts its name, and any share, between the figure and its noun.
     const row = async () =>
-      (await editor.treeRows()).find((it) => it.startsWith('app.rb:4 '))?.replace('app.rb:4 ', '');
-    await expect.poll(row).toMatch(new RegExp(text.source.slice(1)));
+      (await editor.treeRows()).find((it) => it.includes('app.rb:4 '))?.replace(/· app\.rb:4 (\S+% of )?/, '');
+    await expect.poll(row).toMatch(text);
   });
 
   test('the sidebar names a native caller, and the status bar the heap pages', async () => {
     await editor.runCommand('Heapline: Choose the metric…');
     await editor.pick('malloc bytes live');
     await editor.runCommand('Heapline: Show libraries');
-    await expect.poll(async () => (await editor.treeRows())[1]).toMatch(/^probe\.so unlocked_work .*5 MB/);
+    await expect.poll(async () => (await editor.treeRows())[1]).toMatch(/^5 MB · probe\.so unlocked_work /);
     expect(await annotation(7)()).toBeUndefined();
     await editor.treeRow('unlocked_work').locator('.monaco-tl-twistie').click();
     await editor.page.locator('.statusbar-item[id$="heapline.totals"]').hover();

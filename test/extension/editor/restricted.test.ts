@@ -69,7 +69,7 @@ test('its names stay text in the hover, the sidebar and the status bar', async (
 
   await editor.runCommand('Heapline: Group hotspots by…');
   await editor.pick('Class');
-  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringContaining(`${MARKUP} 700`));
+  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringContaining(`700 · ${MARKUP}`));
 
   await editor.page.locator('.statusbar-item[id$="heapline.totals"]').hover();
   await expect.poll(async () => (await editor.texts('.workbench-hover')).join()).toContain(`Lost ${MARKUP}`);

@@ -39,7 +39,7 @@ const editor = useEditor({
 });
 
 const annotation = (line: number) => async () => (await editor.annotations())[line];
-const jobRow = async () => (await editor.treeRows()).find((row) => row.startsWith('Job '));
+const jobRow = async () => (await editor.treeRows()).find((row) => row.includes(' · Job '));
 
 async function pressTitleButton(label: string): Promise<void> {
   await editor.view('Hotspots').hover();
@@ -58,7 +58,8 @@ test('a running program updates the figures while an expanded row stays open', a
     const watch = () => {
       const rows = [...document.querySelectorAll('.customview-tree .label-name')];
       const isWhole =
-        document.querySelector('.view-line span[class*="ced-"]') && rows.some((it) => it.textContent === 'Job');
+        document.querySelector('.view-line span[class*="ced-"]') &&
+        rows.some((it) => it.textContent.endsWith(' · Job'));
       if (!isWhole) gaps.gaps++;
       requestAnimationFrame(watch);
     };
@@ -122,6 +123,8 @@ test.runIf(process.platform === 'linux')("the sidebar's malloc toggle adds the C
   await expect.poll(annotation(2)).toMatch(/1\d(\.\d)? MB malloc/);
   await editor.runCommand('Heapline: Choose the metric…');
   await editor.pick('malloc bytes live');
-  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringMatching(/^native\.rb:2 .*MB malloc live/));
+  await expect
+    .poll(() => editor.treeRows())
+    .toContainEqual(expect.stringMatching(/MB · native\.rb:2 .* of malloc live/));
   await editor.screenshot('malloc');
 });

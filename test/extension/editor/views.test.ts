@@ -97,8 +97,8 @@ test('a double click on a profile shows it at its hottest line', async () => {
   await expect.poll(annotation(10)).toMatch(/20k objects · [\d.]+ [kM]B retained/);
   await expect.poll(cursorLine).toBe(15);
   await expect.poll(editor.tabs).toEqual(['app.rb']);
-  await expect.poll(topRow).toMatch(/^app\.rb:15 /);
-  await expect.poll(editor.statusBar).toMatch(/MB · [\d.]+k objects.*Allocated bytes, own/);
+  await expect.poll(topRow).toMatch(/^8 MB · app\.rb:15 /);
+  await expect.poll(editor.statusBar).toMatch(/app\.rb: [\d.]+ MB allocated.*By allocated bytes/);
 });
 
 test('hot and cool lines differ in colour, and noise is hidden until the threshold is lowered', async () => {
@@ -107,20 +107,20 @@ test('hot and cool lines differ in colour, and noise is hidden until the thresho
   const settings = JSON.parse(editor.read('.vscode/settings.json'));
   editor.write('.vscode/settings.json', JSON.stringify({ ...settings, 'heapline.annotations.thresholdPercent': 0 }));
   await expect.poll(annotation(16)).toMatch(/objects?/);
-  expect(new Set([await colourOf('BLOB'), await colourOf('Factory.build'), await colourOf('Object.new')]).size).toBe(3);
+  expect(new Set([await colourOf('BLOB'), await colourOf('Array.new'), await colourOf('Object.new')]).size).toBe(3);
 });
 
 test('the status bar switches the metric and the charge', async () => {
   const item = editor.page.locator('.statusbar-item[id$="heapline.totals"]');
   await item.click();
   await editor.pick('Allocated objects');
-  await expect.poll(topRow).toMatch(/^app\.rb:6 /);
+  await expect.poll(topRow).toMatch(/^50k · app\.rb:6 /);
   await item.click();
   await editor.pick('total');
   await expect.poll(annotation(13)).toMatch(/50k objects/);
   await editor.runCommand('Heapline: Choose which line is charged…');
   await editor.pick('own');
-  await expect.poll(editor.statusBar).toContain('Allocated objects, own');
+  await expect.poll(editor.statusBar).toContain('By allocated objects |');
 });
 
 test('a hover names the classes, and links to the library call', async () => {
@@ -140,7 +140,7 @@ test('a row of the sidebar goes to its line, and expands to its classes', async 
   await editor.treeRow('app.rb:10').click();
   await expect.poll(cursorLine).toBe(10);
   await editor.treeRow('app.rb:10').locator('.monaco-tl-twistie').click();
-  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringMatching(/^Gadget /));
+  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringMatching(/ · Gadget /));
 });
 
 test('a CodeLens reveals its method in the sidebar', async () => {
@@ -154,12 +154,12 @@ test('a CodeLens reveals its method in the sidebar', async () => {
 test('the sidebar groups by class and by file, with libraries a toggle away', async () => {
   await editor.runCommand('Heapline: Group hotspots by…');
   await editor.pick('Class');
-  await expect.poll(topRow).toMatch(/^Widget /);
+  await expect.poll(topRow).toMatch(/ · Widget /);
   await editor.runCommand('Heapline: Choose which line is charged…');
   await editor.pick('self');
   await editor.runCommand('Heapline: Group hotspots by…');
   await editor.pick('File');
-  await expect.poll(topRow).toMatch(/^app\.rb /);
+  await expect.poll(topRow).toMatch(/ · app\.rb /);
   expect((await editor.treeRows()).join()).not.toContain('factory.rb');
   await editor.runCommand('Heapline: Show libraries');
   await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringContaining('factory.rb'));
@@ -180,19 +180,19 @@ test('figures follow their lines through an unsaved edit, and leave a line that 
   await expect.poll(annotation(6)).toMatch(/50k objects/);
 });
 
-test('a pinned baseline shows each change after the figures, and ranks them', async () => {
+test('a pinned baseline shows each change before the figures, and ranks them', async () => {
   await editor.runCommand('Heapline: Compare with a profile…');
   await editor.pick('Browse…');
   await editor.chooseFile('before.heapline');
-  await expect.poll(annotation(6)).toMatch(/^50k objects .* −50k, −50%$/);
-  await expect.poll(annotation(10)).toMatch(/ \+10k, \+(100|99\.\d)%$/);
+  await expect.poll(annotation(6)).toMatch(/^−50k, −50% 50k objects/);
+  await expect.poll(annotation(10)).toMatch(/^\+10k, \+(100|99\.\d)% /);
   await expect.poll(async () => (await editor.treeRows('Changes')).join('\n')).toMatch(/app\.rb:6 .*−50%/);
   await editor.screenshot('comparison');
 });
 
 test('the profile, the baseline and the metric come back after a reload', async () => {
   await editor.reload();
-  await expect.poll(annotation(6), { timeout: 120_000 }).toMatch(/ −50k, −50%$/);
+  await expect.poll(annotation(6), { timeout: 120_000 }).toMatch(/^−50k, −50% /);
   await editor.runCommand('Heapline: Stop comparing');
   await expect.poll(annotation(6)).not.toContain('−');
 });

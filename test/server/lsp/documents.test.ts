@@ -59,6 +59,7 @@ describe('on a real Ruby run', () => {
     expect(await lensTitles(server)).toEqual([
       expect.stringMatching(/^2: 4 MB \(9/),
       expect.stringMatching(/^3: 4 MB \(9/),
+      '8: ↳ 4 MB in calls, hottest at app.rb:5',
     ]);
     const target = (await server.codeLenses('app.rb'))[1]!.command!.arguments![0] as RevealParams;
     expect((await server.request(RevealRequest, target))!.path).toMatchObject([

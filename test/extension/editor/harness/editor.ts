@@ -58,7 +58,7 @@ export class Editor {
     this.page = await this.browser.contexts()[0].newPage();
     this.page.setDefaultTimeout(WAIT_MS);
     this.page.on('dialog', (dialog) => void dialog.accept());
-    await this.page.setViewportSize({ width: 1440, height: 900 });
+    await this.page.setViewportSize({ width: 1280, height: 800 });
     const query = new URLSearchParams(roots ? { workspace: this.path(workspaceFile) } : { folder: this.folder });
     const url = new URL(workspace.url?.() ?? inject('editorUrl'));
     if (startWith)
@@ -144,6 +144,22 @@ export class Editor {
     };
     await expect.poll(highlight).toBe(true);
     // A menu ignores clicks in its first moments, but not keys.
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** Chooses from the quick fixes at the cursor. The menu is opened again until it has that one. */
+  async chooseQuickFix(title: string): Promise<void> {
+    const row = this.page.locator('.action-widget .monaco-list-row', { hasText: title }).first();
+    const offers = async () => {
+      await this.runCommand('Quick Fix...');
+      await row.waitFor({ timeout: 10_000 });
+      return true;
+    };
+    await expect.poll(offers).toBe(true);
+    await this.screenshot('quick-fixes');
+    // Until the pointer has moved, a cover keeps it from the menu.
+    const isFocused = () => row.evaluate((it) => it.classList.contains('focused'));
+    await expect.poll(async () => (await isFocused()) || this.page.keyboard.press('ArrowDown')).toBe(true);
     await this.page.keyboard.press('Enter');
   }
 
@@ -254,6 +270,15 @@ export class Editor {
     await this.page.locator('.quick-input-widget input[placeholder^="Select Color Theme"]').fill(label);
     await this.pick(label);
     await this.page.locator(`.monaco-workbench.${className}`).waitFor();
+  }
+
+  /** Saves a screenshot in each theme, after `check`, and ends in the dark one. */
+  async inEachTheme(name: string, check?: () => Promise<void>): Promise<void> {
+    for (const theme of ['light', 'high-contrast', 'dark'] as const) {
+      await this.setTheme(theme);
+      await check?.();
+      await this.screenshot(`${name}-${theme}`);
+    }
   }
 
   /** Saves the window as tmp/screenshots/<name>.png. */

@@ -1,0 +1,76 @@
+import * as vscode from 'vscode';
+import { AnnotationsRequest, GO_TO_COMMAND, HotspotsRequest } from '../../../server/protocol/annotations';
+import type { FeatureContext } from '../../base/context';
+import { plainMessage } from '../../base/escape';
+import type { Runs } from './runs';
+
+/** Changes when the person turns to something else. */
+function whereabouts(): string {
+  const editor = vscode.window.activeTextEditor;
+  const tab = vscode.window.tabGroups.activeTabGroup.activeTab;
+  return JSON.stringify([tab?.label, editor?.document.uri.toString(), editor?.selection.active]);
+}
+
+/** Brings the hottest line into view, unless the file in view has figures that lead there. */
+async function showAnswer({ server, view }: FeatureContext): Promise<void> {
+  const editor = vscode.window.activeTextEditor;
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  if (input instanceof vscode.TabInputWebview && input.viewType.includes('heapline.')) return;
+  const [hottest] = await server.request(HotspotsRequest);
+  if (!hottest) return;
+  const { uri, line } = hottest.position;
+  if (editor?.document.uri.fsPath === vscode.Uri.parse(uri).fsPath) {
+    // After an edit, the line to look at is the edited one.
+    if (!view.baseline)
+      editor.revealRange(new vscode.Range(line, 0, line, 0), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+    return;
+  }
+  const here = editor && (await server.request(AnnotationsRequest, { uri: editor.document.uri.toString() }));
+  if (!here?.annotations.length && !here?.calls.length)
+    await vscode.commands.executeCommand(GO_TO_COMMAND, hottest.position);
+}
+
+/** What happens when a run ends: its failure is told, or its answer is shown. */
+export function register(context: FeatureContext, runs: Runs): void {
+  const { view } = context;
+  let start = '';
+  let openToasts = 0;
+
+  async function showFailure(): Promise<void> {
+    const { failure, title } = view.profile ?? {};
+    if (!failure) return;
+    const good = view.baseline?.obstacle ? view.baseline.path : undefined;
+    const { position } = failure;
+    const actions = [
+      position
+        ? { title: 'Go to the error', command: GO_TO_COMMAND, argument: position }
+        : { title: 'Show the output', command: 'workbench.panel.repl.view.focus' },
+      ...(good
+        ? [{ title: 'Show the baseline', command: 'heapline.openProfile', argument: vscode.Uri.file(good) }]
+        : []),
+    ];
+    const rest = good ? 'Its figures are partial, and the baseline is kept.' : 'Its figures are partial.';
+    openToasts++;
+    const choice = await vscode.window.showErrorMessage(
+      plainMessage(`${title} failed with ${failure.cause}. ${rest}`),
+      ...actions,
+    );
+    openToasts = Math.max(openToasts - 1, 0);
+    if (choice) await vscode.commands.executeCommand(choice.command, choice.argument);
+  }
+
+  context.command('heapline.showFailure', showFailure);
+  context.own(
+    runs.onDidBegin(() => {
+      start = whereabouts();
+      // An error stays until it is answered, and would be taken for the new run's.
+      if (openToasts > 0) void vscode.commands.executeCommand('notifications.hideToasts');
+      openToasts = 0;
+    }),
+    runs.onDidEnd(({ configuration, result }) => {
+      if (!result?.path || result.path !== view.profile?.path || configuration.__heaplineTrial) return;
+      if (view.profile.failure) void context.guard(showFailure);
+      else if (whereabouts() === start) void context.guard(() => showAnswer(context));
+    }),
+  );
+}

@@ -1,0 +1,63 @@
+import * as vscode from 'vscode';
+import type { FeatureContext } from '../../base/context';
+
+export interface PastRun {
+  configuration: vscode.DebugConfiguration;
+  folder: vscode.WorkspaceFolder | undefined;
+}
+
+interface Stored {
+  configuration: vscode.DebugConfiguration;
+  folderUri?: string;
+  profilePath?: string;
+}
+
+const LAST_RUN = 'lastRun';
+const RECORDED_RUNS = 'recordedRuns';
+const MOST_RECORDED = 15;
+
+function toStored({ configuration, folder }: PastRun): Stored {
+  // Keys that start with two underscores are notes on one session.
+  const kept = Object.entries(configuration).filter(([key]) => !key.startsWith('__'));
+  const plain = { ...Object.fromEntries(kept), ...configuration.__heaplineUsual };
+  return { configuration: plain, folderUri: folder?.uri.toString() };
+}
+
+function fromStored(stored: Stored | undefined): PastRun | undefined {
+  const folder = vscode.workspace.workspaceFolders?.find(({ uri }) => uri.toString() === stored?.folderUri);
+  return stored && { configuration: stored.configuration, folder };
+}
+
+/** A run with some fields changed for this once. */
+export function withOverrides({ configuration, folder }: PastRun, overrides: object): PastRun {
+  const usual = Object.fromEntries(Object.keys(overrides).map((key) => [key, configuration[key] ?? false]));
+  return { configuration: { ...configuration, ...overrides, __heaplineUsual: usual }, folder };
+}
+
+/** How this workspace's last run, and each of its recent profiles, was launched. */
+export class PastRuns {
+  private readonly storage: vscode.Memento;
+
+  constructor(private readonly context: FeatureContext) {
+    this.storage = context.extension.workspaceState;
+    context.setKey('heapline.hasLastRun', this.last !== undefined);
+  }
+
+  get last(): PastRun | undefined {
+    return fromStored(this.storage.get(LAST_RUN));
+  }
+
+  behind(profilePath: string): PastRun | undefined {
+    return fromStored(this.storage.get<Stored[]>(RECORDED_RUNS, []).find((run) => run.profilePath === profilePath));
+  }
+
+  noteLaunch(run: PastRun): void {
+    void this.storage.update(LAST_RUN, toStored(run));
+    this.context.setKey('heapline.hasLastRun', true);
+  }
+
+  noteProfile(run: PastRun, profilePath: string): void {
+    const runs = [{ ...toStored(run), profilePath }, ...this.storage.get<Stored[]>(RECORDED_RUNS, [])];
+    void this.storage.update(RECORDED_RUNS, runs.slice(0, MOST_RECORDED));
+  }
+}

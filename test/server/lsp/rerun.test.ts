@@ -1,0 +1,118 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { CodeActionRequest, ShutdownRequest, type CodeAction } from 'vscode-languageserver-protocol';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { readProfile } from '../../../server/model/profile/file';
+import { FixOutcomeRequest, type FixTrial } from '../../../server/protocol/fix';
+import { OpenProfileRequest, StateChangedNotification, StateRequest } from '../../../server/protocol/profile';
+import { TreeRequest } from '../../../server/protocol/tree';
+import { scratch } from '../../support/scratch';
+import { figureAt, startEditor } from '../record/launch/session';
+
+const APP = `Array.new(20_000) { Object.new }
+raise KeyError, "no card" if File.exist?("broken")
+def page
+  text = +""
+  2000.times { |row| text += "row #{row}" }
+  text
+end
+page
+"x" * 40_000_000 if File.exist?("costly")
+if File.exist?("slow") then puts "waiting"; sleep; end
+`;
+
+async function open() {
+  const root = scratch({ 'app.rb': APP });
+  const editor = await startEditor(root);
+  const runWith = async (flag?: string) => {
+    if (flag) writeFileSync(`${root}/${flag}`, '');
+    const result = await editor.launch({ program: 'app.rb' });
+    if (flag) rmSync(`${root}/${flag}`);
+    return { ...result, ...(await editor.request(StateRequest)) };
+  };
+  return { root, editor, runWith };
+}
+
+test('a run that raises is shown as a failure, is compared with nothing, and is never the baseline', async () => {
+  const { editor, runWith } = await open();
+  const good = await runWith();
+  const failed = await runWith('broken');
+  const failure = { cause: 'KeyError (no card) at app.rb:2', position: { uri: editor.uri('app.rb'), line: 1 } };
+  expect(failed.profile).toMatchObject({ failure, text: expect.stringMatching(/\(partial\)$/) });
+  expect(failed.baseline).toMatchObject({ path: good.path, obstacle: expect.stringContaining('KeyError') });
+  expect(failed.baseline!.text).toBeUndefined();
+  const annotations = await editor.annotations('app.rb');
+  expect(annotations[0]!.text).toMatch(/\(partial\)$/);
+  expect(annotations.filter(({ change }) => change)).toEqual([]);
+  const [first] = await editor.request(TreeRequest, { groupBy: 'line', libraries: false });
+  expect(first).toMatchObject({ kind: 'failure', position: failure.position });
+
+  expect((await runWith('broken')).baseline!.text).toBeUndefined();
+  const again = await runWith();
+  expect(again.profile!.failure).toBeUndefined();
+  expect(again.baseline).toMatchObject({ path: good.path, text: expect.any(String) });
+
+  const reloaded = await startEditor(again.profile!.run.root);
+  const { baseline } = await reloaded.request(OpenProfileRequest, { path: again.path!, previous: good.path });
+  expect(baseline).toEqual(again.baseline);
+});
+
+test('a run that is stopped is no gain and no baseline, and one that loses its window is saved', async () => {
+  const { root, editor, runWith } = await open();
+  const good = await runWith();
+  const stopping = runWith('slow');
+  await editor.prints('waiting');
+  await editor.stop();
+  expect((await stopping).baseline).toMatchObject({ path: good.path, obstacle: expect.stringContaining('stopped') });
+  expect((await runWith()).baseline!.path).toBe(good.path);
+
+  // The program outlasts the few seconds for which a closing window waits.
+  writeFileSync(`${root}/app.rb`, `trap("TERM") {}\n${APP}`);
+  writeFileSync(`${root}/slow`, '');
+  const closing = await startEditor(root);
+  const result = closing.launch({ program: 'app.rb' });
+  const { path } = await closing.event('started');
+  await closing.waitFor(StateChangedNotification, ({ profile }) => (profile?.totals.objects ?? 0) > 20_000);
+  const shutDown = closing.request(ShutdownRequest.type);
+  await expect.poll(() => existsSync(path), { timeout: 60_000 }).toBe(true);
+  const saved = await readProfile(path);
+  expect(saved.run.stopped).toBe(true);
+  expect(figureAt(saved, 'app.rb', 2)).toBeGreaterThanOrEqual(20_000);
+  await closing.stop();
+  await Promise.all([result, shutDown]);
+});
+
+test('a fix is judged by the next run: a gain, a failure or a loss', async () => {
+  const { root, editor, runWith } = await open();
+  await runWith();
+  const range = { start: { line: 4, character: 0 }, end: { line: 4, character: 0 } };
+  const params = { textDocument: { uri: editor.uri('app.rb') }, range, context: { diagnostics: [] } };
+  const actions = (await editor.request(CodeActionRequest.type, params)) as CodeAction[];
+  const action = actions.find(({ title }) => title.startsWith('Apply and profile again'))!;
+  const trial = action.command!.arguments![0] as FixTrial;
+  const outcomeWith = (flag?: string) => runWith(flag).then(() => editor.request(FixOutcomeRequest, trial));
+  expect((await outcomeWith()).verdict).toBe('same');
+
+  const document = TextDocument.create('', 'ruby', 1, readFileSync(`${root}/app.rb`, 'utf8'));
+  writeFileSync(`${root}/app.rb`, TextDocument.applyEdits(document, trial.edits));
+  expect(await outcomeWith()).toEqual({
+    verdict: 'gain',
+    text: expect.stringMatching(/^The fix helps\. Line 5: −[\d.]+ MB, −9[\d.]+%\. Whole run: −[\d.]+ MB/),
+  });
+  expect(await outcomeWith('broken')).toEqual({ verdict: 'failed', text: expect.stringContaining('no card') });
+  expect(await outcomeWith('costly')).toEqual({ verdict: 'worse', text: expect.stringMatching(/Whole run: \+/) });
+});
+
+test('a program that execs is one process', async () => {
+  const editor = await startEditor(scratch({ 'first.rb': 'exec "ruby", "-e", "Object.new"\n' }));
+  await editor.launch({ program: 'first.rb' });
+  expect((await editor.shown())!.processCount).toBe(1);
+});
+
+test('with no Ruby, every kind of command says how to get one', async () => {
+  const root = scratch({ 'app.rb': APP });
+  writeFileSync(`${root}/rails`, '#!/usr/bin/env ruby\n', { mode: 0o755 });
+  const editor = await startEditor(root);
+  for (const what of [{ program: 'app.rb' }, { command: 'rspec' }, { command: './rails server' }])
+    await expect(editor.launch({ ...what, env: { PATH: root } })).rejects.toThrow(/No Ruby.*Install Ruby.*rubyPath/s);
+});
