@@ -96,5 +96,8 @@ export interface AttachableRun {
 /** This user's `heapline run` commands that are going on, newest first. */
 export const AttachableRunsRequest = new RequestType0<AttachableRun[], void>('heapline/attachableRuns');
 
-/** The client's command that repeats the last run. */
+/** The client's command that repeats the last run, or the one behind the path in its argument's `profile`. */
 export const RUN_AGAIN_COMMAND = 'heapline.runAgain';
+
+/** The client's command that says whether it knows the run behind a profile's path. */
+export const CAN_REPEAT_COMMAND = 'heapline.canRepeat';

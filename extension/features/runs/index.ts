@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { RUN_AGAIN_COMMAND } from '../../../server/protocol/launch';
+import { CAN_REPEAT_COMMAND, RUN_AGAIN_COMMAND } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
 import { runFor } from './choose-program';
 import * as debug from './debug';
@@ -91,11 +91,13 @@ export function register(context: FeatureContext): void {
     await start({ type: 'heapline', request: 'launch', name: `Profile ${command}`, command }, folder);
   });
   context.command(RUN_AGAIN_COMMAND, async (argument?: Record<string, unknown>) => {
-    if (!past.last) throw new Error('Nothing has been profiled in this workspace yet.');
+    const run = typeof argument?.profile === 'string' ? past.behind(argument.profile) : past.last;
+    if (!run) throw new Error('Nothing has been profiled in this workspace yet.');
     // A menu passes its file or its selected row.
     const overrides = Object.entries(argument ?? {}).filter(([name]) => OVERRIDABLE.includes(name));
-    await repeat(withOverrides(past.last, Object.fromEntries(overrides)));
+    await repeat(withOverrides(run, Object.fromEntries(overrides)));
   });
+  context.command(CAN_REPEAT_COMMAND, (profile?: string) => !!profile && !!past.behind(profile));
   context.command('heapline.stop', () => runs.stop());
   context.command('heapline.toggleMalloc', toggleMalloc);
 }
