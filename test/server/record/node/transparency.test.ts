@@ -46,6 +46,26 @@ describe('output and exit status are those of a plain run', () => {
   });
 });
 
+describe('a process that only starts others', () => {
+  const withoutTimes = (outcome: object) => JSON.stringify(outcome).replace(/duration_ms:? [\d.]+|\([\d.]+ms\)/g, '');
+
+  test.each([[['--test']], [['--test', '--experimental-test-coverage']]])('is left alone under %j', async (flags) => {
+    // It outlasts the first checkpoint.
+    const body = 'job(); await require("node:timers/promises").setTimeout(2500); throw new Error("no");';
+    const dir = scratch({ 'a.test.js': program(`require("node:test")("a", async () => { ${body} });`) });
+    const recording = await prepare(dir);
+    const [plain, recorded] = await Promise.all(
+      [{}, recording.env].map((env) => run(process.execPath, [...flags, 'a.test.js'], { cwd: dir, env })),
+    );
+
+    expect(plain.status).toBe(1);
+    expect(withoutTimes(recorded)).toBe(withoutTimes(plain));
+    const profile = await recording.finish();
+    expectEstimate(profile, 'a.test.js:1 job');
+    expect(profile.warnings).toEqual([]);
+  });
+});
+
 describe('a signal', () => {
   const READY = 'job(); require("node:fs").writeSync(1, "ready");';
 

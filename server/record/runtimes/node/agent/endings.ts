@@ -6,6 +6,8 @@ import { askWatchdog, SIGNALS, SLOT, type Link } from './link';
 interface ProcessInternals {
   reallyExit(code?: number): never;
   _kill(pid: number, signal: number): number;
+  /** From Node 22.15. */
+  execve?: (...args: unknown[]) => never;
 }
 
 const FATAL_SIGNALS = [...SIGNALS, 'SIGKILL', 'SIGQUIT', 'SIGABRT', 'SIGALRM', 'SIGUSR2'] as const;
@@ -36,6 +38,16 @@ function beforeSuicide(end: () => void): void {
   };
 }
 
+/** The process becomes another program, and runs no exit listener. */
+function beforeExec(end: () => void): void {
+  const { execve } = internals;
+  if (!execve) return;
+  internals.execve = (...args) => {
+    end();
+    return execve.apply(process, args);
+  };
+}
+
 function leaveHandledSignalsAlone(link: Link): void {
   const update = (watch: boolean) => (event: string) => {
     const signal = SIGNALS.find((name) => name === event);
@@ -62,6 +74,7 @@ export function watchEndings(link: Link, save: () => void): void {
   atExit(end);
   if (isMainThread) {
     beforeSuicide(end);
+    beforeExec(end);
     leaveHandledSignalsAlone(link);
   }
 

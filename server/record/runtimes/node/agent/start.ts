@@ -33,14 +33,20 @@ function orError<T>(make: () => T): T | Error {
   try {
     return make();
   } catch (error) {
-    return error as Error;
+    // The inspector throws a string.
+    return error instanceof Error ? error : new Error(String(error));
   }
 }
 
+function hasFlag(pattern: RegExp): boolean {
+  return [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)].some((flag) => pattern.test(flag));
+}
+
+/** Node gives no inspector to a process that only starts the tests or restarts the program. Its children have one. */
+const isSupervisor = () => hasFlag(/^--(test|watch([-_]path(=.*)?)?)$/);
+
 function openInspector(): OwnInspector {
-  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
-  if (flags.some((flag) => /^--heap[-_]prof$/.test(flag)))
-    throw new Error('There is only one, and --heap-prof has it. Run without that flag.');
+  if (hasFlag(/^--heap[-_]prof$/)) throw new Error('There is only one, and --heap-prof has it. Run without that flag.');
   return new OwnInspector();
 }
 
@@ -68,8 +74,10 @@ export function startAgent(): void {
   if (!link || !control || Symbol.for(AGENT_SYMBOL) in process) return;
   setEnvironmentData(LINK_NAME, link);
 
-  if (isMainThread) orError(() => startWatchdog(link, control));
   const inspector = orError(openInspector);
+  if (inspector instanceof Error && isSupervisor()) return;
+  // Where the main thread has no inspector, a thread that connects to it aborts the process.
+  if (isMainThread && !(inspector instanceof Error)) orError(() => startWatchdog(link, control));
   if (!(inspector instanceof Error)) pinScripts(inspector);
   const recorder = new ThreadRecorder(link, inspector, control);
 
