@@ -51,6 +51,7 @@ await Promise.all([
     external: ['vscode'],
   }),
   build({ ...bundled, entryPoints: entriesIn('media', 'main.ts'), outdir: 'dist/webviews', target: 'chrome120' }),
+  build({ ...bundled, entryPoints: ['iconv-lite'], outfile: 'dist/iconv.cjs', platform: 'node', target: 'node20' }),
   // Code that runs inside a profiled Node.js process.
   build({
     ...bundled,
@@ -59,6 +60,8 @@ await Promise.all([
     outExtension: { '.js': '.cjs' },
     platform: 'node',
     target: 'node18',
+    // A name that is no file keeps it out of the program's coverage reports.
+    footer: { js: '//# sourceURL=heapline:agent' },
   }),
 ]);
 

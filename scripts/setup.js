@@ -19,9 +19,13 @@ export function isOnPath(command) {
   return (process.env.PATH ?? '').split(path.delimiter).some((dir) => existsSync(path.join(dir, command)));
 }
 
-/** Runs a command in view, and exits if it fails. @param {string} command @param {string[]} args @param {Record<string, string>} [env] */
-export function step(command, args, env) {
-  const { status, error } = spawnSync(command, args, { stdio: 'inherit', env: { ...process.env, ...env } });
+/**
+ * Runs a command in view, and exits if it fails.
+ * @param {string} command @param {string[]} args @param {Record<string, string>} [env]
+ * @param {import('node:child_process').StdioOptions} [stdio]
+ */
+export function step(command, args, env, stdio = 'inherit') {
+  const { status, error } = spawnSync(command, args, { stdio, env: { ...process.env, ...env } });
   if (status === 0) return;
   console.error(`\n${[command, ...args].join(' ')} failed${error ? `: ${error.message}` : '.'}`);
   process.exit(status ?? 1);
@@ -86,7 +90,9 @@ export function installPackages() {
   const stamp = 'node_modules/.heapline-lock-hash';
   const hash = createHash('sha256').update(readFileSync('package-lock.json')).digest('hex');
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === hash) return;
-  step('npm', ['ci', '--ignore-scripts', '--no-audit', '--no-fund', '--include=dev']);
+  // An npm that runs this hands its own options down, such as --global, and its stdout may be a tarball's name.
+  const here = ['--global=false', '--location=project', '--dry-run=false', '--prefix=.'];
+  step('npm', ['ci', ...here, '--ignore-scripts', '--no-audit', '--no-fund', '--include=dev'], {}, [0, 2, 2]);
   writeFileSync(stamp, hash);
 }
 

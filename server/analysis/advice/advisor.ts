@@ -2,6 +2,7 @@ import { linesOf } from '../../model/query/lines';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { advise, type Advice } from './advise';
 import { Evidence, supportsAdvice } from './evidence';
+import { editHazard, withoutFix } from './safe-edits';
 import { hotTest } from './threshold';
 
 /** Advice on the own code of one profile. It keeps each file's until the text changes. */
@@ -15,6 +16,7 @@ export class Advisor {
   constructor(
     readonly local: LocalProfile,
     readonly thresholdPercent: number,
+    private readonly use = { inEditor: true },
   ) {
     const { view, profile } = local;
     this.isHot = hotTest(view.totals, thresholdPercent);
@@ -35,7 +37,9 @@ export class Advisor {
       const followed = lines.follow(recordedLine);
       return followed?.stale ? undefined : followed?.line;
     };
-    const advice = advise(text, new Evidence(this.local.view, file, currentLine, this.isHot));
+    const hazard = editHazard(this.local.localPath(file) ?? '', text, this.use);
+    const found = advise(text, new Evidence(this.local.view, file, currentLine, this.isHot));
+    const advice = hazard ? found.then((all) => all.map((one) => withoutFix(one, hazard))) : found;
     this.known.set(file, { text, advice });
     return advice;
   }

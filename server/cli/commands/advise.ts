@@ -4,6 +4,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Advice } from '../../analysis/advice/advise';
 import { Advisor } from '../../analysis/advice/advisor';
 import { supportsAdvice } from '../../analysis/advice/evidence';
+import { withLspRanges } from '../../analysis/advice/safe-edits';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
 import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
@@ -29,12 +30,17 @@ interface Entry {
 }
 
 async function gather(local: LocalProfile, thresholdPercent: number): Promise<Entry[]> {
-  const advisor = new Advisor(local, thresholdPercent);
+  const advisor = new Advisor(local, thresholdPercent, { inEditor: false });
   const entries: Entry[] = [];
   for (const { file, path } of advisor.files) {
     const source = readSource(path) ?? '';
     for (const advice of await advisor.adviceFor(file, source)) {
-      entries.push({ file: local.view.fileName(file), line: advice.range.start.line + 1, source, advice });
+      entries.push({
+        file: local.view.fileName(file),
+        line: advice.range.start.line + 1,
+        source,
+        advice: withLspRanges(advice, source),
+      });
     }
   }
   return entries.sort((a, b) => b.advice.bytes - a.advice.bytes);

@@ -1,5 +1,6 @@
 // A line's hash is one 53-bit integer, which docs/format.md lays out. Its low 32 bits say whether two lines are the
 // same. The bits above say roughly how alike they are, which is how an edited line is told from a new one beside it.
+import { legacyEncodingOf, misreadAsUtf8 } from './source-encoding';
 import { splitLines } from './source-text';
 
 const SKETCH_BITS = 20;
@@ -29,8 +30,9 @@ function sketchOf(bytes: Buffer): number {
 /** ASCII white space at a line's ends is left out, so that re-indenting is no change. */
 export function lineHashes(text: string): number[] {
   const isSpace = (byte: number) => byte === 32 || (byte >= 9 && byte <= 13);
+  const encoding = legacyEncodingOf(text);
   return splitLines(text).map((line) => {
-    const whole = Buffer.from(line);
+    const whole = Buffer.from(encoding ? misreadAsUtf8(line, encoding) : line);
     let [start, end] = [0, whole.length];
     while (start < end && isSpace(whole[start]!)) start++;
     while (start < end && isSpace(whole[end - 1]!)) end--;

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { ProgramNode } from '@ruby/prism/src/nodes.js';
 import { parsePrism } from '@ruby/prism/src/parsePrism.js';
 import { packagePath } from '../../base/install-paths';
+import { withoutEncodingComment } from './source-encoding';
 
 /** As Prism gives it: in bytes of UTF-8. */
 export interface ByteRange {
@@ -9,7 +10,7 @@ export interface ByteRange {
   length: number;
 }
 
-/** As LSP counts: 0-based, in UTF-16 code units. */
+/** As LSP counts: 0-based, in UTF-16 code units. But as in Ruby, a lone CR ends no line. */
 export interface Position {
   line: number;
   character: number;
@@ -72,7 +73,7 @@ export async function parseRuby(text: string): Promise<ParsedRuby> {
   if (latest?.text === text) return latest;
   try {
     // Prism's reader cannot take the empty allocation that empty source makes.
-    const { value, errors, comments } = parsePrism(exports, text || ' ');
+    const { value, errors, comments } = parsePrism(exports, withoutEncodingComment(text) || ' ');
     return (latest = new ParsedRuby(
       text,
       value,
