@@ -20,6 +20,7 @@ const project = (name, include, env) => ({
       HEAPLINE_CFLAGS: '-Wall -Wextra -Werror',
       // Where a machine sets this, it slows each of the many starts of the CLI.
       NODE_EXTRA_CA_CERTS: '',
+      HEAPLINE_TEST_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '',
       ...env,
     },
   },

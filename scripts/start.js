@@ -1,4 +1,5 @@
 // `npm start`: profiles the example shop, prints its hotspots, and opens them in VS Code where there is one.
+import { spawnSync } from 'node:child_process';
 import { mkdirSync } from 'node:fs';
 import { installPackages, installSystemPackages, isOnPath, step } from './setup.js';
 
@@ -9,7 +10,14 @@ const heapline = (/** @type {string[]} */ ...args) => step(process.execPath, ['d
 installSystemPackages(['run']);
 installPackages();
 step(process.execPath, ['scripts/build.js']);
-heapline('run', '-o', PROFILE, '--root', EXAMPLE, '--', 'ruby', `${EXAMPLE}/main.rb`);
+console.log(`Profiling ${EXAMPLE}/main.rb. The first run builds the tracker.`);
+// Its summary is held back, since `annotate` has the same totals.
+const record = ['dist/heapline.js', 'run', '-o', PROFILE, '--root', EXAMPLE, '--', 'ruby', `${EXAMPLE}/main.rb`];
+const { status, stderr } = spawnSync(process.execPath, record, { stdio: ['inherit', 'inherit', 'pipe'] });
+if (status !== 0) {
+  process.stderr.write(stderr);
+  process.exit(status ?? 1);
+}
 console.log();
 heapline('annotate', PROFILE);
 
