@@ -3,7 +3,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 
 /** A file may include those of its own folder and of earlier lines. `.` is the entry point. */
-const LAYERS = [['base'], ['capture'], ['stacks'], ['objects'], ['malloc', 'heap'], ['tracker'], ['api'], ['.']];
+const LAYERS = [
+  ['base'],
+  ['capture'],
+  ['stacks'],
+  ['objects'],
+  ['units'],
+  ['malloc', 'heap'],
+  ['tracker'],
+  ['api'],
+  ['.'],
+];
 
 const root = process.argv[2] ?? 'native/ext/heapline';
 const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((file) => /\.[ch]$/.test(file));

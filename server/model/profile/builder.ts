@@ -1,6 +1,7 @@
 import { METRICS, type Figures, type Metric } from './metrics';
 import { NONE, type Frame, type ProcessInfo, type Profile, type RunInfo, type SourceFile, type Warning } from './model';
 import { PairTable } from './pair-table';
+import { joinUnits, type Context, type Occurrence, type Unit } from './units';
 
 /** Numbers values in order of first sight, one number per key. */
 class KeyedList<T> {
@@ -30,7 +31,12 @@ export class ProfileBuilder {
   private readonly classes = new KeyedList<string>();
   private readonly processes: ProcessInfo[] = [];
   private readonly stacks = new PairTable();
-  private readonly processClasses = new PairTable();
+  private readonly units = new KeyedList<Unit>();
+  private readonly contexts = new KeyedList<Context>();
+  private readonly occurrences = new KeyedList<Occurrence>();
+  /** A row is a stack with a kind: a class with an origin, which is a process with a context. */
+  private readonly origins = new PairTable();
+  private readonly kinds = new PairTable();
   private readonly rows = new PairTable();
   private readonly isSum: boolean[];
   /** One per metric, with room to spare. */
@@ -82,6 +88,30 @@ export class ProfileBuilder {
     return this.classes.intern(name, name);
   }
 
+  /** Adds to the unit of the same kind and name, if there is one. */
+  unit(unit: Unit): number {
+    const index = this.units.intern(`${unit.kind} ${unit.name}`, unit);
+    const known = this.units.values[index]!;
+    if (known !== unit) this.units.values[index] = joinUnits(known, unit);
+    return index;
+  }
+
+  /** Once this has been called, every row needs a context. */
+  context(context: Context): number {
+    for (const unit of context.units) checkIndex('unit', unit, 0, this.units.values.length);
+    return this.contexts.intern(`${context.phase} ${context.units} ${context.firstCalls}`, context);
+  }
+
+  occurrence(added: Occurrence): void {
+    checkIndex('stack', added.stack, NONE, this.stacks.size);
+    checkIndex('context', added.context, 0, this.contexts.values.length);
+    const none = { ...added, count: 0, amount: 0, calls: 0, most: 0 };
+    const sum =
+      this.occurrences.values[this.occurrences.intern(`${added.stack} ${added.context} ${added.label}`, none)]!;
+    for (const figure of ['count', 'amount', 'calls'] as const) sum[figure] += added[figure];
+    sum.most = Math.max(sum.most, added.most);
+  }
+
   /** The stack made by calling `frame` from `parent`, which is NONE for the outermost frame. */
   stack(parent: number, frame: number): number {
     checkIndex('stack', parent, NONE, this.stacks.size);
@@ -89,21 +119,24 @@ export class ProfileBuilder {
     return this.stacks.intern(parent, frame);
   }
 
-  add(process: number, stack: number, klass: number, figures: Figures): void {
+  add(process: number, stack: number, klass: number, figures: Figures, context = NONE): void {
     this.addValues(
       process,
       stack,
       klass,
       this.metrics.map((metric) => figures[metric] ?? 0),
+      context,
     );
   }
 
   /** Faster than `add`. The values are those of the first metrics that the builder was given, in that order. */
-  addValues(process: number, stack: number, klass: number, values: ArrayLike<number>): void {
+  addValues(process: number, stack: number, klass: number, values: ArrayLike<number>, context = NONE): void {
     checkIndex('process', process, 0, this.processes.length);
     checkIndex('stack', stack, NONE, this.stacks.size);
     checkIndex('class', klass, 0, this.classes.values.length);
-    const row = this.rows.intern(this.processClasses.intern(process, klass), stack);
+    const contextCount = this.contexts.values.length;
+    checkIndex('context', context, contextCount > 0 ? 0 : NONE, contextCount);
+    const row = this.rows.intern(this.kinds.intern(this.origins.intern(process, context), klass), stack);
     if (row === this.rowCapacity) this.reserve(0, 1);
     for (let at = 0; at < values.length; at++) {
       const value = values[at]!;
@@ -115,13 +148,20 @@ export class ProfileBuilder {
 
   build(run: RunInfo, sections: Profile['sections'] = {}): Profile {
     const [parent, frame] = this.stacks.columns();
-    const [processes, classes] = this.processClasses.columns();
-    const [pairs, stack] = this.rows.columns();
-    const [process, klass] = [new Int32Array(pairs.length), new Int32Array(pairs.length)];
-    for (let row = 0; row < pairs.length; row++) {
-      process[row] = processes[pairs[row]!]!;
-      klass[row] = classes[pairs[row]!]!;
+    const [[processes, contexts], [origins, classes]] = [this.origins.columns(), this.kinds.columns()];
+    const [kinds, stack] = this.rows.columns();
+    const [process, klass, context] = [
+      new Int32Array(kinds.length),
+      new Int32Array(kinds.length),
+      new Int32Array(kinds.length),
+    ];
+    for (let row = 0; row < kinds.length; row++) {
+      const origin = origins[kinds[row]!]!;
+      process[row] = processes[origin]!;
+      context[row] = contexts[origin]!;
+      klass[row] = classes[kinds[row]!]!;
     }
+    const hasContexts = this.contexts.values.length > 0;
     return {
       run,
       warnings: this.warnings.values,
@@ -134,10 +174,16 @@ export class ProfileBuilder {
         process,
         stack,
         class: klass,
+        ...(hasContexts && { context }),
         figures: Object.fromEntries(
           this.metrics.map((metric, at) => [metric, this.columns[at]!.subarray(0, stack.length)]),
         ),
       },
+      ...(hasContexts && {
+        contexts: this.contexts.values,
+        units: this.units.values,
+        occurrences: this.occurrences.values,
+      }),
       sections,
     };
   }

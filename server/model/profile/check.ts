@@ -1,11 +1,14 @@
 import * as z from 'zod/mini';
 import { METRIC_NAMES } from './metrics';
 import { NONE, type Profile, type RowTable } from './model';
+import { PHASES, UNIT_KINDS } from './units';
 
 /** Says which part of a profile file is impossible. */
 export class Corruption extends Error {}
 
 const lineNumber = z.int32().check(z.nonnegative());
+const amount = z.number().check(z.nonnegative());
+const unitList = z.array(lineNumber);
 const optionalText = z.optional(z.string());
 /** Columns hold millions of numbers, so plain loops check their contents. */
 const column = z.custom<unknown[]>(Array.isArray);
@@ -50,7 +53,42 @@ const profileFile = z.object({
   frames: z.array(z.object({ file: z.int32(), line: lineNumber, method: z.string(), firstLine: z.int32() })),
   classes: z.array(z.string()),
   stacks: z.object({ parent: column, frame: column }),
-  rows: z.object({ process: column, stack: column, class: column, figures: z.record(z.string(), z.unknown()) }),
+  rows: z.object({
+    process: column,
+    stack: column,
+    class: column,
+    context: z.optional(column),
+    figures: z.record(z.string(), z.unknown()),
+  }),
+  contexts: z.optional(z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList }))),
+  units: z.optional(
+    z.array(
+      z.object({
+        name: z.string(),
+        kind: z.enum(UNIT_KINDS),
+        calls: amount,
+        firstCalls: amount,
+        queries: z.optional(amount),
+        firstQueries: z.optional(amount),
+        maxObjects: amount,
+        sizes: z.array(z.tuple([amount, amount])),
+        frame: z.optional(lineNumber),
+      }),
+    ),
+  ),
+  occurrences: z.optional(
+    z.array(
+      z.object({
+        label: z.string(),
+        stack: z.int32(),
+        context: lineNumber,
+        count: amount,
+        amount,
+        calls: amount,
+        most: amount,
+      }),
+    ),
+  ),
   sections: z.optional(z.record(z.string(), z.unknown())),
 });
 
@@ -82,11 +120,27 @@ function figureColumn(name: string, values: unknown, length: number): Float64Arr
   return figures;
 }
 
+function checkContexts({ contexts, units = [], occurrences = [], frames, stacks }: z.output<typeof profileFile>) {
+  if (!contexts) return {};
+  const check = <T>(name: string, entries: T[], fits: (entry: T) => boolean) => {
+    const stray = entries.findIndex((entry) => !fits(entry));
+    if (stray >= 0) throw new Corruption(`${name}[${stray}] holds an index that is not valid`);
+  };
+  check('contexts', contexts, (context) => context.units.every((unit) => unit < units.length));
+  check('units', units, ({ frame = NONE }) => frame < frames.length);
+  check(
+    'occurrences',
+    occurrences,
+    ({ stack, context }) => stack >= NONE && stack < stacks.parent.length && context < contexts.length,
+  );
+  return { contexts, units, occurrences };
+}
+
 /** Makes a Profile of a version 1 file's JSON. Fields and metrics that this version does not know are dropped. */
 export function checkProfile(json: unknown): Profile {
   const parsed = profileFile.safeParse(json);
   if (!parsed.success) throw new Corruption(`${parsed.error.issues[0]!.path.join('.')} is missing or invalid`);
-  const { run, warnings, processes, files, frames, classes, stacks, rows, sections = {} } = parsed.data;
+  const { run, warnings, processes, files, frames, classes, stacks, rows, contexts, sections = {} } = parsed.data;
 
   const stray = frames.findIndex(({ file }) => file < NONE || file >= files.length);
   if (stray >= 0) throw new Corruption(`frames[${stray}].file is not a valid index`);
@@ -116,8 +170,10 @@ export function checkProfile(json: unknown): Profile {
       process: indexColumn('rows.process', rows.process, rowCount, 0, processes.length),
       stack: indexColumn('rows.stack', rows.stack, rowCount, NONE, nodeCount),
       class: indexColumn('rows.class', rows.class, rowCount, 0, classes.length),
+      ...(contexts && { context: indexColumn('rows.context', rows.context ?? [], rowCount, 0, contexts.length) }),
       figures,
     },
+    ...checkContexts(parsed.data),
     sections,
   };
 }

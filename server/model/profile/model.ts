@@ -1,4 +1,5 @@
 import type { Metric } from './metrics';
+import type { Context, Occurrence, Unit } from './units';
 
 /** The index that stands for no file, no parent or the empty stack. */
 export const NONE = -1;
@@ -40,11 +41,13 @@ export interface StackTable {
   frame: Int32Array;
 }
 
-/** One row per process, stack and class, in columns of equal length. */
+/** One row per process, stack, class and context, in columns of equal length. */
 export interface RowTable {
   process: Int32Array;
   stack: Int32Array;
   class: Int32Array;
+  /** Present if the profile has contexts. */
+  context?: Int32Array;
   figures: Partial<Record<Metric, Float64Array>>;
 }
 
@@ -111,6 +114,10 @@ export interface Profile {
   classes: string[];
   stacks: StackTable;
   rows: RowTable;
+  /** These three are absent where the producer knew no units or phases. */
+  contexts?: Context[];
+  units?: Unit[];
+  occurrences?: Occurrence[];
   /** Optional JSON parts by name. Each is declared, and checked on reading, by the feature that owns it. */
   sections: Record<string, unknown>;
 }

@@ -31,17 +31,20 @@ export interface Aggregation {
   rows?: RowGroups;
   /** Under `total`, count C methods and other frames without source too. */
   everyFrame?: boolean;
+  /** The frame that takes the charge of each row, in place of the usual one. Not under `total`. */
+  charged?: Int32Array;
 }
 
 /** The core of every query, in passes over the stack tree: no row's whole stack is walked. */
-export function aggregate(view: ProfileView, { charge, frames, rows, everyFrame = false }: Aggregation): Cells {
+export function aggregate(view: ProfileView, request: Aggregation): Cells {
+  const { charge, frames, rows, everyFrame = false } = request;
   const { figures, stack } = view.profile.rows;
   const pairs = new PairTable();
   const tally = new Tally(figures, 0);
   const rowGroups = rows ?? { groupOf: new Int32Array(stack.length), count: 1 };
 
   // Under `total`, a stack with no frame that counts is charged as under `self`, so that nothing vanishes.
-  const charged = view.chargedFrames(charge === 'own' ? 'own' : 'self');
+  const charged = request.charged ?? view.chargedFrames(charge === 'own' ? 'own' : 'self');
   const lowestRank = everyFrame ? RANK.cMethod : RANK.source;
   const { ranks } = view;
   const [from, to] = [new Int32Array(stack.length), new Int32Array(stack.length)];
@@ -92,7 +95,7 @@ interface CountingTree {
 
 function countingTree(view: ProfileView, frames: FrameGroups, lowestRank: number): CountingTree {
   const { stacks } = view.profile;
-  const { nodes, sizes } = view.memo('walk', () => walkOrder(stacks));
+  const { nodes, sizes } = view.whole.memo('walk', () => walkOrder(stacks));
   const { ranks } = view;
   const groupOf = frames.groupOf.subarray(1).map((group, frame) => (ranks[frame]! >= lowestRank ? group : NONE));
   const [parent, group] = [new Int32Array(nodes.length), new Int32Array(nodes.length)];

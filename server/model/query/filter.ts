@@ -1,6 +1,7 @@
 import picomatch from 'picomatch';
 import { UserError } from '../../base/user-error';
 import type { Profile } from '../profile/model';
+import { PHASES } from '../profile/units';
 import { KEYS, type Key } from '../profile/vocabulary';
 import { isPlaceKey, placeOf } from './keys';
 import type { ProfileView } from './view';
@@ -17,11 +18,17 @@ export function parseCondition(text: string): Condition {
   if (!key || !value) {
     throw new UserError(`"${text}" is not a filter.`, `Write KEY=VALUE, where KEY is one of ${KEYS.join(', ')}.`);
   }
-  return { key, value: value.trim() };
+  return checkCondition({ key, value: value.trim() });
+}
+
+/** A misspelt phase would match nothing, and its budget would pass. */
+export function checkCondition(condition: Condition): Condition {
+  if (condition.key !== 'phase' || PHASES.some((phase) => phase === condition.value)) return condition;
+  throw new UserError(`There is no phase "${condition.value}".`, `Choose ${PHASES.join(' or ')}.`);
 }
 
 /** `*` stands for any text. Matched piece by piece, since a regular expression could backtrack for ever. */
-function nameTest(pattern: string): (name: string) => boolean {
+export function nameTest(pattern: string): (name: string) => boolean {
   const [first = '', ...rest] = pattern.split('*');
   const last = rest.pop();
   if (last === undefined) return (name) => name === pattern;

@@ -2,11 +2,11 @@ import { NONE, type Frame, type Profile } from '../profile/model';
 import type { Key } from '../profile/vocabulary';
 import type { ProfileView } from './view';
 
-/** A key that tells frames apart. The other two tell rows apart. */
-export type PlaceKey = Exclude<Key, 'class' | 'process'>;
+/** A key that tells frames apart. The others tell rows apart. */
+export type PlaceKey = Extract<Key, 'line' | 'file' | 'gem' | 'method'>;
 
 export function isPlaceKey(key: Key): key is PlaceKey {
-  return key !== 'class' && key !== 'process';
+  return key === 'line' || key === 'file' || key === 'gem' || key === 'method';
 }
 
 /** What a frame is under each place key. */
@@ -88,7 +88,7 @@ export interface PlaceGroups extends FrameGroups {
 
 /** The frames that agree on all of `keys`. With no keys, that is every frame. */
 export function groupFrames(view: ProfileView, keys: readonly PlaceKey[]): PlaceGroups {
-  return view.memo(`groups ${keys.join()}`, () => {
+  return view.whole.memo(`groups ${keys.join()}`, () => {
     const { profile } = view;
     const groups = new Map<string | number, number>();
     const groupOf = new Int32Array(profile.frames.length + 1);

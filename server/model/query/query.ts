@@ -2,14 +2,18 @@ import { columnOf, leadingField, type Field } from '../profile/fields';
 import type { Figures } from '../profile/metrics';
 import { NONE } from '../profile/model';
 import { PairTable } from '../profile/pair-table';
+import { PHASES, type Phase } from '../profile/units';
 import type { Charge, Key } from '../profile/vocabulary';
 import { aggregate, type RowGroups } from './aggregate';
+import { byContext, type ContextRequest } from './by-context';
 import { frameFilter, rowFilter, type Condition } from './filter';
 import { groupFrames, isPlaceKey } from './keys';
+import { loadedFrames } from './loaded-gem';
+import { isAboutContext, phaseOf, requireContexts, within } from './scope';
 import { zerosLike } from './tally';
 import type { ProfileView } from './view';
 
-export interface Query {
+export interface Query extends Pick<ContextRequest, 'calls'> {
   by: readonly Key[];
   charge: Charge;
   where?: readonly Condition[];
@@ -28,7 +32,12 @@ export interface QueryRow {
   class: number;
   /** An index into the profile's processes; NONE unless that is a key. */
   process: number;
+  /** Under the key `unit`: an index into the profile's units, or NONE outside any. */
+  unit?: number;
+  phase?: Phase;
   figures: Figures;
+  /** Under `unit` or `phase`: the part of the figures that is not loading. */
+  work?: Figures;
 }
 
 export interface QueryResult {
@@ -37,23 +46,29 @@ export interface QueryResult {
   rowCount: number;
 }
 
+/** Each group is a kind, which is a class and a process, in a context. Only what a key names is told apart. */
 function groupRows({ profile }: ProfileView, by: readonly Key[], where: readonly Condition[]) {
-  if (by.every(isPlaceKey) && where.every(({ key }) => isPlaceKey(key))) return undefined;
+  if (by.every(isPlaceKey) && where.every((it) => isPlaceKey(it.key) || isAboutContext(it))) return undefined;
   const passes = rowFilter(profile, where);
   const [byClass, byProcess] = [by.includes('class'), by.includes('process')];
-  const pairs = new PairTable();
+  const contextOf = by.some((key) => isAboutContext({ key })) && requireContexts(profile) && profile.rows.context;
+  const [kindPairs, pairs] = [new PairTable(), new PairTable()];
   const groupOf = profile.rows.class.map((klass, row) => {
     const process = profile.rows.process[row]!;
     if (!passes.classes[klass] || !passes.processes[process]) return NONE;
-    return pairs.intern(byClass ? klass : NONE, byProcess ? process : NONE);
+    const kind = kindPairs.intern(byClass ? klass : NONE, byProcess ? process : NONE);
+    return contextOf ? pairs.intern(contextOf[row]!, kind) : kind;
   });
-  const [classes, processes] = pairs.columns();
-  return { groupOf, count: pairs.size, classes, processes } satisfies RowGroups & Record<string, unknown>;
+  const [[classes, processes], [contexts, kinds]] = [kindPairs.columns(), pairs.columns()];
+  const split = contextOf && ((group: number): [number, number] => [contexts[group]!, kinds[group]!]);
+  const count = contextOf ? pairs.size : kindPairs.size;
+  return { groupOf, count, classes, processes, split } satisfies RowGroups & Record<string, unknown>;
 }
 
 /** Groups, filters and ranks a profile's figures. Rows in which every figure is zero are left out. */
-export function query(view: ProfileView, request: Query): QueryResult {
+export function query(whole: ProfileView, request: Query): QueryResult {
   const { by, where = [], top = 0 } = request;
+  const view = within(whole, where);
   const places = groupFrames(view, by.filter(isPlaceKey));
   const tests = [frameFilter(view, where), request.frames].filter((test) => test !== undefined);
   const groupOf = places.groupOf.map((group, at) => (tests.every((test) => test(at - 1)) ? group : NONE));
@@ -63,7 +78,11 @@ export function query(view: ProfileView, request: Query): QueryResult {
   const everyFrame = placeKeys.length > 0 && placeKeys.every((key) => key === 'method');
   // With no frames to tell apart, all charges agree, and `self` is the cheapest.
   const charge = placeKeys.length > 0 || request.frames ? request.charge : 'self';
-  const cells = aggregate(view, { charge, frames: { groupOf, count: places.count }, rows, everyFrame });
+  const isByLoadedGem = by.includes('gem') && charge === 'own' && phaseOf(view) === 'loading';
+  const charged = isByLoadedGem ? view.memo('loaded frames', () => loadedFrames(view)) : undefined;
+  const summed = aggregate(view, { charge, frames: { groupOf, count: places.count }, rows, everyFrame, charged });
+  const split = rows?.split ? byContext(view.profile, summed, rows.split, request) : undefined;
+  const cells = split ?? summed;
 
   const columns = Object.values(cells.tally.columns);
   const sortBy = columnOf(cells.tally.columns, leadingField(view.profile, request.sort));
@@ -82,6 +101,7 @@ export function query(view: ProfileView, request: Query): QueryResult {
       class: rows?.classes[cells.rowGroup[cell]!] ?? NONE,
       process: rows?.processes[cells.rowGroup[cell]!] ?? NONE,
       figures: cells.tally.figuresAt(cell),
+      ...(split && { unit: split.unit[cell], phase: PHASES[split.phase[cell]!], work: split.work.figuresAt(cell) }),
     })),
   };
 }

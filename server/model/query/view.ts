@@ -1,5 +1,6 @@
 import { METRICS, METRIC_NAMES, type Figures } from '../profile/metrics';
 import { NONE, type Profile } from '../profile/model';
+import type { Key } from '../profile/vocabulary';
 import { RANK, chargedNodes, frameRanks } from './charge';
 import { ownCodeTest, pathBelow, type OwnCodeRules } from './own-code';
 import { answerableNodes, type HandOverTest } from './pass-through';
@@ -13,18 +14,36 @@ export interface ViewOptions {
   handsOver?: HandOverTest;
 }
 
+/** The part of a run that a view shows. */
+export interface Scope {
+  /** Conditions on units and phases. */
+  where: readonly { key: Key; value: string }[];
+  /** Set where the figures are those of one call: how many calls they are the mean of. */
+  calls?: number;
+}
+
 /** A profile seen under one idea of own code. Every query takes one, and it keeps what they have in common. */
 export class ProfileView {
   readonly root: string;
+  /** The view that this one was narrowed from, or else itself. The two differ only in their rows. */
+  readonly whole: ProfileView;
   private readonly own: boolean[];
   private readonly memos = new Map<string, unknown>();
 
   constructor(
     readonly profile: Profile,
     private readonly options: ViewOptions = {},
+    readonly scope: Scope = { where: [] },
+    whole?: ProfileView,
   ) {
+    this.whole = whole ?? this;
     this.root = options.root ?? profile.run.root;
-    this.own = profile.files.map(ownCodeTest(this.root, options.ownCode));
+    this.own = whole?.own ?? profile.files.map(ownCodeTest(this.root, options.ownCode));
+  }
+
+  /** `profile` has the same stacks, and other rows. */
+  narrowed(profile: Profile, scope: Scope): ProfileView {
+    return new ProfileView(profile, this.options, scope, this.whole);
   }
 
   isOwn(file: number): boolean {
@@ -50,19 +69,19 @@ export class ProfileView {
 
   /** Each frame's RANK. */
   get ranks(): Uint8Array {
-    return this.memo('ranks', () => frameRanks(this.profile, (file) => this.isOwn(file)));
+    return this.whole.memo('ranks', () => frameRanks(this.profile, (file) => this.isOwn(file)));
   }
 
   /** For each stack, its innermost node of own code that is no pass-through, or NONE. */
   get answerable(): Int32Array {
     const { handsOver = () => false } = this.options;
-    return this.memo('answerable', () => answerableNodes(this.profile, this.ranks, handsOver));
+    return this.whole.memo('answerable', () => answerableNodes(this.profile, this.ranks, handsOver));
   }
 
   /** For each stack, the node that takes its charge. */
   chargedNodes(charge: 'own' | 'self'): Int32Array {
     const highest = charge === 'own' ? RANK.own : RANK.source;
-    return this.memo(`charged ${charge}`, () => {
+    return this.whole.memo(`charged ${charge}`, () => {
       if (charge === 'self' || !this.options.skipsPassThroughs || this.profile.run.runtime !== 'ruby')
         return chargedNodes(this.profile, this.ranks, highest);
       const born = this.chargedNodes('self');

@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import type { Profile } from '../profile/model';
+import type { Condition } from '../query/filter';
 import type { OwnCodeRules } from '../query/own-code';
+import { perCallView, within, workUnlessAsked } from '../query/scope';
 import { ProfileView } from '../query/view';
 import { LineMap } from './follow';
+import { handOverTest } from './hand-overs';
 import { lineHashes } from './line-hash';
 import { PathMap, realPath } from './path-map';
 import { readSource } from './source-text';
-import { handOverTest } from './hand-overs';
 
 export interface Surroundings {
   /** Where own code lives on this machine. */
@@ -18,22 +20,25 @@ export interface Surroundings {
   root?: string;
   /** As in ViewOptions. */
   skipsPassThroughs?: boolean;
+  /** Show work alone unless this names a phase, and one call if it names one unit. By default all is shown. */
+  focus?: Condition[];
 }
 
 /** A profile laid over the files of this machine. */
 export class LocalProfile {
+  /** With the rows that are in focus. `view.whole` has them all. */
+  readonly profile: Profile;
   readonly view: ProfileView;
   private readonly paths: PathMap;
   private filesByPath: Map<string, number> | undefined;
   private readonly followed = new Map<number, { recorded: readonly number[]; text: string; lines: LineMap }>();
 
-  constructor(
-    readonly profile: Profile,
-    { folders, pathMappings, ownCode, root, skipsPassThroughs }: Surroundings,
-  ) {
+  constructor(profile: Profile, { folders, pathMappings, ownCode, root, skipsPassThroughs, focus }: Surroundings) {
     this.paths = new PathMap(profile, folders, pathMappings);
     const handsOver = handOverTest(profile, (path) => this.paths.toLocal(path));
-    this.view = new ProfileView(profile, { root: root ?? this.paths.root, ownCode, skipsPassThroughs, handsOver });
+    const whole = new ProfileView(profile, { root: root ?? this.paths.root, ownCode, skipsPassThroughs, handsOver });
+    this.view = focus ? perCallView(within(whole, workUnlessAsked(profile, focus))) : whole;
+    this.profile = this.view.profile;
   }
 
   /** Undefined unless the file is source code and is on this machine. */

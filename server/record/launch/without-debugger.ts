@@ -1,4 +1,5 @@
-import type { Profile, RowTable } from '../../model/profile/model';
+import type { Profile, Warning } from '../../model/profile/model';
+import { selectRows } from '../../model/profile/rows';
 
 /** The debug gem as RubyGems, Bundler's git sources and Ruby's bundled gems install it. */
 const DEBUG_GEM = /\/gems\/debug-[^/]+\/lib\/debug/;
@@ -27,14 +28,6 @@ export function withoutDebugger(profile: Profile): Profile {
   const [isDebuggers, isLaunchers] = [passesThrough(DEBUG_GEM), passesThrough(RDBG)];
   // All that the launcher does before its exec, such as activating gems, is the debugger's too.
   const launchers = new Set(rows.process.filter((_, row) => isLaunchers(row)));
-  const isKept = (_: number, row: number) => !isDebuggers(row) && !launchers.has(rows.process[row]!);
-  const kept: RowTable = {
-    process: rows.process.filter(isKept),
-    stack: rows.stack.filter(isKept),
-    class: rows.class.filter(isKept),
-    figures: Object.fromEntries(
-      Object.entries(rows.figures).map(([metric, column]) => [metric, column.filter(isKept)]),
-    ),
-  };
+  const kept = selectRows(rows, (row) => !isDebuggers(row) && !launchers.has(rows.process[row]!));
   return { ...profile, rows: kept, warnings: [...profile.warnings, NOTE] };
 }

@@ -6,7 +6,9 @@
 #include "api/figures.h"
 #include "api/live.h"
 #include "api/mwrap.h"
+#include "api/probes.h"
 #include "api/scopes.h"
+#include "api/unit_methods.h"
 #include "capture/attention.h"
 #include "capture/header.h"
 #include "objects/classes.h"
@@ -30,7 +32,9 @@ void hl_api_join_run(void) {
     char dir[PATH_MAX], real_dir[PATH_MAX];
     const char *lib = getenv("HEAPLINE_LIB_DIR");
     if (!lib || snprintf(dir, sizeof dir, "%s/heapline", lib) >= (int)sizeof dir) return;
-    if (realpath(dir, real_dir)) hl_own_stacks_claim(real_dir);
+    if (!realpath(dir, real_dir)) return;
+    hl_own_stacks_claim(real_dir);
+    hl_probes_watch(real_dir);
 }
 
 static VALUE yield_nothing(VALUE unused) {
@@ -98,4 +102,6 @@ void hl_api_define(VALUE native) {
     hl_figures_define(native);
     hl_live_define(native);
     hl_mwrap_define(native);
+    hl_probes_define(native);
+    hl_unit_methods_define(rb_define_module("Heapline"), native);
 }

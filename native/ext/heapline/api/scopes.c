@@ -1,8 +1,5 @@
 #include "api/scopes.h"
 
-#include <stddef.h>
-#include <string.h>
-
 #include "capture/attention.h"
 #include "objects/classes.h"
 #include "objects/object_map.h"
@@ -101,7 +98,8 @@ static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
 
 /* The row that takes over from this one without `bit`; HL_NONE where nothing else counted its objects. */
 static uint32_t heir_of(uint32_t row, uint32_t bit) {
-    hl_row key = {.stack = hl_row_at(row)->stack, .klass = hl_row_at(row)->klass, .tag = hl_row_at(row)->tag & ~bit};
+    hl_row key = *hl_row_at(row);
+    key.tag &= ~bit;
     if (key.tag == HL_TAG_UNLISTED) return HL_NONE;
     uint32_t heir = hl_table_intern(&hl_rows, &key, hl_rows.limit);
     return heir == HL_NONE && !(key.tag & HL_TAG_UNLISTED) ? HL_ROW_OVERFLOW : heir;
@@ -118,28 +116,10 @@ static void hand_over_object(VALUE object, hl_object *entry, void *data) {
     }
 }
 
-static void hand_over_counters(uint32_t row, uint32_t bit) {
-    uint32_t heir = heir_of(row, bit);
-    hl_row from = *hl_row_at(row);
-    memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
-    hl_class_at(from.klass)->live_objects -= from.allocated - from.freed;
-    if (heir == HL_NONE) return;
-    hl_row *to = hl_row_at(heir);
-    hl_class_at(to->klass)->live_objects += from.allocated - from.freed;
-    to->allocated += from.allocated;
-    to->freed += from.freed;
-    to->freed_bytes += from.freed_bytes;
-    to->freed_age_sum += from.freed_age_sum;
-    to->measured += from.measured;
-    to->measured_bytes += from.measured_bytes;
-    to->measured_age_sum += from.measured_age_sum;
-    if (from.age_max > to->age_max) to->age_max = from.age_max;
-}
-
 static void hand_over(uint32_t bit) {
     hl_objects_each(hand_over_object, &bit);
     for (uint32_t row = 0; row < hl_rows.count; row++) {
-        if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hand_over_counters(row, bit);
+        if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hl_rows_move(row, heir_of(row, bit));
     }
 }
 

@@ -5,7 +5,7 @@
 #include "base/base.h"
 
 /* Raise it with any change to a mapped structure: a server may attach to a tracker of another release. */
-#define HL_CAPTURE_VERSION 1
+#define HL_CAPTURE_VERSION 2
 
 typedef enum {
     HL_PROBLEM_LIMIT = 1 << 0,         /* a table reached its limit */

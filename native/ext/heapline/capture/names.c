@@ -21,7 +21,7 @@ void hl_names_close(void) {
 
 const hl_name *hl_name_at(uint32_t name) { return hl_table_at(&table, name); }
 
-static uint32_t intern(const char *bytes, size_t length, uint32_t encoding) {
+static uint32_t intern(const char *bytes, size_t length, uint32_t encoding, bool may_add) {
     if (length > LONGEST_NAME_BYTES) length = LONGEST_NAME_BYTES;
     /* Names whose hashes collide take the next odd key. */
     uint64_t key = (uint64_t)rb_memhash(bytes, (long)length) | 1;
@@ -31,6 +31,7 @@ static uint32_t intern(const char *bytes, size_t length, uint32_t encoding) {
             return (uint32_t)*found;
         }
     }
+    if (!may_add) return HL_NONE;
     uint32_t units = (uint32_t)((sizeof(hl_name) + length + UNIT_BYTES - 1) / UNIT_BYTES);
     hl_name *name = hl_table_reserve(&table, units);
     if (!name || !hl_word_map_put(&by_hash, key, table.count)) return HL_NONE;
@@ -40,7 +41,9 @@ static uint32_t intern(const char *bytes, size_t length, uint32_t encoding) {
     return hl_table_commit(&table, units);
 }
 
-uint32_t hl_name_of_text(const char *text) { return intern(text, strlen(text), HL_NONE); }
+uint32_t hl_name_of_text(const char *text) { return intern(text, strlen(text), HL_NONE, true); }
+
+uint32_t hl_name_known(const char *text) { return intern(text, strlen(text), HL_NONE, false); }
 
 uint32_t hl_name_of_string(VALUE string) {
     if (!RB_TYPE_P(string, T_STRING)) return HL_NONE;
@@ -48,5 +51,5 @@ uint32_t hl_name_of_string(VALUE string) {
     size_t length = (size_t)RSTRING_LEN(string), ascii = 0;
     while (ascii < length && (unsigned char)bytes[ascii] < 0x80) ascii++;
     bool is_utf8 = ascii == length || rb_enc_get_index(string) == rb_utf8_encindex();
-    return intern(bytes, length, is_utf8 ? HL_NONE : hl_name_of_text(rb_enc_name(rb_enc_get(string))));
+    return intern(bytes, length, is_utf8 ? HL_NONE : hl_name_of_text(rb_enc_name(rb_enc_get(string))), true);
 }

@@ -18,6 +18,9 @@ void hl_names_close(void);
 uint32_t hl_name_of_string(VALUE string);
 uint32_t hl_name_of_text(const char *text);
 
+/* HL_NONE unless the text is a name already. */
+uint32_t hl_name_known(const char *text);
+
 /* Good until the next name is added. */
 const hl_name *hl_name_at(uint32_t name);
 

@@ -143,6 +143,10 @@ static bool grow_index(hl_table *table) {
     return true;
 }
 
+uint32_t hl_table_find(const hl_table *table, const void *key) {
+    return table->index ? index_slot(table, hash_of(table, key), key)->number_plus_one - 1 : HL_NONE;
+}
+
 uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
     if (table->count >= table->index_capacity / 4 * 3 && !grow_index(table)) {
         hl_capture_note(HL_PROBLEM_NO_SPACE);

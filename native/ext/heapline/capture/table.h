@@ -42,6 +42,9 @@ void *hl_table_reserve(hl_table *table, uint32_t count);
 /* Shows reserved records to readers. Returns the number of the first. */
 uint32_t hl_table_commit(hl_table *table, uint32_t count);
 
+/* The number of the record with this key, or HL_NONE. */
+uint32_t hl_table_find(const hl_table *table, const void *key);
+
 /* The number of the record with this key. A missing one is added while the table has fewer than `limit` records;
  * otherwise HL_NONE. */
 uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit);

@@ -8,6 +8,7 @@
 #include "capture/folder.h"
 #include "capture/header.h"
 #include "malloc/mappings.h"
+#include "stacks/phase.h"
 #include "stacks/nodes.h"
 
 /* Row 0 counts what no other row had room for. */
@@ -20,6 +21,7 @@ typedef struct {
     uint32_t *row_of_stack; /* OVERFLOW_ROW where there is none yet */
     size_t row_of_stack_capacity;
     hl_word_map row_of_caller;
+    hl_word_map row_in_call; /* by setting and stack */
     bool is_open;
 } ledger_state;
 
@@ -69,6 +71,7 @@ void hl_ledger_close(void) {
     hl_table_close(&ledger.callers);
     hl_release(ledger.row_of_stack);
     hl_word_map_clear(&ledger.row_of_caller);
+    hl_word_map_clear(&ledger.row_in_call);
     ledger = (ledger_state){0};
     pthread_mutex_unlock(&lock);
 }
@@ -79,7 +82,8 @@ void hl_ledger_reset(void) {
         epoch++;
         hl_blocks_clear();
         for (uint32_t number = 0; number < ledger.rows.count; number++) {
-            memset(&row_at(number)->lifespan_max, 0, sizeof(hl_malloc_row) - offsetof(hl_malloc_row, lifespan_max));
+            memset(&row_at(number)->lifespan_max, 0,
+                   offsetof(hl_malloc_row, context) - offsetof(hl_malloc_row, lifespan_max));
         }
         ledger.summary->totals = (hl_malloc_totals){0};
     }
@@ -99,12 +103,19 @@ void hl_ledger_after_fork(void) {
 
 static inline uint64_t caller_key(const hl_malloc_place *place) { return (uint64_t)place->caller << 3 | place->reason; }
 
-static uint32_t add_stack_row(uint32_t stack) {
-    if (!hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity, (size_t)stack + 1, sizeof(uint32_t))) {
+static inline uint64_t call_key(const hl_malloc_place *place) { return (uint64_t)place->setting << 32 | place->stack; }
+
+static uint32_t add_stack_row(const hl_malloc_place *place) {
+    if (place->setting == 0 && !hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity,
+                                                   (size_t)place->stack + 1, sizeof(uint32_t))) {
         hl_capture_note(HL_PROBLEM_NO_SPACE);
         return OVERFLOW_ROW;
     }
-    return ledger.row_of_stack[stack] = add_row(stack, HL_NONE, HL_AT_RUBY_LINE);
+    uint32_t row = add_row(place->stack, HL_NONE, HL_AT_RUBY_LINE);
+    if (row != OVERFLOW_ROW) row_at(row)->context = hl_context_at(place->stack, place->setting);
+    if (place->setting == 0) return ledger.row_of_stack[place->stack] = row;
+    hl_word_map_put(&ledger.row_in_call, call_key(place), row);
+    return row;
 }
 
 static uint32_t add_caller_row(const hl_malloc_place *place) {
@@ -121,17 +132,18 @@ static uint32_t add_caller_row(const hl_malloc_place *place) {
 static HL_COLD uint32_t add_row_for(const hl_malloc_place *place) {
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    uint32_t row = place->reason == HL_AT_RUBY_LINE ? add_stack_row(place->stack) : add_caller_row(place);
+    uint32_t row = place->reason == HL_AT_RUBY_LINE ? add_stack_row(place) : add_caller_row(place);
     pthread_setcancelstate(cancel_state, NULL);
     return row;
 }
 
 static inline uint32_t row_for(const hl_malloc_place *place) {
-    if (HL_LIKELY(place->reason == HL_AT_RUBY_LINE)) {
+    if (HL_LIKELY(place->reason == HL_AT_RUBY_LINE && place->setting == 0)) {
         uint32_t row = place->stack < ledger.row_of_stack_capacity ? ledger.row_of_stack[place->stack] : OVERFLOW_ROW;
         return HL_LIKELY(row != OVERFLOW_ROW) ? row : add_row_for(place);
     }
-    const uint64_t *row = hl_word_map_find(&ledger.row_of_caller, caller_key(place));
+    const uint64_t *row = place->reason == HL_AT_RUBY_LINE ? hl_word_map_find(&ledger.row_in_call, call_key(place))
+                                                           : hl_word_map_find(&ledger.row_of_caller, caller_key(place));
     return row ? (uint32_t)*row : add_row_for(place);
 }
 

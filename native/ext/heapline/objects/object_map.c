@@ -96,9 +96,14 @@ hl_object hl_objects_take(VALUE object) {
     return entry;
 }
 
-uint32_t hl_objects_row_of(VALUE object) {
+hl_object *hl_objects_entry_of(VALUE object) {
     block *home = RB_SPECIAL_CONST_P(object) ? NULL : block_of(object);
-    return home ? slot_of(home, object)->row_plus_one - 1 : HL_NONE;
+    return home && slot_of(home, object)->row_plus_one != 0 ? slot_of(home, object) : NULL;
+}
+
+uint32_t hl_objects_row_of(VALUE object) {
+    const hl_object *entry = hl_objects_entry_of(object);
+    return entry ? entry->row_plus_one - 1 : HL_NONE;
 }
 
 static void drop_whole_block(block *home) {

@@ -15,6 +15,9 @@ void hl_objects_add(VALUE object, uint32_t row, uint32_t birth);
 /* Removes the object and gives its entry, which is zero if it was not tracked. */
 hl_object hl_objects_take(VALUE object);
 
+/* Good until the map next changes. NULL if the object is not tracked. */
+hl_object *hl_objects_entry_of(VALUE object);
+
 /* HL_NONE if the object is not tracked. */
 uint32_t hl_objects_row_of(VALUE object);
 

@@ -5,14 +5,15 @@
 
 #include "objects/classes.h"
 #include "stacks/own_stacks.h"
+#include "stacks/phase.h"
 #include "stacks/stacks.h"
 
 #define CACHE_BITS 14
 
 hl_table hl_rows = {.name = "rows", .record_bytes = sizeof(hl_row), .key_bytes = offsetof(hl_row, age_max)};
 
-/* The row for one print of a stack, a class and a tag. Programs repeat themselves, so a site also remembers the one
- * that came after it. That is fetched from memory while the program runs, and not while the hook waits. */
+/* The row for one print of a stack, a class, a tag and a setting. Programs repeat themselves, so a site also remembers
+ * the one that came after it. That is fetched from memory while the program runs, and not while the hook waits. */
 typedef struct site {
     _Alignas(32) hl_print_entry row;
     const struct site *next;
@@ -23,13 +24,13 @@ static site sites[1 << CACHE_BITS];
 static site *last_site = sites;
 static uint64_t generation;
 
-static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t limit) {
-    return hl_table_intern(&hl_rows, &(hl_row){.stack = stack, .klass = klass, .tag = tag}, limit);
+static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t context, uint32_t limit) {
+    return hl_table_intern(&hl_rows, &(hl_row){.stack = stack, .klass = klass, .tag = tag, .context = context}, limit);
 }
 
 bool hl_rows_open(void) {
     hl_rows.limit = hl_nodes.limit;
-    return hl_table_open(&hl_rows) && intern(HL_STACK_TRUNCATED, HL_CLASS_UNKNOWN, 0, 1) == HL_ROW_OVERFLOW;
+    return hl_table_open(&hl_rows) && intern(HL_STACK_TRUNCATED, HL_CLASS_UNKNOWN, 0, 0, 1) == HL_ROW_OVERFLOW;
 }
 
 void hl_rows_close(void) {
@@ -40,11 +41,11 @@ void hl_rows_close(void) {
 void hl_rows_invalidate_cache(void) { generation++; }
 
 static __attribute__((noinline)) uint32_t find_row(site *place, hl_print print, uint32_t stack, VALUE klass,
-                                                   uint32_t tag) {
+                                                   uint32_t tag, uint32_t setting) {
     if (hl_is_own_stack(stack)) return HL_NONE;
-    uint32_t class_number = hl_class_number(klass);
-    uint32_t row = intern(stack, class_number, tag, hl_stacks_limit());
-    if (row == HL_NONE) row = intern(hl_stack_shortened(), class_number, tag, hl_rows.limit);
+    uint32_t class_number = hl_class_number(klass), context = hl_context_at(stack, setting);
+    uint32_t row = intern(stack, class_number, tag, context, hl_stacks_limit());
+    if (row == HL_NONE) row = intern(hl_stack_shortened(), class_number, tag, context, hl_rows.limit);
     if (row == HL_NONE) return HL_ROW_OVERFLOW;
     *place = (site){hl_print_entry_of(print, row), place, hl_row_at(row)};
     return row;
@@ -56,13 +57,14 @@ static inline void add_live(uint32_t row, int64_t change) {
     hl_class_at(counters->klass)->live_objects += (uint64_t)change;
 }
 
-uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag) {
+uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag, uint32_t setting) {
     hl_print stack_print = hl_stack_print(arg);
     hl_print print = hl_print_with(hl_print_with(stack_print, generation << 32 | tag), klass);
+    if (setting != 0) print = hl_print_with(print, setting);
     site *place = &sites[hl_print_place(print, CACHE_BITS)];
     uint32_t row = place->row.value;
     if (HL_UNLIKELY(!hl_print_is_at(&place->row, print))) {
-        row = find_row(place, print, hl_stack_of_print(arg, stack_print), klass, tag);
+        row = find_row(place, print, hl_stack_of_print(arg, stack_print), klass, tag, setting);
         if (row == HL_NONE) return row;
     }
     add_live(row, 1);
@@ -77,11 +79,29 @@ uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t ta
 
 uint32_t hl_rows_reclassify(uint32_t row, VALUE klass) {
     uint32_t class_number = hl_class_number(klass);
-    uint32_t target = intern(hl_row_at(row)->stack, class_number, hl_row_at(row)->tag, hl_rows.limit);
+    uint32_t target =
+        intern(hl_row_at(row)->stack, class_number, hl_row_at(row)->tag, hl_row_at(row)->context, hl_rows.limit);
     if (target == HL_NONE) return row;
     add_live(row, -1);
     add_live(target, 1);
     return target;
+}
+
+void hl_rows_move(uint32_t row, uint32_t heir) {
+    hl_row from = *hl_row_at(row);
+    memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
+    hl_class_at(from.klass)->live_objects -= from.allocated - from.freed;
+    if (heir == HL_NONE) return;
+    hl_row *to = hl_row_at(heir);
+    hl_class_at(to->klass)->live_objects += from.allocated - from.freed;
+    to->allocated += from.allocated;
+    to->freed += from.freed;
+    to->freed_bytes += from.freed_bytes;
+    to->freed_age_sum += from.freed_age_sum;
+    to->measured += from.measured;
+    to->measured_bytes += from.measured_bytes;
+    to->measured_age_sum += from.measured_age_sum;
+    if (from.age_max > to->age_max) to->age_max = from.age_max;
 }
 
 void hl_rows_reset(void) {

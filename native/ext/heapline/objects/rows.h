@@ -1,4 +1,4 @@
-/* The counters: one row per stack, class and tag. */
+/* The counters: one row per stack, class, tag and context. */
 #ifndef HL_OBJECTS_ROWS_H
 #define HL_OBJECTS_ROWS_H
 
@@ -13,6 +13,7 @@
 
 typedef struct {
     uint32_t stack, klass, tag;
+    uint32_t context; /* as in stacks/phase.h */
     uint32_t age_max; /* ages are GC runs survived */
     uint64_t allocated, freed, freed_bytes, freed_age_sum;
     /* The objects that were alive at the last measuring. */
@@ -28,7 +29,7 @@ void hl_rows_close(void);
 
 /* Counts the object being allocated, whose class word is `klass`, 0 if it has none, and returns its row; HL_NONE for
  * one of the Ruby API's own. */
-uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag);
+uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag, uint32_t setting);
 
 static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age) {
     hl_row *counters = hl_row_at(row);
@@ -48,6 +49,9 @@ static inline bool hl_rows_misfile(uint32_t row, VALUE object) {
 
 /* Moves one live object to the row of the class that it has now, and returns that row. */
 uint32_t hl_rows_reclassify(uint32_t row, VALUE klass);
+
+/* Empties a row into another, or into none for HL_NONE. The caller moves its live objects in the map. */
+void hl_rows_move(uint32_t row, uint32_t heir);
 
 /* Call when a class's address may come to mean another class. */
 void hl_rows_invalidate_cache(void);

@@ -20,6 +20,20 @@ static bool starts_with(const hl_name *name, const char *prefix, size_t length) 
     return name->length >= length && memcmp(name->bytes, prefix, length) == 0;
 }
 
+static bool is_own_path(uint32_t path) {
+    const hl_name *name = hl_name_at(path);
+    if (!starts_with(name, own_prefix, own_prefix_length) || name->length == own_prefix_length) return false;
+    return name->bytes[own_prefix_length] == '/' || name->bytes[own_prefix_length] == '.';
+}
+
+uint32_t hl_stack_below_own(uint32_t stack) {
+    for (; stack != HL_NONE; stack = hl_node_at(stack)->parent) {
+        uint32_t path = hl_frame_at(hl_node_at(stack)->frame)->path;
+        if (path != HL_NONE && !is_own_path(path)) break;
+    }
+    return stack;
+}
+
 bool hl_is_own_stack(uint32_t stack) {
     static const char INTERNAL[] = "<internal:";
     if (own_prefix_length == 0) return false;
@@ -29,9 +43,7 @@ bool hl_is_own_stack(uint32_t stack) {
         /* The program's block may be a C method, with no line between it and ours. */
         if (node != stack && starts_with(hl_name_at(frame->label), CALL_BLOCK, sizeof CALL_BLOCK - 1)) return false;
         if (path == HL_NONE || starts_with(hl_name_at(path), INTERNAL, sizeof INTERNAL - 1)) continue;
-        const hl_name *name = hl_name_at(path);
-        if (!starts_with(name, own_prefix, own_prefix_length) || name->length == own_prefix_length) return false;
-        return name->bytes[own_prefix_length] == '/' || name->bytes[own_prefix_length] == '.';
+        return is_own_path(path);
     }
     return false;
 }

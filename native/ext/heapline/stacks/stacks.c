@@ -6,6 +6,7 @@
 #include "capture/header.h"
 #include "stacks/frames.h"
 #include "stacks/leaf_lines.h"
+#include "stacks/phase.h"
 #include "stacks/stack_api.h"
 #include "stacks/stack_cache.h"
 
@@ -36,6 +37,7 @@ bool hl_stacks_open(void) {
 void hl_stacks_close(void) {
     hl_frames_close();
     hl_nodes_close();
+    hl_phase_forget();
     hl_stack_cache_invalidate();
 }
 

@@ -6,6 +6,7 @@
 #include "stacks/stacks.h"
 #include "tracker/commands.h"
 #include "tracker/session.h"
+#include "units/fibers.h"
 
 static uint32_t require_depth;
 static bool settled_for_main_only;
@@ -15,6 +16,7 @@ uint32_t hl_look_closer(const rb_trace_arg_t *arg) {
     if (hl_control_has_news()) hl_commands_take_news();
     if (hl_attention_is_own_work()) return HL_NONE;
     if (hl_attention & HL_IN_REQUIRE) {
+        hl_fibers_learn(arg);
         uint32_t stack = hl_stack_in_hook(arg);
         if (stack != HL_NONE && hl_stack_ruby_depth(stack) <= require_depth) return HL_NONE;
         hl_attention &= ~(uint32_t)HL_IN_REQUIRE;

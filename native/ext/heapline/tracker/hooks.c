@@ -11,6 +11,8 @@
 #include "objects/rows.h"
 #include "stacks/stacks.h"
 #include "tracker/gate.h"
+#include "units/calls.h"
+#include "units/waiting.h"
 
 static uint32_t gc_count;
 
@@ -31,9 +33,12 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     if (HL_UNLIKELY(++hl_seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) hl_gc_log_tick();
     uint32_t tag = 0;
     if (HL_UNLIKELY(hl_attention || hl_control_has_news()) && (tag = hl_look_closer(arg)) == HL_NONE) return;
-    VALUE object = rb_tracearg_object(arg);
-    uint32_t row = hl_rows_count_birth(arg, class_at_birth(object), tag);
-    if (HL_LIKELY(row != HL_NONE)) hl_objects_add(object, row, gc_count);
+    VALUE object = rb_tracearg_object(arg), klass = class_at_birth(object);
+    hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
+    uint32_t row = hl_rows_count_birth(arg, klass, tag, call ? call->setting : 0);
+    if (HL_UNLIKELY(row == HL_NONE)) return;
+    hl_objects_add(object, row, gc_count);
+    if (call) hl_call_count_birth(call, object, klass, row);
 }
 
 /* Only these classes are sure to be alive when an object dies. */
@@ -79,6 +84,7 @@ static void on_compaction(void *data) {
     (void)data;
     if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
     hl_missed_after_compaction();
+    hl_waiting_follow_moves();
     hl_objects_follow_moves();
     hl_classes_follow_moves();
     hl_rows_invalidate_cache();

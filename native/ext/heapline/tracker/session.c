@@ -14,6 +14,7 @@
 #include "objects/rows.h"
 #include "stacks/stacks.h"
 #include "tracker/agent.h"
+#include "units/calls.h"
 
 static uint32_t epoch;
 static char run_dir[PATH_MAX];
@@ -23,6 +24,7 @@ void hl_session_close(void) {
     hl_agent_stop();
     hl_malloc_close();
     hl_gc_log_close();
+    hl_calls_close_capture();
     hl_objects_clear();
     hl_rows_close();
     hl_stacks_close();
@@ -39,6 +41,7 @@ static bool open_capture(void) {
         hl_control_report_failure();
         return false;
     }
+    hl_calls_open_capture();
     hl_gc_log_open();
     hl_capture_header->served = hl_control_page->asked;
     if (hl_control_has_option(HL_OPTION_LIVE) || hl_control_page->news != 0) hl_agent_start();
@@ -79,6 +82,7 @@ void hl_session_reset(void) {
     epoch++;
     hl_objects_clear();
     hl_rows_reset();
+    hl_calls_reset();
     hl_malloc_reset();
     hl_gc_log_reset();
 }

@@ -10,6 +10,7 @@ import type { ProcessCapture } from './process-capture';
 import { OBJECT_METRICS, Rows } from './rows';
 import { SnapshotReader } from './snapshots';
 import { StackReader } from './stack-reader';
+import { UnitsReader } from './units-reader';
 import { FAILED_PROCESSES, UNKNOWN_LINE, warningsOf } from './warnings';
 
 /** Such as `ruby 3.4.9 +YJIT`. */
@@ -17,11 +18,24 @@ function runtimeVersion(description: string): string {
   return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
 }
 
-function addRows(builder: ProfileBuilder, process: number, rows: Rows, stacks: StackReader, asMeasured: boolean): void {
+function addRows(
+  builder: ProfileBuilder,
+  process: number,
+  rows: Rows,
+  stacks: StackReader,
+  contextOf: (context: number) => number,
+  asMeasured: boolean,
+): void {
   for (let row = 0; row < rows.count; row++) {
     if (!rows.isListed(row)) continue;
     const stack = stacks.stack(rows.stack(row));
-    builder.addValues(process, stack, stacks.class(rows.class(row)), rows.values(row, asMeasured));
+    builder.addValues(
+      process,
+      stack,
+      stacks.class(rows.class(row)),
+      rows.values(row, asMeasured),
+      contextOf(rows.context(row)),
+    );
   }
 }
 
@@ -49,6 +63,7 @@ export class CaptureReader {
     const sections: Profile['sections'] = {};
     const folders: { process: number; dir: string }[] = [];
     const { asked, failedProcesses } = this.control.read();
+    builder.context({ phase: 'work', units: [], firstCalls: [] });
     for (const warning of runWarnings) builder.warn(warning);
     if (failedProcesses > 0) builder.warn(FAILED_PROCESSES);
 
@@ -78,14 +93,22 @@ export class CaptureReader {
   ) {
     const rows = new Rows(dir);
     const addMalloc = this.malloc.read(dir);
+    const units = new UnitsReader(dir);
     const stacks = new StackReader(dir, builder, this.resolver);
     stacks.readAhead(rows);
+    const contextOf = units.addTo(builder, stacks);
     if (addMalloc)
-      ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(addMalloc(builder, process, stacks));
-    addRows(builder, process, rows, stacks, asMeasured);
+      ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(
+        addMalloc(builder, process, stacks, contextOf),
+      );
+    addRows(builder, process, rows, stacks, contextOf, asMeasured);
     const place = (row: number) =>
       row < rows.count && rows.isListed(row)
-        ? { stack: stacks.stack(rows.stack(row)), className: stacks.className(rows.class(row)) }
+        ? {
+            stack: stacks.stack(rows.stack(row)),
+            className: stacks.className(rows.class(row)),
+            context: contextOf(rows.context(row)),
+          }
         : undefined;
     await this.snapshots.addTo(sections, { folder: dir, process, place }, (warning) => builder.warn(warning));
     if (stacks.metUnknownLine) builder.warn(UNKNOWN_LINE);

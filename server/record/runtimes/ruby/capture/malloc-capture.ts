@@ -33,7 +33,8 @@ const ROW = {
   lifespanSum: 12,
   bytesAtPeak: 14,
   peakSeen: 16,
-  words: 18,
+  context: 18,
+  words: 20,
 };
 const CALLER = { fileOffset: 0, fileBytes: 2, path: 4, words: 128 };
 
@@ -69,6 +70,13 @@ export function mallocWarningsOf({ dir, title }: ProcessCapture): Warning[] {
   return obstacle ? [mallocUnavailable(` in \`${title}\`: ${obstacle}.`)] : [];
 }
 
+type MallocAdder = (
+  builder: ProfileBuilder,
+  process: number,
+  stacks: StackReader,
+  contextOf: (context: number) => number,
+) => ProcessMalloc;
+
 /** Reads the malloc files of a run's processes, as often as asked. */
 export class MallocReader {
   private readonly libraries = new Map<string, ElfSymbols | undefined>();
@@ -78,14 +86,14 @@ export class MallocReader {
    * Copies a process's counters; undefined if it has none. Make its StackReader afterwards, and give that to the
    * function returned, which adds the rows.
    */
-  read(dir: string): ((builder: ProfileBuilder, process: number, stacks: StackReader) => ProcessMalloc) | undefined {
+  read(dir: string): MallocAdder | undefined {
     if (!tracksMalloc(dir)) return undefined;
     const rows = new Table(dir, 'malloc-rows', ROW.words);
     const callers = new Table(dir, 'malloc-callers', CALLER.words);
     const summary = readSummary(dir)!;
     const total = (field: number) => summary.uint64(0, field);
 
-    return (builder, process, stacks) => {
+    return (builder, process, stacks, contextOf) => {
       for (let row = 0; row < rows.count; row++) {
         if (rows.uint64(row, ROW.calls) === 0) continue;
         const caller = rows.int(row, ROW.caller);
@@ -93,7 +101,13 @@ export class MallocReader {
           caller === HL_NONE
             ? stacks.stack(rows.int(row, ROW.stack))
             : this.nativeStack(builder, callers, caller, REASONS[rows.int(row, ROW.reason)]!);
-        builder.add(process, stack, builder.class(MALLOC_CLASS), figuresOf(rows, row, total(SUMMARY.peakBytes)));
+        builder.add(
+          process,
+          stack,
+          builder.class(MALLOC_CLASS),
+          figuresOf(rows, row, total(SUMMARY.peakBytes)),
+          contextOf(rows.int(row, ROW.context)),
+        );
       }
       const heapPagesLive = Math.max(total(SUMMARY.pagesAllocated) - total(SUMMARY.pagesFreed), 0);
       return {

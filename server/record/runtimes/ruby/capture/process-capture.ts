@@ -4,7 +4,7 @@ import { UserError } from '../../../../base/user-error';
 import { Table } from './table';
 
 /** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture/header.h. */
-export const CAPTURE_VERSION = 1;
+export const CAPTURE_VERSION = 2;
 
 export const PROBLEMS = { limit: 1, noSpace: 2, ractor: 4, lostFrees: 8, publicStacks: 16, snapshot: 32 } as const;
 

@@ -72,6 +72,11 @@ export class StackReader {
     return stack;
   }
 
+  /** A frame for the place at which something is defined. Ruby gives that path as it was written. */
+  definition(path: number, line: number, method: string): number {
+    return this.builder.frame({ file: this.file(path, HL_NONE, true), line, method, firstLine: line });
+  }
+
   class(number: number): number {
     if (this.classIndexes[number] === UNREAD) this.classIndexes[number] = this.builder.class(this.className(number));
     return this.classIndexes[number]!;

@@ -1,0 +1,114 @@
+// Narrows a view to a unit or a phase. Whatever reads the narrowed view then needs to know of neither.
+import { UserError } from '../../base/user-error';
+import { METRICS, type Figures, type Metric } from '../profile/metrics';
+import type { Profile } from '../profile/model';
+import { selectRows } from '../profile/rows';
+import { NO_UNIT, PHASES, type Context, type Phase } from '../profile/units';
+import { nameTest, parseCondition, type Condition } from './filter';
+import type { ProfileView } from './view';
+
+export const WORK: Condition = { key: 'phase', value: 'work' };
+export const LOADING: Condition = { key: 'phase', value: 'loading' };
+
+export function isAboutContext({ key }: Pick<Condition, 'key'>): boolean {
+  return key === 'unit' || key === 'phase';
+}
+
+/** Reads conditions that must all be on units and phases. */
+export function parseScope(texts: string[] = []): Condition[] {
+  const where = texts.map(parseCondition);
+  const stray = where.find((condition) => !isAboutContext(condition));
+  if (!stray) return where;
+  throw new UserError(`This command cannot filter by ${stray.key}.`, 'Use unit or phase, or `heapline report`.');
+}
+
+export function requireContexts({ contexts }: Profile): Context[] {
+  if (contexts) return contexts;
+  throw new UserError(
+    'The profile does not know in which unit or phase its objects were made.',
+    'Record a Ruby program with this release of `heapline run`.',
+  );
+}
+
+/** Whether a unit's name passes. A whole name stands for itself alone, even if it holds a `*`. */
+export function unitTest({ units = [] }: Profile, where: readonly Condition[]): (name: string) => boolean {
+  const tests = where
+    .filter(({ key }) => key === 'unit')
+    .map(({ value }) => {
+      const matches = nameTest(value);
+      const isWhole = value === NO_UNIT || units.some(({ name }) => name === value);
+      return (name: string) => (isWhole ? name === value : name !== NO_UNIT && matches(name));
+    });
+  return (name) => tests.length === 0 || tests.some((test) => test(name));
+}
+
+/** Whether each of the profile's contexts passes; undefined where no condition is about them. */
+export function contextFilter(profile: Profile, where: readonly Condition[]): boolean[] | undefined {
+  if (!where.some(isAboutContext)) return undefined;
+  const phases = where.filter(({ key }) => key === 'phase').map(({ value }) => value);
+  const test = unitTest(profile, where);
+  const passes = (profile.units ?? []).map(({ name }) => test(name));
+  return requireContexts(profile).map(
+    ({ phase, units }) =>
+      (phases.length === 0 || phases.includes(phase)) &&
+      (units.length === 0 ? test(NO_UNIT) : units.some((unit) => passes[unit])),
+  );
+}
+
+/** The view of the rows that pass the conditions on units and phases. Other conditions are not applied. */
+export function within(view: ProfileView, where: readonly Condition[] = []): ProfileView {
+  const scope = where.filter(isAboutContext);
+  if (scope.length === 0) return view;
+  return view.memo(`within ${JSON.stringify(scope)}`, () => {
+    const { profile } = view;
+    const passes = contextFilter(profile, scope)!;
+    const contexts = profile.rows.context!;
+    const rows = passes.every(Boolean) ? profile.rows : selectRows(profile.rows, (row) => passes[contexts[row]!]!);
+    const occurrences = profile.occurrences?.filter(({ context }) => passes[context]);
+    return view.narrowed({ ...profile, rows, occurrences }, { where: [...view.scope.where, ...scope] });
+  });
+}
+
+/** Undefined for a view of both. */
+export function phaseOf({ scope }: ProfileView): Phase | undefined {
+  const phases = PHASES.filter((phase) => scope.where.some(({ key, value }) => key === 'phase' && value === phase));
+  return phases.length === 1 ? phases[0] : undefined;
+}
+
+/** What people are shown unless they ask: work, in a profile that can tell it from loading. */
+export function workUnlessAsked(profile: Profile, where: readonly Condition[] = []): Condition[] {
+  return profile.contexts && !where.some(({ key }) => key === 'phase') ? [...where, WORK] : [...where];
+}
+
+/** The figures of one of so many calls. A maximum stays as it is. */
+export function perCall(figures: Figures, calls: number): Figures {
+  const entries = Object.entries(figures) as [Metric, number][];
+  return Object.fromEntries(entries.map(([metric, value]) => [metric, value / divisorOf(metric, calls)]));
+}
+
+function divisorOf(metric: Metric, calls: number): number {
+  return METRICS[metric].combine === 'sum' ? Math.max(calls, 1) : 1;
+}
+
+/** The index of the unit that a view has been narrowed to, if that is one alone. */
+export function soleUnit({ profile, scope }: ProfileView): number | undefined {
+  if (!scope.where.some(({ key }) => key === 'unit')) return undefined;
+  const test = unitTest(profile, scope.where);
+  const chosen = (profile.units ?? []).flatMap(({ name }, unit) => (test(name) ? [unit] : []));
+  return chosen.length === 1 && !test(NO_UNIT) ? chosen[0] : undefined;
+}
+
+/** A view of one unit's work gives that of its mean call. Any other stays as it is. */
+export function perCallView(view: ProfileView): ProfileView {
+  const { profile } = view;
+  const calls = profile.units?.[soleUnit(view) ?? -1]?.calls;
+  if (calls === undefined || phaseOf(view) !== 'work') return view;
+  return view.memo('per call', () => {
+    const columns = (Object.entries(profile.rows.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
+      const divisor = divisorOf(metric, calls);
+      return [metric, column.map((value) => value / divisor)];
+    });
+    const rows = { ...profile.rows, figures: Object.fromEntries(columns) };
+    return view.narrowed({ ...profile, rows }, { ...view.scope, calls });
+  });
+}

@@ -1,0 +1,110 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import type { ProfileBuilder } from '../../../../model/profile/builder';
+import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
+import type { StackReader } from './stack-reader';
+import { HL_NONE, Table } from './table';
+
+// Word offsets in the structures of native/ext/heapline/units/{units,events}.h.
+const UNIT = {
+  kind: 0,
+  name: 1,
+  path: 2,
+  line: 3,
+  countsQueries: 5,
+  calls: 8,
+  firstCalls: 10,
+  queries: 12,
+  firstQueries: 14,
+  maxObjects: 16,
+  words: 18,
+};
+const NEST = { parent: 0, unit: 1, isFirst: 2, words: 4 };
+const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
+const EVENT = { stack: 0, nest: 1, label: 2, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
+
+/** A process makes these files when it first needs them. */
+function optionalTable(dir: string, name: string, words: number): Table | undefined {
+  return existsSync(path.join(dir, name)) ? new Table(dir, name, words) : undefined;
+}
+
+/** One capture's units. Make it after reading the rows, and before their StackReader. */
+export class UnitsReader {
+  private readonly events: Table | undefined;
+  private readonly nests: Table | undefined;
+  private readonly sizes: Table | undefined;
+  private readonly units: Table | undefined;
+
+  constructor(dir: string) {
+    this.events = optionalTable(dir, 'events', EVENT.words);
+    this.nests = optionalTable(dir, 'nests', NEST.words);
+    this.sizes = optionalTable(dir, 'unit-sizes', SIZE.words);
+    this.units = optionalTable(dir, 'units', UNIT.words);
+  }
+
+  /** Adds the units and occurrences. Returns what turns a row's context into the profile's. */
+  addTo(builder: ProfileBuilder, stacks: StackReader): (context: number) => number {
+    const { events, nests } = this;
+    const unitOf = this.addUnits(builder, stacks);
+    const known: number[] = [];
+    const contextOf = (context: number): number => {
+      if (known[context] !== undefined) return known[context];
+      const [units, firstCalls]: [number[], number[]] = [[], []];
+      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.int(nest, NEST.parent)) {
+        // A request that still waits for its name is in no unit yet.
+        if (nests.int(nest, NEST.unit) === HL_NONE) continue;
+        units.unshift(unitOf(nests.int(nest, NEST.unit)));
+        if (nests.int(nest, NEST.isFirst)) firstCalls.unshift(units[0]!);
+      }
+      return (known[context] = builder.context({ phase: context & 1 ? 'loading' : 'work', units, firstCalls }));
+    };
+
+    for (let event = 0; events && event < events.count; event++) {
+      const figure = (name: keyof typeof EVENT) => events.uint64(event, EVENT[name]);
+      if (figure('count') === 0) continue;
+      builder.occurrence({
+        label: stacks.names.text(events.int(event, EVENT.label))!,
+        stack: stacks.stack(events.int(event, EVENT.stack)),
+        context: contextOf(events.int(event, EVENT.nest) << 1),
+        count: figure('count'),
+        amount: figure('amount'),
+        calls: figure('calls'),
+        most: figure('most'),
+      });
+    }
+    return contextOf;
+  }
+
+  /** One with no call since the last reset is added only if a row asks for it. */
+  private addUnits(builder: ProfileBuilder, stacks: StackReader): (number: number) => number {
+    const { units, sizes } = this;
+    const sizesOf = new Map<number, Unit['sizes']>();
+    for (let size = 0; sizes && size < sizes.count; size++) {
+      const [unit, calls] = [sizes.int(size, SIZE.unit), sizes.uint64(size, SIZE.calls)];
+      if (calls === 0) continue;
+      if (!sizesOf.has(unit)) sizesOf.set(unit, []);
+      sizesOf.get(unit)!.push([Math.round(sizes.uint64(size, SIZE.objects) / calls), calls]);
+    }
+
+    const indexes: number[] = [];
+    const add = (number: number): number => {
+      const int = (name: keyof typeof UNIT) => units!.int(number, UNIT[name]);
+      const figure = (name: keyof typeof UNIT) => units!.uint64(number, UNIT[name]);
+      const name = stacks.names.text(int('name'))!;
+      return builder.unit({
+        name,
+        kind: UNIT_KINDS[int('kind')]!,
+        calls: figure('calls'),
+        firstCalls: figure('firstCalls'),
+        ...(int('countsQueries') !== 0 && { queries: figure('queries'), firstQueries: figure('firstQueries') }),
+        maxObjects: figure('maxObjects'),
+        sizes: sizesOf.get(number) ?? [],
+        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
+      });
+    };
+    for (let number = 0; units && number < units.count; number++) {
+      if (units.uint64(number, UNIT.calls) > 0) indexes[number] = add(number);
+    }
+    return (number) => (indexes[number] ??= add(number));
+  }
+}
