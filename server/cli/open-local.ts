@@ -34,7 +34,7 @@ export async function openWithProgress(file: string | string[], options?: Import
 /** Opens a profile and lays it over the project that the flags describe. */
 export async function openLocal(
   file: string | string[],
-  flags: ProjectFlags & ImportOptions & Pick<Surroundings, 'skipsPassThroughs'>,
+  flags: ProjectFlags & ImportOptions & Pick<Surroundings, 'skipsPassThroughs' | 'focus'>,
 ): Promise<LocalProfile> {
   const pathMappings = Object.fromEntries((flags.pathMapping ?? []).map(parseMapping));
   const given = flags.root === undefined ? undefined : realPath(path.resolve(flags.root));
@@ -48,6 +48,7 @@ export async function openLocal(
     root: wasRecordedHere ? given : undefined,
     pathMappings,
     skipsPassThroughs: flags.skipsPassThroughs,
+    focus: flags.focus,
     ownCode: { include: flags.ownInclude, exclude: flags.ownExclude },
   });
 }

@@ -1,6 +1,8 @@
 // The options that several commands share. Every start of the CLI loads this file, so it imports only lists of names.
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { UserError } from '../base/user-error';
 import { FIELD_NAMES, type Field } from '../model/profile/fields';
+import { CALL_FIELD_NAMES, isCallField, type CallField } from '../model/profile/units';
 import { CHARGES, KEYS, type Charge, type Key } from '../model/profile/vocabulary';
 
 /** Where the project is on this machine, and which of it is own code. */
@@ -14,7 +16,7 @@ export interface ProjectFlags {
 export interface QueryFlags extends ProjectFlags {
   by: Key[];
   charge: Charge;
-  sort?: Field;
+  sort?: Field | CallField;
   where?: string[];
   top: number;
 }
@@ -49,12 +51,24 @@ export function chargeOption(): Option {
   return new Option('--charge <charge>', description).choices(CHARGES).default('own');
 }
 
-export function sortOption(): Option {
-  return new Option('--sort <field>', 'the figure to rank by; bytes if the profile has them').choices(FIELD_NAMES);
+export function sortOption(fields: readonly string[] = FIELD_NAMES): Option {
+  return new Option('--sort <field>', 'the figure to rank by; bytes if the profile has them').choices(fields);
+}
+
+/** The figure of a line to rank by. One of a call needs `--by unit`, and gives undefined. */
+export function lineSort({ by, sort }: Pick<QueryFlags, 'by' | 'sort'>): Field | undefined {
+  if (!sort || !isCallField(sort)) return sort;
+  if (by.includes('unit')) return undefined;
+  throw new UserError(`Only a unit has ${sort}.`, 'Add --by unit.');
+}
+
+/** For a command that takes only the conditions on what the program was doing. */
+export function scopeOption(): Option {
+  return repeatable('--where <key=value>', 'count only this unit or phase, such as unit=DigestJob or phase=loading');
 }
 
 export function whereOption(): Option {
-  return repeatable('--where <key=value>', 'count only this, such as class=String or file=app/models; * is a wildcard');
+  return repeatable('--where <key=value>', 'count only this, such as class=String or unit=DigestJob; * is a wildcard');
 }
 
 export function addProjectOptions(command: Command): Command {
@@ -75,7 +89,7 @@ export function addQueryOptions(command: Command): Command {
         .default(['line'], 'line'),
     )
     .addOption(chargeOption())
-    .addOption(sortOption())
+    .addOption(sortOption([...FIELD_NAMES, ...CALL_FIELD_NAMES]))
     .addOption(whereOption())
     .option('--top <n>', 'how many rows; 0 is all', wholeNumber, 20);
 }

@@ -50,7 +50,11 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     const [now, change] = [lines.follow(recorded), changeAt(recorded)];
     const isShown = change || (measured.has(recorded) && isNotable(profile, figures, totals, metric, share));
     if (!now || !isShown) continue;
-    const text = qualified(profile, glance(view, figures, metric), true);
+    const text = qualified(
+      profile,
+      glance(view, figures, metric) + (view.scope.calls === undefined ? '' : ' per call'),
+      true,
+    );
     annotations.push(
       now.stale
         ? { line: now.line - 1, text: STALE_TEXT, heat: 0, stale: true }

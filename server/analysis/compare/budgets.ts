@@ -3,16 +3,21 @@ import { readTextFile } from '../../base/decode';
 import { repeatedKey } from '../../base/repeated-key';
 import { UserError } from '../../base/user-error';
 import { FIELD_NAMES, unitOf, type Field } from '../../model/profile/fields';
+import { CALL_FIELD_NAMES, CALL_FIELDS, isCallField, type CallField } from '../../model/profile/units';
 import { CHARGES, KEYS, type Charge } from '../../model/profile/vocabulary';
-import type { Condition } from '../../model/query/filter';
+import { checkCondition, type Condition } from '../../model/query/filter';
+import { formatCallValue } from '../wording/calls';
+import { formatAmount } from '../wording/phrases';
 
 export interface Limit {
-  field: Field;
+  field: Field | CallField;
   /** `max` bounds the figure; `maxIncrease` bounds its growth since the baseline. */
   kind: 'max' | 'maxIncrease';
   amount: number;
   /** The amount is a percentage of the baseline's figure. */
   isPercent: boolean;
+  /** Growth up to this much passes, however small the baseline. */
+  leeway?: number;
 }
 
 export interface Budget {
@@ -20,7 +25,18 @@ export interface Budget {
   where: Condition[];
   /** By default, the command's. */
   charge?: Charge;
+  /** Its limits are for one call of each unit. They are so anyway where it names a unit. */
+  byUnit?: boolean;
   limits: Limit[];
+}
+
+/** The figure of a line that a limit's field goes with. */
+export function figureOf(field: Limit['field']): Field {
+  return isCallField(field) ? CALL_FIELDS[field].like : field;
+}
+
+export function formatLimited(field: Limit['field'], value: number): string {
+  return isCallField(field) ? formatCallValue(field, value) : formatAmount(field, value);
 }
 
 const MAX_BUDGET_FILE_BYTES = 2 ** 20;
@@ -35,13 +51,14 @@ const EXAMPLES = { count: '1200 or 400k', bytes: '1200, 50MB or 1.5GiB', generat
 
 /** `place` says where the text came from. A comma can only group thousands, since `1,5` might be a decimal. */
 export function parseLimit(kind: Limit['kind'], name: string, text: string, place: string): Limit {
-  const field = FIELD_NAMES.find((known) => known === name);
-  if (!field) throw new UserError(`${place}: there is no figure "${name}".`, `Use one of ${FIELD_NAMES.join(', ')}.`);
+  const names = [...FIELD_NAMES, ...CALL_FIELD_NAMES];
+  const field = names.find((known) => known === name);
+  if (!field) throw new UserError(`${place}: there is no figure "${name}".`, `Use one of ${names.join(', ')}.`);
   const [, digits, unit = ''] = /^\s*(\d{1,3}(?:[,_]\d{3})+|\d*\.?\d+)\s*([a-z]{0,3}|%)\s*$/i.exec(text) ?? [];
   const isPercent = unit === '%' && kind === 'maxIncrease';
-  const multiple = isPercent ? 1 : UNITS[unitOf(field)][unit.toLowerCase()];
+  const multiple = isPercent ? 1 : UNITS[unitOf(figureOf(field))][unit.toLowerCase()];
   if (!digits || !multiple) {
-    const remedy = `Write an amount such as ${EXAMPLES[unitOf(field)]}${kind === 'max' ? '' : ', or a percentage such as 5%'}.`;
+    const remedy = `Write an amount such as ${EXAMPLES[unitOf(figureOf(field))]}${kind === 'max' ? '' : ', or a percentage such as 5%'}.`;
     throw new UserError(`${place}: "${text}" is not a limit for ${field}.`, remedy);
   }
   // Rounded, or 4.1MB would fall a fraction short of 4,100,000.
@@ -57,6 +74,7 @@ const budgetFile = z.strictObject({
     z.strictObject({
       name: z.optional(z.string()),
       where: z.optional(z.partialRecord(z.enum(KEYS), z.union([scalar, z.array(scalar).check(z.minLength(1))]))),
+      by: z.optional(z.literal('unit')),
       charge: z.optional(z.enum(CHARGES)),
       max: amounts,
       maxIncrease: amounts,
@@ -98,8 +116,8 @@ export async function readBudgets(file: string): Promise<Budget[]> {
     );
     if (limits.length === 0) throw new UserError(`${place} has neither max nor maxIncrease.`, remedy);
     const where = KEYS.flatMap((key) =>
-      [budget.where?.[key] ?? []].flat().map((value) => ({ key, value: String(value) })),
+      [budget.where?.[key] ?? []].flat().map((value) => checkCondition({ key, value: String(value) })),
     );
-    return { name: budget.name, where, charge: budget.charge, limits };
+    return { name: budget.name, where, charge: budget.charge, byUnit: budget.by === 'unit', limits };
   });
 }

@@ -3,7 +3,7 @@ import { UserError } from '../../base/user-error';
 import { FIELDS, requireField, unitOf, valueOf } from '../../model/profile/fields';
 import { isComplete } from '../../model/profile/model';
 import { fellShortOf, hasFailed } from '../../model/profile/outcome';
-import type { Charge } from '../../model/profile/vocabulary';
+import { CALL_FIELDS, isCallField } from '../../model/profile/units';
 import { matchingFiles, type Condition } from '../../model/query/filter';
 import { query, queryTotals } from '../../model/query/query';
 import { isEmpty } from '../../model/query/tally';
@@ -13,35 +13,13 @@ import { caveatBlocks, noticeBlocks } from '../report/report';
 import { failureNotice } from '../wording/failure';
 import { lineLabel } from '../wording/labels';
 import type { Block, Page } from '../wording/page';
-import { formatAmount, formatValue } from '../wording/phrases';
-import type { Budget, Limit } from './budgets';
+import { formatValue } from '../wording/phrases';
+import { figureOf, formatLimited, type Budget, type Limit } from './budgets';
 import { changeText } from './change';
-import { deltaOf, type Comparison } from './comparison';
+import { deltaOf } from './comparison';
 import { changeLabels } from './diff';
-
-const MOST_CULPRITS = 5;
-
-/** One limit, held against the profile. */
-export interface Verdict {
-  budget: Budget;
-  limit: Limit;
-  passed: boolean;
-  value: number;
-  baselineValue?: number;
-  /** The largest value that passes. */
-  allowed: number;
-  /** The figure, or its change. */
-  text: string;
-  /** For a failure: the lines that cost the most, or grew the most. */
-  culprits: [amount: string, line: string][];
-  matchesNothing: boolean;
-}
-
-export interface CheckOptions {
-  charge: Charge;
-  comparison?: Comparison;
-  allowIncomplete?: boolean;
-}
+import { isPerCall, judgeCalls, requireUnits } from './unit-check';
+import { allowedAfter, MOST_CULPRITS, type CheckOptions, type Verdict } from './verdict';
 
 export interface Check extends CheckOptions {
   view: ProfileView;
@@ -68,7 +46,7 @@ function requireFiles(view: ProfileView, where: Condition[]): void {
 
 function judge(view: ProfileView, budget: Budget, limit: Limit, options: CheckOptions): Verdict {
   const { profile } = view;
-  const field = requireField(profile, limit.field);
+  const field = requireField(profile, figureOf(limit.field));
   const request = { by: ['line'] as const, where: budget.where, charge: budget.charge ?? options.charge };
   const after = queryTotals(view, request);
   const value = valueOf(after, field) ?? 0;
@@ -84,12 +62,11 @@ function judge(view: ProfileView, budget: Budget, limit: Limit, options: CheckOp
     return { ...common, passed, allowed: limit.amount, text: formatValue(profile, field, value), culprits };
   }
 
-  const { comparison } = options;
-  if (!comparison) throw new UserError('A limit on an increase needs a baseline.', 'Add --baseline FILE.');
+  const comparison = options.comparison!;
   requireField(comparison.before.profile, field);
   const before = queryTotals(comparison.before, request);
   const baselineValue = valueOf(before, field) ?? 0;
-  const allowed = baselineValue + (limit.isPercent ? (baselineValue * limit.amount) / 100 : limit.amount);
+  const allowed = allowedAfter(baselineValue, limit);
   const passed = value <= allowed;
   const culprits = (passed ? [] : comparison.rows(request, field))
     .filter((row) => deltaOf(row, field)! > 0)
@@ -108,31 +85,70 @@ function judge(view: ProfileView, budget: Budget, limit: Limit, options: CheckOp
   };
 }
 
+function judgeLimit(
+  view: ProfileView,
+  budget: Budget,
+  limit: Limit,
+  options: CheckOptions,
+  fellShort: boolean,
+): Verdict[] {
+  if (limit.kind === 'maxIncrease' && !options.comparison)
+    throw new UserError('A limit on an increase needs a baseline.', 'Add --baseline FILE.');
+  if (!isPerCall(budget, limit)) return [judge(view, budget, limit, options)];
+  const verdicts = judgeCalls(view, budget, limit, options);
+  if (verdicts.length > 0 || fellShort) return verdicts;
+  throw new UserError(
+    `No unit ${limit.kind === 'max' ? 'of the profile' : 'that both profiles have'} has a figure for ${limit.field} under ${scopeOf(budget)}.`,
+    'List the units with `heapline report FILE --by unit --top 0`.',
+  );
+}
+
 export function runCheck(view: ProfileView, budgets: Budget[], options: CheckOptions): Check {
   const fellShort = options.comparison
     ? fellShortOf(view.profile.run, options.comparison.before.profile.run)
     : hasFailed(view.profile) && !options.allowIncomplete;
   // A run that ended early may not have reached a budget's file.
-  if (!fellShort) for (const { where } of budgets) requireFiles(view, where);
+  for (const budget of fellShort ? [] : budgets) {
+    requireFiles(view, budget.where);
+    requireUnits(view, budget);
+  }
   const verdicts = budgets
-    .flatMap((budget) => budget.limits.map((limit) => judge(view, budget, limit, options)))
+    .flatMap((budget) => budget.limits.flatMap((limit) => judgeLimit(view, budget, limit, options, fellShort)))
     .map((verdict) => (fellShort ? { ...verdict, passed: false } : verdict));
   const isTrusted = options.allowIncomplete || (options.comparison?.isComplete ?? isComplete(view.profile));
   const passed = isTrusted && !fellShort && verdicts.every((verdict) => verdict.passed);
   return { ...options, view, verdicts, isTrusted, fellShort, passed };
 }
 
-function scopeOf({ name, where }: Budget): string {
-  return name || where.map(({ key, value }) => `${key}=${value}`).join(' ') || 'whole profile';
+function scopeOf({ name, where, byUnit }: Budget): string {
+  return name || where.map(({ key, value }) => `${key}=${value}`).join(' ') || (byUnit ? 'each unit' : 'whole profile');
 }
 
-function verdictText({ budget, limit, passed, value, allowed, text, matchesNothing }: Verdict): string {
-  const { field, kind, amount, isPercent } = limit;
-  const bound = (kind === 'max' ? '' : '+') + (isPercent ? `${amount}%` : formatAmount(field, amount));
+function labelOf({ limit: { field }, unit }: Verdict): string {
+  return isCallField(field) ? CALL_FIELDS[field].label : FIELDS[field].label + (unit === undefined ? '' : ' per call');
+}
+
+function boundOf({ field, kind, amount, isPercent }: Limit): string {
+  return (kind === 'max' ? '' : '+') + (isPercent ? `${amount}%` : formatLimited(field, amount));
+}
+
+function verdictText(verdict: Verdict): string {
+  const { budget, limit, unit, passed, value, allowed, text, matchesNothing } = verdict;
   // Rounded figures can look equal when one is just over the other.
-  const excess = unitOf(field) === 'generations' ? '' : `, over by ${formatAmount(field, Math.ceil(value - allowed))}`;
+  const isAge = unitOf(figureOf(limit.field)) === 'generations';
+  const excess = isAge ? '' : `, over by ${formatLimited(limit.field, Math.ceil(value - allowed))}`;
   const detail = passed ? (matchesNothing ? '; nothing matches' : '') : excess;
-  return `${passed ? 'ok  ' : 'FAIL'} ${scopeOf(budget)}: ${FIELDS[field].label} ${text} (limit ${bound}${detail})`;
+  return `${passed ? 'ok  ' : 'FAIL'} ${unit ?? scopeOf(budget)}: ${labelOf(verdict)} ${text} (limit ${boundOf(limit)}${detail})`;
+}
+
+/** A suite has thousands of units, so those that pass one limit share a line. */
+function passedBlocks(verdicts: Verdict[]): Block[] {
+  const passed = verdicts.filter((verdict) => verdict.passed);
+  return [...new Set(passed.map(({ limit }) => limit))].map((limit) => {
+    const alike = passed.filter((verdict) => verdict.limit === limit);
+    const together = `ok   ${formatInteger(alike.length)} units: ${labelOf(alike[0]!)} (limit ${boundOf(limit)})`;
+    return { text: alike.length > 1 ? together : verdictText(alike[0]!), tone: 'good' };
+  });
 }
 
 function noticeOf({ view, comparison }: Check): string | undefined {
@@ -154,7 +170,7 @@ export function checkPage(check: Check): Page {
         ? `Passed ${count}.`
         : 'Failed: a profile is incomplete. --allow-incomplete accepts that.';
   const blocksOf = (verdict: Verdict): Block[] => {
-    const heading = verdict.limit.kind === 'max' ? FIELDS[verdict.limit.field].heading : 'Change';
+    const heading = verdict.limit.kind === 'max' ? FIELDS[figureOf(verdict.limit.field)].heading : 'Change';
     const table: Block = {
       columns: [
         { heading, kind: 'figure' },
@@ -162,14 +178,11 @@ export function checkPage(check: Check): Page {
       ],
       rows: verdict.culprits,
     };
-    return [
-      { text: verdictText(verdict), tone: verdict.passed ? 'good' : 'bad' },
-      ...(verdict.culprits.length > 0 ? [table] : []),
-    ];
+    return [{ text: verdictText(verdict), tone: 'bad' }, ...(verdict.culprits.length > 0 ? [table] : [])];
   };
   return [
     noticeBlocks(noticeOf(check)),
-    verdicts.filter(({ passed }) => passed).flatMap(blocksOf),
+    passedBlocks(verdicts),
     ...verdicts.filter(({ passed }) => !passed).map(blocksOf),
     [...caveatBlocks(view.profile), ...(comparison?.caveats() ?? []).map((text): Block => ({ text, tone: 'warm' }))],
     [{ text: outcome, tone: 'title' }],
@@ -184,8 +197,8 @@ export function checkAsJson(check: Check): object {
     failure: noticeOf(check),
     complete: comparison?.isComplete ?? isComplete(view.profile),
     warnings: [...view.profile.warnings.map(({ message }) => message), ...(comparison?.caveats() ?? [])],
-    results: verdicts.map(({ budget, limit: { field, kind }, passed, value, baselineValue, allowed }) => {
-      return { name: scopeOf(budget), field, kind, passed, value, baselineValue, allowed };
+    results: verdicts.map(({ budget, limit: { field, kind }, unit, passed, value, baselineValue, allowed }) => {
+      return { name: scopeOf(budget), unit, field, kind, passed, value, baselineValue, allowed };
     }),
   };
 }

@@ -2,6 +2,7 @@ import { UserError } from '../../base/user-error';
 import { valueOf, fieldsOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { NONE, isComplete, type Profile } from '../../model/profile/model';
+import type { Unit } from '../../model/profile/units';
 import type { Charge, Key } from '../../model/profile/vocabulary';
 import { placeOf } from '../../model/query/keys';
 import { linesOf } from '../../model/query/lines';
@@ -39,6 +40,10 @@ function fileIdentity(view: ProfileView, file: number): string {
   return gem && !view.isOwn(file) && !name.startsWith('/') ? `${gem}:${name.slice(name.indexOf('/'))}` : name;
 }
 
+export function unitIdentity(unit: Unit | undefined): string {
+  return unit ? `${unit.kind} ${unit.name}` : '';
+}
+
 /** A baseline and a later run, with their lines matched through the edits between them. */
 export class Comparison {
   readonly totals: Change;
@@ -49,6 +54,7 @@ export class Comparison {
   readonly fields: Field[];
   /** For each file of the baseline, its index in the later run, or NONE. */
   private readonly laterFiles: number[];
+  private readonly memos = new Map<string, unknown>();
   private readonly lineMaps = new Map<number, LineMap | undefined>();
 
   /** Why two profiles cannot be compared, if they cannot. */
@@ -117,13 +123,13 @@ export class Comparison {
   }
 
   /** Every row of either run, the largest change in `sort` first. */
-  rows({ by, charge, where }: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field): ChangeRow[] {
+  rows({ by, charge, where }: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field, rowsOf = query): ChangeRow[] {
     const rows = new Map<string, ChangeRow>();
     const zeros = { before: zerosLike(this.before.totals), after: zerosLike(this.after.totals) };
     for (const side of ['after', 'before'] as const) {
       const view = this[side];
       const files = view.profile.files.map((_, file) => fileIdentity(view, file));
-      for (const row of query(view, { by, charge, where }).rows) {
+      for (const row of rowsOf(view, { by, charge, where }).rows) {
         const place = placeOf(view, row.frame);
         const file = side === 'after' ? place.fileIndex : (this.laterFiles[place.fileIndex] ?? NONE);
         const line = side === 'after' ? place.line : this.laterLine(place.fileIndex, place.line, charge);
@@ -136,6 +142,8 @@ export class Comparison {
           method: [name, place.method, view.profile.run.granularity === 'function' && (line ?? -place.line)],
           class: view.profile.classes[row.class],
           process: view.profile.processes[row.process]?.title,
+          unit: unitIdentity(view.profile.units?.[row.unit ?? NONE]),
+          phase: row.phase,
         };
         const identity = by.map((key) => identities[key]).join('\0');
         const now = by.includes('line') && file !== NONE && line ? { file, line } : undefined;
@@ -146,6 +154,12 @@ export class Comparison {
     }
     const size = (change: Change) => Math.abs(deltaOf(change, sort) ?? 0);
     return [...rows.values()].sort((a, b) => size(b) - size(a));
+  }
+
+  /** Computes a value once for this pair of runs. */
+  memo<T>(key: string, compute: () => T): T {
+    if (!this.memos.has(key)) this.memos.set(key, compute());
+    return this.memos.get(key) as T;
   }
 
   private laterLine(file: number, line: number, charge: Charge): number | undefined {

@@ -39,14 +39,16 @@ export function makeDiff(comparison: Comparison, request: Query): Diff {
   };
 }
 
+const ALL_CALLS: Block = { text: 'These are of all calls together. --by unit,line compares one call.', tone: 'quiet' };
+
 const CHANGE_COLUMNS = ['Before', 'After', 'Change'].map((heading): Column => ({ heading, kind: 'figure' }));
 
-function changeCells(comparison: Comparison, change: Change, field: Field): string[] {
+export function changeCells(comparison: Comparison, change: Change, field: Field): string[] {
   const value = (side: keyof Change) => formatValue(comparison[side].profile, field, valueOf(change[side], field));
   return [value('before'), value('after'), comparison.shortfall ? '–' : (changeText(comparison, change, field) ?? '–')];
 }
 
-function toneOf(comparison: Comparison, change: Change, field: Field): Tone {
+export function toneOf(comparison: Comparison, change: Change, field: Field): Tone {
   if (comparison.shortfall || !isSignificant(comparison, change, field, 0)) return 'plain';
   return deltaOf(change, field)! < 0 ? 'good' : 'bad';
 }
@@ -90,6 +92,7 @@ export function diffPage(diff: Diff): Page {
     [rows.length > 0 ? rowsTable : { text: 'No row changed.' }],
     [
       ...cutBlocks(rows.length, diff.rowCount),
+      ...(request.where?.some(({ key }) => key === 'unit') ? [ALL_CALLS] : []),
       ...caveatBlocks(profile),
       ...comparison.caveats().map((text): Block => ({ text, tone: 'warm' })),
     ],
@@ -105,13 +108,16 @@ function changeRecord({ fields }: Comparison, change: Change): Record<'before' |
 }
 
 /** `line` is in the later run, and null for a line that is gone, which has `baselineLine`. */
-function changeKeys({ comparison, request: { by } }: Diff, { row, view, now }: ChangeRow): FlatRecord {
+export function changeKeys(
+  { comparison, request: { by } }: Pick<Diff, 'comparison' | 'request'>,
+  { row, view, now }: ChangeRow,
+): FlatRecord {
   const keys = keyRecord(view, row, by);
   if (!by.includes('line') || view === comparison.after) return keys;
   return now ? { ...keys, line: now.line } : { ...keys, line: null, baselineLine: keys.line ?? null };
 }
 
-function trustOf(comparison: Comparison) {
+export function trustOf(comparison: Comparison) {
   const { granularity } = comparison.after.profile.run;
   const { isComplete: complete, isEstimate, notice: failure } = comparison;
   return { complete, precision: isEstimate ? 'estimate' : 'exact', granularity, ...(failure && { failure }) };

@@ -74,6 +74,18 @@ function mergeFile(known: SourceFile | undefined, file: SourceFile): SourceFile 
   return { ...file, ...known, ...(unsure < Infinity && { unsureFromLine: unsure }) };
 }
 
+/** Adds a profile's units and occurrences, and returns the new index of each of its contexts. */
+function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[], nodeOf: (stack: number) => number) {
+  const units = profile.units!.map((unit) => builder.unit({ ...unit, frame: frames[unit.frame ?? NONE] }));
+  const moved = (list: number[]) => list.map((unit) => units[unit]!);
+  const contexts = profile.contexts!.map((it) =>
+    builder.context({ phase: it.phase, units: moved(it.units), firstCalls: moved(it.firstCalls) }),
+  );
+  for (const it of profile.occurrences!)
+    builder.occurrence({ ...it, stack: nodeOf(it.stack), context: contexts[it.context]! });
+  return contexts;
+}
+
 /** Joins profiles from several hosts or CI shards, each under its own root, into one under the first root. */
 export function mergeProfiles(parts: NamedProfile[]): Profile {
   const run = mergeRuns(parts);
@@ -90,6 +102,10 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
       'sections-dropped',
       `This release cannot merge the sections ${[...new Set(unknown)].join(', ')}, and left them out.`,
     );
+
+  const hasContexts = parts.every(({ profile }) => profile.contexts);
+  if (!hasContexts && parts.some(({ profile }) => profile.contexts))
+    note('units-dropped', 'Some of the merged profiles know no units or phases, so the merge does not either.');
 
   const pathIn = ({ run: { root } }: Profile, file: string) => {
     const below = pathBelow(root, file);
@@ -121,12 +137,19 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
     stacks.parent.forEach(
       (parent, node) => (nodes[node] = builder.stack(nodeOf(parent), frames[stacks.frame[node]!]!)),
     );
+    const contexts = hasContexts ? addContexts(builder, profile, frames, nodeOf) : undefined;
     const figures: Figures = {};
     rows.stack.forEach((stack, row) => {
       for (const metric of shared) figures[metric] = rows.figures[metric]![row];
-      builder.add(processIndexes[rows.process[row]!]!, nodeOf(stack), classes[rows.class[row]!]!, figures);
+      builder.add(
+        processIndexes[rows.process[row]!]!,
+        nodeOf(stack),
+        classes[rows.class[row]!]!,
+        figures,
+        contexts?.[rows.context![row]!],
+      );
     });
-    return { profile, processIndexes, nodeOf };
+    return { profile, processIndexes, nodeOf, contexts };
   });
 
   const leaks = parts.flatMap(({ profile }) =>

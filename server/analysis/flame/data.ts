@@ -4,6 +4,7 @@ import { NONE } from '../../model/profile/model';
 import type { Charge } from '../../model/profile/vocabulary';
 import { frameFilter, rowFilter, type Condition } from '../../model/query/filter';
 import { placeOf } from '../../model/query/keys';
+import { contextFilter } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import type { FlameFrame } from '../../protocol/flame';
 import { lineLabel, shortFileName } from '../wording/labels';
@@ -19,7 +20,9 @@ export interface RowChoice {
 function rowTest(view: ProfileView, { where = [], charge = 'own' }: RowChoice): (row: number) => boolean {
   const { rows, stacks } = view.profile;
   const { classes, processes } = rowFilter(view.profile, where);
-  const passes = (row: number) => classes[rows.class[row]!]! && processes[rows.process[row]!]!;
+  const contexts = contextFilter(view.profile, where);
+  const passes = (row: number) =>
+    classes[rows.class[row]!]! && processes[rows.process[row]!]! && (!contexts || contexts[rows.context![row]!]!);
   const test = frameFilter(view, where);
   if (!test) return passes;
 

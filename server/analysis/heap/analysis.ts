@@ -65,18 +65,20 @@ export async function analyze(dump: Dump, isSelected: (node: number) => boolean 
 }
 
 /** Where a site's objects stand in the profile. Without `className` the heap's own name for the class is used. */
-export type SitePlacer = (site: number) => { stack: number; className?: string } | undefined;
+export type SitePlacer = (site: number) => { stack: number; className?: string; context?: number } | undefined;
 
 export function holdingTable({ holdings }: HeapAnalysis, place: SitePlacer): HoldingTable {
   const table: HoldingTable = { stack: [], class: [], step: [], objects: [], bytes: [], heldBytes: [] };
+  const contexts: number[] = [];
   for (const { site, className, step, objects, bytes, heldBytes } of holdings) {
     const placed = place(site);
     table.stack.push(placed?.stack ?? UNRECORDED);
+    contexts.push(placed?.context ?? NONE);
     table.class.push(placed?.className ?? className);
     table.step.push(step);
     table.objects.push(objects);
     table.bytes.push(bytes);
     table.heldBytes.push(heldBytes);
   }
-  return table;
+  return contexts.some((context) => context !== NONE) ? { ...table, context: contexts } : table;
 }

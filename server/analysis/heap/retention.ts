@@ -2,6 +2,8 @@ import { INTERNAL_CLASS, NONE } from '../../model/profile/model';
 import type { Charge } from '../../model/profile/vocabulary';
 import { RANK } from '../../model/query/charge';
 import { frameFilter, rowFilter, type Condition } from '../../model/query/filter';
+import { isPlaceKey } from '../../model/query/keys';
+import { contextFilter } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { OTHER_PATHS, UNREACHABLE, UNRECORDED, type HeapSnapshot, type StepTable } from './section';
 import { snapshotsOf } from './section-check';
@@ -70,7 +72,7 @@ function stackTest(view: ProfileView, { where, charge }: RetentionQuery): (stack
     const charged = view.chargedNodes(charge);
     return (stack) => stack >= 0 && passes(frame[charged[stack]!]!);
   }
-  const onlyMethods = where.every(({ key }) => key === 'method' || key === 'class' || key === 'process');
+  const onlyMethods = where.every(({ key }) => key === 'method' || !isPlaceKey(key));
   const counts = view.ranks.map((rank, index) => +((onlyMethods || rank >= RANK.source) && passes(index)));
   const below = new Uint8Array(parent.length);
   for (let node = 0; node < parent.length; node++) below[node] = counts[frame[node]!]! | (below[parent[node]!] ?? 0);
@@ -119,12 +121,14 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
   const [totals, otherPaths, unreachable, runtime, unrecorded] = [none(), none(), none(), none(), none()];
   const paths = new Map<string, RetentionPath>();
   const stackPasses = stackTest(view, query);
+  const contexts = contextFilter(profile, query.where);
 
   for (const { steps: table, holdings } of snapshots) {
     const { classes } = rowFilter({ ...profile, classes: holdings.class }, query.where);
     const byStep = new Map<number, Amount & { heldBytes: number }>();
     holdings.step.forEach((step, at) => {
       if (!classes[at] || !stackPasses(holdings.stack[at]!)) return;
+      if (contexts && !contexts[holdings.context?.[at] ?? NONE]) return;
       const amount = { objects: holdings.objects[at]!, bytes: holdings.bytes[at]! };
       if (holdings.stack[at] === UNRECORDED && !query.all) return add(unrecorded, amount);
       add(totals, amount);

@@ -17,6 +17,7 @@ const schema: z.ZodMiniType<HeapSection> = z.object({
       steps: z.object({ parent: indexes, via: names, name: names, objects: amounts, heldBytes: amounts }),
       holdings: z.object({
         stack: indexes,
+        context: z.optional(indexes),
         class: names,
         step: indexes,
         objects: amounts,
@@ -41,7 +42,12 @@ const schema: z.ZodMiniType<HeapSection> = z.object({
 const MAX_PATH_LENGTH = 100;
 
 function fits({ process, steps, holdings }: HeapSnapshot, profile: Profile): boolean {
-  const isEven = (table: object) => new Set(Object.values(table).map((column) => column.length)).size === 1;
+  const isEven = (table: object) =>
+    new Set(
+      Object.values(table)
+        .filter(Boolean)
+        .map((column) => column.length),
+    ).size === 1;
   const lengths: number[] = [];
   return (
     profile.processes[process] !== undefined &&

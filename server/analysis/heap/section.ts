@@ -45,6 +45,8 @@ export interface StepTable {
 export interface HoldingTable {
   /** One of the profile's stacks, -1 for the empty stack, or UNRECORDED. */
   stack: number[];
+  /** One of the profile's contexts, or -1. Absent where it has none. */
+  context?: number[];
   class: string[];
   step: number[];
   objects: number[];

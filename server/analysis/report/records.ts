@@ -3,8 +3,10 @@ import { stringify } from 'csv-stringify/sync';
 import { printable } from '../../base/text/escape';
 import { valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
-import { NONE, isComplete } from '../../model/profile/model';
+import { NONE, isComplete, type Profile } from '../../model/profile/model';
+import { CALL_FIELD_NAMES, NO_UNIT } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
+import type { CallFigures } from '../../model/query/calls';
 import { methodLineOf, placeOf } from '../../model/query/keys';
 import type { QueryRow } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
@@ -16,6 +18,7 @@ export function keyRecord(view: ProfileView, row: Omit<QueryRow, 'figures'>, by:
   const { profile } = view;
   const { file, line, method, gem, own } = placeOf(view, row.frame);
   const process = profile.processes[row.process];
+  const unit = profile.units?.[row.unit ?? NONE];
   const firstLine = row.frame === NONE ? 0 : methodLineOf(profile, profile.frames[row.frame]!);
   const isFunction = profile.run.granularity === 'function';
   const records: Record<Key, FlatRecord> = {
@@ -29,6 +32,8 @@ export function keyRecord(view: ProfileView, row: Omit<QueryRow, 'figures'>, by:
       title: process?.title ?? null,
       ...(process?.host && { host: process.host }),
     },
+    unit: { unit: unit?.name ?? NO_UNIT, unitKind: unit?.kind ?? null },
+    phase: { phase: row.phase ?? null },
   };
   return Object.assign({}, ...by.map((key) => records[key]));
 }
@@ -36,6 +41,16 @@ export function keyRecord(view: ProfileView, row: Omit<QueryRow, 'figures'>, by:
 /** The mean of nothing is null. */
 export function figureRecord(figures: Figures, fields: readonly Field[]): FlatRecord {
   return Object.fromEntries(fields.map((field) => [field, valueOf(figures, field) ?? null]));
+}
+
+/** The columns of a unit's calls. Queries are among them where Active Record was loaded. */
+export function callColumns(...profiles: Profile[]): (keyof CallFigures)[] {
+  const hasQueries = profiles.some(({ units }) => units?.some(({ queries }) => queries !== undefined));
+  return ['calls', ...CALL_FIELD_NAMES.filter((field) => hasQueries || field !== 'queriesPerCall')];
+}
+
+export function callRecord(figures: CallFigures, columns: (keyof CallFigures)[]): FlatRecord {
+  return Object.fromEntries(columns.map((column) => [column, figures[column] ?? null]));
 }
 
 /** How far to trust a profile's figures. */

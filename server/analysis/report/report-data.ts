@@ -1,12 +1,18 @@
 import { fieldsOf, type Field } from '../../model/profile/fields';
 import { unchargedOf } from '../../model/profile/malloc-section';
+import { callFigures } from '../../model/query/calls';
 import { gcSummary } from '../timeline/summary';
-import { figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
+import { callColumns, callRecord, figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
 import type { Report } from './report';
+
+function columnsOfCalls({ profile }: Report['view'], { by }: Report['request']) {
+  return by.includes('unit') ? callColumns(profile) : [];
+}
 
 export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: Report, fields?: Field[]): object {
   const { profile } = view;
   const shown = fields ?? fieldsOf(profile);
+  const ofCalls = columnsOfCalls(view, request);
   const gc = gcSummary(profile);
   return {
     ...trustRecord(view),
@@ -19,16 +25,25 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
     totals: figureRecord(view.totals, shown),
     filteredTotals: filteredTotals && figureRecord(filteredTotals, shown),
     rowCount,
-    rows: rows.map((row) => ({ ...keyRecord(view, row, request.by), ...figureRecord(row.figures, shown) })),
+    rows: rows.map((row) => ({
+      ...keyRecord(view, row, request.by),
+      ...callRecord(callFigures(profile, row), ofCalls),
+      ...figureRecord(row.figures, shown),
+    })),
   };
 }
 
 /** CSV has no place for a footnote, so each row says how far to trust it. */
 export function reportAsCsv({ view, request, rows }: Report, fields: Field[] = fieldsOf(view.profile)): string {
   const trust = trustRecord(view);
+  const ofCalls = columnsOfCalls(view, request);
   return recordsAsCsv(
     rows.map((row) => keyRecord(view, row, request.by)),
-    rows.map((row) => ({ ...figureRecord(row.figures, fields), ...trust })),
-    [...fields, ...Object.keys(trust)],
+    rows.map((row) => ({
+      ...callRecord(callFigures(view.profile, row), ofCalls),
+      ...figureRecord(row.figures, fields),
+      ...trust,
+    })),
+    [...ofCalls, ...fields, ...Object.keys(trust)],
   );
 }

@@ -11,16 +11,22 @@ import {
 import { mallocNotes } from '../../model/profile/malloc-section';
 import type { Figures } from '../../model/profile/metrics';
 import { isComplete, type Profile } from '../../model/profile/model';
+import { processCount } from '../../model/profile/processes';
+import type { CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
+import { isAboutContext, soleUnit } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { developmentNotes } from '../beneath/development';
 import { gcSummary } from '../timeline/summary';
+import { callsText } from '../wording/calls';
 import { failureNotice } from '../wording/failure';
 import { keyLabel } from '../wording/labels';
+import { loadingLeftOut } from '../wording/loading';
 import { HEAT_TONES, type Block, type Page } from '../wording/page';
 import { footnotes, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
 import type { Column } from '../wording/table';
+import { rankByCall, unitTable } from './units';
 
 const USUAL_FIELDS: Field[] = [
   'bytes',
@@ -41,10 +47,12 @@ export interface Report extends QueryResult {
   filteredTotals?: Figures;
 }
 
-export function makeReport(view: ProfileView, request: Query): Report {
+export function makeReport(view: ProfileView, request: Query, callSort?: CallField): Report {
   const sort = request.sort ? requireField(view.profile, request.sort) : leadingField(view.profile);
   const filteredTotals = request.where?.length ? queryTotals(view, request) : undefined;
-  return { view, request, sort, filteredTotals, ...query(view, request) };
+  const { rows, rowCount } = query(view, callSort ? { ...request, top: 0 } : request);
+  const ranked = callSort ? rankByCall(view, rows, callSort).slice(0, request.top || undefined) : rows;
+  return { view, request, sort, filteredTotals, rows: ranked, rowCount };
 }
 
 export function keyColumns({ run }: Profile, by: readonly Key[]): Column[] {
@@ -61,21 +69,37 @@ export function noticeBlocks(notice: string | undefined): Block[] {
   return notice ? [{ text: notice, tone: 'bad' }] : [];
 }
 
+/** What a view leaves out of the totals. */
+function scopeBlocks(view: ProfileView): Block[] {
+  const { profile, totals, scope } = view;
+  const loading = loadingLeftOut(view);
+  const unit = profile.units?.[soleUnit(view) ?? -1];
+  const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit.calls)}`;
+  return [
+    ...(loading ? [{ text: `Loading, left out below: ${loading}. See --where phase=loading.` }] : []),
+    ...(unit ? [{ text: `${unit.name}: ${headline(profile, totals)} ${calls}` }] : []),
+  ];
+}
+
 /** The run's failure if it failed, the totals, and the time in GC if it was recorded. */
-export function totalsBlocks({ profile, totals }: ProfileView, notice = failureNotice(profile.run)): Block[] {
-  const processes = profile.processes.length > 1 ? ` in ${profile.processes.length} processes` : '';
+export function totalsBlocks(view: ProfileView, notice = failureNotice(view.profile.run)): Block[] {
+  const { profile, totals } = view.whole;
+  const processes = processCount(profile) > 1 ? ` in ${processCount(profile)} processes` : '';
   const gc = gcSummary(profile);
   return [
     ...noticeBlocks(notice),
     { text: qualified(profile, `Total: ${headline(profile, totals)}${processes}`), tone: 'title' },
     ...(gc ? [{ text: gc.text, tone: 'quiet' as const }] : []),
     ...mallocNotes(profile).map((text) => ({ text, tone: 'quiet' as const })),
+    ...scopeBlocks(view),
   ];
 }
 
 /** The rows as a table; no block if there are none. The share follows the field that ranks them. */
 export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?: Field[]): Block[] {
   const { profile, totals } = view;
+  if (by.includes('unit'))
+    return rows.length > 0 ? [unitTable(view, rows, by, wanted ?? [sort], keyColumns(profile, by))] : [];
   const fields = wanted ?? fieldsOf(profile).filter((field) => field === sort || USUAL_FIELDS.includes(field));
   const withShare = (field: Field, own: string, share: string) =>
     field === sort && isAdditive(sort) ? [own, share] : [own];
@@ -108,8 +132,10 @@ export function cutBlocks(shown: number, count: number): Block[] {
 
 export function reportPage(report: Report, fields?: Field[]): Page {
   const { view, rows, rowCount, filteredTotals } = report;
+  const isOnlyTheUnit = rowCount > 0 && soleUnit(view) !== undefined && report.request.where?.every(isAboutContext);
   const filtered =
     filteredTotals &&
+    !isOnlyTheUnit &&
     (rowCount > 0 ? `Filtered: ${headline(view.profile, filteredTotals)}` : 'Nothing matches the filters.');
   return [
     [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],

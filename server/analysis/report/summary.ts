@@ -1,5 +1,6 @@
 import picocolors from 'picocolors';
-import type { Profile } from '../../model/profile/model';
+import { NONE, type Profile } from '../../model/profile/model';
+import { within, workUnlessAsked } from '../../model/query/scope';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
 import { pageAsText } from '../wording/page';
@@ -10,11 +11,16 @@ const TOP_LINES = 5;
 const NEVER_RESUMED =
   'The run started paused, and recorded nothing. Resume it with `heapline watch --send resume`, or Heapline.start in Ruby.';
 
-/** What `run` prints at the end: the totals, the top lines and the warnings. It ends with a newline. */
+/** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
-  const view = new ProfileView(profile, { skipsPassThroughs: true, handsOver: handOverTest(profile) });
+  const whole = new ProfileView(profile, { skipsPassThroughs: true, handsOver: handOverTest(profile) });
+  const view = within(whole, workUnlessAsked(profile));
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
   const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
+  if (profile.units?.length) {
+    const units = makeReport(view, { ...report.request, by: ['unit'] }, 'bytesPerCall');
+    page.push(rowBlocks({ ...units, rows: units.rows.filter(({ unit }) => unit !== NONE) }, []));
+  }
   // A line may ask much of malloc and make few objects.
   if (profile.rows.figures.mallocBytes && report.sort !== 'mallocBytes') {
     const byMalloc = makeReport(view, { ...report.request, sort: 'mallocBytes' });

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { ProcessInfo, Profile } from '../../model/profile/model';
+import { NO_UNIT } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
 import { placeOf } from '../../model/query/keys';
 import type { QueryRow } from '../../model/query/query';
@@ -31,6 +32,8 @@ export function processLabel({ pid, title, host }: ProcessInfo): string {
 export function keyLabel(view: ProfileView, row: Omit<QueryRow, 'figures'>, key: Key): string {
   if (key === 'class') return view.profile.classes[row.class]!;
   if (key === 'process') return processLabel(view.profile.processes[row.process]!);
+  if (key === 'unit') return view.profile.units?.[row.unit!]?.name ?? NO_UNIT;
+  if (key === 'phase') return row.phase!;
   if (key === 'line') return lineLabel(view, row.frame);
   const place = placeOf(view, row.frame);
   if (key === 'gem') return place.gem;

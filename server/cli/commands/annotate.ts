@@ -11,10 +11,11 @@ import type { Charge } from '../../model/profile/vocabulary';
 import { matchingFiles } from '../../model/query/filter';
 import { placeOf } from '../../model/query/keys';
 import { query } from '../../model/query/query';
+import { parseScope } from '../../model/query/scope';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
 import { openLocal } from '../open-local';
-import { addProjectOptions, chargeOption, sortOption, wholeNumber, type ProjectFlags } from '../options';
+import { addProjectOptions, chargeOption, scopeOption, sortOption, wholeNumber, type ProjectFlags } from '../options';
 import { colorsFor, examples } from '../terminal';
 
 interface AnnotateFlags extends ProjectFlags {
@@ -24,6 +25,7 @@ interface AnnotateFlags extends ProjectFlags {
   context?: number;
   threshold: number;
   baseline?: string;
+  where?: string[];
 }
 
 const DEFAULT_PROFILE = 'profile.heapline';
@@ -51,11 +53,20 @@ function hottestFiles({ view }: LocalProfile, charge: Charge, sort: Field, top: 
 /** Carries out `heapline annotate` and returns what to print. */
 async function annotateCommand(file: string, sources: string[], flags: AnnotateFlags): Promise<string> {
   const names = SOURCE_NAME.test(file) ? [file, ...sources] : sources;
-  const forPeople = { ...flags, skipsPassThroughs: true };
+  const focus = parseScope(flags.where);
+  const before = flags.baseline
+    ? await openLocal(flags.baseline, { ...flags, skipsPassThroughs: true, focus })
+    : undefined;
+  // A baseline that knows no phases holds its loading, so the later run keeps its own too.
+  const forPeople = {
+    ...flags,
+    skipsPassThroughs: true,
+    focus: before && !before.profile.contexts ? undefined : focus,
+  };
   const local = await openLocal(SOURCE_NAME.test(file) ? DEFAULT_PROFILE : file, forPeople);
   const { profile, view } = local;
-  const { charge, baseline } = flags;
-  const comparison = baseline ? new Comparison((await openLocal(baseline, forPeople)).view, view) : undefined;
+  const { charge } = flags;
+  const comparison = before && new Comparison(before.view, view);
   const metric = flags.sort ? requireField(profile, flags.sort) : leadingField(profile);
   const files =
     names.length > 0
@@ -116,6 +127,7 @@ export function register(program: Command): void {
     .argument('[source...]', 'the files to print (default: the hottest of your own)')
     .addOption(chargeOption())
     .addOption(sortOption())
+    .addOption(scopeOption())
     .option('--top <n>', 'how many files when none is named; 0 is all', wholeNumber, 5)
     .option('--context <n>', 'lines around each figure (default: 2, and the whole of a named file)', wholeNumber)
     .option('--threshold <percent>', 'hide lines below this share of the totals', percent, thresholdPercent)

@@ -1,8 +1,10 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { parseLimit, readBudgets, type Budget, type Limit } from '../../analysis/compare/budgets';
 import { checkAsJson, checkPage, runCheck } from '../../analysis/compare/check';
 import { Comparison } from '../../analysis/compare/comparison';
+import { CALL_NOISE } from '../../analysis/compare/per-call';
 import { UserError } from '../../base/user-error';
+import { NO_UNIT } from '../../model/profile/units';
 import type { Charge } from '../../model/profile/vocabulary';
 import { parseCondition } from '../../model/query/filter';
 import { openLocal } from '../open-local';
@@ -16,6 +18,7 @@ interface CheckFlags extends ProjectFlags {
   baseline?: string;
   budgets?: string;
   where?: string[];
+  by?: 'unit';
   charge: Charge;
   allowIncomplete?: boolean;
   format: 'text' | 'json' | 'markdown';
@@ -38,22 +41,49 @@ function defaultLimits({ fields }: Comparison): Limit[] {
   });
 }
 
+function defaultCallLimits({ before, after }: Comparison): Limit[] {
+  const hasQueries = [before, after].every(({ profile }) =>
+    profile.units?.some(({ queries }) => queries !== undefined),
+  );
+  const leeways: [Limit['field'], number][] = [
+    ['bytesPerCall', CALL_NOISE.bytes],
+    ['objectsPerCall', CALL_NOISE.objects],
+    ['queriesPerCall', 1],
+  ];
+  return leeways
+    .filter(([field]) => hasQueries || field !== 'queriesPerCall')
+    .map(([field, leeway]) => ({
+      field,
+      kind: 'maxIncrease',
+      amount: DEFAULT_INCREASE_PERCENT,
+      isPercent: true,
+      leeway,
+    }));
+}
+
 /** Carries out `heapline check`. */
 async function checkCommand(file: string, flags: CheckFlags): Promise<{ output: string; passed: boolean }> {
   const where = flags.where?.map(parseCondition) ?? [];
   const limits = (['max', 'maxIncrease'] as const).flatMap(
     (kind) => flags[kind]?.map((text) => parseFlag(kind, text)) ?? [],
   );
-  const budgets: Budget[] = [...(flags.budgets ? await readBudgets(flags.budgets) : []), { where, limits }];
+  const byUnit = flags.by === 'unit';
+  const budgets: Budget[] = [...(flags.budgets ? await readBudgets(flags.budgets) : []), { where, byUnit, limits }];
   if (!flags.baseline && !flags.budgets && limits.length === 0)
     throw new UserError('There is nothing to check.', 'Give --max, --baseline or --budgets.');
 
   const { view } = await openLocal(file, flags);
   const comparison = flags.baseline ? new Comparison((await openLocal(flags.baseline, flags)).view, view) : undefined;
   const limitsGrowth = budgets.some((budget) => budget.limits.some(({ kind }) => kind === 'maxIncrease'));
-  if (comparison && !limitsGrowth) limits.push(...defaultLimits(comparison));
-  if (where.length > 0 && limits.length === 0)
-    throw new UserError('--where does not apply to a budget file.', 'Give each budget in the file its own "where".');
+  const isPerCall = byUnit || where.some(({ key, value }) => key === 'unit' && value !== NO_UNIT);
+  if (comparison && !limitsGrowth)
+    limits.push(...(isPerCall ? defaultCallLimits(comparison) : defaultLimits(comparison)));
+  const stray = where.length > 0 ? 'where' : byUnit && 'by';
+  if (stray && limits.length === 0)
+    throw new UserError(
+      `--${stray} does not apply to a budget file.`,
+      `Give each budget in the file its own "${stray}".`,
+    );
 
   const check = runCheck(view, budgets, { charge: flags.charge, comparison, allowIncomplete: flags.allowIncomplete });
   return {
@@ -66,6 +96,7 @@ const EXAMPLES = examples(
   ['heapline check profile.heapline --max bytes=50MB --max retainedObjects=10k', 'budgets for the whole run'],
   ['heapline check profile.heapline --where file=app/models --max objects=200k', 'a budget for one folder'],
   ['heapline check profile.heapline --baseline main.heapline --max-increase bytes=2%', 'fail on a regression'],
+  ['heapline check profile.heapline --baseline main.heapline --by unit', 'fail if a call of any unit costs more'],
   ['heapline check profile.heapline --budgets budgets.json', 'many budgets, kept in the repository'],
 );
 
@@ -78,6 +109,9 @@ export function register(program: Command): void {
     .option('--baseline <file>', 'the profile to compare with; alone, it allows bytes and objects 5% more')
     .addOption(repeatable('--max-increase <field=amount>', 'the most growth that passes, such as objects=2%'))
     .option('--budgets <file>', 'a JSON file of budgets')
+    .addOption(
+      new Option('--by <key>', 'judge one call of each request, job or test, and not the whole run').choices(['unit']),
+    )
     .addOption(whereOption())
     .addOption(chargeOption())
     .option('--allow-incomplete', 'let an incomplete profile pass, or a failed run that has no baseline')

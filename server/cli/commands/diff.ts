@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { Comparison } from '../../analysis/compare/comparison';
 import { diffAsCsv, diffAsJson, diffPage, makeDiff } from '../../analysis/compare/diff';
+import { makeUnitDiff, unitDiffAsCsv, unitDiffAsJson, unitDiffPage } from '../../analysis/compare/unit-diff';
 import { printable } from '../../base/text/escape';
 import { parseCondition } from '../../model/query/filter';
 import { openLocal } from '../open-local';
-import { addProjectOptions, addQueryOptions, formatOption, type QueryFlags } from '../options';
+import { addProjectOptions, addQueryOptions, formatOption, lineSort, type QueryFlags } from '../options';
 import { render } from '../render';
 import { examples } from '../terminal';
 
@@ -17,15 +18,24 @@ async function diffCommand(beforeFile: string, afterFile: string, flags: DiffFla
   const { by, charge, sort, top, format } = flags;
   const where = flags.where?.map(parseCondition);
   const [before, after] = [await openLocal(beforeFile, flags), await openLocal(afterFile, flags)];
-  const diff = makeDiff(new Comparison(before.view, after.view), { by, charge, where, sort, top });
-  if (format !== 'csv') return render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
-  const { notice } = diff.comparison;
-  if (notice) process.stderr.write(`heapline: ${printable(notice)}\n`);
-  return diffAsCsv(diff);
+  const comparison = new Comparison(before.view, after.view);
+  const { notice } = comparison;
+  if (notice && format === 'csv') process.stderr.write(`heapline: ${printable(notice)}\n`);
+  if (by.includes('unit')) {
+    const diff = makeUnitDiff(comparison, { by, charge, where, top }, sort);
+    return format === 'csv'
+      ? unitDiffAsCsv(diff)
+      : render(format, { page: () => unitDiffPage(diff), json: () => unitDiffAsJson(diff) });
+  }
+  const diff = makeDiff(comparison, { by, charge, where, sort: lineSort(flags), top });
+  return format === 'csv'
+    ? diffAsCsv(diff)
+    : render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
 }
 
 const EXAMPLES = examples(
   ['heapline diff before.heapline after.heapline', 'the lines that changed most, matched through the edits'],
+  ['heapline diff before.heapline after.heapline --by unit', 'what one call of each request, job or test costs now'],
   ['heapline diff before.heapline after.heapline --by class --sort retainedBytes', 'what stays alive now'],
   ['heapline diff before.heapline after.heapline --format markdown', 'a comment for a pull request'],
 );

@@ -7,15 +7,18 @@ import { writeFileAtomically } from '../../base/write-file';
 import { exportProfile } from '../../formats/export';
 import { EXPORT_FORMAT_NAMES, formatByEnding } from '../../formats/export/formats';
 import { FIELD_NAMES, isAdditive, type Field } from '../../model/profile/fields';
+import { parseScope, within } from '../../model/query/scope';
 import { realPath } from '../../model/source/path-map';
 import type { ExportFormat } from '../../protocol/export';
 import { openLocal } from '../open-local';
+import { scopeOption } from '../options';
 import { examples } from '../terminal';
 
 interface ExportFlags {
   output?: string;
   format?: ExportFormat;
   metric?: Field;
+  where?: string[];
 }
 
 /** Carries out `heapline export`. */
@@ -33,7 +36,7 @@ async function exportCommand(file: string, { output, metric, ...flags }: ExportF
   }
 
   const { view, profile } = await openLocal(file, {});
-  const content = exportProfile(view, format, metric);
+  const content = exportProfile(within(view, parseScope(flags.where)), format, metric);
   await (output ? writeFileAtomically(output, content) : pipeline(content, process.stdout, { end: false }));
   // Not every format has a place for these.
   for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
@@ -58,6 +61,7 @@ export function register(program: Command): void {
       ),
     )
     .addOption(new Option('--metric <field>', metric).choices(FIELD_NAMES.filter(isAdditive)))
+    .addOption(scopeOption())
     .addHelpText('after', EXAMPLES)
     .action(async (file: string, flags: ExportFlags) => {
       await exportCommand(file, flags);
