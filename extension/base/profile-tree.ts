@@ -62,7 +62,13 @@ export class ProfileTree implements vscode.TreeDataProvider<TreeNode> {
     if (last) await this.view.reveal(last, { select: true, expand: true });
   }
 
-  getTreeItem = treeItem;
+  get selection(): TreeNode | undefined {
+    return this.view.selection[0];
+  }
+
+  getTreeItem(node: TreeNode): vscode.TreeItem {
+    return treeItem(node, this.shape.groupBy === 'unit');
+  }
 
   getParent(node: TreeNode): TreeNode | undefined {
     return this.parents.get(node);

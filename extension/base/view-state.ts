@@ -50,6 +50,14 @@ export class ViewState implements vscode.Disposable {
     return this.state.charge;
   }
 
+  get phase(): State['phase'] {
+    return this.state.phase;
+  }
+
+  get unit(): State['unit'] {
+    return this.state.unit;
+  }
+
   /** The chosen metric in words, such as `Allocated bytes`. */
   get metricLabel(): string {
     return this.profile?.metrics.find(({ metric }) => metric === this.metric)?.label ?? this.metric;
@@ -60,6 +68,7 @@ export class ViewState implements vscode.Disposable {
     this.state = state;
     this.setKey('heapline.hasProfile', !!state.profile);
     this.setKey('heapline.hasBaseline', !!state.baseline);
+    this.setKey('heapline.hasUnits', !!state.profile?.unitCount);
     this.setKey('heapline.runtime', state.profile?.run.runtime);
     this.setKey('heapline.hasTimeline', state.profile?.sections.includes('timeline'));
     this.setKey('heapline.sampling', samplingOf(state));

@@ -29,12 +29,12 @@ export function register(context: FeatureContext): void {
   });
 
   context.onRequest(ExportRequest, async ({ format, path }) => {
-    const { profile, view, label } = context.requireProfile();
-    if (format === 'heapline') await writeProfile(path, profile);
+    const { view, label } = context.requireProfile();
+    if (format === 'heapline') await writeProfile(path, view.whole.profile);
     else if (format === 'html')
       await writeFileAtomically(path, await renderFlameHtml(view, { field: context.metric, title: label }));
     else if (EXPORT_FORMAT_NAMES.includes(format))
-      await writeFileAtomically(path, exportProfile(view, format, metricFor(format)));
+      await writeFileAtomically(path, exportProfile(view.whole, format, metricFor(format)));
     else
       throw new UserError(`"${format}" is not a format.`, `Choose html, heapline, ${EXPORT_FORMAT_NAMES.join(', ')}.`);
     return null;

@@ -55,7 +55,8 @@ async function judge(context: FeatureContext, trial: FixTrial): Promise<FixOutco
   const after = context.requireProfile();
   const failure = failureCause(after.profile.run);
   if (failure) return { verdict: 'failed', text: printable(`With the fix, the run fails with ${failure}.`) };
-  const before = new LocalProfile(await openProfile([trial.before]), context.workspace.surroundings());
+  const surroundings = { ...context.workspace.surroundings(), focus: context.store.focus };
+  const before = new LocalProfile(await openProfile([trial.before]), surroundings);
   const obstacle =
     outcomeOf(after.profile.run) === 'stopped'
       ? 'The run was stopped.'
@@ -76,7 +77,10 @@ async function judge(context: FeatureContext, trial: FixTrial): Promise<FixOutco
   const opening = { gain: 'The fix helps', worse: 'The fix costs more', same: 'The fix changes nothing' }[verdict];
   const [ofLine, ofRun] = [line, comparison.totals].map((change) => changeText(comparison, change, field));
   const unit = field === 'objects' ? ', in objects' : '';
-  return { verdict, text: `${opening}${unit}. Line ${trial.line + 1}: ${ofLine}. Whole run: ${ofRun}.` };
+  return {
+    verdict,
+    text: `${opening}${unit}. Line ${trial.line + 1}: ${ofLine}. ${after.view.scope.calls === undefined ? 'Whole run' : 'Whole call'}: ${ofRun}.`,
+  };
 }
 
 export function register(context: FeatureContext): void {

@@ -5,6 +5,7 @@ import { UserError } from '../base/user-error';
 import { openProfile } from '../formats/open';
 import { FIELD_NAMES } from '../model/profile/fields';
 import { CHARGES } from '../model/profile/vocabulary';
+import { checkCondition } from '../model/query/filter';
 import {
   ClearBaselineRequest,
   ClearRequest,
@@ -108,11 +109,13 @@ export function register(context: FeatureContext): void {
   );
   context.onRequest(
     SetViewRequest,
-    changing(({ metric, charge }) => {
+    changing(({ metric, charge, unit, phase }) => {
       if (metric && !FIELD_NAMES.includes(metric))
         throw new UserError(`There is no metric "${metric}".`, `Choose one of ${FIELD_NAMES.join(', ')}.`);
       if (charge && !CHARGES.includes(charge))
         throw new UserError(`There is no charge "${charge}".`, `Choose one of ${CHARGES.join(', ')}.`);
+      if (phase) checkCondition({ key: 'phase', value: phase });
+      store.choose({ unit, phase });
       context.chosen = { metric: metric ?? context.chosen.metric, charge: charge ?? context.chosen.charge };
       context.changed();
     }),

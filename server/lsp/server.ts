@@ -27,6 +27,7 @@ import * as profiles from './profiles';
 import * as testLens from './test-lens';
 import * as timeline from './timeline';
 import * as tree from './tree/requests';
+import * as unitLens from './unit-lens';
 import * as waysToRun from './ways-to-run';
 import { pathOf } from './workspace';
 
@@ -36,6 +37,7 @@ const FEATURES = [
   annotations,
   heap,
   hover,
+  unitLens,
   codeLens,
   calls,
   hotspots,

@@ -2,6 +2,7 @@ import { changeText } from '../analysis/compare/change';
 import { Comparison } from '../analysis/compare/comparison';
 import { gcSummary } from '../analysis/timeline/summary';
 import { failureCause, shortfallNotice } from '../analysis/wording/failure';
+import { loadingLeftOut } from '../analysis/wording/loading';
 import { caveats, formatValue, headline, phrase, qualified } from '../analysis/wording/phrases';
 import { profileTitle } from '../analysis/wording/title';
 import { escapeMarkdown, printable } from '../base/text/escape';
@@ -10,12 +11,26 @@ import { mallocNotes } from '../model/profile/malloc-section';
 import { isComplete } from '../model/profile/model';
 import { outcomeOf } from '../model/profile/outcome';
 import { processCount } from '../model/profile/processes';
+import { phaseOf, soleUnit } from '../model/query/scope';
 import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile';
 import type { FeatureContext } from './context';
 import { figuresTable } from './markdown';
 import type { StoredProfile } from './store';
 
 const comparisons = new WeakMap<StoredProfile, Comparison>();
+
+function focusObstacle(baseline: StoredProfile, current: StoredProfile): string | undefined {
+  if (phaseOf(current.view) && !baseline.profile.contexts) return 'The baseline knows no units or phases.';
+  const lacksUnit = soleUnit(current.view) !== undefined && soleUnit(baseline.view) === undefined;
+  return lacksUnit ? 'The baseline has no call of this unit.' : undefined;
+}
+
+/** Such as ` per call of DigestJob`. */
+function focusWords({ view }: StoredProfile): string {
+  const unit = view.profile.units?.[soleUnit(view) ?? -1];
+  if (phaseOf(view) === 'loading') return ` by loading${unit ? ` in ${unit.name}` : ''}`;
+  return unit ? ` per call of ${unit.name}` : loadingLeftOut(view) ? ' by work' : '';
+}
 
 /** Why the profile on show, once its run has ended, says nothing against its baseline. */
 export function comparisonObstacle({ store }: FeatureContext): string | undefined {
@@ -27,6 +42,7 @@ export function comparisonObstacle({ store }: FeatureContext): string | undefine
   return (
     Comparison.obstacle(before, after) ??
     shortfallNotice(before.run, after.run) ??
+    focusObstacle(baseline, current) ??
     (wasCutShort ? 'The run was stopped, and the one before it ran to the end.' : undefined)
   );
 }
@@ -34,7 +50,8 @@ export function comparisonObstacle({ store }: FeatureContext): string | undefine
 /** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
 export function comparisonOf(context: FeatureContext): Comparison | undefined {
   const { current, baseline } = context.store;
-  if (!current || !baseline || current.live || current.profile === baseline.profile) return undefined;
+  if (!current || !baseline || current.live || current.view.whole.profile === baseline.view.whole.profile)
+    return undefined;
   if (comparisonObstacle(context)) return undefined;
   if (comparisons.get(current)?.before !== baseline.view)
     comparisons.set(current, new Comparison(baseline.view, current.view));
@@ -49,14 +66,15 @@ export function failureOf(context: FeatureContext): ProfileSummary['failure'] {
   return { cause: printable(cause), position: context.positionOf(file, run.exception?.line ?? 0) };
 }
 
-function summarize(
-  context: FeatureContext,
-  { id, label, path, live, profile, view: { totals } }: StoredProfile,
-): ProfileSummary {
+function summarize(context: FeatureContext, stored: StoredProfile): ProfileSummary {
+  const { id, label, path, live, view } = stored;
+  const { profile, totals } = view.whole;
   const { metric } = context;
-  const total = phrase(profile, metric, valueOf(totals, metric) ?? 0);
+  const total = phrase(profile, metric, valueOf(view.totals, metric) ?? 0);
+  const loading = loadingLeftOut(view);
   const gc = gcSummary(profile);
   const notes = [
+    ...(loading ? [`Loading, left out of the views: ${loading}`] : []),
     ...(gc ? [gc.text] : []),
     ...mallocNotes(profile),
     ...caveats(profile),
@@ -74,7 +92,10 @@ function summarize(
     warnings: profile.warnings,
     totals,
     text: qualified(profile, headline(profile, totals, context.metric, 2)),
-    statement: qualified(profile, metric === 'bytes' || metric === 'objects' ? `${total} allocated` : total),
+    statement: qualified(
+      profile,
+      printable((metric === 'bytes' || metric === 'objects' ? `${total} allocated` : total) + focusWords(stored)),
+    ),
     details: [`**${escapeMarkdown(label)}**`, figuresTable(profile, totals), ...notes.map(escapeMarkdown)].join('\n\n'),
     metrics: fieldsOf(profile).map((metric) => ({
       metric,
@@ -82,6 +103,7 @@ function summarize(
       text: formatValue(profile, metric, valueOf(totals, metric)),
     })),
     processCount: processCount(profile),
+    unitCount: profile.units?.length ?? 0,
     sections: Object.keys(profile.sections),
   };
 }
@@ -101,5 +123,7 @@ export function stateOf(context: FeatureContext): State {
     baseline: baseline && summarizeBaseline(context, baseline),
     metric: context.metric,
     charge: context.charge,
+    phase: current && phaseOf(current.view),
+    unit: current?.profile.units?.[soleUnit(current.view) ?? -1]?.name,
   };
 }

@@ -1,6 +1,8 @@
 import { profileLabel } from '../analysis/wording/labels';
 import type { Profile } from '../model/profile/model';
 import { EXIT_EXCEPTION, fellShortOf, outcomeOf } from '../model/profile/outcome';
+import type { Phase } from '../model/profile/units';
+import type { Condition } from '../model/query/filter';
 import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 
 /** Enough to go back and forth between a few commands and still compare each with its last run. */
@@ -69,7 +71,8 @@ export class ProfileStore {
   private baselineCleared = false;
   /** Finished profiles, the latest first. */
   private history: Entry[] = [];
-  private laidOut = new Map<Entry, StoredProfile>();
+  private choice: { unit?: string; phase: Phase } = { phase: 'work' };
+  private laidOut = new Map<Entry, { focus: string; stored: StoredProfile }>();
 
   constructor(private readonly options: StoreOptions) {}
 
@@ -85,6 +88,22 @@ export class ProfileStore {
 
   get isPinned(): boolean {
     return this.pinned !== undefined;
+  }
+
+  /** The chosen unit and phase, as far as the profile on show has them. */
+  get focus(): Condition[] | undefined {
+    const { unit, phase } = this.choice;
+    const { contexts, units = [] } = this.shown?.profile ?? {};
+    // A baseline that knows no phases holds its loading, so the later run keeps its own too.
+    const isLikeBaseline = this.baselineEntry()?.profile.contexts || !this.baselineEntry();
+    if (!contexts || (!isLikeBaseline && unit === undefined && phase === 'work')) return undefined;
+    const hasUnit = units.some(({ name }) => name === unit);
+    return [{ key: 'phase', value: phase }, ...(hasUnit ? [{ key: 'unit' as const, value: unit! }] : [])];
+  }
+
+  /** Leaves as it is what is not given. */
+  choose({ unit, phase = this.choice.phase }: { unit?: string | null; phase?: Phase }): void {
+    this.choice = { unit: unit === undefined ? this.choice.unit : (unit ?? undefined), phase };
   }
 
   newId(): number {
@@ -123,6 +142,7 @@ export class ProfileStore {
   clear(): void {
     this.shown = undefined;
     this.history = [];
+    this.choice = { phase: 'work' };
     this.changed();
   }
 
@@ -150,8 +170,12 @@ export class ProfileStore {
   }
 
   private layOut(entry: Entry): StoredProfile {
-    if (!this.laidOut.has(entry)) this.laidOut.set(entry, new StoredProfile(entry, this.options.surroundings()));
-    return this.laidOut.get(entry)!;
+    const focus = entry.profile.contexts && this.focus;
+    if (this.laidOut.get(entry)?.focus !== JSON.stringify(focus ?? null)) {
+      const stored = new StoredProfile(entry, { ...this.options.surroundings(), focus });
+      this.laidOut.set(entry, { focus: JSON.stringify(focus ?? null), stored });
+    }
+    return this.laidOut.get(entry)!.stored;
   }
 
   private changed(): void {

@@ -2,6 +2,7 @@ import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserv
 import type { Field } from '../model/profile/fields';
 import type { Figures } from '../model/profile/metrics';
 import type { RunInfo, Warning } from '../model/profile/model';
+import type { Phase } from '../model/profile/units';
 import type { Charge } from '../model/profile/vocabulary';
 import type { SourcePosition } from './source-position';
 
@@ -27,16 +28,18 @@ export interface ProfileSummary {
   };
   complete: boolean;
   warnings: Warning[];
+  /** Of the whole run, as are `text`, `details` and `metrics`. */
   totals: Figures;
   /** Such as `46.2 MB · 412k objects`. Says so when the profile is incomplete or an estimate. Plain text. */
   text: string;
-  /** The metric's total in words, such as `46.2 MB allocated`. Plain text. */
+  /** The metric's total for the chosen unit or phase, in words, such as `46.2 MB allocated`. Plain text. */
   statement: string;
   /** Every total, and the warnings. Markdown. */
   details: string;
   /** The metrics that this profile has, each with its formatted total. */
   metrics: { metric: Field; label: string; text: string }[];
   processCount: number;
+  unitCount: number;
   /** The names of the profile's optional parts. */
   sections: string[];
 }
@@ -58,6 +61,9 @@ export interface State {
   /** The chosen metric, or the first one that the profile has if it lacks that one. */
   metric: Field;
   charge: Charge;
+  /** What the views show. No phase is both, for a profile that knows none. A unit is shown per call. */
+  phase?: Phase;
+  unit?: string;
 }
 
 export const StateRequest = new RequestType0<State, void>('heapline/state');
@@ -76,8 +82,16 @@ export const OpenProfileRequest = new RequestType<OpenProfileParams, State, void
 
 export const ClearRequest = new RequestType0<State, void>('heapline/clear');
 
-/** Overrides the `metric` and `charge` settings until they next change. */
-export const SetViewRequest = new RequestType<{ metric?: Field; charge?: Charge }, State, void>('heapline/setView');
+export interface SetViewParams {
+  /** These two override their settings until those next change. */
+  metric?: Field;
+  charge?: Charge;
+  /** A unit's name, which holds for each profile that has it; null for all. */
+  unit?: string | null;
+  phase?: Phase;
+}
+
+export const SetViewRequest = new RequestType<SetViewParams, State, void>('heapline/setView');
 
 /** Pins the profile at `path` as the baseline, or the one on show. */
 export const PinBaselineRequest = new RequestType<{ path?: string }, State, void>('heapline/pinBaseline');

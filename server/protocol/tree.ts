@@ -1,9 +1,10 @@
 import { RequestType } from 'vscode-languageserver-protocol';
+import type { Phase, UnitKind } from '../model/profile/units';
 import type { Key } from '../model/profile/vocabulary';
 import type { Heat } from './annotations';
 import type { SourcePosition } from './source-position';
 
-/** `change` ranks the gains and regressions against the baseline. */
+/** `change` ranks the gains and regressions against the baseline. `unit` and `phase` list all, whichever is chosen. */
 export type Grouping = Key | 'change';
 
 export type { SourcePosition };
@@ -25,6 +26,10 @@ export interface TreeNode {
   library?: boolean;
   /** Where a click goes; absent if the file is not on this machine. */
   position?: SourcePosition;
+  /** A click passes one of these two to `heapline/setView`. `chosen` is true if it is on show. */
+  unit?: { name: string; kind: UnitKind };
+  phase?: Phase;
+  chosen?: boolean;
   /** What the node counts, as recorded: a path in the profile, a 1-based line, a class. */
   subject?: { file?: string; line?: number; class?: string };
 }
@@ -38,6 +43,9 @@ export interface TreeParams {
 }
 
 export const TreeRequest = new RequestType<TreeParams, TreeNode[], void>('heapline/tree');
+
+/** The client's command behind a unit's CodeLens. Its one argument is the unit's name. */
+export const SHOW_UNIT_COMMAND = 'heapline.showUnit';
 
 /** The client's command behind a CodeLens. Its one argument is the RevealParams to send back. */
 export const REVEAL_COMMAND = 'heapline.reveal';

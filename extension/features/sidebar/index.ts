@@ -4,6 +4,7 @@ import type { FeatureContext } from '../../base/context';
 import { plainMessage } from '../../base/escape';
 import { pickOne } from '../../base/pick-one';
 import { showSidebar, ProfileTree, type TreeShape } from '../../base/profile-tree';
+import { registerUnits } from './units';
 
 const STORAGE_KEY = 'hotspots';
 
@@ -22,11 +23,19 @@ export function register(context: FeatureContext): void {
   const tree = new ProfileTree(context, 'heapline.hotspots', initialShape);
 
   function describe(): void {
-    const { profile } = context.view;
+    const { profile, phase, unit } = context.view;
     const tracksMalloc = vscode.workspace.getConfiguration('heapline').get('malloc');
-    const parts = [profile?.live && 'live', profile && `by ${tree.shape.groupBy}`, tracksMalloc && 'malloc on'];
+    const parts = [
+      profile?.live && 'live',
+      profile && `by ${tree.shape.groupBy}`,
+      phase === 'loading' && 'loading',
+      tracksMalloc && 'malloc on',
+    ];
     const failure = profile?.failure && `The run failed with ${profile.failure.cause}. These figures are partial.`;
-    tree.describe(parts.filter(Boolean).join(' · '), plainMessage(failure ?? ''));
+    tree.describe(
+      parts.filter(Boolean).join(' · '),
+      plainMessage(failure ?? (unit === undefined ? '' : `Per call of ${unit}`)),
+    );
     context.setKey('heapline.librariesShown', tree.shape.libraries);
   }
 
@@ -55,6 +64,7 @@ export function register(context: FeatureContext): void {
     await tree.reveal(found.path);
   });
 
+  registerUnits(context);
   describe();
   context.own(context.view.onDidChange(describe), vscode.workspace.onDidChangeConfiguration(describe));
 }

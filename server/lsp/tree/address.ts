@@ -6,6 +6,9 @@ import { groupFrames, placeOf, type PlaceKey } from '../../model/query/keys';
 import type { QueryRow } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
 
+/** A key by which hotspots are ranked. Units and phases have a list of their own. */
+export type RankingKey = Exclude<Key, 'unit' | 'phase'>;
+
 export interface Address {
   /** The top-level row. */
   row?: string;
@@ -57,7 +60,7 @@ export function processName({ profile: { processes } }: ProfileView, process: nu
   return `${pid} ${processes.slice(0, process).filter((earlier) => earlier.pid === pid).length}`;
 }
 
-export function rowName(view: ProfileView, row: QueryRow, key: Key): string {
+export function rowName(view: ProfileView, row: QueryRow, key: RankingKey): string {
   if (key === 'class') return view.profile.classes[row.class]!;
   return key === 'process' ? processName(view, row.process) : placeName(view, row.frame, key);
 }

@@ -1,15 +1,18 @@
 import { footnotes } from '../../analysis/wording/phrases';
 import { NONE, UNKNOWN_CLASS } from '../../model/profile/model';
-import type { Charge, Key } from '../../model/profile/vocabulary';
+import type { Charge } from '../../model/profile/vocabulary';
 import { RANK } from '../../model/query/charge';
 import { groupFrames, isPlaceKey } from '../../model/query/keys';
+import { loadedFrames } from '../../model/query/loaded-gem';
 import { query, type QueryResult, type QueryRow } from '../../model/query/query';
+import { phaseOf } from '../../model/query/scope';
 import { Selection } from '../../model/query/selection';
 import type { TreeNode } from '../../protocol/tree';
 import type { FeatureContext } from '../context';
 import type { StoredProfile } from '../store';
-import { frameNamed, idOf, placeName, processName, rowName, type Address } from './address';
+import { frameNamed, idOf, placeName, processName, rowName, type Address, type RankingKey } from './address';
 import { PAGE_SIZE, failureNodes, folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
+import { otherPhaseNodes } from './units';
 
 /** The ranking under one key. A row opens to its classes and its call paths. */
 export class HotspotTree {
@@ -18,11 +21,12 @@ export class HotspotTree {
   constructor(
     private readonly context: FeatureContext,
     private readonly stored: StoredProfile,
-    private readonly key: Key,
+    private readonly key: RankingKey,
     private readonly libraries: boolean,
   ) {
-    // Under `own`, every gem's allocations would go to the one row for own code.
-    this.charge = key === 'gem' && context.charge === 'own' ? 'self' : context.charge;
+    // Under `own`, every gem's work would go to the one row for own code.
+    this.charge =
+      key === 'gem' && context.charge === 'own' && phaseOf(stored.view) !== 'loading' ? 'self' : context.charge;
   }
 
   childrenOf(address: Address): TreeNode[] {
@@ -61,11 +65,16 @@ export class HotspotTree {
     const page = pageOf(this.key, address, rows, this.topNode, rowCount);
     if (address.skip) return page;
     const howMeasured = footnotes({ ...this.stored.profile, warnings: [] }).map((text) => noteNode(text));
+    const otherPhase = otherPhaseNodes(this.stored);
     return [
       ...failureNodes(this.context),
       ...warningNodes(this.stored),
       ...howMeasured,
-      ...(rowCount > 0 ? page : [noteNode('No allocations were recorded.')]),
+      ...otherPhase.first,
+      ...(rowCount > 0
+        ? page
+        : [noteNode(otherPhase.last.length > 0 ? 'Only loading was recorded.' : 'No allocations were recorded.')]),
+      ...otherPhase.last,
     ];
   }
 
@@ -86,6 +95,10 @@ export class HotspotTree {
     const sample = frameNamed(view, name, key);
     if (sample === undefined) return undefined;
     const { groupOf } = groupFrames(view, [key]);
+    if (key === 'gem' && charge === 'own') {
+      const loaded = loadedFrames(view);
+      return Selection.ofRows(view, 'self', (row) => groupOf[loaded[row]! + 1] === groupOf[sample + 1]);
+    }
     return Selection.ofFrames(view, charge, (frame) => groupOf[frame + 1] === groupOf[sample + 1]);
   }
 

@@ -14,7 +14,6 @@ import { escapeMarkdown, printable } from '../../base/text/escape';
 import { formatInteger, formatShare } from '../../base/text/numbers';
 import { FIELDS, valueOf } from '../../model/profile/fields';
 import { NONE } from '../../model/profile/model';
-import type { Key } from '../../model/profile/vocabulary';
 import { classDefinition } from '../../model/query/class-definition';
 import { isPlaceKey, methodLineOf, placeOf } from '../../model/query/keys';
 import type { QueryRow } from '../../model/query/query';
@@ -23,7 +22,7 @@ import type { FeatureContext } from '../context';
 import { figuresTable } from '../markdown';
 import { failureOf } from '../state';
 import type { StoredProfile } from '../store';
-import { idOf, type Address } from './address';
+import { idOf, type Address, type RankingKey } from './address';
 
 export const PAGE_SIZE = 100;
 const LONG_NAME = 28;
@@ -75,7 +74,7 @@ export function pageOf<T>(
 }
 
 /** The file and recorded line to which a click on a row goes. */
-function targetOf({ view, profile }: StoredProfile, row: QueryRow, key: Key): [file: number, line: number] {
+function targetOf({ view, profile }: StoredProfile, row: QueryRow, key: RankingKey): [file: number, line: number] {
   if (key === 'class') {
     const definition = classDefinition(view, profile.classes[row.class]!);
     return definition ? [definition.file, definition.firstLine || definition.line] : [NONE, 0];
@@ -86,7 +85,7 @@ function targetOf({ view, profile }: StoredProfile, row: QueryRow, key: Key): [f
 }
 
 /** Neighbours often share their modules, and differ only at the end. The tooltip has the whole name. */
-function withoutModules(label: string, key: Key): string {
+function withoutModules(label: string, key: RankingKey): string {
   return label.length > LONG_NAME && (key === 'method' || key === 'class') ? label.replace(/^(\w+::)+/, '…') : label;
 }
 
@@ -95,7 +94,7 @@ export function rowNode(
   context: FeatureContext,
   stored: StoredProfile,
   row: QueryRow,
-  key: Key,
+  key: RankingKey,
 ): Omit<TreeNode, 'id' | 'state'> {
   const { profile, view } = stored;
   const { metric } = context;

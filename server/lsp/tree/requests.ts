@@ -6,6 +6,7 @@ import type { FeatureContext } from '../context';
 import { addressOf } from './address';
 import { changeNodes } from './changes';
 import { HotspotTree } from './hotspots';
+import { phaseNodes, unitNodes } from './units';
 
 /** The highest row of the ranking that has a frame in the given lines. */
 function reveal(
@@ -42,6 +43,8 @@ export function register(context: FeatureContext): void {
     const address = parent ? addressOf(groupBy, parent) : {};
     if (!current || !address) return [];
     if (groupBy === 'change') return changeNodes(context, current, address);
+    if (groupBy === 'unit') return unitNodes(context, current, address);
+    if (groupBy === 'phase') return phaseNodes(current);
     return new HotspotTree(context, current, groupBy, libraries).childrenOf(address);
   });
 }

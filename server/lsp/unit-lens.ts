@@ -1,0 +1,37 @@
+// The CodeLens above an action, a job, a test or a task: what one call costs, with all that it causes.
+import type { CodeLens } from 'vscode-languageserver';
+import { callText } from '../analysis/wording/calls';
+import { qualified } from '../analysis/wording/phrases';
+import { printable } from '../base/text/escape';
+import { unitCalls } from '../model/query/calls';
+import { SHOW_UNIT_COMMAND } from '../protocol/tree';
+import type { FeatureContext, MeasuredDocument } from './context';
+
+/** An inherited action, or a loop that defines tests, makes several units of one line. */
+const MOST_ON_A_LINE = 2;
+
+function lensesOf(context: FeatureContext, { current: { profile, view }, file, lines }: MeasuredDocument): CodeLens[] {
+  const here = unitCalls(view.whole).flatMap((call) => {
+    const frame = profile.frames[call.unit.frame ?? -1];
+    const now = frame?.file === file ? lines.follow(frame.line) : undefined;
+    return now ? [{ ...call, line: now.line - 1 }] : [];
+  });
+  return here.flatMap((call) => {
+    const neighbours = here.filter(({ line }) => line === call.line);
+    if (neighbours.indexOf(call) >= MOST_ON_A_LINE) return [];
+    const name = neighbours.length > 1 ? `${printable(call.unit.name).replaceAll('$(', '$ (')}: ` : '';
+    const title = name + qualified(profile, callText(call.figures));
+    const start = { line: call.line, character: 0 };
+    const command = context.client.decorations
+      ? { command: SHOW_UNIT_COMMAND, arguments: [call.unit.name] }
+      : { command: '' };
+    return [{ range: { start, end: start }, command: { title, ...command } }];
+  });
+}
+
+export function register(context: FeatureContext): void {
+  context.contributions.codeLenses.push((uri) => {
+    const document = context.workspace.settings.codeLens.totals && context.measure(uri);
+    return document ? lensesOf(context, document) : [];
+  });
+}
