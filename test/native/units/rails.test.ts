@@ -94,7 +94,7 @@ test('text ranks work and says what loading cost, and JSON keeps both', async ()
 });
 
 test('a check by unit passes whatever the traffic and caches, and catches an N+1', async () => {
-  expect((await cli('check', 'cold', '--baseline', 'warm')).status).toBe(1);
+  expect((await cli('check', 'warm', '--baseline', 'cold', '--where', 'phase=work')).status).toBe(1);
   for (const [run, baseline] of [
     ['cold', 'warm'],
     ['warm', 'cold'],
