@@ -3,11 +3,11 @@ import path from 'node:path';
 import { printable } from '../base/text/escape';
 import { UserError } from '../base/user-error';
 import type { ImportOptions } from '../formats/heap-dump/import';
-import { openProfile } from '../formats/open';
 import type { Profile } from '../model/profile/model';
 import { pathBelow } from '../model/query/own-code';
 import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 import { realPath } from '../model/source/path-map';
+import { openProfileOrRun } from '../record/open';
 import type { ProjectFlags } from './options';
 
 function parseMapping(text: string): [string, string] {
@@ -25,7 +25,7 @@ export async function openWithProgress(file: string | string[], options?: Import
     isShowing = stderr.isTTY;
   };
   try {
-    return await openProfile(file, onProgress, options);
+    return await openProfileOrRun(file, onProgress, options);
   } finally {
     if (isShowing) stderr.write('\r\x1b[K');
   }

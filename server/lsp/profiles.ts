@@ -2,7 +2,6 @@ import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import path from 'node:path';
 import { MessageType, ShowMessageNotification, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import { UserError } from '../base/user-error';
-import { openProfile } from '../formats/open';
 import { FIELD_NAMES } from '../model/profile/fields';
 import { CHARGES } from '../model/profile/vocabulary';
 import { checkCondition } from '../model/query/filter';
@@ -15,6 +14,7 @@ import {
   StateChangedNotification,
   StateRequest,
 } from '../protocol/profile';
+import { isFolder, lastEndingIn, openProfileOrRun, profilePathOf } from '../record/open';
 import type { FeatureContext } from './context';
 import { stateOf } from './state';
 import type { Publication } from './store';
@@ -31,7 +31,7 @@ function resolve({ workspace }: FeatureContext, file: unknown): string {
 }
 
 async function load(context: FeatureContext, files: unknown): Promise<Publication> {
-  const paths = [files].flat().map((file) => resolve(context, file));
+  const paths = [files].flat().map((file) => profilePathOf(resolve(context, file)));
   // Most files open at once and report no progress.
   let reporter: Promise<WorkDoneProgressServerReporter> | undefined;
   const onProgress = (message: string) => {
@@ -42,7 +42,7 @@ async function load(context: FeatureContext, files: unknown): Promise<Publicatio
     void reporter.then((progress) => progress.report(message));
   };
   try {
-    return { profile: await openProfile(paths, onProgress), path: paths.length === 1 ? paths[0] : undefined };
+    return { profile: await openProfileOrRun(paths, onProgress), path: paths.length === 1 ? paths[0] : undefined };
   } finally {
     void reporter?.then((progress) => progress.done());
   }
@@ -64,12 +64,22 @@ async function openOrComplain(context: FeatureContext, file: unknown): Promise<v
 export function watchProfile(context: FeatureContext, name: string): void {
   const file = resolve(context, name);
   let loading = Promise.resolve();
-  const reload = () => {
-    if (existsSync(file)) loading = loading.then(() => openOrComplain(context, file)).catch(console.error);
+  const open = () => (loading = loading.then(() => openOrComplain(context, file)).catch(console.error));
+  const reload = () => void (existsSync(file) && !isFolder(file) && open());
+  let shownEnding: string | undefined;
+  const lookForRun = () => {
+    const ending = lastEndingIn(file);
+    if (ending && ending !== shownEnding) void open();
+    shownEnding = ending;
   };
   watchFile(file, { interval: WATCH_INTERVAL_MS, persistent: false }, reload);
-  context.onShutdown(() => unwatchFile(file, reload));
+  const timer = setInterval(lookForRun, WATCH_INTERVAL_MS).unref();
+  context.onShutdown(() => {
+    unwatchFile(file, reload);
+    clearInterval(timer);
+  });
   reload();
+  lookForRun();
 }
 
 export function register(context: FeatureContext): void {

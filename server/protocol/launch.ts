@@ -1,9 +1,11 @@
 import { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
 import type { ControlCommand } from './control-commands';
 
-/** What decides which Ruby runs. All but `rubyPath` are Ruby LSP's settings, under its names. */
+/** What decides which Ruby runs. All but the first two are Ruby LSP's settings, under its names. */
 export interface RubySettings {
   rubyPath?: string;
+  /** Goes before the command that runs a Ruby file, such as `docker compose run --rm web`. */
+  containerCommand?: string;
   versionManager?: {
     identifier?: string;
     asdfExecutablePath?: string;

@@ -8,6 +8,7 @@ import { findUpward } from '../../base/find-upward';
 import { UserError } from '../../base/user-error';
 import type { RubySettings } from '../../protocol/launch';
 import { findRubyEnvironment, terminalEnvironment } from '../runtimes/ruby/environment';
+import { isContainerCommand } from '../runtimes/ruby/gem-run/container-command';
 import type { RecordingOptions, Runtime } from '../runtimes/runtime';
 import { guessRuntime, isNodeFile } from './choose-runtime';
 import type { LaunchConfiguration, RecordingConfiguration } from './configuration';
@@ -43,6 +44,15 @@ function splitCommand(command: string | string[] = []): { words: string[]; needs
   const words = entries.filter((entry) => typeof entry === 'string');
   const expands = /[$`~\n]|^\s*\w+=/.test(command.replace(/'[^'"]*'/g, ''));
   return { words, needsShell: expands || words.length < entries.length };
+}
+
+function containerWords({ containerCommand = '' }: RubySettings): string[] {
+  const { words, needsShell } = splitCommand(containerCommand);
+  if (!needsShell) return words;
+  throw new UserError(
+    `The heapline.containerCommand setting has more than words: ${containerCommand}.`,
+    'Leave out variables, pipes and the like, or put them in a script.',
+  );
 }
 
 export function recordingOptions(configuration: RecordingConfiguration, mallocByDefault?: boolean): RecordingOptions {
@@ -91,14 +101,18 @@ export async function planLaunch(configuration: LaunchConfiguration, workspace: 
   const rubyPath = configuration.rubyPath || workspace.ruby.rubyPath;
   const settings = { ...workspace.ruby, rubyPath: rubyPath?.replace(/^(?=[^/~].*\/)/, () => `${folder}/`) };
   const search = { cwd, env: workspace.env, settings, log };
+  const container = runtime === 'ruby' && !hasCommand ? containerWords(workspace.ruby) : [];
+  const isFar = container.length > 0 || isContainerCommand(words);
   const found =
-    runtime === 'ruby' ? await findRubyEnvironment(search) : { env: await terminalEnvironment(search), ruby: 'ruby' };
+    runtime === 'ruby' && !isFar
+      ? await findRubyEnvironment(search)
+      : { env: await terminalEnvironment(search), ruby: 'ruby' };
   const env: Environment = { ...found.env, PWD: cwd, ...own };
   const options = { ...recordingOptions(configuration, runtime === 'ruby' && workspace.malloc), retained };
   const plan = { cwd, env, runtime, options };
 
   if (hasCommand) {
-    const rest = [...(program ? [program] : []), ...args];
+    const rest = [...(program ? [isFar ? path.relative(cwd, program) : program] : []), ...args];
     const line = `${configuration.command}${rest.length > 0 ? ' "$@"' : ''}`;
     const command = needsShell
       ? ['/bin/sh', '-c', line, ...(rest.length > 0 ? ['sh', ...rest] : [])]
@@ -110,5 +124,8 @@ export async function planLaunch(configuration: LaunchConfiguration, workspace: 
   const usesBundler = useBundler ?? (manifest !== undefined && !bringsOwnGems(program!));
   // Bundler looks upward from the working folder, which the configuration may have put elsewhere.
   if (usesBundler && manifest && !findUpward(cwd, GEMFILES)) env.BUNDLE_GEMFILE ??= manifest;
-  return { ...plan, command: [...rubyCommandFor(program!, { cwd, ruby: found.ruby, usesBundler }), ...args] };
+  return {
+    ...plan,
+    command: [...container, ...rubyCommandFor(program!, { cwd, ruby: found.ruby, usesBundler }), ...args],
+  };
 }

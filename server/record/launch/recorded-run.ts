@@ -86,7 +86,7 @@ export class RecordedRun implements Recording {
     readonly manifest: RunManifest,
   ) {
     const { command, cwd } = manifest;
-    this.invocation = { command, cwd, env: recording.env };
+    this.invocation = { command: recording.command ?? command, cwd, env: recording.env };
     this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
     const scripts = command.filter((word) => /\.(rb|ru|rake|[cm]?[jt]s)$/.test(word)).slice(0, 20);
     for (const script of scripts) this.prints.remember(realPath(path.resolve(cwd, script)));

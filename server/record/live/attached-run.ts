@@ -1,11 +1,9 @@
-import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../base/user-error';
 import { readProfile } from '../../model/profile/file';
 import type { Profile } from '../../model/profile/model';
-import { pathBelow } from '../../model/query/own-code';
 import { Fingerprinter } from '../../model/source/fingerprint';
-import { realPath } from '../../model/source/path-map';
+import { pathMapper, withLocalPaths } from '../../model/source/relocate';
 import { loadRuntime } from '../launch/choose-runtime';
 import type { Subject } from '../launch/subject';
 import type { ReadOptions, RecordingOptions } from '../runtimes/runtime';
@@ -25,22 +23,6 @@ function followUntil(hasEnded: () => boolean): Pick<Subject, 'ended' | 'stop'> {
     while (!isStopped && !hasEnded()) await delay(POLL_MS);
   };
   return { ended: poll(), stop: () => void (isStopped = true) };
-}
-
-/** From where the program runs to this machine; the longest folder that matches wins. */
-function pathMapper(mappings: Record<string, string>): (file: string) => string {
-  const pairs = Object.entries(mappings)
-    .map(([there, here]) => [there, realPath(here)] as const)
-    .sort(([a], [b]) => b.length - a.length);
-  return (file) => {
-    const pair = pairs.find(([there]) => pathBelow(there, file) !== undefined);
-    return pair ? path.join(pair[1], pathBelow(pair[0], file)!) : file;
-  };
-}
-
-function withLocalPaths(profile: Profile, toLocal: (file: string) => string): Profile {
-  const files = profile.files.map((file) => (file.kind === 'source' ? { ...file, path: toLocal(file.path) } : file));
-  return { ...profile, files, run: { ...profile.run, root: toLocal(profile.run.root) } };
 }
 
 /** Watches a `heapline run`. That command still owns the capture, and saves the final profile. */

@@ -56,6 +56,8 @@ export interface Recording {
 export interface PreparedRecording extends Recording {
   /** The whole environment in which to start the command. */
   env: Environment;
+  /** What to run in place of the command. */
+  command?: string[];
 }
 
 export interface Runtime {

@@ -6,6 +6,7 @@
 #include "capture/attention.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
+#include "capture/kept.h"
 #include "tracker/commands.h"
 #include "tracker/gate.h"
 #include "tracker/hooks.h"
@@ -46,6 +47,7 @@ static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
     hl_gc_log_suspend();
     hl_uncounted(measure, Qnil);
     hl_gc_log_resume();
+    hl_kept_give_files_away();
     hl_gate_mark_settled(state, others_go_on);
 }
 
@@ -53,6 +55,7 @@ static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
 static void after_at_exit(VALUE unused) {
     (void)unused;
     if (hl_session_is_ready()) hl_uncaught_write();
+    hl_kept_note_pending_status();
     settle(collect_at_end, HL_SETTLED, false);
 }
 
@@ -61,6 +64,7 @@ static void after_at_exit(VALUE unused) {
 static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
     if (hl_session_is_ready() && hl_capture_header->state == HL_RUNNING) {
+        hl_kept_forget_status();
         hl_hooks_install();
         settle(collect_at_end, HL_SETTLED, false);
     }
@@ -74,6 +78,7 @@ static VALUE exit_at_once(int argc, VALUE *argv, VALUE self) {
     if (rb_check_arity(argc, 0, 1) == 1 && argv[0] != Qfalse)
         status = argv[0] == Qtrue ? EXIT_SUCCESS : NUM2INT(argv[0]);
     settle(only_measure, HL_SETTLED, true);
+    hl_kept_note_status(status);
     _exit(status);
 }
 

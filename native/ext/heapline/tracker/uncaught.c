@@ -6,6 +6,7 @@
 
 #include "capture/attention.h"
 #include "capture/folder.h"
+#include "capture/kept.h"
 
 enum { MAX_FIELD_BYTES = 4096, MAX_BACKTRACE_LINES = 200 };
 
@@ -31,7 +32,8 @@ static VALUE write_error(VALUE error) {
     VALUE reader = rb_funcall(rb_eException, rb_intern("instance_method"), 1, ID2SYM(rb_intern("backtrace")));
     VALUE backtrace = rb_funcall(reader, rb_intern("bind_call"), 1, error);
     VALUE class_name = rb_class_name(rb_obj_class(error));
-    VALUE message = message_of(error);
+    /* It may hold the program's data, which stays out of anything that is kept. */
+    VALUE message = hl_kept_is_on() ? Qnil : message_of(error);
 
     FILE *file = fopen(path, "w");
     if (!file) return Qnil;

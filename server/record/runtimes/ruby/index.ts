@@ -1,24 +1,27 @@
 import path from 'node:path';
 import { packagePath } from '../../../base/install-paths';
-import type { RunInfo } from '../../../model/profile/model';
-import type { Runtime } from '../runtime';
+import type { PreparedRecording, RecordingRequest, Runtime } from '../runtime';
 import { installBootFile } from './boot-file';
 import { BuildService } from './build/build-service';
 import { buildsFolder, readSources } from './build/sources';
 import { ControlFile } from './capture/control-file';
+import { isContainerCommand, recordingInContainer } from './gem-run/container-command';
+import { FarSideRecording } from './gem-run/far-side';
 import { preparePreload } from './malloc-preload';
 import { RubyRecording } from './recording';
-
-const RUN = {
-  runtime: 'ruby',
-  producer: 'heapline',
-  precision: 'exact',
-  granularity: 'line',
-} satisfies Partial<RunInfo>;
+import { RUBY_RUN } from './run-info';
 
 /** Ours comes first, so that its at_exit block runs last. That of a run around this one is dropped. */
 function rubyOptions(bootFile: string, usersOptions = ''): string {
   return `-r${bootFile} ${usersOptions.replace(/-r\S+\/heapline-boot-\w+\.rb\s*/g, '')}`.trim();
+}
+
+/** The environment stays as it is: a compose file may pass RUBYOPT on, and the container has none of our files. */
+function prepareContainer(request: RecordingRequest): PreparedRecording {
+  const { captureDir, command, cwd, root, env } = request;
+  new ControlFile(captureDir).create({});
+  const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, []);
+  return Object.assign(new FarSideRecording(request, near), { env, command: recordingInContainer(request) });
 }
 
 export const rubyRuntime: Runtime = {
@@ -26,6 +29,7 @@ export const rubyRuntime: Runtime = {
 
   async prepare(request) {
     const { captureDir, command, cwd, root, env, options } = request;
+    if (isContainerCommand(command)) return prepareContainer(request);
     const sources = readSources(packagePath('native', 'ext', 'heapline'));
     const buildsDir = buildsFolder('tracker', sources, [env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
     const bootFile = installBootFile();
@@ -34,7 +38,8 @@ export const rubyRuntime: Runtime = {
 
     const builds = new BuildService(request, sources, buildsDir);
     if (preload?.warning) builds.warnings.push(preload.warning);
-    const recording = new RubyRecording(captureDir, { ...RUN, command, cwd, root }, true, builds.warnings);
+    const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, builds.warnings);
+    const recording = new FarSideRecording(request, near);
     return {
       env: {
         ...env,
@@ -57,6 +62,6 @@ export const rubyRuntime: Runtime = {
 
   async attach(captureDir, root) {
     new ControlFile(captureDir).read();
-    return new RubyRecording(captureDir, { ...RUN, command: [], root }, false, []);
+    return new RubyRecording(captureDir, { ...RUBY_RUN, command: [], root }, false, []);
   },
 };

@@ -5,7 +5,7 @@ import type { Profile, RunInfo, Warning } from '../../../model/profile/model';
 import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { ControlFile } from './capture/control-file';
-import { listCaptures, PROBLEMS, type ProcessCapture } from './capture/process-capture';
+import { listCaptures, PROBLEMS, processFolders, type ProcessCapture } from './capture/process-capture';
 import { uncaughtException } from './capture/uncaught';
 
 const POLL_MS = 15;
@@ -97,8 +97,13 @@ export class RubyRecording implements Recording {
     }
     throw new UserError(
       `Nothing was recorded: \`${this.run.command.join(' ')}\` never started Ruby with the tracker.`,
-      'Give a command that runs Ruby on this machine and keeps RUBYOPT: not through docker, ssh, sudo or `env -i`.',
+      'Give a command that keeps RUBYOPT, which ssh, sudo and `env -i` do not. For a script that starts a container, ' +
+        'install the gem there and set RUBYOPT=-rheapline/record.',
     );
+  }
+
+  hasProcesses(): boolean {
+    return processFolders(this.captureDir).length > 0;
   }
 
   async dispose(): Promise<void> {}

@@ -30,7 +30,7 @@ export function uncaughtException(captures: ProcessCapture[], profile: Profile):
   }
   const [name, text = '', ...backtrace] = fields;
   if (!name) return undefined;
-  const isBareExit = name === EXIT_EXCEPTION && text === 'exit';
+  const isBareExit = name === EXIT_EXCEPTION && (text === 'exit' || text === '');
   const firstLine = isBareExit ? '' : text.trim().split('\n')[0]!;
   const message = firstLine.length > MAX_MESSAGE_LENGTH ? `${firstLine.slice(0, MAX_MESSAGE_LENGTH)}…` : firstLine;
   // A test runner exits from its own at_exit block, beneath no line that is to blame.

@@ -38,6 +38,11 @@ const PROBLEM_WARNINGS: Record<keyof typeof PROBLEMS, Warning> = {
 const ESTIMATES =
   'Retained figures include garbage that was not yet collected, and the bytes of live objects are estimates.';
 
+export const STILL_RUNNING = missing('still-running', `The program was still running. ${ESTIMATES}`);
+
+/** In place of STILL_RUNNING, where the process is out of sight. */
+export const NOT_ENDED = missing('not-ended', `A process was still running, or had been killed. ${ESTIMATES}`);
+
 export const UNKNOWN_LINE = missing(
   'unknown-line',
   'The JIT gave no line for some allocations. Run without it to place them.',
@@ -55,7 +60,7 @@ export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[]
   if (capture.state === 'running') {
     warnings.push(
       isAlive
-        ? missing('still-running', `The program was still running. ${ESTIMATES}`)
+        ? STILL_RUNNING
         : missing('killed', `Process ${capture.pid} was killed or crashed. Its object counts are exact. ${ESTIMATES}`),
     );
   }
