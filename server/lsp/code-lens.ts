@@ -59,11 +59,16 @@ async function lensesOf(context: FeatureContext, document: MeasuredDocument): Pr
   const ranges = definitions.map((definition) => recordedRange(lines, definition));
   const measured = linesOf(view, file, charge).map(({ line }) => line);
   const callingLines = showsCalls(context, document) ? [...causedByLine(view, file, metric).keys()] : [];
+  // The lens of a request or job says what its method causes, views included.
+  const actions = (profile.units ?? []).filter(({ kind }) => kind === 'request' || kind === 'job');
+  const actionFrames = actions.map(({ frame = -1 }) => profile.frames[frame]).filter((frame) => frame?.file === file);
+  const actionLines = new Set(actionFrames.map((frame) => frame!.line));
   const threshold = context.workspace.settings.annotations.thresholdPercent / 100;
   const isShown = (figures: Figures) => isNotable(profile, figures, view.totals, metric, threshold);
 
   return rangesOf(view, file, ranges, charge).flatMap((own, at) => {
     const [{ kind, firstLine, lastLine }, range] = [definitions[at]!, ranges[at]!];
+    if (kind === 'method' && actionLines.has(range.firstLine)) return [];
     const caused = showsCalls(context, document) ? causedByRange(view, file, range, metric) : undefined;
     const calls = caused && isShown(caused.figures) ? caused : undefined;
     if (!calls && !isShown(own)) return [];

@@ -303,7 +303,18 @@ export class Editor {
   }
 
   chooseFromPalette(text: string, label: string): Promise<void> {
-    return this.usePalette(text, label, (row, timeout) => row.click({ timeout }));
+    return this.usePalette(text, label, async (row, timeout) => {
+      // On a busy page a click can land and still time out, and the command must not then run twice.
+      const click = await this.page.evaluateHandle(() => {
+        const state = { hasLanded: false };
+        const note = ({ target }: Event) => (state.hasLanded = !!(target as Element).closest('.quick-input-list'));
+        document.addEventListener('click', note, { capture: true, once: true });
+        return state;
+      });
+      await row.click({ timeout }).catch(async (error) => {
+        if (!(await click.evaluate(({ hasLanded }) => hasLanded))) throw error;
+      });
+    });
   }
 
   /** The palette lists what existed when it opened, and closes if a view takes the focus. Either way it is reopened. */
