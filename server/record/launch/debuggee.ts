@@ -2,6 +2,7 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../base/user-error';
 import type { RunParams } from '../../protocol/launch';
+import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import { checkDebuggee } from './configuration';
 import { FatalFault } from './fatal-fault';
 import { configuredEnvironment, recordingOptions } from './plan';
@@ -52,6 +53,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
     startsPaused: options.paused ?? false,
     read: (how) => run.read(how).then(withoutDebugger),
     send: (order) => run.send(order),
+    endedCalls: () => endedCalls(run.captureDir),
     stop,
     interrupt(by) {
       wasStopped = by === 'stop';

@@ -1,6 +1,7 @@
 import { quote } from 'shell-quote';
 import { checkExecutable } from '../../base/executable';
 import type { RunParams } from '../../protocol/launch';
+import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import { checkLaunch } from './configuration';
 import { FatalFault } from './fatal-fault';
 import { runHosted } from './hosted';
@@ -45,6 +46,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
       startsPaused: plan.options.paused ?? false,
       read: (how) => run.read(how),
       send: (command) => run.send(command),
+      endedCalls: () => endedCalls(run.captureDir),
       stop: () => void (ending = tree?.end()),
       // Workers write their last figures after their parent has gone.
       ended: program.exited.then(() => ending),

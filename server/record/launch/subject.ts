@@ -12,6 +12,8 @@ export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
   /** Ends what we launched, and lets go of anything else. */
   stop(): void;
   finish(): Promise<Profile>;
+  /** How many requests, jobs and tests have ended, where that is cheap to tell. */
+  endedCalls?(): number;
   /** Only for a program under a debugger, whose user pressed Restart or Stop at `atMs`. */
   interrupt?(by: 'restart' | 'stop', atMs: number): void;
 }

@@ -6,6 +6,7 @@ import { Fingerprinter } from '../../model/source/fingerprint';
 import { pathMapper, withLocalPaths } from '../../model/source/relocate';
 import { loadRuntime } from '../launch/choose-runtime';
 import type { Subject } from '../launch/subject';
+import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import type { ReadOptions, RecordingOptions } from '../runtimes/runtime';
 import { isGoingOn, type FoundRun } from './running';
 
@@ -53,6 +54,7 @@ export async function attachToRun(run: FoundRun, mappings: Record<string, string
     label: command.join(' '),
     read,
     send: (order) => recording.send(order),
+    endedCalls: () => endedCalls(run.captureDir),
     startsPaused: options.paused === true,
     ...followUntil(() => !isGoingOn(run)),
     async finish() {
