@@ -1,4 +1,4 @@
-import type { Profile, Warning } from '../../model/profile/model';
+import type { Profile } from '../../model/profile/model';
 import { selectRows } from '../../model/profile/rows';
 
 /** The debug gem as RubyGems, Bundler's git sources and Ruby's bundled gems install it. */

@@ -1,8 +1,9 @@
 # frozen_string_literal: true
 
 module Heapline
+  # A request lasts from the outermost Rack app's `call` until its body is closed. A router names it on the way.
   module Probes
-    # A request lasts from the outermost Rack app's `call` until its body is closed. A router names it on the way.
+    # Follows the apps that a server or a client calls, and their bodies.
     module Requests
       METHOD_OF = Kernel.instance_method(:method)
 
@@ -59,6 +60,7 @@ module Heapline
         def leave(point)
           response = point.return_value
           body = response[2] if Array === response # rubocop:disable Style/CaseEquality
+          body = nil if Probes.class_of(body) == Array
           return unless Native.leave_request(point, body) && first_sight?(Probes.class_of(body))
 
           BODY_METHODS.each do |name|
