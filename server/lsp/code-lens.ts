@@ -1,7 +1,7 @@
 import type { CodeLens, Command } from 'vscode-languageserver';
 import { causedByLine, causedByRange } from '../analysis/annotations/calls';
 import { tellingFigures } from '../analysis/annotations/glance';
-import { headlineWithShare, isNotable, phrase, qualified } from '../analysis/wording/phrases';
+import { headlineWithShare, isNotable, phrase, qualified, weightField } from '../analysis/wording/phrases';
 import { valueOf, type Field } from '../model/profile/fields';
 import type { Figures } from '../model/profile/metrics';
 import { linesOf, rangesOf } from '../model/query/lines';
@@ -17,6 +17,9 @@ import type { FeatureContext, MeasuredDocument } from './context';
 
 /** Ruby is only a part of these, so Prism cannot read them. */
 const TEMPLATE = /\.(erb|rhtml|haml|slim)$/;
+
+/** Calls that add less than this to a definition's own figure are left to its lines. */
+const LEAST_CALLS = 0.05;
 
 /** In the document as it is now. A profile by function has each function's figure on one line. */
 async function definitionsOf(
@@ -70,7 +73,9 @@ async function lensesOf(context: FeatureContext, document: MeasuredDocument): Pr
     const [{ kind, firstLine, lastLine }, range] = [definitions[at]!, ranges[at]!];
     if (kind === 'method' && actionLines.has(range.firstLine)) return [];
     const caused = showsCalls(context, document) ? causedByRange(view, file, range, metric) : undefined;
-    const calls = caused && isShown(caused.figures) ? caused : undefined;
+    const weight = (figures: Figures) => valueOf(figures, weightField(metric)) ?? 0;
+    const matters = caused && isShown(caused.figures) && weight(caused.figures) >= LEAST_CALLS * weight(own);
+    const calls = matters ? caused : undefined;
     if (!calls && !isShown(own)) return [];
     const isEdited = [...measured, ...callingLines].some((line) => {
       if (line < range.firstLine || line > range.lastLine) return false;

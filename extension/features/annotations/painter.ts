@@ -7,7 +7,7 @@ const LINE_STYLES: { heat: Heat; barPx: number; background?: string }[] = [
   { heat: 1, barPx: 1 },
   { heat: 2, barPx: 2, background: 'heapline.warmBackground' },
   { heat: 3, barPx: 3, background: 'heapline.hotBackground' },
-  { heat: 4, barPx: 4, background: 'heapline.hotBackground' },
+  { heat: 4, barPx: 3, background: 'heapline.hotBackground' },
 ];
 
 /** Draws a line's change, its figures and its calls after it, and its heat at the gutter, behind it and in the ruler. */

@@ -30,7 +30,7 @@ function isBodyOf(view: ProfileView, caller: number, callee: number): boolean {
   if (/^(<class:|<module:|singleton class)/.test(inner.method)) return true;
   const { method } = placeOf(view, callee);
   const isBlock = method !== inner.method && method === placeOf(view, caller).method;
-  return isBlock && (inner.firstLine || inner.line) >= outer.line;
+  return isBlock && inner.line >= outer.line;
 }
 
 /** For each node, the set of the file's lines that called own code on the way to it. Set 0 is empty. */

@@ -17,11 +17,11 @@ const lensesIn = async (server: TestServer, name: string) =>
 describe('a line that calls own code', () => {
   const MAIN = `require_relative "maker"
 def check
-  Maker.new.deep(3)
+  2.times do
+    Maker.new.deep(3)
+  end
 end
-2.times do
-  check
-end
+check
 `;
   const MAKER = `class Maker
   def deep(levels)
@@ -38,21 +38,21 @@ end
     const server = await startServer(root);
     await server.show('profile.heapline');
 
-    // Line 5 only enters the block below it.
-    expect(await callsIn(server, 'main.rb')).toEqual(['3 ↳ 5.8 MB in calls', '6 ↳ 5.8 MB in calls']);
+    // Line 3 only enters the block below it.
+    expect(await callsIn(server, 'main.rb')).toEqual(['4 ↳ 5.8 MB in calls', '7 ↳ 5.8 MB in calls']);
     expect(await callsIn(server, 'maker.rb')).toEqual(['3 ↳ 5.8 MB in calls']);
     expect(await lensesIn(server, 'main.rb')).toEqual([
       expect.stringMatching(/^2 5\.8 MB \([\d.]+%\) · 100k objects with its calls · \d+ B in its own lines$/),
-      '3 ↳ 5.8 MB in calls, hottest at maker.rb:4',
-      '6 ↳ 5.8 MB in calls, hottest at maker.rb:4',
+      '4 ↳ 5.8 MB in calls, hottest at maker.rb:4',
+      '7 ↳ 5.8 MB in calls, hottest at maker.rb:4',
     ]);
     for (const { command } of await server.codeLenses('main.rb'))
       expect(command).toMatchObject({ command: GO_TO_COMMAND, arguments: [{ uri: server.uri('maker.rb'), line: 3 }] });
-    expect(await server.hover('main.rb', 5)).toContain(`[maker.rb:4](${server.uri('maker.rb')}#L4)`);
+    expect(await server.hover('main.rb', 6)).toContain(`[maker.rb:4](${server.uri('maker.rb')}#L4)`);
     expect((await lensesIn(server, 'maker.rb'))[1]).toMatch(/^2 5\.8 MB \([\d.]+%\) · 100k objects$/);
 
     await server.edit('main.rb', `\n${MAIN.replace('deep(3)', 'deep(4)')}`);
-    expect(await callsIn(server, 'main.rb')).toEqual(['7 ↳ 5.8 MB in calls']);
+    expect(await callsIn(server, 'main.rb')).toEqual(['8 ↳ 5.8 MB in calls']);
     expect((await lensesIn(server, 'main.rb')).slice(0, 2)).toEqual([expect.stringMatching(/^3 stale/), '3 Run again']);
     await server.request(SetViewRequest, { charge: 'total' });
     expect(await callsIn(server, 'main.rb')).toEqual([]);
