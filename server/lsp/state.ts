@@ -1,3 +1,4 @@
+import { developmentNotes } from '../analysis/beneath/development';
 import { changeText } from '../analysis/compare/change';
 import { Comparison } from '../analysis/compare/comparison';
 import { gcSummary } from '../analysis/timeline/summary';
@@ -77,6 +78,7 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
     ...(loading ? [`Loading, left out of the views: ${loading}`] : []),
     ...(gc ? [gc.text] : []),
     ...mallocNotes(profile),
+    ...developmentNotes(view),
     ...caveats(profile),
     ...(comparisonOf(context)?.caveats() ?? []),
   ];

@@ -76,7 +76,7 @@ function settingOf({ files }: Profile, { method, file }: Frame): number {
 
 /** For each stack, the index of the setting whose work it is, or NONE. Undefined where no frame is any setting's. */
 export function settingsByNode(view: ProfileView): Int8Array | undefined {
-  return view.memo('settings by node', () => {
+  return view.whole.memo('settings by node', () => {
     const { profile, ranks } = view;
     const { frames, files, stacks } = profile;
     const starts = frames.map((frame) => settingOf(profile, frame));
@@ -143,7 +143,27 @@ export function settingSentences(
     );
 }
 
-/** What to say under the figures of a whole profile. */
+/** The unit in which settings cost most, of those in which they make a quarter of the objects. */
+function worstUnit(view: ProfileView, unitOf: (row: number) => number | undefined): number | undefined {
+  const { stack, figures } = view.profile.rows;
+  const byNode = settingsByNode(view);
+  const costs = (view.profile.units ?? []).map((_, unit) => ({ unit, all: 0, settings: 0 }));
+  for (let row = 0; byNode && row < stack.length; row++) {
+    const [cost, objects] = [costs[unitOf(row) ?? NONE], figures.objects?.[row] ?? 0];
+    if (cost) cost.all += objects;
+    if (cost && (byNode[stack[row]!] ?? NONE) !== NONE) cost.settings += objects;
+  }
+  return costs.filter(({ all, settings }) => settings > all / 4).sort((a, b) => b.settings - a.settings)[0]?.unit;
+}
+
+/** What to say under the figures of a view: of them all, or else of one unit that settings dominate. */
 export function developmentNotes(view: ProfileView): string[] {
-  return view.memo('development notes', () => settingSentences(view, 'all', () => true));
+  return view.memo('development notes', () => {
+    const ofAll = settingSentences(view, 'all', () => true);
+    if (ofAll.length > 0) return ofAll;
+    const { contexts, rows, units } = view.profile;
+    const unitOf = (row: number) => contexts?.[rows.context![row]!]?.units.at(-1);
+    const unit = worstUnit(view, unitOf);
+    return unit === undefined ? [] : settingSentences(view, `${units![unit]!.name}'s`, (row) => unitOf(row) === unit);
+  });
 }

@@ -12,7 +12,7 @@ import type { FeatureContext } from '../context';
 import type { StoredProfile } from '../store';
 import { frameNamed, idOf, placeName, processName, rowName, type Address, type RankingKey } from './address';
 import { PAGE_SIZE, failureNodes, folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
-import { otherPhaseNodes } from './units';
+import { otherPhaseNodes, settingNodes } from './units';
 
 /** The ranking under one key. A row opens to its classes and its call paths. */
 export class HotspotTree {
@@ -69,6 +69,7 @@ export class HotspotTree {
     return [
       ...failureNodes(this.context),
       ...warningNodes(this.stored),
+      ...settingNodes(this.stored),
       ...howMeasured,
       ...otherPhase.first,
       ...(rowCount > 0

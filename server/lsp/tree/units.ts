@@ -1,4 +1,5 @@
 // The rows by which a person chooses what the other views show: one unit, all work, or loading.
+import { developmentNotes } from '../../analysis/beneath/development';
 import { callsText, callText, formatCallValue, queriesText } from '../../analysis/wording/calls';
 import { loadingLeftOut } from '../../analysis/wording/loading';
 import { formatValue, headline, heatOf, weightField } from '../../analysis/wording/phrases';
@@ -70,6 +71,11 @@ export function phaseNodes(stored: StoredProfile): TreeNode[] {
   return [phaseNode(stored, 'work', 'All work', ABOUT_WORK), phaseNode(stored, 'loading', 'Loading', ABOUT_LOADING)];
 }
 
+/** The development settings that distort the figures on show. */
+export function settingNodes({ view }: StoredProfile): TreeNode[] {
+  return developmentNotes(view).map((text) => noteNode(text, 'warning'));
+}
+
 /** The costliest call first, between the two phases. */
 export function unitNodes(context: FeatureContext, stored: StoredProfile, address: Address): TreeNode[] {
   const [work, loading] = phaseNodes(stored);
@@ -78,7 +84,7 @@ export function unitNodes(context: FeatureContext, stored: StoredProfile, addres
   const ranked = unitCalls(stored.view.whole).toSorted((a, b) => size(b) - size(a));
   const heaviest = ranked.slice(0, 10);
   const page = pageOf('unit', address, ranked, (call) => unitNode(context, stored, call, heaviest));
-  return address.skip ? page : [work!, ...page, loading];
+  return address.skip ? page : [work!, ...page, loading, ...settingNodes(stored)];
 }
 
 /** For a ranking of lines: a row that says what loading cost and shows it, or one that leads back from it. */

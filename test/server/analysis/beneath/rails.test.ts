@@ -2,6 +2,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { TreeRequest } from '../../../../server/protocol/tree';
 import { heapline } from '../../../support/cli';
 import { startServer } from '../../../support/lsp';
 import { copyRailsExample } from '../../../support/rails-example';
@@ -161,11 +162,13 @@ describe('a pass-through', () => {
   });
 });
 
-test('a development setting is named after the run, in the report and in the hover', async () => {
+test('a development setting is named after the run, in the report, the sidebar and the hover', async () => {
   const server = await startServer(root);
   await server.show('run.heapline');
   const hover = (await server.hover(VIEW, 5))!.replaceAll('\\', '');
-  for (const text of [summary, await report(), hover]) {
+  const sidebar = async (groupBy: 'line' | 'unit') =>
+    (await server.request(TreeRequest, { groupBy, libraries: false })).map(({ label }) => label).join('\n');
+  for (const text of [summary, await report(), hover, await sidebar('line'), await sidebar('unit')]) {
     expect(text).toMatch(/verbose query logs made \d+% of .* config\.active_record\.verbose_query_logs = false/);
   }
   expect(hover).toMatch(/Calls beneath.*\n.*Book#author.*\n.*· verbose query logs/);
