@@ -1,33 +1,39 @@
-import { Growth, type GrowthRule } from './growth';
-import { originOf, type Leak } from './leak';
-import type { LiveCount, LiveCounts } from './live-counts';
+import { Evidence, placeOf, type Origin } from './evidence';
+import { Growth, type GrowthRule, type Observation } from './growth';
+import type { Leak, Place } from './leak';
+import { thresholdOf } from './leak-settings';
+import { MEASURES, type Amounts, type LiveCount, type LiveCounts, type Measure } from './live-counts';
 
+type Seen = Observation & { amounts: Amounts };
+
+/** One measure of one line or class in one process. */
 interface Series {
-  growth: Growth;
-  /** For a class under suspicion: its live objects by line at the first full GC, to tell which line grows. */
-  firstLines?: Map<string, number>;
-  /** That line, as of the latest full GC. Between GCs, garbage would point to whichever line is busiest. */
-  fastestLine?: string;
+  key: string;
+  measure: Measure;
+  growth: Growth<Seen>;
+  /** Kept while the series is under suspicion. */
+  evidence?: Evidence;
+  /** As of the latest full GC. */
+  found?: { line: string; origin: Origin; pid: number; className?: string };
 }
 
-interface Finding {
-  entry: LiveCount;
-  /** The entry's rows on the line at fault. */
-  rows: number[];
+/** A line that was still growing at the end, for too short a time to be called a leak. */
+export interface Unfinished {
+  place: Place;
+  measure: Measure;
+  increases: number;
   gained: number;
-  perSecond: number;
 }
 
-function countByLine(counts: LiveCounts, { rows }: LiveCount): Map<string, number> {
-  const lines = new Map<string, number>();
-  for (const row of rows) {
-    const line = counts.lineOf(row);
-    lines.set(line, (lines.get(line) ?? 0) + counts.view.profile.rows.figures.retainedObjects![row]!);
-  }
-  return lines;
-}
+/** A boot grows for as long as it lasts, so what loading keeps needs this many times the increases. */
+const LOADING_PATIENCE = 10;
 
-/** Follows the live objects of every line and class through a run's samples. */
+const NOTHING: Amounts = { objects: 0, bytes: 0 };
+
+/**
+ * Follows the live objects and bytes of every line and class through a run's samples. The gem has its own, in
+ * native/lib/heapline/api/leak_detector.rb, and test/conformance holds the two to the same answers.
+ */
 export class LeakDetector {
   /** The fastest first. */
   leaks: Leak[] = [];
@@ -37,57 +43,110 @@ export class LeakDetector {
 
   /** Whether some growth has gone on for so long that a full GC should test it. */
   wantsCollection({ byKey }: LiveCounts): boolean {
-    return [...this.series].some(([key, { growth }]) => growth.deservesCollection(byKey.get(key)?.count ?? 0));
+    return [...this.series.values()].some(({ key, measure, growth }) =>
+      growth.deservesCollection(byKey.get(key)?.[measure] ?? 0),
+    );
   }
 
   /** `before` is given for a sample that follows a full GC: the counts just before that GC. */
   observe(counts: LiveCounts, timeMs: number, before?: LiveCounts): void {
-    for (const [key, { count }] of counts.byKey) {
-      if (count >= this.rule.threshold && !this.series.has(key))
-        this.series.set(key, { growth: new Growth(this.rule) });
-    }
-    const findings = new Map<string, Finding[]>();
-    for (const [key, series] of this.series) {
+    this.addSeries(counts);
+    const byLine = new Map<string, Series[]>();
+    for (const series of this.series.values()) {
+      const { key, measure, growth } = series;
       const entry = counts.byKey.get(key);
+      const { objects, bytes } = entry ?? NOTHING;
+      const amounts = { objects, bytes };
       const work = counts.work[entry?.process ?? 0] ?? 0;
-      const now = { count: entry?.count ?? 0, timeMs, work, isCollected: before !== undefined };
-      series.growth.observe(now, before?.byKey.get(key)?.count);
-      if (!series.growth.isSuspect) series.firstLines = undefined;
-      else if (before && entry?.className) this.findFastestLine(series, countByLine(counts, entry));
-      if (!entry || !series.growth.leak) continue;
-
-      const { from, to } = series.growth.leak;
-      const line = entry.className ? series.fastestLine! : counts.lineOf(entry.rows[0]!);
-      const rows = entry.rows.filter((row) => counts.lineOf(row) === line);
-      if (rows.length === 0) continue;
-      const gained = to.count - from.count;
-      const finding = { entry, rows, gained, perSecond: (gained * 1000) / Math.max(to.timeMs - from.timeMs, 1) };
-      findings.set(line, [...(findings.get(line) ?? []), finding]);
+      const now = { count: amounts[measure], amounts, timeMs, work, isCollected: before !== undefined };
+      growth.observe(now, before?.byKey.get(key)?.[measure]);
+      if (!growth.isSuspect) series.evidence = series.found = undefined;
+      else if (before) this.explain(series, counts);
+      if (growth.leak && series.found)
+        byLine.set(series.found.line, [...(byLine.get(series.found.line) ?? []), series]);
     }
-    this.leaks = [...findings.values()]
-      .map((found) => this.leakOf(counts, found))
-      .sort((a, b) => b.objectsPerSecond - a.objectsPerSecond);
+    this.leaks = [...byLine.values()].map((all) => this.leakOf(all)).sort((a, b) => this.speed(b) - this.speed(a));
   }
 
-  private findFastestLine(series: Series, lines: Map<string, number>): void {
-    const first = (series.firstLines ??= lines);
-    const gains = [...lines].map(([line, count]) => ({ line, gain: count - (first.get(line) ?? 0) }));
-    series.fastestLine = gains.reduce((most, next) => (next.gain > most.gain ? next : most)).line;
+  /** `end` holds no garbage. */
+  unfinished(end: LiveCounts): Unfinished[] {
+    const byLine = new Map<string, Unfinished>();
+    for (const { key, measure, growth } of this.series.values()) {
+      const entry = end.byKey.get(key);
+      if (!entry || entry.className || this.mayBeBoot(entry)) continue;
+      const work = end.work[entry.process]!;
+      const found = growth.unfinishedAt({ count: entry[measure], timeMs: 0, work, isCollected: true });
+      const place = placeOf(end.view, end.view.chargedFrames('own')[entry.rows[0]!]!);
+      if (found && found.increases > (byLine.get(place.label)?.increases ?? 0))
+        byLine.set(place.label, { place, measure, ...found });
+    }
+    for (const { place } of this.leaks) byLine.delete(place.label);
+    return [...byLine.values()].sort((a, b) => b.increases - a.increases);
   }
 
-  /** Joins the processes. A leaking line makes its classes grow too, which is then no news. */
-  private leakOf({ view }: LiveCounts, found: Finding[]): Leak {
-    const className = found.every(({ entry }) => entry.className) ? found[0]!.entry.className : undefined;
-    const counted = found.filter(({ entry }) => entry.className === className);
+  /** A boot makes many objects. A constant that was made in one, and is filled later, is few. */
+  private mayBeBoot({ isLoading = false, objects }: LiveCount): boolean {
+    return isLoading && objects >= this.rule.threshold;
+  }
+
+  private addSeries({ byKey }: LiveCounts): void {
+    for (const measure of MEASURES) {
+      const threshold = thresholdOf(this.rule, measure);
+      for (const [key, entry] of byKey) {
+        if (entry[measure] < threshold || this.series.has(`${measure} ${key}`)) continue;
+        const increases = this.rule.increases * (this.mayBeBoot(entry) ? LOADING_PATIENCE : 1);
+        this.series.set(`${measure} ${key}`, { key, measure, growth: new Growth({ threshold, increases }) });
+      }
+    }
+  }
+
+  /** Only the first count and those of a leak need the work. */
+  private explain(series: Series, counts: LiveCounts): void {
+    const entry = counts.byKey.get(series.key);
+    if (!entry || (series.evidence && !series.growth.leak)) return;
+    const evidence = (series.evidence ??= new Evidence(series.measure));
+    const rows = evidence.onFastestLine(counts, entry.rows);
+    const { pid } = counts.view.profile.processes[entry.process]!;
+    series.found = {
+      line: counts.lineOf(rows[0]!),
+      origin: evidence.originOf(counts, rows),
+      pid,
+      className: entry.className,
+    };
+  }
+
+  /** In thresholds a second. */
+  private speed({ objectsPerSecond, bytesPerSecond = 0 }: Leak): number {
+    return Math.max(objectsPerSecond / this.rule.threshold, bytesPerSecond / thresholdOf(this.rule, 'bytes'));
+  }
+
+  /** Joins the measures and the processes of one line. A leaking line makes its classes grow too, which is no news. */
+  private leakOf(all: Series[]): Leak {
+    const className = all.every(({ found }) => found!.className) ? all[0]!.found!.className : undefined;
+    const counted = all.filter(({ found }) => found!.className === className);
+    const measures = MEASURES.filter((measure) => counted.some((series) => series.measure === measure));
+    const [gained, perSecond] = [{ ...NOTHING }, { ...NOTHING }];
+    const keys = [...new Set(counted.map(({ key }) => key))];
+    const seriesFor = (key: string, measure: Measure) =>
+      counted.find((series) => series.key === key && series.measure === measure) ??
+      counted.find((series) => series.key === key)!;
+    for (const key of keys) {
+      for (const measure of MEASURES) {
+        const { from, to } = seriesFor(key, measure).growth.leak!;
+        const gain = Math.max(to.amounts[measure] - from.amounts[measure], 0);
+        gained[measure] += gain;
+        perSecond[measure] += (gain * 1000) / Math.max(to.timeMs - from.timeMs, 1);
+      }
+    }
     return {
-      ...originOf(
-        view,
-        counted.flatMap(({ rows }) => rows),
-      ),
+      ...counted.find(({ measure }) => measure === measures[0])!.found!.origin,
+      measures,
       isSpread: className !== undefined,
-      pids: counted.map(({ entry }) => view.profile.processes[entry.process]!.pid),
-      gainedObjects: counted.reduce((sum, { gained }) => sum + gained, 0),
-      objectsPerSecond: counted.reduce((sum, { perSecond }) => sum + perSecond, 0),
+      pids: [...new Set(counted.map(({ found }) => found!.pid))],
+      gainedObjects: gained.objects,
+      objectsPerSecond: perSecond.objects,
+      gainedBytes: gained.bytes,
+      bytesPerSecond: perSecond.bytes,
     };
   }
 }

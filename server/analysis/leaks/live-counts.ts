@@ -2,15 +2,22 @@ import { INTERNAL_CLASS, NONE } from '../../model/profile/model';
 import { groupFrames } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
 
+export const MEASURES = ['objects', 'bytes'] as const;
+export type Measure = (typeof MEASURES)[number];
+export type Amounts = Record<Measure, number>;
+
 /** The live objects of one line, or of one class, in one process. */
-export interface LiveCount {
+export interface LiveCount extends Amounts {
   process: number;
-  count: number;
   rows: number[];
   className?: string;
+  /** Made by a file's own top level while it was being loaded. */
+  isLoading?: boolean;
 }
 
-/** One read's live objects, under keys that stay the same from read to read. */
+const FILE_BODY = /^<(main|top \(required\)|(class|module):.*)>$/;
+
+/** One read's live objects and bytes, under keys that stay the same from read to read. */
 export class LiveCounts {
   readonly byKey = new Map<string, LiveCount>();
   /** By process, the objects allocated so far. */
@@ -18,7 +25,11 @@ export class LiveCounts {
   private readonly lineNames = new Map<number, string>();
   private readonly lineOfFrame: Int32Array;
 
-  constructor(readonly view: ProfileView) {
+  /** `filledBytesOf` stands in for the retained bytes, which for a growing buffer rise in ever rarer steps. */
+  constructor(
+    readonly view: ProfileView,
+    private readonly filledBytesOf?: (row: number) => number,
+  ) {
     const { rows, processes, classes } = view.profile;
     const { objects, retainedObjects } = rows.figures;
     this.work = processes.map(() => 0);
@@ -29,13 +40,21 @@ export class LiveCounts {
     const prefixes = processes.map(({ pid }) => `${pid}.${seen.set(pid, (seen.get(pid) ?? 0) + 1).get(pid)}`);
     rows.process.forEach((process, row) => {
       this.work[process]! += objects?.[row] ?? 0;
-      const count = retainedObjects?.[row];
-      if (!count) return;
+      if (!retainedObjects?.[row]) return;
       const className = classes[rows.class[row]!]!;
-      this.add(`${prefixes[process]} line ${this.lineOf(row)}`, process, row, count);
-      if (className !== INTERNAL_CLASS)
-        this.add(`${prefixes[process]} class ${className}`, process, row, count, className);
+      const isLoading = this.isLoading(row);
+      this.add(`${prefixes[process]} ${isLoading ? 'loading' : 'line'} ${this.lineOf(row)}`, row, {
+        process,
+        isLoading,
+      });
+      if (className !== INTERNAL_CLASS && !isLoading)
+        this.add(`${prefixes[process]} class ${className}`, row, { process, className });
     });
+  }
+
+  amountOf(row: number, measure: Measure): number {
+    const { retainedObjects, retainedBytes } = this.view.profile.rows.figures;
+    return (measure === 'objects' ? retainedObjects?.[row] : (this.filledBytesOf?.(row) ?? retainedBytes?.[row])) ?? 0;
   }
 
   /** Names the line that a row is charged to. */
@@ -50,10 +69,19 @@ export class LiveCounts {
     return name;
   }
 
-  private add(key: string, process: number, row: number, count: number, className?: string): void {
+  /** A worker's loop may run inside a `require`, but in a method or a block. */
+  private isLoading(row: number): boolean {
+    const { contexts, rows, frames } = this.view.profile;
+    if (contexts?.[rows.context?.[row] ?? NONE]?.phase !== 'loading') return false;
+    const { file = NONE, method = '' } = frames[this.view.chargedFrames('own')[row]!] ?? {};
+    return !this.view.isOwn(file) || FILE_BODY.test(method);
+  }
+
+  private add(key: string, row: number, kind: Omit<LiveCount, Measure | 'rows'>): void {
     let entry = this.byKey.get(key);
-    if (!entry) this.byKey.set(key, (entry = { process, count: 0, rows: [], className }));
-    entry.count += count;
+    if (!entry) this.byKey.set(key, (entry = { ...kind, objects: 0, bytes: 0, rows: [] }));
+    entry.objects += this.amountOf(row, 'objects');
+    entry.bytes += this.amountOf(row, 'bytes');
     entry.rows.push(row);
   }
 }

@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { GrowthRule } from '../../analysis/leaks/growth';
-import { leakDetails, leaksOf, leakText, type Leak } from '../../analysis/leaks/leak';
+import { gainOf, leakDetails, leaksOf, leakText, measureOf, type Leak } from '../../analysis/leaks/leak';
 import { DEFAULT_LEAK_SETTINGS as DEFAULTS } from '../../analysis/leaks/leak-settings';
+import { ruleText, verdictLines, type Verdict } from '../../analysis/leaks/verdict';
 import { renderSummary } from '../../analysis/report/summary';
 import { printable } from '../../base/text/escape';
 import { UserError } from '../../base/user-error';
@@ -31,15 +32,15 @@ const DEFAULT_OUTPUT = 'profile.heapline';
 /** Prints a leak when it is found, each time it has grown by half, and when it stops. */
 function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
   const colors = colorsFor(stream);
-  const printed = new Map<string, number>();
+  const printed = new Map<string, Leak>();
   const print = (text: string, paint: (text: string) => string = String) => stream.write(`${paint(printable(text))}\n`);
   return (leaks) => {
     for (const leak of leaks) {
       const before = printed.get(leak.place.label);
-      if (before !== undefined && leak.gainedObjects < before * 1.5) continue;
-      printed.set(leak.place.label, leak.gainedObjects);
+      if (before && measureOf(before) === measureOf(leak) && gainOf(leak) < gainOf(before) * 1.5) continue;
+      printed.set(leak.place.label, leak);
       print(`${leak.place.label}: ${leakText(leak)}`, colors.yellow);
-      if (before === undefined) for (const { text } of leakDetails(leak)) print(`  ${text}`);
+      if (!before) for (const { text } of leakDetails(leak)) print(`  ${text}`);
     }
     for (const label of printed.keys()) {
       if (leaks.some(({ place }) => place.label === label)) continue;
@@ -47,6 +48,13 @@ function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
       print(`${label}: No longer growing.`, colors.green);
     }
   };
+}
+
+function printVerdict(verdict: Verdict, stream: NodeJS.WriteStream): void {
+  const colors = colorsFor(stream);
+  const [headline = '', ...rest] = verdictLines(verdict).map(printable);
+  const paint = verdict.leaks.length > 0 ? colors.yellow : String;
+  stream.write(['', colors.bold(paint(headline)), ...rest, ''].join('\n'));
 }
 
 function watch(recording: Pick<Subject, 'read' | 'send'>, flags: WatchFlags, stream: NodeJS.WriteStream): Watcher {
@@ -77,9 +85,8 @@ function chooseRun({ pid, captureDir }: WatchFlags): FoundRun {
 }
 
 async function follow(subject: Subject, flags: WatchFlags, output?: string): Promise<void> {
-  const { threshold, increases, port } = flags;
   process.once('SIGINT', subject.stop).once('SIGTERM', subject.stop);
-  const rule = port ? '' : ` for ${increases} increases of ${threshold} live objects`;
+  const rule = flags.port ? '' : ` for ${ruleText(flags)}`;
   process.stderr.write(`heapline: Watching ${printable(subject.label)}${rule}. Ctrl-C leaves it running.\n`);
   const watcher = watch(subject, flags, process.stdout);
   await subject.ended;
@@ -88,18 +95,33 @@ async function follow(subject: Subject, flags: WatchFlags, output?: string): Pro
   if (output) await saveProfile(output, profile);
   process.stdout.write(`\n${renderSummary(profile, { color: colorsFor(process.stdout).isColorSupported })}`);
   if (output) process.stderr.write(`heapline: Saved ${printable(output)}\n`);
+  printVerdict(watcher.verdict(profile), process.stdout);
+}
+
+async function start(command: string[], flags: WatchFlags): Promise<number> {
+  const { output = DEFAULT_OUTPUT, captureDir, retained } = flags;
+  let verdict: Verdict | undefined;
+  const status = await runCommand(command, { output, captureDir, retained, live: true }, (run) => {
+    const watcher = watch(run, flags, process.stderr);
+    return {
+      stop: () => watcher.stop(),
+      annotate(profile) {
+        verdict = watcher.verdict(profile);
+        return watcher.withLeaks(profile);
+      },
+    };
+  });
+  if (verdict) printVerdict(verdict, process.stderr);
+  return status;
 }
 
 /** Carries out `heapline watch` and returns its exit status. */
 async function watchCommand(command: string[], flags: WatchFlags): Promise<number> {
-  const { send, pid, port, captureDir, retained } = flags;
+  const { send, pid, port, retained } = flags;
   if (command.length > 0) {
     if (send || pid || port)
       throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
-    return runCommand(command, { output: flags.output ?? DEFAULT_OUTPUT, captureDir, retained, live: true }, (run) => {
-      const watcher = watch(run, flags, process.stderr);
-      return { stop: () => watcher.stop(), annotate: (profile) => watcher.withLeaks(profile) };
-    });
+    return start(command, flags);
   }
   if (retained && !port)
     throw new UserError('A run that has started cannot change what it measures.', 'Give --retained to `heapline run`.');
@@ -140,7 +162,7 @@ function whole(text: string): number {
 export function register(program: Command): void {
   program
     .command('watch')
-    .description('follow a running program, and print the lines whose live objects keep growing')
+    .description('follow a running program, and print the lines whose live objects or bytes keep growing')
     .usage('[options] [-- COMMAND [ARG...]]')
     .argument('[command...]', 'a program to start; without one, a `heapline run` that is going on is followed')
     .addOption(
@@ -153,7 +175,7 @@ export function register(program: Command): void {
         .conflicts(['pid', 'captureDir', 'send']),
     )
     .option('--retained', 'Node.js: measure the bytes that stay alive instead of the bytes allocated')
-    .option('--threshold <objects>', 'live objects gained for one increase', whole, DEFAULTS.threshold)
+    .option('--threshold <objects>', 'live objects, or kB, gained for one increase', whole, DEFAULTS.threshold)
     .option('--increases <count>', 'increases that make a leak', whole, DEFAULTS.increases)
     .option('--interval <seconds>', 'time between samples', positive, DEFAULTS.intervalSeconds)
     .addOption(new Option('--send <command>', 'give the program one command, and exit').choices(CONTROL_COMMANDS))

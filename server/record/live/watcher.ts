@@ -2,8 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { LeakDetector } from '../../analysis/leaks/leak-detector';
 import type { LeakSettings } from '../../analysis/leaks/leak-settings';
 import { LiveCounts } from '../../analysis/leaks/live-counts';
-import type { Profile } from '../../model/profile/model';
+import type { Verdict } from '../../analysis/leaks/verdict';
+import { isComplete, type Profile } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
+import { measurings } from '../runtimes/measuring';
 import type { Recording, RecordingCommand } from '../runtimes/runtime';
 
 const UPDATE_MS = 1000;
@@ -23,13 +25,21 @@ export interface WatchOptions {
   onError(error: unknown): void;
 }
 
+function obstacleIn({ run }: Profile): string | undefined {
+  if (run.precision !== 'exact') return 'these figures are estimates, which are too noisy to judge';
+  return run.options?.disableGc ? 'with the GC off, everything grows' : undefined;
+}
+
 /** Reads a running program about once a second, and looks for leaks in what it reads. */
 export class Watcher {
   private detector: LeakDetector;
   private readonly stopping = new AbortController();
   /** Reads go one at a time, so that an older one never replaces a newer. */
   private queue: Promise<unknown> = Promise.resolve();
-  private nextMeasureMs = 0;
+  private measuring: { endedMs: number; tookMs: number } = { endedMs: 0, tookMs: 0 };
+  /** How long the last measuring held the program up, where its runtime says. */
+  private pauseMs: number | undefined;
+  private samples = 0;
   private nextSampleMs = 0;
 
   constructor(
@@ -44,7 +54,7 @@ export class Watcher {
   async send(command: RecordingCommand): Promise<void> {
     await this.recording.send(command);
     await this.enqueue(async () => {
-      if (command === 'reset') this.detector = new LeakDetector(this.options.leaks);
+      if (command === 'reset') [this.detector, this.samples] = [new LeakDetector(this.options.leaks), 0];
       this.publish(await this.recording.read());
     });
   }
@@ -53,6 +63,14 @@ export class Watcher {
   withLeaks(profile: Profile): Profile {
     const { leaks } = this.detector;
     return leaks.length > 0 ? { ...profile, sections: { ...profile.sections, leaks } } : profile;
+  }
+
+  /** What the watching came to, given the run's last profile. */
+  verdict(last: Profile): Verdict {
+    const { detector, samples } = this;
+    // An incomplete profile may count garbage as retained.
+    const unfinished = isComplete(last) ? detector.unfinished(this.countsOf(last)) : [];
+    return { rule: this.options.leaks, samples, leaks: detector.leaks, unfinished, obstacle: obstacleIn(last) };
   }
 
   /** No update comes once this is called, and no read is under way once it resolves. */
@@ -76,23 +94,30 @@ export class Watcher {
 
   private async measure(): Promise<void> {
     const startMs = performance.now();
-    if (startMs < this.nextMeasureMs) return;
-    this.nextMeasureMs = Infinity;
+    const { endedMs, tookMs } = this.measuring;
+    // Most of the time that an answer takes is spent waiting for the program to notice.
+    if (startMs < endedMs + Math.min((this.pauseMs ?? tookMs) * MEASURE_REST, 60_000)) return;
+    this.measuring.endedMs = Infinity;
     await this.recording.send('measure').catch((error) => this.report(error));
-    this.nextMeasureMs = performance.now() + Math.min((performance.now() - startMs) * MEASURE_REST, 60_000);
+    this.measuring = { endedMs: performance.now(), tookMs: performance.now() - startMs };
+  }
+
+  private countsOf(profile: Profile): LiveCounts {
+    const view = this.options.viewOf(profile);
+    return new LiveCounts(view, measurings.get(view.profile.rows)?.filledBytesOf);
   }
 
   private async update(): Promise<void> {
     const profile = await this.recording.read();
-    // Sampled counts are too noisy to judge, and with the GC off everything grows.
-    const canJudge = profile.run.precision === 'exact' && !profile.run.options?.disableGc;
-    if (canJudge && performance.now() >= this.nextSampleMs) {
+    this.pauseMs = measurings.get(profile.rows)?.pauseMs;
+    if (!obstacleIn(profile) && performance.now() >= this.nextSampleMs) {
       // Updates come unevenly, and a sample that is nearly due must not wait for the next.
       this.nextSampleMs = performance.now() + this.options.leaks.intervalSeconds * 1000 - UPDATE_MS / 2;
-      const counts = new LiveCounts(this.options.viewOf(profile));
+      const counts = this.countsOf(profile);
+      if (counts.byKey.size > 0) this.samples++;
       if (this.detector.wantsCollection(counts) && (await this.collect())) {
         const survivors = await this.recording.read({ asMeasured: true });
-        this.detector.observe(new LiveCounts(this.options.viewOf(survivors)), performance.now(), counts);
+        this.detector.observe(this.countsOf(survivors), performance.now(), counts);
       } else this.detector.observe(counts, performance.now());
     }
     this.publish(profile);

@@ -1,8 +1,5 @@
 // Needs gems.
 import { describe, expect, it, vi } from 'vitest';
-import { Growth } from '../../../server/analysis/leaks/growth';
-import { DEFAULT_LEAK_SETTINGS } from '../../../server/analysis/leaks/leak-settings';
-import { seededRandom } from '../../support/random';
 import { RUBIES } from '../../support/rubies';
 import { evaluate } from './programs';
 import { PATIENCE, startPuma } from './puma';
@@ -68,46 +65,21 @@ describe('Heapline::LeakSampler', () => {
     expect(stderr).toContain('The leak callback raised RuntimeError: pager is down');
   });
 
-  it('has the rule and the defaults of heapline watch', async () => {
-    const random = seededRandom(5);
-    const histories = Array.from({ length: 60 }, () => {
-      const rule = { threshold: 1 + random(200), increases: 1 + random(10) };
-      const growth = new Growth(rule);
-      let [live, slope] = [0, 0];
-      const steps = Array.from({ length: 150 }, (_, work) => {
-        if (random(25) === 0) slope = [0, 0, 30, 250, -150][random(5)];
-        live = Math.max(live + slope + random(20) - 10, 0);
-        const before = live + random(400);
-        const wants = growth.deservesCollection(before);
-        const isCollected = wants || random(10) === 0;
-        growth.observe({ count: isCollected ? live : before, timeMs: work, work, isCollected }, before);
-        const leak = growth.leak ? [growth.leak.from.count, growth.leak.to.count] : null;
-        return { given: [isCollected ? live : before, before, isCollected], answer: [wants, leak] };
-      });
-      return { rule, steps };
-    });
-    const { value } = await evaluate(
-      `require "json"
-      growth_class, observation = %w[Growth Observation].map { Heapline.module_eval(_1) }
-      answers = JSON.parse(File.read("histories.json")).map do |history|
-        growth = growth_class.new(*history["rule"].values)
-        history["steps"].each_with_index.map do |step, work|
-          count, before, collected = step["given"]
-          wants = growth.deserves_collection?(before)
-          growth.observe(observation.new(count, work, work, collected), before)
-          [wants, growth.leak&.map(&:count)]
-        end
-      end
-      require "heapline/rack"
-      samplers = [Heapline::LeakSampler.new, Heapline::Rack::LeakMonitor.new(nil).sampler]
-      [answers, samplers.map { |sampler| %i[@threshold @increases @interval].map { sampler.instance_variable_get(_1) } }]`,
-      { files: { 'histories.json': JSON.stringify(histories) } },
-    );
-    const answers = histories.map(({ steps }) => steps.map(({ answer }) => answer));
-    expect(answers.filter((history) => history.some(([, leak]) => leak)).length).toBeGreaterThan(20);
-    expect(value[0]).toEqual(answers);
-    const { threshold, increases, intervalSeconds } = DEFAULT_LEAK_SETTINGS;
-    expect(value[1]).toEqual(Array(2).fill([threshold, increases, intervalSeconds]));
+  it('tells of a leak of bytes, once for each rise by half', async () => {
+    const { value, at } = await evaluate(`
+      told = []
+      sampler = Heapline::LeakSampler.new(interval: nil) { told << _1 }.start
+      log = +"" # @log
+      20.times { log << ("y" * 1_000_000); sampler.sample }
+      [told.map(&:gained_bytes), told.first.to_s]`);
+    expect(value[0]).toEqual([10_000_000, 15_000_000]);
+    expect(value[1].split('\n').slice(0, 2)).toEqual([
+      expect.stringMatching(
+        `^${at('log')}: Possible leak: live bytes from this line grew by 10,000,000 bytes, about [\\d,]+ a second ` +
+          '\\(String\\)\\. Something keeps adding to what was made here\\.$',
+      ),
+      expect.stringMatching(/^ {2}Call path, 11,000,\d+ bytes live: /),
+    ]);
   });
 });
 

@@ -18,7 +18,7 @@
 #include "tracker/session.h"
 
 /* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
-#define INTERFACE 2
+#define INTERFACE 3
 
 static VALUE claim_files(VALUE self, VALUE prefix) {
     hl_own_stacks_claim(StringValueCStr(prefix));

@@ -63,10 +63,11 @@ static bool lacks(VALUE hash, uint32_t number) { return rb_hash_lookup2(hash, UI
 
 static VALUE copy_row(const hl_row *row) {
     uint64_t live = row->allocated - row->freed;
-    return rb_ary_new_from_args(9, number_or_nil(row->stack), UINT2NUM(row->klass), ULL2NUM(row->allocated),
+    return rb_ary_new_from_args(10, number_or_nil(row->stack), UINT2NUM(row->klass), ULL2NUM(row->allocated),
                                 ULL2NUM(row->freed_bytes + row->measured_bytes), ULL2NUM(live),
                                 ULL2NUM(row->measured_bytes), ULL2NUM(row->freed_age_sum + row->measured_age_sum),
-                                UINT2NUM(row->age_max), ULL2NUM(row->freed_age_sum));
+                                UINT2NUM(row->age_max), ULL2NUM(row->freed_age_sum),
+                                ULL2NUM(row->measured_filled_bytes));
 }
 
 /* Adds the nodes and frames that are not there yet. */
@@ -106,14 +107,19 @@ static VALUE collect(VALUE self) {
     return self;
 }
 
-/* [rows, classes by number] of a scope, or of the run for nil. One call sizes and copies, so no thread comes between.
- */
-static VALUE read_rows(VALUE self, VALUE scope, VALUE after_gc) {
+static void measure(VALUE after_gc) {
     if (RTEST(after_gc)) {
-        collect(self);
+        hl_collect_and_measure();
     } else {
         hl_measure();
     }
+}
+
+/* [rows, classes by number] of a scope, or of the run for nil. One call sizes and copies, so no thread comes between.
+ */
+static VALUE read_rows(VALUE self, VALUE scope, VALUE after_gc) {
+    (void)self;
+    measure(after_gc);
     return read_with(copy_rows, scope, Qnil);
 }
 
@@ -186,6 +192,12 @@ static void add_to(VALUE counts, uint32_t key, uint64_t amount) {
     rb_hash_aset(counts, UINT2NUM(key), ULL2NUM(NUM2ULL(rb_hash_lookup2(counts, UINT2NUM(key), INT2FIX(0))) + amount));
 }
 
+/* Adds to a pair of hashes: by place and by class. */
+static void add_to_both(VALUE pair, uint32_t place, uint32_t klass, uint64_t amount) {
+    add_to(RARRAY_AREF(pair, 0), place, amount);
+    if (klass != HL_CLASS_INTERNAL) add_to(RARRAY_AREF(pair, 1), klass, amount);
+}
+
 static VALUE count_live(VALUE data) {
     reading *asked = (reading *)data;
     uint32_t *place_of = asked->scratch = hl_allocate(hl_nodes.count * sizeof *place_of);
@@ -196,24 +208,26 @@ static VALUE count_live(VALUE data) {
         uint32_t above = parent == HL_NONE ? 0 : place_of[parent];
         place_of[node] = (own & RANK_MASK) >= (above & RANK_MASK) ? own : above;
     }
-    VALUE by_place = rb_hash_new(), by_class = rb_hash_new();
+    VALUE objects = rb_assoc_new(rb_hash_new(), rb_hash_new()), bytes = rb_assoc_new(rb_hash_new(), rb_hash_new());
     uint64_t allocated = 0;
     for (uint32_t number = 0; number < hl_rows.count; number++) {
         hl_row row = *hl_row_at(number);
         if (!is_read(asked, &row)) continue;
         allocated += row.allocated;
         if (row.allocated == row.freed) continue;
-        add_to(by_place, row.stack == HL_NONE ? 0 : place_of[row.stack], row.allocated - row.freed);
-        if (row.klass != HL_CLASS_INTERNAL) add_to(by_class, row.klass, row.allocated - row.freed);
+        uint32_t place = row.stack == HL_NONE ? 0 : place_of[row.stack];
+        add_to_both(objects, place, row.klass, row.allocated - row.freed);
+        add_to_both(bytes, place, row.klass, row.measured_filled_bytes);
     }
-    return rb_ary_new_from_args(3, by_place, by_class, ULL2NUM(allocated));
+    return rb_ary_new_from_args(3, objects, bytes, ULL2NUM(allocated));
 }
 
-/* [live objects by place, live objects by class, objects allocated], without a walk of the heap. `places` gives each
+/* [live objects, their filled bytes, objects allocated], the first two as [by place, by class]. `places` gives each
  * frame a number whose low bits are its rank. A stack takes the place of its innermost frame of the highest rank. */
-static VALUE live_counts(VALUE self, VALUE scope, VALUE places) {
+static VALUE live_counts(VALUE self, VALUE scope, VALUE places, VALUE after_gc) {
     (void)self;
     Check_Type(places, T_ARRAY);
+    measure(after_gc);
     return read_with(count_live, scope, places);
 }
 
@@ -223,5 +237,5 @@ void hl_figures_define(VALUE native) {
     rb_define_singleton_method(native, "read_stacks", read_stacks, 1);
     rb_define_singleton_method(native, "read_strings", read_strings, 1);
     rb_define_singleton_method(native, "read_frames", read_frames, 1);
-    rb_define_singleton_method(native, "live_counts", live_counts, 2);
+    rb_define_singleton_method(native, "live_counts", live_counts, 3);
 }

@@ -40,6 +40,7 @@ typedef struct {
     uint64_t checked_stacks, mismatched_stacks;
     char title[256];
     char description[128];
+    uint64_t measuring_us; /* the CPU time of the last measuring, apart from any GC */
 } hl_header;
 
 /* Never NULL: without a capture it points at a stand-in. */

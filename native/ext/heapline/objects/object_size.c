@@ -45,3 +45,22 @@ size_t hl_size_of_survivor(VALUE object) {
     bool is_risky = type == T_CLASS || type == T_MODULE || type == T_ICLASS || type == T_DATA;
     return HL_CAN_SIZE_ANY_LIVE_OBJECT || !is_risky ? rb_obj_memsize_of(object) : hl_size_alone(object);
 }
+
+size_t hl_filled_size(VALUE object, size_t size_bytes) {
+    size_t content_bytes;
+    switch (RB_BUILTIN_TYPE(object)) {
+    case T_STRING:
+        content_bytes = (size_t)RSTRING_LEN(object);
+        break;
+    case T_ARRAY:
+        content_bytes = (size_t)RARRAY_LEN(object) * sizeof(VALUE);
+        break;
+    case T_HASH: /* an entry is a hash, a key and a value */
+        content_bytes = RHASH_SIZE(object) * 3 * sizeof(VALUE);
+        break;
+    default:
+        return size_bytes;
+    }
+    size_t filled_bytes = hl_slot_size(object) + content_bytes;
+    return filled_bytes < size_bytes ? filled_bytes : size_bytes;
+}

@@ -14,7 +14,10 @@ static inline bool hl_is_only_a_slot(VALUE object) {
 /* Reads nothing but the object, so it is safe in FREEOBJ, where what the object points to may be gone. */
 size_t hl_size_alone(VALUE object);
 
-/* For an object that has just survived a full GC. */
+/* For an object that no GC has found dead, once any sweep has ended: all that it points to is still there. */
 size_t hl_size_of_survivor(VALUE object);
+
+/* How much of that size is in use. A buffer grows in ever larger and rarer steps, and this as steadily as it is fed. */
+size_t hl_filled_size(VALUE object, size_t size_bytes);
 
 #endif

@@ -101,6 +101,9 @@ void hl_rows_move(uint32_t row, uint32_t heir) {
     to->measured += from.measured;
     to->measured_bytes += from.measured_bytes;
     to->measured_age_sum += from.measured_age_sum;
+    to->measured_filled_bytes += from.measured_filled_bytes;
+    to->allocated_at_measuring += from.allocated_at_measuring;
+    to->bytes_at_measuring += from.bytes_at_measuring;
     if (from.age_max > to->age_max) to->age_max = from.age_max;
 }
 

@@ -18,6 +18,9 @@ typedef struct {
     uint64_t allocated, freed, freed_bytes, freed_age_sum;
     /* The objects that were alive at the last measuring. */
     uint64_t measured, measured_bytes, measured_age_sum;
+    uint64_t measured_filled_bytes; /* less the room that their buffers keep in reserve */
+    /* All that had been allocated by then, dead or alive, from which a reader estimates what has changed since. */
+    uint64_t allocated_at_measuring, bytes_at_measuring;
 } hl_row;
 
 HL_SHARED hl_table hl_rows;

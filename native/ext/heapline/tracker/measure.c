@@ -1,5 +1,7 @@
 #include "tracker/measure.h"
 
+#include <time.h>
+
 #include "base/own_memory.h"
 #include "capture/header.h"
 #include "malloc/observer.h"
@@ -12,14 +14,13 @@
 #include "tracker/session.h"
 
 typedef struct {
-    uint64_t objects, bytes, age_sum;
+    uint64_t objects, bytes, filled_bytes, age_sum;
 } tally;
 
 /* Rows get their figures only at the end, so that a reader never sees half a count. */
 typedef struct {
     tally *tallies;
     size_t capacity;
-    size_t (*size_of)(VALUE);
     uint32_t gc_count;
 } measuring;
 
@@ -33,13 +34,24 @@ static void tally_object(VALUE object, hl_object *entry, void *data) {
     }
     uint32_t age = state->gc_count > entry->birth ? state->gc_count - entry->birth : 0;
     tally *sum = &state->tallies[row];
-    *sum = (tally){sum->objects + 1, sum->bytes + state->size_of(object), sum->age_sum + age};
+    size_t size_bytes = hl_size_of_survivor(object);
+    sum->objects++;
+    sum->bytes += size_bytes;
+    sum->filled_bytes += hl_filled_size(object, size_bytes);
+    sum->age_sum += age;
     if (age > hl_row_at(row)->age_max) hl_row_at(row)->age_max = age;
 }
 
-static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
+static uint64_t thread_time_us(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+}
+
+static void measure(size_t gc_count) {
     if (!hl_session_is_ready()) return;
-    measuring state = {.size_of = size_of, .gc_count = (uint32_t)gc_count};
+    uint64_t start_us = thread_time_us();
+    measuring state = {.gc_count = (uint32_t)gc_count};
     hl_objects_each(tally_object, &state);
     for (uint32_t number = 0; number < hl_rows.count; number++) {
         tally sum = number < state.capacity ? state.tallies[number] : (tally){0};
@@ -47,6 +59,9 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
         row->measured = sum.objects;
         row->measured_bytes = sum.bytes;
         row->measured_age_sum = sum.age_sum;
+        row->measured_filled_bytes = sum.filled_bytes;
+        row->allocated_at_measuring = row->allocated;
+        row->bytes_at_measuring = row->freed_bytes + sum.bytes;
     }
     hl_release(state.tallies);
     hl_malloc_measure();
@@ -54,9 +69,10 @@ static void measure(size_t (*size_of)(VALUE), size_t gc_count) {
     hl_capture_describe_process();
     uint64_t missed = hl_missed_objects();
     if (missed > hl_capture_header->missed_objects) hl_capture_header->missed_objects = missed;
+    hl_capture_header->measuring_us = thread_time_us() - start_us;
 }
 
-void hl_measure(void) { measure(hl_size_alone, rb_gc_count()); }
+void hl_measure(void) { measure(rb_gc_count()); }
 
 /* Gives GC.count as it was: surviving this GC does not add to an object's age. */
 static size_t collect(void) {
@@ -67,7 +83,7 @@ static size_t collect(void) {
     return gc_count;
 }
 
-void hl_collect_and_measure(void) { measure(hl_size_of_survivor, collect()); }
+void hl_collect_and_measure(void) { measure(collect()); }
 
 typedef struct {
     hl_reachability found;
@@ -105,10 +121,10 @@ void hl_collect_and_measure_at_end(void) {
     if (hl_session_is_ready() && hl_machine_stack_holds(is_leftover)) {
         drop_dead((sifting){.found = hl_reachability_find_leftovers(), .gc_count = (uint32_t)gc_count});
     }
-    measure(hl_size_of_survivor, gc_count);
+    measure(gc_count);
 }
 
 void hl_measure_as_if_collected(void) {
     drop_dead((sifting){.found = hl_reachability_find(), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
-    measure(hl_size_of_survivor, rb_gc_count());
+    measure(rb_gc_count());
 }

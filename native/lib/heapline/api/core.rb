@@ -16,6 +16,7 @@ require_relative "report"
 require_relative "session"
 require_relative "growth"
 require_relative "leak"
+require_relative "leak_evidence"
 require_relative "leak_detector"
 require_relative "leak_sampler"
 
@@ -23,7 +24,7 @@ module Heapline
   # Heapline cannot do what was asked. The message says why, and what to do.
   class Error < StandardError; end
 
-  unless Native::INTERFACE == 2
+  unless Native::INTERFACE == 3
     raise LoadError, "The Heapline tracker in this process is from another release than #{__dir__}. " \
                      "Use the same release of the gem and of `heapline run`."
   end

@@ -6,10 +6,11 @@ module Heapline
     INTERNAL = 0
 
     attr_reader :stack, :class_number, :objects, :bytes, :live_objects, :live_bytes, :age_sum, :age_max,
-                :freed_age_sum
+                :freed_age_sum, :filled_bytes
 
     def initialize(fields)
-      @stack, @class_number, @objects, @bytes, @live_objects, @live_bytes, @age_sum, @age_max, @freed_age_sum = fields
+      @stack, @class_number, @objects, @bytes, @live_objects, @live_bytes, @age_sum, @age_max, @freed_age_sum,
+        @filled_bytes = fields
     end
   end
 

@@ -1,20 +1,21 @@
 # frozen_string_literal: true
 
 module Heapline
-  # One look at a count of live objects. `work` is what the process has allocated in all: a clock that stands still
-  # while it is idle. A collected count was taken just after a full GC, and holds no garbage.
+  # One look at a count of live objects, or of their bytes; `amounts` has both. `work` is what the process has allocated
+  # in all: a clock that stands still while it is idle. A collected count follows a full GC, and holds no garbage.
   class Observation
-    attr_reader :count, :seconds, :work, :collected
+    attr_reader :count, :seconds, :work, :collected, :amounts
 
-    def initialize(count, seconds, work, collected)
+    def initialize(count, seconds, work, collected, amounts)
       @count = count
       @seconds = seconds
       @work = work
       @collected = collected
+      @amounts = amounts
     end
   end
 
-  # Follows one count of live objects by the rule of server/analysis/leaks/growth.ts, which explains it. A test holds the two
+  # Follows one count by the rule of server/analysis/leaks/growth.ts, which explains it. test/conformance holds the two
   # to the same answers.
   class Growth
     CONFIRMATIONS = 3
@@ -27,14 +28,14 @@ module Heapline
       @increases = increases
       @confirmations = [CONFIRMATIONS, increases + 1].min
       @marks = []
-      @garbage = 0
+      @garbage = @peak = @collected_peak = @swing = 0
     end
 
     # True where the next increase counts only if it is seen after a full GC.
     def suspect? = @marks.size > @increases - @confirmations
 
     def deserves_collection?(count)
-      return false unless suspect? && increase?(count - (2 * @garbage))
+      return false unless suspect? && increase?(count - (2 * @garbage)) && exceeds_swing?(count)
 
       from, to = leak
       from.nil? || to.nil? || 2 * (count - to.count) >= to.count - from.count
@@ -44,14 +45,28 @@ module Heapline
     def observe(now, count_before = now.count)
       was_tested = now.collected && deserves_collection?(count_before)
       has_risen = mark?(now)
+      note_swing(now)
       @garbage = has_risen && @marks.size > 1 ? 0 : [@garbage, count_before - now.count].max if was_tested
       @marks.delete_at(1) if @marks.size > @increases + (2 * CONFIRMATIONS)
       @leak = judge(now, has_risen)
+      @peak = [@peak, now.count].max
     end
 
     private
 
     def increase?(count) = @marks.empty? || count >= @marks.fetch(-1).count + @threshold
+
+    def exceeds_swing?(count) = count - (@marks.first&.count || 0) >= 2 * @swing
+
+    def note_swing(now)
+      @collected_peak = [@collected_peak, now.count].max if now.collected
+      @swing = [@swing, @collected_peak - now.count].max
+    end
+
+    def confirmed?(count)
+      needed = @confirmations * (count > @peak ? 1 : 2)
+      @marks.last(needed).count(&:collected) == needed && exceeds_swing?(count)
+    end
 
     # Drops the marks that `now` undercuts, and makes it one if it has risen.
     def mark?(now)
@@ -63,13 +78,13 @@ module Heapline
 
     def judge(now, has_risen)
       return if @marks.size <= @increases
-      return [@marks.fetch(0), now] if has_risen && @marks.last(@confirmations).all?(&:collected)
+      return [@marks.fetch(0), now] if has_risen && confirmed?(now.count)
 
       from, to = leak
       return leak unless from && to && levelled_off?(now, from, to)
 
       # Should it grow again, fresh confirmations are enough.
-      @marks.map! { |mark| Observation.new(mark.count, mark.seconds, mark.work, false) }
+      @marks.map! { |mark| Observation.new(mark.count, mark.seconds, mark.work, false, mark.amounts) }
       nil
     end
 

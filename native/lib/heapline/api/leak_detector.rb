@@ -1,13 +1,47 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Follows the live objects of every line and class, as server/analysis/leaks/leak-detector.ts does for `heapline watch`.
-  # A series' key is a line's location, or a class's number. An ordinary sample neither walks the heap nor runs a GC.
+  # One measure of one line or class. A key is a line's location, or a class's number.
+  class Series
+    attr_reader :key, :measure, :growth, :origin
+
+    def initialize(key, measure, growth)
+      @key = key
+      @measure = measure
+      @growth = growth
+    end
+
+    def spread? = key.is_a?(Integer)
+
+    def amounts_in(counts) = counts.transform_values { |by_key| by_key.fetch(key, 0) }
+
+    def count_in(counts) = counts.fetch(measure).fetch(key, 0)
+
+    def observe(counts, seconds, work, before)
+      now = Observation.new(count_in(counts), seconds, work, !before.nil?, amounts_in(counts))
+      growth.observe(now, count_in(before || counts))
+      @evidence = @origin = nil unless growth.suspect?
+    end
+
+    # Only the first count after a full GC, and those of a leak, need whole stacks.
+    def wants_evidence? = growth.suspect? && (@evidence.nil? || !growth.leak.nil?)
+
+    def explain(figures)
+      rows = figures.rows.select { |row| key == (spread? ? row.class_number : figures.frame(row).location) }
+      @origin = (@evidence ||= Evidence.new(measure)).origin(figures, rows) unless rows.empty?
+    end
+  end
+
+  # Follows the live objects and bytes of every line and class, as server/analysis/leaks/leak-detector.ts does for
+  # `heapline watch`. test/conformance holds the two to the same answers. An ordinary sample runs no GC.
   class LeakDetector
     RANKS = 4
 
+    # The fastest first.
+    attr_reader :leaks
+
     def initialize(threshold, increases)
-      @threshold = threshold
+      @thresholds = { objects: threshold, bytes: threshold * 1000 }
       @increases = increases
       @recording = Recording.new(Options.new(internal: true, charge: :own)).start
       @files = SourceFiles.new
@@ -16,38 +50,38 @@ module Heapline
       @place_of_location = { Frame::NOWHERE.location => 0 }
       @location_of_place = { 0 => Frame::NOWHERE.location }
       @series = {}
-      @first_lines = {}
-      @found = {}
+      @leaks = []
     end
 
     def reset? = @recording.reset?
 
     def close = @recording.close
 
-    # The fastest first. A leaking line makes its classes grow too, which is then no news.
-    def leaks = @found.values.sort_by { |leak| [leak.spread? ? 1 : 0, -leak.objects_per_second] }.uniq(&:location)
-                      .sort_by { |leak| -leak.objects_per_second }
-
     def sample
-      counts, work = live_counts
-      if @series.any? { |key, growth| growth.deserves_collection?(counts.fetch(key, 0)) }
-        Native.collect
-        collected, work = live_counts
+      counts, work = live_counts(after_gc: false)
+      if @series.each_value.any? { |series| series.growth.deserves_collection?(series.count_in(counts)) }
+        collected, work = live_counts(after_gc: true)
         observe(collected, work, counts)
-        explain
+        explain(@series.values.select(&:wants_evidence?))
       else
         observe(counts, work, nil)
       end
+      @leaks = standing_leaks.sort_by { |leak| -speed(leak) }
     end
 
     private
 
-    def live_counts
+    def live_counts(after_gc:)
       Native.read_frames(@places.size).each { |fields| @places << place_of(Frame.new(fields, @files)) }
-      by_place, by_class, work = Native.live_counts(@recording.scope, @places)
-      counts = {} #: Hash[String | Integer, Integer]
-      by_place.each { |place, count| counts[@location_of_place.fetch(place)] = count }
-      [counts.merge!(by_class), work]
+      objects, bytes, work = Native.live_counts(@recording.scope, @places, after_gc)
+      [{ objects: by_key(objects), bytes: by_key(bytes) }, work]
+    end
+
+    def by_key(both)
+      by_place, by_class = both
+      amounts = {} #: Hash[key, Integer]
+      by_place.each { |place, amount| amounts[@location_of_place.fetch(place)] = amount }
+      amounts.merge!(by_class)
     end
 
     def place_of(frame)
@@ -61,38 +95,41 @@ module Heapline
     # `before` is given for a sample that follows a full GC: the counts just before it.
     def observe(counts, work, before)
       seconds = Process.clock_gettime(Process::CLOCK_MONOTONIC)
-      counts.each { |key, count| @series[key] ||= Growth.new(@threshold, @increases) if count >= @threshold }
-      @series.each do |key, growth|
-        count = counts.fetch(key, 0)
-        growth.observe(Observation.new(count, seconds, work, !before.nil?), before&.[](key) || count)
-        @first_lines.delete(key) unless growth.suspect?
-        @found.delete(key) unless growth.leak
+      @thresholds.each do |measure, threshold|
+        counts.fetch(measure).each do |key, count|
+          next if count < threshold
+
+          @series[[key, measure]] ||= Series.new(key, measure, Growth.new(threshold, @increases))
+        end
       end
+      @series.each_value { |series| series.observe(counts, seconds, work, before) }
     end
 
-    # Reads whole stacks, which only a suspect class or a leak needs.
-    def explain
-      wanted = @series.select { |key, growth| growth.leak || (growth.suspect? && unplaced_class?(key)) }
+    def explain(wanted)
       return if wanted.empty?
 
       figures = @recording.read(only_live: true)
-      wanted.each do |key, growth|
-        rows = key.is_a?(Integer) ? rows_of_fastest_line(figures, key) : rows_at(figures, figures.rows, key)
-        span = growth.leak
-        @found[key] = Leak.new(figures, rows, span, key.is_a?(Integer)) if span && !rows.empty?
-      end
+      wanted.each { |series| series.explain(figures) }
     end
 
-    def unplaced_class?(key) = key.is_a?(Integer) && !@first_lines.key?(key)
+    def standing_leaks
+      leaking = @series.values.select { |series| series.growth.leak && series.origin }
+      leaking.group_by { |series| series.origin&.frame&.location }.values.filter_map { |all| leak_of(all) }
+    end
 
-    def rows_at(figures, rows, location) = rows.select { |row| figures.frame(row).location == location }
+    # Joins the measures of one line. A leaking line makes its classes grow too, which is no news.
+    def leak_of(all)
+      key = (all.find { |series| !series.spread? } || all.fetch(0)).key
+      counted = all.select { |series| series.key == key }
+      leading = counted.find { |series| series.measure == :objects } || counted.fetch(0)
+      spans = counted.to_h { |series| [series.measure, series.growth.leak] }.compact
+      leading.origin&.then { |origin| Leak.new(origin, spans, leading.spread?) }
+    end
 
-    def rows_of_fastest_line(figures, class_number)
-      rows = figures.rows.select { |row| row.class_number == class_number }
-      lines = figures.ranking(:live_objects, rows) { |row| figures.frame(row).location }.to_h
-      first = (@first_lines[class_number] ||= lines)
-      rows_at(figures, rows, lines.keys.max_by { |location| lines.fetch(location) - first.fetch(location, 0) })
+    # In thresholds a second.
+    def speed(leak)
+      [leak.objects_per_second / @thresholds.fetch(:objects), leak.bytes_per_second / @thresholds.fetch(:bytes)].max
     end
   end
-  private_constant :LeakDetector
+  private_constant :Series, :LeakDetector
 end

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Watches this process for lines and classes whose live objects keep growing, and tells a callback.
+  # Watches this process for lines and classes whose live objects or bytes keep growing, and tells a callback.
   class LeakSampler
     # Sampling holds the other threads up, so it gets at most a fortieth of the time.
     REST = 39
@@ -10,8 +10,9 @@ module Heapline
     # The leaks that stand now, the fastest first.
     attr_reader :leaks
 
-    # A leak is `increases` rises of `threshold` live objects each. With `interval: nil`, call `sample` yourself.
-    # The block is called for a new leak, and again whenever its gain has risen by half. Without one, it is printed.
+    # A leak is `increases` rises of `threshold` live objects, or kB, each. With `interval: nil`, call `sample`
+    # yourself. The block is called for a new leak, and again whenever its gain has risen by half. Without one, it is
+    # printed.
     def initialize(threshold: 1000, increases: 10, interval: 1, &on_leak)
       @threshold = Options.whole_number(:threshold, threshold, least: 1)
       @increases = Options.whole_number(:increases, increases, least: 1)
@@ -83,8 +84,14 @@ module Heapline
       @detector&.sample
       @leaks = @detector&.leaks || []
       @told = @told.slice(*leaks.map(&:location))
-      news = leaks.select { |leak| 2 * leak.gained_objects >= 3 * @told.fetch(leak.location, 0) }
-      news.each { |leak| @told[leak.location] = leak.gained_objects }
+      leaks.select { |leak| news?(leak, @told[leak.location]) }.each { |leak| @told[leak.location] = leak }
+    end
+
+    def news?(leak, told)
+      return true unless told && told.measures.first == leak.measures.first
+
+      gain = leak.measures.first == :objects ? :gained_objects : :gained_bytes
+      2 * leak.public_send(gain) >= 3 * told.public_send(gain)
     end
 
     def tell(news)

@@ -67,6 +67,26 @@ test.each<[string, Program]>([
   }
 });
 
+test('large requests in flight, which now and then rise many times running, are no leak in a long run', () => {
+  const program = { kept: (_: number, random: () => number) => 60_000 * random(), garbagePerSample: 9000, gcEvery: 2 };
+  for (const seed of SEEDS) {
+    const { leaking, collections } = simulate(program, { seed, samples: 20_000 });
+    expect(leaking).toEqual([]);
+    expect(collections).toBeLessThan(40);
+  }
+});
+
+test('a leak is found under such requests', () => {
+  const kept = (sample: number, random: () => number) => sample * 1000 + 60_000 * random();
+  for (const seed of SEEDS) expect(simulate({ kept }, { seed }).leak).toBeDefined();
+});
+
+test('a buffer that fills and is flushed again and again looks like a leak only the first time', () => {
+  const { leaking, collections } = simulate({ kept: (sample) => (sample % 30) * 1000 });
+  expect([leaking[0], leaking.at(-1)]).toEqual([10, 29]);
+  expect(collections).toBeLessThan(10);
+});
+
 test('growth that levels off or is freed is withdrawn, but not while the program is idle', () => {
   expect(simulate({ kept: (sample) => Math.min(sample, 20) * 2000 }).leaking.at(-1)).toBeLessThan(50);
   expect(simulate({ kept: (sample) => (sample < 20 ? sample * 2000 : 0) }).leaking.at(-1)).toBe(19);

@@ -1,13 +1,14 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import type { PublishDiagnosticsParams } from 'vscode-languageserver-protocol';
-import { leaksOf, type Leak } from '../../../../server/analysis/leaks/leak';
+import { leaksOf } from '../../../../server/analysis/leaks/leak';
 import { readProfile } from '../../../../server/model/profile/file';
+import { linesOf } from '../../../../server/model/query/lines';
 import { ProfileView } from '../../../../server/model/query/view';
-import { runPiped } from '../../../../server/record/launch/piped';
-import { RecordedRun } from '../../../../server/record/launch/recorded-run';
-import { Watcher } from '../../../../server/record/live/watcher';
+import { attachToRun } from '../../../../server/record/live/attached-run';
+import { findRun } from '../../../../server/record/live/running';
+import { heapline } from '../../../support/cli';
 import { scratch } from '../../../support/scratch';
 import { eventually, heaplineInBackground } from '../launch/background';
 import { startEditor } from '../launch/session';
@@ -23,65 +24,6 @@ def handle(id)
 end
 (1..).each { |id| handle(id); sleep 0.005; break if File.exist?("stop") }`;
 
-/**
- * Watches `step` for forty samples, with the default rule. The program takes one step a sample and churns between
- * them, so what the detector sees does not depend on the machine's speed.
- */
-async function leaksOver(setup: string, step: string): Promise<Leak[]> {
-  const loop = `(0..).each do |step|
-    #{STEP}
-    File.write("done-#{step}", "")
-    (3000.times { |i| "churn #{i}" }; sleep 0.005) until File.exist?("go-#{step}")
-  end`;
-  const cwd = scratch({ 'app.rb': `${setup}\n${loop.replace('#{STEP}', step)}` });
-  const request = { command: ['ruby', 'app.rb'], cwd, root: cwd, env: process.env, output: path.join(cwd, 'out') };
-  const run = await RecordedRun.prepare({ ...request, options: { live: true }, onProgress() {}, onFatal: expect.fail });
-  const program = runPiped(run.invocation, () => {});
-  const found = new Map<string, Leak>();
-  const errors: unknown[] = [];
-  let steps = 0;
-  const read: typeof run.read = async (how) => {
-    await eventually(() => existsSync(path.join(cwd, `done-${steps}`))).toBe(true);
-    return run.read(how);
-  };
-  const watcher = new Watcher(
-    { read, send: async (command) => (command === 'measure' ? undefined : run.send(command)) },
-    {
-      leaks: { threshold: 1000, increases: 10, intervalSeconds: 0.01 },
-      viewOf: (profile) => new ProfileView(profile),
-      onUpdate(profile) {
-        for (const leak of leaksOf(profile)) found.set(leak.place.label, leak);
-        writeFileSync(path.join(cwd, `go-${steps++}`), '');
-      },
-      onError: (error) => errors.push(error),
-    },
-  );
-  onTestFinished(async () => {
-    await watcher.stop();
-    process.kill(program.pid!, 'SIGKILL');
-    await run.dispose();
-  });
-  await eventually(() => steps).toBeGreaterThan(40);
-  expect(errors).toEqual([]);
-  return [...found.values()];
-}
-
-test('steady churn, and a bounded cache that fills and then evicts, raise nothing', async () => {
-  const cache = '3000.times { |i| CACHE["key #{step} #{i}"] = [i]; CACHE.shift if CACHE.size > 24_000 }';
-  expect(await leaksOver('CACHE = {}', cache)).toEqual([]);
-});
-
-test('a leak is told from the garbage of its own line', async () => {
-  const leaks = await leaksOver('KEPT = []', '20_000.times { |i| s = i.to_s; KEPT << s if i % 5 == 0 }');
-  expect(leaks).toMatchObject([{ place: { label: 'app.rb:3' }, isSpread: false }]);
-});
-
-test('a class that grows over many lines, too slowly on each, is reported on the fastest', async () => {
-  const lines = [100, 100, 200, 100, 100, 100, 100].map((count) => `${count}.times { KEPT << Job.new }`);
-  const leaks = await leaksOver('KEPT = []; Job = Class.new', lines.join('\n'));
-  expect(leaks).toMatchObject([{ place: { label: 'app.rb:5' }, isSpread: true, classes: ['Job'] }]);
-});
-
 test('heapline watch finds a planted leak among heavy churn at its line, and saves it', async () => {
   const cwd = scratch({ 'app.rb': PLANTED });
   const { output, status } = heaplineInBackground(['watch', '--interval', '0.1', '--', 'ruby', 'app.rb'], { cwd });
@@ -92,7 +34,68 @@ test('heapline watch finds a planted leak among heavy churn at its line, and sav
   expect(output.stderr).toMatch(/^app\.rb:4: Possible leak: .* grew by [\d.]+k, about [\d,.k]+ a \w+ \(String/m);
   expect(output.stderr).toMatch(/Call path, .* live: app\.rb:4 ← app\.rb:8 ← app\.rb:10/);
   expect(output.stderr).not.toMatch(/app\.rb:7: Possible/);
+  expect(output.stderr).toMatch(/\nFound 1 possible leak:\n {2}app\.rb:4: Possible leak: .*\n$/);
   expect(leaksOf(await readProfile(path.join(cwd, 'profile.heapline')))).toMatchObject([{ place: { line: 4 } }]);
+});
+
+test('heapline watch finds bytes that leak in few objects, or in one', async () => {
+  const source = `$pages = []
+    $log = +""
+    until File.exist?("stop")
+      $pages << ("x" * 50_000)
+      $log << ("y" * 20_000)
+      sleep 0.02
+    end`;
+  const cwd = scratch({ 'app.rb': source });
+  const flags = ['--interval', '0.05', '--threshold', '50', '--increases', '5'];
+  const { output, status } = heaplineInBackground(['watch', ...flags, '--', 'ruby', 'app.rb'], { cwd });
+  await eventually(() => output.stderr).toMatch(/app\.rb:4: Possible leak: live bytes .* grew by [\d.]+ [kM]B, about/);
+  await eventually(() => output.stderr).toMatch(/app\.rb:2: Possible leak: .*\(String\)\. Something keeps adding/);
+  writeFileSync(path.join(cwd, 'stop'), '');
+  expect(await status).toBe(0);
+  expect(output.stderr).toMatch(/\nFound 2 possible leaks:\n {2}app\.rb:4: .*\n {2}app\.rb:2: .*\n$/);
+});
+
+test('a watched run that is too short, or cannot be judged, ends by saying so', async () => {
+  const lastLine = async (...command: string[]) =>
+    (await heapline(['watch', '--increases', '5000', '--', ...command], { cwd: scratch() })).stderr.split('\n').at(-2);
+  expect(await lastLine('ruby', '-e', '1')).toMatch(/^No leak found, but there was too little time .* of the 5,001 /);
+  expect(await lastLine(process.execPath, '-e', '1')).toMatch(
+    /^Leaks were not looked for: these figures are estimates/,
+  );
+});
+
+test('the bytes of a line that has finished stay as they are through measurings and GCs', async () => {
+  const source = `KINDS = Array.new(40) { Class.new { def a = 1 } }
+    QUEUE = Array.new(20) { Thread::Queue.new }; WAITING = Thread.new { sleep }
+    KEPT = Array.new(2000) { |i| "x" * (i.even? ? 10 : 9000) }.select { _1.size > 10 }
+    $stdout.sync = true
+    puts "made"
+    while gets do GC.start; puts "collected" end`;
+  const cwd = scratch({ 'app.rb': source });
+  const { child, prints } = heaplineInBackground(['run', '--live', '--capture-dir', '.', 'ruby', 'app.rb'], { cwd });
+  await prints('made');
+  const run = await attachToRun(findRun(cwd));
+  const bytes = async () => {
+    const view = new ProfileView(await run.read());
+    const file = view.profile.files.findIndex((it) => it.path.endsWith('app.rb'));
+    return linesOf(view, file, 'own').flatMap(({ line, figures }) => (line <= 3 ? [figures.bytes!] : []));
+  };
+  await run.send('measure');
+  const [, , strings] = await bytes();
+  expect(strings).toBeGreaterThan(9_000_000);
+  // The program's own GC frees the small strings, and leaves the large ones.
+  child.stdin!.write('\n');
+  await prints('collected');
+  expect((await bytes())[2]).toBe(strings);
+
+  await run.send('collect');
+  const settled = await bytes();
+  for (const command of ['measure', 'collect', 'measure'] as const) {
+    await run.send(command);
+    expect(await bytes(), command).toEqual(settled);
+  }
+  run.stop();
 });
 
 test('the editor gets it as a diagnostic, which follows its line and goes when the line is edited', async () => {

@@ -2,8 +2,10 @@ import { timelineSection } from '../../../../analysis/timeline/capture';
 import { ProfileBuilder } from '../../../../model/profile/builder';
 import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
+import { measurings } from '../../measuring';
 import type { ControlFile } from './control-file';
 import { FileResolver } from './file-resolver';
+import { FilledBytes } from './filled-bytes';
 import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from './malloc-capture';
 import { withPreloaderWarnings } from './preloaders';
 import type { ProcessCapture } from './process-capture';
@@ -18,24 +20,28 @@ function runtimeVersion(description: string): string {
   return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
 }
 
+/** What one read of a run adds up. */
+interface Reading {
+  builder: ProfileBuilder;
+  sections: Profile['sections'];
+  filledBytes: FilledBytes;
+  asMeasured: boolean;
+}
+
 function addRows(
-  builder: ProfileBuilder,
+  { builder, filledBytes, asMeasured }: Reading,
   process: number,
   rows: Rows,
   stacks: StackReader,
   contextOf: (context: number) => number,
-  asMeasured: boolean,
 ): void {
   for (let row = 0; row < rows.count; row++) {
     if (!rows.isListed(row)) continue;
     const stack = stacks.stack(rows.stack(row));
-    builder.addValues(
-      process,
-      stack,
-      stacks.class(rows.class(row)),
-      rows.values(row, asMeasured),
-      contextOf(rows.context(row)),
-    );
+    const klass = stacks.class(rows.class(row));
+    const context = contextOf(rows.context(row));
+    builder.addValues(process, stack, klass, rows.values(row, asMeasured), context);
+    filledBytes.add(process, context, klass, stack, rows.filledBytes(row));
   }
 }
 
@@ -61,6 +67,7 @@ export class CaptureReader {
     const hasMalloc = captures.some(({ dir }) => tracksMalloc(dir));
     const builder = new ProfileBuilder([...OBJECT_METRICS, ...(hasMalloc ? MALLOC_METRICS : [])]);
     const sections: Profile['sections'] = {};
+    const reading: Reading = { builder, sections, filledBytes: new FilledBytes(), asMeasured };
     const folders: { process: number; dir: string }[] = [];
     const { asked, failedProcesses } = this.control.read();
     builder.context({ phase: 'work', units: [], firstCalls: [] });
@@ -76,21 +83,19 @@ export class CaptureReader {
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
       for (const warning of [...warningsOf(capture, alive), ...mallocWarningsOf(capture)]) builder.warn(warning);
       if (isReset) continue;
-      await this.addProcess(builder, sections, process, capture.dir, asMeasured);
+      await this.addProcess(reading, process, capture.dir);
       folders.push({ process, dir: capture.dir });
     }
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
-    return withPreloaderWarnings(builder.build(this.run, sections));
+    const profile = builder.build(this.run, sections);
+    const pauseMs = captures.reduce((most, it) => (it.state === 'running' ? Math.max(most, it.measuringMs) : most), 0);
+    measurings.set(profile.rows, { filledBytesOf: (row) => reading.filledBytes.of(profile.rows, row), pauseMs });
+    return withPreloaderWarnings(profile);
   }
 
-  private async addProcess(
-    builder: ProfileBuilder,
-    sections: Profile['sections'],
-    process: number,
-    dir: string,
-    asMeasured: boolean,
-  ) {
+  private async addProcess(reading: Reading, process: number, dir: string) {
+    const { builder, sections } = reading;
     const rows = new Rows(dir);
     const addMalloc = this.malloc.read(dir);
     const units = new UnitsReader(dir);
@@ -101,7 +106,7 @@ export class CaptureReader {
       ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(
         addMalloc(builder, process, stacks, contextOf),
       );
-    addRows(builder, process, rows, stacks, contextOf, asMeasured);
+    addRows(reading, process, rows, stacks, contextOf);
     const place = (row: number) =>
       row < rows.count && rows.isListed(row)
         ? {

@@ -11,7 +11,7 @@ export const PROBLEMS = { limit: 1, noSpace: 2, ractor: 4, lostFrees: 8, publicS
 export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;
 export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
 
-const HEADER_WORDS = 116;
+const HEADER_WORDS = 118;
 const STATES = ['running', 'settled', 'daemonized'] as const;
 
 /** The header of one process's capture. */
@@ -31,6 +31,8 @@ export interface ProcessCapture {
   mismatchedStacks: number;
   title: string;
   description: string;
+  /** The CPU time of the last measuring. */
+  measuringMs: number;
 }
 
 export function processFolders(captureDir: string): string[] {
@@ -72,6 +74,7 @@ function readHeader(dir: string): ProcessCapture | undefined {
     mismatchedStacks: table.uint64(0, 18),
     title: text(80, 256),
     description: text(336, 128),
+    measuringMs: table.uint64(0, 116) / 1000,
   };
 }
 

@@ -5,12 +5,27 @@ export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 
 
 const SMALLEST_SLOT_BYTES = 40;
 
+const ROW = {
+  ageMax: 4,
+  allocated: 6,
+  freed: 8,
+  freedBytes: 10,
+  freedAgeSum: 12,
+  measured: 14,
+  measuredBytes: 16,
+  measuredAgeSum: 18,
+  measuredFilledBytes: 20,
+  allocatedAtMeasuring: 22,
+  bytesAtMeasuring: 24,
+  words: 26,
+};
+
 /** One capture's counters (native/ext/heapline/objects/rows.h). */
 export class Rows extends Table {
   private readonly current = new Float64Array(OBJECT_METRICS.length);
 
   constructor(dir: string) {
-    super(dir, 'rows', 20);
+    super(dir, 'rows', ROW.words);
   }
 
   stack(row: number): number {
@@ -27,7 +42,7 @@ export class Rows extends Table {
 
   /** False for a row that is empty, or that only the Ruby API asked for. */
   isListed(row: number): boolean {
-    return this.uint64(row, 6) > 0 && this.int(row, 2) >= 0;
+    return this.uint64(row, ROW.allocated) > 0 && this.int(row, 2) >= 0;
   }
 
   /** Sets the entry of each listed row's stack. */
@@ -37,25 +52,42 @@ export class Rows extends Table {
     }
   }
 
+  /** As of the last measuring. */
+  filledBytes(row: number): number {
+    return this.uint64(row, ROW.measuredFilledBytes);
+  }
+
   /** The row's OBJECT_METRICS, good until the next call. */
   values(row: number, asMeasured: boolean): Float64Array {
-    const objects = this.uint64(row, 6);
-    const freed = this.uint64(row, 8);
-    const freedBytes = this.uint64(row, 10);
-    const measured = this.uint64(row, 14);
-    const live = asMeasured ? measured : Math.max(objects - freed, 0);
-    // In a settled capture the live objects are just the measured ones. Otherwise they take the row's mean size.
-    const meanBytes =
-      measured > 0 ? this.uint64(row, 16) / measured : freed > 0 ? freedBytes / freed : SMALLEST_SLOT_BYTES;
-    const retainedBytes = Math.round(live * meanBytes);
-    const liveAgeSum = measured > 0 ? Math.round((this.uint64(row, 18) * Math.min(live, measured)) / measured) : 0;
+    const objects = this.uint64(row, ROW.allocated);
+    const measured = this.uint64(row, ROW.measured);
+    const live = asMeasured ? measured : Math.max(objects - this.uint64(row, ROW.freed), 0);
+    const retainedBytes = asMeasured ? this.uint64(row, ROW.measuredBytes) : this.liveBytes(row, live);
+    const liveAgeSum = measured > 0 ? (this.uint64(row, ROW.measuredAgeSum) * Math.min(live, measured)) / measured : 0;
     const { current } = this;
     current[0] = objects;
-    current[1] = freedBytes + retainedBytes;
+    current[1] = this.uint64(row, ROW.freedBytes) + retainedBytes;
     current[2] = live;
     current[3] = retainedBytes;
-    current[4] = this.uint64(row, 12) + liveAgeSum;
-    current[5] = this.int(row, 4);
+    current[4] = this.uint64(row, ROW.freedAgeSum) + Math.round(liveAgeSum);
+    current[5] = this.int(row, ROW.ageMax);
     return current;
+  }
+
+  /**
+   * The objects that have come or gone since the last measuring count at the mean size of those that have died since,
+   * or else of all before. That is exact for a row that has stopped allocating, and so for a settled capture.
+   */
+  private liveBytes(row: number, live: number): number {
+    if (live === 0) return 0;
+    const measured = this.uint64(row, ROW.measured);
+    const measuredBytes = this.uint64(row, ROW.measuredBytes);
+    if (live === measured) return measuredBytes;
+    const before = this.uint64(row, ROW.allocatedAtMeasuring);
+    const bytesBefore = this.uint64(row, ROW.bytesAtMeasuring);
+    const died = this.uint64(row, ROW.freed) - (before - measured);
+    const diedBytes = this.uint64(row, ROW.freedBytes) - (bytesBefore - measuredBytes);
+    const meanBytes = died > 0 ? diedBytes / died : before > 0 ? bytesBefore / before : SMALLEST_SLOT_BYTES;
+    return Math.max(Math.round(measuredBytes + (live - measured) * meanBytes), live * SMALLEST_SLOT_BYTES);
   }
 }
