@@ -60,7 +60,17 @@ function censusSection({ id, title, columns, rows, moreRows }: CensusPage['table
   );
 }
 
-function draw({ page, live }: Shown): void {
+/** The way on from a page that has no snapshot to answer from. */
+function remedyFor({ waiting, rerun }: Shown): HTMLElement | undefined {
+  if (waiting) return Object.assign(element('p', 'waiting', waiting), { role: 'status' });
+  if (!rerun) return undefined;
+  const button = element('button', 'primary', 'Run again with a snapshot');
+  button.onclick = () => post({ type: 'rerun' });
+  return element('p', 'remedy', button, element('code', '', rerun));
+}
+
+function draw(shown: Shown): void {
+  const { page, live, waiting } = shown;
   const actions = element(
     'nav',
     '',
@@ -74,8 +84,9 @@ function draw({ page, live }: Shown): void {
     .replaceChildren(
       element('header', '', element('h1', '', page.title), actions),
       element('p', '', page.summary),
+      remedyFor(shown) ?? '',
       ...('paths' in page ? page.paths.map(pathSection) : []),
       ...('tables' in page ? page.tables.map(censusSection) : []),
-      element('footer', '', ...page.notes.map((note) => element('p', 'muted', note))),
+      element('footer', '', ...(waiting ? [] : page.notes).map((note) => element('p', 'muted', note))),
     );
 }

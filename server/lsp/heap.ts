@@ -1,7 +1,7 @@
 import { CodeActionKind, CodeActionTriggerKind } from 'vscode-languageserver';
 import { censusSummary, censusTables, joinCensuses } from '../analysis/heap/census-tables';
 import { explain, figuresText, notablePaths, snapshotNotes, type Explanation } from '../analysis/heap/explanation';
-import { findRetention } from '../analysis/heap/retention';
+import { findRetention, type RetentionQuery } from '../analysis/heap/retention';
 import { snapshotsOf } from '../analysis/heap/section-check';
 import { shortFileName } from '../analysis/wording/labels';
 import { escapeMarkdown, markdownCode, printable } from '../base/text/escape';
@@ -9,6 +9,8 @@ import { formatBytes, formatInteger } from '../base/text/numbers';
 import { UserError } from '../base/user-error';
 import { INTERNAL_CLASS } from '../model/profile/model';
 import type { Condition } from '../model/query/filter';
+import { query } from '../model/query/query';
+import type { ProfileView } from '../model/query/view';
 import {
   CensusRequest,
   RetentionRequest,
@@ -19,6 +21,7 @@ import {
 } from '../protocol/heap';
 import type { SourcePosition } from '../protocol/tree';
 import type { FeatureContext } from './context';
+import { hasLeakAt } from './leaks';
 import type { StoredProfile } from './store';
 
 type Subject = NonNullable<RetentionParams['subject']>;
@@ -41,10 +44,12 @@ function conditionsOf({ file, line, class: klass }: Subject): Condition[] {
 
 function withoutSnapshot(title: string, { live, profile }: StoredProfile): HeapPage {
   const failures = profile.warnings.filter(({ code }) => code === 'no-heap-snapshot').map(({ message }) => message);
+  const summary = 'This profile has no heap snapshot.';
+  if (profile.run.runtime !== 'ruby') return { title, summary, notes: ['Heapline takes them of Ruby programs only.'] };
   const remedy = live
     ? 'Take one to see who holds the memory.'
-    : 'Take one while a Ruby program runs. For one at exit, set "heap": true in the launch configuration, or use heapline run --heap.';
-  return { title, summary: 'This profile has no heap snapshot.', notes: [...failures, remedy] };
+    : 'For one at the end of every run, set "heap": true in the launch configuration, or use heapline run --heap.';
+  return { title, summary, notes: [...failures, remedy], wantsSnapshot: true };
 }
 
 function pagePaths({ paths }: Explanation): RetentionPage['paths'] {
@@ -61,6 +66,13 @@ function pagePaths({ paths }: Explanation): RetentionPage['paths'] {
   }));
 }
 
+/** A snapshot from before a leak began would answer for other objects than those that are piling up. */
+function isOutdated({ whole }: ProfileView, asked: RetentionQuery): boolean {
+  const { retainedObjects = 0, retainedBytes = 0 } = query(whole, { ...asked, by: [] }).rows[0]?.figures ?? {};
+  const { objects, bytes } = findRetention(whole, asked).totals;
+  return retainedObjects > 2 * objects || retainedBytes > 2 * bytes;
+}
+
 function retentionPage(context: FeatureContext, params: RetentionParams): RetentionPage {
   const current = context.requireProfile();
   const { view, profile } = current;
@@ -71,17 +83,20 @@ function retentionPage(context: FeatureContext, params: RetentionParams): Retent
       'Choose a line that has figures, or a class in the sidebar.',
     );
   }
-  if (snapshotsOf(view).length === 0)
-    return { ...withoutSnapshot('Why is this retained?', current), subject, paths: [] };
-
   const file = profile.files.findIndex(({ path }) => path === subject.file);
   const place = file < 0 ? subject.file : `${shortFileName(view, file)}${subject.line ? `:${subject.line}` : ''}`;
   const name = `${subject.class ? `${subject.class} ` : ''}objects${place ? ` from ${place}` : ''}`;
-  const where = conditionsOf(subject);
-  const explanation = explain(view, { where, charge: context.charge, all: params.all }, PAGE_PATHS, name);
-  const { title, summary, notes } = explanation;
   const position = file < 0 ? undefined : context.positionOf(file, subject.line ?? 1);
-  return { title: printable(title), summary, notes, subject, position, paths: pagePaths(explanation) };
+  if (snapshotsOf(view).length === 0)
+    return { ...withoutSnapshot(printable(`What retains ${name}`), current), subject, position, paths: [] };
+
+  const asked = { where: conditionsOf(subject), charge: context.charge, all: params.all };
+  let explanation = explain(view, asked, PAGE_PATHS, name);
+  // A leak is shown whichever unit or phase is chosen.
+  if (explanation.paths.length === 0) explanation = explain(view.whole, asked, PAGE_PATHS, name);
+  const { title, summary, notes } = explanation;
+  const page = { title: printable(title), summary, notes, subject, position, paths: pagePaths(explanation) };
+  return current.live && isOutdated(view, asked) ? { ...page, wantsSnapshot: true } : page;
 }
 
 /** The paths to what a line of a document allocated, if there is a snapshot, less those to the VM's own objects. */
@@ -91,6 +106,17 @@ function pathsAt(context: FeatureContext, position: SourcePosition) {
   if (!current || !subject) return [];
   const retention = findRetention(current.view, { where: conditionsOf(subject), charge: context.charge });
   return notablePaths(retention).filter(({ steps }) => steps.at(-1)?.name !== INTERNAL_CLASS);
+}
+
+/** Without a snapshot, going by the line's figures. */
+function keepsObjects(context: FeatureContext, position: SourcePosition): boolean {
+  const { view, profile } = context.store.current ?? {};
+  if (!view || profile?.run.runtime !== 'ruby') return false;
+  if (profile.sections.heap !== undefined) return pathsAt(context, position).length > 0;
+  const subject = subjectAt(context, position);
+  if (!subject) return false;
+  const { rows } = query(view, { by: ['class'], where: conditionsOf(subject), charge: context.charge });
+  return rows.some((row) => profile.classes[row.class] !== INTERNAL_CLASS && row.figures.retainedObjects);
 }
 
 export function register(context: FeatureContext): void {
@@ -115,8 +141,9 @@ export function register(context: FeatureContext): void {
     // Only when asked for: a light bulb on every line that keeps an object would be noise.
     if (!context.client.decorations || triggerKind === CodeActionTriggerKind.Automatic) return [];
     const position = { uri, line: range.start.line };
+    if (hasLeakAt(context, uri, position.line)) return [];
     const title = 'Why is this retained?';
     const command = { title, command: WHY_RETAINED_COMMAND, arguments: [{ position } satisfies RetentionParams] };
-    return pathsAt(context, position).length > 0 ? [{ title, kind: CodeActionKind.QuickFix, command }] : [];
+    return keepsObjects(context, position) ? [{ title, kind: CodeActionKind.QuickFix, command }] : [];
   });
 }

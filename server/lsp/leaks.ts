@@ -1,42 +1,105 @@
-import { DiagnosticSeverity, Range, type Diagnostic } from 'vscode-languageserver';
-import { leakDetails, leaksOf, leakText, type Leak, type Place } from '../analysis/leaks/leak';
+import { CodeActionKind, DiagnosticSeverity, Range, type Command, type Diagnostic } from 'vscode-languageserver';
+import { growthText, leakDetails, leaksOf, leakText, type Leak, type Place } from '../analysis/leaks/leak';
 import { printable } from '../base/text/escape';
 import { splitLines } from '../model/source/source-text';
+import { WHY_RETAINED_COMMAND, type RetentionParams } from '../protocol/heap';
+import { LeaksRequest, type LeakNotice } from '../protocol/leaks';
 import type { FeatureContext } from './context';
 
-function diagnosticOf(context: FeatureContext, leak: Leak): [string, Diagnostic] | undefined {
-  const { files } = context.requireProfile().profile;
-  const locate = ({ file, line }: Place) =>
-    context.positionOf(
-      files.findIndex(({ path }) => path === file),
-      line,
-    );
-  const { uri } = locate(leak.place) ?? {};
+const WHY = 'Why is this retained?';
+
+/** A leak on a line that is still as it was. */
+interface PlacedLeak {
+  leak: Leak;
+  uri: string;
+  range: Range;
+}
+
+function recordedPlace(context: FeatureContext, { file: path, line }: Place): [file: number, line: number] {
+  return [context.requireProfile().profile.files.findIndex((file) => file.path === path), line];
+}
+
+function leaksOnShow({ store }: FeatureContext): Leak[] {
+  return store.current ? leaksOf(store.current.profile) : [];
+}
+
+function placed(context: FeatureContext, leak: Leak): PlacedLeak | undefined {
+  const [file, line] = recordedPlace(context, leak.place);
+  const { uri } = context.positionOf(file, line) ?? {};
   const document = uri ? context.measure(uri) : undefined;
-  const now = document?.lines.follow(leak.place.line);
+  const now = document?.lines.follow(line);
   // A line that has been edited may be the fix.
   if (!document || !now || now.stale) return undefined;
-
   const text = splitLines(document.text)[now.line - 1] ?? '';
   const range = Range.create(now.line - 1, Math.max(text.search(/\S/), 0), now.line - 1, text.trimEnd().length);
+  return { leak, uri: document.uri, range };
+}
+
+function placedIn(context: FeatureContext, uri: string): PlacedLeak[] {
+  const leaks = leaksOnShow(context);
+  const file = leaks.length > 0 ? context.measure(uri)?.file : undefined;
+  return leaks.flatMap((leak) => (recordedPlace(context, leak.place)[0] === file && placed(context, leak)) || []);
+}
+
+function subjectOf(context: FeatureContext, { place, isSpread, classes }: Leak): RetentionParams['subject'] {
+  return isSpread ? { class: classes[0] } : { file: place.file, line: recordedPlace(context, place)[1] };
+}
+
+function whyCommand(context: FeatureContext, leak: Leak): Command {
+  const params: RetentionParams = { subject: subjectOf(context, leak) };
+  return { title: WHY, command: WHY_RETAINED_COMMAND, arguments: [params] };
+}
+
+function diagnosticOf(context: FeatureContext, { leak, uri, range }: PlacedLeak): Diagnostic {
   const relatedInformation = leakDetails(leak).map(({ text, place }) => {
-    const at = locate(place);
-    const location = at ? { uri: at.uri, range: Range.create(at.line, 0, at.line, 0) } : { uri: document.uri, range };
+    const at = context.positionOf(...recordedPlace(context, place));
+    const location = at ? { uri: at.uri, range: Range.create(at.line, 0, at.line, 0) } : { uri, range };
     return { location, message: printable(text) };
   });
   const message = printable(leakText(leak));
   const severity = DiagnosticSeverity.Warning;
-  return [document.uri, { range, severity, source: 'Heapline', code: 'leak', message, relatedInformation }];
+  return { range, severity, source: 'Heapline', code: 'leak', message, relatedInformation };
+}
+
+function noticeOf(context: FeatureContext, leak: Leak): LeakNotice {
+  return {
+    label: printable(leak.place.label),
+    growth: printable(growthText(leak)),
+    text: printable(leakText(leak)),
+    position: context.positionOf(...recordedPlace(context, leak.place)),
+    subject: subjectOf(context, leak),
+  };
 }
 
 export function register(context: FeatureContext): void {
+  context.onRequest(LeaksRequest, () => leaksOnShow(context).map((leak) => noticeOf(context, leak)));
+
   context.contributions.diagnostics.push(() => {
-    const { current } = context.store;
     const byUri = new Map<string, Diagnostic[]>();
-    for (const leak of current ? leaksOf(current.profile) : []) {
-      const [uri, diagnostic] = diagnosticOf(context, leak) ?? [];
-      if (uri && diagnostic) byUri.set(uri, [...(byUri.get(uri) ?? []), diagnostic]);
-    }
+    for (const found of leaksOnShow(context).flatMap((leak) => placed(context, leak) ?? []))
+      byUri.set(found.uri, [...(byUri.get(found.uri) ?? []), diagnosticOf(context, found)]);
     return byUri;
   });
+
+  context.contributions.codeLenses.push((uri) =>
+    placedIn(context, uri).map(({ leak, range }) => {
+      // A lens draws `$(name)` as an icon.
+      const title = `Possible leak: ${printable(growthText(leak)).replaceAll('$(', '$ (')}`;
+      const command = context.client.decorations
+        ? { ...whyCommand(context, leak), title: `$(warning) ${title}. ${WHY}` }
+        : { title, command: '' };
+      return { range, command };
+    }),
+  );
+
+  context.contributions.codeActions.push(({ textDocument: { uri }, range: { start } }) =>
+    (context.client.decorations ? placedIn(context, uri) : [])
+      .filter(({ range }) => range.start.line === start.line)
+      .map(({ leak }) => ({ title: WHY, kind: CodeActionKind.QuickFix, command: whyCommand(context, leak) })),
+  );
+}
+
+/** Whether a line has the action that `register` offers beside a leak. */
+export function hasLeakAt(context: FeatureContext, uri: string, line: number): boolean {
+  return placedIn(context, uri).some(({ range }) => range.start.line === line);
 }

@@ -1,4 +1,5 @@
 import { leakSettingsFrom } from '../analysis/leaks/leak-settings';
+import { verdictLines, wasLongEnough, type Verdict } from '../analysis/leaks/verdict';
 import { renderSummary } from '../analysis/report/summary';
 import { printable } from '../base/text/escape';
 import { writeProfile } from '../model/profile/file';
@@ -12,6 +13,12 @@ import { Watcher } from '../record/live/watcher';
 import type { FeatureContext } from './context';
 
 export type Start = (params: RunParams, output: string, requester: Requester) => Promise<Subject>;
+
+/** Every run is watched, so a quick one gets no word on leaks. */
+function verdictText(verdict: Verdict): string {
+  const isNews = wasLongEnough(verdict) || verdict.leaks.length + verdict.unfinished.length > 0;
+  return isNews ? `\n${verdictLines(verdict).map(printable).join('\n')}\n` : '';
+}
 
 /** One run, from the request to its saved profile. */
 export class RunSession {
@@ -92,7 +99,8 @@ export class RunSession {
         throw error;
       });
       store.publish({ profile, id: this.id, path });
-      return { exitStatus: profile.run.exitStatus, path, summary: renderSummary(profile, { color: false }) };
+      const summary = renderSummary(profile, { color: false }) + verdictText(watcher.verdict(profile));
+      return { exitStatus: profile.run.exitStatus, path, summary };
     } finally {
       await subject.dispose();
     }

@@ -18,6 +18,8 @@ export interface HeapPage {
   title: string;
   summary: string;
   notes: string[];
+  /** A Ruby profile has no snapshot, or none with these objects in it, and a new one would answer. */
+  wantsSnapshot?: boolean;
 }
 
 export interface RetentionPage extends HeapPage {
@@ -55,7 +57,12 @@ export interface Shown {
   page: HeapPage | RetentionPage | CensusPage;
   /** The program still runs, so a new snapshot can be taken. */
   live: boolean;
+  /** What is being done to get a snapshot, in place of the page's notes. */
+  waiting?: string;
+  /** The run that could be repeated with a snapshot. */
+  rerun?: string;
 }
 
 /** From the page to the extension. */
-export type Wish = { type: 'snapshot' | 'census' | 'holders' | 'source' | 'allRows' } | { type: 'class'; name: string };
+export type Wish =
+  { type: 'snapshot' | 'rerun' | 'census' | 'holders' | 'source' | 'allRows' } | { type: 'class'; name: string };

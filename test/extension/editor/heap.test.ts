@@ -80,14 +80,13 @@ test('diffs two dumps', async () => {
   await editor.screenshot('heap-diff');
 });
 
-test('takes a snapshot of a running program from the page', async () => {
+test('takes a snapshot of a running program that has none', async () => {
   await editor.openFile('waiting.rb');
   await editor.runCommand('Heapline: Profile allocations');
   await expect.poll(editor.debugConsole).toContain('filled');
   await expect.poll(editor.statusBar).toContain('so far');
   await editor.runCommand('Heapline: Show heap census');
-  await expect.poll(pageText).toContain('Take one to see who holds the memory.');
-  await page().getByRole('button', { name: 'Take a snapshot' }).click();
+  await page().getByRole('button', { name: 'Entry', exact: true }).waitFor();
   await page().getByRole('button', { name: 'Largest holders' }).click();
   await expect.poll(pageText).toContain('Cache::ENTRIES → Hash');
   await editor.screenshot('heap-live');
