@@ -5,8 +5,10 @@ import { LiveCounts } from '../../analysis/leaks/live-counts';
 import type { Verdict } from '../../analysis/leaks/verdict';
 import { isComplete, type Profile } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
+import type { Subject } from '../launch/subject';
 import { measurings } from '../runtimes/measuring';
-import type { Recording, RecordingCommand } from '../runtimes/runtime';
+import type { RecordingCommand } from '../runtimes/runtime';
+import { Rest } from './rest';
 
 const UPDATE_MS = 1000;
 /** Reading takes at most a tenth of the time. */
@@ -43,7 +45,7 @@ export class Watcher {
   private nextSampleMs = 0;
 
   constructor(
-    private readonly recording: Pick<Recording, 'read' | 'send'>,
+    private readonly recording: Pick<Subject, 'read' | 'send' | 'endedCalls'>,
     private readonly options: WatchOptions,
   ) {
     this.detector = new LeakDetector(options.leaks);
@@ -82,7 +84,8 @@ export class Watcher {
   private async loop(): Promise<void> {
     const { signal } = this.stopping;
     const periodMs = Math.min(UPDATE_MS, this.options.leaks.intervalSeconds * 1000);
-    for (let restMs = periodMs; await delay(restMs, true, { signal }).catch(() => false);) {
+    const rest = new Rest(this.recording.endedCalls);
+    for (let restMs = periodMs; await rest.take(restMs, signal);) {
       const [startMs, startUsage] = [performance.now(), process.cpuUsage()];
       await Promise.race([this.measure(), delay(MEASURE_WAIT_MS, undefined, { ref: false })]);
       await this.enqueue(() => this.update()).catch((error) => this.report(error));
