@@ -6,11 +6,19 @@ import { UserError } from './user-error';
 /** The most that is read as one text, before and after decompression. V8's longest string is 512 MiB. */
 export const MAX_TEXT_BYTES = 500 * 2 ** 20;
 
-function tooLarge(name: string, maxBytes: number): UserError {
+export function tooLarge(name: string, maxBytes: number): UserError {
   return new UserError(
     `${name} holds more than ${maxBytes / 2 ** 20} MiB, the most that Heapline reads.`,
     'Check that it is the right file; if it is a profile, record a smaller part of the program.',
   );
+}
+
+/** Turns an error of zlib's into a UserError. Any other comes back as it is. */
+export function gzipError(error: unknown, name: string): unknown {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (!code?.startsWith('Z_')) return error;
+  const problem = code === 'Z_BUF_ERROR' ? 'is truncated' : `is corrupt (${message})`;
+  return new UserError(`${name} ${problem}.`, 'Copy it again in binary mode, or make a new one.');
 }
 
 function decompress(bytes: Uint8Array, name: string, maxBytes: number): Uint8Array {
@@ -18,10 +26,8 @@ function decompress(bytes: Uint8Array, name: string, maxBytes: number): Uint8Arr
   try {
     return gunzipSync(bytes, { maxOutputLength: maxBytes, chunkSize: 2 ** 20 });
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(name, maxBytes);
-    const problem = code === 'Z_BUF_ERROR' ? 'is truncated' : `is corrupt (${message})`;
-    throw new UserError(`${name} ${problem}.`, 'Copy it again in binary mode, or make a new one.');
+    const { code } = error as NodeJS.ErrnoException;
+    throw code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge(name, maxBytes) : gzipError(error, name);
   }
 }
 

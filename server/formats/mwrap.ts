@@ -3,6 +3,9 @@ import { ProfileBuilder } from '../model/profile/builder';
 import { MALLOC_CLASS, NONE, type Frame, type Profile } from '../model/profile/model';
 import { rubySourceFile } from '../model/source/ruby-source-file';
 
+/** A dump has a line for each place, and so is far smaller. */
+export const MAX_MWRAP_BYTES = 32 * 2 ** 20;
+
 /** Total bytes, calls and a location. */
 const ROW = /^[ \t]*(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\S.*)$/;
 const RUBY_LOCATION = /^(.*):(-?\d{1,10})$/;
@@ -46,16 +49,17 @@ function frameAt(builder: ProfileBuilder, location: string): Frame {
 export function importMwrap(text: string): Profile {
   const builder = new ProfileBuilder(['mallocBytes', 'mallocCalls']);
   const [process, klass] = [builder.process({ pid: 0, title: 'ruby' }), builder.class(MALLOC_CLASS)];
-  const skipped: number[] = [];
-  for (const [index, line] of text.split('\n').entries()) {
+  let [lineNumber, skipped, firstSkipped] = [0, 0, 0];
+  for (const [, line = ''] of text.matchAll(/([^\n]*?)\r?(?:\n|$)/g)) {
+    lineNumber++;
     const row = parseRow(line);
     if (row) builder.add(process, builder.stack(NONE, builder.frame(frameAt(builder, row.location))), klass, row);
-    else if (!NOT_A_ROW.test(line)) skipped.push(index + 1);
+    else if (!NOT_A_ROW.test(line)) firstSkipped = skipped++ === 0 ? lineNumber : firstSkipped;
   }
 
-  if (skipped.length > 0) {
-    const which = skipped.length === 1 ? 'Line' : `${formatInteger(skipped.length)} lines, from line`;
-    const message = `${which} ${skipped[0]} of the dump could not be read.`;
+  if (skipped > 0) {
+    const which = skipped === 1 ? 'Line' : `${formatInteger(skipped)} lines, from line`;
+    const message = `${which} ${firstSkipped} of the dump could not be read.`;
     builder.warn({ code: 'broken-lines', message, incomplete: true });
   }
   builder.warn({

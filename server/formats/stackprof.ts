@@ -1,14 +1,16 @@
 import { z } from 'zod';
+import { isList } from '../base/input/number-column';
 import { UserError } from '../base/user-error';
 import { ProfileBuilder } from '../model/profile/builder';
 import { NONE, UNKNOWN_CLASS, type Profile } from '../model/profile/model';
 import { rubySourceFile } from '../model/source/ruby-source-file';
 import { checkShape, damaged } from './damaged';
+import { resolveScript } from './working-folder';
 
 const count = z.int().nonnegative();
 const lineNumber = z.int32();
 /** These run to millions of entries, which are checked as they are read. */
-const longList = z.custom<number[]>(Array.isArray, 'expected a list').optional();
+const longList = z.custom<ArrayLike<number>>(isList, 'expected a list').optional();
 
 const Dump = z.object({
   mode: z.string(),
@@ -18,7 +20,7 @@ const Dump = z.object({
   frames: z.record(
     z.string(),
     z.object({
-      name: z.string().nullable(),
+      name: z.string().nullish(),
       file: z.string().nullish(),
       line: lineNumber.nullish(),
       samples: count,
@@ -40,12 +42,15 @@ class StackprofImport {
   private readonly klass = this.builder.class(UNKNOWN_CLASS);
   /** By frame id, then by line. */
   private readonly frames = new Map<number, Map<number | undefined, number>>();
+  private readonly script;
   private placedSamples = 0;
 
   constructor(
     private readonly dump: z.infer<typeof Dump>,
     private readonly name: string,
-  ) {}
+  ) {
+    this.script = resolveScript(Object.values(dump.frames).flatMap(({ file }) => file || []));
+  }
 
   build(): Profile {
     const { raw, raw_lines: lines, samples, interval, missed_samples: missed = 0 } = this.dump;
@@ -67,10 +72,11 @@ class StackprofImport {
       granularity: raw && !lines ? 'function' : 'line',
       root: '',
       command: [],
+      cwd: this.script.folder,
     });
   }
 
-  private addStacks(raw: number[], lines: number[] | undefined): void {
+  private addStacks(raw: ArrayLike<number>, lines: ArrayLike<number> | undefined): void {
     if (lines && lines.length !== raw.length) throw damaged(this.name, 'raw and raw_lines differ in length');
     for (let at = 0; at < raw.length;) {
       const depth = raw[at++];
@@ -113,10 +119,11 @@ class StackprofImport {
     const frame = typeof id === 'number' ? this.dump.frames[id] : undefined;
     if (!frame) throw damaged(this.name, `a stack names the frame ${id}, which is not listed`);
     if (line !== undefined && !lineNumber.safeParse(line).success) throw damaged(this.name, `${line} is not a line`);
-    const file = frame.file && frame.file !== '<cfunc>' ? this.builder.file(rubySourceFile(frame.file)) : NONE;
+    const path = frame.file && (this.script.fullPaths.get(frame.file) ?? frame.file);
+    const file = path && path !== '<cfunc>' ? this.builder.file(rubySourceFile(path)) : NONE;
     const placed = (value: number) => (file === NONE ? 0 : Math.max(value, 0));
     const firstLine = placed(frame.line ?? 0);
-    index = this.builder.frame({ file, line: placed(line ?? firstLine), method: frame.name ?? '(unknown)', firstLine });
+    index = this.builder.frame({ file, line: placed(line ?? firstLine), method: frame.name || '(unknown)', firstLine });
     byLine.set(line, index);
     return index;
   }
@@ -137,5 +144,8 @@ export function importStackprof(json: unknown, name: string): Profile {
       'Record with `StackProf.run(mode: :object, raw: true)`.',
     );
   }
+  // One at a time first, since zod describes every wrong entry of a record.
+  for (const [id, frame] of Object.entries((json as { frames?: object }).frames ?? {}))
+    checkShape(Dump.shape.frames, { [id]: frame }, name);
   return new StackprofImport(checkShape(Dump, json, name), name).build();
 }

@@ -13,6 +13,8 @@ export interface Kind {
 
 export interface ModuleInfo {
   name?: string;
+  /** Of a singleton class: the class that it stands before. Ruby 3.0 says no more than this. */
+  realName?: string;
   isSingleton: boolean;
   superclass: number;
 }
@@ -52,7 +54,7 @@ export class HeapGraph {
   readonly modules = new Map<number, ModuleInfo>();
   readonly roots: Root[] = [];
 
-  private addresses = new AddressTable();
+  addresses = new AddressTable();
   private readonly labelIndexes = new Map<string, number>();
   private readonly kindIndexes = new Map<string, Map<string, number>>();
 

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { FIRST_ISSUE } from '../../base/input/first-issue';
 import { UserError } from '../../base/user-error';
 import type { Profile } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
@@ -67,7 +68,7 @@ export function snapshotsOf(view: ProfileView): HeapSnapshot[] {
     const { heap } = view.profile.sections;
     if (heap === undefined) return [];
     if (heap instanceof OwnHeapSection) return heap.snapshots;
-    const { data } = schema.safeParse(heap);
+    const { data } = schema.safeParse(heap, FIRST_ISSUE);
     if (data?.snapshots.every((snapshot) => fits(snapshot, view.profile))) return data.snapshots;
     throw new UserError("The profile's heap snapshot is corrupt.", 'Copy the file again, or take a new snapshot.');
   });

@@ -2,9 +2,12 @@ import type { Dump } from '../../analysis/heap/dump';
 import { DuplicateStrings } from '../../analysis/heap/duplicate-strings';
 import { ABSENT, HeapGraph, NO_LABEL } from '../../analysis/heap/graph';
 import { Shapes } from '../../analysis/heap/shapes';
+import type { Input } from '../../base/input/input';
+import { formatInteger } from '../../base/text/numbers';
 import { UserError } from '../../base/user-error';
 import { NONE } from '../../model/profile/model';
 import { PairTable } from '../../model/profile/pair-table';
+import { parseFields, type Fields } from './dump-fields';
 import { streamLines } from './dump-lines';
 
 export interface ReadOptions {
@@ -13,11 +16,13 @@ export interface ReadOptions {
   onProgress?(fraction: number): void;
 }
 
-type Fields = Record<string, unknown>;
-
 /** Low guesses, from which to reserve room. */
 const BYTES_PER_OBJECT = 120;
 const BYTES_PER_REFERENCE = 50;
+
+/** A file with this many more unusable lines than good ones is given up on. */
+const MAX_UNUSABLE_LINES = 100_000;
+const MAX_ROOTS = 10e6;
 
 /** Slots that hold no object. */
 const EMPTY_TYPES = new Set(['NONE', 'ZOMBIE', 'MOVED']);
@@ -34,23 +39,6 @@ for (let digit = 0; digit < 16; digit++) {
   HEX_DIGITS[character.charCodeAt(0)] = HEX_DIGITS[character.toUpperCase().charCodeAt(0)] = digit;
 }
 
-/** A line longer than this is nearly all one list of references. */
-const LONG_LINE = 100_000;
-const REFERENCES = '"references":[';
-
-/** Inside a JSON string a quote is escaped, so the text looked for here cannot be part of one. */
-function parse(line: string): Fields | null {
-  const listStart = line.length > LONG_LINE ? line.indexOf(REFERENCES) : -1;
-  const listEnd = listStart < 0 ? -1 : line.indexOf(']', listStart);
-  if (listEnd >= 0) {
-    // As JSON, millions of references would be as many strings, and several times the line's size.
-    const start = listStart + REFERENCES.length;
-    return { ...JSON.parse(line.slice(0, start) + line.slice(listEnd)), longList: line.slice(start, listEnd) };
-  }
-  // A failed parse is slow, and a file that is no dump may have millions of lines.
-  return line.includes('}') ? JSON.parse(line) : null;
-}
-
 class DumpReader {
   readonly dump: Dump = { graph: new HeapGraph(), sites: [], objectCount: 0, brokenLines: 0, firstBrokenLine: 0 };
   strings?: DuplicateStrings;
@@ -59,6 +47,7 @@ class DumpReader {
   private readonly siteMethods = new PairTable();
   private readonly siteLines = new PairTable();
   private lineNumber = 0;
+  private unusableLines = 0;
   private hasVmRoots = false;
 
   constructor(
@@ -69,19 +58,27 @@ class DumpReader {
   }
 
   line(line: string): void {
-    let fields: Fields | null = null;
-    try {
-      fields = parse(line);
-    } catch {
-      // Counted below.
-    }
-    if ((fields !== null && this.record(fields)) || line.trim() === '') this.lineNumber++;
+    const fields = parseFields(line);
+    if (fields !== null && this.record(fields)) this.lineNumber++;
+    else if (line.trim() === '') this.skip();
     else this.unreadable();
   }
 
   unreadable(): void {
-    this.lineNumber++;
+    this.skip();
     if (this.dump.brokenLines++ === 0) this.dump.firstBrokenLine = this.lineNumber;
+  }
+
+  private skip(): void {
+    this.lineNumber++;
+    // Twice, for a dump that was saved with a blank line after each.
+    if (++this.unusableLines > MAX_UNUSABLE_LINES + 2 * (this.lineNumber - this.unusableLines))
+      this.refuse(MAX_UNUSABLE_LINES, 'blank or broken lines');
+  }
+
+  private refuse(limit: number, what: string): never {
+    const problem = `${this.path} has more than ${formatInteger(limit)} ${what}, the limit for a heap dump.`;
+    throw new UserError(problem, 'Check that it is the right file.');
   }
 
   /** False for a line that is JSON and yet no part of a dump. */
@@ -104,7 +101,9 @@ class DumpReader {
       );
     }
     this.hasVmRoots ||= category === 'vm';
-    const add = (node: number, label: number) => node !== NONE && graph.roots.push({ category, node, label });
+    const add = (node: number, label: number) => {
+      if (node !== NONE && graph.roots.push({ category, node, label }) > MAX_ROOTS) this.refuse(MAX_ROOTS, 'roots');
+    };
     const named = list(fields.named);
     for (let at = 0; at < named.length; at += 2) add(this.node(named[at + 1]), graph.labelOf(text(named[at])));
     for (const address of list(fields.references)) add(this.node(address), NO_LABEL);
@@ -155,6 +154,7 @@ class DumpReader {
       const name = text(fields.name) || undefined;
       graph.modules.set(node, {
         name,
+        realName: text(fields.real_class_name) || undefined,
         isSingleton: fields.singleton === true,
         superclass: this.node(fields.superclass),
       });
@@ -222,9 +222,9 @@ class DumpReader {
 }
 
 /** Reads an `ObjectSpace.dump_all` file or one of the tracker's snapshots, which adds a few fields to that format. */
-export async function readDump(path: string, { strings = false, onProgress }: ReadOptions = {}): Promise<Dump> {
-  const reader = new DumpReader(path, strings);
-  await streamLines(path, {
+export async function readDump(input: Input, { strings = false, onProgress }: ReadOptions = {}): Promise<Dump> {
+  const reader = new DumpReader(input.path, strings);
+  await streamLines(input, {
     start: (sizeBytes) => reader.dump.graph.reserve(sizeBytes / BYTES_PER_OBJECT, sizeBytes / BYTES_PER_REFERENCE),
     line: (line) => reader.line(line),
     unreadable: () => reader.unreadable(),

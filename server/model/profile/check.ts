@@ -1,4 +1,6 @@
 import * as z from 'zod/mini';
+import { FIRST_ISSUE } from '../../base/input/first-issue';
+import { isList } from '../../base/input/number-column';
 import { METRIC_NAMES } from './metrics';
 import { NONE, type Profile, type RowTable } from './model';
 import { PHASES, UNIT_KINDS } from './units';
@@ -11,7 +13,7 @@ const amount = z.number().check(z.nonnegative());
 const unitList = z.array(lineNumber);
 const optionalText = z.optional(z.string());
 /** Columns hold millions of numbers, so plain loops check their contents. */
-const column = z.custom<unknown[]>(Array.isArray);
+const column = z.custom<ArrayLike<unknown>>(isList);
 
 const profileFile = z.object({
   version: z.literal(1),
@@ -92,18 +94,19 @@ const profileFile = z.object({
   sections: z.optional(z.record(z.string(), z.unknown())),
 });
 
-function checkLength(name: string, values: unknown, length: number): asserts values is unknown[] {
-  if (!Array.isArray(values) || values.length !== length) throw new Corruption(`${name} needs ${length} entries`);
+function checkLength(name: string, values: unknown, length: number): asserts values is ArrayLike<unknown> {
+  if (!isList(values) || values.length !== length) throw new Corruption(`${name} needs ${length} entries`);
 }
 
-function indexColumn(name: string, values: unknown[], length: number, lowest: number, count: number): Int32Array {
+function indexColumn(name: string, values: unknown, length: number, lowest: number, count: number): Int32Array {
   checkLength(name, values, length);
   const indexes = new Int32Array(length);
   for (let at = 0; at < length; at++) {
     const value = values[at];
     if (typeof value !== 'number' || (value | 0) !== value || value < lowest || value >= count)
       throw new Corruption(`${name}[${at}] is not a valid index`);
-    indexes[at] = value;
+    // Memory that is never written costs nothing.
+    if (value !== 0) indexes[at] = value;
   }
   return indexes;
 }
@@ -115,7 +118,7 @@ function figureColumn(name: string, values: unknown, length: number): Float64Arr
     const value = values[at];
     if (typeof value !== 'number' || !(value >= 0 && value <= 2 ** 64))
       throw new Corruption(`${name}[${at}] is not a number from 0 to 2^64`);
-    figures[at] = value;
+    if (value !== 0) figures[at] = value;
   }
   return figures;
 }
@@ -138,7 +141,7 @@ function checkContexts({ contexts, units = [], occurrences = [], frames, stacks 
 
 /** Makes a Profile of a version 1 file's JSON. Fields and metrics that this version does not know are dropped. */
 export function checkProfile(json: unknown): Profile {
-  const parsed = profileFile.safeParse(json);
+  const parsed = profileFile.safeParse(json, FIRST_ISSUE);
   if (!parsed.success) throw new Corruption(`${parsed.error.issues[0]!.path.join('.')} is missing or invalid`);
   const { run, warnings, processes, files, frames, classes, stacks, rows, contexts, sections = {} } = parsed.data;
 

@@ -1,4 +1,6 @@
-import { MAX_TEXT_BYTES, readTextFile } from '../../base/decode';
+import { MAX_TEXT_BYTES } from '../../base/decode';
+import { withInput } from '../../base/input/input';
+import { readLargeJson } from '../../base/input/large-json';
 import { UserError } from '../../base/user-error';
 import { writeFileAtomically } from '../../base/write-file';
 import { gzipped, jsonOfColumns } from './encode';
@@ -6,6 +8,9 @@ import type { Profile } from './model';
 
 const FORMAT_NAME = 'heapline';
 const FORMAT_VERSION = 1;
+
+/** The top-level keys that hold nothing but columns of numbers. */
+export const PROFILE_COLUMNS = ['stacks', 'rows'];
 
 const RECORD_AGAIN = 'Copy it again, or record a new profile with `heapline run`.';
 const NAMES_OUR_FORMAT = /"format"\s*:\s*"heapline"/;
@@ -15,19 +20,11 @@ export function looksLikeProfile(text: string): boolean {
   return /^\s*\{/.test(text) && NAMES_OUR_FORMAT.test(text);
 }
 
-/** Checks decoded text, and throws a UserError that names the file and the cause. */
-export async function parseProfile(text: string, name: string): Promise<Profile> {
-  if (!/\S/.test(text)) throw new UserError(`${name} is empty.`, RECORD_AGAIN);
-  const foreign = new UserError(`${name} is not a Heapline profile.`, 'Record one with `heapline run`.');
-  if (!looksLikeProfile(text)) throw foreign;
-
-  let json: { format?: unknown; version?: unknown };
-  try {
-    json = JSON.parse(text);
-  } catch {
-    throw new UserError(`${name} is truncated or corrupt: it is not valid JSON.`, RECORD_AGAIN);
-  }
-  if (json.format !== FORMAT_NAME) throw foreign;
+/** Checks a file's JSON, which is undefined if it had none. Throws a UserError that names the file and the cause. */
+export async function profileFromJson(json: Record<string, unknown> | undefined, name: string): Promise<Profile> {
+  if (!json) throw new UserError(`${name} is truncated or corrupt: it is not valid JSON.`, RECORD_AGAIN);
+  if (json.format !== FORMAT_NAME)
+    throw new UserError(`${name} is not a Heapline profile.`, 'Record one with `heapline run`.');
   if (typeof json.version === 'number' && json.version > FORMAT_VERSION) {
     throw new UserError(
       `${name} has format version ${json.version}, and this Heapline reads up to version ${FORMAT_VERSION}.`,
@@ -45,7 +42,8 @@ export async function parseProfile(text: string, name: string): Promise<Profile>
 }
 
 export async function readProfile(path: string): Promise<Profile> {
-  return parseProfile(await readTextFile(path), path);
+  const json = await withInput(path, (input) => readLargeJson(input, { columns: PROFILE_COLUMNS }));
+  return profileFromJson(json, path);
 }
 
 function* jsonOf({ stacks, rows, ...tables }: Profile): Generator<string | Buffer> {

@@ -73,7 +73,7 @@ function inferMapping({ run: { root }, files }: Profile, folders: string[]): Map
 
 /** Finds the files of a profile from a container, CI or another checkout among the local folders. */
 export class PathMap {
-  /** The folder of own code as the profile spells it: the recorded root, or else the one that maps onto a folder. */
+  /** The folder of own code as the profile spells it: the recorded root, one that maps onto a folder, or its cwd. */
   readonly root: string;
   private readonly mappings: Mapping[];
   private readonly base: string | undefined;
@@ -87,7 +87,7 @@ export class PathMap {
     const inferred = inferMapping(profile, local);
     this.mappings = inferred ? [...given, inferred] : given;
     const intoFolders = this.mappings.find(([, here]) => local.some((folder) => pathBelow(folder, here) !== undefined));
-    this.root = profile.run.root || (intoFolders?.[0] ?? '');
+    this.root = profile.run.root || (intoFolders?.[0] ?? profile.run.cwd ?? '');
     this.base = local[0];
   }
 

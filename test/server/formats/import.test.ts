@@ -199,7 +199,7 @@ test('a file past the limit, a folder and two profiles at once are refused', asy
   const dir = scratch({ huge: MWRAP.repeat(40), small: MWRAP });
   const [huge, small] = [path.join(dir, 'huge'), path.join(dir, 'small')];
   truncateSync(huge, 501 * 2 ** 20);
-  await expect(openProfile(huge)).rejects.toThrow('more than 500 MiB');
+  await expect(openProfile(huge)).rejects.toThrow('more than 32 MiB');
   await expect(openProfile(dir)).rejects.toThrow('it is a folder');
   await expect(openProfile([small, small])).rejects.toThrow('only heap dumps open together');
 });

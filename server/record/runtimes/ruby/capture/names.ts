@@ -33,7 +33,7 @@ export class Names {
     if (name === HL_NONE) return undefined;
     let text = this.decoded.get(name);
     if (text === undefined) {
-      const encoding = this.text(this.table.int(name, 1));
+      const encoding = this.text(this.table.earlier(name, 1));
       text = (encoding === undefined ? this.utf8(name) : undefined) ?? decode(this.bytes(name), encoding);
       this.decoded.set(name, text);
     }

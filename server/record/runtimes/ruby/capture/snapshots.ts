@@ -3,6 +3,7 @@ import path from 'node:path';
 import { analyze, holdingTable, type HeapAnalysis, type SitePlacer } from '../../../../analysis/heap/analysis';
 import { OwnHeapSection, type HeapSection } from '../../../../analysis/heap/section';
 import { UserError } from '../../../../base/user-error';
+import { withInput } from '../../../../base/input/input';
 import { readDump } from '../../../../formats/heap-dump/dump-reader';
 import { NONE, type Profile, type Warning } from '../../../../model/profile/model';
 
@@ -19,7 +20,7 @@ type Reading = { analysis: HeapAnalysis; takenAt?: string; brokenLines: number }
 
 async function read(file: string): Promise<Reading> {
   try {
-    const dump = await readDump(file, { strings: true });
+    const dump = await withInput(file, (input) => readDump(input, { strings: true }));
     const timeMs = dump.snapshot?.timeMs;
     dump.graph.takeAddresses();
     const takenAt = timeMs ? new Date(timeMs).toISOString() : undefined;

@@ -1,5 +1,5 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
-import { NONE } from '../../../../model/profile/model';
+import { NONE, UNKNOWN_CLASS } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
@@ -83,7 +83,7 @@ export class StackReader {
   }
 
   className(number: number): string {
-    const name = this.names.text(this.classes.int(number, 0))!;
+    const name = this.names.text(this.classes.int(number, 0)) ?? UNKNOWN_CLASS;
     const isAnonymous = this.classes.int(number, 1) !== 0;
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
   }
@@ -119,9 +119,9 @@ export class StackReader {
   /** A rescue or ensure clause takes the place of the frame below it, whose line has stopped running. */
   private caller(node: number): number {
     while (node !== HL_NONE && this.frames.int(this.nodes.int(node, 1), FRAME.flags) & IS_HANDLER) {
-      node = this.nodes.int(node, 0);
+      node = this.nodes.earlier(node, 0);
     }
-    return node === HL_NONE ? node : this.nodes.int(node, 0);
+    return node === HL_NONE ? node : this.nodes.earlier(node, 0);
   }
 
   private frame(number: number): number {

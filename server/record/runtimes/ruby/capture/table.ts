@@ -6,6 +6,9 @@ const HEAD_BYTES = 64;
 /** The tracker's HL_NONE, read as a signed word. */
 export const HL_NONE = -1;
 
+/** A table refers to what no table holds, as when a C extension has written over the tracker's memory. */
+export class DamagedCapture extends Error {}
+
 /** A copy of one of the tracker's append-only tables (native/ext/heapline/capture/table.h). Fields are 32-bit word offsets. */
 export class Table {
   readonly count: number;
@@ -14,7 +17,7 @@ export class Table {
 
   constructor(
     dir: string,
-    name: string,
+    private readonly name: string,
     private readonly recordWords: number,
   ) {
     const file = readFileSync(path.join(dir, name));
@@ -26,7 +29,17 @@ export class Table {
   }
 
   int(record: number, field: number): number {
-    return this.words[record * this.recordWords + field]!;
+    return this.words[record * this.recordWords + field] ?? this.lacks(record);
+  }
+
+  /** A field that names an earlier record of this table, or is HL_NONE. A chain of these must end. */
+  earlier(record: number, field: number): number {
+    const other = this.int(record, field);
+    return other >= HL_NONE && other < record ? other : this.lacks(other);
+  }
+
+  private lacks(record: number): never {
+    throw new DamagedCapture(`${this.name} has no valid entry ${record}`);
   }
 
   uint64(record: number, field: number): number {

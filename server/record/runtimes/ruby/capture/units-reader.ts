@@ -50,7 +50,7 @@ export class UnitsReader {
     const contextOf = (context: number): number => {
       if (known[context] !== undefined) return known[context];
       const [units, firstCalls]: [number[], number[]] = [[], []];
-      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.int(nest, NEST.parent)) {
+      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.earlier(nest, NEST.parent)) {
         // A request that still waits for its name is in no unit yet.
         if (nests.int(nest, NEST.unit) === HL_NONE) continue;
         units.unshift(unitOf(nests.int(nest, NEST.unit)));
