@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { CAN_CROSS_BUILD } from './other-platforms.js';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './test-cache.js';
 import { newestRuby } from './test-rubies.js';
 
@@ -62,6 +63,13 @@ const SYSTEM_PACKAGES = {
     'ruby-bundler': () => isOnPath('bundle'),
     valgrind: () => process.platform !== 'linux' || isOnPath('valgrind'),
     'zlib1g-dev': () => hasHeader('zlib.h'),
+  },
+  platforms: {
+    'gcc-aarch64-linux-gnu': () => !CAN_CROSS_BUILD || isOnPath('aarch64-linux-gnu-gcc'),
+    'libc6-dev-arm64-cross': () => !CAN_CROSS_BUILD || existsSync('/usr/aarch64-linux-gnu/include/stdio.h'),
+    'musl-tools': () => !CAN_CROSS_BUILD || isOnPath('musl-gcc'),
+    procps: () => isOnPath('ps'),
+    'qemu-user-static': () => !CAN_CROSS_BUILD || isOnPath('qemu-aarch64-static'),
   },
   bench: {
     heaptrack: () => process.platform !== 'linux' || isOnPath('heaptrack'),

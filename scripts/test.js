@@ -1,4 +1,5 @@
 // `npm test`: installs what is missing, then runs every check. `npm test -- lint core editor` picks some.
+import { installOtherPlatforms } from './other-platforms.js';
 import { installGems, installPackages, installSystemPackages, step, TEST_BUNDLE } from './setup.js';
 import { coverageLines } from './test-rubies.js';
 
@@ -19,6 +20,8 @@ const STAGES = {
     gem('steep', 'check', '--jobs', '1', '--steepfile', 'native/Steepfile');
   },
   core() {
+    installSystemPackages(['platforms']);
+    installOtherPlatforms();
     tool('vitest', 'run');
   },
   editor() {

@@ -19,6 +19,7 @@ static __thread __attribute__((tls_model("initial-exec"))) struct {
     unsigned int suspensions;
     uintptr_t reallocarray_caller;
     hl_malloc_tally unobserved;
+    bool is_tallying;
 } thread;
 
 static const hl_malloc_observer *observer;
@@ -96,6 +97,17 @@ static void *perform(hl_malloc_call *call) {
     return block;
 }
 
+/* musl's calloc and aligned allocators call malloc, and so come back here. */
+static inline void *tally(hl_malloc_call *call) {
+    if (thread.is_tallying) return pass_on(call);
+    thread.unobserved.calls++;
+    thread.unobserved.bytes += call->size;
+    thread.is_tallying = true;
+    void *block = pass_on(call);
+    thread.is_tallying = false;
+    return block;
+}
+
 /* Ruby turns an overflow of the machine stack into an exception. It must not strike while the observer holds a lock. */
 static __attribute__((noinline)) void overflow_now_if_at_all(void) {
     volatile char room[2048];
@@ -109,11 +121,8 @@ static inline __attribute__((always_inline)) void *allocate(hl_malloc_call *call
         resolve();
     }
     const hl_malloc_observer *current = __atomic_load_n(&observer, __ATOMIC_ACQUIRE);
-    if (!current) {
-        thread.unobserved.calls++;
-        thread.unobserved.bytes += call->size;
-    }
-    if (!current || thread.suspensions) return pass_on(call);
+    if (!current) return tally(call);
+    if (thread.suspensions) return pass_on(call);
     overflow_now_if_at_all();
     call->error = errno;
     thread.suspensions++;

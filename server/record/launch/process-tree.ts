@@ -1,43 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-
-interface ProcessEntry {
-  pid: number;
-  parent: number;
-  group: number;
-  /** With the pid, this tells a process from a later one that got its number. */
-  started: string;
-}
+import { readProc, systemProcessTable, type ProcessEntry } from './process-table';
 
 const GRACE_MS = 5000;
 const POLL_MS = 100;
-
-/** Slim containers have no `ps`, and macOS has no /proc. Zombies are left out. */
-function listProcesses(): ProcessEntry[] {
-  if (!existsSync('/proc/self/stat')) {
-    const lines = execFileSync('ps', ['-Ao', 'stat=,pid=,ppid=,pgid=,lstart='], { encoding: 'utf8' }).trim();
-    return lines.split('\n').flatMap((line) => {
-      const [state = '', pid, parent, group, ...started] = line.trim().split(/\s+/);
-      const entry = { pid: Number(pid), parent: Number(parent), group: Number(group), started: started.join(' ') };
-      return state.startsWith('Z') ? [] : [entry];
-    });
-  }
-  return readdirSync('/proc').flatMap((name) => {
-    const stat = /^\d+$/.test(name) ? readProc(name, 'stat') : '';
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-    const entry = { pid: Number(name), parent: Number(fields[1]), group: Number(fields[2]), started: fields[19] ?? '' };
-    return stat === '' || fields[0] === 'Z' ? [] : [entry];
-  });
-}
-
-function readProc(pid: number | string, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, 'latin1');
-  } catch {
-    return '';
-  }
-}
 
 /** Whether one of this user's processes has the pid, and is no zombie. */
 export function isAlive(pid: number): boolean {
@@ -61,10 +26,11 @@ export class ProcessTree {
   private readonly known = new Map<number, string>();
   private isForced = false;
 
-  /** `marker` is a text that only this run's processes hold, in their environment or mapped files. It finds daemons. */
+  /** The capture folder is how daemons are found. */
   constructor(
     private readonly rootPid: number,
-    private readonly marker: string,
+    private readonly captureDir: string,
+    private readonly table = systemProcessTable(),
   ) {}
 
   /** Asks every process to end, and kills those that have not after five seconds or at a second call. */
@@ -81,22 +47,15 @@ export class ProcessTree {
   }
 
   private members(findDaemons: boolean): number[] {
-    const all = listProcesses().filter(({ pid }) => pid !== process.pid);
+    const all = this.table.list().filter(({ pid }) => pid !== process.pid);
+    const daemons = findDaemons ? this.table.ofRun(all, this.captureDir) : [];
     const isSeed = ({ pid, group, started }: ProcessEntry) =>
-      this.known.get(pid) === started ||
-      group === this.rootPid ||
-      (pid === this.rootPid && !this.known.has(pid)) ||
-      (findDaemons && this.isMarked(pid));
-    const members = new Set(all.filter(isSeed));
+      this.known.get(pid) === started || group === this.rootPid || (pid === this.rootPid && !this.known.has(pid));
+    const members = new Set([...all.filter(isSeed), ...daemons]);
     for (const member of members) {
       this.known.set(member.pid, member.started);
       for (const entry of all) if (entry.parent === member.pid) members.add(entry);
     }
     return [...members].map(({ pid }) => pid);
-  }
-
-  /** Setting `$0` overwrites the environment that /proc shows, hence the second place. */
-  private isMarked(pid: number): boolean {
-    return ['environ', 'maps'].some((file) => readProc(pid, file).includes(this.marker));
   }
 }

@@ -5,13 +5,9 @@ import os from 'node:os';
 import path from 'node:path';
 import type { Environment } from '../../../../base/executable';
 import { UserError } from '../../../../base/user-error';
+import { installAdvice } from './install-advice';
 import type { Sources } from './sources';
 import type { RubyIdentity } from './supported';
-
-const INSTALL_COMPILER =
-  process.platform === 'darwin'
-    ? 'Install them with `xcode-select --install`.'
-    : 'Install them: `sudo apt install build-essential` on Debian and Ubuntu, `sudo dnf install gcc make` on Fedora.';
 
 /** The user's Ruby options, bundle and preloads are for their program, and could break a build. */
 function buildEnvironment(env: Environment): Environment {
@@ -33,11 +29,15 @@ async function explain(output: string, ruby: RubyIdentity, logPath: string): Pro
   if (/can't find header files|cannot load such file -- mkmf|ruby\.h.*(No such file|not found)/.test(output)) {
     return new UserError(
       `The C headers of ${ruby.executable} are missing, so the tracker cannot be compiled.`,
-      'Install them: `sudo apt install ruby-dev` on Debian and Ubuntu, `sudo dnf install ruby-devel` on Fedora.',
+      installAdvice('headers'),
     );
   }
   if (/^(\S+: )*\S*(make|cc|clang)\S*: (No such file|(command )?not found)|xcrun: error|xcode-select/im.test(output)) {
-    return new UserError('The tracker needs a C compiler and make, and one is missing.', INSTALL_COMPILER);
+    return new UserError('The tracker needs a C compiler and make, and one is missing.', installAdvice('compiler'));
+  }
+  // Alpine's gcc comes without them.
+  if (/\b(std(io|lib|int)|assert|sys\/types)\.h'?:? (No such file|file not found)/.test(output)) {
+    return new UserError("The tracker needs the C library's headers, which are missing.", installAdvice('compiler'));
   }
   await writeFile(logPath, output);
   const firstError = /^.*error.*$/im.exec(output)?.[0] ?? output.trim().split('\n').pop();
