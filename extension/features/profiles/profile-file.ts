@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { pickOne } from '../../base/pick-one';
 
 const VIEW_TYPE = 'heapline.profileFile';
 
@@ -31,7 +32,29 @@ async function closeTabs(
   await vscode.window.tabGroups.close(tabs);
 }
 
+/** The workspace's folders that the gem has recorded into. */
+async function recordFolders(): Promise<vscode.Uri[]> {
+  const found = (vscode.workspace.workspaceFolders ?? []).map(async ({ uri }) => {
+    const folder = vscode.Uri.joinPath(uri, 'tmp', 'heapline');
+    const entries = await vscode.workspace.fs.readDirectory(folder).then(undefined, () => []);
+    return entries.some(([name]) => name.startsWith('run-')) ? [folder] : [];
+  });
+  return (await Promise.all(found)).flat();
+}
+
 export async function askForProfile(title: string): Promise<vscode.Uri | undefined> {
+  // One dialog cannot offer both files and folders on every system.
+  const folders = await recordFolders();
+  if (folders.length > 0) {
+    const choice = await pickOne<vscode.Uri | 'browse'>(title, {
+      Recorded: folders.map((value) => ({
+        label: `The newest run in ${vscode.workspace.asRelativePath(value)}`,
+        value,
+      })),
+      Files: [{ label: 'Browse…', value: 'browse' }],
+    });
+    if (choice !== 'browse') return choice;
+  }
   const chosen = await vscode.window.showOpenDialog({
     title,
     defaultUri: vscode.workspace.workspaceFolders?.[0]?.uri,

@@ -39,6 +39,7 @@ function rubySettings(folder: vscode.WorkspaceFolder | undefined): RubySettings 
   const rubyPath = vscode.workspace.getConfiguration('heapline', folder).get('rubyPath', '');
   return {
     rubyPath: rubyPath.replace('${workspaceFolder}', () => folder?.uri.fsPath ?? ''),
+    containerCommand: vscode.workspace.getConfiguration('heapline', folder).get('containerCommand'),
     // The setting used to be the identifier alone.
     versionManager: typeof manager === 'string' ? { identifier: manager } : manager,
     customRubyCommand: rubyLsp.get('customRubyCommand'),
