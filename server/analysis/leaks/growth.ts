@@ -35,6 +35,8 @@ export class Growth<Seen extends Observation = Observation> {
   private collectedPeak = 0;
   /** The furthest that the count has fallen from `collectedPeak`: what this program keeps for a while and lets go. */
   private swing = 0;
+  /** Whether the last count was an increase to a level never seen, and so may be the start of a leak. */
+  isClimbing = false;
   /** Set while this counts as a leak: where the growth began, and its latest confirmed level. */
   leak: { from: Seen; to: Seen } | undefined;
 
@@ -95,6 +97,7 @@ export class Growth<Seen extends Observation = Observation> {
       // Should it grow again, fresh confirmations are enough.
       this.marks = this.marks.map((mark) => ({ ...mark, isCollected: false }));
     }
+    this.isClimbing = hasRisen && now.count > this.peak && !this.leak;
     this.peak = Math.max(this.peak, now.count);
   }
 

@@ -28,6 +28,9 @@ export interface Unfinished {
 /** A boot grows for as long as it lasts, so what loading keeps needs this many times the increases. */
 const LOADING_PATIENCE = 10;
 
+/** For how many samples a climb keeps the detector alert. Not every sample has new sizes. */
+const ALERT_SAMPLES = 3;
+
 const NOTHING: Amounts = { objects: 0, bytes: 0 };
 
 /**
@@ -38,8 +41,14 @@ export class LeakDetector {
   /** The fastest first. */
   leaks: Leak[] = [];
   private readonly series = new Map<string, Series>();
+  private alertSamples = 0;
 
   constructor(private readonly rule: GrowthRule) {}
+
+  /** Whether something may have begun to leak, so that samples should not be late. */
+  get isAlert(): boolean {
+    return this.alertSamples > 0;
+  }
 
   /** Whether some growth has gone on for so long that a full GC should test it. */
   wantsCollection({ byKey }: LiveCounts): boolean {
@@ -51,6 +60,7 @@ export class LeakDetector {
   /** `before` is given for a sample that follows a full GC: the counts just before that GC. */
   observe(counts: LiveCounts, timeMs: number, before?: LiveCounts): void {
     this.addSeries(counts);
+    this.alertSamples--;
     const byLine = new Map<string, Series[]>();
     for (const series of this.series.values()) {
       const { key, measure, growth } = series;
@@ -60,10 +70,12 @@ export class LeakDetector {
       const work = counts.work[entry?.process ?? 0] ?? 0;
       const now = { count: amounts[measure], amounts, timeMs, work, isCollected: before !== undefined };
       growth.observe(now, before?.byKey.get(key)?.[measure]);
+      if (growth.isClimbing && entry && !this.mayBeBoot(entry)) this.alertSamples = ALERT_SAMPLES;
       if (!growth.isSuspect) series.evidence = series.found = undefined;
       else if (before) this.explain(series, counts);
-      if (growth.leak && series.found)
-        byLine.set(series.found.line, [...(byLine.get(series.found.line) ?? []), series]);
+      if (!growth.leak || !series.found) continue;
+      this.follow(series.found, counts, entry?.rows ?? []);
+      byLine.set(series.found.line, [...(byLine.get(series.found.line) ?? []), series]);
     }
     this.leaks = [...byLine.values()].map((all) => this.leakOf(all)).sort((a, b) => this.speed(b) - this.speed(a));
   }
@@ -113,6 +125,12 @@ export class LeakDetector {
       pid,
       className: entry.className,
     };
+  }
+
+  /** A reload may have moved the line since the last GC. */
+  private follow({ origin, line }: NonNullable<Series['found']>, counts: LiveCounts, rows: number[]): void {
+    const row = rows.find((it) => counts.lineOf(it) === line);
+    if (row !== undefined) origin.place = placeOf(counts.view, counts.view.chargedFrames('own')[row]!);
   }
 
   /** In thresholds a second. */

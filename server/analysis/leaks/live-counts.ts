@@ -1,4 +1,4 @@
-import { INTERNAL_CLASS, NONE } from '../../model/profile/model';
+import { INTERNAL_CLASS, NONE, type Profile } from '../../model/profile/model';
 import { groupFrames } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
 
@@ -16,6 +16,15 @@ export interface LiveCount extends Amounts {
 }
 
 const FILE_BODY = /^<(main|top \(required\)|(class|module):.*)>$/;
+
+/** By its text where that is known, since a reload may give a line another number. */
+function nameOfLine({ frames, files }: Profile, frame: number): string {
+  const { file = NONE, line = 0 } = frames[frame] ?? {};
+  const { path, lineHashes = [] } = files[file] ?? {};
+  const hash = lineHashes[line - 1];
+  if (hash === undefined) return `${path}:${line}`;
+  return `${path} ${hash} ${lineHashes.slice(0, line).filter((other) => other === hash).length}`;
+}
 
 /** One read's live objects and bytes, under keys that stay the same from read to read. */
 export class LiveCounts {
@@ -62,10 +71,7 @@ export class LiveCounts {
     const frame = this.view.chargedFrames('own')[row]!;
     const group = this.lineOfFrame[frame + 1]!;
     let name = this.lineNames.get(group);
-    if (name === undefined) {
-      const { file = NONE, line = 0 } = this.view.profile.frames[frame] ?? {};
-      this.lineNames.set(group, (name = `${this.view.profile.files[file]?.path}:${line}`));
-    }
+    if (name === undefined) this.lineNames.set(group, (name = nameOfLine(this.view.profile, frame)));
     return name;
   }
 

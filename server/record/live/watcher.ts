@@ -11,10 +11,10 @@ import type { RecordingCommand } from '../runtimes/runtime';
 import { Rest } from './rest';
 
 const UPDATE_MS = 1000;
-/** Reading takes at most a tenth of the time. */
-const READ_REST = 9;
-/** Measuring holds the program up, so it gets at most a fortieth. */
-const MEASURE_REST = 39;
+/** Reading takes at most a tenth of the time. Measuring holds the program up, so it gets at most a fortieth. */
+const CALM_RESTS = { read: 9, measure: 39 };
+/** At those rates, a large program would have to leak for a minute before it had been sampled often enough. */
+const ALERT_RESTS = { read: 1, measure: 9 };
 /** A program that is slow to measure, or cannot answer, still gets its counts shown. */
 const MEASURE_WAIT_MS = 250;
 
@@ -81,6 +81,10 @@ export class Watcher {
     await this.queue;
   }
 
+  private get rests(): typeof CALM_RESTS {
+    return this.detector.isAlert ? ALERT_RESTS : CALM_RESTS;
+  }
+
   private async loop(): Promise<void> {
     const { signal } = this.stopping;
     const periodMs = Math.min(UPDATE_MS, this.options.leaks.intervalSeconds * 1000);
@@ -91,7 +95,7 @@ export class Watcher {
       await this.enqueue(() => this.update()).catch((error) => this.report(error));
       const { user, system } = process.cpuUsage(startUsage);
       const tookMs = performance.now() - startMs;
-      restMs = Math.max(periodMs - tookMs, Math.min(tookMs, (user + system) / 1000) * READ_REST, periodMs / 4);
+      restMs = Math.max(periodMs - tookMs, Math.min(tookMs, (user + system) / 1000) * this.rests.read, periodMs / 4);
     }
   }
 
@@ -99,7 +103,7 @@ export class Watcher {
     const startMs = performance.now();
     const { endedMs, tookMs } = this.measuring;
     // Most of the time that an answer takes is spent waiting for the program to notice.
-    if (startMs < endedMs + Math.min((this.pauseMs ?? tookMs) * MEASURE_REST, 60_000)) return;
+    if (startMs < endedMs + Math.min((this.pauseMs ?? tookMs) * this.rests.measure, 60_000)) return;
     this.measuring.endedMs = Infinity;
     await this.recording.send('measure').catch((error) => this.report(error));
     this.measuring = { endedMs: performance.now(), tookMs: performance.now() - startMs };

@@ -5,14 +5,16 @@ import { verdictLines } from '../../../../server/analysis/leaks/verdict';
 import { ProfileBuilder } from '../../../../server/model/profile/builder';
 import { NONE } from '../../../../server/model/profile/model';
 import { ProfileView } from '../../../../server/model/query/view';
+import { lineHashes } from '../../../../server/model/source/line-hash';
 
 const rule = { threshold: 1000, increases: 10 };
 
 /** One line, which keeps so many strings of 2 MB. */
-function countsAt(sample: number, strings: number): LiveCounts {
+function countsAt(sample: number, strings: number, line = 5): LiveCounts {
   const builder = new ProfileBuilder(['objects', 'retainedObjects', 'retainedBytes']);
-  const file = builder.file({ path: '/app/app.rb', kind: 'source' });
-  const stack = builder.stack(NONE, builder.frame({ file, line: 5, method: '<main>', firstLine: 0 }));
+  const hashes = lineHashes(`${'\n'.repeat(line - 1)}PAGES << page`);
+  const file = builder.file({ path: '/app/app.rb', kind: 'source', lineHashes: hashes });
+  const stack = builder.stack(NONE, builder.frame({ file, line, method: '<main>', firstLine: 0 }));
   const figures = { objects: 1000 * sample, retainedObjects: strings, retainedBytes: 2_000_000 * strings };
   builder.add(builder.process({ pid: 1, title: 'app' }), stack, builder.class('String'), figures);
   const run = { runtime: 'ruby', producer: 'heapline', precision: 'exact', granularity: 'line' } as const;
@@ -52,4 +54,27 @@ test('growth that was cut short by the end is not passed as clean', () => {
     expect.stringContaining('too little time to find one: 6 samples of the 11 that it takes'),
     '  app.rb:5: Still growing at the end, by 10 MB in 5 increases.',
   ]);
+});
+
+test('a reload that moves the line loses neither the growth so far nor the leak', () => {
+  const detector = new LeakDetector(rule);
+  const linesAfter = (sample: number, line: number) => {
+    const counts = countsAt(sample, sample, line);
+    detector.observe(counts, sample * 1000, detector.wantsCollection(counts) ? counts : undefined);
+    return detector.leaks.map(({ place }) => place.line);
+  };
+  for (let sample = 1; sample <= 10; sample++) expect(linesAfter(sample, sample < 6 ? 5 : 7)).toEqual([]);
+  expect([linesAfter(11, 7), linesAfter(12, 9)]).toEqual([[7], [9]]);
+});
+
+test('samples are urgent only while a line climbs to new heights and is not yet a leak', () => {
+  const alerts = (kept: (sample: number) => number) => {
+    const detector = new LeakDetector(rule);
+    return Array.from({ length: 30 }, (_, at) => {
+      const counts = countsAt(at + 1, kept(at + 1));
+      detector.observe(counts, at * 1000, detector.wantsCollection(counts) ? counts : undefined);
+      return detector.isAlert;
+    }).lastIndexOf(true);
+  };
+  expect([alerts((sample) => sample), alerts((sample) => 1 + (sample % 4))]).toEqual([11, 4]);
 });
