@@ -4,10 +4,10 @@ import { Comparison } from '../analysis/compare/comparison';
 import { gcSummary } from '../analysis/timeline/summary';
 import { failureCause, shortfallNotice } from '../analysis/wording/failure';
 import { loadingLeftOut } from '../analysis/wording/loading';
-import { caveats, formatValue, headline, phrase, qualified } from '../analysis/wording/phrases';
+import { caveats, formatValue, headline, phrase, qualified, shareOf } from '../analysis/wording/phrases';
 import { profileTitle } from '../analysis/wording/title';
 import { escapeMarkdown, printable } from '../base/text/escape';
-import { FIELDS, fieldsOf, valueOf } from '../model/profile/fields';
+import { FIELDS, fieldsOf, leadingField, valueOf } from '../model/profile/fields';
 import { mallocNotes } from '../model/profile/malloc-section';
 import { isComplete } from '../model/profile/model';
 import { outcomeOf } from '../model/profile/outcome';
@@ -17,6 +17,9 @@ import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile
 import type { FeatureContext } from './context';
 import { figuresTable } from './markdown';
 import type { StoredProfile } from './store';
+
+/** From this share of the run, the status bar says that its figure leaves loading out. */
+const NOTABLE_LOADING = 0.01;
 
 const comparisons = new WeakMap<StoredProfile, Comparison>();
 
@@ -30,7 +33,9 @@ function focusObstacle(baseline: StoredProfile, current: StoredProfile): string 
 function focusWords({ view }: StoredProfile): string {
   const unit = view.profile.units?.[soleUnit(view) ?? -1];
   if (phaseOf(view) === 'loading') return ` by loading${unit ? ` in ${unit.name}` : ''}`;
-  return unit ? ` per call of ${unit.name}` : loadingLeftOut(view) ? ' by work' : '';
+  if (unit) return ` per call of ${unit.name}`;
+  const share = shareOf(view.totals, view.whole.totals, leadingField(view.profile)) ?? 1;
+  return share < 1 - NOTABLE_LOADING ? ' without loading' : '';
 }
 
 /** Why the profile on show, once its run has ended, says nothing against its baseline. */

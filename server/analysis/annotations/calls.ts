@@ -28,9 +28,8 @@ function isBodyOf(view: ProfileView, caller: number, callee: number): boolean {
   const [outer, inner] = [view.profile.frames[caller]!, view.profile.frames[callee]!];
   if (outer.file !== inner.file) return false;
   if (/^(<class:|<module:|singleton class)/.test(inner.method)) return true;
-  const { method } = placeOf(view, callee);
-  const isBlock = method !== inner.method && method === placeOf(view, caller).method;
-  return isBlock && inner.line >= outer.line;
+  // Some Rubies give a block the very name of its method.
+  return placeOf(view, callee).method === placeOf(view, caller).method && inner.line >= outer.line;
 }
 
 /** For each node, the set of the file's lines that called own code on the way to it. Set 0 is empty. */

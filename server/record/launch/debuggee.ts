@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../base/user-error';
 import type { RunParams } from '../../protocol/launch';
 import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
+import { setAsideBefore } from '../runtimes/ruby/capture/process-capture';
 import { checkDebuggee } from './configuration';
 import { FatalFault } from './fatal-fault';
 import { configuredEnvironment, recordingOptions } from './plan';
@@ -55,8 +56,11 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
     send: (order) => run.send(order),
     endedCalls: () => endedCalls(run.captureDir),
     stop,
-    interrupt(by) {
+    interrupt(by, atMs) {
       wasStopped = by === 'stop';
+      if (wasStopped) return;
+      setAsideBefore(run.captureDir, atMs);
+      run.startOver(atMs);
     },
     ended: stopped,
     async finish() {

@@ -57,8 +57,8 @@ function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: Ru
 /** One command under a runtime's recorder. The caller starts `invocation` in whichever way suits its console. */
 export class RecordedRun implements Recording {
   readonly invocation: Invocation;
-  private readonly prints = new Fingerprinter();
-  private readonly startedMs = Date.now();
+  private prints = new Fingerprinter();
+  private startedMs = Date.now();
   /** Loading a Ruby file allocates, so it shows in the next read, unless it was sampled or recording was paused. */
   private seesEveryLoad: boolean;
 
@@ -103,6 +103,13 @@ export class RecordedRun implements Recording {
   send(command: RecordingCommand): Promise<void> {
     if (command === 'pause' || command === 'reset') this.seesEveryLoad = false;
     return this.recording.send(command);
+  }
+
+  /** For a command that is started again with the same environment, perhaps after an edit. */
+  startOver(epochMs: number): void {
+    this.prints = new Fingerprinter();
+    this.startedMs = epochMs;
+    this.manifest.startedAt = new Date(epochMs).toISOString();
   }
 
   async finish(exitStatus?: number, wasStopped = false): Promise<Profile> {

@@ -17,25 +17,43 @@ const DEBUGGER_EXTENSION = {
     activationEvents: ['onDebugResolve:rdbg'],
     contributes: {
       debuggers: [{ type: 'rdbg', label: 'rdbg' }],
-      commands: [{ command: 'rdbg.ready', title: 'Stand-in is ready' }],
+      commands: [
+        { command: 'rdbg.ready', title: 'Stand-in is ready' },
+        { command: 'rdbg.hover', title: 'Stand-in adds a hover' },
+      ],
     },
   }),
   'debugger/main.js': `
     const vscode = require('vscode');
     vscode.commands.registerCommand('rdbg.ready', () => {});
+    vscode.commands.registerCommand('rdbg.hover', () =>
+      vscode.languages.registerHoverProvider('ruby', { provideHover: () => new vscode.Hover('From the language') }));
+    let starts = 0;
     exports.activate = () => vscode.debug.registerDebugAdapterDescriptorFactory('rdbg', {
-      createDebugAdapterDescriptor: ({ configuration: { script, env }, workspaceFolder }) => new Promise((resolve) => {
+      createDebugAdapterDescriptor: ({ configuration, workspaceFolder }) => new Promise((resolve, reject) => {
+        const { script, env, waitLaunchTime = 5000 } = configuration;
+        if (!script) return reject(new Error('Gave up after ' + waitLaunchTime / 1000 + ' seconds'));
         const cwd = workspaceFolder.uri.fsPath;
-        const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + cwd + '/sock', '--', 'ruby', script];
+        const socket = cwd + '/sock' + starts++;
+        const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + socket, '--', 'ruby', script];
         const child = require('child_process').spawn('rdbg', args, { cwd, env: { ...process.env, ...env } });
         child.stderr.on('data', (text) => {
-          if (text.includes('wait for debugger')) resolve(new vscode.DebugAdapterNamedPipeServer(cwd + '/sock'));
+          if (text.includes('wait for debugger')) resolve(new vscode.DebugAdapterNamedPipeServer(socket));
         });
       }),
     });`,
 };
 
 const configuration = { type: 'rdbg', request: 'launch', name: 'Debug', script: 'app.rb', localfs: true };
+const launchJson = (more = {}) =>
+  JSON.stringify({
+    configurations: [
+      { ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true, ...more },
+      { type: 'rdbg', request: 'launch', name: 'Never starts', useTerminal: true, heapline: true },
+    ],
+  });
+
+const APP = 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n';
 
 // An editor of its own, since the test installs an extension.
 let server: CodeServer;
@@ -48,10 +66,8 @@ const editor = useEditor({
   url: () => server.url,
   files: {
     ...DEBUGGER_EXTENSION,
-    'app.rb': 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n',
-    '.vscode/launch.json': JSON.stringify({
-      configurations: [{ ...configuration, env: { PATH: GEM_TOOLS_PATH }, heapline: true }],
-    }),
+    'app.rb': APP,
+    '.vscode/launch.json': launchJson(),
   },
   startWith: 'saved.heapline',
   async prepare(folder) {
@@ -89,10 +105,50 @@ test('"heapline": true shows figures at a breakpoint, and the whole profile afte
 
   await proceed.click();
   await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
-  await expect.poll(editor.toasts).not.toContainEqual(expect.stringContaining('Debug:'));
+  await expect.poll(editor.statusBar).not.toMatch(/Recording|Stopping/);
 
   // rdbg hooks into the VM too, which must not make the tracker fall back to its slower stacks.
   await editor.page.locator('.statusbar-item[id$="heapline.totals"]').hover();
   await expect.poll(async () => (await editor.texts('.workbench-hover')).join()).toContain('Allocated objects');
   expect((await editor.texts('.workbench-hover')).join()).not.toContain('public API');
+});
+
+test('Restart profiles the new start alone, each time, also after a change to launch.json', async () => {
+  const button = (label: string) => editor.page.locator(`.debug-toolbar a[aria-label^="${label}"]`);
+  const stopsWith = async (thousands: number) => {
+    const figures = new RegExp(`· ${thousands},0\\d\\d objects`);
+    await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(figures) });
+    await button('Continue').waitFor();
+    await expect.poll(editor.statusBar).toContain('| Recording |');
+  };
+  await editor.runCommand('Debug: Start Debugging');
+  await stopsWith(3);
+  for (const thousands of [4, 5]) {
+    editor.write('app.rb', APP.replace('3000', `${thousands}000`));
+    await editor.line(`${thousands}000`).waitFor();
+    await button('Restart').click();
+    await stopsWith(thousands);
+    editor.write('.vscode/launch.json', launchJson({ args: [String(thousands)] }));
+  }
+  await button('Continue').click();
+  await expect.poll(() => editor.annotations()).toMatchObject({ 3: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
+  await expect.poll(editor.statusBar).not.toMatch(/Recording|Stopping/);
+});
+
+test("our hover comes before that of a language's extension which started later", async () => {
+  await editor.runCommand('Stand-in adds a hover');
+  expect(await editor.hover('app.rb', 1)).toMatch(/objects.*From the language/);
+  await editor.screenshot('hover-first');
+});
+
+test('a terminal is given time, and a session that never starts leaves nothing running', async () => {
+  await editor.startConfiguration('Never starts');
+  const dialog = editor.page.locator('.monaco-dialog-box', { hasText: 'Gave up after 120 seconds' });
+  await dialog.getByRole('button', { name: 'Cancel' }).click();
+  expect(await editor.statusBar()).not.toMatch(/Starting|Recording/);
+  editor.write('plain.rb', 'Array.new(6000) { Object.new }\n');
+  await editor.openFile('plain.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(/6,0\d\d objects/) });
+  expect((await editor.toasts()).join()).not.toMatch(/already|Nothing was recorded/);
 });

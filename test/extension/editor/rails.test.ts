@@ -51,5 +51,5 @@ test('loading is one click away', async () => {
   await expect.poll(async () => (await editor.treeRows()).slice(0, 4).join('\n')).toMatch(/^Back to work[^]*boot\.rb/);
   await editor.screenshot('loading');
   await editor.treeRow('Back to work').click();
-  await expect.poll(editor.statusBar).toContain('allocated by work');
+  await expect.poll(editor.statusBar).toContain('allocated without loading');
 });

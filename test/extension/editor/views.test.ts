@@ -94,20 +94,20 @@ test('a double click on a profile shows it at its hottest line', async () => {
   await editor.runCommand('View: Show Explorer');
   await explorerRow('after.heapline').dblclick();
   await expect.poll(annotation(6)).toMatch(/^[\d.]+ MB · 50k objects/);
-  await expect.poll(annotation(10)).toMatch(/20k objects · [\d.]+ [kM]B retained/);
+  await expect.poll(annotation(10)).toMatch(/^20k objects \(2\d%\) · [\d.]+ [kM]B · [\d.]+ [kM]B retained/);
   await expect.poll(cursorLine).toBe(15);
   await expect.poll(editor.tabs).toEqual(['app.rb']);
   await expect.poll(topRow).toMatch(/^8 MB · app\.rb:15 /);
   await expect.poll(editor.statusBar).toMatch(/app\.rb: [\d.]+ MB allocated.*By allocated bytes/);
 });
 
-test('hot and cool lines differ in colour, and noise is hidden until the threshold is lowered', async () => {
+test('hot, cool and calling lines differ in colour, and noise is hidden until the threshold is lowered', async () => {
   const colourOf = (code: string) => editor.annotationColour(code);
   expect(await annotation(16)()).toBeUndefined();
   const settings = JSON.parse(editor.read('.vscode/settings.json'));
   editor.write('.vscode/settings.json', JSON.stringify({ ...settings, 'heapline.annotations.thresholdPercent': 0 }));
   await expect.poll(annotation(16)).toMatch(/objects?/);
-  expect(new Set([await colourOf('BLOB'), await colourOf('Array.new'), await colourOf('Object.new')]).size).toBe(3);
+  expect(new Set([await colourOf('BLOB'), await colourOf('KEPT'), await colourOf('Object.new')]).size).toBe(3);
 });
 
 test('the status bar switches the metric and the charge', async () => {
@@ -145,7 +145,7 @@ test('a row of the sidebar goes to its line, and expands to its classes', async 
 
 test('a CodeLens reveals its method in the sidebar', async () => {
   await expect.poll(editor.codeLenses).toContainEqual(expect.stringMatching(/20k objects/));
-  await editor.page.locator('.codelens-decoration a', { hasText: /20k.objects/ }).click();
+  await editor.page.locator('.codelens-decoration a', { hasText: /^20k.objects/ }).click();
   await expect
     .poll(() => editor.texts('.customview-tree .monaco-list-row.selected'))
     .toEqual([expect.stringContaining('gadgets')]);

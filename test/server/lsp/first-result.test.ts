@@ -25,10 +25,11 @@ check
 `;
   const MAKER = `class Maker
   def deep(levels)
-    return deep(levels - 1) if levels > 0
+    return deeper(levels) if levels > 0
     Array.new(50_000) { Object.new }.size
     "x" * 500_000
   end
+  def deeper(levels) = deep(levels - 1)
 end
 `;
 
@@ -40,7 +41,7 @@ end
 
     // Line 3 only enters the block below it.
     expect(await callsIn(server, 'main.rb')).toEqual(['4 ↳ 5.8 MB in calls', '7 ↳ 5.8 MB in calls']);
-    expect(await callsIn(server, 'maker.rb')).toEqual(['3 ↳ 5.8 MB in calls']);
+    expect(await callsIn(server, 'maker.rb')).toEqual(['3 ↳ 5.8 MB in calls', '7 ↳ 5.8 MB in calls']);
     expect(await lensesIn(server, 'main.rb')).toEqual([
       expect.stringMatching(/^2 5\.8 MB \([\d.]+%\) · 100k objects with its calls · \d+ B in its own lines$/),
       '4 ↳ 5.8 MB in calls, hottest at maker.rb:4',

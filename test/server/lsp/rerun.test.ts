@@ -1,9 +1,12 @@
+import { execFile } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { CodeActionRequest, ShutdownRequest, type CodeAction } from 'vscode-languageserver-protocol';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { readProfile } from '../../../server/model/profile/file';
 import { FixOutcomeRequest, type FixTrial } from '../../../server/protocol/fix';
+import { DebuggeeInterruptedRequest } from '../../../server/protocol/launch';
 import { OpenProfileRequest, StateChangedNotification, StateRequest } from '../../../server/protocol/profile';
 import { TreeRequest } from '../../../server/protocol/tree';
 import { scratch } from '../../support/scratch';
@@ -103,9 +106,25 @@ test('a fix is judged by the next run: a gain, a failure or a loss', async () =>
   expect(await outcomeWith('costly')).toEqual({ verdict: 'worse', text: expect.stringMatching(/Whole run: \+/) });
 });
 
+test("after a debugger's Restart, the profile is of the new start and the edited source alone", async () => {
+  const root = scratch({ 'app.rb': 'Array.new(3000) { Object.new }\n' });
+  const editor = await startEditor(root);
+  const result = editor.recordDebuggee({ script: 'app.rb' });
+  const { env } = await editor.event('environment');
+  const start = () => promisify(execFile)('ruby', ['app.rb'], { cwd: root, env: { ...process.env, ...env } });
+  await start();
+  writeFileSync(`${root}/app.rb`, 'Array.new(4000) { Object.new }\n');
+  await editor.request(DebuggeeInterruptedRequest, { by: 'restart', atMs: Date.now() });
+  await start();
+  await editor.stop();
+  expect((await editor.saved(result)).processes).toHaveLength(1);
+  expect(await editor.annotation('app.rb', 1)).toMatch(/ 4,0\d\d objects$/);
+});
+
 test('a program that execs is one process', async () => {
   const editor = await startEditor(scratch({ 'first.rb': 'exec "ruby", "-e", "Object.new"\n' }));
-  await editor.launch({ program: 'first.rb' });
+  const { summary } = await editor.launch({ program: 'first.rb' });
+  expect(summary).not.toContain('processes');
   expect((await editor.shown())!.processCount).toBe(1);
 });
 

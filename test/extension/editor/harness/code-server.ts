@@ -39,6 +39,8 @@ const QUIET_FLAGS = [
   '--ignore-last-opened',
 ];
 
+export const HEAPLINE_CACHE_DIR = process.env.HEAPLINE_CACHE_DIR ?? path.join(TEST_CACHE, 'heapline');
+
 export interface CodeServer {
   url: string;
   stop(): Promise<void>;
@@ -60,7 +62,7 @@ export async function startCodeServer({ vsix, flags }: { vsix?: string; flags: s
     HOME: home,
     EXTENSIONS_GALLERY: '{}',
     GEM_PATH: TEST_GEM_PATH,
-    HEAPLINE_CACHE_DIR: process.env.HEAPLINE_CACHE_DIR ?? path.join(TEST_CACHE, 'heapline'),
+    HEAPLINE_CACHE_DIR,
     NODE_ENV: undefined,
     VSCODE_IPC_HOOK_CLI: undefined,
   };

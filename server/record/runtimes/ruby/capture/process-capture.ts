@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
 import { Table } from './table';
@@ -12,6 +12,8 @@ export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as c
 export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
 
 const HEADER_WORDS = 118;
+/** A file that marks a process's folder as belonging to an earlier start of the command. */
+const SET_ASIDE = 'set-aside';
 const STATES = ['running', 'settled', 'daemonized'] as const;
 
 /** The header of one process's capture. */
@@ -80,6 +82,14 @@ function readHeader(dir: string): ProcessCapture | undefined {
 
 /** The processes whose captures are ready to read, oldest first. */
 export function listCaptures(captureDir: string): ProcessCapture[] {
-  const captures = processFolders(captureDir).flatMap((dir) => readHeader(dir) ?? []);
+  const captures = processFolders(captureDir)
+    .filter((dir) => !existsSync(path.join(dir, SET_ASIDE)))
+    .flatMap((dir) => readHeader(dir) ?? []);
   return captures.sort((a, b) => a.startedMs - b.startedMs || a.pid - b.pid);
+}
+
+/** Hides from every reader the processes that started before this time. They may still be writing, so they stay. */
+export function setAsideBefore(captureDir: string, epochMs: number): void {
+  for (const { dir, startedMs } of listCaptures(captureDir))
+    if (startedMs < epochMs) writeFileSync(path.join(dir, SET_ASIDE), '');
 }
