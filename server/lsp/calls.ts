@@ -3,10 +3,13 @@ import { causedByLine, type Caused } from '../analysis/annotations/calls';
 import { headlineWithShare, heatOf, isNotable, phrase, qualified } from '../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../base/text/escape';
 import { valueOf } from '../model/profile/fields';
+import { linesOf } from '../model/query/lines';
 import { GO_TO_COMMAND, type CallAnnotation } from '../protocol/annotations';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { placeOfLine } from './hotspots';
 import { sourceLink } from './markdown';
+
+const DWARFING_RATIO = 20;
 
 /** Under the other charges, a line either has its calls already or is not meant to. */
 export function showsCalls(context: FeatureContext, { current }: MeasuredDocument): boolean {
@@ -34,7 +37,13 @@ function textOf({ metric }: FeatureContext, { current: { profile } }: MeasuredDo
 }
 
 export function callAnnotations(context: FeatureContext, document: MeasuredDocument): CallAnnotation[] {
-  return callingLines(context, document).map((call) => ({ line: call.line, text: textOf(context, document, call) }));
+  const { metric } = context;
+  const own = new Map(linesOf(document.current.view, document.file, 'own').map((it) => [it.line, it.figures]));
+  return callingLines(context, document).map((call) => {
+    const ownValue = valueOf(own.get(document.lines.origin(call.line + 1)!) ?? {}, metric) ?? 0;
+    const dwarfsOwn = valueOf(call.figures, metric)! >= DWARFING_RATIO * ownValue;
+    return { line: call.line, text: textOf(context, document, call), dwarfsOwn };
+  });
 }
 
 export function hottestOf(context: FeatureContext, { hottestFrame }: Caused) {

@@ -21,6 +21,8 @@ export interface CallAnnotation {
   line: number;
   /** Such as `↳ 46.2 MB in calls`. Plain text. */
   text: string;
+  /** Beside this, the line's own figures are noise that would only push it out of sight. */
+  dwarfsOwn: boolean;
 }
 
 export interface Annotations {

@@ -34,7 +34,8 @@ export class Painter implements vscode.Disposable {
       range: endOf(line),
       renderOptions: { after: { contentText, margin: '0 0 0 2ch', ...style } },
     });
-    const placed = annotations.filter(exists);
+    const dwarfed = new Set(calls.filter(({ dwarfsOwn }) => dwarfsOwn).map(({ line }) => line));
+    const placed = annotations.filter((it) => exists(it) && (it.heat > 0 || it.change || !dwarfed.has(it.line)));
 
     const changes = placed.flatMap(({ line, change }) =>
       change ? after(line, change.text, { color: changeColor(change.direction), fontWeight: '600' }) : [],

@@ -15,7 +15,10 @@ export function registerBaseline(context: FeatureContext, recent: RecentProfiles
     view.onDidChange(() => {
       const { baseline } = view;
       const since = baseline?.pinned ? `Pinned baseline: ${baseline.label}` : 'Since the previous run';
-      changes.describe(baseline?.text, plainMessage(since));
+      changes.describe(
+        baseline?.text,
+        plainMessage(baseline?.obstacle ? 'Not compared. The baseline is kept.' : since),
+      );
     }),
   );
 

@@ -81,8 +81,9 @@ export class ProfilingAdapter extends DebugSession {
     try {
       const onEvent = (event: RunEvent) => this.show(event);
       const { exitStatus, summary } = await this.runs.run(type, { configuration, folder, onEvent });
-      if (exitStatus) this.say(`\nThe program ended with status ${exitStatus}.`);
-      this.say(`\n${summary.trimEnd()}`);
+      const category = this.context.view.profile?.failure ? 'stderr' : 'stdout';
+      if (exitStatus) this.say(`\nThe program ended with status ${exitStatus}.`, category);
+      this.say(`\n${summary.trimEnd()}`, category);
       if (exitStatus !== undefined) this.sendEvent(new ExitedEvent(exitStatus));
     } catch (error) {
       const { message } = error as Error;

@@ -50,7 +50,8 @@ export function warningNodes({ profile, live }: StoredProfile): TreeNode[] {
 /** Why the run failed, leading to the line that raised. */
 export function failureNodes(context: FeatureContext): TreeNode[] {
   const { cause, position } = failureOf(context) ?? {};
-  return cause ? [{ ...noteNode(`Failed with ${cause}`), kind: 'failure', position }] : [];
+  const brief = position && { label: 'Go to the error', description: cause! };
+  return cause ? [{ ...noteNode(`Failed with ${cause}`), kind: 'failure', position, brief }] : [];
 }
 
 export function folderNode(id: string, label: string, state: TreeNode['state'], description = ''): TreeNode {

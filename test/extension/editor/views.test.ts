@@ -81,10 +81,12 @@ test('with no profile, the sidebar and the palette offer only ways to get one', 
     ]);
 });
 
-test("the tour's button for the sidebar completes its step, though the sidebar is open", async () => {
+test('the tour has a picture, and its button for the sidebar completes its step, though the sidebar is open', async () => {
   await editor.view('Hotspots').getByText('take the tour').click();
   const step = editor.page.locator('.getting-started-step', { hasText: 'Read the figures' });
   await step.click();
+  await editor.webview().locator('svg', { hasText: '1.2 MB retained' }).waitFor();
+  await editor.screenshot('tour');
   await step.getByRole('button', { name: 'Show the hotspots' }).last().click();
   await step.locator('.codicon.complete').waitFor();
   await editor.page.locator('.tab.active').click({ button: 'middle' });

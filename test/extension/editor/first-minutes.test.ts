@@ -1,0 +1,148 @@
+import { rmSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { useEditor } from './harness/editor';
+
+const launch = { type: 'heapline', request: 'launch', name: 'Without Ruby', program: 'main.rb', env: { PATH: '/' } };
+
+const editor = useEditor({
+  name: 'shop',
+  copy: 'examples/shop',
+  files: {
+    'serve.rb': 'KEPT = Array.new(7000) { Object.new }\nsleep\n',
+    '.vscode/launch.json': JSON.stringify({ configurations: [launch] }),
+  },
+  prepare() {
+    const guard = 'raise KeyError, "no such card" if File.exist?("broken")\n';
+    editor.write('main.rb', editor.read('main.rb').replace(/^pages/m, `${guard}pages`));
+  },
+});
+
+const HOT = 10;
+const annotation = (line: number) => async () => (await editor.annotations())[line];
+const place = async () => `${await editor.activeTab()}:${/Ln (\d+)/.exec(await editor.statusBar())?.[1]}`;
+const runAgain = () => editor.page.locator('.statusbar-item', { hasText: 'Run again' });
+const press = (button: string) =>
+  editor.page.locator('.notification-toast .monaco-button', { hasText: button }).click();
+
+async function applyAndProfile(): Promise<void> {
+  await editor.openFile('app/storefront.rb', HOT);
+  await editor.page.locator('.editor-instance .squiggly-info').first().waitFor();
+  await editor.chooseQuickFix('Apply and profile again');
+}
+
+test('a library file is offered the script that uses it, and the result is in view at its hottest line', async () => {
+  await editor.openFile('app/storefront.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  await editor.page.locator('.quick-input-title', { hasText: 'does nothing by itself' }).waitFor();
+  await editor.screenshot('library-file');
+  await editor.pick('main.rb');
+  await runAgain().waitFor();
+  await expect.poll(annotation(HOT)).toMatch(/^[\d.]+ MB · [\d.]+k objects.* ↳ [\d.]+ MB in calls$/);
+  await expect.poll(editor.statusBar).toMatch(/main\.rb: [\d.]+ MB allocated[^|]*\| Run again \| By allocated bytes/);
+  await expect.poll(() => editor.treeRows('Recent profiles')).toEqual([expect.stringMatching(/^main\.rb [\d.]+ MB/)]);
+  expect(await editor.toasts()).toEqual([]);
+  await expect.poll(editor.debugConsole).toContain('Total:');
+  expect(await editor.page.locator('.repl .value.warn').count()).toBe(0);
+});
+
+test('in each theme the hot line is marked at the gutter and tinted, and no figure is cut off', async () => {
+  const mark = editor.page.locator('.editor-instance .view-overlays .cdr[class*="ced-"]');
+  const paints = () =>
+    mark.evaluateAll((all) =>
+      all.map((it) => getComputedStyle(it)).map((it) => [it.borderLeftWidth, it.backgroundColor]),
+    );
+  await editor.inEachTheme('first-result', async () => {
+    await expect.poll(paints).toContainEqual(['3px', expect.not.stringMatching(/, 0\)$/)]);
+  });
+  expect((await editor.treeRows())[0]).toMatch(/^[\d.]+ MB · storefront\.rb:10 /);
+  const { x, width } = (await editor.page.locator('.part.sidebar').boundingBox())!;
+  const label = (await editor.treeRow('storefront.rb:10').locator('.label-name').boundingBox())!;
+  expect(label.x + label.width).toBeLessThan(x + width);
+});
+
+test('a script that only calls other files shows what it caused, and one click leads there', async () => {
+  await editor.openFile('main.rb');
+  await expect.poll(annotation(7)).toMatch(/↳ [\d.]+ MB in calls$/);
+  await expect.poll(editor.codeLenses).toContainEqual(expect.stringContaining('hottest at storefront.rb:10'));
+  await editor.screenshot('calls');
+  await editor.clickCodeLens('storefront.rb:10');
+  await expect.poll(place).toMatch(/^storefront\.rb.*:10$/);
+});
+
+test('Next and Previous hotspot walk the ranking', async () => {
+  await editor.runCommand('Heapline: Go to the next hotspot');
+  await expect.poll(editor.statusBar).toMatch(/Hotspot 2 of \d/);
+  await expect.poll(place).not.toMatch(/:10$/);
+  await editor.page.keyboard.press('Control+Alt+Shift+H');
+  await expect.poll(place).toMatch(/^storefront\.rb.*:10$/);
+});
+
+test('a run that raises shows its error first, and no gain', async () => {
+  editor.write('broken', '');
+  await runAgain().click();
+  await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^main\.rb failed with KeyError \(no such card\)/)]);
+  await expect.poll(editor.statusBar).toContain('main.rb failed with KeyError');
+  expect(await editor.statusBar()).not.toContain('−');
+  await expect.poll(() => editor.view('Hotspots').innerText()).toMatch(/no such card.*figures are partial/s);
+  await editor.screenshot('failed-run-toast');
+  await press('Go to the error');
+  await expect.poll(place).toMatch(/^main\.rb.*:6$/);
+  await expect.poll(annotation(5)).toMatch(/^↳ [\d.]+ kB in calls \(partial\)$/);
+  await editor.inEachTheme('failed-run');
+});
+
+test('a fix after which the run fails can be undone', async () => {
+  await editor.page.locator('.statusbar-item[id$="heapline.totals"]').click();
+  await press('Show the baseline');
+  await applyAndProfile();
+  await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^With the fix, the run fails with KeyError/)]);
+  expect(editor.read('app/storefront.rb')).toContain('html << row');
+  await editor.screenshot('fix-failed');
+  await press('Undo the fix');
+  await expect.poll(() => editor.read('app/storefront.rb')).toContain('html += row');
+  await expect.poll(annotation(HOT)).toMatch(/^[\d.]+ MB/);
+});
+
+test('"Apply and profile again" shows the gain on the line, against the last good run', async () => {
+  rmSync(editor.path('broken'));
+  await applyAndProfile();
+  await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^The fix helps\. Line 10: −[\d.]+ MB, −9/)]);
+  await expect.poll(annotation(HOT)).toMatch(/^−[\d.]+ MB, −9/);
+  await editor.screenshot('fix-gain-toast');
+  await press('Keep the fix');
+  await editor.inEachTheme('fix-gain');
+});
+
+test('the flame graph has the whole width', async () => {
+  await editor.runCommand('Heapline: Show flame graph');
+  await editor.webview().locator('.cell.own').first().waitFor();
+  expect(await editor.page.locator('.editor-group-container').count()).toBe(1);
+  await editor.screenshot('flame-width');
+  await editor.page.locator('.tab.active').click({ button: 'middle' });
+});
+
+test('a reload keeps the comparison', async () => {
+  await editor.reload();
+  await expect.poll(annotation(HOT)).toMatch(/^−[\d.]+ MB, −9/);
+});
+
+test('a run has no toast, and a reload keeps what it had recorded', async () => {
+  await editor.openFile('serve.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  await expect.poll(annotation(1)).toMatch(/7,0\d\d objects/);
+  await expect.poll(editor.statusBar).toContain('| Recording |');
+  expect(await editor.toasts()).toEqual([]);
+  await editor.screenshot('recording');
+  await editor.reload();
+  await expect.poll(editor.toasts).toEqual([expect.stringContaining('recording of serve.rb ended')]);
+  await expect.poll(annotation(1)).toMatch(/7,0\d\d objects/);
+});
+
+test('with no Ruby, the message has buttons for both remedies', async () => {
+  await editor.startConfiguration('Without Ruby');
+  await expect.poll(editor.toasts).toContainEqual(expect.stringMatching(/No Ruby was found.*Install Ruby 3\.1/));
+  expect(await editor.texts('.notification-toast .monaco-button')).toEqual(
+    expect.arrayContaining(['How to install Ruby', 'Name my Ruby']),
+  );
+  await editor.screenshot('no-ruby');
+});
