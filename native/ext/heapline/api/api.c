@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "api/figures.h"
+#include "api/kept_run.h"
 #include "api/live.h"
 #include "api/mwrap.h"
 #include "api/probes.h"
@@ -98,6 +99,7 @@ void hl_api_define(VALUE native) {
     rb_define_singleton_method(native, "reset", reset, 0);
     rb_define_singleton_method(native, "class_number", class_number, 1);
     rb_define_singleton_method(native, "live_objects", live_objects, 1);
+    hl_kept_run_define(native);
     hl_scopes_define(native);
     hl_figures_define(native);
     hl_live_define(native);
