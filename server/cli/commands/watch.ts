@@ -35,17 +35,20 @@ function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
   const printed = new Map<string, Leak>();
   const print = (text: string, paint: (text: string) => string = String) => stream.write(`${paint(printable(text))}\n`);
   return (leaks) => {
+    for (const [label, old] of printed) {
+      if (leaks.some(({ place }) => place.label === label)) continue;
+      printed.delete(label);
+      // A reload may have moved the line.
+      const moved = leaks.find(({ place }) => place.file === old.place.file && !printed.has(place.label));
+      if (moved?.place.method === old.place.method) printed.set(moved.place.label, old);
+      else print(`${label}: No longer growing.`, colors.green);
+    }
     for (const leak of leaks) {
       const before = printed.get(leak.place.label);
       if (before && measureOf(before) === measureOf(leak) && gainOf(leak) < gainOf(before) * 1.5) continue;
       printed.set(leak.place.label, leak);
       print(`${leak.place.label}: ${leakText(leak)}`, colors.yellow);
       if (!before) for (const { text } of leakDetails(leak)) print(`  ${text}`);
-    }
-    for (const label of printed.keys()) {
-      if (leaks.some(({ place }) => place.label === label)) continue;
-      printed.delete(label);
-      print(`${label}: No longer growing.`, colors.green);
     }
   };
 }
