@@ -1,7 +1,8 @@
+import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { CodeActionKind, DiagnosticSeverity, type CodeAction, type Diagnostic } from 'vscode-languageserver';
 import * as z from 'zod/mini';
-import type { Advice } from '../analysis/advice/advise';
+import { rangeOfLine, type Advice, type Range } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
 import { DEFAULT_THRESHOLD_PERCENT } from '../analysis/advice/threshold';
 import { printable } from '../base/text/escape';
@@ -18,6 +19,19 @@ const settingsSchema = z.catch(
   }),
   DEFAULTS,
 );
+
+interface Echo {
+  /** The URI of the file in which the advice stands, and its short name with the line. */
+  home: string;
+  place: string;
+  advice: Advice;
+  diagnostic: Diagnostic;
+}
+
+/** Whether a range has any of these 0-based lines. */
+function touches({ start, end }: Range, first: number, last = first): boolean {
+  return start.line <= last && first <= end.line;
+}
 
 function diagnosticOf({ range, rule, message }: Advice): Diagnostic {
   return {
@@ -64,23 +78,67 @@ export function register(context: FeatureContext): void {
     return advisor.adviceFor(document.file, document.text);
   }
 
+  /** The advice that stands elsewhere on the queries that a document's lines run. */
+  async function echoesIn(uri: string): Promise<Echo[]> {
+    const [advisor, document] = [currentAdvisor(), context.measure(uri)];
+    if (!advisor || !document) return [];
+    const name = advisor.local.view.fileName(document.file);
+    const echoes: Echo[] = [];
+    for (const file of advisor.filesAdvisingOn(document.file)) {
+      const localPath = advisor.local.localPath(file);
+      if (!localPath) continue;
+      const home = workspace.uriOf(localPath);
+      for (const advice of await adviceFor(home)) {
+        for (const from of advice.queries?.from.filter((it) => it.file === name) ?? []) {
+          const now = document.lines.follow(from.line);
+          if (!now || now.stale || (file === document.file && touches(advice.range, now.line - 1))) continue;
+          const place = `${path.basename(localPath)}:${advice.range.start.line + 1}`;
+          const diagnostic = {
+            ...diagnosticOf({
+              ...advice,
+              message: advice.message.replace('this relation', `the relation at ${place}`),
+            }),
+            range: rangeOfLine(document.text, now.line),
+            relatedInformation: [
+              { location: { uri: home, range: advice.range }, message: 'The records come from here.' },
+            ],
+          };
+          echoes.push({ home, advice, place, diagnostic });
+        }
+      }
+    }
+    return echoes;
+  }
+
+  /** `find_each` lowers the peak, which a second run's figures would not show. */
+  const withTrial = (uri: string, advice: Advice) =>
+    actionsOf(uri, advice).flatMap((fix) => [fix, ...(advice.rule === 'batches' ? [] : trialOf(context, uri, fix))]);
+
   contributions.diagnostics.push(async () => {
     const byUri = new Map<string, Diagnostic[]>();
     const open = workspace.documents.keys().map(pathOf);
-    for (const uri of currentAdvisor()?.files.map(({ path }) => workspace.uriOf(path)) ?? []) {
+    for (const uri of currentAdvisor()?.files.map((it) => workspace.uriOf(it.path)) ?? []) {
       // A live profile is new every second, which is too often to parse files that no one is reading.
       if (store.current?.live && !open.includes(pathOf(uri))) continue;
-      byUri.set(uri, (await adviceFor(uri)).map(diagnosticOf));
+      byUri.set(uri, [
+        ...(await adviceFor(uri)).map(diagnosticOf),
+        ...(await echoesIn(uri)).map(({ diagnostic }) => diagnostic),
+      ]);
       // Lets the editor's requests in between the files of a large project.
       await setImmediate();
     }
     return byUri;
   });
 
-  contributions.codeActions.push(async ({ textDocument: { uri }, range: { start, end } }) =>
-    (await adviceFor(uri))
-      .filter(({ range }) => range.start.line <= end.line && start.line <= range.end.line)
-      .flatMap((advice) => actionsOf(uri, advice))
-      .flatMap((fix) => [fix, ...trialOf(context, uri, fix)]),
-  );
+  contributions.codeActions.push(async ({ textDocument: { uri }, range: { start, end } }) => {
+    const isHere = ({ range }: { range: Range }) => touches(range, start.line, end.line);
+    const elsewhere = ({ home, place, advice, diagnostic }: Echo) => {
+      const fix = advice.fix && { ...advice.fix, title: `${advice.fix.title} in ${place}` };
+      return withTrial(home, { ...advice, fix }).map((action) => ({ ...action, diagnostics: [diagnostic] }));
+    };
+    return [
+      ...(await adviceFor(uri)).filter(isHere).flatMap((advice) => withTrial(uri, advice)),
+      ...(await echoesIn(uri)).filter(({ diagnostic }) => isHere(diagnostic)).flatMap(elsewhere),
+    ];
+  });
 }

@@ -1,16 +1,17 @@
-import { linesOf } from '../../model/query/lines';
+import { within, workUnlessAsked } from '../../model/query/scope';
+import type { ProfileView } from '../../model/query/view';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { advise, type Advice } from './advise';
-import { Evidence, supportsAdvice } from './evidence';
+import { Evidence, hotLinesOf, supportsAdvice } from './evidence';
+import { repeatsByFile } from './records/repeats';
 import { editHazard, withoutFix } from './safe-edits';
-import { hotTest } from './threshold';
 
 /** Advice on the own code of one profile. It keeps each file's until the text changes. */
 export class Advisor {
   /** The files that are on this machine and have a hot line. */
   readonly files: { file: number; path: string }[];
   private readonly known = new Map<number, { text: string; advice: Promise<Advice[]> }>();
-  private readonly isHot;
+  private readonly view: ProfileView;
 
   /** `thresholdPercent` is the share of the run's objects or bytes from which a cost is hot. */
   constructor(
@@ -18,14 +19,22 @@ export class Advisor {
     readonly thresholdPercent: number,
     private readonly use = { inEditor: true },
   ) {
-    const { view, profile } = local;
-    this.isHot = hotTest(view.totals, thresholdPercent);
+    const { profile } = local;
+    // Of all the calls together, even where the figures on show are those of one.
+    const view = (this.view = within(local.view.whole, workUnlessAsked(profile, local.view.scope.where)));
     this.files = (supportsAdvice(profile) ? profile.files : []).flatMap((_, file) => {
       const path = view.isOwn(file) && local.localPath(file);
-      // A template's lines are in the profile, but its text is not Ruby.
-      if (!path || /\.(erb|haml|slim)$/.test(path)) return [];
-      return linesOf(view, file, 'total').some(({ figures }) => this.isHot(figures)) ? [{ file, path }] : [];
+      if (!path) return [];
+      const isHot = hotLinesOf(view, file, thresholdPercent).length > 0 || repeatsByFile(view.whole).has(file);
+      return isHot ? [{ file, path }] : [];
     });
+  }
+
+  /** The files whose advice may name a query on a line of this one. */
+  filesAdvisingOn(file: number): number[] {
+    return [...repeatsByFile(this.view.whole)].flatMap(([home, repeats]) =>
+      repeats.some(({ notes }) => notes.some(({ site }) => site!.frame.file === file)) ? [home] : [],
+    );
   }
 
   /** `text` is the file as it is now. A line that changed since the run has no evidence, and so no advice. */
@@ -38,7 +47,11 @@ export class Advisor {
       return followed?.stale ? undefined : followed?.line;
     };
     const hazard = editHazard(this.local.localPath(file) ?? '', text, this.use);
-    const found = advise(text, new Evidence(this.local.view, file, currentLine, this.isHot));
+    const found = advise(
+      text,
+      this.view.fileName(file),
+      new Evidence(this.view, file, currentLine, this.thresholdPercent),
+    );
     const advice = hazard ? found.then((all) => all.map((one) => withoutFix(one, hazard))) : found;
     this.known.set(file, { text, advice });
     return advice;

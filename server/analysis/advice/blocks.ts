@@ -98,3 +98,37 @@ export function sideEffects(calls: prism.CallNode[], tree: SyntaxTree): 'none' |
   }
   return isKnown ? 'none' : 'unknown';
 }
+
+const IGNORES_RESULT = words('times upto downto step loop cycle foreach find_in_batches in_batches tap');
+const KEEPS_RESULT = words(`
+  map map! collect collect! flat_map filter_map inject reduce sum group_by sort_by min_by max_by index_by index_with to_h
+  transform_values transform_keys uniq chunk zip new fetch then`);
+
+/** Whether a call holds on to what its block returns, where its name tells. */
+export function keepsBlockResult(call: prism.CallNode): boolean | undefined {
+  if (/^(each_)?with_(index|object)$/.test(call.name) && call.receiver instanceof prism.CallNode) {
+    const { receiver } = call;
+    if (!receiver.block && (call.name.startsWith('with_') || KEEPS_RESULT.has(receiver.name)))
+      return keepsBlockResult(receiver);
+  }
+  if (IGNORES_RESULT.has(call.name) || /(^|_)each(_|$)/.test(call.name)) return false;
+  return KEEPS_RESULT.has(call.name) || undefined;
+}
+
+/** What takes the value of `node`: nothing, the call whose block it ends, or other code. */
+export function takerOf(node: Node, tree: SyntaxTree): 'nothing' | 'code' | prism.CallNode {
+  const parent = tree.parent(node);
+  if (parent instanceof prism.StatementsNode) return parent.body.at(-1) === node ? takerOf(parent, tree) : 'nothing';
+  if (parent instanceof prism.BlockNode) {
+    const call = tree.parent(parent);
+    if (!(call instanceof prism.CallNode)) return 'code';
+    return keepsBlockResult(call) === false ? 'nothing' : call;
+  }
+  if (isAny(parent, prism.WhileNode, prism.UntilNode, prism.ForNode, prism.ProgramNode)) return 'nothing';
+  const passesOn = isAny(parent, prism.IfNode, prism.UnlessNode, prism.ElseNode, prism.CaseNode, prism.WhenNode);
+  return passesOn ? takerOf(parent, tree) : 'code';
+}
+
+export function isDiscarded(node: Node, tree: SyntaxTree): boolean {
+  return takerOf(node, tree) === 'nothing';
+}

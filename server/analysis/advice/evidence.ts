@@ -1,8 +1,11 @@
-import type { Figures } from '../../model/profile/metrics';
-import type { Profile } from '../../model/profile/model';
+import type { Frame, Profile } from '../../model/profile/model';
+import type { Unit } from '../../model/profile/units';
 import { linesOf } from '../../model/query/lines';
 import type { ProfileView } from '../../model/query/view';
 import { CallIndex } from './call-index';
+import { QueryLog, type Note } from './records/query-log';
+import { repeatsByFile, type Repeat } from './records/repeats';
+import { LEAST_PERCENT_OF_UNIT, hotTest } from './threshold';
 
 export interface Cost {
   objects: number;
@@ -28,6 +31,7 @@ const ALIASES = new Map([
   ['rfc3339', 'xmlschema'],
   ['to_formatted_s', 'to_fs'],
   ['l', 'localize'],
+  ['to_ary', 'to_a'],
 ]);
 
 /** A frame may bear the name that the method was defined under, and not the one by which it was called. */
@@ -50,10 +54,25 @@ export function supportsAdvice({ run, rows }: Profile): boolean {
   return run.runtime === 'ruby' && run.granularity === 'line' && !!rows.figures.objects && !!rows.figures.bytes;
 }
 
+/** A cost within the calls of one unit, less the units within it. */
+export interface UnitCost extends Cost {
+  index: number;
+  unit: Unit;
+  totals: Cost;
+}
+
+/** The recorded lines of a file on which any rule could find a hot cost. */
+export function hotLinesOf(view: ProfileView, file: number, thresholdPercent: number): number[] {
+  const isHot = hotTest(view.totals, view.profile.units?.length ? 0 : thresholdPercent);
+  return linesOf(view, file, 'total').flatMap(({ line, figures }) => (isHot(figures) ? [line] : []));
+}
+
 /** What a profile saw on and beneath each line of one file. Lines are 1-based, and those of the text as it is now. */
 export class Evidence {
-  /** The lines on which any rule could find a hot cost. */
   readonly hotLines: Set<number>;
+  readonly queries: QueryLog;
+  /** The repeated queries whose advice stands in this file. */
+  readonly repeats: Repeat[];
   private readonly index: CallIndex;
   private readonly framesByLine = new Map<number | undefined, number[]>();
   private readonly callees = new Map<number, Callee>();
@@ -62,16 +81,61 @@ export class Evidence {
   constructor(
     readonly view: ProfileView,
     file: number,
-    currentLine: (recordedLine: number) => number | undefined,
-    readonly isHot: (cost: Figures) => boolean,
+    readonly currentLine: (recordedLine: number) => number | undefined,
+    private readonly thresholdPercent: number,
   ) {
     this.index = view.memo('call index', () => new CallIndex(view.profile));
     for (const frame of this.index.framesByFile.of(file)) {
       const line = currentLine(view.profile.frames[frame]!.line);
       this.framesByLine.set(line, [...(this.framesByLine.get(line) ?? []), frame]);
     }
-    const hot = linesOf(view, file, 'total').filter(({ figures }) => isHot(figures));
-    this.hotLines = new Set(hot.flatMap(({ line }) => currentLine(line) ?? []));
+    this.hotLines = new Set(hotLinesOf(view, file, thresholdPercent).flatMap((line) => currentLine(line) ?? []));
+    // What another unit does with the same line can make a rewrite wrong.
+    this.queries = QueryLog.of(view.whole);
+    this.repeats = repeatsByFile(view.whole).get(file) ?? [];
+  }
+
+  /** Whether a cost is a large enough share of the run, or of a unit. */
+  isHot(sightings: Sighting[]): boolean {
+    const { thresholdPercent } = this;
+    const ofUnit = Math.max(thresholdPercent, LEAST_PERCENT_OF_UNIT);
+    return (
+      hotTest(this.view.totals, thresholdPercent)(this.cost(sightings)) ||
+      this.unitCosts(sightings).some((cost) => hotTest(cost.totals, ofUnit)(cost))
+    );
+  }
+
+  /** The innermost unit of a context. */
+  unitOf(context: number | undefined): number | undefined {
+    return this.view.profile.contexts?.[context ?? -1]?.units.at(-1);
+  }
+
+  costliestUnit(sightings: Sighting[]): UnitCost | undefined {
+    const [costliest] = this.unitCosts(sightings).sort((a, b) => b.bytes - a.bytes);
+    // What runs mostly outside any unit is not told by one that has a little of it.
+    const outside = sightings.filter(({ row }) => this.unitOf(this.view.profile.rows.context?.[row]) === undefined);
+    return costliest && costliest.bytes >= this.cost(outside).bytes ? costliest : undefined;
+  }
+
+  /** Such as `app/user.rb:12`, as recorded. */
+  placeName({ file, line }: Frame): string {
+    return `${this.view.fileName(file)}:${line}`;
+  }
+
+  /** What Active Record did for the calls on these lines. */
+  notesOn(lines: number[]): Note[] {
+    return this.nodesOn(lines).flatMap((node) => this.queries.at(node));
+  }
+
+  calleesOf(node: number): number[] {
+    return this.index.children.of(node);
+  }
+
+  /** What was allocated under `root`, which is beneath the line's `node`, and not by own code further down. */
+  chargedBeneath(node: number, root: number): Sighting[] {
+    const [{ answerable }, { stack }] = [this.view, this.view.profile.rows];
+    const rows = this.index.rowsUnder(root).filter((row) => answerable[stack[row]!] === node);
+    return rows.map((row) => this.sighting(row, node));
   }
 
   /** What the lines allocated with no call beneath them. */
@@ -108,6 +172,26 @@ export class Evidence {
       cost.bytes += bytes?.[row] ?? 0;
     }
     return cost;
+  }
+
+  private unitCosts(sightings: Sighting[]): UnitCost[] {
+    const costs = this.byUnit(new Set(sightings.map(({ row }) => row)));
+    const { rows, units } = this.view.profile;
+    const totals = this.view.memo('unit totals', () => this.byUnit(rows.stack.keys()));
+    return [...costs].map(([index, cost]) => ({ ...cost, index, unit: units![index]!, totals: totals.get(index)! }));
+  }
+
+  private byUnit(rows: Iterable<number>): Map<number, Cost> {
+    const { context, figures } = this.view.profile.rows;
+    const costs = new Map<number, Cost>();
+    for (const row of rows) {
+      const unit = this.unitOf(context?.[row]);
+      if (unit === undefined) continue;
+      if (!costs.has(unit)) costs.set(unit, { objects: 0, bytes: 0 });
+      costs.get(unit)!.objects += figures.objects?.[row] ?? 0;
+      costs.get(unit)!.bytes += figures.bytes?.[row] ?? 0;
+    }
+    return costs;
   }
 
   private nodesOn(lines: number[]): number[] {

@@ -11,8 +11,8 @@ export interface Edit extends Span {
  * gives a `condition` where that depends on what it cannot see, and gives no `fix` where no edit can be written for it.
  */
 export interface Finding {
-  /** What to underline. */
-  span: Span;
+  /** What to underline; a 1-based line where the syntax gives nothing better. */
+  span: Span | { line: number };
   /** The allocations at stake. The finding is dropped unless they are hot. */
   sightings: Sighting[];
   /** True where other code on the same line adds to `sightings`, so that their cost is an upper bound. */
@@ -24,6 +24,14 @@ export interface Finding {
   /** Completes "Only if ...". */
   condition?: string;
   fix?: { title: string; edits: Edit[] };
+  queries?: RepeatedQueries;
+}
+
+export interface RepeatedQueries {
+  /** In a call of the advice's unit, or else in the run. */
+  times: number;
+  /** The lines that ran them: 1-based, as recorded. */
+  from: { file: string; line: number }[];
 }
 
 export interface RuleContext {

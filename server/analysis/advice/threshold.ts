@@ -2,10 +2,13 @@ import type { Figures } from '../../model/profile/metrics';
 
 export const DEFAULT_THRESHOLD_PERCENT = 0.5;
 
+/** What is small in a run may still be most of one request, job or test. */
+export const LEAST_PERCENT_OF_UNIT = 10;
+
 /** Below both of these a rewrite is not worth the reader's time, however small the run. */
 const FLOOR = { objects: 1000, bytes: 500_000 };
 
-/** Whether a cost reaches `thresholdPercent` of the run's objects or of its bytes. */
+/** Whether a cost reaches `thresholdPercent` of the objects or of the bytes of `totals`. */
 export function hotTest(totals: Figures, thresholdPercent: number): (cost: Figures) => boolean {
   const least = (metric: keyof typeof FLOOR) =>
     Math.max(FLOOR[metric], ((totals[metric] ?? 0) * thresholdPercent) / 100);

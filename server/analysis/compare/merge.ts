@@ -82,7 +82,12 @@ function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[]
     builder.context({ phase: it.phase, units: moved(it.units), firstCalls: moved(it.firstCalls) }),
   );
   for (const it of profile.occurrences!)
-    builder.occurrence({ ...it, stack: nodeOf(it.stack), context: contexts[it.context]! });
+    builder.occurrence({
+      ...it,
+      stack: nodeOf(it.stack),
+      origin: it.origin === undefined ? undefined : nodeOf(it.origin),
+      context: contexts[it.context]!,
+    });
   return contexts;
 }
 

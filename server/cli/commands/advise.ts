@@ -10,14 +10,16 @@ import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
 import { UserError } from '../../base/user-error';
 import { isComplete } from '../../model/profile/model';
+import { parseScope } from '../../model/query/scope';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { readSource, splitLines } from '../../model/source/source-text';
 import { openLocal } from '../open-local';
-import { addProjectOptions, formatOption, type ProjectFlags } from '../options';
+import { addProjectOptions, formatOption, scopeOption, type ProjectFlags } from '../options';
 import { colorsFor, examples, type Colors } from '../terminal';
 
 interface AdviseFlags extends ProjectFlags {
   threshold: number;
+  where?: string[];
   format: 'text' | 'json';
 }
 
@@ -69,7 +71,7 @@ function asText(entry: Entry, colors: Colors): string {
 
 /** Carries out `heapline advise` and returns what to print. */
 async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> {
-  const local = await openLocal(path, flags);
+  const local = await openLocal(path, { ...flags, focus: parseScope(flags.where) });
   const { profile, view } = local;
   if (!supportsAdvice(profile)) {
     throw new UserError(
@@ -98,6 +100,7 @@ async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> 
 
 const EXAMPLES = examples(
   ['heapline advise profile.heapline', 'rewrites for your hot lines, the costliest first'],
+  ['heapline advise profile.heapline --where unit=DigestJob', 'those that one request, job or test would gain from'],
   ['heapline advise profile.heapline --threshold 5 --format json', 'only the large ones, for a program'],
 );
 
@@ -112,6 +115,7 @@ export function register(program: Command): void {
     .description('suggest rewrites for the hot lines of your Ruby code; changes no file')
     .argument('<file>', 'the profile')
     .option('--threshold <percent>', 'the least share of all objects or bytes', share, DEFAULT_THRESHOLD_PERCENT)
+    .addOption(scopeOption())
     .addOption(formatOption('text', 'json'));
   addProjectOptions(command)
     .addHelpText('after', EXAMPLES)

@@ -107,7 +107,9 @@ export class ProfileBuilder {
     checkIndex('context', added.context, 0, this.contexts.values.length);
     const none = { ...added, count: 0, amount: 0, calls: 0, most: 0 };
     const sum =
-      this.occurrences.values[this.occurrences.intern(`${added.stack} ${added.context} ${added.label}`, none)]!;
+      this.occurrences.values[
+        this.occurrences.intern(`${added.stack} ${added.origin} ${added.context} ${added.label}`, none)
+      ]!;
     for (const figure of ['count', 'amount', 'calls'] as const) sum[figure] += added[figure];
     sum.most = Math.max(sum.most, added.most);
   }

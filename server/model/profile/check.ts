@@ -83,6 +83,7 @@ const profileFile = z.object({
       z.object({
         label: z.string(),
         stack: z.int32(),
+        origin: z.optional(lineNumber),
         context: lineNumber,
         count: amount,
         amount,
@@ -134,7 +135,8 @@ function checkContexts({ contexts, units = [], occurrences = [], frames, stacks 
   check(
     'occurrences',
     occurrences,
-    ({ stack, context }) => stack >= NONE && stack < stacks.parent.length && context < contexts.length,
+    ({ stack, origin = NONE, context }) =>
+      stack >= NONE && Math.max(stack, origin) < stacks.parent.length && context < contexts.length,
   );
   return { contexts, units, occurrences };
 }

@@ -39,6 +39,8 @@ export interface Occurrence {
   /** What it was. It holds none of the program's data. */
   label: string;
   stack: number;
+  /** The stack that allocated the object which it is about, where there is one and that is known. */
+  origin?: number;
   context: number;
   count: number;
   /** A sum that goes with the label, such as of rows read. */

@@ -46,12 +46,12 @@ test('take the pluck fix, profile again, and read the gain inline', async () => 
   await editor.runCommand('Heapline: Choose the metric…');
   await editor.pick('Allocated bytes');
   await editor.openFile('app/schema.rb', RESOLVER);
-  await editor.page.locator('.editor-instance .squiggly-info').waitFor();
+  await editor.page.locator('.editor-instance .squiggly-info').first().waitFor();
   await expect.poll(resolverFigures).toMatch(/MB · \d+k objects/);
   await editor.runCommand('View: Focus Problems');
   await expect
     .poll(() => editor.texts('.markers-panel .marker-message-line'))
-    .toEqual([expect.stringMatching(/builds a whole record .* only `name`: [\d.]+ MB/)]);
+    .toContainEqual(expect.stringMatching(/builds a whole record .* only `name`: [\d.]+ MB/));
   await editor.openFile('app/schema.rb', RESOLVER);
 
   await editor.chooseQuickFix('Use pluck(:name)');
@@ -62,7 +62,10 @@ test('take the pluck fix, profile again, and read the gain inline', async () => 
   await editor.openFile('app/schema.rb', RESOLVER);
   await expect.poll(resolverFigures).toMatch(/−[\d.]+ MB, −[5-9]\d%/);
   expect(editor.read('app/schema.rb')).toContain('    object.labels.order(:name).pluck(:name)\n');
-  await expect.poll(() => editor.page.locator('.editor-instance .squiggly-info').count()).toBe(0);
+  // A query for each article is left, and has no quick fix.
+  await expect
+    .poll(() => editor.texts('.markers-panel .marker-message-line'))
+    .toEqual([expect.stringMatching(/N\+1: .*Article#labels` runs 120 queries/)]);
   await editor.screenshot('advice-gain');
 });
 

@@ -4,6 +4,7 @@
 
 #include "capture/attention.h"
 #include "capture/names.h"
+#include "objects/object_map.h"
 #include "stacks/own_stacks.h"
 #include "stacks/stacks.h"
 #include "tracker/session.h"
@@ -181,12 +182,18 @@ static VALUE count_query(VALUE self) {
     return self;
 }
 
-static VALUE note(VALUE self, VALUE label, VALUE amount) {
+static uint32_t stack_that_made(VALUE object) {
+    uint32_t row = RB_SPECIAL_CONST_P(object) ? HL_NONE : hl_objects_row_of(object);
+    return row == HL_NONE || row == HL_ROW_OVERFLOW ? HL_NONE : hl_row_at(row)->stack;
+}
+
+/* note(label, amount, subject) counts an event here, by where its subject, which may be nil, was allocated. */
+static VALUE note(VALUE self, VALUE label, VALUE amount, VALUE subject) {
     uint64_t size = NUM2ULL(amount);
     hl_call *call = innermost();
     uint32_t stack = stack_of_work(call);
     if (stack == HL_STACK_FULL) return self;
-    hl_events_count(stack, call ? call->nest : 0, label, size, call ? &call->events : NULL);
+    hl_events_count(stack, call ? call->nest : 0, label, stack_that_made(subject), size, call ? &call->events : NULL);
     if (call && call->room != 0) hl_waiting_note_event(call->room);
     return self;
 }
@@ -227,5 +234,5 @@ void hl_unit_methods_define(VALUE heapline, VALUE native) {
     rb_define_singleton_method(native, "resume_request", resume_request, 2);
     rb_define_singleton_method(native, "count_queries", count_queries, 0);
     rb_define_singleton_method(native, "count_query", count_query, 0);
-    rb_define_singleton_method(native, "note", note, 2);
+    rb_define_singleton_method(native, "note", note, 3);
 }

@@ -12,8 +12,8 @@ static hl_event *event_at(uint32_t number) { return hl_table_at(&events, number)
 
 static void clear(hl_event *event) { memset(&event->count, 0, sizeof *event - offsetof(hl_event, count)); }
 
-void hl_events_count(uint32_t stack, uint32_t nest, VALUE label, uint64_t amount, hl_word_map *seen) {
-    hl_event key = {.stack = stack, .nest = nest, .label = hl_name_of_string(label)};
+void hl_events_count(uint32_t stack, uint32_t nest, VALUE label, uint32_t origin, uint64_t amount, hl_word_map *seen) {
+    hl_event key = {.stack = stack, .nest = nest, .label = hl_name_of_string(label), .origin = origin};
     if (key.label == HL_NONE || !(events.records || hl_table_open(&events))) return;
     uint32_t number = hl_table_intern(&events, &key, events.limit);
     if (number == HL_NONE) return;

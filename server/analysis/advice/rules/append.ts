@@ -1,20 +1,20 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
 import { contains, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
+import { isDiscarded, keepsBlockResult, takerOf } from '../blocks';
 import * as shapes from '../ruby-shapes';
 import { asOperand, callOn, isAny, isCall, words, type LocalUse } from '../ruby-shapes';
-import { insert, replace, type Edit, type Rule } from '../rule';
+import { allOf, insert, replace, type Edit, type Rule } from '../rule';
 
 const INSPECTORS = words('size length bytesize empty? end_with? start_with? include? match? count == !=');
-const IGNORES_RESULT = words(
-  'each each_with_index each_line each_char each_pair each_slice times upto downto step loop',
-);
+
+type Append = prism.LocalVariableOperatorWriteNode;
 
 function isText(node: Node): boolean {
   return isAny(node, prism.StringNode, prism.InterpolatedStringNode);
 }
 
-function isAppend(node: Node): node is prism.LocalVariableOperatorWriteNode {
+function isAppend(node: Node): node is Append {
   return node instanceof prism.LocalVariableOperatorWriteNode && node.binaryOperator === '+';
 }
 
@@ -25,20 +25,50 @@ function isNewString(node: Node, tree: SyntaxTree): boolean {
   return (node.name === '+@' || node.name === 'dup') && isText(node.receiver);
 }
 
-/** Whether nothing keeps the value of `node`, which after the rewrite would go on changing. */
-function isDiscarded(node: Node, tree: SyntaxTree): boolean {
-  const parent = tree.parent(node);
-  if (parent instanceof prism.StatementsNode) return parent.body.at(-1) !== node || isDiscarded(parent, tree);
-  if (parent instanceof prism.BlockNode) return isCall(tree.parent(parent), IGNORES_RESULT);
-  if (isAny(parent, prism.WhileNode, prism.UntilNode, prism.ForNode, prism.ProgramNode)) return true;
-  const passesOn = isAny(parent, prism.IfNode, prism.UnlessNode, prism.ElseNode, prism.CaseNode, prism.WhenNode);
-  return passesOn && isDiscarded(parent, tree);
+function stringEdits(append: Append, starts: Node[], tree: SyntaxTree): Edit[] {
+  const operand = asOperand(append.value, tree);
+  return [
+    // A literal is frozen under the magic comment, and warns without it since Ruby 3.4.
+    ...starts.filter((it) => it instanceof prism.StringNode).map((it) => insert(spanOf(it).start, '+')),
+    replace(append.binaryOperatorLoc, '<<'),
+    ...(operand === tree.text(append.value) ? [] : [replace(append.value, operand)]),
+  ];
 }
 
-/** Whether a use could hold on to the string while `append` still changes it. */
+function arrayEdits({ nameLoc, value }: Append): Edit[] {
+  const isList = value instanceof prism.ArrayNode && !value.openingLoc;
+  return [
+    replace({ start: spanOf(nameLoc).end, end: spanOf(value).start }, isList ? '.push(' : '.concat('),
+    insert(spanOf(value).end, ')'),
+  ];
+}
+
+const KINDS = [
+  { className: 'String', method: '<<', isLiteral: isText, isNew: isNewString, edits: stringEdits },
+  {
+    className: 'Array',
+    method: 'concat',
+    isLiteral: (node: Node) => node instanceof prism.ArrayNode,
+    isNew: (node: Node) => node instanceof prism.ArrayNode,
+    edits: arrayEdits,
+  },
+];
+
+/** The call of unknown habits that is given the value of `node` by its block. */
+function strangerTaking(node: Node, tree: SyntaxTree): prism.CallNode | undefined {
+  const taker = takerOf(node, tree);
+  return taker instanceof prism.CallNode && keepsBlockResult(taker) === undefined ? taker : undefined;
+}
+
+/** Whether it is in a loop, or in a block that its variable outlives. The profile then shows if that ran often. */
+function mayRepeat(use: LocalUse, tree: SyntaxTree): boolean {
+  return use.depth > 0 || shapes.loopsAround(use, tree).length > 0;
+}
+
+/** Whether a use could hold on to the value while `append` still changes it. */
 function mayAlias(use: LocalUse, append: Node, start: Node | undefined, tree: SyntaxTree): boolean {
   if (!(use instanceof prism.LocalVariableReadNode)) {
-    return !isDiscarded(use, tree) && shapes.loopsAround(use, tree).length > 0;
+    return !isDiscarded(use, tree) && !strangerTaking(use, tree) && mayRepeat(use, tree);
   }
   if (isCall(callOn(use, tree), INSPECTORS) || tree.ancestors(use)[1] instanceof prism.EmbeddedStatementsNode) {
     return false;
@@ -51,44 +81,40 @@ function mayAlias(use: LocalUse, append: Node, start: Node | undefined, tree: Sy
   return isRepeated || spanOf(use).start < spanOf(append).end;
 }
 
-function editsFor(append: prism.LocalVariableOperatorWriteNode, starts: Node[], tree: SyntaxTree): Edit[] {
-  const operand = asOperand(append.value, tree);
-  return [
-    // A literal is frozen under the magic comment, and warns without it since Ruby 3.4.
-    ...starts.filter((it) => it instanceof prism.StringNode).map((it) => insert(spanOf(it).start, '+')),
-    replace(append.binaryOperatorLoc, '<<'),
-    ...(operand === tree.text(append.value) ? [] : [replace(append.value, operand)]),
-  ];
-}
-
 export const append: Rule = (node, { tree, evidence }) => {
   const isVariable = isAny(node, prism.LocalVariableOperatorWriteNode, prism.InstanceVariableOperatorWriteNode);
   if (!isVariable || node.binaryOperator !== '+') return;
   const uses = isAppend(node) ? shapes.usesOf(node, tree) : [];
   const writes = uses.filter((use) => shapes.isLocalWrite(use) && !isAppend(use));
   const starts = writes.flatMap((write) => (write instanceof prism.LocalVariableWriteNode ? [write.value] : []));
-  if (!starts.some((start) => isNewString(start, tree)) && !isText(node.value)) return;
+  const kind = KINDS.find((it) => starts.some((start) => it.isNew(start, tree)) || it.isLiteral(node.value));
   // An instance variable grows over many calls, so its loop may be a caller's.
-  if (isAppend(node) && shapes.loopsAround(node, tree).length === 0) return;
+  if (!kind || (isAppend(node) && !mayRepeat(node, tree))) return;
   if (uses.some((use) => mayAlias(use, node, writes[0], tree))) return;
 
   const [first] = uses;
-  const lines = tree.linesOf(node);
+  // The value may be a block of many lines, which allocate for ends of their own.
+  const lines = tree.linesOf({ start: spanOf(node).start, end: spanOf(node.binaryOperatorLoc).end });
   const isOwned =
     isAppend(node) &&
     first instanceof prism.LocalVariableWriteNode &&
     !shapes.isConditionalIn(first, shapes.declarerOf(node, tree), tree) &&
     starts.length === writes.length &&
-    starts.every((start) => isNewString(start, tree)) &&
+    starts.every((start) => kind.isNew(start, tree)) &&
     writes.every((write) => isDiscarded(write, tree));
+  const stranger = uses.filter(isAppend).flatMap((it) => strangerTaking(it, tree) ?? [])[0];
+  const noun = kind.className.toLowerCase();
   return {
     span: spanOf(node),
     sightings: [...evidence.madeOn(lines), ...evidence.beneath(lines, ['+'])].filter(
-      ({ className }) => className === 'String',
+      ({ className }) => className === kind.className,
     ),
-    problem: `\`+=\` copies all of \`${node.name}\` into a new string each time`,
-    remedy: '`<<` appends in place.',
-    condition: isOwned ? undefined : `\`${node.name}\` is not frozen and nothing else holds the same string`,
-    fix: isOwned ? { title: 'Append with <<', edits: editsFor(node, starts, tree) } : undefined,
+    problem: `\`+=\` copies all of \`${node.name}\` into a new ${noun} each time`,
+    remedy: `\`${kind.method}\` appends in place.`,
+    condition: allOf(
+      !isOwned && `\`${node.name}\` is not frozen and nothing else holds the same ${noun}`,
+      stranger && `\`${stranger.name}\` does not keep what its block returns`,
+    ),
+    fix: isOwned ? { title: `Append with ${kind.method}`, edits: kind.edits(node, starts, tree) } : undefined,
   };
 };

@@ -14,6 +14,10 @@ export interface Case {
     byHand?: string;
     /** The gain is in bytes alone: the rewrite swaps a large array for a small object or two. */
     bytesOnly?: boolean;
+    /** The gain is in how many records are alive at once, which the program prints after a \x01. */
+    peakOnly?: boolean;
+    /** A part of the message. */
+    says?: string;
   };
 }
 
@@ -51,7 +55,27 @@ puts csv`,
     },
   },
   { name: 'a sum of numbers', source: 'total = 0\n3000.times { |n| total += "#{n}".size }\np total' },
-  { name: 'a growing array', source: 'all = []\n1500.times { |n| all += ["#{n}"] }\np all.size' },
+  {
+    name: 'a growing array',
+    source: 'all = []\n1500.times { |n| all += ["#{n}"] }\np all.size',
+    expected: { fixed: 'all.concat(["#{n}"]) }' },
+  },
+  {
+    name: 'in a block of a method that is named like an iterator',
+    source: 'def find_each(&) = 2000.times(&)\ntext = +""\nfind_each { |n| text += "#{n}" }\nputs text',
+    expected: { fixed: 'text << "#{n}"' },
+  },
+  {
+    name: 'in a block of any other method',
+    source: 'def walk(&) = 2000.times(&)\ntext = +""\nwalk { |n| text += "#{n}" }\nputs text',
+    expected: { fixed: 'text << "#{n}"', condition: '`walk` does not keep' },
+  },
+  {
+    name: 'with an index',
+    source: 'text = +""\n(1..2000).each.with_index(1) { |_, n| text += "#{n}" }\nputs text',
+    expected: { fixed: 'text << "#{n}"' },
+  },
+  { name: 'a map with an index', source: 's = ""\np (1..1500).map.with_index { |_, n| s += n.to_s }[1]' },
   {
     name: 'each step is kept',
     source: 's = ""\nsteps = []\n1500.times do |n|\n  s += n.to_s\n  steps << s\nend\np steps[1]',
@@ -242,52 +266,3 @@ export const CORE_CASES: Partial<Record<RuleId, Case[]>> = {
   lazy,
   'cache-format': cacheFormat,
 };
-
-/** Runs before the `pluck` cases. Each query is made once here, so that no case pays for loading a library. */
-export const MODELS = ruby`
-require "logger"
-require "active_record"
-ActiveRecord::Base.establish_connection(adapter: "sqlite3", database: ":memory:")
-ActiveRecord::Base.lease_connection.create_table(:shelves)
-ActiveRecord::Base.lease_connection.create_table(:books) do |table|
-  table.references :shelf
-  table.string :title
-  table.integer :pages
-end
-class Shelf < ActiveRecord::Base
-  has_many :books
-end
-class Book < ActiveRecord::Base
-  belongs_to :shelf
-  def heading = "The #{title}"
-end
-Shelf.insert_all([{ id: 1 }])
-Book.insert_all((1..600).map { |n| { shelf_id: 1, title: "book #{n % 7}", pages: n } })
-Shelf.first.books.order(:id).pluck(:title)
-Shelf.first.books.map(&:title)`;
-
-export const PLUCK_CASES: Case[] = [
-  {
-    name: 'an ordered association',
-    source: 'p Shelf.first.books.order(:pages).all.map(&:title)',
-    expected: { fixed: '.order(:pages).all.pluck(:title)', condition: 'no callback or scope' },
-  },
-  {
-    name: 'a block after to_a',
-    source: 'p Book.where(shelf_id: 1).to_a.map { |book| book.pages }.sum',
-    expected: { fixed: 'Book.where(shelf_id: 1).pluck(:pages).sum', condition: 'the order' },
-  },
-  {
-    name: 'a relation in a variable',
-    source: 'books = Shelf.first.books\np books.map(&:title).map(&:upcase)',
-    expected: { fixed: 'books.pluck(:title).map(&:upcase)', condition: 'nothing else uses these records' },
-  },
-  { name: 'records that are loaded', source: 'books = Book.all.load\np books.map(&:title)' },
-  { name: 'a method that is no column', source: 'p Book.order(:id).map(&:heading)' },
-  { name: 'an association', source: 'p Book.limit(100).map(&:shelf).size' },
-  { name: 'a distinct query', source: 'p Book.distinct.map(&:title)' },
-  {
-    name: 'an array of structs',
-    source: 'row = Struct.new(:title)\np Array.new(3000) { row.new(1) }.map(&:title).size',
-  },
-];

@@ -11,14 +11,17 @@ import { query } from '../../../../server/model/query/query';
 import { LocalProfile } from '../../../../server/model/source/local-profile';
 import { heapline } from '../../../support/cli';
 import { DEFAULT_RUBY, RUBIES, type Ruby } from '../../../support/rubies';
-import { CORE_CASES, MODELS, PLUCK_CASES, type Case } from './cases';
+import { CORE_CASES, type Case } from './cases';
+import { MODELS, RECORD_CASES } from './record-cases';
 
 /** Runs all the programs in one process, each in a namespace of its own. */
 async function profile(ruby: Ruby, folder: string, prelude: string, sources: string[]) {
   sources.forEach((source, at) => writeFileSync(path.join(folder, `${at}.rb`), source));
   const loads = sources.map((_, at) => `load "./${at}.rb", true\nprint "\\0"`);
-  writeFileSync(path.join(folder, 'main.rb'), [prelude, ...loads].join('\n'));
-  const run = await heapline(['run', '-o', 'run.heapline', '--', ...ruby.command, 'main.rb'], {
+  writeFileSync(path.join(folder, 'prelude.rb'), prelude);
+  // What `-e` loads is a program, and so is work. From a file it would count as loading.
+  const main = ['load "./prelude.rb"', ...loads].join('\n');
+  const run = await heapline(['run', '-o', 'run.heapline', '--', ...ruby.command, '-e', main], {
     cwd: folder,
     env: ruby.env,
   });
@@ -30,8 +33,10 @@ async function profile(ruby: Ruby, folder: string, prelude: string, sources: str
   const results = [];
   for (const [at, source] of sources.entries()) {
     const file = local.fileAt(path.join(folder, `${at}.rb`));
+    const [output, peak] = run.stdout.split('\0')[at].split('\x01');
     results.push({
-      output: run.stdout.split('\0')[at],
+      output,
+      peak: Number(peak),
       figures: rows.find(({ frame }) => local.profile.frames[frame]?.file === file)?.figures ?? {},
       isHot: advisor.files.some((it) => it.file === file),
       advice: file === undefined ? [] : await advisor.adviceFor(file, source),
@@ -81,13 +86,16 @@ function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Recor
         expect(advice).toBeDefined();
         expect(others).toEqual([]);
         expect(advice.condition).toEqual(expected.condition && expect.stringContaining(expected.condition));
+        expect(advice.message).toContain(expected.says ?? '');
         if (expected.fixed) expect(rewritten[at]).toContain(expected.fixed);
         else expect(advice.fix).toBeUndefined();
 
         expect(before[at].output).not.toBe('');
         expect(after[at].output).toBe(before[at].output);
-        expect(after[at].figures.bytes).toBeLessThan(before[at].figures.bytes!);
-        if (!expected.bytesOnly) expect(after[at].figures.objects).toBeLessThan(before[at].figures.objects!);
+        if (expected.peakOnly) expect(after[at].peak).toBeLessThan(before[at].peak / 2);
+        else expect(after[at].figures.bytes).toBeLessThan(before[at].figures.bytes!);
+        if (!expected.bytesOnly && !expected.peakOnly)
+          expect(after[at].figures.objects).toBeLessThan(before[at].figures.objects!);
         expect(advice.bytes).toBeLessThanOrEqual(before[at].figures.bytes!);
         expect(adviceAt(after, at)).toEqual([]);
       });
@@ -101,4 +109,4 @@ for (const ruby of RUBIES.filter(
 )) {
   describeRules(`Ruby ${ruby.name}`, ruby, '', CORE_CASES);
 }
-describeRules('Active Record', DEFAULT_RUBY, MODELS, { pluck: PLUCK_CASES });
+describeRules('Active Record', DEFAULT_RUBY, MODELS, RECORD_CASES);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { ProfileBuilder } from '../../../../model/profile/builder';
+import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
 import type { StackReader } from './stack-reader';
 import { HL_NONE, Table } from './table';
@@ -21,7 +22,7 @@ const UNIT = {
 };
 const NEST = { parent: 0, unit: 1, isFirst: 2, words: 4 };
 const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
-const EVENT = { stack: 0, nest: 1, label: 2, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
+const EVENT = { stack: 0, nest: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
 
 /** A process makes these files when it first needs them. */
 function optionalTable(dir: string, name: string, words: number): Table | undefined {
@@ -62,9 +63,12 @@ export class UnitsReader {
     for (let event = 0; events && event < events.count; event++) {
       const figure = (name: keyof typeof EVENT) => events.uint64(event, EVENT[name]);
       if (figure('count') === 0) continue;
+      const made = events.int(event, EVENT.origin);
+      const origin = made === HL_NONE ? NONE : stacks.stack(made);
       builder.occurrence({
         label: stacks.names.text(events.int(event, EVENT.label))!,
         stack: stacks.stack(events.int(event, EVENT.stack)),
+        origin: origin === NONE ? undefined : origin,
         context: contextOf(events.int(event, EVENT.nest) << 1),
         count: figure('count'),
         amount: figure('amount'),

@@ -1,0 +1,173 @@
+// What native/lib/heapline/probes/records.rb noted, tied to the lines of own code that caused it.
+import { NONE, type Frame } from '../../../model/profile/model';
+import type { Occurrence } from '../../../model/profile/units';
+import { methodName } from '../../../model/query/pass-through';
+import type { ProfileView } from '../../../model/query/view';
+
+/** A call from own code, on one call path. */
+export interface Site {
+  /** The stack node of the line. */
+  node: number;
+  /** The node of what it called. */
+  callee: number;
+  frame: Frame;
+  /** The name of what it called. */
+  name: string;
+}
+
+/**
+ * `query`: a SELECT, even one that the query cache answered. `load`: a relation made its records; the origin is the
+ * relation. `association`: an association fetched its records; the origin is its owner. `reader`: a collection was asked
+ * for that was not in memory; the origin is its owner. `held`: one that was, and `reuse`: loaded records were read
+ * again; the origin is the first record.
+ */
+type Kind = 'query' | 'load' | 'association' | 'reader' | 'held' | 'reuse' | 'model';
+
+export interface Note extends Omit<Occurrence, 'origin'> {
+  kind: Kind;
+  /** For an association, the owner's. */
+  model: string;
+  association: string;
+  /** A flag's value is empty. */
+  facts: Map<string, string>;
+  /** The stack at which the object that it is about was allocated, or NONE. */
+  origin: number;
+  site?: Site;
+}
+
+export interface Model {
+  /** Those that are read as stored, with no method or callback in between. */
+  columns: string[];
+  numbers: string[];
+  /** From each association's name to its class, which is empty where unknown and `*` where polymorphic. */
+  links: Map<string, string>;
+  hasKey: boolean;
+}
+
+function parse(label: string): Pick<Note, 'kind' | 'model' | 'association' | 'facts'> {
+  const [kind, subject = '', ...facts] = label.split(' ');
+  const [model = '', association = ''] = subject.split('#');
+  const pairs = facts.map((fact) => fact.split('=')).map(([name = '', value = '']) => [name, value] as const);
+  return { kind: kind as Kind, model, association, facts: new Map(pairs) };
+}
+
+export function total(notes: Note[], field: 'count' | 'amount'): number {
+  return notes.reduce((sum, note) => sum + note[field], 0);
+}
+
+export function push<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
+  if (lists.has(key)) lists.get(key)!.push(value);
+  else lists.set(key, [value]);
+}
+
+export class QueryLog {
+  readonly notes: Note[];
+  private readonly byNode = new Map<number, Note[]>();
+  /** Loads and associations by the node that called the method which made their records. */
+  private readonly loaders = new Map<number, Note[]>();
+  private readonly models = new Map<string, Note[]>();
+  private readonly reused = new Set<Note>();
+
+  static of(view: ProfileView): QueryLog {
+    return view.memo('query log', () => new QueryLog(view));
+  }
+
+  private constructor(readonly view: ProfileView) {
+    const { occurrences = [], stacks } = view.profile;
+    const labels = new Map<string, ReturnType<typeof parse>>();
+    this.notes = occurrences.map((it) => {
+      if (!labels.has(it.label)) labels.set(it.label, parse(it.label));
+      return { ...it, ...labels.get(it.label)!, origin: it.origin ?? NONE, site: this.siteOf(it.stack) };
+    });
+    for (const note of this.notes) {
+      if (note.kind === 'model') push(this.models, note.model, note);
+      else if (note.site) push(this.byNode, note.site.node, note);
+      // An association may fetch through a relation, which then is no load of its own.
+      if (note.kind === 'association' || (note.kind === 'load' && !this.runsWithin(note, /#find_target$/)))
+        push(this.loaders, stacks.parent[note.stack] ?? NONE, note);
+    }
+    const origins = this.notes.filter(({ kind }) => kind === 'reuse' || kind === 'held').map(({ origin }) => origin);
+    for (const origin of new Set(origins)) for (const load of this.loadsOf(origin)) this.reused.add(load);
+  }
+
+  /** The innermost call from own code on a stack. */
+  siteOf(stack: number): Site | undefined {
+    const node = stack === NONE ? NONE : this.view.answerable[stack]!;
+    if (node === NONE || node === stack) return undefined;
+    const { parent } = this.view.profile.stacks;
+    let callee = stack;
+    while (parent[callee] !== node) callee = parent[callee]!;
+    return { node, callee, frame: this.frameAt(node), name: this.nameAt(callee) };
+  }
+
+  /** Every call from own code on a stack, innermost first. */
+  sitesOf(stack: number): Site[] {
+    const sites: Site[] = [];
+    const { parent } = this.view.profile.stacks;
+    for (let site = this.siteOf(stack); site;) {
+      sites.push(site);
+      site = this.siteOf(parent[site.node]!) ?? this.callerOf(site.node);
+    }
+    return sites;
+  }
+
+  /** Where own code called own code directly. */
+  private callerOf(callee: number): Site | undefined {
+    const node = this.view.profile.stacks.parent[callee]!;
+    if (node === NONE || !this.view.isOwn(this.frameAt(node).file)) return undefined;
+    return { node, callee, frame: this.frameAt(node), name: this.nameAt(callee) };
+  }
+
+  /** A model's scope is known only as `scope`, the method that defined it. */
+  private nameAt(node: number): string {
+    return methodName(this.frameAt(node)).replace(/^block in (?=scope$)/, '');
+  }
+
+  frameAt(node: number): Frame {
+    const { frames, stacks } = this.view.profile;
+    return frames[stacks.frame[node]!]!;
+  }
+
+  /** The nodes from `stack` up to, but without, `top`. */
+  nodesUp(stack: number, top = NONE): number[] {
+    const nodes: number[] = [];
+    for (let at = stack; at !== top && at !== NONE; at = this.view.profile.stacks.parent[at]!) nodes.push(at);
+    return nodes;
+  }
+
+  /** Whether a method that fits lies between a note and its line. */
+  runsWithin({ stack, site }: Note, method: RegExp): boolean {
+    return this.nodesUp(stack, site?.node).some((node) => method.test(this.frameAt(node).method));
+  }
+
+  /** The notes whose innermost line of own code is this node. */
+  at(node: number): Note[] {
+    return this.byNode.get(node) ?? [];
+  }
+
+  /** The loads that make the records which are allocated at this stack. */
+  loadsOf(origin: number): Note[] {
+    const site = this.siteOf(origin);
+    return this.loaders.get(this.nodesUp(origin, site?.node).find((node) => this.loaders.has(node)) ?? NaN) ?? [];
+  }
+
+  /** Whether the run read the records of a load again, through the same relation or association. */
+  isReused(load: Note): boolean {
+    return this.reused.has(load);
+  }
+
+  /** Undefined where it was not described, or changed during the run. */
+  model(name: string): Model | undefined {
+    const [note, ...others] = this.models.get(name) ?? [];
+    // A label that was too long has lost its end.
+    if (!note?.facts.has('whole') || others.some(({ label }) => label !== note.label)) return undefined;
+    const list = (fact: string) => note.facts.get(fact)?.split(',') ?? [];
+    const links = new Map(list('links').map((link) => link.split('/') as [string, string]));
+    return { columns: list('columns'), numbers: list('numbers'), links, hasKey: note.facts.has('keyed') };
+  }
+}
+
+/** The model of the records that a load or an association made. */
+export function modelLoaded({ kind, model, facts }: Note): string {
+  return kind === 'load' ? model : (facts.get('to') ?? '');
+}

@@ -1,0 +1,199 @@
+// Finds the queries that run once for each of many records.
+import { NONE } from '../../../model/profile/model';
+import { isFrameworkEntry } from '../../../model/query/pass-through';
+import type { ProfileView } from '../../../model/query/view';
+import { QueryLog, modelLoaded, push, total, type Note, type Site } from './query-log';
+
+/** Queries for each load of the records, and for each call of a unit where the records are not known. */
+const LEAST_REPEATS = { perLoad: 5, perCall: 10 };
+const DEEPEST_INCLUDES = 3;
+
+/** A query beneath these belongs to a write, which no preloading replaces. */
+const WRITING =
+  /^Active(Record|Model)::(Persistence|Validations|Callbacks|Transactions|Locking|Relation#(find_or_|create|first_or_|destroy|update)|Associations::\w+#(concat|replace|delete|destroy|writer|force_reload_reader))/;
+const BATCHING = /^ActiveRecord::(Batches|Associations::Preloader)|#find_target$/;
+const PRELOADING = /^ActiveRecord::Associations::Preloader/;
+const ITERATOR = /^(Array|Hash|Set|Enumerable|Enumerator)#|^ActiveRecord::Batches#find_each$/;
+const IN_GROUPS = /#(each_slice|each_cons|in_groups(_of)?|find_in_batches|in_batches)$/;
+
+/** The records for each of which an association was used. */
+export interface Owners {
+  /** What loaded the outermost of them. */
+  loads: Note[];
+  /** The associations that lead from those to the query, such as `customer` and `address`. */
+  path: string[];
+  /** The notes on that way. */
+  steps: Note[];
+  /** False where a step of `path` is missing. */
+  isWhole: boolean;
+}
+
+export interface Repeat {
+  /** `association`: its records were fetched for each owner. `query`: any other. */
+  kind: 'association' | 'query';
+  /** Each has a site. */
+  notes: Note[];
+  /** Where the advice stands: on the relation that should preload, or else on the query. */
+  place: Site;
+  /** For an association: one for each note. */
+  owners: Owners[];
+  /** For a query on a collection, as in `customer.orders.count`. */
+  reader?: Note;
+  /** The line that loops, where known. */
+  loop?: Site;
+  /** Where a library loops, as GraphQL does: the line that loaded the items. */
+  source?: Site;
+}
+
+function inContextOf(note: Note, loads: Note[]): Note[] {
+  const same = loads.filter(({ context }) => context === note.context);
+  return same.length > 0 ? same : loads;
+}
+
+class Finder {
+  constructor(private readonly log: QueryLog) {}
+
+  /** Undefined unless the note occurred several times for each load of its owners. */
+  ownersOf(note: Note, depth = 1): Owners | undefined {
+    const { log } = this;
+    const loads = inContextOf(note, log.loadsOf(note.origin));
+    const [first] = loads;
+    if (!first?.site || depth > DEEPEST_INCLUDES) return undefined;
+    const extend = (owners: Owners | undefined) =>
+      owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count')
+        ? { ...owners, path: [...owners.path, note.association], steps: [...owners.steps, note] }
+        : undefined;
+    if (log.runsWithin(first, PRELOADING)) return extend(this.preloadedBy(note, loads));
+    const outer = first.kind === 'association' ? this.ownersOf(first, depth + 1) : undefined;
+    if (outer) return extend(outer);
+    if (total(loads, 'amount') < LEAST_REPEATS.perLoad * total(loads, 'count')) return undefined;
+    // A join makes records of other models too.
+    const isOwn = loads.every((load) => log.model(modelLoaded(load))?.links.has(note.association));
+    const isSame = first.kind === 'association' || first.facts.get('base') === note.facts.get('base');
+    return extend({ loads, path: [], steps: [], isWhole: isOwn && isSame });
+  }
+
+  /** For owners that were themselves preloaded: the load that asked for that, and by which association. */
+  private preloadedBy(note: Note, preloads: Note[]): Owners | undefined {
+    const { log } = this;
+    const [{ stack, site }] = preloads as [Note];
+    const outermost = log.nodesUp(stack, site!.node).findLast((node) => PRELOADING.test(log.frameAt(node).method))!;
+    const loads = inContextOf(note, log.loadsOf(outermost));
+    if (!loads[0]?.site) return undefined;
+    const all = [...(log.model(modelLoaded(loads[0]))?.links ?? [])];
+    const links = all.filter(([, to]) => to === (all.some(([, other]) => other === note.model) ? note.model : '*'));
+    const times = total(preloads.filter(({ model }) => model === note.model), 'count'); // prettier-ignore
+    const isWhole = links.length === 1 && times <= total(loads, 'count');
+    return { loads, path: isWhole ? [links[0]![0]] : [], steps: [], isWhole };
+  }
+
+  /** Where the relation that a load ran was made, outside any scope's body. For an association, where it was read. */
+  birthplaceOf(load: Note): Site {
+    const { log } = this;
+    if (load.kind !== 'load') return load.site!;
+    const scope = log.nodesUp(load.origin).findLast((node) => log.frameAt(node).method.endsWith('#_exec_scope'));
+    return log.siteOf(scope ?? load.origin) ?? load.site!;
+  }
+
+  /** The innermost line above a note, within its request, that runs own code for each item of a collection. */
+  loopAround({ site }: Note): Site | undefined {
+    const { log } = this;
+    let wasOwn = true;
+    for (const node of log.nodesUp(site!.node)) {
+      const frame = log.frameAt(node);
+      if (WRITING.test(frame.method) || IN_GROUPS.test(frame.method)) return undefined;
+      if (isFrameworkEntry(log.view.profile, frame) || /#perform_now$/.test(frame.method)) return undefined;
+      const isLoop = wasOwn && ITERATOR.test(frame.method);
+      if (isLoop || frame.method.startsWith('ActionView::CollectionRenderer#')) {
+        const loop = log.siteOf(node);
+        return loop && !IN_GROUPS.test(log.frameAt(loop.callee).method) ? loop : undefined;
+      }
+      wasOwn = log.view.isOwn(frame.file);
+    }
+    return undefined;
+  }
+
+  /** Whether a loop ran a query many times at a stretch, and not just a few times over in a long run. */
+  isRepeatedIn(note: Note, loop: Site): boolean {
+    const loads = this.log.at(loop.node).filter(({ kind, context, site }) => {
+      return (kind === 'load' || kind === 'association') && context === note.context && site!.name === loop.name;
+    });
+    const times = LEAST_REPEATS.perLoad * total(loads, 'count');
+    if (loads.length > 0 && total(loads, 'amount') >= times && note.count >= times) return true;
+    return note.calls > 0 && note.count >= LEAST_REPEATS.perCall * note.calls;
+  }
+
+  /** The collection on which a query ran, if its line read just one, as often. */
+  readerFor(note: Note): Note | undefined {
+    const readers = this.log.at(note.site!.node).filter(({ kind, context, facts }) => {
+      return kind === 'reader' && context === note.context && facts.get('to') === note.model;
+    });
+    const isOne = readers.every(({ label }) => label === readers[0]!.label);
+    return isOne && total(readers, 'count') >= note.count ? readers[0] : undefined;
+  }
+
+  repeatOf(note: Note): Repeat | undefined {
+    const { log } = this;
+    if (!note.site || log.runsWithin(note, WRITING)) return undefined;
+    if (note.kind === 'query' ? log.runsWithin(note, BATCHING) : note.kind !== 'association') return undefined;
+    const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
+    const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
+    if (owners && !reader) {
+      const [largest] = owners.loads.toSorted((a, b) => b.amount - a.amount);
+      return { kind: 'association', notes: [note], place: this.birthplaceOf(largest!), owners: [owners] };
+    }
+    const loop = this.loopAround(note);
+    const isPerOwner = owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count');
+    if (!isPerOwner && !(loop && this.isRepeatedIn(note, loop))) return undefined;
+    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source: owners?.loads[0]?.site };
+  }
+}
+
+/** Whether a repeat's records all came from a relation that was made on its line. */
+export function hasOneSource({ owners, place }: Repeat, log: QueryLog): boolean {
+  const finder = new Finder(log);
+  return owners.every(({ loads }) =>
+    loads.every((load) => {
+      const { frame, name } = finder.birthplaceOf(load);
+      return frame.file === place.frame.file && frame.line === place.frame.line && name === place.name;
+    }),
+  );
+}
+
+/** How many records the relations from a repeat's line loaded in the whole run, for any purpose. */
+export function recordsFrom({ place }: Repeat, log: QueryLog): number {
+  const byLine = log.view.memo('loads by birthplace', () => {
+    const [finder, lists] = [new Finder(log), new Map<string, Note[]>()];
+    for (const note of log.notes) {
+      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, PRELOADING)) continue;
+      push(lists, placeKey(finder.birthplaceOf(note)), note);
+    }
+    return lists;
+  });
+  return total(byLine.get(placeKey(place)) ?? [], 'amount');
+}
+
+function placeKey({ frame, name }: Site): string {
+  return `${frame.file} ${frame.line} ${name}`;
+}
+
+/** Every repeated query of a profile, joined over call paths and units, by the file in which its advice stands. */
+export function repeatsByFile(view: ProfileView): Map<number, Repeat[]> {
+  return view.memo('repeats', () => {
+    const log = QueryLog.of(view);
+    const finder = new Finder(log);
+    const joined = new Map<string, Repeat>();
+    for (const note of log.notes) {
+      const repeat = note.count >= LEAST_REPEATS.perLoad && note.stack !== NONE ? finder.repeatOf(note) : undefined;
+      if (!repeat) continue;
+      const key = `${placeKey(repeat.place)} ${repeat.owners[0]?.path.join() ?? note.label}`;
+      const known = joined.get(key);
+      known?.notes.push(note);
+      known?.owners.push(...repeat.owners);
+      if (!known) joined.set(key, repeat);
+    }
+    const byFile = new Map<number, Repeat[]>();
+    for (const repeat of joined.values()) push(byFile, repeat.place.frame.file, repeat);
+    return byFile;
+  });
+}
