@@ -46,13 +46,15 @@ export function heatAtGlance(view: ProfileView, figures: Figures, lead: Field): 
   return heatOf(figures, view.totals, dominatedField(view, figures, lead) ?? lead);
 }
 
-/** The figures that matter, the weightiest first. One that goes before `lead` says why, with its share. */
+/** The figures that matter, the weightiest first. One that outweighs `lead` says so with its share. */
 export function glance(view: ProfileView, figures: Figures, lead: Field): string {
   const { profile, totals } = view;
   const dominated = dominatedField(view, figures, lead);
   const telling = tellingFigures(view, figures, lead);
   const fields = headlineFields(profile, lead).filter((field) => valueOf(telling, field));
-  const shown = [...new Set([...(dominated ? [dominated] : []), ...fields])];
+  // Any other metric was chosen in order to be read.
+  const first = lead === 'bytes' || lead === 'objects' ? [] : fields.filter((field) => field === lead);
+  const shown = [...new Set([...first, ...(dominated ? [dominated] : []), ...fields])];
   return (shown.length > 0 ? shown : [lead])
     .map((field) => {
       const text = phrase(profile, field, valueOf(figures, field) ?? 0);

@@ -23,7 +23,7 @@ describe.runIf(IS_LINUX)('malloc tracking', () => {
     await editor.openFile('app.rb');
     await editor.runCommand('Heapline: Profile allocations');
     await expect.poll(() => editor.treeRows('Recent profiles')).toHaveLength(1);
-    await expect.poll(annotation(3)).toMatch(/20 MB malloc · 20 MB malloc live/);
+    await expect.poll(annotation(3)).toMatch(/^20 MB malloc live \(\d+%\) .* 20 MB malloc$/);
     await expect.poll(annotation(4)).toMatch(/30 MB malloc/);
     const hover = await editor.hover('app.rb', 4);
     await editor.screenshot('malloc-hover');
