@@ -26,7 +26,6 @@ test("the explorer's menu profiles a GraphQL query, and its wasteful resolver is
   await expect.poll(editor.codeLenses).toContainEqual(expect.stringMatching(/objects \(\d+%\)/));
 });
 
-// The README's screenshot is tmp/screenshots/hotspot-dark.png.
 test('each theme gives the hot line a colour of its own', async () => {
   await editor.runCommand('View: Toggle Panel Visibility');
   await editor.treeRow('schema.rb:7').click();
