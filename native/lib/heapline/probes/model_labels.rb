@@ -14,8 +14,9 @@ module Heapline
 
       @all = {}
 
+      # `Probes.name_of` allocates, and Active Record itself asks for `name` with each query.
       def self.of(model)
-        known = @all[name = Probes.name_of(model)]
+        known = @all[name = model.name]
         known&.id == model.__id__ ? known : (@all[name] = new(model))
       end
 

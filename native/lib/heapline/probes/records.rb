@@ -65,7 +65,7 @@ module Heapline
         private
 
         def label_of(kind, association, bits)
-          ModelLabels.of(Probes.class_of(association.owner)).for_use(kind, association.reflection, bits)
+          ModelLabels.of(association.owner.class).for_use(kind, association.reflection, bits)
         end
 
         def describe(model, records)
