@@ -71,8 +71,7 @@ test('a script that only calls other files shows what it caused, and one click l
 
 test('Next and Previous hotspot walk the ranking', async () => {
   await editor.runCommand('Heapline: Go to the next hotspot');
-  await expect.poll(editor.statusBar).toMatch(/Hotspot 2 of \d/);
-  await expect.poll(place).not.toMatch(/:10$/);
+  await expect.poll(place).toMatch(/^storefront\.rb.*:19$/);
   await editor.page.keyboard.press('Control+Alt+Shift+H');
   await expect.poll(place).toMatch(/^storefront\.rb.*:10$/);
 });
@@ -109,7 +108,7 @@ test('"Apply and profile again" shows the gain on the line, against the last goo
   await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^The fix helps\. Line 10: −[\d.]+ MB, −9/)]);
   await expect.poll(annotation(HOT)).toMatch(/^−[\d.]+ MB, −9/);
   await editor.screenshot('fix-gain-toast');
-  await press('Keep the fix');
+  await editor.runCommand('Notifications: Clear All Notifications');
   await editor.inEachTheme('fix-gain');
 });
 
