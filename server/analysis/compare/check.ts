@@ -18,6 +18,7 @@ import { figureOf, formatLimited, type Budget, type Limit } from './budgets';
 import { changeText } from './change';
 import { deltaOf } from './comparison';
 import { changeLabels } from './diff';
+import { refuseNearMisses } from './near-miss';
 import { isPerCall, judgeCalls, requireUnits } from './unit-check';
 import { allowedAfter, MOST_CULPRITS, type CheckOptions, type Verdict } from './verdict';
 
@@ -110,6 +111,7 @@ export function runCheck(view: ProfileView, budgets: Budget[], options: CheckOpt
   // A run that ended early may not have reached a budget's file.
   for (const budget of fellShort ? [] : budgets) {
     requireFiles(view, budget.where);
+    refuseNearMisses(view.profile, budget.where);
     requireUnits(view, budget);
   }
   const verdicts = budgets

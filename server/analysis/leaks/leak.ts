@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { FIRST_ISSUE } from '../../base/input/first-issue';
 import { formatBytes, formatCount } from '../../base/text/numbers';
 import type { Profile } from '../../model/profile/model';
 import { MEASURES, type Measure } from './live-counts';
@@ -31,7 +32,7 @@ export type Place = z.output<typeof place>;
 export type Leak = z.output<typeof leak>;
 
 export function leaksOf({ sections }: Profile): Leak[] {
-  return z.safeParse(z.array(leak), sections.leaks).data ?? [];
+  return z.safeParse(z.array(leak), sections.leaks, FIRST_ISSUE).data ?? [];
 }
 
 /** The leak with each file's path changed by `move`. */

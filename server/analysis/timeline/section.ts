@@ -59,7 +59,7 @@ export interface TimelineSection {
 
 type Check = (value: unknown) => boolean;
 
-const isAmount: Check = (value) => typeof value === 'number' && value >= 0;
+const isAmount: Check = (value) => typeof value === 'number' && value >= 0 && value <= 2 ** 64;
 const isAmountOrNull: Check = (value) => value === null || isAmount(value);
 const isFlag: Check = (value) => typeof value === 'boolean';
 const isText: Check = (value) => typeof value === 'string';

@@ -92,6 +92,7 @@ describe('a script that ends early', () => {
     ['bad --max bytes=1GB --where file=never_reached.rb', 1],
     ['bad --max bytes=1GB --allow-incomplete', 0],
     ['bad --baseline bad', 0],
+    ['good --max objects=1 --where class=string', 2],
   ])('`check %s` exits with %d', async (args, status) => {
     expect((await cli('check', ...args.split(' '))).status).toBe(status);
   });

@@ -4,6 +4,7 @@ import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
 import { measurings } from '../../measuring';
 import type { ControlFile } from './control-file';
+import { damageWarning } from './damage';
 import { FileResolver } from './file-resolver';
 import { FilledBytes } from './filled-bytes';
 import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from './malloc-capture';
@@ -83,7 +84,7 @@ export class CaptureReader {
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
       for (const warning of [...warningsOf(capture, alive), ...mallocWarningsOf(capture)]) builder.warn(warning);
       if (isReset) continue;
-      await this.addProcess(reading, process, capture.dir);
+      await this.addProcess(reading, process, capture.dir).catch((error) => builder.warn(damageWarning(error, pid)));
       folders.push({ process, dir: capture.dir });
     }
     const timeline = timelineSection(folders);

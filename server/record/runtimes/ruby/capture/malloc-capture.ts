@@ -100,7 +100,7 @@ export class MallocReader {
         const stack =
           caller === HL_NONE
             ? stacks.stack(rows.int(row, ROW.stack))
-            : this.nativeStack(builder, callers, caller, REASONS[rows.int(row, ROW.reason)]!);
+            : this.nativeStack(builder, callers, caller, REASONS[rows.int(row, ROW.reason)] ?? '');
         builder.add(
           process,
           stack,
