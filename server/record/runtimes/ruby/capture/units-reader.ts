@@ -66,7 +66,7 @@ export class UnitsReader {
       const made = events.int(event, EVENT.origin);
       const origin = made === HL_NONE ? NONE : stacks.stack(made);
       builder.occurrence({
-        label: stacks.names.text(events.int(event, EVENT.label))!,
+        label: stacks.names.text(events.int(event, EVENT.label)) ?? '',
         stack: stacks.stack(events.int(event, EVENT.stack)),
         origin: origin === NONE ? undefined : origin,
         context: contextOf(events.int(event, EVENT.nest) << 1),
@@ -94,10 +94,10 @@ export class UnitsReader {
     const add = (number: number): number => {
       const int = (name: keyof typeof UNIT) => units!.int(number, UNIT[name]);
       const figure = (name: keyof typeof UNIT) => units!.uint64(number, UNIT[name]);
-      const name = stacks.names.text(int('name'))!;
+      const name = stacks.names.text(int('name')) ?? '(unknown)';
       return builder.unit({
         name,
-        kind: UNIT_KINDS[int('kind')]!,
+        kind: UNIT_KINDS[int('kind')] ?? 'custom',
         calls: figure('calls'),
         firstCalls: figure('firstCalls'),
         ...(int('countsQueries') !== 0 && { queries: figure('queries'), firstQueries: figure('firstQueries') }),
