@@ -51,7 +51,7 @@ module Heapline
     def gainers(facet, rows, &key_of)
       groups = rows.group_by(&key_of)
       ranked = gains(facet, groups).min_by(TOP) { |key, gain| [-gain, key] }
-      ranked.select { |_, gain| gain * 100 >= ranked.fetch(0).last }.map { |key, _| [key, groups.fetch(key)] }
+      groups.slice(*ranked.select { |_, gain| gain * 100 >= ranked.fetch(0).last }.map(&:first)).to_a
     end
 
     def gains(facet, groups)
