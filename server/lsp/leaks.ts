@@ -2,6 +2,7 @@ import { CodeActionKind, DiagnosticSeverity, Range, type Command, type Diagnosti
 import { growthText, leakDetails, leaksOf, leakText, type Leak, type Place } from '../analysis/leaks/leak';
 import { printable } from '../base/text/escape';
 import { splitLines } from '../model/source/source-text';
+import { lineOfLatest } from '../model/source/versions';
 import { WHY_RETAINED_COMMAND, type RetentionParams } from '../protocol/heap';
 import { LeaksRequest, type LeakNotice } from '../protocol/leaks';
 import type { FeatureContext } from './context';
@@ -16,7 +17,9 @@ interface PlacedLeak {
 }
 
 function recordedPlace(context: FeatureContext, { file: path, line }: Place): [file: number, line: number] {
-  return [context.requireProfile().profile.files.findIndex((file) => file.path === path), line];
+  const { files } = context.requireProfile().profile;
+  const file = files.findIndex((it) => it.path === path);
+  return [file, files[file] ? lineOfLatest(files[file], line) : line];
 }
 
 function leaksOnShow({ store }: FeatureContext): Leak[] {

@@ -21,6 +21,8 @@ export function shortFileName(view: ProfileView, file: number): string {
 export function lineLabel(view: ProfileView, frame: number): string {
   const { fileIndex, line, method } = placeOf(view, frame);
   if (fileIndex < 0) return method;
+  if (line === 0 && view.profile.frames[frame]!.ran)
+    return `${shortFileName(view, fileIndex)} ${method} (since edited)`;
   return `${shortFileName(view, fileIndex)}${line > 0 ? `:${line}` : ` ${method}`}`;
 }
 

@@ -25,7 +25,7 @@ export class ProfileBuilder {
   private readonly files = new KeyedList<SourceFile>();
   private readonly frames: Frame[] = [];
   private readonly methods = new KeyedList<string>();
-  /** A frame is a pair of pairs: its file and line, and its method and first line. */
+  /** A frame is a pair of pairs: its file, version and line, and its method and first line. */
   private readonly frameHalves = new PairTable();
   private readonly frameKeys = new PairTable();
   private readonly classes = new KeyedList<string>();
@@ -77,7 +77,8 @@ export class ProfileBuilder {
   frame(frame: Frame): number {
     checkIndex('file', frame.file, NONE, this.files.values.length);
     checkIndex('line', frame.line, 0, 2 ** 31);
-    const place = this.frameHalves.intern(frame.file, frame.line);
+    const { file, ran } = frame;
+    const place = this.frameHalves.intern(ran ? -2 - this.frameHalves.intern(file, ran.version) : file, frame.line);
     const method = this.frameHalves.intern(this.methods.intern(frame.method, frame.method), frame.firstLine);
     const index = this.frameKeys.intern(place, method);
     this.frames[index] ??= frame;

@@ -11,6 +11,7 @@ export class Corruption extends Error {}
 const lineNumber = z.int32().check(z.nonnegative());
 const amount = z.number().check(z.nonnegative());
 const unitList = z.array(lineNumber);
+const lineHashes = z.custom<number[]>((hashes) => Array.isArray(hashes) && hashes.every(Number.isInteger));
 const optionalText = z.optional(z.string());
 /** Columns hold millions of numbers, so plain loops check their contents. */
 const column = z.custom<ArrayLike<unknown>>(isList);
@@ -48,11 +49,20 @@ const profileFile = z.object({
       path: z.string(),
       kind: z.enum(['source', 'internal', 'eval', 'native']),
       gem: optionalText,
-      lineHashes: z.optional(z.custom<number[]>((hashes) => Array.isArray(hashes) && hashes.every(Number.isInteger))),
+      lineHashes: z.optional(lineHashes),
+      versions: z.optional(z.array(lineHashes)),
       unsureFromLine: z.optional(lineNumber),
     }),
   ),
-  frames: z.array(z.object({ file: z.int32(), line: lineNumber, method: z.string(), firstLine: z.int32() })),
+  frames: z.array(
+    z.object({
+      file: z.int32(),
+      line: lineNumber,
+      method: z.string(),
+      firstLine: z.int32(),
+      ran: z.optional(z.object({ version: z.int32(), line: lineNumber, firstLine: z.int32() })),
+    }),
+  ),
   classes: z.array(z.string()),
   stacks: z.object({ parent: column, frame: column }),
   rows: z.object({

@@ -20,6 +20,8 @@ export interface SourceFile {
   gem?: string;
   /** A hash of each line as it was during the run, to follow later edits without storing the text. */
   lineHashes?: number[];
+  /** Where the program ran more than one text of the file: the hashes of each, oldest first. */
+  versions?: number[][];
   /** The 1-based line from which the file changed while it ran, so that its figures cannot be placed. */
   unsureFromLine?: number;
 }
@@ -33,6 +35,11 @@ export interface Frame {
   method: string;
   /** The 1-based line on which the method or block starts; 0 where unknown. */
   firstLine: number;
+  /**
+   * In a file with `versions`: the one that ran, or NONE if unknown, and the frame's lines there. Its own lines are
+   * then those of the file's `lineHashes`, and 0 where that text lacks them.
+   */
+  ran?: { version: number; line: number; firstLine: number };
 }
 
 /** Stacks as a prefix tree. A stack is the index of its innermost node, and a parent precedes its children. */

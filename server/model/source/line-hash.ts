@@ -1,11 +1,12 @@
 // A line's hash is one 53-bit integer, which docs/format.md lays out. Its low 32 bits say whether two lines are the
 // same. The bits above say roughly how alike they are, which is how an edited line is told from a new one beside it.
+// The tracker makes the same in native/ext/heapline/sources/line_hashes.c, and test/conformance holds the two together.
 import { legacyEncodingOf, misreadAsUtf8 } from './source-encoding';
 import { splitLines } from './source-text';
 
 const SKETCH_BITS = 20;
 const NOT_CODE = 2 ** SKETCH_BITS;
-const BLANK_OR_COMMENT = /^\s*($|#( |$)|\/\/)/;
+const BLANK_OR_COMMENT = /^($|#( |$)|\/\/)/;
 
 function fnv1a(bytes: Buffer): number {
   let hash = 0x811c9dc5;
@@ -37,7 +38,9 @@ export function lineHashes(text: string): number[] {
     while (start < end && isSpace(whole[start]!)) start++;
     while (start < end && isSpace(whole[end - 1]!)) end--;
     const bytes = whole.subarray(start, end);
-    return (BLANK_OR_COMMENT.test(line) ? NOT_CODE : sketchOf(bytes)) * 2 ** 32 + fnv1a(bytes);
+    return (
+      (BLANK_OR_COMMENT.test(bytes.toString('latin1', 0, 2)) ? NOT_CODE : sketchOf(bytes)) * 2 ** 32 + fnv1a(bytes)
+    );
   });
 }
 
@@ -54,6 +57,10 @@ export function likeness(first: number, second: number): number {
   for (let differing = a ^ b; differing !== 0; differing &= differing - 1) shared--;
   // Half of the bits agree by chance.
   return a === 0 || b === 0 ? 0.01 : Math.max(0.01, (shared / SKETCH_BITS) * 2 - 1);
+}
+
+export function isSameText(first: readonly number[], second: readonly number[]): boolean {
+  return first.length === second.length && !firstDifference(first, second);
 }
 
 /** The first 1-based line of `before` that is not the same in `after`. */

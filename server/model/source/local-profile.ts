@@ -9,6 +9,7 @@ import { handOverTest } from './hand-overs';
 import { lineHashes } from './line-hash';
 import { PathMap, realPath } from './path-map';
 import { readSource } from './source-text';
+import { followVersions } from './versions';
 
 export interface Surroundings {
   /** Where own code lives on this machine. */
@@ -33,8 +34,12 @@ export class LocalProfile {
   private filesByPath: Map<string, number> | undefined;
   private readonly followed = new Map<number, { recorded: readonly number[]; text: string; lines: LineMap }>();
 
-  constructor(profile: Profile, { folders, pathMappings, ownCode, root, skipsPassThroughs, focus }: Surroundings) {
-    this.paths = new PathMap(profile, folders, pathMappings);
+  constructor(recorded: Profile, { folders, pathMappings, ownCode, root, skipsPassThroughs, focus }: Surroundings) {
+    this.paths = new PathMap(recorded, folders, pathMappings);
+    const profile = followVersions(recorded, ({ path }) => {
+      const text = readSource(this.paths.toLocal(path));
+      return text === undefined ? undefined : lineHashes(text);
+    });
     const handsOver = handOverTest(profile, (path) => this.paths.toLocal(path));
     const whole = new ProfileView(profile, { root: root ?? this.paths.root, ownCode, skipsPassThroughs, handsOver });
     this.view = focus ? perCallView(within(whole, workUnlessAsked(profile, focus))) : whole;

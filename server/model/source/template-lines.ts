@@ -5,7 +5,7 @@ const TEMPLATE = /\.(erb|haml|slim)$/;
 const [EMPTY_LINE] = lineHashes('');
 
 /** Infinity unless the file is a template whose length is known for the whole run. */
-function lastLineOf({ path, lineHashes: hashes, unsureFromLine }: SourceFile): number {
+export function lastLineOf({ path, lineHashes: hashes, unsureFromLine }: Omit<SourceFile, 'kind'>): number {
   if (!hashes || unsureFromLine || !TEMPLATE.test(path)) return Infinity;
   // What follows the final newline is no line.
   return Math.max(hashes.length - Number(hashes.at(-1) === EMPTY_LINE), 1);
