@@ -1,20 +1,22 @@
 import { CodeActionKind, type CodeAction, type TextEdit } from 'vscode-languageserver';
-import { changeText } from '../analysis/compare/change';
-import { Comparison, deltaOf, type Change } from '../analysis/compare/comparison';
+import { changeText, isSignificant } from '../analysis/compare/change';
+import { Comparison, deltaOf, type ChangeRow } from '../analysis/compare/comparison';
 import { failureCause } from '../analysis/wording/failure';
+import { lineLabel } from '../analysis/wording/labels';
 import { printable } from '../base/text/escape';
 import { openProfile } from '../formats/open';
 import { valueOf, type Field } from '../model/profile/fields';
 import { outcomeOf } from '../model/profile/outcome';
 import { linesOf } from '../model/query/lines';
+import { WORK } from '../model/query/scope';
 import { zerosLike } from '../model/query/tally';
 import { LocalProfile } from '../model/source/local-profile';
 import { APPLY_AND_PROFILE_COMMAND, FixOutcomeRequest, type FixOutcome, type FixTrial } from '../protocol/fix';
 import type { FeatureContext } from './context';
 import { pathOf } from './workspace';
 
-/** GC timing moves the figures of two equal runs by less than this. */
-const NOISE = 0.01;
+/** A net change below this share of the run is put down to chance. Advice is for five times as much. */
+const NOISE = 0.001;
 
 /** Where a 0-based line is once the edits are made. */
 function lineAfter(line: number, edits: TextEdit[]): number {
@@ -45,42 +47,43 @@ function figuresAt(local: LocalProfile, uri: string, line: number) {
   return lines.find((measured) => measured.line === line)?.figures ?? zerosLike(local.view.totals);
 }
 
-/** −1, 0 or 1, for a fall, noise or a rise. */
-function trendOf(change: Change, field: Field): number {
-  const delta = deltaOf(change, field) ?? 0;
-  return Math.abs(delta) > NOISE * (valueOf(change.before, field) ?? 0) ? Math.sign(delta) : 0;
+/** A fix may move a cost to another line, or save it there, so what counts is the sum of the lines that changed. */
+function netChange(comparison: Comparison, field: Field): { net: number; rows: ChangeRow[] } {
+  const all = comparison.rows({ by: ['line'], charge: 'own' }, field);
+  const rows = all.filter((row) => isSignificant(comparison, row, field, 0));
+  const net = rows.reduce((sum, row) => sum + deltaOf(row, field)!, 0);
+  return { net: Math.abs(net) > NOISE * valueOf(comparison.totals.before, field)! ? net : 0, rows };
 }
 
 async function judge(context: FeatureContext, trial: FixTrial): Promise<FixOutcome> {
-  const after = context.requireProfile();
-  const failure = failureCause(after.profile.run);
+  const later = context.requireProfile().view.whole.profile;
+  const failure = failureCause(later.run);
   if (failure) return { verdict: 'failed', text: printable(`With the fix, the run fails with ${failure}.`) };
-  const surroundings = { ...context.workspace.surroundings(), focus: context.store.focus };
-  const before = new LocalProfile(await openProfile([trial.before]), surroundings);
-  const obstacle =
-    outcomeOf(after.profile.run) === 'stopped'
-      ? 'The run was stopped.'
-      : Comparison.obstacle(before.profile, after.profile);
+  const earlier = await openProfile([trial.before]);
+  const obstacle = outcomeOf(later.run) === 'stopped' ? 'The run was stopped.' : Comparison.obstacle(earlier, later);
   if (obstacle) return { verdict: 'unknown', text: `The fix was not measured. ${obstacle}` };
 
+  // All work, since the fix need not concern the unit that is on show.
+  const surroundings = { ...context.workspace.surroundings(), focus: earlier.contexts && later.contexts && [WORK] };
+  const [before, after] = [new LocalProfile(earlier, surroundings), new LocalProfile(later, surroundings)];
   const comparison = new Comparison(before.view, after.view);
-  const line = {
+  // Bytes decide, since a rewrite may rightly trade one large object for several small ones.
+  const changes = (['bytes', 'objects'] as const).map((field) => ({ field, ...netChange(comparison, field) }));
+  const { field, net, rows } = changes.find((change) => change.net !== 0) ?? changes[0]!;
+  const verdict = net < 0 ? 'gain' : net > 0 ? 'worse' : 'same';
+
+  const fixed = {
     before: figuresAt(before, trial.uri, trial.recordedLine),
     after: figuresAt(after, trial.uri, trial.line + 1),
   };
-  // Bytes decide, since a rewrite may rightly trade one large object for several small ones.
-  const trends = (['bytes', 'objects'] as const).flatMap((field) =>
-    [comparison.totals, line].map((change) => ({ field, trend: trendOf(change, field) })),
-  );
-  const { field, trend } = trends.find(({ trend }) => trend !== 0) ?? trends[0]!;
-  const verdict = trend < 0 ? 'gain' : trend > 0 ? 'worse' : 'same';
+  // `includes` in a controller saves in its view.
+  const isElsewhere = net !== 0 && deltaOf(fixed, field)! / net < 0.5;
+  const main = isElsewhere ? rows.find((row) => deltaOf(row, field)! / net > 0) : undefined;
+  const place = main ? printable(lineLabel(main.view, main.row.frame)) : `Line ${trial.line + 1}`;
   const opening = { gain: 'The fix helps', worse: 'The fix costs more', same: 'The fix changes nothing' }[verdict];
-  const [ofLine, ofRun] = [line, comparison.totals].map((change) => changeText(comparison, change, field));
+  const [ofLine, ofRun] = [main ?? fixed, comparison.totals].map((change) => changeText(comparison, change, field));
   const unit = field === 'objects' ? ', in objects' : '';
-  return {
-    verdict,
-    text: `${opening}${unit}. Line ${trial.line + 1}: ${ofLine}. ${after.view.scope.calls === undefined ? 'Whole run' : 'Whole call'}: ${ofRun}.`,
-  };
+  return { verdict, text: `${opening}${unit}. ${place}: ${ofLine}. Whole run: ${ofRun}.` };
 }
 
 export function register(context: FeatureContext): void {

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { DOMINANT_SHARE, dominatedField, glance } from '../analysis/annotations/glance';
 import { qualified, shareOf, weightField } from '../analysis/wording/phrases';
 import { printable } from '../base/text/escape';
@@ -16,7 +15,9 @@ export function placeOfLine(
   recordedLine: number,
 ): { name: string; position: SourcePosition } | undefined {
   const position = context.positionOf(file, recordedLine);
-  const name = path.basename(context.requireProfile().view.fileName(file));
+  // Every Rails resource has an index.html.erb.
+  const parts = context.requireProfile().view.fileName(file).split('/');
+  const name = parts.slice(parts.includes('views') ? -2 : -1).join('/');
   return position && { name: `${name}:${position.line + 1}`, position };
 }
 
@@ -31,9 +32,10 @@ function hotspotsOf(context: FeatureContext): Hotspot[] {
     .flatMap((_, file) => (view.isOwn(file) ? linesOf(view, file, charge).map((line) => ({ file, ...line })) : []))
     .map((line) => {
       const share = shareOf(line.figures, view.totals, weightField(metric)) ?? 0;
-      return { ...line, weight: dominatedField(view, line.figures, metric) ? Math.max(share, DOMINANT_SHARE) : share };
+      const isDominant = dominatedField(view, line.figures, metric);
+      return { ...line, share, weight: isDominant ? Math.max(share, DOMINANT_SHARE) : share };
     })
-    .sort((a, b) => b.weight - a.weight);
+    .sort((a, b) => b.weight - a.weight || b.share - a.share);
   return ranked
     .filter(({ weight }, rank) => weight >= LEAST_SHARE || (rank === 0 && weight > 0))
     .flatMap(({ file, line, figures }) => {

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { pathBelow } from '../model/query/own-code';
-import { isLibraryFile, scriptsUsing, testsOf } from '../model/source/library-file';
+import { commandsUsing, isLibraryFile, scriptsUsing, testsOf } from '../model/source/library-file';
 import { WaysToRunRequest } from '../protocol/launch';
 import type { FeatureContext } from './context';
 import { pathOf } from './workspace';
@@ -12,6 +12,6 @@ export function register(context: FeatureContext): void {
     if (!file || text === undefined) return null;
     const top = workspace.folders.find((folder) => pathBelow(folder, file)) ?? path.dirname(file);
     if (!(await isLibraryFile(file, text, top))) return null;
-    return { tests: testsOf(file, top), scripts: await scriptsUsing(file, top) };
+    return { tests: testsOf(file, top), scripts: await scriptsUsing(file, top), commands: commandsUsing(file, top) };
   });
 }

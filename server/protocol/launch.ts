@@ -64,6 +64,8 @@ export interface WaysToRun {
   /** Paths, the likeliest first. */
   tests: string[];
   scripts: string[];
+  /** Those of the application around it, such as `bin/rails server`. */
+  commands: { command: string; cwd: string }[];
 }
 
 /** What exercises a file that only defines things. `null` for a file that is worth running itself. */

@@ -28,6 +28,12 @@ export async function runFor(context: FeatureContext, past: PastRuns, file: stri
     ...ways.tests.map(way('beaker', 'its test')),
     ...(lastLabel ? [{ label: lastLabel, description: 'the last run', run: lastWay }] : []),
     ...ways.scripts.filter((script) => script !== last?.configuration.program).map(way('play', 'requires it')),
+    ...ways.commands
+      .filter(({ command }) => command !== last?.configuration.command)
+      .map(({ command, cwd }) => {
+        const configuration = { type: 'heapline', request: 'launch', name: `Profile ${command}`, command, cwd };
+        return { label: `$(play) ${command}`, run: { configuration, folder: folderOf(cwd) } };
+      }),
     { label: '$(terminal) Profile a command…', description: 'a server, a task or a suite' },
     { label: '$(file) Run this file anyway', run: runOf(file) },
   ];

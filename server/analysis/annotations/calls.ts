@@ -2,7 +2,7 @@
 import { valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
-import { RANK } from '../../model/query/charge';
+import { chargedNodes, RANK } from '../../model/query/charge';
 import { groupFrames, placeOf } from '../../model/query/keys';
 import { joinFigures, Tally } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
@@ -35,7 +35,9 @@ function isBodyOf(view: ProfileView, caller: number, callee: number): boolean {
 /** For each node, the set of the file's lines that called own code on the way to it. Set 0 is empty. */
 function callingLines(view: ProfileView, file: number): { sets: number[][]; setOf: Int32Array } {
   const { frames, stacks } = view.profile;
-  const [charged, { ranks }] = [view.chargedNodes('own'), view];
+  const { ranks } = view;
+  // A pass-through, such as a test's request, takes no charge and is still a caller.
+  const ownNodes = view.memo('own nodes', () => chargedNodes(view.profile, ranks, RANK.own));
   const sets: number[][] = [[]];
   const grown = [new Map<number, number>()];
   const withLine = (set: number, line: number) => {
@@ -50,7 +52,7 @@ function callingLines(view: ProfileView, file: number): { sets: number[][]; setO
   for (let node = 0; node < setOf.length; node++) {
     const [parent, callee] = [stacks.parent[node]!, stacks.frame[node]!];
     if (parent === NONE) continue;
-    const caller = stacks.frame[charged[parent]!]!;
+    const caller = stacks.frame[ownNodes[parent]!]!;
     const isCall = ranks[callee] === RANK.own && frames[caller]!.file === file && !isBodyOf(view, caller, callee);
     setOf[node] = isCall ? withLine(setOf[parent]!, frames[caller]!.line) : setOf[parent]!;
   }
@@ -65,7 +67,7 @@ function routesThrough(view: ProfileView, file: number): Route[] {
     const [charged, { groupOf, count, sampleFrames }] = [view.chargedFrames('own'), groupFrames(view, ['line'])];
     const slots = new Map<number, number>();
     const targets = rows.stack.map((stack, row) => {
-      if (!setOf[stack]) return NONE;
+      if (!setOf[stack] || view.ranks[charged[row]!] !== RANK.own) return NONE;
       const key = setOf[stack] * count + groupOf[charged[row]! + 1]!;
       if (!slots.has(key)) slots.set(key, slots.size);
       return slots.get(key)!;

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { CallNode, ClassNode, ConstantWriteNode, DefNode, ModuleNode, type Node } from '@ruby/prism/src/nodes.js';
 import { findUpward } from '../../base/find-upward';
@@ -13,10 +13,25 @@ function isDefinition(node: Node): boolean {
   return node instanceof ClassNode || node instanceof ModuleNode || node instanceof DefNode;
 }
 
+function railsRootOf(file: string, top: string): string | undefined {
+  const application = findUpward(path.dirname(file), ['config/application.rb'], top);
+  return application && path.join(application, '../..');
+}
+
 /** Rails loads these files, and none of them works alone. */
 function isPartOfRails(file: string, top: string): boolean {
-  const application = findUpward(path.dirname(file), ['config/application.rb'], top);
-  return application !== undefined && /^(app|config|db)\//.test(path.relative(path.join(application, '../..'), file));
+  const root = railsRootOf(file, top);
+  return root !== undefined && /^(app|config|db)\//.test(path.relative(root, file));
+}
+
+/** The commands that run the Rails application to which a file belongs. */
+export function commandsUsing(file: string, top: string): { command: string; cwd: string }[] {
+  const cwd = railsRootOf(file, top);
+  if (!cwd) return [];
+  const commands = { 'bin/rails': 'bin/rails server', test: 'bin/rails test', spec: 'bundle exec rspec' };
+  return Object.entries(commands).flatMap(([sign, command]) =>
+    existsSync(path.join(cwd, sign)) ? { command, cwd } : [],
+  );
 }
 
 /** Whether running a Ruby file would only define things. `top` is the workspace folder. */

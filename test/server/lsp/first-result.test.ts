@@ -59,6 +59,14 @@ end
     expect(await callsIn(server, 'main.rb')).toEqual([]);
   });
 
+  test("may be a test's request, which is charged with nothing itself", async () => {
+    const root = scratch({ 'page_test.rb': 'get\n', 'action.rb': 'query\n' });
+    const server = await startServer(root);
+    const request = 'page_test.rb:1 > /gems/rack-3.0/lib/mock.rb:5 Rack::MockRequest#get';
+    await server.show(profileOf(root, [{ at: `${request} > action.rb:1 Pages#show`, bytes: 3e6 }]));
+    expect(await lensesIn(server, 'page_test.rb')).toEqual(['1 ↳ 3 MB in calls, hottest at action.rb:1']);
+  });
+
   test('is followed through a library into a template, and not into the library itself', async () => {
     const root = scratch({ 'action.rb': 'render\nquery\n', 'page.erb': 'rows\n' });
     const server = await startServer(root);
@@ -104,7 +112,7 @@ describe('the figures of a line', () => {
     const [top] = await server.request(TreeRequest, { groupBy: 'line', libraries: false });
     expect(top!.brief).toEqual({ label: '90k · a.rb:1', description: '90% of objects · 2.5 MB · <main>' });
     const hotspots = await server.request(HotspotsRequest);
-    expect(hotspots.map(({ name }) => name)).toEqual(['a.rb:1', 'a.rb:2', 'a.rb:3']);
+    expect(hotspots.map(({ name }) => name)).toEqual(['a.rb:1', 'a.rb:3', 'a.rb:2']);
   });
 });
 
@@ -127,11 +135,16 @@ test('a file that only defines things is offered its tests and its scripts', asy
   expect(await ways('lib/cart.rb')).toEqual({
     tests: [`${root}/test/unit/cart_test.rb`],
     scripts: [`${root}/checkout.rb`],
+    commands: [],
   });
   expect((await ways('web/app/controllers/admin/users_controller.rb'))!.tests).toEqual(
     ['admin/users_spec.rb', 'users_spec.rb'].map((name) => `${root}/web/spec/requests/${name}`),
   );
-  expect(await ways('web/config/routes.rb')).toEqual({ tests: [], scripts: [] });
+  expect(await ways('web/config/routes.rb')).toEqual({
+    tests: [],
+    scripts: [],
+    commands: [{ command: 'bundle exec rspec', cwd: `${root}/web` }],
+  });
   for (const name of ['checkout.rb', 'guarded.rb', 'constants.rb', 'test/unit/cart_test.rb'])
     expect(await ways(name), name).toBeNull();
 });

@@ -9,6 +9,7 @@ import { FixOutcomeRequest, type FixTrial } from '../../../server/protocol/fix';
 import { DebuggeeInterruptedRequest } from '../../../server/protocol/launch';
 import { OpenProfileRequest, StateChangedNotification, StateRequest } from '../../../server/protocol/profile';
 import { TreeRequest } from '../../../server/protocol/tree';
+import { profileOf } from '../../support/profiles';
 import { scratch } from '../../support/scratch';
 import { figureAt, startEditor } from '../record/launch/session';
 
@@ -104,6 +105,27 @@ test('a fix is judged by the next run: a gain, a failure or a loss', async () =>
   });
   expect(await outcomeWith('broken')).toEqual({ verdict: 'failed', text: expect.stringContaining('no card') });
   expect(await outcomeWith('costly')).toEqual({ verdict: 'worse', text: expect.stringMatching(/Whole run: \+/) });
+});
+
+test('a fix that costs a little on its line and saves on another is a gain there, however large the run', async () => {
+  const root = scratch({ 'action.rb': 'includes\nrest\n', 'page.erb': 'rows\n' });
+  const editor = await startEditor(root);
+  const show = (action: number, page: number) => {
+    const bytes = { 'action.rb:1': action, 'action.rb:2': 900e6, 'page.erb:1': page };
+    return editor.show(
+      profileOf(
+        root,
+        Object.entries(bytes).map(([at, bytes]) => ({ at, bytes, objects: 9 })),
+      ),
+    );
+  };
+  const before = (await show(20_000, 6e6)).profile!.path!;
+  await show(25_000, 1e6);
+  const trial = { uri: editor.uri('action.rb'), edits: [], before, recordedLine: 1, line: 0 };
+  expect(await editor.request(FixOutcomeRequest, trial)).toEqual({
+    verdict: 'gain',
+    text: 'The fix helps. page.erb:1: −5 MB, −83%. Whole run: −5 MB, −0.6%.',
+  });
 });
 
 test("after a debugger's Restart, the profile is of the new start and the edited source alone", async () => {
