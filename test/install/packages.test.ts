@@ -38,8 +38,8 @@ it(
       expect(await inShop('heapline advise profile.heapline')).toContain('app/storefront.rb:10');
     }
 
-    // Where VS Code is installed, this would open it.
-    if ((await shell('command -v code', packed)).status === 0) return;
+    const hasVsCode = (await shell('command -v code', packed)).status === 0;
+    skip(hasVsCode, 'SKIPPED in part: both installs passed, but `npm start` would open VS Code');
     const { stdout, stderr } = await succeeds(`cd clone; ${readmeLine('npm start')}`);
     expect(`${stdout}${stderr}`.match(/^Total/gm)).toHaveLength(1);
   },
