@@ -10,6 +10,7 @@ import {
   phrase,
   shareOf,
 } from '../analysis/wording/phrases';
+import { slotNotes, slotSizedAmong } from '../analysis/wording/slot-sizes';
 import { escapeMarkdown } from '../base/text/escape';
 import { formatShare } from '../base/text/numbers';
 import { isAdditive, valueOf, type Field } from '../model/profile/fields';
@@ -101,8 +102,11 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
   ];
   const classes = profile.classes.some((name) => name !== UNKNOWN_CLASS) ? selection.byClass(metric) : [];
   const callers = selection.callers(charge === 'self').byPlace('line', metric);
+  const counts = classes.map((it) => ({ name: profile.classes[it.key]!, objects: it.figures.objects ?? 0 }));
   return [
-    ...below.notes.map((note) => `_${escapeMarkdown(note)}_`),
+    ...[...slotNotes(slotSizedAmong(profile, counts, figures.objects)), ...below.notes].map(
+      (note) => `_${escapeMarkdown(note)}_`,
+    ),
     hoverTable([
       ...section('Classes', classes, MOST_CLASSES, (it) => [row(classLink(it.key), it.figures)]),
       ...section('Calls beneath', calls, MOST_CALLS, callRows),

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { atLeast } from '../support/rubies';
+import { atLeast, smallestSlot } from '../support/rubies';
 import { profileCleanly, TRACKERS, usesFallback } from './trackers';
 
 describe.each(TRACKERS)('figures on $name', (ruby) => {
@@ -9,7 +9,7 @@ describe.each(TRACKERS)('figures on $name', (ruby) => {
       `Pair = Struct.new(:a, :b)
        HELD = []
        700.times { Pair.new(1, 2) } #=> Pair objects=700 retainedObjects=0..2
-       300.times { HELD << Object.new } #=> Object objects=300 retainedObjects=300 retainedBytes=12000
+       300.times { HELD << Object.new } #=> Object objects=300 retainedObjects=300 retainedBytes=${300 * smallestSlot(ruby)}
        50.times { Array.new(500) } #=> Array objects=50 bytes=202000
        PIECE = ("y" * 2000).freeze
        10.times do

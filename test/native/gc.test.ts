@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { profileRuby } from '../support/profile-ruby';
+import { smallestSlot } from '../support/rubies';
 import { profileCleanly, TRACKERS } from './trackers';
 
 const CLASSES = 'class Stays; end; class Goes; end; HELD = []';
@@ -13,7 +14,7 @@ describe.each(TRACKERS)('garbage collection on $name', (ruby) => {
        3.times do
          gaps = []
          5000.times do
-           HELD << Stays.new #=> Stays objects=15000 retainedObjects=15000 retainedBytes=600000
+           HELD << Stays.new #=> Stays objects=15000 retainedObjects=15000 retainedBytes=${15_000 * smallestSlot(ruby)}
            gaps << Goes.new << Class.new #=> Goes objects=15000 retainedObjects=0..2
            HELD << late.new #=> Late objects=15000 retainedObjects=15000
            HELD << (+"") #=> String retainedObjects=15000
@@ -53,7 +54,7 @@ describe.each(TRACKERS)('garbage collection on $name', (ruby) => {
        GC.stress = false
        at_exit { GC.disable }
        GC.disable
-       5000.times { Goes.new } #=> Goes objects=5000 bytes=200000 retainedObjects=0..2`,
+       5000.times { Goes.new } #=> Goes objects=5000 bytes=${5000 * smallestSlot(ruby)} retainedObjects=0..2`,
     );
     expect(run.outcome.stdout).toBe('true');
   });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { run as runAlone } from '../support/cli';
 import { profileRuby } from '../support/profile-ruby';
-import { RUBIES } from '../support/rubies';
+import { RUBIES, smallestSlot } from '../support/rubies';
 import { isSanitized, profileCleanly, TRACKERS } from './trackers';
 
 const CLASSES = 'class One; end; class Two; end; HELD = []';
@@ -75,7 +75,7 @@ describe.each(TRACKERS)('processes on $name', (ruby) => {
     ['SIGKILL', 'Process.kill(:KILL, $$); sleep', 137, ['killed']],
   ])('keeps its counts after %s', async (_, ending, status, gaps) => {
     const run = await profileRuby(
-      `${CLASSES}\n60.times { HELD << One.new } #=> One objects=60 retainedBytes=2400\n${ending}`,
+      `${CLASSES}\n60.times { HELD << One.new } #=> One objects=60 retainedBytes=${60 * smallestSlot(ruby)}\n${ending}`,
       {
         ruby,
       },

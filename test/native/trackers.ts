@@ -36,6 +36,9 @@ const oldestAndNewest = [...new Set([DEFAULT_RUBY, RUBIES.at(-1)!])];
 /** Every way in which the native tests run the tracker. */
 export const TRACKERS: Ruby[] = [...RUBIES, ...oldestAndNewest.map(onPublicApi), ...oldestAndNewest.flatMap(sanitized)];
 
+/** Each Ruby once, for what a JIT has no part in. */
+export const INTERPRETERS = RUBIES.filter(({ command }) => command.length === 1);
+
 export const usesFallback = (ruby: Ruby) => ruby.env.HEAPLINE_STACKS === 'api';
 export const isSanitized = (ruby: Ruby) => 'ASAN_OPTIONS' in ruby.env;
 

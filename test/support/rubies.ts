@@ -33,3 +33,6 @@ export const DEFAULT_RUBY = RUBIES[0];
 export function atLeast(ruby: Ruby, version: string): boolean {
   return ruby.version.localeCompare(version, 'en', { numeric: true }) >= 0;
 }
+
+/** The size of a plain object without variables. */
+export const smallestSlot = (ruby: Ruby) => (atLeast(ruby, '4.1') ? 32 : 40);

@@ -5,6 +5,7 @@
 #include "tracker/commands.h"
 #include "tracker/endings.h"
 #include "tracker/gate.h"
+#include "tracker/privileges.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
 
@@ -14,6 +15,7 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     const char *dir = StringValueCStr(run_dir);
     if (hl_session_is_ready() || !hl_commands_listen(dir)) return Qfalse;
     hl_endings_watch_process();
+    hl_privileges_watch();
     hl_api_join_run();
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();

@@ -4,6 +4,7 @@ import { ProfileBuilder } from '../../model/profile/builder';
 import { mergeMalloc } from '../../model/profile/malloc-section';
 import { METRIC_NAMES, type Figures, type Metric } from '../../model/profile/metrics';
 import { NONE, type Profile, type RunInfo, type SourceFile } from '../../model/profile/model';
+import { slotSizedClasses, slotSizedSection } from '../../model/profile/slot-sizes';
 import { hasFailed } from '../../model/profile/outcome';
 import { pathBelow } from '../../model/query/own-code';
 import { firstDifference } from '../../model/source/line-hash';
@@ -17,7 +18,7 @@ export interface NamedProfile {
   profile: Profile;
 }
 
-const SECTIONS = ['timeline', 'malloc', 'heap', 'leaks'];
+const SECTIONS = ['slotSized', 'timeline', 'malloc', 'heap', 'leaks'];
 
 /** A metric that some lack would count as zero for them, so only the shared ones are kept. */
 function sharedMetrics(parts: NamedProfile[]): { shared: Metric[]; dropped: Metric[] } {
@@ -164,6 +165,7 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
     timeline: mergeTimelines(renumbered),
     malloc: mergeMalloc(renumbered),
     heap: mergeHeaps(renumbered),
+    slotSized: slotSizedSection(...parts.map(({ profile }) => slotSizedClasses(profile))),
     leaks: leaks.length > 0 ? leaks : undefined,
   };
   return builder.build(run, Object.fromEntries(Object.entries(sections).filter(([, section]) => section)));

@@ -3,6 +3,7 @@ import type { Profile } from '../../model/profile/model';
 import { matchingFiles, type Condition } from '../../model/query/filter';
 import type { ProfileView } from '../../model/query/view';
 import { caveats } from '../wording/phrases';
+import { slotNotes, slotSizedAmong } from '../wording/slot-sizes';
 import {
   asksForHolders,
   findRetention,
@@ -116,6 +117,8 @@ export function explain(view: ProfileView, query: RetentionQuery, top: number, s
   const { totals, snapshots } = retention;
   const paths = top > 0 ? notablePaths(retention).slice(0, top) : retention.paths;
   if (totals.objects === 0) notes.push(...unknownFiles(view, query.where));
+  const counts = [...retention.classCounts].map(([name, objects]) => ({ name, objects }));
+  notes.push(...slotNotes(slotSizedAmong(view.profile, counts, totals.objects)));
   return {
     retention,
     title: isHolders ? 'The largest holders' : `What retains ${subject ?? subjectOf(query.where)}`,

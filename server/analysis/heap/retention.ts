@@ -49,10 +49,12 @@ export interface Retention {
   /** Objects on paths too small to have been kept. */
   otherPaths: Amount;
   unreachable: Amount;
-  /** Modules in constants, threads and the VM's own objects, which a list of holders leaves out. */
+  /** Modules in constants, the main thread and the VM's own objects, which a list of holders leaves out. */
   runtime: Amount;
   /** Objects that match, and were left out for want of `all`. */
   unrecorded: Amount;
+  /** How many of the objects in `totals` each class has. */
+  classCounts: Map<string, number>;
 }
 
 export function pathText(root: string, steps: readonly RetentionStep[]): string {
@@ -98,13 +100,18 @@ function isHolder(table: StepTable, step: number): boolean {
   return table.parent[step] !== NONE && table.name[step] !== INTERNAL_CLASS;
 }
 
+/** A live thread starts its own path, whose first step has the name that the class Thread gives to its own. */
+function isLiveThread(table: StepTable, step: number, className: string): boolean {
+  return table.parent[step] === NONE && table.name[step] === 'Thread' && className !== 'Class';
+}
+
 /** Of all that is held, the first objects on each path. */
 function outermost<T>(table: StepTable, byStep: Map<number, T>): [number, T][] {
   const isInside = (step: number): boolean => {
     const above = table.parent[step]!;
     return isHolder(table, above) && (byStep.has(above) || isInside(above));
   };
-  return [...byStep].filter(([step]) => isHolder(table, step) && !isInside(step));
+  return [...byStep].filter(([step]) => table.parent[step] === NONE || (isHolder(table, step) && !isInside(step)));
 }
 
 function add(sum: Amount, { objects, bytes }: Amount): void {
@@ -120,6 +127,7 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
   const none = () => ({ objects: 0, bytes: 0 });
   const [totals, otherPaths, unreachable, runtime, unrecorded] = [none(), none(), none(), none(), none()];
   const paths = new Map<string, RetentionPath>();
+  const classCounts = new Map<string, number>();
   const stackPasses = stackTest(view, query);
   const contexts = contextFilter(profile, query.where);
 
@@ -132,9 +140,13 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
       const amount = { objects: holdings.objects[at]!, bytes: holdings.bytes[at]! };
       if (holdings.stack[at] === UNRECORDED && !query.all) return add(unrecorded, amount);
       add(totals, amount);
+      classCounts.set(holdings.class[at]!, (classCounts.get(holdings.class[at]!) ?? 0) + amount.objects);
       if (step === UNREACHABLE) return add(unreachable, amount);
       if (step === OTHER_PATHS) return add(otherPaths, amount);
-      if (!isHolder(table, step)) add(runtime, amount);
+      if (!isHolder(table, step) && !isLiveThread(table, step, holdings.class[at]!)) {
+        add(runtime, amount);
+        if (asksForHolders(query.where)) return;
+      }
       if (!byStep.has(step)) byStep.set(step, { ...none(), heldBytes: 0 });
       add(byStep.get(step)!, amount);
       byStep.get(step)!.heldBytes += holdings.heldBytes[at]!;
@@ -157,5 +169,5 @@ export function findRetention(view: ProfileView, query: RetentionQuery): Retenti
     }
   }
   const ranked = [...paths.values()].sort((a, b) => b.heldBytes - a.heldBytes || (a.path < b.path ? -1 : 1));
-  return { snapshots, totals, paths: ranked, otherPaths, unreachable, runtime, unrecorded };
+  return { snapshots, totals, paths: ranked, otherPaths, unreachable, runtime, unrecorded, classCounts };
 }

@@ -25,6 +25,7 @@ import { keyLabel } from '../wording/labels';
 import { loadingLeftOut } from '../wording/loading';
 import { HEAT_TONES, type Block, type Page } from '../wording/page';
 import { footnotes, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
+import { SLOT_MARK, slotNotes, slotSizedIn } from '../wording/slot-sizes';
 import type { Column } from '../wording/table';
 import { rankByCall, unitTable } from './units';
 
@@ -96,7 +97,8 @@ export function totalsBlocks(view: ProfileView, notice = failureNotice(view.prof
 }
 
 /** The rows as a table; no block if there are none. The share follows the field that ranks them. */
-export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?: Field[]): Block[] {
+export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[]): Block[] {
+  const { by } = request;
   const { profile, totals } = view;
   if (by.includes('unit'))
     return rows.length > 0 ? [unitTable(view, rows, by, wanted ?? [sort], keyColumns(profile, by))] : [];
@@ -104,13 +106,17 @@ export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?
   const withShare = (field: Field, own: string, share: string) =>
     field === sort && isAdditive(sort) ? [own, share] : [own];
   const headings = fields.flatMap((field) => withShare(field, FIELDS[field].heading, 'Share'));
+  const isSize = (field: Field) => field === 'bytes' || field === 'retainedBytes';
+  const slotSized = fields.some(isSize) ? slotSizedIn(view, request, rows) : [];
+  const markOf = (field: Field, at: number) =>
+    isSize(field) && slotSized[at]!.length > 0 && valueOf(rows[at]!.figures, field) ? SLOT_MARK : '';
   const table: Block = {
     columns: [...headings.map((heading): Column => ({ heading, kind: 'figure' })), ...keyColumns(profile, by)],
-    rows: rows.map((row) => [
+    rows: rows.map((row, at) => [
       ...fields.flatMap((field) =>
         withShare(
           field,
-          formatValue(profile, field, valueOf(row.figures, field)),
+          formatValue(profile, field, valueOf(row.figures, field)) + markOf(field, at),
           formatShare(shareOf(row.figures, totals, field) ?? 0),
         ),
       ),
@@ -118,7 +124,8 @@ export function rowBlocks({ view, request: { by }, sort, rows }: Report, wanted?
     ]),
     tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, totals, sort)]),
   };
-  return rows.length > 0 ? [table] : [];
+  const notes = slotNotes(slotSized.flat()).map((note): Block => ({ text: `${SLOT_MARK} ${note}`, tone: 'quiet' }));
+  return rows.length > 0 ? [table, ...notes] : [];
 }
 
 export function developmentBlocks(view: ProfileView): Block[] {

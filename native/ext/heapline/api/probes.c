@@ -113,7 +113,7 @@ static void on_module_end(VALUE point, void *unused) {
     (void)unused;
     if (hl_attention & HL_IS_CLOSED) return;
     VALUE module = rb_tracearg_self(rb_tracearg_from_tracepoint(point));
-    VALUE name = rb_class_path_cached(module);
+    VALUE name = rb_mod_name(module);
     if (!RB_TYPE_P(name, T_STRING) || !is_in_namespace(name) || !may_run()) return;
     if (installers == Qfalse) hl_uncounted(load_or_give_up, Qnil);
     VALUE installer = RTEST(installers) ? rb_hash_lookup(installers, name) : Qnil;

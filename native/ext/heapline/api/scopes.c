@@ -5,6 +5,7 @@
 #include "objects/object_map.h"
 #include "objects/reachability.h"
 #include "objects/rows.h"
+#include "objects/shared_buffers.h"
 #include "tracker/endings.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
@@ -116,8 +117,14 @@ static void hand_over_object(VALUE object, hl_object *entry, void *data) {
     }
 }
 
+static uint32_t hand_over_buffer(uint32_t row, void *data) {
+    uint32_t bit = *(const uint32_t *)data;
+    return hl_row_at(row)->tag & bit ? heir_of(row, bit) : row;
+}
+
 static void hand_over(uint32_t bit) {
     hl_objects_each(hand_over_object, &bit);
+    hl_buffers_move(hand_over_buffer, &bit);
     for (uint32_t row = 0; row < hl_rows.count; row++) {
         if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hl_rows_move(row, heir_of(row, bit));
     }

@@ -17,7 +17,13 @@
 #define HL_RUBY (RUBY_API_VERSION_MAJOR * 100 + RUBY_API_VERSION_MINOR)
 
 /* The versions whose private structures vm_frames.h describes. Others use the public API alone. */
-#define HL_KNOWN_LAYOUT (HL_RUBY >= 301 && HL_RUBY <= 400 && SIZEOF_VALUE == 8)
+#ifndef HL_NEWEST_KNOWN_RUBY
+#define HL_NEWEST_KNOWN_RUBY 401
+#endif
+#define HL_KNOWN_LAYOUT (HL_RUBY >= 301 && HL_RUBY <= HL_NEWEST_KNOWN_RUBY && SIZEOF_VALUE == 8)
+
+/* From 4.1 ZJIT keeps a frame's bytecode and program counter on the machine stack, and allocates without an event. */
+#define HL_ZJIT_HIDES_FRAMES (HL_RUBY >= 401)
 
 /* 3.3 dropped the base pointer from a control frame. */
 #define HL_FRAME_WORDS (HL_RUBY < 303 ? 8 : 7)
@@ -38,9 +44,28 @@
 /* Before 4.0 the size of an object includes the table of instance variables that this flag announces. */
 #if HL_RUBY < 400
 #define HL_SIZED_IVARS_FLAG RUBY_FL_EXIVAR
+#define HL_MAY_HAVE_IVARS RUBY_FL_EXIVAR
 #else
 #define HL_SIZED_IVARS_FLAG 0
+/* The object's shape says it instead. */
+#define HL_MAY_HAVE_IVARS (~(VALUE)UINT32_MAX)
 #endif
+
+/* From 3.2 a String's flags say at its birth whether it will have a buffer. */
+#define HL_BORN_WITH_LAYOUT (HL_RUBY >= 302)
+
+/* Before 3.3 a young Array's buffer may lie in the transient heap. */
+#define HL_HAS_TRANSIENT_HEAP (HL_RUBY < 303)
+
+/* The private flags of an object whose buffer others share. */
+#define HL_STRING_IS_ROOT RUBY_FL_USER5
+#define HL_ARRAY_IS_ROOT (HL_RUBY < 302 ? RUBY_FL_USER5 : RUBY_FL_USER12)
+
+/* Before 3.4 rb_gc leaves finalizers for later. */
+#define HL_GC_RUNS_FINALIZERS (HL_RUBY >= 304)
+
+/* From 3.4 Ruby leaves finalizers out of the roots that it reports. */
+#define HL_REPORTS_FINALIZERS (HL_RUBY < 304)
 
 /* Exported without a public header. */
 #pragma GCC visibility push(default)
@@ -53,6 +78,8 @@ unsigned int rb_iseq_line_no(VALUE iseq, size_t position);
 #endif
 #if HL_RUBY >= 302
 size_t rb_gc_obj_slot_size(VALUE object);
+#else
+VALUE rb_str_tmp_frozen_acquire(VALUE string);
 #endif
 #pragma GCC visibility pop
 
@@ -74,6 +101,15 @@ static inline VALUE hl_attached_object(VALUE singleton) {
     return rb_attr_get(singleton, rb_intern("__attached__"));
 #endif
 }
+
+typedef void hl_hook(VALUE data, rb_trace_arg_t *arg);
+
+static inline void hl_add_hook(hl_hook *hook, rb_event_flag_t events) {
+    rb_add_event_hook2((rb_event_hook_func_t)(void (*)(void))hook, events, Qnil,
+                       RUBY_EVENT_HOOK_FLAG_SAFE | RUBY_EVENT_HOOK_FLAG_RAW_ARG);
+}
+
+static inline void hl_remove_hook(hl_hook *hook) { rb_remove_event_hook((rb_event_hook_func_t)(void (*)(void))hook); }
 
 /* 3.3 replaced the queue of postponed jobs with a table. Both ways may be used from a native thread. */
 typedef struct {

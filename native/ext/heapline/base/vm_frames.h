@@ -24,7 +24,16 @@ typedef struct {
     rb_event_flag_t event;
     const hl_vm_context *context;
     const hl_vm_frame *top;
+    VALUE self, method, called_method, klass, object;
 } hl_vm_trace_arg;
+
+static inline rb_event_flag_t hl_vm_event(rb_trace_arg_t *arg) {
+    return HL_KNOWN_LAYOUT ? ((const hl_vm_trace_arg *)arg)->event : rb_tracearg_event_flag(arg);
+}
+
+static inline VALUE hl_vm_event_object(rb_trace_arg_t *arg) {
+    return HL_KNOWN_LAYOUT ? ((const hl_vm_trace_arg *)arg)->object : rb_tracearg_object(arg);
+}
 
 typedef struct {
     int type;
@@ -53,8 +62,6 @@ static inline unsigned int hl_vm_imemo_type(VALUE imemo) { return (RBASIC(imemo)
 static inline bool hl_vm_is_imemo(VALUE word, unsigned int type) {
     return !RB_SPECIAL_CONST_P(word) && RB_BUILTIN_TYPE(word) == T_IMEMO && hl_vm_imemo_type(word) == type;
 }
-
-static inline VALUE hl_vm_defined_class(VALUE method_entry) { return ((const VALUE *)method_entry)[1]; }
 
 static inline const VALUE *hl_vm_outer_scope(const VALUE *ep) { return (const VALUE *)(ep[-1] & ~(VALUE)3); }
 

@@ -1,5 +1,6 @@
 #include "capture/capture.h"
 
+#include <errno.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -15,7 +16,10 @@ uint64_t hl_wall_clock_ms(void) {
 }
 
 bool hl_capture_open(const char *run_dir) {
-    if (run_dir && !hl_folder_make(run_dir)) return false;
+    if (run_dir && !hl_folder_make(run_dir)) {
+        hl_table_last_problem = hl_problem_of(errno);
+        return false;
+    }
     if (!hl_table_open(&header_table)) return false;
     hl_header *header = hl_table_at(&header_table, 0);
     hl_header_move_to(header);

@@ -28,4 +28,9 @@ bool hl_control_has_work_for_vm(void) {
            asked->snapshot != served->snapshot;
 }
 
-void hl_control_report_failure(void) { __atomic_fetch_add(&hl_control_page->failed_processes, 1, __ATOMIC_RELAXED); }
+void hl_control_report_failure(hl_problem cause) {
+    __atomic_fetch_or(&hl_control_page->failure_causes, cause, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&hl_control_page->failed_processes, 1, __ATOMIC_RELAXED);
+}
+
+void hl_control_withdraw_failure(void) { __atomic_fetch_sub(&hl_control_page->failed_processes, 1, __ATOMIC_RELAXED); }

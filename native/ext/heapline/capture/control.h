@@ -19,6 +19,7 @@ typedef struct {
     uint32_t paused, pause_changes;
     hl_commands asked;
     uint32_t failed_processes; /* written by processes that could not make a capture */
+    uint32_t failure_causes;   /* their hl_problem bits */
 } hl_control;
 
 /* Never NULL: outside a run it points at a stand-in. */
@@ -34,6 +35,7 @@ bool hl_control_connect(const char *run_dir);
 /* Whether a command that needs the VM has yet to be served. Any thread may ask. */
 bool hl_control_has_work_for_vm(void);
 
-void hl_control_report_failure(void);
+void hl_control_report_failure(hl_problem cause);
+void hl_control_withdraw_failure(void);
 
 #endif

@@ -1,21 +1,92 @@
 #include "capture/folder.h"
 
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+/* Above the numbers that a program may expect to get. */
+#define LOWEST_HELD_DESCRIPTOR 200
 
 static char folder[PATH_MAX];
 
-/* The suffix keeps apart the programs that one pid runs through exec. */
-bool hl_folder_make(const char *run_dir) {
-    return snprintf(folder, PATH_MAX, "%s/process-%d-XXXXXX", run_dir, (int)getpid()) < PATH_MAX && mkdtemp(folder);
+/* A folder that was handed over, and the way from it to this process's own; empty if there is none. */
+static struct {
+    int fd;
+    struct stat identity;
+    char way[64];
+} held = {.fd = -1};
+
+/* The program may have closed the descriptor, and been given its number for something else. */
+static bool still_holds(void) {
+    struct stat now;
+    if (held.fd >= 0 &&
+        (fstat(held.fd, &now) != 0 || now.st_dev != held.identity.st_dev || now.st_ino != held.identity.st_ino)) {
+        held.fd = -1;
+    }
+    return held.fd >= 0;
 }
 
-void hl_folder_forget(void) { folder[0] = '\0'; }
+static bool make_in_held_folder(void) {
+    for (unsigned int attempt = 0;; attempt++) {
+        snprintf(held.way, sizeof held.way, "process-%d-%u", (int)getpid(), attempt);
+        if (mkdirat(held.fd, held.way, 0700) == 0) return true;
+        if (errno != EEXIST) return false;
+    }
+}
+
+/* The suffix keeps apart the programs that one pid runs through exec. */
+bool hl_folder_make(const char *run_dir) {
+    if (snprintf(folder, PATH_MAX, "%s/process-%d-XXXXXX", run_dir, (int)getpid()) >= PATH_MAX) return false;
+    return mkdtemp(folder) || (still_holds() && make_in_held_folder());
+}
+
+void hl_folder_forget(void) { folder[0] = held.way[0] = '\0'; }
 
 bool hl_capture_is_on_disk(void) { return folder[0] != '\0'; }
 
-bool hl_capture_path(char *path, const char *name) {
-    return hl_capture_is_on_disk() && snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX;
+int hl_capture_path(char *path, const char *name) {
+    bool is_held = held.way[0] && still_holds();
+    if (!hl_capture_is_on_disk() || snprintf(path, PATH_MAX, "%s/%s", is_held ? held.way : folder, name) >= PATH_MAX)
+        return -1;
+    return is_held ? held.fd : AT_FDCWD;
+}
+
+int hl_capture_open_file(const char *name, int flags) {
+    char path[PATH_MAX];
+    int base = hl_capture_path(path, name);
+    return base == -1 ? -1 : openat(base, path, flags | O_CLOEXEC | O_NOFOLLOW, 0600);
+}
+
+/* A file with a second link may be one that an earlier user put there. */
+static bool give_files(uid_t user) {
+    DIR *files = fdopendir(hl_capture_open_file(".", O_RDONLY | O_DIRECTORY));
+    if (!files) return false;
+    bool has_given_all = fchown(dirfd(files), user, (gid_t)-1) == 0;
+    for (const struct dirent *file; (file = readdir(files));) {
+        struct stat status;
+        if (fstatat(dirfd(files), file->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0) continue;
+        if (!S_ISREG(status.st_mode) || status.st_nlink > 1) continue;
+        has_given_all &= fchownat(dirfd(files), file->d_name, user, (gid_t)-1, AT_SYMLINK_NOFOLLOW) == 0;
+    }
+    closedir(files);
+    return has_given_all;
+}
+
+void hl_folder_hand_over(uid_t user) {
+    int fd = user == 0 || !give_files(user) ? -1 : hl_capture_open_file(".", O_RDONLY | O_DIRECTORY);
+    if (fd < 0) return;
+    if (still_holds()) close(held.fd);
+    held.fd = fcntl(fd, F_DUPFD_CLOEXEC, LOWEST_HELD_DESCRIPTOR);
+    if (held.fd < 0) {
+        held.fd = fd;
+    } else {
+        close(fd);
+    }
+    fstat(held.fd, &held.identity);
+    snprintf(held.way, sizeof held.way, ".");
 }

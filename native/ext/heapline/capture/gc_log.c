@@ -5,6 +5,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/own_memory.h"
 #include "base/process_memory.h"
 #include "capture/folder.h"
 #include "capture/table.h"
@@ -48,8 +49,11 @@ typedef struct {
 
 static hl_table table = {.name = "gc", .record_bytes = sizeof(gc_log), .limit = 1};
 static gc_log *opened, *active;
+/* A forked child's log stays in memory until the child has done some work, which many never do. */
+static gc_log *unwritten;
+static bool is_forked_child;
 static VALUE cause_symbols[HL_COUNT_OF(CAUSE_NAMES)], stat_symbols[HL_COUNT_OF(STAT_NAMES)], gc_by, major_by;
-static bool is_watching, is_serving, is_recording = true;
+static bool is_prepared, is_serving, is_recording = true;
 static size_t surviving;
 
 static struct {
@@ -100,7 +104,8 @@ static void take_sample(bool is_landmark) {
     int saved_errno = errno;
     uint64_t now_us = elapsed_us();
     if (is_landmark || now_us >= state.next_rss_us) {
-        state.rss_bytes = hl_resident_bytes();
+        uint64_t rss_bytes = hl_resident_bytes();
+        if (rss_bytes > 0) state.rss_bytes = rss_bytes;
         state.next_rss_us = now_us + RSS_INTERVAL_US;
     }
     sample taken = {
@@ -122,7 +127,15 @@ static void take_sample(bool is_landmark) {
     errno = saved_errno;
 }
 
+static HL_COLD void write_to_disk(void) {
+    opened = active = hl_table_open(&table) ? memcpy(hl_table_at(&table, 0), unwritten, sizeof *unwritten) : NULL;
+    if (opened) hl_table_commit(&table, 1);
+    hl_release(unwritten);
+    unwritten = NULL;
+}
+
 void hl_gc_log_tick(void) {
+    if (active && unwritten) write_to_disk();
     if (active && elapsed_us() >= state.next_sample_us) take_sample(false);
 }
 
@@ -160,12 +173,11 @@ static void end_step(void) {
         active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
 }
 
-static void on_gc_event(rb_event_flag_t event, VALUE data, VALUE self, ID method, VALUE klass) {
-    (void)data, (void)self, (void)method, (void)klass;
+void hl_gc_log_note(rb_event_flag_t event) {
+    if (event == RUBY_INTERNAL_EVENT_GC_ENTER || unwritten) hl_gc_log_tick();
     if (!active) return;
     switch (event) {
     case RUBY_INTERNAL_EVENT_GC_ENTER:
-        hl_gc_log_tick();
         state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
         break;
     case RUBY_INTERNAL_EVENT_GC_START:
@@ -202,25 +214,18 @@ static bool intern_keys(void) {
 static void after_fork_in_child(void) {
     opened = active = NULL;
     is_serving = false;
+    is_forked_child = true;
 }
 
-void hl_gc_log_watch(void) {
-    if (is_watching || !intern_keys()) return;
-    is_watching = true;
+void hl_gc_log_prepare(void) {
+    if (is_prepared || !intern_keys()) return;
+    is_prepared = true;
     pthread_atfork(NULL, NULL, after_fork_in_child);
-    rb_event_flag_t events = RUBY_INTERNAL_EVENT_GC_ENTER | RUBY_INTERNAL_EVENT_GC_START |
-                             RUBY_INTERNAL_EVENT_GC_END_MARK | RUBY_INTERNAL_EVENT_GC_EXIT;
-    rb_add_event_hook(on_gc_event, events, Qnil);
-}
-
-void hl_gc_log_unwatch(void) {
-    if (is_watching) rb_remove_event_hook(on_gc_event);
-    is_watching = false;
 }
 
 void hl_gc_log_open(void) {
-    if (!is_watching || !hl_capture_is_on_disk() || !hl_table_open(&table)) return;
-    opened = active = hl_table_at(&table, 0);
+    if (!is_prepared || !hl_capture_is_on_disk() || !(unwritten = hl_allocate(sizeof *unwritten))) return;
+    opened = active = unwritten;
     memset(&state, 0, sizeof state);
     state.start_us = clock_us(CLOCK_MONOTONIC);
     state.counted_cpu_us = state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
@@ -229,11 +234,12 @@ void hl_gc_log_open(void) {
     active->version = LAYOUT_VERSION;
     active->memory_limit_bytes = (double)hl_memory_limit_bytes("");
     take_sample(true);
-    hl_table_commit(&table, 1);
+    if (!is_forked_child) write_to_disk();
 }
 
 void hl_gc_log_close(void) {
-    opened = active = NULL;
+    hl_release(unwritten);
+    opened = active = unwritten = NULL;
     hl_table_close(&table);
 }
 

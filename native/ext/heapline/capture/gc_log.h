@@ -7,15 +7,21 @@
 /* Often enough to follow a program that never collects, and seldom enough to cost nothing. A power of two. */
 #define HL_GC_LOG_TICK_OBJECTS 2048
 
-/* Installs the GC hooks. It allocates, so call it before the allocation hooks go on. */
-void hl_gc_log_watch(void);
-void hl_gc_log_unwatch(void);
+#define HL_GC_LOG_EVENTS                                                                                               \
+    (RUBY_INTERNAL_EVENT_GC_ENTER | RUBY_INTERNAL_EVENT_GC_START | RUBY_INTERNAL_EVENT_GC_END_MARK |                   \
+     RUBY_INTERNAL_EVENT_GC_EXIT)
+
+/* It allocates, so call it before the hooks go on. */
+void hl_gc_log_prepare(void);
 
 /* The rest is safe in a hook. */
 
 /* Starts a log in this process's capture folder. Without one the run goes on, and has no timeline. */
 void hl_gc_log_open(void);
 void hl_gc_log_close(void);
+
+/* Call at each of HL_GC_LOG_EVENTS. */
+void hl_gc_log_note(rb_event_flag_t event);
 
 /* Takes a sample if one is due. */
 void hl_gc_log_tick(void);

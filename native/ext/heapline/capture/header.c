@@ -1,5 +1,6 @@
 #include "capture/header.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -12,6 +13,13 @@ void hl_header_move_to(hl_header *record) {
     if (!record) return;
     memcpy(record->title, stand_in.title, sizeof record->title);
     memcpy(record->description, stand_in.description, sizeof record->description);
+}
+
+hl_problem hl_problem_of(int error) {
+    if (error == ENOMEM || error == EAGAIN) return HL_PROBLEM_NO_MEMORY;
+    if (error == EMFILE || error == ENFILE) return HL_PROBLEM_NO_DESCRIPTORS;
+    bool is_out_of_reach = error == EACCES || error == EPERM || error == ENOENT || error == ENOTDIR || error == EROFS;
+    return is_out_of_reach ? HL_PROBLEM_NO_ACCESS : HL_PROBLEM_NO_SPACE;
 }
 
 static void copy_text(char *target, size_t size, VALUE text) {

@@ -9,11 +9,15 @@
 
 typedef enum {
     HL_PROBLEM_LIMIT = 1 << 0,         /* a table reached its limit */
-    HL_PROBLEM_NO_SPACE = 1 << 1,      /* the disk or the memory is full, or the folder is gone */
+    HL_PROBLEM_NO_SPACE = 1 << 1,      /* the disk is full, or a file is at its size limit */
     HL_PROBLEM_RACTOR = 1 << 2,        /* tracking stopped at the first Ractor */
     HL_PROBLEM_LOST_FREES = 1 << 3,    /* objects died without an event */
     HL_PROBLEM_PUBLIC_STACKS = 1 << 4, /* stacks came from rb_profile_frames */
     HL_PROBLEM_SNAPSHOT = 1 << 5,      /* a heap snapshot could not be written */
+    HL_PROBLEM_NO_MEMORY = 1 << 6,     /* or no address space */
+    HL_PROBLEM_NO_DESCRIPTORS = 1 << 7,
+    HL_PROBLEM_NO_ACCESS = 1 << 8,  /* the folder is gone, or closed to this user */
+    HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were passed over near the end of the machine stack */
 } hl_problem;
 
 typedef enum {
@@ -40,7 +44,8 @@ typedef struct {
     uint64_t checked_stacks, mismatched_stacks;
     char title[256];
     char description[128];
-    uint64_t measuring_us; /* the CPU time of the last measuring, apart from any GC */
+    uint64_t measuring_us;             /* the CPU time of the last measuring, apart from any GC */
+    uint32_t snapshot_problem, unused; /* the hl_problem behind HL_PROBLEM_SNAPSHOT */
 } hl_header;
 
 /* Never NULL: without a capture it points at a stand-in. */
@@ -51,6 +56,9 @@ void hl_header_move_to(hl_header *record);
 
 /* Copies $0 and RUBY_DESCRIPTION into the header. Not for use in a hook. */
 void hl_capture_describe_process(void);
+
+/* Why a call on a file or a mapping failed. */
+hl_problem hl_problem_of(int error);
 
 static inline void hl_capture_note(hl_problem problem) { hl_capture_header->problems |= problem; }
 

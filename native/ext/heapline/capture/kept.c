@@ -33,7 +33,7 @@ static bool give_away(int folder, const char *name) {
 
 void hl_kept_give_files_away(void) {
     char path[PATH_MAX];
-    if (!should_give_away() || !hl_capture_path(path, "")) return;
+    if (!should_give_away() || hl_capture_path(path, "") != AT_FDCWD) return;
     int saved_errno = errno;
     DIR *folder = opendir(path);
     if (folder) {

@@ -21,10 +21,23 @@ void hl_names_close(void) {
 
 const hl_name *hl_name_at(uint32_t name) { return hl_table_at(&table, name); }
 
+/* Each new frame asks for its file's path again, so this runs often while code loads. */
+static uint64_t hash_of(const char *bytes, size_t length) {
+    uint64_t hash = length, word = 0;
+    for (; length >= sizeof word; bytes += sizeof word, length -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        hash = hl_mix(hash ^ word);
+        hash ^= hash >> 32;
+    }
+    memcpy(&word, bytes, length);
+    hash = hl_mix(hash ^ word);
+    return hash ^ hash >> 32;
+}
+
 static uint32_t intern(const char *bytes, size_t length, uint32_t encoding, bool may_add) {
     if (length > LONGEST_NAME_BYTES) length = LONGEST_NAME_BYTES;
     /* Names whose hashes collide take the next odd key. */
-    uint64_t key = (uint64_t)rb_memhash(bytes, (long)length) | 1;
+    uint64_t key = hash_of(bytes, length) | 1;
     for (const uint64_t *found; (found = hl_word_map_find(&by_hash, key)); key += 2) {
         const hl_name *name = hl_name_at((uint32_t)*found);
         if (name->length == length && name->encoding == encoding && memcmp(name->bytes, bytes, length) == 0) {
@@ -45,11 +58,16 @@ uint32_t hl_name_of_text(const char *text) { return intern(text, strlen(text), H
 
 uint32_t hl_name_known(const char *text) { return intern(text, strlen(text), HL_NONE, false); }
 
+static bool is_ascii(const char *bytes, size_t length) {
+    while (length > 0 && (unsigned char)bytes[length - 1] < 0x80) length--;
+    return length == 0;
+}
+
 uint32_t hl_name_of_string(VALUE string) {
     if (!RB_TYPE_P(string, T_STRING)) return HL_NONE;
     const char *bytes = RSTRING_PTR(string);
-    size_t length = (size_t)RSTRING_LEN(string), ascii = 0;
-    while (ascii < length && (unsigned char)bytes[ascii] < 0x80) ascii++;
-    bool is_utf8 = ascii == length || rb_enc_get_index(string) == rb_utf8_encindex();
+    size_t length = (size_t)RSTRING_LEN(string);
+    bool is_utf8 = RB_ENC_CODERANGE(string) == RUBY_ENC_CODERANGE_7BIT ||
+                   rb_enc_get_index(string) == rb_utf8_encindex() || is_ascii(bytes, length);
     return intern(bytes, length, is_utf8 ? HL_NONE : hl_name_of_text(rb_enc_name(rb_enc_get(string))), true);
 }

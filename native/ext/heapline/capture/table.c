@@ -12,22 +12,29 @@
 #include "capture/folder.h"
 #include "capture/header.h"
 
-#define FIRST_STEP_BYTES (16u << 10)
+#define FIRST_STEP_BYTES 3900u
 #define LARGEST_STEP_BYTES (1u << 20)
-/* A new mapping takes a page fault for each page again, so there are few, and they reach past the file's end. */
-#define FIRST_MAPPING_BYTES (16u << 20)
-#define MAPPING_GROWTH 4
+#define PAGE_BYTES 4096
+/* After a failure, this many requests for room are refused before the system is asked again. */
+#define REFUSALS 32
+
+bool hl_tables_have_recovered;
+hl_problem hl_table_last_problem;
 
 static size_t bytes_for(const hl_table *table, uint32_t capacity) {
     return HL_TABLE_HEAD_BYTES + (size_t)capacity * table->record_bytes;
 }
 
+/* Going past this limit raises SIGXFSZ. */
+static bool fits_size_limit(size_t size_bytes) {
+    struct rlimit limit;
+    errno = EFBIG;
+    return getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY || size_bytes <= limit.rlim_cur;
+}
+
 /* Real zeros and not a hole: touching a hole on a full disk raises SIGBUS. */
 static bool extend_file(int fd, size_t from, size_t to) {
     static char zeros[64 << 10];
-    struct rlimit limit;
-    /* Writing past this limit raises SIGXFSZ. */
-    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY && to > limit.rlim_cur) return false;
     while (from < to) {
         ssize_t written = pwrite(fd, zeros, to - from < sizeof zeros ? to - from : sizeof zeros, (off_t)from);
         if (written > 0)
@@ -38,29 +45,58 @@ static bool extend_file(int fd, size_t from, size_t to) {
     return true;
 }
 
-/* `fd` is -1 for private memory. */
-static bool map_enough(hl_table *table, int fd, size_t needed_bytes) {
-    if (needed_bytes <= table->mapped_bytes) return true;
-    size_t size_bytes = table->records ? needed_bytes * MAPPING_GROWTH : FIRST_MAPPING_BYTES;
-    if (size_bytes > bytes_for(table, table->limit)) size_bytes = bytes_for(table, table->limit);
+static char *map_anew(const hl_table *table, int fd, size_t size_bytes) {
     char *base = mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, fd < 0 ? MAP_PRIVATE | MAP_ANON : MAP_SHARED, fd, 0);
+    if (base == MAP_FAILED || !table->records) return base;
+    char *old_base = table->records - HL_TABLE_HEAD_BYTES;
+    if (fd < 0) memcpy(base, old_base, bytes_for(table, table->capacity));
+    munmap(old_base, table->mapped_bytes);
+    return base;
+}
+
+/* `fd` is -1 for private memory, and for a file that cannot be opened now. */
+static bool map_enough(hl_table *table, int fd, size_t size_bytes) {
+#ifdef MREMAP_MAYMOVE
+    if (size_bytes <= table->mapped_bytes) return true;
+    char *base = table->records
+                     ? mremap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes, size_bytes, MREMAP_MAYMOVE)
+                     : map_anew(table, fd, size_bytes);
+#else
+    /* A new mapping needs a descriptor, and faults in each page again. So it is made early, and far past the file. */
+    bool can_map = fd >= 0 || !hl_capture_is_on_disk();
+    if (size_bytes * (can_map ? 2 : 1) <= table->mapped_bytes) return true;
+    size_bytes = size_bytes * 8 + (16u << 20);
+    char *base = can_map ? map_anew(table, fd, size_bytes) : MAP_FAILED;
+#endif
     if (base == MAP_FAILED) return false;
-    if (table->records) {
-        char *old_base = table->records - HL_TABLE_HEAD_BYTES;
-        if (fd < 0) memcpy(base, old_base, bytes_for(table, table->capacity));
-        munmap(old_base, table->mapped_bytes);
-    }
     table->records = base + HL_TABLE_HEAD_BYTES;
     table->mapped_bytes = size_bytes;
     return true;
 }
 
+/* This leaves a hole. The kernel is made to touch each page first, which fails with an error and not a signal. */
+static bool grow_file_by_name(hl_table *table, size_t old_bytes, size_t new_bytes) {
+    char path[PATH_MAX];
+    if (hl_capture_path(path, table->name) != AT_FDCWD || truncate(path, (off_t)new_bytes) != 0 ||
+        !map_enough(table, -1, new_bytes)) {
+        return false;
+    }
+    for (size_t at = (old_bytes + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES; at < new_bytes; at += PAGE_BYTES) {
+        struct rlimit *page = (void *)(table->records - HL_TABLE_HEAD_BYTES + at);
+        if (getrlimit(RLIMIT_CORE, page) != 0) return false;
+        memset(page, 0, sizeof *page);
+    }
+    return true;
+}
+
 /* No descriptor stays open: the program may close them all, or count them. */
 static bool grow_file(hl_table *table, size_t old_bytes, size_t new_bytes) {
-    char path[PATH_MAX];
-    if (!hl_capture_path(path, table->name)) return false;
-    int fd = open(path, O_RDWR | O_CLOEXEC | (old_bytes ? 0 : O_CREAT | O_EXCL), 0600);
-    if (fd < 0) return false;
+    if (!fits_size_limit(new_bytes)) return false;
+    int fd = hl_capture_open_file(table->name, O_RDWR | (old_bytes ? 0 : O_CREAT));
+    if (fd < 0) {
+        return old_bytes && hl_problem_of(errno) == HL_PROBLEM_NO_DESCRIPTORS &&
+               grow_file_by_name(table, old_bytes, new_bytes);
+    }
     bool has_grown = extend_file(fd, old_bytes, new_bytes) && map_enough(table, fd, new_bytes);
     close(fd);
     return has_grown;
@@ -77,7 +113,11 @@ static bool grow(hl_table *table, uint32_t needed) {
     int saved_errno = errno;
     bool has_grown =
         hl_capture_is_on_disk() ? grow_file(table, old_bytes, new_bytes) : map_enough(table, -1, new_bytes);
-    if (has_grown) table->capacity = (uint32_t)capacity;
+    if (has_grown) {
+        table->capacity = (uint32_t)capacity;
+    } else {
+        hl_capture_note(hl_table_last_problem = hl_problem_of(errno));
+    }
     errno = saved_errno;
     return has_grown;
 }
@@ -96,10 +136,13 @@ void *hl_table_reserve(hl_table *table, uint32_t count) {
         hl_capture_note(HL_PROBLEM_LIMIT);
         return NULL;
     }
-    if (table->count + count > table->capacity && (table->cannot_grow || !grow(table, table->count + count))) {
-        table->cannot_grow = true;
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
-        return NULL;
+    if (table->count + count > table->capacity) {
+        if (table->refusals % REFUSALS != 0 || !grow(table, table->count + count)) {
+            table->refusals++;
+            return NULL;
+        }
+        hl_tables_have_recovered |= table->refusals > 0;
+        table->refusals = 0;
     }
     return hl_table_at(table, table->count);
 }
@@ -149,7 +192,7 @@ uint32_t hl_table_find(const hl_table *table, const void *key) {
 
 uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
     if (table->count >= table->index_capacity / 4 * 3 && !grow_index(table)) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return HL_NONE;
     }
     uint32_t hash = hash_of(table, key);

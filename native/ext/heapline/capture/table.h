@@ -3,7 +3,7 @@
 #ifndef HL_CAPTURE_TABLE_H
 #define HL_CAPTURE_TABLE_H
 
-#include "base/base.h"
+#include "capture/header.h"
 
 #define HL_TABLE_HEAD_BYTES 64
 
@@ -21,10 +21,16 @@ typedef struct {
     char *records; /* moves when the table grows */
     size_t mapped_bytes;
     uint32_t count, capacity;
-    bool cannot_grow;
+    uint32_t refusals;
     hl_index_slot *index; /* open addressing */
     uint32_t index_capacity;
 } hl_table;
+
+/* Why a table last failed to open or to grow. */
+HL_SHARED hl_problem hl_table_last_problem;
+
+/* Set when a table grows that could not before. What was cached meanwhile may stand for "no room". */
+HL_SHARED bool hl_tables_have_recovered;
 
 static inline void *hl_table_at(const hl_table *table, uint32_t number) {
     return table->records + (size_t)number * table->record_bytes;

@@ -11,8 +11,7 @@
 struct hl_output {
     const char *path;
     char temporary_path[PATH_MAX];
-    int fd;
-    bool failed;
+    int base, fd, error;
     /* A write past RLIMIT_FSIZE would end the program with SIGXFSZ. */
     uint64_t room_bytes;
     size_t used;
@@ -21,12 +20,13 @@ struct hl_output {
 
 static const char HEX_DIGITS[] = "0123456789abcdef";
 
-hl_output *hl_output_open(const char *path) {
+hl_output *hl_output_open(int base, const char *path) {
     hl_output *out = calloc(1, sizeof *out);
     if (!out) return NULL;
     int length = snprintf(out->temporary_path, sizeof out->temporary_path, "%s.part", path);
     bool fits = length > 0 && (size_t)length < sizeof out->temporary_path;
-    out->fd = fits ? open(out->temporary_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0600) : -1;
+    out->fd =
+        fits ? openat(base, out->temporary_path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0600) : -1;
     if (out->fd < 0) {
         free(out);
         return NULL;
@@ -34,19 +34,20 @@ hl_output *hl_output_open(const char *path) {
     struct rlimit limit;
     bool limited = getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
     out->room_bytes = limited ? (uint64_t)limit.rlim_cur : UINT64_MAX;
+    out->base = base;
     out->path = path;
     return out;
 }
 
 static void flush(hl_output *out) {
-    if (out->used > out->room_bytes) out->failed = true;
-    for (size_t done = 0; done < out->used && !out->failed;) {
+    if (out->used > out->room_bytes) out->error = EFBIG;
+    for (size_t done = 0; done < out->used && !out->error;) {
         ssize_t written = write(out->fd, out->buffer + done, out->used - done);
         if (written > 0) {
             done += (size_t)written;
             out->room_bytes -= (uint64_t)written;
         } else if (written == 0 || errno != EINTR) {
-            out->failed = true;
+            out->error = written == 0 ? ENOSPC : errno;
         }
     }
     out->used = 0;
@@ -55,9 +56,11 @@ static void flush(hl_output *out) {
 bool hl_output_close(hl_output *out, bool keep) {
     flush(out);
     bool closed = close(out->fd) == 0;
-    bool kept = keep && closed && !out->failed && rename(out->temporary_path, out->path) == 0;
-    if (!kept) unlink(out->temporary_path);
+    bool kept = keep && closed && !out->error && renameat(out->base, out->temporary_path, out->base, out->path) == 0;
+    int error = out->error ? out->error : keep ? errno : ENOMEM;
+    if (!kept) unlinkat(out->base, out->temporary_path, 0);
     free(out);
+    errno = error;
     return kept;
 }
 

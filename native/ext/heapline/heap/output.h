@@ -8,8 +8,8 @@
 
 typedef struct hl_output hl_output;
 
-/* Starts a temporary file beside `path`. NULL on failure. */
-hl_output *hl_output_open(const char *path);
+/* Starts a temporary file beside `path`, which starts from `base`. Here and below, a failure sets errno. */
+hl_output *hl_output_open(int base, const char *path);
 /* Frees `out`. With `keep`, and if every write worked, the file takes its real name and the result is true. */
 bool hl_output_close(hl_output *out, bool keep);
 

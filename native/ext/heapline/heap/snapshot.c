@@ -4,7 +4,6 @@
  */
 #include "heap/snapshot.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -13,6 +12,7 @@
 #include "heap/reference_names.h"
 #include "objects/object_map.h"
 #include "objects/object_size.h"
+#include "objects/shared_buffers.h"
 
 #define MAX_REMEMBERED_NAMES 16
 #define MAX_STRING_BYTES 200
@@ -128,6 +128,9 @@ static void write_object(snapshot *heap, VALUE object) {
     VALUE klass = type == T_IMEMO ? 0 : RBASIC_CLASS(object);
     size_t size_bytes = hl_size_of_survivor(object);
     uint32_t row = hl_objects_row_of(object);
+    /* To the program it is a part of the String or the Array that was made with it. */
+    bool is_buffer = hl_buffers_find(object, &row);
+    if (is_buffer && !klass) klass = type == T_ARRAY ? rb_cArray : rb_cString;
 
     hl_output_text(out, "{\"address\":");
     hl_output_hex(out, object);
@@ -146,6 +149,7 @@ static void write_object(snapshot *heap, VALUE object) {
         write_field(out, ",\"imemo_type\":\"", hl_imemo_name_of(object), strlen(hl_imemo_name_of(object)));
     }
     if (type == T_CLASS || type == T_MODULE || type == T_ICLASS) write_module(out, object);
+    if (is_buffer) hl_output_text(out, ",\"title\":\"shared buffer\"");
     if (type == T_DATA) write_data(out, object);
     if (type == T_STRING && klass && heap->with_strings) write_contents(out, object, size_bytes);
 
@@ -223,9 +227,8 @@ static VALUE write_heap(VALUE data) {
     return Qnil;
 }
 
-bool hl_heap_snapshot_write(const char *path, bool with_strings) {
-    int saved_errno = errno;
-    snapshot heap = {.out = hl_output_open(path), .with_strings = with_strings};
+bool hl_heap_snapshot_write(int base, const char *path, bool with_strings) {
+    snapshot heap = {.out = hl_output_open(base, path), .with_strings = with_strings};
     bool written = false;
     if (heap.out) {
         heap.namer = (hl_namer){.visit = write_name, .data = &heap};
@@ -239,6 +242,5 @@ bool hl_heap_snapshot_write(const char *path, bool with_strings) {
         if (!RTEST(was_disabled)) rb_gc_enable();
         written = hl_output_close(heap.out, !raised);
     }
-    errno = saved_errno;
     return written;
 }

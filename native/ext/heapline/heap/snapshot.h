@@ -7,8 +7,8 @@
 /*
  * Call it with the GVL held, outside any hook, right after a full GC, and with no other Ractor running. It runs no
  * Ruby code and does not raise, but it allocates a few objects. The file appears whole or not at all. Only
- * `with_strings` puts the contents of strings in it.
+ * `with_strings` puts the contents of strings in it. `path` starts from `base`, and a failure sets errno.
  */
-bool hl_heap_snapshot_write(const char *path, bool with_strings);
+bool hl_heap_snapshot_write(int base, const char *path, bool with_strings);
 
 #endif

@@ -99,7 +99,7 @@ static bool has_stale_pc(const hl_vm_frame *frame) {
 }
 
 uint32_t hl_gvl_current_stack(void) {
-    if (!knows_context) return hl_stack_of(NULL);
+    if (!knows_context || (HL_ZJIT_HIDES_FRAMES && !hl_stacks_can_read_frames())) return hl_stack_of(NULL);
     const hl_vm_context *context = (const hl_vm_context *)current_thread()[CONTEXT_WORD];
     /* A fiber has no frames just before it starts and just after it ends. */
     if (!context->top || context->top >= hl_vm_dummy_frame(context) || has_stale_pc(context->top)) return HL_NONE;

@@ -54,8 +54,6 @@ bool hl_ledger_open(hl_malloc_status status, hl_malloc_tally startup) {
         ledger.is_open = status == HL_MALLOC_TRACKING;
         if (ledger.is_open) add_row(HL_STACK_TRUNCATED, HL_NONE, HL_AT_RUBY_LINE);
         hl_table_commit(&ledger.summary_table, 1);
-    } else {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
     }
     bool is_open = ledger.is_open;
     pthread_mutex_unlock(&lock);
@@ -108,7 +106,7 @@ static inline uint64_t call_key(const hl_malloc_place *place) { return (uint64_t
 static uint32_t add_stack_row(const hl_malloc_place *place) {
     if (place->setting == 0 && !hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity,
                                                    (size_t)place->stack + 1, sizeof(uint32_t))) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return OVERFLOW_ROW;
     }
     uint32_t row = add_row(place->stack, HL_NONE, HL_AT_RUBY_LINE);
@@ -167,7 +165,7 @@ static inline void count_free(const hl_block *block) {
 
 static inline void remember(hl_block block) {
     hl_block replaced;
-    if (HL_UNLIKELY(!hl_blocks_add(&block, &replaced))) hl_capture_note(HL_PROBLEM_NO_SPACE);
+    if (HL_UNLIKELY(!hl_blocks_add(&block, &replaced))) hl_capture_note(HL_PROBLEM_NO_MEMORY);
     if (HL_UNLIKELY(replaced.address != 0)) count_free(&replaced);
 }
 

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unwind.h>
 
+#include "base/machine_stack.h"
 #include "capture/attention.h"
 #include "capture/control.h"
 #include "malloc/gvl.h"
@@ -40,6 +41,11 @@ static bool counts_without_gvl(void) {
 
 /* False if the call does not count. */
 static inline bool locate_with_gvl(const hl_malloc_call *call, bool is_from_ruby, hl_malloc_place *place) {
+    static hl_stack_room room;
+    if (HL_UNLIKELY(hl_stack_is_nearly_full(&room, (const void *)rb_thread_current(), place))) {
+        if (hl_attention == 0) hl_capture_note(HL_PROBLEM_DEEP_STACK);
+        return false;
+    }
     bool is_in_gc = rb_during_gc();
     if (HL_UNLIKELY(hl_control_has_news()) && !is_in_gc && hl_ledger_is_open()) take_news();
     bool is_for_page = is_from_ruby && hl_pages_claim(call);

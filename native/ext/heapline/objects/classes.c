@@ -25,7 +25,7 @@ static uint32_t shared_number(uint32_t name, bool is_anonymous) {
     const uint64_t *found = hl_word_map_find(&by_name, key);
     if (found) return (uint32_t)*found;
     uint32_t number = append(name, is_anonymous);
-    hl_word_map_put(&by_name, key, number);
+    if (number != HL_CLASS_UNKNOWN) hl_word_map_put(&by_name, key, number);
     return number;
 }
 
@@ -45,7 +45,7 @@ void hl_classes_close(void) {
 
 /* A name that starts "#<" holds the address of an anonymous module, and changes when that gets a name. */
 static VALUE lasting_name(VALUE klass) {
-    VALUE name = rb_class_path_cached(klass);
+    VALUE name = rb_mod_name(klass);
     return RB_TYPE_P(name, T_STRING) && RSTRING_LEN(name) > 0 && RSTRING_PTR(name)[0] != '#' ? name : Qnil;
 }
 
@@ -69,15 +69,14 @@ uint32_t hl_class_number(VALUE klass) {
     return number;
 }
 
-/* A class can die unannounced while another tool's hook runs a GC. */
-static bool is_still_a_class(VALUE klass) { return hl_address_is_mapped(klass) && RB_TYPE_P(klass, T_CLASS); }
+bool hl_is_still_a_class(VALUE klass) { return hl_address_is_mapped(klass) && RB_TYPE_P(klass, T_CLASS); }
 
 void hl_classes_name_late_ones(void) {
     for (size_t i = 0; i < anonymous.capacity; i++) {
         hl_word_entry entry = anonymous.entries[i];
         if (entry.key == 0) continue;
         hl_class *record = hl_class_at((uint32_t)entry.value);
-        if (!record->is_anonymous || !is_still_a_class((VALUE)entry.key)) continue;
+        if (!record->is_anonymous || !hl_is_still_a_class((VALUE)entry.key)) continue;
         uint32_t name = hl_name_of_string(lasting_name((VALUE)entry.key));
         if (name == HL_NONE) continue;
         record->name = name;

@@ -8,7 +8,9 @@ enum { HL_CLASS_INTERNAL, HL_CLASS_UNKNOWN };
 
 typedef struct {
     uint32_t name;
-    uint32_t is_anonymous; /* then `name` is that of the nearest named superclass */
+    uint16_t is_anonymous; /* then `name` is that of the nearest named superclass */
+    /* Whether an object that holds more than its slot was sized as just that: as it died; at the last measuring. */
+    bool died_as_slot, lives_as_slot;
     uint64_t live_objects;
 } hl_class;
 
@@ -24,6 +26,9 @@ uint32_t hl_class_number(VALUE klass);
 
 /* Gives their names to the classes that were anonymous when first seen. Not during a sweep. */
 void hl_classes_name_late_ones(void);
+
+/* A class can die unannounced while another tool's hook runs a GC. */
+bool hl_is_still_a_class(VALUE klass);
 
 void hl_classes_forget(VALUE dead_class);
 void hl_classes_follow_moves(void);

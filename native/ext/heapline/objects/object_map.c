@@ -1,5 +1,6 @@
 #include "objects/object_map.h"
 
+#include "base/arena.h"
 #include "base/own_memory.h"
 #include "base/process_memory.h"
 #include "base/word_map.h"
@@ -21,8 +22,14 @@ typedef struct {
 } block;
 
 static hl_word_map blocks;
+static hl_arena arena;
+static VALUE lowest_address = UINTPTR_MAX, highest_address;
 
 static uint32_t slot_count(uint32_t slot_bytes) { return BLOCK_BYTES / slot_bytes + 1; }
+
+static size_t block_bytes(uint32_t slot_bytes) {
+    return (sizeof(block) + slot_count(slot_bytes) * sizeof(hl_object) + 7) / 8 * 8;
+}
 
 /* Ruby fills and sweeps a page at a time, so most objects are in the block of the one before. */
 static struct {
@@ -49,12 +56,14 @@ static inline hl_object *slot_of(block *home, VALUE object) {
 static __attribute__((noinline)) block *fit_empty_block(block *home, VALUE object) {
     uint32_t slot_bytes = (uint32_t)hl_slot_size(object);
     if (!home || home->slot_bytes != slot_bytes) {
-        block *fresh = hl_allocate(sizeof(block) + slot_count(slot_bytes) * sizeof(hl_object));
+        block *fresh = hl_arena_take(&arena, block_bytes(slot_bytes));
         if (!fresh || !hl_word_map_put(&blocks, object >> BLOCK_BITS, (uintptr_t)fresh)) {
-            hl_release(fresh);
+            if (fresh) hl_arena_put_back(&arena, fresh, block_bytes(slot_bytes));
             return NULL;
         }
-        hl_release(home);
+        if (object < lowest_address) lowest_address = object & ~(VALUE)(BLOCK_BYTES - 1);
+        if (object > highest_address) highest_address = object | (BLOCK_BYTES - 1);
+        if (home) hl_arena_put_back(&arena, home, block_bytes(home->slot_bytes));
         recent.home = home = fresh;
         home->slot_bytes = slot_bytes;
         home->reciprocal = UINT32_MAX / slot_bytes + 1;
@@ -74,7 +83,7 @@ static HL_COLD void drop_lost(block *home, hl_object *slot) {
 void hl_objects_add(VALUE object, uint32_t row, uint32_t birth) {
     block *home = block_of(object);
     if (HL_UNLIKELY(!home || home->live == 0) && !(home = fit_empty_block(home, object))) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
         hl_rows_count_death(row, hl_slot_size(object), 0);
         return;
     }
@@ -106,6 +115,20 @@ uint32_t hl_objects_row_of(VALUE object) {
     return entry ? entry->row_plus_one - 1 : HL_NONE;
 }
 
+/* The words may be any part of the machine stack. */
+__attribute__((no_sanitize("address"))) void hl_objects_each_among(const VALUE *words, const VALUE *end,
+                                                                   void (*visit)(VALUE object)) {
+    if (blocks.count == 0) return;
+    for (const VALUE lowest = lowest_address, span = highest_address - lowest; words < end; words++) {
+        const VALUE word = *words;
+        if (word - lowest > span) continue;
+        const uint64_t *found = hl_word_map_find(&blocks, word >> BLOCK_BITS);
+        block *home = found ? (block *)(uintptr_t)*found : NULL;
+        if (!home || (uint32_t)(word & (BLOCK_BYTES - 1)) % home->slot_bytes != home->first_offset) continue;
+        if (slot_of(home, word)->row_plus_one != 0) visit(word);
+    }
+}
+
 static void drop_whole_block(block *home) {
     for (uint32_t i = 0; home->live > 0; i++) {
         if (home->slots[i].row_plus_one != 0) drop_lost(home, &home->slots[i]);
@@ -121,7 +144,10 @@ static int visit_page(void *start, void *end, size_t stride, void *data) {
     const visitor *each = data;
     for (VALUE object = (VALUE)start; object < (VALUE)end; object += stride) {
         block *home = block_of(object);
-        if (!home || home->live == 0) continue;
+        if (!home || home->live == 0) {
+            object += (~object & (BLOCK_BYTES - 1)) / stride * stride;
+            continue;
+        }
         home->was_visited = true;
         hl_object *slot = slot_of(home, object);
         if (slot->row_plus_one == 0) continue;
@@ -175,9 +201,7 @@ void hl_objects_follow_moves(void) {
 }
 
 void hl_objects_clear(void) {
-    for (size_t i = 0; i < blocks.capacity; i++) {
-        if (blocks.entries[i].key != 0) hl_release((void *)(uintptr_t)blocks.entries[i].value);
-    }
+    hl_arena_clear(&arena);
     hl_word_map_clear(&blocks);
     recent.home = NULL;
 }

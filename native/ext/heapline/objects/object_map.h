@@ -25,6 +25,9 @@ uint32_t hl_objects_row_of(VALUE object);
  * counted as freed. Not for use in a hook, and `visit` must not allocate Ruby objects. */
 void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), void *data);
 
+/* Visits the tracked objects whose addresses are among these words. Safe in a hook. */
+void hl_objects_each_among(const VALUE *words, const VALUE *end, void (*visit)(VALUE object));
+
 /* Call from a dcompact function. */
 void hl_objects_follow_moves(void);
 

@@ -7,6 +7,18 @@ static const char *const SELF_CONTAINED_TYPES[] = {
     "BigDecimal", "Date", "StringScanner", "binding", "enumerator", "method", "mutex", "proc", "set", "strio", "time",
 };
 
+/* Those whose size functions also read what the structure points to. A thread's stack is a megabyte. */
+static const char *const CORE_TYPES[] = {"VM/thread", "fiber", "queue", "sized_queue", "condvar", "backtrace"};
+
+static bool is_core(VALUE object) {
+    const char *name =
+        RB_BUILTIN_TYPE(object) == T_DATA && RTYPEDDATA_P(object) ? RTYPEDDATA_TYPE(object)->wrap_struct_name : NULL;
+    for (size_t i = 0; name && i < HL_COUNT_OF(CORE_TYPES); i++) {
+        if (strcmp(name, CORE_TYPES[i]) == 0) return true;
+    }
+    return false;
+}
+
 static bool is_self_contained(VALUE object) {
     static const rb_data_type_t *last_type;
     static bool last_answer;
@@ -40,10 +52,17 @@ size_t hl_size_alone(VALUE object) {
     }
 }
 
+bool hl_size_falls_short(VALUE object, size_t size_bytes) {
+    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
+    bool has_more = type == T_CLASS || type == T_MODULE || (type == T_DATA && !is_self_contained(object));
+    return has_more && size_bytes == hl_slot_size(object);
+}
+
 size_t hl_size_of_survivor(VALUE object) {
     enum ruby_value_type type = RB_BUILTIN_TYPE(object);
     bool is_risky = type == T_CLASS || type == T_MODULE || type == T_ICLASS || type == T_DATA;
-    return HL_CAN_SIZE_ANY_LIVE_OBJECT || !is_risky ? rb_obj_memsize_of(object) : hl_size_alone(object);
+    return HL_CAN_SIZE_ANY_LIVE_OBJECT || !is_risky || is_core(object) ? rb_obj_memsize_of(object)
+                                                                       : hl_size_alone(object);
 }
 
 size_t hl_filled_size(VALUE object, size_t size_bytes) {

@@ -4,15 +4,19 @@
 
 #include "base/base.h"
 
-/* True of most that die: a String or Array whose contents are in its slot. */
+/* True of most that die: a plain String or Array, not frozen and with no finalizer, that fits its slot. */
 static inline bool hl_is_only_a_slot(VALUE object) {
-    const VALUE common = RUBY_T_MASK | HL_SIZED_IVARS_FLAG, flags = RBASIC(object)->flags;
-    return (flags & (common | RSTRING_NOEMBED)) == T_STRING ||
-           (flags & (common | RARRAY_EMBED_FLAG)) == (T_ARRAY | (VALUE)RARRAY_EMBED_FLAG);
+    const VALUE common = RUBY_T_MASK | HL_SIZED_IVARS_FLAG | RUBY_FL_FREEZE | RUBY_FL_FINALIZE;
+    const VALUE flags = RBASIC(object)->flags, klass = RBASIC(object)->klass;
+    return ((flags & (common | RSTRING_NOEMBED)) == T_STRING && klass == rb_cString) ||
+           ((flags & (common | RARRAY_EMBED_FLAG)) == (T_ARRAY | (VALUE)RARRAY_EMBED_FLAG) && klass == rb_cArray);
 }
 
 /* Reads nothing but the object, so it is safe in FREEOBJ, where what the object points to may be gone. */
 size_t hl_size_alone(VALUE object);
+
+/* Whether this size is only the slot of an object that holds more. Safe in FREEOBJ. */
+bool hl_size_falls_short(VALUE object, size_t size_bytes);
 
 /* For an object that no GC has found dead, once any sweep has ended: all that it points to is still there. */
 size_t hl_size_of_survivor(VALUE object);

@@ -3,11 +3,14 @@
 #include <string.h>
 
 #include "base/own_memory.h"
+#include "objects/object_map.h"
 
 /* No slot is smaller than 32 bytes. */
 #define PLACE_BITS 5
 #define PENDING_BATCH 4096
 #define DEEPEST_NESTING 8
+#define LONG_ARRAY_LENGTH 1024
+#define PREFETCH_AHEAD 16
 #define WIPED_STACK_BYTES 16384
 
 static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
@@ -18,9 +21,17 @@ bool hl_is_reachable(const hl_reachability *found, VALUE object) {
     return found->ran_out_of_memory || (bits && (*bits & bit_of(object)));
 }
 
+/* Much of a heap is Strings that lead only to their class. */
+static inline bool is_of_no_interest(VALUE object) {
+    if (RB_SPECIAL_CONST_P(object)) return true;
+    const VALUE telling = RUBY_T_MASK | RSTRING_NOEMBED | HL_MAY_HAVE_IVARS;
+    return (RBASIC(object)->flags & telling) == T_STRING && RBASIC(object)->klass == rb_cString &&
+           !hl_objects_entry_of(object);
+}
+
 static void mark(VALUE object, void *data) {
     hl_reachability *found = data;
-    if (RB_SPECIAL_CONST_P(object) || hl_is_reachable(found, object)) return;
+    if (is_of_no_interest(object) || hl_is_reachable(found, object)) return;
     if (found->excluded && hl_is_reachable(found->excluded, object)) return;
     uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
     if (bits) *bits |= bit_of(object);
@@ -42,10 +53,24 @@ static void mark_child(VALUE object, void *data) {
     if (found->pending_count > found->nesting * PENDING_BATCH && found->nesting < DEEPEST_NESTING) visit_pending(found);
 }
 
+/* Ruby's own visit takes several calls for each element. */
+static void visit_children(VALUE object, hl_reachability *found) {
+    bool is_plain_array = (RBASIC(object)->flags & (RUBY_T_MASK | RUBY_ELTS_SHARED | HL_MAY_HAVE_IVARS)) == T_ARRAY;
+    if (!is_plain_array || RARRAY_LEN(object) < LONG_ARRAY_LENGTH) {
+        rb_objspace_reachable_objects_from(object, mark_child, found);
+        return;
+    }
+    mark(RBASIC(object)->klass, found);
+    const VALUE *elements = RARRAY(object)->as.heap.ptr;
+    for (long i = 0, length = RARRAY_LEN(object); i < length; i++) {
+        if (i + PREFETCH_AHEAD < length) __builtin_prefetch((const void *)elements[i + PREFETCH_AHEAD]);
+        if (!is_of_no_interest(elements[i])) mark_child(elements[i], found);
+    }
+}
+
 static void visit_pending(hl_reachability *found) {
     found->nesting++;
-    while (found->pending_count > 0)
-        rb_objspace_reachable_objects_from(found->pending[--found->pending_count], mark_child, found);
+    while (found->pending_count > 0) visit_children(found->pending[--found->pending_count], found);
     found->nesting--;
 }
 
@@ -75,7 +100,30 @@ static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), co
     return found;
 }
 
-hl_reachability hl_reachability_find(void) { return search(mark_root, NULL); }
+static bool is_finalizer(const char *category) { return strcmp(category, "finalizers") == 0; }
+
+static void mark_unless_finalizer(const char *category, VALUE object, void *data) {
+    if (!is_finalizer(category)) mark(object, data);
+}
+
+static void mark_finalizer(const char *category, VALUE object, void *data) {
+    if (is_finalizer(category)) mark(object, data);
+}
+
+static void drop_finalizer_if_dead(VALUE object, hl_object *entry, void *found) {
+    (void)entry;
+    if (!RB_FL_TEST_RAW(object, RUBY_FL_FINALIZE) || RB_OBJ_FROZEN_RAW(object)) return;
+    if (!hl_is_reachable(found, object)) rb_undefine_finalizer(object);
+}
+
+hl_reachability hl_reachability_find(bool may_drop_finalizers) {
+    if (!may_drop_finalizers || !HL_REPORTS_FINALIZERS) return search(mark_root, NULL);
+    hl_reachability found = search(mark_unless_finalizer, NULL);
+    hl_objects_each(drop_finalizer_if_dead, &found);
+    rb_objspace_reachable_objects_from_root(mark_finalizer, &found);
+    visit_pending(&found);
+    return found;
+}
 
 hl_reachability hl_reachability_find_leftovers(void) {
     hl_reachability held = search(mark_other_root, NULL);

@@ -13,8 +13,9 @@ typedef struct hl_reachability {
     bool ran_out_of_memory;
 } hl_reachability;
 
-/* Not for use in a hook. The answers hold until Ruby next runs. From 3.4 Ruby leaves finalizers out of the roots. */
-hl_reachability hl_reachability_find(void);
+/* Not for use in a hook. The answers hold until Ruby next runs, and only for tracked objects and shared buffers.
+ * A process that will run no finalizer may drop those of dead objects, so that what they hold is not found. */
+hl_reachability hl_reachability_find(bool may_drop_finalizers);
 
 /* The objects that the current thread's machine stack leads to, and no other root does. */
 hl_reachability hl_reachability_find_leftovers(void);

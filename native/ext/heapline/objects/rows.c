@@ -77,14 +77,17 @@ uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t ta
     return row;
 }
 
-uint32_t hl_rows_reclassify(uint32_t row, VALUE klass) {
-    uint32_t class_number = hl_class_number(klass);
-    uint32_t target =
-        intern(hl_row_at(row)->stack, class_number, hl_row_at(row)->tag, hl_row_at(row)->context, hl_rows.limit);
-    if (target == HL_NONE) return row;
-    add_live(row, -1);
-    add_live(target, 1);
-    return target;
+uint32_t hl_rows_with_class(uint32_t row, uint32_t class_number) {
+    const hl_row *key = hl_row_at(row);
+    if (key->klass == class_number || row == HL_ROW_OVERFLOW) return row;
+    uint32_t target = intern(key->stack, class_number, key->tag, key->context, hl_rows.limit);
+    return target == HL_NONE ? row : target;
+}
+
+uint32_t hl_rows_move_object(uint32_t from, uint32_t to) {
+    add_live(from, -1);
+    add_live(to, 1);
+    return to;
 }
 
 void hl_rows_move(uint32_t row, uint32_t heir) {

@@ -43,15 +43,11 @@ static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t
     hl_class_at(counters->klass)->live_objects--;
 }
 
-/* Core methods build some results hidden and give them a class afterwards, and hide some of their own helpers. */
-static inline bool hl_rows_misfile(uint32_t row, VALUE object) {
-    enum ruby_value_type type = RB_BUILTIN_TYPE(object);
-    if (type == T_IMEMO || type == T_ICLASS || type == T_CLASS || row == HL_ROW_OVERFLOW) return false;
-    return (hl_row_at(row)->klass == HL_CLASS_INTERNAL) != (RBASIC(object)->klass == 0);
-}
+/* The row that differs from this one only in its class; the same row if there is no room for that. */
+uint32_t hl_rows_with_class(uint32_t row, uint32_t class_number);
 
-/* Moves one live object to the row of the class that it has now, and returns that row. */
-uint32_t hl_rows_reclassify(uint32_t row, VALUE klass);
+/* Moves the count of one live object, and returns `to`. */
+uint32_t hl_rows_move_object(uint32_t from, uint32_t to);
 
 /* Empties a row into another, or into none for HL_NONE. The caller moves its live objects in the map. */
 void hl_rows_move(uint32_t row, uint32_t heir);

@@ -8,6 +8,8 @@
 #include "base/word_map.h"
 #include "capture/names.h"
 
+#define METHOD_ENTRY_WORDS 5
+
 hl_table hl_frames = {
     .name = "frames", .record_bytes = sizeof(hl_frame), .key_bytes = sizeof(hl_frame), .limit = 2000000};
 
@@ -28,17 +30,29 @@ void hl_frames_close(void) {
 
 static bool is_module(VALUE object) { return RB_TYPE_P(object, T_CLASS) || RB_TYPE_P(object, T_MODULE); }
 
-/* rb_profile_frame_classpath would allocate. */
+/* How to know a method's entry, and which of its words is the class. rb_profile_frame_classpath would allocate. */
+static struct { unsigned int imemo_type, class_word; } method_entries;
+
+void hl_frames_learn(VALUE class_of_running_method) {
+    VALUE method;
+    int line;
+    if (rb_profile_frames(0, 1, &method, &line) != 1 || !RB_TYPE_P(method, T_IMEMO)) return;
+    method_entries.imemo_type = hl_vm_imemo_type(method);
+    for (unsigned int word = 1; word < METHOD_ENTRY_WORDS && method_entries.class_word == 0; word++) {
+        if (((const VALUE *)method)[word] == class_of_running_method) method_entries.class_word = word;
+    }
+}
+
 static void set_owner(hl_frame *frame, VALUE method) {
-    if (!HL_KNOWN_LAYOUT || !hl_vm_is_imemo(method, HL_IMEMO_METHOD_ENTRY)) return;
-    VALUE owner = hl_vm_defined_class(method);
+    if (method_entries.class_word == 0 || !hl_vm_is_imemo(method, method_entries.imemo_type)) return;
+    VALUE owner = ((const VALUE *)method)[method_entries.class_word];
     if (RB_TYPE_P(owner, T_ICLASS)) owner = RBASIC(owner)->klass;
     if (RB_TYPE_P(owner, T_CLASS) && RB_FL_TEST(owner, RUBY_FL_SINGLETON)) {
         frame->flags |= HL_FRAME_IS_SINGLETON;
         owner = hl_attached_object(owner);
     }
     if (!is_module(owner)) return;
-    VALUE name = rb_class_path_cached(owner);
+    VALUE name = rb_mod_name(owner);
     if (RB_TYPE_P(name, T_STRING) && RSTRING_PTR(name)[0] != '#') frame->owner = hl_name_of_string(name);
 }
 

@@ -26,6 +26,9 @@ HL_SHARED hl_table hl_frames;
 
 static inline const hl_frame *hl_frame_at(uint32_t number) { return hl_table_at(&hl_frames, number); }
 
+/* Finds where Ruby keeps the class of a method, on a Ruby of any layout. Call it from a C method. */
+void hl_frames_learn(VALUE class_of_running_method);
+
 bool hl_frames_open(void);
 void hl_frames_close(void);
 

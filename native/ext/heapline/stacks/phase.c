@@ -133,7 +133,7 @@ static uint8_t state_after(uint8_t state, uint8_t role) {
 static bool catch_up(void) {
     if (!hl_ensure_capacity(&roles.entries, &roles.capacity, hl_frames.count, 1) ||
         !hl_ensure_capacity(&states.entries, &states.capacity, hl_nodes.count, 1)) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return false;
     }
     for (; roles.count < hl_frames.count; roles.count++) {

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/call_watch.h"
+#include "capture/attention.h"
 #include "capture/header.h"
 #include "stacks/frames.h"
 #include "stacks/leaf_lines.h"
@@ -17,12 +19,39 @@
 static enum { TRUSTED, ON_PROBATION, ALWAYS_CHECKED, PUBLIC_API } mode;
 static uint32_t probation_checks_left;
 
+static void use_public_api(void) {
+    mode = PUBLIC_API;
+    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    hl_stacks_forget_all_code();
+}
+
+static void before_zjit(VALUE trace, void *unused) {
+    (void)trace, (void)unused;
+    use_public_api();
+}
+
+/* Where it is off, this also watches for the program to turn it on. */
+static bool is_zjit_on(void) {
+    static bool is_watching;
+    VALUE vm = rb_path2class("RubyVM");
+    VALUE zjit = rb_const_defined_at(vm, rb_intern("ZJIT")) ? rb_const_get_at(vm, rb_intern("ZJIT")) : Qnil;
+    if (NIL_P(zjit) || !rb_respond_to(zjit, rb_intern("enable"))) return false;
+    if (RTEST(rb_funcall(zjit, rb_intern("enabled?"), 0))) return true;
+    if (!is_watching) hl_before_each_call(zjit, "enable", before_zjit);
+    is_watching = true;
+    return false;
+}
+
+bool hl_stacks_can_read_frames(void) { return mode != PUBLIC_API; }
+
 void hl_stacks_configure(void) {
     const char *choice = getenv("HEAPLINE_STACKS");
     mode = ON_PROBATION;
     probation_checks_left = PROBATION_CHECKS;
     if (choice && strcmp(choice, "check") == 0) mode = ALWAYS_CHECKED;
     if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) mode = PUBLIC_API;
+    if (HL_ZJIT_HIDES_FRAMES && mode != PUBLIC_API && is_zjit_on()) mode = PUBLIC_API;
+    hl_frames_learn(CLASS_OF(rb_path2class("Heapline::Native")));
     if (mode != PUBLIC_API) hl_leaf_lines_learn();
 
     hl_nodes_configure();
@@ -55,9 +84,7 @@ static uint32_t or_shortened(uint32_t stack) {
 }
 
 static uint32_t give_up_on_cache(void) {
-    mode = PUBLIC_API;
-    hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
-    hl_stacks_forget_all_code();
+    use_public_api();
     return hl_stack_api_current();
 }
 

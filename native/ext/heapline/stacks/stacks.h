@@ -11,6 +11,9 @@ void hl_stacks_configure(void);
 bool hl_stacks_open(void);
 void hl_stacks_close(void);
 
+/* Whether the VM's frames are as vm_frames.h says. */
+bool hl_stacks_can_read_frames(void);
+
 /* The stack of the object being allocated. */
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
 

@@ -1,5 +1,6 @@
 #include "tracker/commands.h"
 
+#include <errno.h>
 #include <limits.h>
 
 #include "capture/attention.h"
@@ -46,9 +47,17 @@ void hl_commands_write_snapshot(void) {
     static unsigned int count;
     char name[32], path[PATH_MAX];
     snprintf(name, sizeof name, "heap-%u.snapshot", ++count);
-    if (!hl_capture_path(path, name) || !hl_heap_snapshot_write(path, hl_control_has_option(HL_OPTION_HEAP_STRINGS))) {
+    int saved_errno = errno, base = hl_capture_path(path, name);
+    if (base == -1 || !hl_heap_snapshot_write(base, path, hl_control_has_option(HL_OPTION_HEAP_STRINGS))) {
+        hl_capture_header->snapshot_problem = hl_problem_of(errno);
         hl_capture_note(HL_PROBLEM_SNAPSHOT);
     }
+    errno = saved_errno;
+}
+
+static void acknowledge(hl_commands asked) {
+    asked.reset = hl_capture_header->served.reset;
+    hl_capture_header->served = asked;
 }
 
 static VALUE carry_out(VALUE unused) {
@@ -60,8 +69,7 @@ static VALUE carry_out(VALUE unused) {
         hl_measure();
     }
     if (asked.snapshot != served.snapshot && hl_session_is_ready()) hl_commands_write_snapshot();
-    asked.reset = hl_capture_header->served.reset;
-    hl_capture_header->served = asked;
+    acknowledge(asked);
     return unused;
 }
 
@@ -76,6 +84,11 @@ static VALUE end_serving(VALUE unused) {
 static void serve(void *unused) {
     (void)unused;
     if (hl_agent_is_serving() || !hl_session_is_ready() || !hl_control_has_work_for_vm()) return;
+    /* The figures are final. The exiting VM has removed the hooks, so a GC now would free objects unseen. */
+    if (hl_attention & HL_IS_SETTLED) {
+        acknowledge(hl_control_page->asked);
+        return;
+    }
     hl_agent_set_serving(true);
     hl_gc_log_set_serving(true);
     rb_ensure(carry_out_uncounted, Qnil, end_serving, Qnil);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/call_watch.h"
 #include "capture/attention.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
@@ -35,9 +36,15 @@ static VALUE collect_at_end(VALUE unused) {
 }
 
 /* A snapshot needs a real GC, and was asked for. */
-static VALUE only_measure(VALUE unused) {
+static VALUE before_exit(VALUE unused) {
     if (hl_control_has_option(HL_OPTION_HEAP)) return collect(unused);
-    hl_measure_as_if_collected();
+    hl_measure_as_if_collected(true);
+    return unused;
+}
+
+static VALUE before_exec(VALUE unused) {
+    if (hl_control_has_option(HL_OPTION_HEAP)) return collect(unused);
+    hl_measure_as_if_collected(false);
     return unused;
 }
 
@@ -77,7 +84,7 @@ static VALUE exit_at_once(int argc, VALUE *argv, VALUE self) {
     int status = EXIT_FAILURE;
     if (rb_check_arity(argc, 0, 1) == 1 && argv[0] != Qfalse)
         status = argv[0] == Qtrue ? EXIT_SUCCESS : NUM2INT(argv[0]);
-    settle(only_measure, HL_SETTLED, true);
+    settle(before_exit, HL_SETTLED, true);
     hl_kept_note_status(status);
     _exit(status);
 }
@@ -96,7 +103,7 @@ static VALUE call_daemon(VALUE data) {
 /* The call runs uncounted, or its own few objects would unsettle the figures. If it fails, counting goes on. */
 static VALUE exec_program(int argc, VALUE *argv, VALUE self) {
     (void)self;
-    settle(only_measure, HL_SETTLED, true);
+    settle(before_exec, HL_SETTLED, true);
     return hl_uncounted(call_exec, (VALUE) & (arguments){argc, argv});
 }
 
@@ -137,12 +144,8 @@ static void before_ractor(VALUE trace, void *unused) {
 }
 
 void hl_endings_watch_ractors(void) {
-    static VALUE trace;
-    if (trace) return;
-    trace = rb_tracepoint_new(Qnil, RUBY_EVENT_CALL, before_ractor, NULL);
-    rb_gc_register_mark_object(trace);
-    VALUE options = rb_hash_new();
-    VALUE ractor_new = rb_obj_method(rb_path2class("Ractor"), RB_ID2SYM(rb_intern("new")));
-    rb_hash_aset(options, RB_ID2SYM(rb_intern("target")), ractor_new);
-    rb_funcallv_kw(trace, rb_intern("enable"), 1, &options, RB_PASS_KEYWORDS);
+    static bool is_watching;
+    if (is_watching) return;
+    is_watching = true;
+    hl_before_each_call(rb_path2class("Ractor"), "new", before_ractor);
 }

@@ -1,18 +1,23 @@
 #include "tracker/hooks.h"
 
+#include "base/machine_stack.h"
 #include "capture/attention.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "malloc/observer.h"
 #include "objects/classes.h"
+#include "objects/deaths.h"
 #include "objects/missed.h"
 #include "objects/object_map.h"
-#include "objects/object_size.h"
 #include "objects/rows.h"
 #include "stacks/stacks.h"
 #include "tracker/gate.h"
+#include "tracker/session.h"
 #include "units/calls.h"
 #include "units/waiting.h"
+
+/* Half of what Ruby still has when it calls the stack full. */
+#define SAFE_BYTES_PAST_LIMIT 8192
 
 static uint32_t gc_count;
 
@@ -28,12 +33,66 @@ static inline VALUE class_at_birth(VALUE object) {
     }
 }
 
+static hl_hook on_birth;
+static void come_back(void *unused);
+
+/* An overflow of the machine stack inside the hook, or in Ruby's code around it, would leave the VM locked or its
+ * events off for good. So the hook for births is off while the stack is nearly full. */
+static struct {
+    hl_stack_room room;
+    hl_job job;
+    bool is_aside;
+    uintptr_t left_at;
+} depth = {.job = {.run = come_back}};
+
+static HL_COLD void stand_aside(void) {
+    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_DEEP_STACK);
+    if (!depth.left_at) depth.left_at = (uintptr_t)__builtin_frame_address(0);
+    depth.is_aside = true;
+    hl_remove_hook(on_birth);
+    hl_job_trigger(&depth.job);
+}
+
+/* A job cannot ask for itself again. From too deep a stack it leaves that to the next GC. */
+static void come_back(void *unused) {
+    (void)unused;
+    if (!depth.is_aside) return;
+    if (!ruby_stack_check()) {
+        depth.left_at = 0;
+        if (hl_session_is_ready()) hl_capture_note(HL_PROBLEM_DEEP_STACK);
+    } else if ((uintptr_t)__builtin_frame_address(0) + SAFE_BYTES_PAST_LIMIT < depth.left_at) {
+        return;
+    }
+    depth.is_aside = false;
+    hl_malloc_suspend();
+    hl_add_hook(on_birth, RUBY_INTERNAL_EVENT_NEWOBJ);
+    hl_malloc_resume();
+}
+
+static void invalidate_caches(void) {
+    hl_rows_invalidate_cache();
+    hl_stacks_forget_all_code();
+}
+
+static HL_COLD void tick(void) {
+    hl_gc_log_tick();
+    if (hl_tables_have_recovered) invalidate_caches();
+    hl_tables_have_recovered = false;
+}
+
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
-    if (HL_UNLIKELY(++hl_seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) hl_gc_log_tick();
-    uint32_t tag = 0;
-    if (HL_UNLIKELY(hl_attention || hl_control_has_news()) && (tag = hl_look_closer(arg)) == HL_NONE) return;
-    VALUE object = rb_tracearg_object(arg), klass = class_at_birth(object);
+    if (HL_UNLIKELY(hl_stack_is_nearly_full(&depth.room, ((const hl_vm_trace_arg *)arg)->context, arg))) {
+        stand_aside();
+        return;
+    }
+    if (HL_UNLIKELY(++hl_seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) tick();
+    VALUE object = hl_vm_event_object(arg), klass = class_at_birth(object);
+    if (HL_UNLIKELY(klass == rb_cClass)) hl_late_classes_note_birth(object);
+    uint32_t tag = HL_UNLIKELY(hl_attention || hl_control_has_news()) ? hl_look_closer(arg) : 0;
+    if (HL_UNLIKELY(hl_possible_root)) hl_buffers_settle();
+    if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_suspect(object, arg);
+    if (HL_UNLIKELY(tag == HL_NONE)) return;
     hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
     uint32_t row = hl_rows_count_birth(arg, klass, tag, call ? call->setting : 0);
     if (HL_UNLIKELY(row == HL_NONE)) return;
@@ -41,16 +100,10 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     if (call) hl_call_count_birth(call, object, klass, row);
 }
 
-/* Only these classes are sure to be alive when an object dies. */
-static inline bool is_lasting_class(VALUE klass) {
-    return klass == 0 || klass == rb_cArray || klass == rb_cString || klass == rb_cHash;
-}
-
-static void on_death(VALUE data, rb_trace_arg_t *arg) {
-    (void)data;
-    if (HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED))) return;
-    VALUE object = rb_tracearg_object(arg);
+static inline void on_death(VALUE object) {
     enum ruby_value_type type = RB_BUILTIN_TYPE(object);
+    if (HL_UNLIKELY(type == T_CLASS)) hl_late_classes_note_death(object);
+    if (HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED))) return;
     if (type == T_IMEMO) {
         hl_stacks_forget_code(object);
     } else if (HL_UNLIKELY(type == T_CLASS)) {
@@ -58,71 +111,79 @@ static void on_death(VALUE data, rb_trace_arg_t *arg) {
         hl_rows_invalidate_cache();
     }
     hl_object entry = hl_objects_take(object);
-    if (entry.row_plus_one == 0) return;
-    uint32_t row = entry.row_plus_one - 1;
-    if (HL_UNLIKELY(hl_rows_misfile(row, object)) && is_lasting_class(RBASIC(object)->klass)) {
-        row = hl_rows_reclassify(row, RBASIC(object)->klass);
+    uint32_t row = entry.row_plus_one - 1, age = gc_count > entry.birth ? gc_count - entry.birth - 1 : 0;
+    if (hl_is_only_a_slot(object) && row != HL_NONE && hl_row_at(row)->klass != HL_CLASS_INTERNAL) {
+        hl_rows_count_death(row, hl_slot_size(object), age);
+    } else {
+        hl_deaths_count(object, row, age);
     }
-    size_t size_bytes = hl_is_only_a_slot(object) ? hl_slot_size(object) : hl_size_alone(object);
-    hl_rows_count_death(row, size_bytes, gc_count > entry.birth ? gc_count - entry.birth - 1 : 0);
 }
 
-static void on_gc_start(VALUE data, rb_trace_arg_t *arg) {
-    (void)data, (void)arg;
+static void on_gc_start(void) {
     gc_count = (uint32_t)rb_gc_count();
+    if (depth.is_aside) hl_job_trigger(&depth.job);
     if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
     hl_missed_before_gc();
 }
 
 /* The sweep that follows may free a class that has got its name since the last one. */
-static void on_marking_end(VALUE data, rb_trace_arg_t *arg) {
-    (void)data, (void)arg;
-    if (!(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED))) hl_classes_name_late_ones();
+static void on_marking_end(void) {
+    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
+    hl_buffers_settle();
+    hl_late_classes_before_sweep();
+    hl_classes_name_late_ones();
 }
 
 static void on_compaction(void *data) {
     (void)data;
-    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
+    if (hl_attention & HL_IS_CLOSED) return;
+    hl_late_classes_follow_moves();
+    if (hl_attention & HL_IS_FORKED) return;
     hl_missed_after_compaction();
     hl_waiting_follow_moves();
     hl_objects_follow_moves();
+    hl_buffers_follow_moves();
     hl_classes_follow_moves();
-    hl_rows_invalidate_cache();
-    hl_stacks_forget_all_code();
+    invalidate_caches();
 }
 
-static const struct {
-    void (*run)(VALUE, rb_trace_arg_t *);
-    rb_event_flag_t event;
-} HOOKS[] = {
-    {on_gc_start, RUBY_INTERNAL_EVENT_GC_START},
-    {on_marking_end, RUBY_INTERNAL_EVENT_GC_END_MARK},
-    {on_death, RUBY_INTERNAL_EVENT_FREEOBJ},
-    {on_birth, RUBY_INTERNAL_EVENT_NEWOBJ},
-};
+static HL_COLD void on_gc_step(rb_event_flag_t event) {
+    if (event == RUBY_INTERNAL_EVENT_GC_START) on_gc_start();
+    if (event == RUBY_INTERNAL_EVENT_GC_END_MARK) on_marking_end();
+    hl_gc_log_note(event);
+}
 
-#define AS_EVENT_HOOK(function) ((rb_event_hook_func_t)(void (*)(void))(function))
+/* Ruby goes through all hooks at every event, so there are as few as can be. */
+static void on_gc_event(VALUE data, rb_trace_arg_t *arg) {
+    (void)data;
+    rb_event_flag_t event = hl_vm_event(arg);
+    HL_LIKELY(event == RUBY_INTERNAL_EVENT_FREEOBJ) ? on_death(hl_vm_event_object(arg)) : on_gc_step(event);
+}
 
 void hl_hooks_prepare(void) {
     static const rb_data_type_t type = {.wrap_struct_name = "heapline", .function = {.dcompact = on_compaction}};
     static bool is_prepared;
+    hl_late_classes_prepare();
     if (is_prepared) return;
     is_prepared = true;
+    hl_job_prepare(&depth.job);
+    hl_share_sites_learn();
     rb_gc_register_mark_object(rb_data_typed_object_wrap(0, &is_prepared, &type));
     hl_missed_restart();
 }
 
 void hl_hooks_install(void) {
     hl_malloc_suspend();
-    for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) {
-        rb_add_event_hook2(AS_EVENT_HOOK(HOOKS[i].run), HOOKS[i].event, Qnil,
-                           RUBY_EVENT_HOOK_FLAG_SAFE | RUBY_EVENT_HOOK_FLAG_RAW_ARG);
-    }
+    hl_hooks_remove();
+    hl_add_hook(on_gc_event, RUBY_INTERNAL_EVENT_FREEOBJ | HL_GC_LOG_EVENTS);
+    hl_add_hook(on_birth, RUBY_INTERNAL_EVENT_NEWOBJ);
     hl_malloc_resume();
     gc_count = (uint32_t)rb_gc_count();
     hl_missed_restart();
 }
 
 void hl_hooks_remove(void) {
-    for (size_t i = 0; i < HL_COUNT_OF(HOOKS); i++) rb_remove_event_hook(AS_EVENT_HOOK(HOOKS[i].run));
+    hl_remove_hook(on_birth);
+    hl_remove_hook(on_gc_event);
+    depth.is_aside = false;
 }

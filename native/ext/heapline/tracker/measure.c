@@ -6,12 +6,16 @@
 #include "capture/header.h"
 #include "malloc/observer.h"
 #include "objects/classes.h"
+#include "objects/deaths.h"
 #include "objects/missed.h"
 #include "objects/object_map.h"
 #include "objects/object_size.h"
 #include "objects/reachability.h"
 #include "objects/rows.h"
 #include "tracker/session.h"
+
+/* A finalizer may give a new object a finalizer, without end. */
+#define MOST_COLLECTIONS 6
 
 typedef struct {
     uint64_t objects, bytes, filled_bytes, age_sum;
@@ -24,22 +28,36 @@ typedef struct {
     uint32_t gc_count;
 } measuring;
 
+static tally *tally_of(measuring *state, uint32_t row) {
+    static tally lost;
+    if (hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)row + 1, sizeof(tally)))
+        return &state->tallies[row];
+    hl_capture_note(HL_PROBLEM_NO_MEMORY);
+    return &lost;
+}
+
 static void tally_object(VALUE object, hl_object *entry, void *data) {
     measuring *state = data;
-    uint32_t row = entry->row_plus_one - 1;
-    if (hl_rows_misfile(row, object)) entry->row_plus_one = (row = hl_rows_reclassify(row, RBASIC(object)->klass)) + 1;
-    if (!hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)row + 1, sizeof(tally))) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
-        return;
+    uint32_t row = entry->row_plus_one - 1, buffers_row;
+    if (hl_may_be_misfiled(row, object)) {
+        entry->row_plus_one = (row = hl_rows_move_object(row, hl_late_classes_row_of_live(row, object))) + 1;
     }
     uint32_t age = state->gc_count > entry->birth ? state->gc_count - entry->birth : 0;
-    tally *sum = &state->tallies[row];
-    size_t size_bytes = hl_size_of_survivor(object);
+    size_t size_bytes = hl_buffers_find(object, &buffers_row) ? hl_slot_size(object) : hl_size_of_survivor(object);
+    if (hl_size_falls_short(object, size_bytes)) hl_class_at(hl_row_at(row)->klass)->lives_as_slot = true;
+    tally *sum = tally_of(state, row);
     sum->objects++;
     sum->bytes += size_bytes;
     sum->filled_bytes += hl_filled_size(object, size_bytes);
     sum->age_sum += age;
     if (age > hl_row_at(row)->age_max) hl_row_at(row)->age_max = age;
+}
+
+static uint32_t tally_buffer(VALUE root, uint32_t row, size_t size_bytes, void *state) {
+    tally *sum = tally_of(state, row);
+    sum->bytes += size_bytes;
+    sum->filled_bytes += hl_filled_size(root, size_bytes);
+    return row;
 }
 
 static uint64_t thread_time_us(void) {
@@ -52,7 +70,10 @@ static void measure(size_t gc_count) {
     if (!hl_session_is_ready()) return;
     uint64_t start_us = thread_time_us();
     measuring state = {.gc_count = (uint32_t)gc_count};
+    for (uint32_t number = 0; number < hl_classes.count; number++) hl_class_at(number)->lives_as_slot = false;
+    hl_buffers_settle();
     hl_objects_each(tally_object, &state);
+    hl_buffers_each(tally_buffer, &state);
     for (uint32_t number = 0; number < hl_rows.count; number++) {
         tally sum = number < state.capacity ? state.tallies[number] : (tally){0};
         hl_row *row = hl_row_at(number);
@@ -74,11 +95,32 @@ static void measure(size_t gc_count) {
 
 void hl_measure(void) { measure(rb_gc_count()); }
 
+static VALUE gc_start;
+
+void hl_measure_prepare(void) {
+    if (!gc_start) rb_gc_register_mark_object(gc_start = rb_obj_method(rb_mGC, RB_ID2SYM(rb_intern("start"))));
+}
+
+/* Only GC.start runs them on demand, and a minor GC is the least that it does. */
+static void run_finalizers(void) {
+    if (HL_GC_RUNS_FINALIZERS) return;
+    VALUE options = rb_hash_new();
+    rb_hash_aset(options, RB_ID2SYM(rb_intern("full_mark")), Qfalse);
+    rb_method_call_kw(1, &options, gc_start, RB_PASS_KEYWORDS);
+}
+
 /* Gives GC.count as it was: surviving this GC does not add to an object's age. */
 static size_t collect(void) {
     size_t gc_count = rb_gc_count();
     VALUE was_disabled = rb_gc_enable();
-    rb_gc();
+    /* What a dead object's finalizer holds is freed only by a further GC, once the finalizer has run. */
+    for (int round = 0; round < MOST_COLLECTIONS; round++) {
+        uint32_t finalized_before = hl_finalized_objects;
+        rb_gc();
+        if (hl_finalized_objects == finalized_before) break;
+        run_finalizers();
+        hl_wipe_stack_below();
+    }
     if (RTEST(was_disabled)) rb_gc_disable();
     return gc_count;
 }
@@ -95,16 +137,26 @@ static void drop_if_dead(VALUE object, hl_object *entry, void *data) {
     const sifting *state = data;
     if (hl_is_reachable(&state->found, object) == state->are_found_live) return;
     uint32_t row = entry->row_plus_one - 1, birth = entry->birth;
-    if (hl_rows_misfile(row, object)) row = hl_rows_reclassify(row, RBASIC(object)->klass);
+    if (hl_may_be_misfiled(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_live(row, object));
     hl_objects_take(object);
-    hl_rows_count_death(row, hl_size_alone(object), state->gc_count > birth ? state->gc_count - birth : 0);
+    hl_deaths_count(object, row, state->gc_count > birth ? state->gc_count - birth : 0);
+}
+
+/* For a root that was itself born uncounted. */
+static uint32_t drop_buffer_if_dead(VALUE root, uint32_t row, size_t size_bytes, void *data) {
+    const sifting *state = data;
+    if (hl_is_reachable(&state->found, root) == state->are_found_live) return row;
+    hl_row_at(row)->freed_bytes += size_bytes;
+    return HL_NONE;
 }
 
 static void drop_dead(sifting state) {
     if (state.found.ran_out_of_memory) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
     } else {
+        hl_buffers_settle();
         hl_objects_each(drop_if_dead, &state);
+        hl_buffers_each(drop_buffer_if_dead, &state);
     }
     hl_reachability_release(&state.found);
 }
@@ -124,7 +176,8 @@ void hl_collect_and_measure_at_end(void) {
     measure(gc_count);
 }
 
-void hl_measure_as_if_collected(void) {
-    drop_dead((sifting){.found = hl_reachability_find(), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
+void hl_measure_as_if_collected(bool is_sure_to_end) {
+    drop_dead((sifting){
+        .found = hl_reachability_find(is_sure_to_end), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
     measure(rb_gc_count());
 }

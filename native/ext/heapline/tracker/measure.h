@@ -4,6 +4,9 @@
 
 #include "base/base.h"
 
+/* It allocates, so call it before the hooks go on. */
+void hl_measure_prepare(void);
+
 /* Garbage that has not been collected counts as live. */
 void hl_measure(void);
 
@@ -16,6 +19,6 @@ void hl_collect_and_measure_at_end(void);
 
 /* The same figures without a GC, for a process that is leaving without cleaning up. A forked child does that so as
  * not to run its parent's finalizers, flush its buffers or close its connections. */
-void hl_measure_as_if_collected(void);
+void hl_measure_as_if_collected(bool is_sure_to_end);
 
 #endif

@@ -1,8 +1,10 @@
 #include "tracker/session.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <pthread.h>
+#include <unistd.h>
 
 #include "capture/attention.h"
 #include "capture/capture.h"
@@ -10,13 +12,18 @@
 #include "capture/gc_log.h"
 #include "capture/names.h"
 #include "malloc/observer.h"
+#include "objects/late_classes.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
+#include "objects/shared_buffers.h"
 #include "stacks/stacks.h"
 #include "tracker/agent.h"
 #include "units/calls.h"
 
-static uint32_t epoch;
+/* A child without a free descriptor looks for one again after this many allocations. */
+#define DESCRIPTOR_PATIENCE 16
+
+static uint32_t epoch, turns_without_descriptor;
 static char run_dir[PATH_MAX];
 
 void hl_session_close(void) {
@@ -26,8 +33,10 @@ void hl_session_close(void) {
     hl_gc_log_close();
     hl_calls_close_capture();
     hl_objects_clear();
+    hl_buffers_clear();
     hl_rows_close();
     hl_stacks_close();
+    hl_late_classes_forget_numbers();
     hl_classes_close();
     hl_names_close();
     hl_capture_close();
@@ -35,10 +44,11 @@ void hl_session_close(void) {
 
 static bool open_capture(void) {
     epoch++;
+    hl_table_last_problem = HL_PROBLEM_NO_MEMORY;
     if (!(hl_capture_open(run_dir[0] ? run_dir : NULL) && hl_names_open() && hl_classes_open() && hl_stacks_open() &&
           hl_rows_open())) {
         hl_session_close();
-        hl_control_report_failure();
+        hl_control_report_failure(hl_table_last_problem);
         return false;
     }
     hl_calls_open_capture();
@@ -54,6 +64,7 @@ static bool open_capture(void) {
 /* The child may be about to exec, so the real work waits until it allocates. Private tables need none. */
 static void after_fork_in_child(void) {
     hl_agent_after_fork();
+    turns_without_descriptor = 0;
     if (run_dir[0] && !(hl_attention & HL_IS_CLOSED)) hl_attention |= HL_IS_FORKED;
 }
 
@@ -64,12 +75,27 @@ bool hl_session_open(const char *dir) {
     return open_capture();
 }
 
+static bool has_free_descriptor(void) {
+    int fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    return fd >= 0 ? close(fd) == 0 : hl_problem_of(errno) != HL_PROBLEM_NO_DESCRIPTORS;
+}
+
+static HL_COLD void open_in_child(void) {
+    if (!(hl_attention & HL_IS_CLOSED)) hl_session_close();
+    if (turns_without_descriptor % DESCRIPTOR_PATIENCE != 0 || !has_free_descriptor()) {
+        if (turns_without_descriptor++ == 0) hl_control_report_failure(HL_PROBLEM_NO_DESCRIPTORS);
+        return;
+    }
+    hl_attention &= ~(uint32_t)HL_IS_FORKED;
+    if (!open_capture() || turns_without_descriptor == 0) return;
+    hl_control_withdraw_failure();
+    hl_capture_note(HL_PROBLEM_NO_DESCRIPTORS);
+}
+
 bool hl_session_is_ready(void) {
     if (hl_attention & HL_IS_FORKED) {
         int saved_errno = errno;
-        hl_attention &= ~(uint32_t)HL_IS_FORKED;
-        hl_session_close();
-        open_capture();
+        open_in_child();
         errno = saved_errno;
     }
     return !(hl_attention & HL_IS_CLOSED);
@@ -81,6 +107,7 @@ void hl_session_reset(void) {
     if (!hl_session_is_ready()) return;
     epoch++;
     hl_objects_clear();
+    hl_buffers_clear();
     hl_rows_reset();
     hl_calls_reset();
     hl_malloc_reset();

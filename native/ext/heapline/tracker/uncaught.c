@@ -1,6 +1,6 @@
 #include "tracker/uncaught.h"
 
-#include <limits.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -27,15 +27,13 @@ static VALUE message_of(VALUE error) {
 }
 
 static VALUE write_error(VALUE error) {
-    char path[PATH_MAX];
-    if (!hl_capture_path(path, "uncaught")) return Qnil;
     VALUE reader = rb_funcall(rb_eException, rb_intern("instance_method"), 1, ID2SYM(rb_intern("backtrace")));
     VALUE backtrace = rb_funcall(reader, rb_intern("bind_call"), 1, error);
     VALUE class_name = rb_class_name(rb_obj_class(error));
     /* It may hold the program's data, which stays out of anything that is kept. */
     VALUE message = hl_kept_is_on() ? Qnil : message_of(error);
 
-    FILE *file = fopen(path, "w");
+    FILE *file = fdopen(hl_capture_open_file("uncaught", O_WRONLY | O_CREAT | O_TRUNC), "w");
     if (!file) return Qnil;
     write_field(file, class_name);
     write_field(file, message);

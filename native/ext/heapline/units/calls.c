@@ -32,7 +32,7 @@ static hl_call *free_call(void) {
         if (call_count == 1 << PLACE_BITS ||
             !hl_ensure_capacity(&calls, &call_capacity, call_count + 1, sizeof *calls) ||
             !(calls[call_count] = hl_allocate(sizeof(hl_call)))) {
-            hl_capture_note(HL_PROBLEM_NO_SPACE);
+            hl_capture_note(HL_PROBLEM_NO_MEMORY);
             return NULL;
         }
         call_count++;

@@ -34,7 +34,7 @@ static void assign(const hl_vm_context *fiber, uint64_t ticket) {
     if (ticket == 0) {
         hl_word_map_take(&ticket_of_fiber, (uintptr_t)fiber, NULL);
     } else if (!hl_word_map_put(&ticket_of_fiber, (uintptr_t)fiber, ticket)) {
-        hl_capture_note(HL_PROBLEM_NO_SPACE);
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
     }
 }
 
@@ -66,7 +66,7 @@ void hl_fibers_set_ticket(const hl_vm_context *fiber, uint64_t ticket) {
 }
 
 void hl_fibers_bequeath(VALUE heir, uint64_t ticket) {
-    if (!hl_word_map_put(&ticket_of_heir, heir, ticket)) hl_capture_note(HL_PROBLEM_NO_SPACE);
+    if (!hl_word_map_put(&ticket_of_heir, heir, ticket)) hl_capture_note(HL_PROBLEM_NO_MEMORY);
 }
 
 void hl_fibers_forget(void) {

@@ -4,6 +4,7 @@
 #include "base/process_memory.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
+#include "objects/shared_buffers.h"
 #include "stacks/phase.h"
 #include "units/events.h"
 #include "units/units.h"
@@ -19,6 +20,7 @@ typedef struct {
 
 typedef struct {
     bool is_taken, has_loaded, has_events;
+    uint32_t buffer_changes_before;
     VALUE *objects; /* some have died since */
     size_t object_count, object_capacity;
     row_list rows[2]; /* of work and of loading, which are many and seldom used again */
@@ -39,6 +41,7 @@ uint32_t hl_waiting_enter(void) {
         return 0;
     }
     rooms[room].is_taken = true;
+    rooms[room].buffer_changes_before = hl_buffers_changes;
     return room;
 }
 
@@ -95,6 +98,11 @@ static void move_objects(const waiting_room *room) {
     }
 }
 
+static uint32_t move_buffer(uint32_t row, void *unused) {
+    (void)unused;
+    return row < listed_rows && room_of(row) == move.room ? heirs[row] : row;
+}
+
 static void vacate(waiting_room *room) {
     if (room->object_capacity > MOST_IDLE_OBJECTS) {
         hl_release(room->objects);
@@ -115,6 +123,7 @@ void hl_waiting_leave(uint32_t number, uint32_t from, uint32_t to) {
         move_rows(&room->rows[0]);
         if (room->has_loaded) move_rows(&room->rows[1]);
         move_objects(room);
+        if (room->buffer_changes_before != hl_buffers_changes) hl_buffers_move(move_buffer, NULL);
         if (room->has_events) hl_events_move(hl_waiting_renest);
     }
     vacate(room);

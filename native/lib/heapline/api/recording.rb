@@ -7,9 +7,11 @@ module Heapline
     PROBLEMS = {
       1 => ["too-many-stacks", "There were too many distinct stacks, so some are cut short or missing. " \
                                "Record less, or raise HEAPLINE_MAX_STACKS."],
-      2 => ["no-space", "The tracker's tables could not grow, so objects may be missing. Free some memory or disk."],
+      (2 | 64 | 128 | 256) => ["no-space", "The tracker's tables could not grow, so objects may be missing. " \
+                                           "The process was short of memory, or could not write its capture."],
       8 => ["lost-frees", "Some objects died during a GC that another allocation profiler started, so their bytes " \
-                          "are only their slots. Turn the other profiler off."]
+                          "are only their slots. Turn the other profiler off."],
+      512 => ["deep-stack", "The machine stack was nearly full, and what was allocated at that depth is missing."]
     }.freeze
     RESET = "The figures were reset, or the process forked, during the recording. What came before is missing."
     STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."

@@ -6,6 +6,7 @@ import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { ControlFile } from './capture/control-file';
 import { listCaptures, PROBLEMS, processFolders, type ProcessCapture } from './capture/process-capture';
+import { shortageOf } from './capture/warnings';
 import { uncaughtException } from './capture/uncaught';
 
 const POLL_MS = 15;
@@ -89,10 +90,12 @@ export class RubyRecording implements Recording {
     const captures = listCaptures(this.captureDir);
     if (captures.length > 0)
       return { ...profile, run: { ...profile.run, exception: uncaughtException(captures, profile) } };
-    if (this.control.read().failedProcesses > 0) {
+    const { failedProcesses, failureCauses } = this.control.read();
+    if (failedProcesses > 0) {
+      const { cause, remedy } = shortageOf(failureCauses);
       throw new UserError(
-        `Nothing was recorded: the tracker could not write to ${this.captureDir}.`,
-        'Free some space, or set TMPDIR to another disk.',
+        `Nothing was recorded: the tracker could not write to ${this.captureDir}, as ${cause}.`,
+        remedy,
       );
     }
     throw new UserError(

@@ -2,6 +2,7 @@ import { timelineSection } from '../../../../analysis/timeline/capture';
 import { ProfileBuilder } from '../../../../model/profile/builder';
 import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
+import { slotSizedClasses, slotSizedSection } from '../../../../model/profile/slot-sizes';
 import { measurings } from '../../measuring';
 import type { ControlFile } from './control-file';
 import { damageWarning } from './damage';
@@ -14,7 +15,7 @@ import { OBJECT_METRICS, Rows } from './rows';
 import { SnapshotReader } from './snapshots';
 import { StackReader } from './stack-reader';
 import { UnitsReader } from './units-reader';
-import { FAILED_PROCESSES, UNKNOWN_LINE, warningsOf } from './warnings';
+import { UNKNOWN_LINE, untrackedProcess, warningsOf } from './warnings';
 
 /** Such as `ruby 3.4.9 +YJIT`. */
 function runtimeVersion(description: string): string {
@@ -70,10 +71,10 @@ export class CaptureReader {
     const sections: Profile['sections'] = {};
     const reading: Reading = { builder, sections, filledBytes: new FilledBytes(), asMeasured };
     const folders: { process: number; dir: string }[] = [];
-    const { asked, failedProcesses } = this.control.read();
+    const { asked, failedProcesses, failureCauses } = this.control.read();
     builder.context({ phase: 'work', units: [], firstCalls: [] });
     for (const warning of runWarnings) builder.warn(warning);
-    if (failedProcesses > 0) builder.warn(FAILED_PROCESSES);
+    if (failedProcesses > 0) builder.warn(untrackedProcess(failureCauses));
 
     for (const capture of captures) {
       // A process that has not seen the last reset has allocated nothing since.
@@ -117,6 +118,8 @@ export class CaptureReader {
           }
         : undefined;
     await this.snapshots.addTo(sections, { folder: dir, process, place }, (warning) => builder.warn(warning));
+    const slotSized = slotSizedSection(slotSizedClasses({ sections }), stacks.slotSizedClasses());
+    if (slotSized) sections.slotSized = slotSized;
     if (stacks.metUnknownLine) builder.warn(UNKNOWN_LINE);
   }
 }

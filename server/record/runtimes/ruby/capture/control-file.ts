@@ -6,7 +6,16 @@ import type { RecordingOptions } from '../../runtime';
 import { CAPTURE_VERSION, checkCaptureVersion, COUNTED_COMMANDS, type CountedCommand } from './process-capture';
 
 /** Word offsets in hl_control (native/ext/heapline/capture/control.h). */
-const FIELD = { version: 0, options: 1, news: 2, paused: 3, pauseChanges: 4, asked: 5, failedProcesses: 9 };
+const FIELD = {
+  version: 0,
+  options: 1,
+  news: 2,
+  paused: 3,
+  pauseChanges: 4,
+  asked: 5,
+  failedProcesses: 9,
+  failureCauses: 10,
+};
 const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16 } as const;
 const SIZE_BYTES = 256;
 
@@ -35,10 +44,14 @@ export class ControlFile {
     }
   }
 
-  read(): { asked: Record<CountedCommand, number>; failedProcesses: number } {
+  read(): { asked: Record<CountedCommand, number>; failedProcesses: number; failureCauses: number } {
     const word = this.words();
     const asked = COUNTED_COMMANDS.map((command, index) => [command, word(FIELD.asked + index)]);
-    return { asked: Object.fromEntries(asked), failedProcesses: word(FIELD.failedProcesses) };
+    return {
+      asked: Object.fromEntries(asked),
+      failedProcesses: word(FIELD.failedProcesses),
+      failureCauses: word(FIELD.failureCauses),
+    };
   }
 
   setPaused(paused: boolean): void {

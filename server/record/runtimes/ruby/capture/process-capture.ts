@@ -6,12 +6,23 @@ import { Table } from './table';
 /** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture/header.h. */
 export const CAPTURE_VERSION = 2;
 
-export const PROBLEMS = { limit: 1, noSpace: 2, ractor: 4, lostFrees: 8, publicStacks: 16, snapshot: 32 } as const;
+export const PROBLEMS = {
+  limit: 1,
+  noSpace: 2,
+  ractor: 4,
+  lostFrees: 8,
+  publicStacks: 16,
+  snapshot: 32,
+  noMemory: 64,
+  noDescriptors: 128,
+  noAccess: 256,
+  deepStack: 512,
+} as const;
 
 export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;
 export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
 
-const HEADER_WORDS = 118;
+const HEADER_WORDS = 120;
 /** A file that marks a process's folder as belonging to an earlier start of the command. */
 const SET_ASIDE = 'set-aside';
 const STATES = ['running', 'settled', 'daemonized'] as const;
@@ -23,6 +34,8 @@ export interface ProcessCapture {
   parentPid: number;
   state: (typeof STATES)[number];
   problems: number;
+  /** The one of PROBLEMS that stopped a snapshot. */
+  snapshotProblem: number;
   served: Record<CountedCommand, number>;
   startedMs: number;
   /** 0 while the process has no agent thread. */
@@ -37,9 +50,21 @@ export interface ProcessCapture {
   measuringMs: number;
 }
 
+/** The children of a process that gave up root have theirs inside its own. */
 export function processFolders(captureDir: string): string[] {
-  const names = readdirSync(captureDir).filter((name) => name.startsWith('process-'));
-  return names.map((name) => path.join(captureDir, name));
+  return readdirSync(captureDir, { withFileTypes: true })
+    .filter((entry) => entry.name.startsWith('process-') && entry.isDirectory())
+    .map(({ name }) => path.join(captureDir, name))
+    .flatMap((dir) => [dir, ...nestedFolders(dir)]);
+}
+
+function nestedFolders(dir: string): string[] {
+  try {
+    return processFolders(dir);
+  } catch {
+    // Reading its header says what is wrong with it.
+    return [];
+  }
 }
 
 export function checkCaptureVersion(version: number, dir: string): void {
@@ -67,6 +92,7 @@ function readHeader(dir: string): ProcessCapture | undefined {
     parentPid: table.int(0, 2),
     state: STATES[table.int(0, 3)] ?? 'running',
     problems: table.int(0, 4),
+    snapshotProblem: table.int(0, 118),
     served: { reset: table.int(0, 6), measure: table.int(0, 7), collect: table.int(0, 8), snapshot: table.int(0, 9) },
     startedMs: table.uint64(0, 10),
     heartbeatMs: table.uint64(0, 12),

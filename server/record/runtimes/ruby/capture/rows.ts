@@ -42,7 +42,11 @@ export class Rows extends Table {
 
   /** False for a row that is empty, or that only the Ruby API asked for. */
   isListed(row: number): boolean {
-    return this.uint64(row, ROW.allocated) > 0 && this.int(row, 2) >= 0;
+    const hasFigures =
+      this.uint64(row, ROW.allocated) > 0 ||
+      this.uint64(row, ROW.freedBytes) > 0 ||
+      this.uint64(row, ROW.measuredBytes) > 0;
+    return hasFigures && this.int(row, 2) >= 0;
   }
 
   /** Sets the entry of each listed row's stack. */
@@ -79,10 +83,11 @@ export class Rows extends Table {
    * or else of all before. That is exact for a row that has stopped allocating, and so for a settled capture.
    */
   private liveBytes(row: number, live: number): number {
-    if (live === 0) return 0;
     const measured = this.uint64(row, ROW.measured);
     const measuredBytes = this.uint64(row, ROW.measuredBytes);
+    // A shared buffer may outlive every object of its row.
     if (live === measured) return measuredBytes;
+    if (live === 0) return 0;
     const before = this.uint64(row, ROW.allocatedAtMeasuring);
     const bytesBefore = this.uint64(row, ROW.bytesAtMeasuring);
     const died = this.uint64(row, ROW.freed) - (before - measured);

@@ -1,5 +1,5 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
-import { NONE, UNKNOWN_CLASS } from '../../../../model/profile/model';
+import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
@@ -10,6 +10,7 @@ const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLin
 const IS_SINGLETON = 1;
 const IS_EVAL = 2;
 const IS_HANDLER = 4;
+const CLASS_IS_ANONYMOUS = 0xffff;
 const LINE_UNKNOWN = -(2 ** 31);
 const UNREAD = -2;
 /** The method into which Rails compiles a template. Its name holds a hash that differs in every process. */
@@ -84,8 +85,18 @@ export class StackReader {
 
   className(number: number): string {
     const name = this.names.text(this.classes.int(number, 0)) ?? UNKNOWN_CLASS;
-    const isAnonymous = this.classes.int(number, 1) !== 0;
+    const isAnonymous = (this.classes.int(number, 1) & CLASS_IS_ANONYMOUS) !== 0;
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
+  }
+
+  /** The names of the classes in use of which an object was sized as its slot alone. */
+  slotSizedClasses(): string[] {
+    const numbers = [...this.classIndexes.keys()].filter((number) => this.classIndexes[number] !== UNREAD);
+    const isSlotSized = (number: number) => this.classes.int(number, 1) & ~CLASS_IS_ANONYMOUS;
+    return numbers
+      .filter(isSlotSized)
+      .map((number) => this.className(number))
+      .filter((name) => name !== INTERNAL_CLASS);
   }
 
   /** A node's callers have lower numbers. */

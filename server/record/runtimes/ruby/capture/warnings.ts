@@ -3,16 +3,50 @@ import { PROBLEMS, type ProcessCapture } from './process-capture';
 
 const missing = (code: string, message: string): Warning => ({ code, message, incomplete: true });
 
-const PROBLEM_WARNINGS: Record<keyof typeof PROBLEMS, Warning> = {
+/** What can keep the tracker from writing. */
+const SHORTAGES = {
+  noSpace: {
+    code: 'no-space',
+    cause: 'the disk was full, or a file reached its size limit',
+    remedy: 'Free some space, raise `ulimit -f`, or set TMPDIR to another disk.',
+  },
+  noMemory: {
+    code: 'no-memory',
+    cause: 'the process ran out of memory or address space',
+    remedy: 'Give it more memory, or raise `ulimit -v`.',
+  },
+  noDescriptors: {
+    code: 'no-descriptors',
+    cause: 'the process had no free file descriptor',
+    remedy: 'Close files sooner, or raise `ulimit -n`.',
+  },
+  noAccess: {
+    code: 'no-access',
+    cause: 'its folder was removed, or closed to the user that the process had become',
+    remedy: "Leave the folder in place, and start the program as that user or change user through Ruby's Process.",
+  },
+};
+
+function shortagesIn(problems: number) {
+  return Object.entries(SHORTAGES).flatMap(([name, it]) =>
+    problems & PROBLEMS[name as keyof typeof SHORTAGES] ? it : [],
+  );
+}
+
+export function shortageOf(problems: number): { cause: string; remedy: string } {
+  return shortagesIn(problems)[0] ?? SHORTAGES.noSpace;
+}
+
+function because(code: string, effect: string, problems: number): Warning {
+  const { cause, remedy } = shortageOf(problems);
+  return missing(code, `${effect}: ${cause}. ${remedy}`);
+}
+
+const PROBLEM_WARNINGS = {
   limit: missing(
     'too-many-stacks',
     'There were too many distinct stacks. Totals are right, but later stacks keep only their innermost frames, under ' +
       '"(truncated)". Profile a shorter run, or raise HEAPLINE_MAX_STACKS.',
-  ),
-  noSpace: missing(
-    'no-space',
-    'The capture could not grow: the disk or the memory was full, or its folder was out of reach. Later objects may ' +
-      'be under "(truncated)" and "(unknown)". Free some space, or set TMPDIR to another disk.',
   ),
   ractor: missing(
     'ractor',
@@ -20,8 +54,8 @@ const PROBLEM_WARNINGS: Record<keyof typeof PROBLEMS, Warning> = {
   ),
   lostFrees: missing(
     'lost-frees',
-    'Some objects died during a GC that another allocation profiler started, so their bytes are only their slots. ' +
-      'Turn the other profiler off.',
+    'Ruby did not report the death of some objects, so their bytes are only their slots. That happens in a GC that ' +
+      'another allocation profiler starts, and in one that a thread starts while Ruby exits.',
   ),
   publicStacks: {
     code: 'public-stacks',
@@ -29,11 +63,12 @@ const PROBLEM_WARNINGS: Record<keyof typeof PROBLEMS, Warning> = {
       "Stacks came from Ruby's public API, which is slower and gives outer frames of evaluated code the wrong file.",
     incomplete: false,
   },
-  snapshot: missing(
-    'snapshot-failed',
-    'A heap snapshot could not be written. Free some space, or set TMPDIR to another disk.',
+  deepStack: missing(
+    'deep-stack',
+    'The machine stack was nearly full, as it is before a SystemStackError. The tracker stood aside so as not to ' +
+      'hang the program, and missed what was allocated at that depth.',
   ),
-};
+} satisfies Partial<Record<keyof typeof PROBLEMS, Warning>>;
 
 const ESTIMATES =
   'Retained figures include garbage that was not yet collected, and the bytes of live objects are estimates.';
@@ -48,15 +83,29 @@ export const UNKNOWN_LINE = missing(
   'The JIT gave no line for some allocations. Run without it to place them.',
 );
 
-export const FAILED_PROCESSES = missing(
-  'untracked-process',
-  'A process is missing: it could not write its capture. The disk was full, or it ran as another user.',
-);
+export const untrackedProcess = (causes: number) =>
+  because('untracked-process', 'A process is missing, for it could not write its capture', causes);
+
+function missedObjects({ missedObjects: count, description }: ProcessCapture): Warning {
+  const cause = description.includes('+ZJIT')
+    ? ' ZJIT allocates without telling it: profile with YJIT, or no JIT.'
+    : '';
+  return missing('missed-objects', `Ruby counted ${count} objects that it did not report to the tracker.${cause}`);
+}
 
 /** What a profile must say of one process. */
 export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[] {
-  const problems = Object.entries(PROBLEMS).filter(([, bit]) => capture.problems & bit);
-  const warnings = problems.map(([name]) => PROBLEM_WARNINGS[name as keyof typeof PROBLEMS]);
+  const { problems } = capture;
+  const warnings: Warning[] = Object.entries(PROBLEM_WARNINGS).flatMap(([name, warning]) =>
+    problems & PROBLEMS[name as keyof typeof PROBLEM_WARNINGS] ? warning : [],
+  );
+  for (const { code, cause, remedy } of shortagesIn(problems)) {
+    const effect = 'Objects of that time may be missing, or under "(truncated)" and "(unknown)".';
+    warnings.push(missing(code, `For a time the capture could not grow: ${cause}. ${effect} ${remedy}`));
+  }
+  if (problems & PROBLEMS.snapshot) {
+    warnings.push(because('snapshot-failed', 'A heap snapshot could not be written', capture.snapshotProblem));
+  }
   if (capture.state === 'running') {
     warnings.push(
       isAlive
@@ -65,9 +114,7 @@ export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[]
     );
   }
   if (capture.missedObjects > 0) {
-    warnings.push(
-      missing('missed-objects', `Ruby counted ${capture.missedObjects} objects that it did not report to the tracker.`),
-    );
+    warnings.push(missedObjects(capture));
   }
   if (capture.checksEveryStack) {
     const message = `${capture.mismatchedStacks} of ${capture.checkedStacks} stacks differed from Ruby's own.`;

@@ -1,0 +1,127 @@
+#include "objects/late_classes.h"
+
+#include "base/process_memory.h"
+#include "base/word_map.h"
+
+/* An entry outlives its class by one sweep, since the instances may be freed after it. */
+#define IS_DEAD (UINT64_C(1) << 32)
+
+/* Ruby gives an object another class only within these families. */
+static VALUE *const FOUNDERS[] = {&rb_cString, &rb_cArray, &rb_cHash, &rb_cRegexp,
+                                  &rb_cMatch,  &rb_cIO,    &rb_cProc, &rb_cThread};
+
+/* From each class of those families to its number, or HL_NONE. */
+static hl_word_map members;
+/* The classes whose ancestors have not been looked at. */
+static hl_word_map newborn;
+static size_t last_gc_count;
+
+static bool is_founder(VALUE klass) {
+    for (size_t i = 0; i < HL_COUNT_OF(FOUNDERS); i++) {
+        if (klass == *FOUNDERS[i]) return true;
+    }
+    return false;
+}
+
+static void add_family(VALUE klass) {
+    hl_word_map_put(&members, klass, HL_NONE);
+    VALUE subclasses = rb_class_subclasses(klass);
+    for (long i = 0; i < RARRAY_LEN(subclasses); i++) add_family(RARRAY_AREF(subclasses, i));
+    RB_GC_GUARD(subclasses);
+}
+
+void hl_late_classes_prepare(void) {
+    hl_word_map_clear(&members);
+    hl_word_map_clear(&newborn);
+    VALUE was_disabled = rb_gc_disable();
+    for (size_t i = 0; i < HL_COUNT_OF(FOUNDERS); i++) add_family(*FOUNDERS[i]);
+    if (!RTEST(was_disabled)) rb_gc_enable();
+    last_gc_count = rb_gc_count();
+}
+
+void hl_late_classes_note_birth(VALUE klass) { hl_word_map_put(&newborn, klass, 1); }
+
+void hl_late_classes_note_death(VALUE klass) {
+    hl_word_map_take(&newborn, klass, NULL);
+    uint64_t *entry = hl_word_map_find(&members, klass);
+    if (entry) *entry |= IS_DEAD;
+}
+
+/* A GC may come while Ruby builds a class, or the metaclass above it, whose superclass is then a placeholder. */
+static bool is_finished(VALUE klass) {
+    do {
+        klass = rb_class_get_superclass(klass);
+        if (RB_SPECIAL_CONST_P(klass)) return false;
+    } while (RB_BUILTIN_TYPE(klass) == T_ICLASS || RB_FL_TEST_RAW(klass, RUBY_FL_SINGLETON));
+    return true;
+}
+
+static bool is_member(VALUE klass) {
+    if (is_founder(klass = rb_class_real(klass))) return false;
+    while (!RB_SPECIAL_CONST_P(klass) && klass != rb_cObject && !is_founder(klass)) klass = rb_class_get_superclass(klass);
+    return is_founder(klass);
+}
+
+void hl_late_classes_before_sweep(void) {
+    /* A GC that another tool's hook started has freed classes unannounced. */
+    bool has_missed_a_gc = rb_gc_count() != last_gc_count + 1;
+    last_gc_count = rb_gc_count();
+    hl_word_map kept = {0}, unfinished = {0};
+    for (size_t i = 0; i < members.capacity; i++) {
+        hl_word_entry entry = members.entries[i];
+        if (entry.key == 0 || (entry.value & IS_DEAD) || hl_word_map_find(&newborn, entry.key)) continue;
+        if (entry.value == HL_NONE && hl_is_still_a_class((VALUE)entry.key))
+            entry.value = hl_class_number((VALUE)entry.key);
+        hl_word_map_put(&kept, entry.key, entry.value);
+    }
+    for (size_t i = 0; i < newborn.capacity; i++) {
+        VALUE klass = (VALUE)newborn.entries[i].key;
+        if (klass == 0 || (has_missed_a_gc && !hl_is_still_a_class(klass))) continue;
+        if (!is_finished(klass)) {
+            hl_word_map_put(&unfinished, klass, 1);
+        } else if (is_member(klass)) {
+            hl_word_map_put(&kept, klass, hl_class_number(klass));
+        }
+    }
+    hl_word_map_clear(&members);
+    hl_word_map_clear(&newborn);
+    members = kept;
+    newborn = unfinished;
+}
+
+/* Dead instances that await the sweep still have the old address. */
+static void follow_moves(hl_word_map *map, bool keeps_old_addresses) {
+    hl_word_map moved = {0};
+    for (size_t i = 0; i < map->capacity; i++) {
+        hl_word_entry entry = map->entries[i];
+        if (entry.key == 0) continue;
+        if (keeps_old_addresses && !hl_word_map_find(&moved, entry.key))
+            hl_word_map_put(&moved, entry.key, entry.value | IS_DEAD);
+        if (!(entry.value & IS_DEAD) && hl_address_is_mapped(entry.key))
+            hl_word_map_put(&moved, rb_gc_location((VALUE)entry.key), entry.value);
+    }
+    hl_word_map_clear(map);
+    *map = moved;
+}
+
+void hl_late_classes_follow_moves(void) {
+    follow_moves(&members, true);
+    follow_moves(&newborn, false);
+}
+
+void hl_late_classes_forget_numbers(void) {
+    for (size_t i = 0; i < members.capacity; i++) members.entries[i].value |= HL_NONE;
+}
+
+uint32_t hl_late_classes_row_of_dying(uint32_t row, VALUE object) {
+    VALUE klass = RBASIC(object)->klass;
+    if (klass == 0 || is_founder(klass)) return hl_late_classes_row_of_live(row, object);
+    const uint64_t *entry = hl_word_map_find(&members, klass);
+    return entry && (uint32_t)*entry != HL_NONE ? hl_rows_with_class(row, (uint32_t)*entry) : row;
+}
+
+uint32_t hl_late_classes_row_of_live(uint32_t row, VALUE object) {
+    VALUE klass = RBASIC(object)->klass;
+    const uint64_t *entry = klass && !hl_word_map_find(&newborn, klass) ? hl_word_map_find(&members, klass) : NULL;
+    return hl_rows_with_class(row, entry && *entry < HL_NONE ? (uint32_t)*entry : hl_class_number(klass));
+}

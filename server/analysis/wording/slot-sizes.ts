@@ -1,0 +1,51 @@
+import type { Profile } from '../../model/profile/model';
+import { selectRows } from '../../model/profile/rows';
+import { slotSizedClasses } from '../../model/profile/slot-sizes';
+import { query, type Query, type QueryRow } from '../../model/query/query';
+import type { ProfileView } from '../../model/query/view';
+import { keyLabel } from './labels';
+
+/** Follows a figure of bytes that is too low, since some sizes in it are only slots. */
+export const SLOT_MARK = '+';
+
+const MOST_NAMES = 3;
+/** A line that loads code makes a few classes among thousands of objects, which is no cause for doubt. */
+const NOTABLE = { share: 0.05, objects: 10 };
+
+interface ClassCount {
+  name: string;
+  objects: number;
+}
+
+/** Of the classes behind a figure of `objects` in all, those that put its bytes in doubt. */
+export function slotSizedAmong(profile: Profile, counts: ClassCount[], objects = 0): string[] {
+  const slotSized = slotSizedClasses(profile);
+  return counts
+    .filter((it) => slotSized.has(it.name) && it.objects >= Math.max(objects * NOTABLE.share, NOTABLE.objects))
+    .map(({ name }) => name);
+}
+
+/** The same for each row of a query's answer. */
+export function slotSizedIn(view: ProfileView, request: Query, rows: QueryRow[]): string[][] {
+  const { profile } = view;
+  const slotSized = slotSizedClasses(profile);
+  if (slotSized.size === 0) return rows.map(() => []);
+  const passes = profile.classes.map((name) => slotSized.has(name));
+  const few = selectRows(profile.rows, (row) => passes[profile.rows.class[row]!]!);
+  const by = [...new Set([...request.by, 'class' as const])];
+  const keyOf = (row: QueryRow) => request.by.map((key) => keyLabel(view, row, key)).join('\0');
+  const counts = new Map(rows.map((row) => [keyOf(row), [] as ClassCount[]]));
+  for (const row of query(view.narrowed({ ...profile, rows: few }, view.scope), { ...request, by, top: 0 }).rows) {
+    counts.get(keyOf(row))?.push({ name: profile.classes[row.class]!, objects: row.figures.objects ?? 0 });
+  }
+  return rows.map((row) => slotSizedAmong(profile, counts.get(keyOf(row))!, row.figures.objects));
+}
+
+/** No sentence for no classes. */
+export function slotNotes(classes: string[]): string[] {
+  const names = [...new Set(classes)];
+  if (names.length === 0) return [];
+  const rest = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
+  const list = names.slice(0, MOST_NAMES).join(', ') + rest;
+  return [`Some objects of ${list} count only as their heap slot, and hold more. Profile with malloc to see it.`];
+}
