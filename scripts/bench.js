@@ -16,5 +16,7 @@ installPackages();
 installGems();
 step(process.execPath, ['scripts/build.js']);
 for (const name of names) {
-  step(process.execPath, ['--import', 'tsx', `test/bench/${name}.bench.ts`], { GEM_PATH: TEST_GEM_PATH });
+  /** @type {Record<string, string>} */
+  const ruby = name === 'headline' ? { BENCH_RUBY: process.env.BENCH_RUBY ?? 'newest' } : {};
+  step(process.execPath, ['--import', 'tsx', `test/bench/${name}.bench.ts`], { GEM_PATH: TEST_GEM_PATH, ...ruby });
 }

@@ -1,16 +1,23 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { TEST_CACHE } from '../../scripts/test-cache.js';
+import { newestRuby } from '../../scripts/test-rubies.js';
 
-/** The Ruby to measure. */
-export const RUBY = process.env.BENCH_RUBY ?? 'ruby';
+const newest = process.env.BENCH_RUBY === 'newest' ? newestRuby() : undefined;
+const other = process.env.BENCH_RUBY === 'newest' ? newest?.executable : process.env.BENCH_RUBY;
+
+/** The Ruby to measure: BENCH_RUBY is a path, or `newest` for the newest release that the tests find. */
+export const RUBY = other ?? 'ruby';
 
 export const RUBY_VERSION = execFileSync(RUBY, ['-e', 'print RUBY_VERSION'], { encoding: 'utf8' });
 
 const GEM_HOME = path.join(TEST_CACHE, `bench-gems-${RUBY_VERSION}`);
 
-/** The environment in which RUBY finds the benchmarks' gems. Those of the tests are built for the default Ruby. */
-export const GEM_ENV = { GEM_HOME, GEM_PATH: `${GEM_HOME}:${process.env.BENCH_RUBY ? '' : process.env.GEM_PATH}` };
+/** The environment in which RUBY finds the benchmarks' gems. Those of the tests are built for two Rubies. */
+export const GEM_ENV = {
+  GEM_HOME,
+  GEM_PATH: `${GEM_HOME}:${newest?.env.GEM_PATH ?? (other ? '' : process.env.GEM_PATH)}`,
+};
 
 /** Installs a gem unless it is there, and says whether it now is. `name` may end in `:version`. */
 export function ensureGem(name: string): boolean {

@@ -1,63 +1,14 @@
 // The tracker's cost beside the floor and its peers. BENCH_RUBY picks the Ruby, BENCH_WORKLOADS some workloads,
 // and BENCH_PARTS some of start, peers and long.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
-import {
-  bestOf,
-  costOf,
-  LONG_SCALES,
-  printTable,
-  ROUNDS,
-  SCRATCH,
-  underHeapline,
-  WORKLOADS,
-  type Contender,
-} from './timing';
+import { buildEmptyHooks, usablePeers } from './peers';
+import { bestOf, costOf, LONG_SCALES, printTable, ROUNDS, underHeapline, WORKLOADS, type Contender } from './timing';
 import { inTurns } from './turns';
 
 const parts = process.env.BENCH_PARTS ?? 'start,peers,long';
-const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
 
-/** Each peer is the Ruby that runs the workload, which is `WORK.call`, under it. */
-const PEERS = [
-  { name: 'ObjectSpace tracing', code: 'require "objspace"; ObjectSpace.trace_object_allocations(&WORK)' },
-  { name: 'stackprof', gem: 'stackprof', code: 'require "stackprof"; StackProf.run(mode: :object, &WORK)' },
-  { name: 'memory_profiler', gem: 'memory_profiler', code: 'require "memory_profiler"; MemoryProfiler.report(&WORK)' },
-  {
-    name: 'vernier',
-    gem: 'vernier',
-    since: '3.2.1',
-    code: 'require "vernier"; Vernier.profile(allocation_interval: 1) { WORK.call }',
-  },
-  {
-    name: 'memory-profiler',
-    gem: 'memory-profiler',
-    since: '3.3',
-    code: 'require "memory/profiler"; sampler = Memory::Profiler::Sampler.new(track_all: true); sampler.start; WORK.call; sampler.stop',
-  },
-];
-
-/** An extension whose hooks do nothing: what Ruby itself charges for telling anyone of each birth and death. */
-function buildEmptyHooks(): string {
-  const dir = path.join(SCRATCH, 'floor');
-  mkdirSync(dir);
-  const source = path.resolve('test/bench/empty_hooks.c');
-  writeFileSync(path.join(dir, 'empty_hooks.c'), `#include "${source}"\n`);
-  execFileSync(RUBY, ['-rmkmf', '-e', 'create_makefile("empty_hooks")'], { cwd: dir });
-  execFileSync('make', { cwd: dir });
-  return path.join(dir, 'empty_hooks');
-}
-
-for (const gem of ['activerecord:~>7.2.2', 'sqlite3', 'graphql', 'liquid', 'kramdown']) ensureGem(gem);
-// memory-profiler needs this gem and does not say so.
-if (hasRuby('3.3')) ensureGem('console');
-const peers = PEERS.filter(({ name, gem, since }) => {
-  const isUsable = hasRuby(since ?? '0') && (!gem || ensureGem(gem));
-  if (!isUsable) console.log(`SKIPPED: ${name} is not available on Ruby ${RUBY_VERSION}.\n`);
-  return isUsable;
-});
+for (const gem of ['activerecord:>=7.2.2', 'sqlite3', 'graphql', 'liquid', 'kramdown']) ensureGem(gem);
+const peers = usablePeers();
 const emptyHooks = buildEmptyHooks();
 const flags = process.env.BENCH_RUBY_FLAGS?.split(' ') ?? [];
 const ruby = (name: string, ...args: string[]): Contender => ({
@@ -86,7 +37,7 @@ const chosen = Object.entries(WORKLOADS).filter(([name]) => process.env.BENCH_WO
 if (parts.includes('peers')) {
   const results = chosen.map(([workload, file]) => {
     const scale = workload === 'churn' ? '0.5' : '2';
-    const under = ({ name, code }: (typeof PEERS)[number]) =>
+    const under = ({ name, code }: (typeof peers)[number]) =>
       ruby(name, '-e', `WORK = proc { load ${JSON.stringify(file)} }; ${code}`, scale);
     return bestOf([ruby('plain', file, scale), heapline(file, scale), ...peers.map(under)], Math.min(ROUNDS, 2));
   });
