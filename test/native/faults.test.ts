@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { listCaptures } from '../../server/record/runtimes/ruby/capture/process-capture';
 import { profileRuby } from '../support/profile-ruby';
-import { DEFAULT_RUBY, RUBIES } from '../support/rubies';
+import { RUBIES } from '../support/rubies';
 import { startRuby } from '../support/running-ruby';
 import { scratch } from '../support/scratch';
-import { INTERPRETERS, profileCleanly } from './trackers';
+import { END_RUBIES, profileCleanly } from './trackers';
 
 /** Each call makes new frames, stacks and rows, enough to grow every table. */
 const SITES = `class Made; end
@@ -38,7 +38,7 @@ describe('an overflow of the machine stack', () => {
     expect(run.gaps).toEqual(['deep-stack', 'missed-objects']);
   });
 
-  it.each([DEFAULT_RUBY, INTERPRETERS.at(-1)!])('leaves malloc tracking on, on $name', async (ruby) => {
+  it.each(END_RUBIES)('leaves malloc tracking on, on $name', async (ruby) => {
     const source = `${OVERFLOWS}\nKEPT = "x" * 5_000_000 #=> * mallocBytes=5000000..5010000`;
     const run = await profileRuby(source, { ruby, flags: ['--malloc'] });
     expect(run.outcome).toMatchObject({ status: 0, stdout: '1' });
@@ -46,7 +46,7 @@ describe('an overflow of the machine stack', () => {
   });
 });
 
-describe.each([DEFAULT_RUBY, INTERPRETERS.at(-1)!])('a shortage on $name', (ruby) => {
+describe.each(END_RUBIES)('a shortage on $name', (ruby) => {
   const WITHOUT_DESCRIPTORS = `${SITES}
     def without_descriptors
       Process.setrlimit(:NOFILE, 64)
@@ -123,7 +123,7 @@ describe.each([DEFAULT_RUBY, INTERPRETERS.at(-1)!])('a shortage on $name', (ruby
 const isRoot = process.getuid!() === 0;
 if (!isRoot) console.warn('SKIPPED: the tests of giving up root need root.');
 
-describe.runIf(isRoot).each([DEFAULT_RUBY, INTERPRETERS.at(-1)!])('giving up root on $name', (ruby) => {
+describe.runIf(isRoot).each(END_RUBIES)('giving up root on $name', (ruby) => {
   it('keeps the capture growing, for later children too, and closed to others', async () => {
     const ways = [
       'Process::Sys.setuid(65_534)',

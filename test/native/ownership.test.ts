@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { heapline } from '../support/cli';
-import { atLeast, DEFAULT_RUBY } from '../support/rubies';
-import { INTERPRETERS, profileCleanly, TRACKERS } from './trackers';
+import { atLeast } from '../support/rubies';
+import { END_RUBIES, INTERPRETERS, profileCleanly, TRACKERS } from './trackers';
 
 const MADE = '#=> * bytes=1000000..1020000';
 const SHARED = '#=> * bytes=0..20000';
@@ -95,7 +95,7 @@ describe.each(INTERPRETERS)('what is retained on $name', (ruby) => {
   });
 });
 
-describe.each([DEFAULT_RUBY, INTERPRETERS.at(-1)!])('sizes in words on $name', (ruby) => {
+describe.each(END_RUBIES)('sizes in words on $name', (ruby) => {
   it('lists threads and shared buffers as holders, and marks a size that is only a slot', async () => {
     const run = await profileCleanly(
       ruby,

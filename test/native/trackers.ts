@@ -38,6 +38,8 @@ export const TRACKERS: Ruby[] = [...RUBIES, ...oldestAndNewest.map(onPublicApi),
 
 /** Each Ruby once, for what a JIT has no part in. */
 export const INTERPRETERS = RUBIES.filter(({ command }) => command.length === 1);
+/** The oldest and the newest of them. */
+export const END_RUBIES = [...new Set([DEFAULT_RUBY, INTERPRETERS.at(-1)!])];
 
 export const usesFallback = (ruby: Ruby) => ruby.env.HEAPLINE_STACKS === 'api';
 export const isSanitized = (ruby: Ruby) => 'ASAN_OPTIONS' in ruby.env;
