@@ -37,9 +37,9 @@ module Heapline
         def found(association, records)
           return unless records.is_a?(Array)
 
-          bits = ModelLabels.clauses_of(association.instance_variable_get(:@association_scope))
+          bits = 0
           if association.reflection.collection?
-            bits |= ModelLabels::MANY
+            bits = ModelLabels::MANY | ModelLabels.clauses_of(association.instance_variable_get(:@association_scope))
             bits |= ModelLabels::UNSAVED unless association.instance_variable_get(:@target).empty?
             describe(association.klass, records)
           end

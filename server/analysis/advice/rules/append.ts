@@ -26,12 +26,13 @@ function isNewString(node: Node, tree: SyntaxTree): boolean {
 }
 
 function stringEdits(append: Append, starts: Node[], tree: SyntaxTree): Edit[] {
-  const operand = asOperand(append.value, tree);
+  const { start, end } = spanOf(append.value);
+  const isTight = asOperand(append.value, tree) === tree.text(append.value);
   return [
     // A literal is frozen under the magic comment, and warns without it since Ruby 3.4.
     ...starts.filter((it) => it instanceof prism.StringNode).map((it) => insert(spanOf(it).start, '+')),
     replace(append.binaryOperatorLoc, '<<'),
-    ...(operand === tree.text(append.value) ? [] : [replace(append.value, operand)]),
+    ...(isTight ? [] : [insert(start, '('), insert(end, ')')]),
   ];
 }
 
