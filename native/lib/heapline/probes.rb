@@ -8,7 +8,8 @@ module Heapline
   # uncounted, should allocate nothing, and must call nothing that the program could notice.
   module Probes
     # As hl_unit_kind, and HL_CARRIER.
-    REQUEST, JOB, GRAPHQL, TEST, TASK, _CUSTOM, CARRIER = *0..6
+    REQUEST, JOB, GRAPHQL, TEST, TASK = *0..4
+    CARRIER = 6
 
     # By a module's name, what to do at each `end` of its body.
     INSTALLERS = {} # rubocop:disable Style/MutableConstant
