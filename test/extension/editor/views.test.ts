@@ -85,7 +85,8 @@ test('the tour has a picture, and its button for the sidebar completes its step,
   await editor.view('Hotspots').getByText('take the tour').click();
   const step = editor.page.locator('.getting-started-step', { hasText: 'Read the figures' });
   await step.click();
-  await editor.webview().locator('svg', { hasText: '1.2 MB retained' }).waitFor();
+  const caption = editor.webview().locator('svg text', { hasText: 'How many objects' });
+  await expect.poll(() => caption.evaluate((it) => getComputedStyle(it).fill)).not.toBe('rgb(0, 0, 0)');
   await editor.screenshot('tour');
   await step.getByRole('button', { name: 'Show the hotspots' }).last().click();
   await step.locator('.codicon.complete').waitFor();
