@@ -89,7 +89,7 @@ export function register(context: FeatureContext): void {
       // A lens draws `$(name)` as an icon.
       const title = `Possible leak: ${printable(growthText(leak)).replaceAll('$(', '$ (')}`;
       const command = context.client.decorations
-        ? { ...whyCommand(context, leak), title: `$(warning) ${title}. ${WHY}` }
+        ? { ...whyCommand(context, leak), title: `$(warning)\u00a0${title}. ${WHY}` }
         : { title, command: '' };
       return { range, command };
     }),
