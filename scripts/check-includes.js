@@ -6,6 +6,7 @@ import path from 'node:path';
 const LAYERS = [
   ['base'],
   ['capture'],
+  ['sources'],
   ['stacks'],
   ['objects'],
   ['units'],

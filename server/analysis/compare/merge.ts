@@ -120,7 +120,7 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
   const files = new Map<string, SourceFile>();
   for (const { profile } of parts) {
     for (const file of profile.files) {
-      const rebased = { ...file, path: pathIn(profile, file.path) };
+      const rebased = { ...file, path: pathIn(profile, file.path), versions: undefined };
       const known = files.get(rebased.path);
       if (known && firstDifferenceOf(known, file))
         note('sources-differ', 'The merged profiles are of different versions of the source, so some lines are stale.');
@@ -136,7 +136,9 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
       );
     const processIndexes = profile.processes.map((info) => builder.process(info));
     const fileIndexes = profile.files.map((file) => builder.file(files.get(pathIn(profile, file.path))!));
-    const frames = profile.frames.map((frame) => builder.frame({ ...frame, file: fileIndexes[frame.file] ?? NONE }));
+    const frames = profile.frames.map((frame) =>
+      builder.frame({ ...frame, ran: undefined, file: fileIndexes[frame.file] ?? NONE }),
+    );
     const classes = profile.classes.map((klass) => builder.class(klass));
     const nodes = new Int32Array(stacks.parent.length);
     const nodeOf = (stack: number) => (stack === NONE ? NONE : nodes[stack]!);

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readProfile } from '../../../server/model/profile/file';
-import { exactPart, lineHashes } from '../../../server/model/source/line-hash';
+import { lineHashes } from '../../../server/model/source/line-hash';
 import { RUBIES } from '../../support/rubies';
 import { evaluate, reportOf } from './programs';
 
@@ -160,9 +160,7 @@ describe('Heapline.report', () => {
     expect(profile.classes).toEqual(expect.arrayContaining(['Größe', 'SＳ', '(anonymous String)']));
     expect(profile.frames.map(({ method }) => method)).toContain('Object#größe');
     expect(profile.files.map((file) => path.relative(dir, file.path)).sort()).toEqual(['app.rb', odd]);
-    expect(profile.files.find((file) => file.path.endsWith(odd))?.lineHashes).toEqual(
-      lineHashes(library.slice(1)).map(exactPart),
-    );
+    expect(profile.files.find((file) => file.path.endsWith(odd))?.lineHashes).toEqual(lineHashes(library.slice(1)));
     expect(readFileSync(path.join(dir, value[0]), 'utf8')).not.toContain('secret');
     expect(readdirSync(path.join(dir, 'out/deep'))).toEqual(['a.heapline']);
   });

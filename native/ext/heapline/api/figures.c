@@ -6,6 +6,7 @@
 #include "objects/classes.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
+#include "sources/versions.h"
 #include "stacks/frames.h"
 #include "stacks/nodes.h"
 #include "tracker/measure.h"
@@ -49,10 +50,11 @@ static VALUE text_of(uint32_t number) {
 
 static VALUE describe_frame(uint32_t number) {
     hl_frame frame = *hl_frame_at(number);
-    return rb_ary_new_from_args(
-        8, text_of(frame.path), text_of(frame.cwd), frame.flags & HL_FRAME_IS_EVAL ? Qtrue : Qfalse,
-        frame.line == HL_LINE_UNKNOWN ? Qnil : INT2NUM(frame.line), INT2NUM(frame.first_line), text_of(frame.owner),
-        frame.flags & HL_FRAME_IS_SINGLETON ? Qtrue : Qfalse, text_of(frame.label));
+    return rb_ary_new_from_args(10, text_of(frame.path), text_of(frame.cwd),
+                                frame.flags & HL_FRAME_IS_EVAL ? Qtrue : Qfalse,
+                                frame.line == HL_LINE_UNKNOWN ? Qnil : INT2NUM(frame.line), INT2NUM(frame.first_line),
+                                text_of(frame.owner), frame.flags & HL_FRAME_IS_SINGLETON ? Qtrue : Qfalse,
+                                text_of(frame.label), UINT2NUM(frame.flags), number_or_nil(frame.source_plus_one - 1));
 }
 
 static VALUE describe_class(uint32_t number) {
@@ -175,12 +177,25 @@ static VALUE read_strings(VALUE self, VALUE scope) {
     return read_with(copy_strings, scope, Qnil);
 }
 
+static VALUE copy_source(VALUE data) {
+    uint32_t number = NUM2UINT(((const reading *)data)->argument);
+    const uint64_t *record = number < hl_sources.count ? hl_table_at(&hl_sources, number) : NULL;
+    if (!record || record[0] >= hl_sources.count - number) rb_raise(rb_eIndexError, "no source %u", number);
+    return rb_str_new((const char *)(record + 1), (long)(record[0] * sizeof *record));
+}
+
 static VALUE copy_frames(VALUE data) {
     VALUE frames = rb_ary_new();
     for (uint32_t number = NUM2UINT(((const reading *)data)->argument); number < hl_frames.count; number++) {
         rb_ary_push(frames, describe_frame(number));
     }
     return frames;
+}
+
+/* The hashes of a frame's source, packed. */
+static VALUE read_source(VALUE self, VALUE source) {
+    (void)self;
+    return read_with(copy_source, Qnil, source);
 }
 
 static VALUE read_frames(VALUE self, VALUE first) {
@@ -236,6 +251,7 @@ void hl_figures_define(VALUE native) {
     rb_define_singleton_method(native, "read_rows", read_rows, 2);
     rb_define_singleton_method(native, "read_stacks", read_stacks, 1);
     rb_define_singleton_method(native, "read_strings", read_strings, 1);
+    rb_define_singleton_method(native, "read_source", read_source, 1);
     rb_define_singleton_method(native, "read_frames", read_frames, 1);
     rb_define_singleton_method(native, "live_counts", live_counts, 3);
 }

@@ -7,6 +7,8 @@
 #include "base/vm_frames.h"
 #include "base/word_map.h"
 #include "capture/names.h"
+#include "sources/compiled.h"
+#include "sources/versions.h"
 
 #define METHOD_ENTRY_WORDS 5
 
@@ -18,13 +20,14 @@ static hl_word_map frame_of_key;
 static hl_word_map first_key_of_code, next_key;
 
 bool hl_frames_open(void) {
-    if (!hl_table_open(&hl_frames)) return false;
+    if (!hl_sources_open() || !hl_table_open(&hl_frames)) return false;
     hl_frame truncated = {.path = HL_NONE, .cwd = HL_NONE, .label = hl_name_of_text("(truncated)"), .owner = HL_NONE};
     return hl_table_intern(&hl_frames, &truncated, hl_frames.limit) == HL_FRAME_TRUNCATED;
 }
 
 void hl_frames_close(void) {
     hl_table_close(&hl_frames);
+    hl_sources_close();
     hl_frames_forget_all();
 }
 
@@ -85,6 +88,13 @@ hl_frame hl_frame_describe(VALUE code, VALUE method, int line) {
     frame.line = line;
     frame.first_line = RB_FIXNUM_P(first_line) ? (int32_t)RB_FIX2LONG(first_line) : 0;
     return frame;
+}
+
+void hl_frame_set_source(hl_frame *frame, VALUE code) {
+    if (frame->path == HL_NONE) return;
+    bool is_eval = frame->flags & HL_FRAME_IS_EVAL, is_unsure = false;
+    frame->source_plus_one = hl_compiled_source(code, hl_name_at(frame->path), is_eval, &is_unsure) + 1;
+    if (is_unsure) frame->flags |= HL_FRAME_IS_UNSURE;
 }
 
 uint32_t hl_frame_number(const hl_frame *frame) {

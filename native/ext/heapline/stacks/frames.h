@@ -9,10 +9,11 @@
 #define HL_FRAME_TRUNCATED 0
 #define HL_LINE_UNKNOWN INT32_MIN
 
-/* A handler is a rescue or ensure clause. It runs above its method's frame, whose line has stopped running. */
-enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4 };
+/* A handler is a rescue or ensure clause. It runs above its method's frame, whose line has stopped running. An unsure
+ * frame may have been compiled from another text than its `source`. */
+enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4, HL_FRAME_IS_UNSURE = 8 };
 
-/* The uint32_t fields but `flags` are names, or HL_NONE. */
+/* The uint32_t fields before `flags` are names, or HL_NONE. */
 typedef struct {
     uint32_t path; /* none for a C method */
     uint32_t cwd;  /* only beside a relative path */
@@ -20,6 +21,7 @@ typedef struct {
     uint32_t owner;
     uint32_t flags;
     int32_t line, first_line;
+    uint32_t source_plus_one; /* a record in hl_sources; 0 for none */
 } hl_frame;
 
 HL_SHARED hl_table hl_frames;
@@ -37,6 +39,9 @@ hl_frame hl_frame_describe(VALUE code, VALUE method, int line);
 
 /* Sets the path of code that has no file of its own, such as an eval. */
 void hl_frame_set_eval_path(hl_frame *frame, uint32_t path);
+
+/* Notes which version of its file the frame runs. `code` is as for hl_frame_describe. */
+void hl_frame_set_source(hl_frame *frame, VALUE code);
 
 /* HL_FRAME_TRUNCATED when the table is full. */
 uint32_t hl_frame_number(const hl_frame *frame);

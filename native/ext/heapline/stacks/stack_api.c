@@ -37,6 +37,7 @@ static bool describe_misplaced(VALUE handle, int line, uint32_t *number) {
     hl_frame frame = hl_frame_describe(handle, handle, line);
     frame.first_line = 0;
     hl_frame_set_eval_path(&frame, hl_name_of_text(file));
+    hl_frame_set_source(&frame, Qfalse);
     *number = hl_frame_number(&frame);
     return true;
 }
@@ -48,6 +49,7 @@ static uint32_t frame_number(VALUE handle, int line) {
     uint32_t number;
     if (can_key && hl_frames_recall(key, &number)) return number;
     hl_frame frame = hl_frame_describe(handle, handle, line);
+    hl_frame_set_source(&frame, handle);
     number = hl_frame_number(&frame);
     if (can_key) hl_frames_remember(key, handle, number);
     return number;

@@ -80,6 +80,7 @@ static uint32_t describe_ruby_frame(const hl_vm_frame *frame, uint64_t key) {
     if (!method || rb_profile_frame_path(method) != rb_profile_frame_path(frame->iseq)) method = frame->iseq;
     hl_frame described = hl_frame_describe(frame->iseq, method, line_of(frame, key));
     if ((frame->ep[0] & HL_ENV_KIND_MASK) == HL_ENV_KIND_HANDLER) described.flags |= HL_FRAME_IS_HANDLER;
+    hl_frame_set_source(&described, frame->iseq);
     return hl_frame_number(&described);
 }
 

@@ -6,6 +6,7 @@
 #include "base/call_watch.h"
 #include "capture/attention.h"
 #include "capture/header.h"
+#include "sources/compiled.h"
 #include "stacks/frames.h"
 #include "stacks/leaf_lines.h"
 #include "stacks/phase.h"
@@ -138,7 +139,9 @@ uint32_t hl_stack_of(const hl_vm_context *context) {
 void hl_stacks_forget_code(VALUE dead_imemo) {
     bool may_be_code = !HL_KNOWN_LAYOUT || hl_vm_is_imemo(dead_imemo, HL_IMEMO_ISEQ) ||
                        hl_vm_is_imemo(dead_imemo, HL_IMEMO_METHOD_ENTRY);
-    if (may_be_code && hl_frames_forget(dead_imemo)) hl_stack_cache_invalidate();
+    if (!may_be_code) return;
+    hl_compiled_note_death(dead_imemo);
+    if (hl_frames_forget(dead_imemo)) hl_stack_cache_invalidate();
 }
 
 void hl_stacks_forget_all_code(void) {

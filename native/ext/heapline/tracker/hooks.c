@@ -10,6 +10,7 @@
 #include "objects/missed.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
+#include "sources/compiled.h"
 #include "stacks/stacks.h"
 #include "tracker/gate.h"
 #include "tracker/session.h"
@@ -93,6 +94,7 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     if (HL_UNLIKELY(hl_possible_root)) hl_buffers_settle();
     if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_suspect(object, arg);
     if (HL_UNLIKELY(tag == HL_NONE)) return;
+    if (HL_KNOWN_LAYOUT && !klass && hl_vm_is_imemo(object, HL_IMEMO_ISEQ)) hl_compiled_note_birth(object);
     hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
     uint32_t row = hl_rows_count_birth(arg, klass, tag, call ? call->setting : 0);
     if (HL_UNLIKELY(row == HL_NONE)) return;
@@ -122,8 +124,11 @@ static inline void on_death(VALUE object) {
 static void on_gc_start(void) {
     gc_count = (uint32_t)rb_gc_count();
     if (depth.is_aside) hl_job_trigger(&depth.job);
-    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
-    hl_missed_before_gc();
+    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) {
+        hl_compiled_forget_all();
+    } else {
+        hl_missed_before_gc();
+    }
 }
 
 /* The sweep that follows may free a class that has got its name since the last one. */
@@ -144,6 +149,7 @@ static void on_compaction(void *data) {
     hl_objects_follow_moves();
     hl_buffers_follow_moves();
     hl_classes_follow_moves();
+    hl_compiled_follow_moves();
     invalidate_caches();
 }
 
@@ -173,6 +179,7 @@ void hl_hooks_prepare(void) {
 }
 
 void hl_hooks_install(void) {
+    hl_compiled_start();
     hl_malloc_suspend();
     hl_hooks_remove();
     hl_add_hook(on_gc_event, RUBY_INTERNAL_EVENT_FREEOBJ | HL_GC_LOG_EVENTS);
@@ -183,6 +190,7 @@ void hl_hooks_install(void) {
 }
 
 void hl_hooks_remove(void) {
+    hl_compiled_forget_all();
     hl_remove_hook(on_birth);
     hl_remove_hook(on_gc_event);
     depth.is_aside = false;

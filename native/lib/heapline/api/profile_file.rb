@@ -1,5 +1,7 @@
 # frozen_string_literal: true
 
+require_relative "fingerprints"
+
 module Heapline
   # Writes version 1 of the .heapline format (docs/format.md). It is plain JSON, made by hand: loading the json or zlib
   # gem could clash with the version in the program's Gemfile.
@@ -7,7 +9,6 @@ module Heapline
     METRICS = { "objects" => :objects, "bytes" => :bytes, "retainedObjects" => :live_objects,
                 "retainedBytes" => :live_bytes, "ageSum" => :age_sum, "ageMax" => :age_max }.freeze
     NONE = -1
-    MAX_SOURCE_BYTES = 16 << 20
 
     def initialize(figures)
       @figures = figures
@@ -87,31 +88,12 @@ module Heapline
 
     def frame_entry(frame)
       { file: frame.file ? @files[frame.file] : NONE, line: frame.line, method: frame.label,
-        firstLine: frame.first_line }
+        firstLine: frame.first_line }.merge(fingerprints.of_frame(frame))
     end
 
-    def file_entry(file) = { path: file.path, kind: file.kind, gem: file.gem }.merge(fingerprint(file) || {})
+    def file_entry(file) = { path: file.path, kind: file.kind, gem: file.gem }.merge(fingerprints.of_file(file))
 
-    # Lets the editor follow later edits. Installed gems do not change, and get none.
-    def fingerprint(file)
-      return if file.kind != "source" || file.gem
-
-      stat = File.stat(file.path)
-      return unless stat.file? && stat.size <= MAX_SOURCE_BYTES
-
-      text = File.binread(file.path).delete_prefix("\xEF\xBB\xBF".b)
-      { lineHashes: Text.utf8(text).split("\n", -1).map { |line| line_hash(line) },
-        unsureFromLine: (1 if stat.mtime.between?(@figures.started_at || Time.now, Time.now)) }
-    rescue SystemCallError
-      nil
-    end
-
-    # The exact part of a hash of server/model/source/line-hash.ts: 32-bit FNV-1a, less the white space at the ends.
-    def line_hash(line)
-      hash = 0x811c9dc5
-      line.strip.each_byte { |byte| hash = ((hash ^ byte) * 0x01000193) & 0xffffffff }
-      hash
-    end
+    def fingerprints = @fingerprints ||= Fingerprints.new(@frames.keys)
 
     def json(value)
       case value

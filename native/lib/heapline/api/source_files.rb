@@ -7,6 +7,8 @@ module Heapline
     NO_SOURCE = 1
     SOURCE = 2
     OWN = 3
+    # Debian, and `gem update --system`, put RubyGems and Bundler beside the rest.
+    STDLIB = %r{/ruby/(\d+\.\d+\.\d[^/]*/(?!gems/)|(site|vendor)_ruby/([\d.]+/)?(rubygems|bundler)\b)}
 
     # `name` is the path as the program's `__FILE__` spells it. `kind` and `gem` are those of the profile format.
     attr_reader :path, :name, :kind, :gem, :rank
@@ -20,6 +22,8 @@ module Heapline
       @rank = find_rank
     end
 
+    def template? = path.end_with?(".erb", ".haml", ".slim")
+
     def api? = path.start_with?("#{SourceFiles::API_DIR}/", "#{SourceFiles::API_DIR}.")
 
     # Says nothing of the machine's folders: below the root, or from the gem's folder on.
@@ -28,8 +32,7 @@ module Heapline
     private
 
     def find_gem
-      path[%r{.*/gems/([^/]+?)-(?:\d[^/]*|\h{12})/}, 1] ||
-        ("stdlib" if path.match?(%r{/ruby/\d+\.\d+\.\d[^/]*/(?!gems/)}))
+      path[%r{.*/gems/([^/]+?)-(?:\d[^/]*|\h{12})/}, 1] || ("stdlib" if path.match?(STDLIB))
     end
 
     def find_rank
@@ -40,7 +43,26 @@ module Heapline
     end
   end
 
+  # One text of a file, as the tracker hashed it. Later ones have higher numbers.
+  class Version
+    # The exact part of the hash of an empty line.
+    EMPTY = 0x811c9dc5
+
+    attr_reader :number
+
+    def initialize(number)
+      @number = number
+      @packed = Native.read_source(number)
+    end
+
+    def line_hashes = @packed.unpack("Q*").map { |hash| Integer(hash || 0) }
+
+    # What follows the final newline is no line.
+    def last_line = @last_line ||= line_hashes.then { |all| all.size - (all.fetch(-1) % (2**32) == EMPTY ? 1 : 0) }
+  end
+
   # Finds the file behind a frame's path, by the rules of server/record/runtimes/ruby/capture/file-resolver.ts.
+  # test/conformance holds the two to the same answers.
   class SourceFiles
     def self.real_path(path, base = nil)
       Text.path(File.realpath(path, base || "."))
@@ -61,7 +83,10 @@ module Heapline
       @root = SourceFiles.real_path(rails_root || ".") || "/"
       @files = {}
       @evaluated = {}
+      @versions = {}
     end
+
+    def version(number) = @versions[number] ||= Version.new(number)
 
     # `cwd` is where the process was when code with a relative path first allocated.
     def resolve(path, cwd, is_eval)
@@ -86,5 +111,5 @@ module Heapline
       @files[path] ||= SourceFile.new(path, name, kind, File.join(root, ""))
     end
   end
-  private_constant :SourceFile, :SourceFiles
+  private_constant :SourceFile, :Version, :SourceFiles
 end

@@ -3,17 +3,32 @@
 module Heapline
   # A line of a method. A C method has no file.
   class Frame
-    attr_reader :file, :line, :first_line, :label
+    # The flags of ext/heapline/stacks/frames.h.
+    IS_HANDLER = 4
+    IS_UNSURE = 8
+    # The method into which Rails compiles a template. Its name holds a hash that differs in every process.
+    TEMPLATE_METHOD = /\A_\w+?_+\d{6,}_\d+\z/
+
+    # `version` is the text of the file that the frame ran, unless it is `unsure?`.
+    attr_reader :file, :line, :first_line, :label, :version
 
     def initialize(fields, files)
-      path, cwd, is_eval, line, first_line, owner, is_singleton, label = fields
+      path, cwd, is_eval, line, first_line, owner, is_singleton, label, @flags, source = fields
       @file = files.resolve(path, cwd, is_eval) if path
-      # Template engines put their preamble on line 0 or below.
-      @line = path && line ? [line, 1].max : 0
+      @version = files.version(source) if source
+      @line = path && line ? line_within_file(line) : 0
       @first_line = [first_line, 0].max
       @label = Text.utf8(label)
-      @label = "#{Text.utf8(owner)}#{is_singleton ? "." : "#"}#{@label}" if owner
+      if path && @label.match?(TEMPLATE_METHOD)
+        @label = Text.path(path).split("/").last(2).join("/")
+      elsif owner
+        @label = "#{Text.utf8(owner)}#{is_singleton ? "." : "#"}#{@label}"
+      end
     end
+
+    def handler? = @flags.anybits?(IS_HANDLER)
+
+    def unsure? = @flags.anybits?(IS_UNSURE)
 
     def rank = file&.rank || SourceFile::UNCHARGED
 
@@ -25,8 +40,15 @@ module Heapline
 
     def short_location = "#{file&.short_name || file_name}:#{line}"
 
+    # Template engines put their preamble on line 0 or below, and the code that finishes the output past the end.
+    def line_within_file(line)
+      last = version&.last_line if file&.template? && !unsure?
+      [[line, last || line].min, 1].max
+    end
+    private :line_within_file
+
     # Stands for a stack without a line.
-    NOWHERE = new([nil, nil, false, nil, 0, nil, false, "(unknown)"], SourceFiles.new)
+    NOWHERE = new([nil, nil, false, nil, 0, nil, false, "(unknown)", 0, nil], SourceFiles.new)
   end
 
   # Call stacks copied out of the tracker: a prefix tree in which a stack is the number of its innermost node.
@@ -44,7 +66,11 @@ module Heapline
     # Parents come before their children.
     def nodes = @parents.keys.sort
 
-    def parent(node) = @parents[node]
+    # A rescue or ensure clause takes the place of the frame below it, whose line has stopped running.
+    def parent(node)
+      above = @parents[node]
+      above && frame(node).handler? ? parent(above) : above
+    end
 
     def frame(node) = node ? @frames.fetch(@frame_numbers.fetch(node)) : Frame::NOWHERE
 

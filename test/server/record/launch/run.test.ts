@@ -149,6 +149,6 @@ test('a script edited during its run keeps the fingerprint that it ran with; its
   await status;
 
   const file = (await saved(cwd)).files.find((it) => it.path.endsWith('app.rb'));
-  expect(file).toMatchObject({ lineHashes: lineHashes(source), unsureFromLine: 3 });
+  expect([file?.lineHashes, file?.unsureFromLine]).toEqual([lineHashes(source), undefined]);
   expect(existsSync(captureDir)).toBe(false);
 });

@@ -4,6 +4,7 @@ import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
 import { slotSizedClasses, slotSizedSection } from '../../../../model/profile/slot-sizes';
 import { measurings } from '../../measuring';
+import { withVersions } from '../../../../model/source/versions';
 import type { ControlFile } from './control-file';
 import { damageWarning } from './damage';
 import { FileResolver } from './file-resolver';
@@ -13,6 +14,7 @@ import { withPreloaderWarnings } from './preloaders';
 import type { ProcessCapture } from './process-capture';
 import { OBJECT_METRICS, Rows } from './rows';
 import { SnapshotReader } from './snapshots';
+import { Sources } from './sources';
 import { StackReader } from './stack-reader';
 import { UnitsReader } from './units-reader';
 import { UNKNOWN_LINE, untrackedProcess, warningsOf } from './warnings';
@@ -51,6 +53,7 @@ function addRows(
 export class CaptureReader {
   private readonly resolver: FileResolver;
   private readonly snapshots = new SnapshotReader();
+  private readonly sources = new Sources();
   private readonly malloc = new MallocReader();
 
   constructor(
@@ -90,7 +93,7 @@ export class CaptureReader {
     }
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
-    const profile = builder.build(this.run, sections);
+    const profile = withVersions(builder.build(this.run, sections), this.sources.texts);
     const pauseMs = captures.reduce((most, it) => (it.state === 'running' ? Math.max(most, it.measuringMs) : most), 0);
     measurings.set(profile.rows, { filledBytesOf: (row) => reading.filledBytes.of(profile.rows, row), pauseMs });
     return withPreloaderWarnings(profile);
@@ -101,7 +104,7 @@ export class CaptureReader {
     const rows = new Rows(dir);
     const addMalloc = this.malloc.read(dir);
     const units = new UnitsReader(dir);
-    const stacks = new StackReader(dir, builder, this.resolver);
+    const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir));
     stacks.readAhead(rows);
     const contextOf = units.addTo(builder, stacks);
     if (addMalloc)

@@ -1,15 +1,16 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
-import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS } from '../../../../model/profile/model';
+import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS, type Frame } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
 import type { Rows } from './rows';
 import { HL_NONE, Table } from './table';
 
-const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, words: 7 };
+const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, sourcePlusOne: 7, words: 8 };
 const IS_SINGLETON = 1;
 const IS_EVAL = 2;
 const IS_HANDLER = 4;
+const IS_UNSURE = 8;
 const CLASS_IS_ANONYMOUS = 0xffff;
 const LINE_UNKNOWN = -(2 ** 31);
 const UNREAD = -2;
@@ -39,6 +40,7 @@ export class StackReader {
     dir: string,
     private readonly builder: ProfileBuilder,
     private readonly resolver: FileResolver,
+    private readonly textOf: (source: number) => number,
   ) {
     this.nodes = new Table(dir, 'nodes', 2);
     this.frames = new Table(dir, 'frames', FRAME.words);
@@ -143,13 +145,19 @@ export class StackReader {
     const file = this.file(frames.int(number, FRAME.path), frames.int(number, FRAME.cwd), (flags & IS_EVAL) !== 0);
     const hasLine = file !== NONE && line !== LINE_UNKNOWN;
     this.metUnknownLine ||= file !== NONE && !hasLine;
-    return (this.frameIndexes[number] = this.builder.frame({
+    const frame: Frame = {
       file,
       // Template engines put their preamble on line 0 or below.
       line: hasLine ? Math.max(line, 1) : 0,
       method: this.method(number),
       firstLine: Math.max(frames.int(number, FRAME.firstLine), 0),
-    }));
+    };
+    const source = frames.int(number, FRAME.sourcePlusOne) - 1;
+    if (source !== HL_NONE && file !== NONE) {
+      const version = flags & IS_UNSURE ? NONE : this.textOf(source);
+      frame.ran = { version, line: frame.line, firstLine: frame.firstLine };
+    }
+    return (this.frameIndexes[number] = this.builder.frame(frame));
   }
 
   private method(frame: number): string {

@@ -1,0 +1,25 @@
+/* What each source file held when the tracker read it, as a hash for each line. Versions are numbered from 0, and
+ * outlast a capture, so a forked child knows the code that it inherits. All of this is safe in a hook. */
+#ifndef HL_SOURCES_VERSIONS_H
+#define HL_SOURCES_VERSIONS_H
+
+#include "capture/table.h"
+
+/* The capture's copies of the versions that its frames refer to: each is a count of lines, then their hashes. */
+HL_SHARED hl_table hl_sources;
+
+bool hl_sources_open(void);
+void hl_sources_close(void);
+
+/* The version that Ruby has just compiled. HL_NONE where there is no file to read. */
+uint32_t hl_version_compiled(const char *path, bool is_eval);
+
+/* The version on disk. `is_original` says whether the file has stayed as it is since `since_ms`. */
+uint32_t hl_version_on_disk(const char *path, uint64_t since_ms, bool *is_original);
+
+bool hl_version_is_of(uint32_t version, const char *path);
+
+/* The version's record in hl_sources, which is added if need be; or HL_NONE. */
+uint32_t hl_version_source(uint32_t version);
+
+#endif

@@ -1,0 +1,33 @@
+import { createHash } from 'node:crypto';
+import { Table } from './table';
+
+/** The versions of source files that a run's trackers have noted (native/ext/heapline/sources/versions.h). */
+export class Sources {
+  /** Each text's line hashes by its number, in the order in which they were last loaded. Processes share them. */
+  readonly texts = new Map<number, number[]>();
+  private readonly numbersByDigest = new Map<string, number>();
+  private readonly numbersByRecord = new Map<string, number>();
+
+  /** Gives the number of the text in a record of one capture, for one read of it. Each record is read once. */
+  readerOf(dir: string): (record: number) => number {
+    let table: Table | undefined;
+    return (record) => {
+      const key = `${record} ${dir}`;
+      const number = this.numbersByRecord.get(key) ?? this.add((table ??= new Table(dir, 'sources', 2)), record);
+      this.numbersByRecord.set(key, number);
+      return number;
+    };
+  }
+
+  private add(table: Table, record: number): number {
+    const length = Math.max(Math.min(table.uint64(record, 0), table.count - record - 1), 0);
+    const bytes = table.bytes.subarray((record + 1) * 8, (record + 1 + length) * 8);
+    const digest = createHash('sha256').update(bytes).digest('base64');
+    const number = this.numbersByDigest.get(digest) ?? this.numbersByDigest.size;
+    const hashes = this.texts.get(number) ?? Array.from({ length }, (_, line) => table.uint64(record + 1 + line, 0));
+    this.numbersByDigest.set(digest, number);
+    this.texts.delete(number);
+    this.texts.set(number, hashes);
+    return number;
+  }
+}
