@@ -7,6 +7,7 @@ const launch = { type: 'heapline', request: 'launch', name: 'Without Ruby', prog
 const editor = useEditor({
   name: 'shop',
   copy: 'examples/shop',
+  settings: { 'debug.console.fontSize': 14, 'debug.console.lineHeight': 0 },
   files: {
     'serve.rb': 'KEPT = Array.new(7000) { Object.new }\nsleep\n',
     '.vscode/launch.json': JSON.stringify({ configurations: [launch] }),
@@ -41,7 +42,7 @@ test('a library file is offered the script that uses it, and the result is in vi
   await expect.poll(editor.statusBar).toMatch(/main\.rb: [\d.]+ MB allocated[^|]*\| Run again \| By allocated bytes/);
   await expect.poll(() => editor.treeRows('Recent profiles')).toEqual([expect.stringMatching(/^main\.rb [\d.]+ MB/)]);
   expect(await editor.toasts()).toEqual([]);
-  await expect.poll(editor.debugConsole).toContain('Total:');
+  await expect.poll(editor.debugConsole).toContain('app/storefront.rb:10');
   expect(await editor.page.locator('.repl .value.warn').count()).toBe(0);
 });
 

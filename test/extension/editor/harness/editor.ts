@@ -28,6 +28,9 @@ const THEMES = {
   'high-contrast': { label: 'Dark High Contrast', className: 'hc-black' },
 };
 
+/** The console draws only the rows in view, and a run's output and summary must all be there to be read. */
+const SMALL_CONSOLE = { 'debug.console.fontSize': 6, 'debug.console.lineHeight': 7 };
+
 const WAIT_MS = Number(process.env.HEAPLINE_TEST_WAIT_MS ?? 90_000);
 
 const clean = (text: string) =>
@@ -47,7 +50,7 @@ export class Editor {
     this.folder = path.join(realpathSync(mkdtempSync(path.join(os.tmpdir(), 'heapline-test-'))), name);
     if (copy) cpSync(copy, this.folder, { recursive: true });
     // With a theme set here, choosing another stays inside this workspace.
-    const settings = { 'workbench.colorTheme': THEMES.dark.label, ...workspace.settings };
+    const settings = { 'workbench.colorTheme': THEMES.dark.label, ...SMALL_CONSOLE, ...workspace.settings };
     this.write('.vscode/settings.json', JSON.stringify(settings));
     for (const [file, content] of Object.entries(files)) this.write(file, content);
     const workspaceFile = `${name}.code-workspace`;
