@@ -1,5 +1,6 @@
 import picocolors from 'picocolors';
 import { NONE, type Profile } from '../../model/profile/model';
+import { withoutLoadingStacks } from '../../model/profile/without-loading-stacks';
 import { within, workUnlessAsked } from '../../model/query/scope';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
@@ -13,7 +14,7 @@ const NEVER_RESUMED =
 
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
-  const whole = new ProfileView(profile, { skipsPassThroughs: true, handsOver: handOverTest(profile) });
+  const whole = new ProfileView(withoutLoadingStacks(profile), { skipsPassThroughs: true, handsOver: handOverTest(profile) });
   const view = within(whole, workUnlessAsked(profile));
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
   const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
