@@ -10,6 +10,7 @@
 #include "capture/capture.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
+#include "capture/kept.h"
 #include "capture/names.h"
 #include "malloc/observer.h"
 #include "objects/late_classes.h"
@@ -56,6 +57,7 @@ static bool open_capture(void) {
     hl_capture_header->served = hl_control_page->asked;
     if (hl_control_has_option(HL_OPTION_LIVE) || hl_control_page->news != 0) hl_agent_start();
     hl_malloc_open();
+    hl_kept_give_files_away();
     hl_capture_publish();
     hl_attention &= ~(uint32_t)(HL_IS_CLOSED | HL_IS_SETTLED);
     return true;

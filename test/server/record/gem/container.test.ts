@@ -220,7 +220,7 @@ describe.skipIf(!HAS_NAMESPACES)('in a root file system with Ruby and no Node.js
     const run = path.join(folder, runs()[0]);
     const process = readdirSync(run).find((name) => name.startsWith('process-'))!;
     writeFileSync(path.join(run, process, 'frames'), '');
-    await expect(openProfileOrRun(folder)).rejects.toThrow(/is damaged/);
+    expect((await openProfileOrRun(folder)).warnings).toMatchObject([{ code: 'damaged-capture', incomplete: true }]);
     writeFileSync(path.join(run, 'about'), 'started=1');
     await expect(openProfileOrRun(folder)).rejects.toThrow(/is damaged.*"about"/);
   });
@@ -229,12 +229,19 @@ describe.skipIf(!HAS_NAMESPACES)('in a root file system with Ruby and no Node.js
   it.runIf(IS_ROOT)("leaves root's files to the project's owner, and to no one else", async () => {
     const { dir, inside, folder, runs } = project();
     chownSync(dir, 1234, 4321);
-    const program = 'Process.wait(fork { Object.new; exit! }); exit 1';
+    const program = 'Process.wait(fork { Object.new; Process.kill(:KILL, $$) }); exit 1';
     await inside([RECORD, 'HEAPLINE_RECORD_OPTIONS=heap'], 'ruby', '-e', program);
     const all = ['', ...readdirSync(path.join(dir, 'tmp'), { recursive: true, encoding: 'utf8' })];
-    expect(all.filter((name) => /header$|snapshot$/.test(name))).toHaveLength(4);
+    expect(all.filter((name) => /header$|snapshot$/.test(name))).toHaveLength(3);
     expect(all.filter((name) => statSync(path.join(dir, 'tmp', name)).uid !== 1234)).toEqual([]);
     expect(statSync(path.join(folder, runs()[0])).mode & 0o777).toBe(0o700);
+  });
+
+  it('follows an edit that was made before the run was first opened', async () => {
+    const { inside, dir, cli } = project();
+    await inside([RECORD], 'ruby', 'main.rb');
+    writeFileSync(path.join(dir, 'lib/make.rb'), `# One\n# Two\n${MAKE}`);
+    expect((await cli('annotate', 'tmp/heapline', 'lib/make.rb')).stdout).toMatch(/\d B +4 +def make/);
   });
 
   it('finds the files of a run that was copied away from its project', async () => {
