@@ -62,6 +62,7 @@ test('take the pluck fix, profile again, and read the gain inline', async () => 
   await expect.poll(resolverFigures).toMatch(/−[\d.]+ MB, −[5-9]\d%/);
   expect(editor.read('app/schema.rb')).toContain('    object.labels.order(:name).pluck(:name)\n');
   // A query for each article is left, and has no quick fix.
+  await editor.runCommand('View: Focus Problems');
   await expect
     .poll(() => editor.texts('.markers-panel .marker-message-line'))
     .toEqual([expect.stringMatching(/N\+1: .*Article#labels` runs 120 queries/)]);
