@@ -14,7 +14,10 @@ const NEVER_RESUMED =
 
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
-  const whole = new ProfileView(withoutLoadingStacks(profile), { skipsPassThroughs: true, handsOver: handOverTest(profile) });
+  const whole = new ProfileView(withoutLoadingStacks(profile), {
+    skipsPassThroughs: true,
+    handsOver: handOverTest(profile),
+  });
   const view = within(whole, workUnlessAsked(profile));
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
   const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
