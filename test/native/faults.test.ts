@@ -1,17 +1,19 @@
 import { describe, expect, it } from 'vitest';
 import { listCaptures } from '../../server/record/runtimes/ruby/capture/process-capture';
 import { profileRuby } from '../support/profile-ruby';
-import { RUBIES } from '../support/rubies';
 import { startRuby } from '../support/running-ruby';
 import { scratch } from '../support/scratch';
-import { END_RUBIES, profileCleanly } from './trackers';
+import { END_RUBIES, INTERPRETERS, profileCleanly } from './trackers';
 
 /** Each call makes new frames, stacks and rows, enough to grow every table. */
 const SITES = `class Made; end
   def new_sites(name) = 2000.times { eval("def #{name}#{_1} = Made.new; #{name}#{_1}", nil, "#{name}.rb", _1 + 1) }`;
 
-/** The limit on CPU time ends a hang, which would ignore SIGTERM. */
-const OVERFLOWS = `Process.setrlimit(:CPU, 100)
+/**
+ * The limit on CPU time ends a hang, which would ignore SIGTERM. Ruby can hang by itself if the stack ends just as it
+ * collects or adds a page to its heap. So it needs neither here, and only Marshal.load runs into the very end.
+ */
+const OVERFLOWS = `Process.setrlimit(:CPU, 30)
   class After; end
   LIST = (1..200_000).inject([]) { |inner, _| [inner] }
   def overflow
@@ -20,11 +22,14 @@ const OVERFLOWS = `Process.setrlimit(:CPU, 100)
   rescue SystemStackError
     1000.times { After.new } #=> After objects=4000
   end
-  def load_deep = Marshal.load("\\x04\\b#{"[\\x06" * 900_000}0")
-  overflow { load_deep }
+  DUMP = "\\x04\\b#{"[\\x06" * 900_000}0"
+  SPARSE = Array.new(400_000) { [1] }.each_slice(100).map(&:first)
+  GC.start
+  GC.disable
+  overflow { Marshal.load(DUMP) }
   overflow { LIST.inspect }
-  Thread.new { overflow { load_deep } }.join
-  Fiber.new { overflow { load_deep } }.resume
+  Thread.new { overflow { LIST.inspect } }.join
+  Fiber.new { overflow { LIST.inspect } }.resume
   lines = 0
   TracePoint.new(:line) { lines += 1 }.enable do
     "x" * 1_000_000
@@ -32,7 +37,7 @@ const OVERFLOWS = `Process.setrlimit(:CPU, 100)
   print lines`;
 
 describe('an overflow of the machine stack', () => {
-  it.each(RUBIES)('is raised as usual, and counting goes on, on $name', async (ruby) => {
+  it.each(INTERPRETERS)('is raised as usual, and counting goes on, on $name', async (ruby) => {
     const run = await profileRuby(OVERFLOWS, { ruby });
     expect(run.outcome).toMatchObject({ status: 0, stdout: '1' });
     expect(run.gaps).toEqual(['deep-stack', 'missed-objects']);
