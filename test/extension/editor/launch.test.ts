@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { isAlive } from '../../../server/record/launch/process-tree';
+import { gemEnv } from '../../native/api/programs';
 import { useEditor } from './harness/editor';
 
 const editor = useEditor({
@@ -8,6 +9,8 @@ const editor = useEditor({
     'shop/report.rb': 'ROWS = Array.new(3000) { Object.new }\nputs "report in #{File.basename(Dir.pwd)}"\n',
     'shop/serve.rb': 'KEPT = Array.new(2000) { Object.new }\nputs "child #{fork { sleep }}"\nsleep\n',
     'tools/report.rb': 'puts "the wrong report"\n',
+    'tools/far.rb': 'FAR = Array.new(4000) { Object.new }\n',
+    'tools/.vscode/settings.json': '{ "heapline.containerCommand": "sh enter" }',
   },
 });
 
@@ -51,4 +54,25 @@ test('F5 works with no launch.json, and Restart and Stop each end every process 
   await expect.poll(() => [first, second].filter(isAlive)).toEqual([]);
   await expect.poll(editor.debugConsole).toContain('serve.rb:1');
   await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(/2,0\d\d objects[^(]*$/) });
+});
+
+test('Profile allocations goes through the container command, and Open a profile offers the run again', async () => {
+  const { RUBYLIB } = await gemEnv();
+  const enter = `exec env -i PATH="$PATH" RUBYLIB='${RUBYLIB}' RUBYOPT=-rheapline/record "$@"`;
+  editor.write('tools/enter', enter);
+  const figures = { 1: expect.stringMatching(/4,0\d\d objects/) };
+  await editor.openFile('tools/far.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  await expect.poll(() => editor.annotations()).toMatchObject(figures);
+  await isIdle();
+
+  await editor.runCommand('Heapline: Clear the profile');
+  await expect.poll(() => editor.annotations()).toEqual({});
+  await editor.runCommand('Heapline: Open a profile');
+  await expect
+    .poll(() => editor.texts('.quick-input-list-row'))
+    .toContainEqual(expect.stringContaining('tools/tmp/heapline'));
+  await editor.screenshot('open-recorded-run');
+  await editor.pick('The newest run in tools/tmp/heapline');
+  await expect.poll(() => editor.annotations()).toMatchObject(figures);
 });
