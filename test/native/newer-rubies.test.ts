@@ -30,19 +30,17 @@ describe.runIf(hasZjit)('ZJIT', () => {
   it.each([
     ['from the start', ['--zjit'], ''],
     ['by the program', [], 'RubyVM::ZJIT.enable'],
-  ])('turned on %s has each object counted or reported as missed', async (_, flags, code) => {
+  ])('turned on %s leaves the program running, and the profile incomplete', async (_, flags, code) => {
     const run = await profileRuby(
       `${code}
        class Made; end
        def pair(n) = [Made.new, n]
        def text(n) = pair(n).last.to_s #=> String objects=20000
-       20_000.times { |n| text(n) }`,
+       20_000.times { |n| text(n) }
+       GC.start`,
       { ruby: NEWEST, args: [...flags, 'main.rb'] },
     );
-    const warning = run.profile.warnings.find(({ code }) => code === 'missed-objects');
-    const missed = Number(/(\d+) objects .* ZJIT/.exec(warning?.message ?? '')?.[1] ?? 0);
-    const counted = run.figures('Made').objects! + run.figures('Array', 3).objects!;
-    expect(counted + missed).toBeGreaterThanOrEqual(40_000);
-    expect(counted + missed).toBeLessThan(40_100);
+    expect(run.outcome.status).toBe(0);
+    expect(run.gaps).toEqual(['zjit']);
   });
 });

@@ -24,8 +24,9 @@ static const char *const CAUSE_NAMES[] = {"newobj", "malloc", "method", "capi", 
 enum { FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, OWN_CAUSE, CAUSE_COUNT };
 
 static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_slots",    "total_allocated_objects",
-                                         "heap_available_slots", "heap_allocated_pages", "major_gc_count"};
-enum { LIVE, MARKED, ALLOCATED, SLOTS, PAGES, MAJOR_COUNT };
+                                         "heap_available_slots", "heap_allocated_pages", "major_gc_count",
+                                         "total_freed_objects"};
+enum { LIVE, MARKED, ALLOCATED, SLOTS, PAGES, MAJOR_COUNT, FREED };
 
 /* The server reads these. Records are overwritten in place, so each ends with a check, by which a
  * reader drops the one that it caught, or SIGKILL left, half written. */
@@ -75,6 +76,13 @@ static uint64_t elapsed_us(void) { return clock_us(CLOCK_MONOTONIC) - state.star
 
 static size_t gc_stat(int key) { return rb_gc_stat(stat_symbols[key]); }
 
+/* Ruby frees what ZJIT allocated uncounted, so its own difference can wrap around. Asking then allocates a Bignum. */
+static size_t live_slots(void) {
+    if (!HL_ZJIT_HIDES_FRAMES) return gc_stat(LIVE);
+    size_t allocated = gc_stat(ALLOCATED), freed = gc_stat(FREED);
+    return allocated > freed ? allocated - freed : 0;
+}
+
 static void seal(void *record, size_t size_bytes) {
     double *fields = record, sum = 1;
     size_t last = size_bytes / sizeof sum - 1;
@@ -110,7 +118,7 @@ static void take_sample(bool is_landmark) {
     }
     sample taken = {
         .time_us = (double)now_us,
-        .live = (double)gc_stat(LIVE),
+        .live = (double)live_slots(),
         .surviving = (double)surviving,
         .allocated = (double)(gc_stat(ALLOCATED) - state.allocated_before),
         .slots = (double)gc_stat(SLOTS),

@@ -18,6 +18,7 @@ typedef enum {
     HL_PROBLEM_NO_DESCRIPTORS = 1 << 7,
     HL_PROBLEM_NO_ACCESS = 1 << 8,  /* the folder is gone, or closed to this user */
     HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were passed over near the end of the machine stack */
+    HL_PROBLEM_ZJIT = 1 << 10,      /* it allocates with no event, and past GC.stat */
 } hl_problem;
 
 typedef enum {

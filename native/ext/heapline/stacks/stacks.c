@@ -20,6 +20,8 @@
 static enum { TRUSTED, ON_PROBATION, ALWAYS_CHECKED, PUBLIC_API } mode;
 static uint32_t probation_checks_left;
 
+static bool has_zjit;
+
 static void use_public_api(void) {
     mode = PUBLIC_API;
     if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
@@ -28,6 +30,8 @@ static void use_public_api(void) {
 
 static void before_zjit(VALUE trace, void *unused) {
     (void)trace, (void)unused;
+    has_zjit = true;
+    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_ZJIT);
     use_public_api();
 }
 
@@ -51,7 +55,7 @@ void hl_stacks_configure(void) {
     probation_checks_left = PROBATION_CHECKS;
     if (choice && strcmp(choice, "check") == 0) mode = ALWAYS_CHECKED;
     if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) mode = PUBLIC_API;
-    if (HL_ZJIT_HIDES_FRAMES && mode != PUBLIC_API && is_zjit_on()) mode = PUBLIC_API;
+    if ((has_zjit = HL_ZJIT_HIDES_FRAMES && is_zjit_on())) mode = PUBLIC_API;
     hl_frames_learn(CLASS_OF(rb_path2class("Heapline::Native")));
     if (mode != PUBLIC_API) hl_leaf_lines_learn();
 
@@ -59,6 +63,7 @@ void hl_stacks_configure(void) {
 }
 
 bool hl_stacks_open(void) {
+    if (has_zjit) hl_capture_note(HL_PROBLEM_ZJIT);
     if (mode == PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
     hl_capture_header->checks_every_stack = mode == ALWAYS_CHECKED;
     return hl_frames_open() && hl_nodes_open();

@@ -11,7 +11,8 @@ module Heapline
                                            "The process was short of memory, or could not write its capture."],
       8 => ["lost-frees", "Some objects died during a GC that another allocation profiler started, so their bytes " \
                           "are only their slots. Turn the other profiler off."],
-      512 => ["deep-stack", "The machine stack was nearly full, and what was allocated at that depth is missing."]
+      512 => ["deep-stack", "The machine stack was nearly full, and what was allocated at that depth is missing."],
+      1024 => ["zjit", "ZJIT allocates many objects without telling anyone, and they are missing. Use YJIT, or no JIT."]
     }.freeze
     RESET = "The figures were reset, or the process forked, during the recording. What came before is missing."
     STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."

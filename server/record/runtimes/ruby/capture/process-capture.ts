@@ -17,6 +17,7 @@ export const PROBLEMS = {
   noDescriptors: 128,
   noAccess: 256,
   deepStack: 512,
+  zjit: 1024,
 } as const;
 
 export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;

@@ -68,6 +68,10 @@ const PROBLEM_WARNINGS = {
     'The machine stack was nearly full, as it is before a SystemStackError. The tracker stood aside so as not to ' +
       'hang the program, and missed what was allocated at that depth.',
   ),
+  zjit: missing(
+    'zjit',
+    'ZJIT allocates many objects without telling anyone, and they are missing. Use YJIT, or no JIT.',
+  ),
 } satisfies Partial<Record<keyof typeof PROBLEMS, Warning>>;
 
 const ESTIMATES =
@@ -85,13 +89,6 @@ export const UNKNOWN_LINE = missing(
 
 export const untrackedProcess = (causes: number) =>
   because('untracked-process', 'A process is missing, for it could not write its capture', causes);
-
-function missedObjects({ missedObjects: count, description }: ProcessCapture): Warning {
-  const cause = description.includes('+ZJIT')
-    ? ' ZJIT allocates without telling it: profile with YJIT, or no JIT.'
-    : '';
-  return missing('missed-objects', `Ruby counted ${count} objects that it did not report to the tracker.${cause}`);
-}
 
 /** What a profile must say of one process. */
 export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[] {
@@ -114,7 +111,9 @@ export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[]
     );
   }
   if (capture.missedObjects > 0) {
-    warnings.push(missedObjects(capture));
+    warnings.push(
+      missing('missed-objects', `Ruby counted ${capture.missedObjects} objects that it did not report to the tracker.`),
+    );
   }
   if (capture.checksEveryStack) {
     const message = `${capture.mismatchedStacks} of ${capture.checkedStacks} stacks differed from Ruby's own.`;
