@@ -42,8 +42,9 @@ describe.each(TRACKERS)('code on $name', (ruby) => {
        end`,
     );
     const places = run.stacks('Made').map(({ frames, objects }) => {
-      const { file, line } = frames.find((frame) => frame.line > 0)!;
-      return `${run.profile.files[file].path}:${line} ${objects}`;
+      // The line as it ran, before it is followed to the file's latest version.
+      const frame = frames.find((it) => (it.ran ?? it).line > 0)!;
+      return `${run.profile.files[frame.file].path}:${(frame.ran ?? frame).line} ${objects}`;
     });
     const expected = [
       ...Array.from({ length: 600 }, (_, n) => `${run.dir}/part${n % 3}.rb:${(n % 200) + 1} 1`),
