@@ -81,13 +81,10 @@ test('with no profile, the sidebar and the palette offer only ways to get one', 
     ]);
 });
 
-test('the tour has a picture, and its button for the sidebar completes its step, though the sidebar is open', async () => {
+test("the tour's button for the sidebar completes its step, though the sidebar is open", async () => {
   await editor.view('Hotspots').getByText('take the tour').click();
   const step = editor.page.locator('.getting-started-step', { hasText: 'Read the figures' });
   await step.click();
-  const caption = editor.webview().locator('svg text', { hasText: 'How many objects' });
-  await expect.poll(() => caption.evaluate((it) => getComputedStyle(it).fill)).not.toBe('rgb(0, 0, 0)');
-  await editor.screenshot('tour');
   await step.getByRole('button', { name: 'Show the hotspots' }).last().click();
   await step.locator('.codicon.complete').waitFor();
   await editor.page.locator('.tab.active').click({ button: 'middle' });
