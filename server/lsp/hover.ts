@@ -92,7 +92,8 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
     return items.length > 0 ? [[heading, ...fields.map(() => '')], ...items.slice(0, most).flatMap(rowsOf)] : [];
   };
 
-  const below = beneath(view, selection, metric);
+  // One more, since the line itself may be among the largest.
+  const below = beneath(view, selection, metric, MOST_CALLS + 1);
   const calls = below.branches.filter(({ kind }) => kind !== 'line');
   const callRows = (call: Branch) => [
     row(calleeLink(call), call.figures),

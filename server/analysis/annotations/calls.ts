@@ -1,10 +1,10 @@
 // The charge `own` leaves a line without what the own code that it calls allocates. This finds that part.
-import { valueOf, type Field } from '../../model/profile/fields';
+import { columnOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
 import { chargedNodes, RANK } from '../../model/query/charge';
 import { groupFrames, placeOf } from '../../model/query/keys';
-import { joinFigures, Tally } from '../../model/query/tally';
+import { Tally } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { weightField } from '../wording/phrases';
 
@@ -14,7 +14,8 @@ interface Route {
   through: number[];
   /** A frame on the charged line. */
   frame: number;
-  figures: Figures;
+  /** Of its figures in the file's tally. */
+  slot: number;
 }
 
 export interface Caused {
@@ -48,26 +49,30 @@ function callingLines(view: ProfileView, file: number): { sets: number[][]; setO
     }
     return grown[set]!.get(line)!;
   };
+  const isInFile = Uint8Array.from(frames, (frame) => Number(frame.file === file));
   const setOf = new Int32Array(stacks.parent.length);
   for (let node = 0; node < setOf.length; node++) {
-    const [parent, callee] = [stacks.parent[node]!, stacks.frame[node]!];
+    const parent = stacks.parent[node]!;
     if (parent === NONE) continue;
+    setOf[node] = setOf[parent]!;
+    const callee = stacks.frame[node]!;
+    if (ranks[callee] !== RANK.own) continue;
     const caller = stacks.frame[ownNodes[parent]!]!;
-    const isCall = ranks[callee] === RANK.own && frames[caller]!.file === file && !isBodyOf(view, caller, callee);
-    setOf[node] = isCall ? withLine(setOf[parent]!, frames[caller]!.line) : setOf[parent]!;
+    if (isInFile[caller] && !isBodyOf(view, caller, callee)) setOf[node] = withLine(setOf[node]!, frames[caller]!.line);
   }
   return { sets, setOf };
 }
 
-function routesThrough(view: ProfileView, file: number): Route[] {
-  if (!view.isOwn(file)) return [];
+function routesThrough(view: ProfileView, file: number): { routes: Route[]; tally: Tally } {
+  if (!view.isOwn(file)) return { routes: [], tally: new Tally({}, 0) };
   return view.memo(`routes ${file}`, () => {
     const { rows } = view.profile;
     const { sets, setOf } = callingLines(view, file);
+    const { ranks } = view;
     const [charged, { groupOf, count, sampleFrames }] = [view.chargedFrames('own'), groupFrames(view, ['line'])];
     const slots = new Map<number, number>();
     const targets = rows.stack.map((stack, row) => {
-      if (!setOf[stack] || view.ranks[charged[row]!] !== RANK.own) return NONE;
+      if (!setOf[stack] || ranks[charged[row]!] !== RANK.own) return NONE;
       const key = setOf[stack] * count + groupOf[charged[row]! + 1]!;
       if (!slots.has(key)) slots.set(key, slots.size);
       return slots.get(key)!;
@@ -75,20 +80,23 @@ function routesThrough(view: ProfileView, file: number): Route[] {
     const tally = new Tally(rows.figures, slots.size);
     const everyRow = targets.map((_, row) => row);
     tally.add(rows.figures, everyRow, targets);
-    return [...slots].map(([key, slot]) => ({
+    const routes = [...slots].map(([key, slot]) => ({
       through: sets[Math.floor(key / count)]!,
       frame: sampleFrames[key % count]!,
-      figures: tally.figuresAt(slot),
+      slot,
     }));
+    return { routes, tally };
   });
 }
 
-function sumOf(routes: Route[], lead: Field): Caused {
+function sumOf(routes: Route[], { columns }: Tally, lead: Field): Caused {
+  const sizeOf = columnOf(columns, weightField(lead));
   const sizes = new Map<number, number>();
-  for (const { frame, figures } of routes)
-    sizes.set(frame, (sizes.get(frame) ?? 0) + (valueOf(figures, weightField(lead)) ?? 0));
+  for (const { frame, slot } of routes) sizes.set(frame, (sizes.get(frame) ?? 0) + sizeOf(slot));
   const [hottestFrame] = [...sizes].reduce((most, next) => (next[1] > most[1] ? next : most));
-  return { figures: joinFigures(routes.map(({ figures }) => figures)), hottestFrame };
+  const sum = new Tally(columns, 1);
+  sum.add(columns, Int32Array.from(routes.map(({ slot }) => slot)), new Int32Array(routes.length));
+  return { figures: sum.figuresAt(0), hottestFrame };
 }
 
 function endsWithin(view: ProfileView, { frame }: Route, file: number, firstLine: number, lastLine: number): boolean {
@@ -100,13 +108,14 @@ function endsWithin(view: ProfileView, { frame }: Route, file: number, firstLine
 export function causedByLine(view: ProfileView, file: number, lead: Field): Map<number, Caused> {
   return view.memo(`caused ${file} ${lead}`, () => {
     const byLine = new Map<number, Route[]>();
-    for (const route of routesThrough(view, file)) {
+    const { routes: all, tally } = routesThrough(view, file);
+    for (const route of all) {
       for (const line of route.through) {
         if (endsWithin(view, route, file, line, line)) continue;
         if (!byLine.get(line)?.push(route)) byLine.set(line, [route]);
       }
     }
-    return new Map([...byLine].map(([line, routes]) => [line, sumOf(routes, lead)]));
+    return new Map([...byLine].map(([line, routes]) => [line, sumOf(routes, tally, lead)]));
   });
 }
 
@@ -117,10 +126,11 @@ export function causedByRange(
   { firstLine, lastLine }: { firstLine: number; lastLine: number },
   lead: Field,
 ): Caused | undefined {
-  const routes = routesThrough(view, file).filter(
+  const { routes: all, tally } = routesThrough(view, file);
+  const routes = all.filter(
     (route) =>
       route.through.some((line) => line >= firstLine && line <= lastLine) &&
       !endsWithin(view, route, file, firstLine, lastLine),
   );
-  return routes.length > 0 ? sumOf(routes, lead) : undefined;
+  return routes.length > 0 ? sumOf(routes, tally, lead) : undefined;
 }

@@ -1,4 +1,4 @@
-import { valueOf, type Field } from '../../model/profile/fields';
+import { columnOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
 import { RANK } from '../../model/query/charge';
@@ -33,7 +33,13 @@ export interface Beneath {
 
 type Label = Omit<Branch, 'figures' | 'parts'>;
 
-const activity = (name: string): Label => ({ kind: 'activity', name, frame: NONE });
+const activities = new Map<string, Label>();
+
+function activity(name: string): Label {
+  if (!activities.has(name)) activities.set(name, { kind: 'activity', name, frame: NONE });
+  return activities.get(name)!;
+}
+
 const [FRAMEWORK, OTHER] = [activity('(the framework)'), activity('other')];
 const ITSELF: Label = { kind: 'line', name: '(the line itself)', frame: NONE };
 const SETTING_LABELS = SETTINGS.map(({ name }): Label => ({ kind: 'setting', name, frame: NONE }));
@@ -46,41 +52,56 @@ interface Descent {
   part?: Label;
 }
 
+/** What a frame says of a descent, wherever it stands. */
+type Traits = Omit<Descent, 'call'>;
+
 const WORTH = { nothing: 0, cMethod: 1, plumbing: 2, handedOn: 3, named: 4 };
 
 /** Folds stacks into a call and a part of it. Equal calls and activities get the same Label object. */
 class Folder {
-  private readonly labels = new Map<string | number, Label>();
-  private readonly traits = new Map<number, { call: Label; worth: number; part?: Label }>();
-  private readonly descents = new Map<number, Descent>();
+  private readonly calls = new Map<string | number, Label>();
+  private readonly traits: (Traits | undefined)[];
+  private readonly descents: Descent[] = [{ call: ITSELF, worth: WORTH.nothing }];
+  /** For each node, one more than its place in `descents`; 0 until it is known. */
+  private readonly known: Int32Array;
 
   constructor(
     private readonly view: ProfileView,
-    private readonly starts: Set<number>,
-  ) {}
+    starts: Int32Array,
+  ) {
+    this.traits = view.whole.memo('traits beneath', () => new Array<Traits | undefined>(view.profile.frames.length));
+    this.known = new Int32Array(view.profile.stacks.parent.length);
+    for (const node of starts) if (node !== NONE) this.known[node] = 1;
+  }
 
   descentTo(leaf: number): Descent {
     const { parent } = this.view.profile.stacks;
     const path: number[] = [];
     let node = leaf;
-    for (; node !== NONE && !this.starts.has(node) && !this.descents.has(node); node = parent[node]!) path.push(node);
-    let descent = this.descents.get(node) ?? { call: ITSELF, worth: WORTH.nothing };
-    for (const next of path.reverse()) this.descents.set(next, (descent = this.step(descent, next)));
-    return descent;
+    for (; node !== NONE && !this.known[node]; node = parent[node]!) path.push(node);
+    let place = node === NONE ? 1 : this.known[node]!;
+    for (const next of path.reverse()) {
+      const above = this.descents[place - 1]!;
+      const descent = this.step(above, next);
+      if (descent !== above) place = this.descents.push(descent);
+      this.known[next] = place;
+    }
+    return this.descents[place - 1]!;
   }
 
   private step(above: Descent, node: number): Descent {
     const frame = this.view.profile.stacks.frame[node]!;
-    const { call, worth, part } = this.traitsOf(frame);
     if (this.view.ranks[frame] === RANK.own) {
       // Beneath a request, the action or template is the call, and not another middleware or a filter around it.
-      if (above.call === FRAMEWORK || above.worth < WORTH.named) return { call, worth: WORTH.named };
-      if (this.view.ranks[above.call.frame] === RANK.own) return { ...above, part: undefined };
-      return above.part?.kind === 'call' ? above : { ...above, part: call };
+      if (above.call === FRAMEWORK || above.worth < WORTH.named)
+        return { call: this.callAt(frame), worth: WORTH.named };
+      if (this.view.ranks[above.call.frame] === RANK.own) return above.part ? { ...above, part: undefined } : above;
+      return above.part?.kind === 'call' ? above : { ...above, part: this.callAt(frame) };
     }
+    const { worth, part } = (this.traits[frame] ??= this.traitsOf(frame));
     const isHandedOn = this.view.answerable[node] === NONE && above.worth === WORTH.named && this.isOwn(above.call);
     if (worth === WORTH.handedOn || isHandedOn) return { call: FRAMEWORK, worth: WORTH.named, part };
-    if (above.worth < WORTH.named && worth > above.worth) return { call, worth, part };
+    if (above.worth < WORTH.named && worth > above.worth) return { call: this.callAt(frame), worth, part };
     return part && above.part?.kind !== 'call' ? { ...above, part } : above;
   }
 
@@ -88,67 +109,75 @@ class Folder {
     return this.view.ranks[frame] === RANK.own;
   }
 
-  private traitsOf(frame: number) {
-    if (!this.traits.has(frame)) {
-      const { view } = this;
-      const [recorded, name] = [view.profile.frames[frame]!, familiarName(placeOf(view, frame).method)];
-      const doing = activityOf(view.profile, recorded);
-      let worth = isPlumbing(view.profile, recorded) ? WORTH.plumbing : WORTH.named;
-      if (view.ranks[frame]! < RANK.source) worth = WORTH.cMethod;
-      else if (isFrameworkEntry(view.profile, recorded)) worth = WORTH.handedOn;
-      this.traits.set(frame, {
-        call: this.intern(identityOf(view, frame, 'method'), { kind: 'call', name, frame }),
-        worth,
-        part: doing === undefined ? undefined : this.intern(doing, activity(doing)),
-      });
-    }
-    return this.traits.get(frame)!;
+  private traitsOf(frame: number): Traits {
+    const { profile, ranks } = this.view;
+    const recorded = profile.frames[frame]!;
+    const doing = activityOf(profile, recorded);
+    let worth = isPlumbing(profile, recorded) ? WORTH.plumbing : WORTH.named;
+    if (ranks[frame]! < RANK.source) worth = WORTH.cMethod;
+    else if (isFrameworkEntry(profile, recorded)) worth = WORTH.handedOn;
+    return { worth, part: doing === undefined ? undefined : activity(doing) };
   }
 
-  private intern(key: string | number, label: Label): Label {
-    if (!this.labels.has(key)) this.labels.set(key, label);
-    return this.labels.get(key)!;
+  private callAt(frame: number): Label {
+    const key = identityOf(this.view, frame, 'method');
+    if (!this.calls.has(key))
+      this.calls.set(key, { kind: 'call', name: familiarName(placeOf(this.view, frame).method), frame });
+    return this.calls.get(key)!;
   }
 }
 
-function figuresOf({ profile }: ProfileView, rows: number[]): Figures {
-  const tally = new Tally(profile.rows.figures, 1);
-  tally.add(profile.rows.figures, Int32Array.from(rows), new Int32Array(rows.length));
-  return tally.figuresAt(0);
-}
-
-/** The calls beneath the lines on which a selection stands, with a framework's plumbing folded away. */
-export function beneath(view: ProfileView, selection: Selection, sort: Field): Beneath {
-  const { stack } = view.profile.rows;
-  const folder = new Folder(view, new Set(selection.nodes));
+/**
+ * The calls beneath the lines on which a selection stands, with a framework's plumbing folded away. Only the first
+ * `mostWithParts` branches are split into parts.
+ */
+export function beneath(view: ProfileView, selection: Selection, sort: Field, mostWithParts = Infinity): Beneath {
+  const { stack, figures } = view.profile.rows;
+  const folder = new Folder(view, selection.nodes);
   const settings = settingsByNode(view);
   const callOf = (row: number) => folder.descentTo(stack[row]!).call;
   const partOf = (row: number) =>
     SETTING_LABELS[settings?.[stack[row]!] ?? NONE] ?? folder.descentTo(stack[row]!).part ?? OTHER;
 
-  const split = (rows: number[], labelOf: (row: number) => Label, partsOf: (rows: number[]) => Branch[]) => {
-    const groups = new Map<Label, number[]>();
-    for (const row of rows) {
+  const split = (rows: number[], labelOf: (row: number) => Label) => {
+    const groups = new Map<Label, { slot: number; rows: number[] }>();
+    const slots = rows.map((row) => {
       const label = labelOf(row);
-      if (groups.has(label)) groups.get(label)!.push(row);
-      else groups.set(label, [row]);
-    }
+      let group = groups.get(label);
+      if (!group) groups.set(label, (group = { slot: groups.size, rows: [] }));
+      group.rows.push(row);
+      return group.slot;
+    });
+    const tally = new Tally(figures, groups.size);
+    tally.add(figures, Int32Array.from(rows), Int32Array.from(slots));
+    const sizeOf = columnOf(tally.columns, sort);
     return [...groups]
-      .map(([label, some]) => ({ ...label, figures: figuresOf(view, some), parts: partsOf(some) }))
-      .filter(({ figures }) => !isEmpty(figures))
-      .sort((a, b) => (valueOf(b.figures, sort) ?? 0) - (valueOf(a.figures, sort) ?? 0));
+      .sort(([, a], [, b]) => sizeOf(b.slot) - sizeOf(a.slot))
+      .map(([label, group]) => ({ label, rows: group.rows, figures: tally.figuresAt(group.slot) }))
+      .filter((group) => !isEmpty(group.figures));
   };
+  const branchOf = ({ kind, name, frame }: Label, figures: Figures, parts: Branch[] = []): Branch => ({
+    kind,
+    name,
+    frame,
+    figures,
+    parts,
+  });
   const partsOf = (rows: number[]) => {
-    const parts = split(rows, partOf, () => []);
+    const parts = split(rows, partOf).map((part) => branchOf(part.label, part.figures));
     return parts.length === 1 && parts[0]!.name === OTHER.name ? [] : parts;
   };
 
-  const rows = [...selection.rows];
-  const isSelected = new Set(rows);
+  const isSelected = new Uint8Array(stack.length);
+  for (const row of selection.rows) isSelected[row] = 1;
+  const total = new Tally(figures, 1);
+  total.add(figures, selection.rows, new Int32Array(selection.rows.length));
   return {
-    figures: figuresOf(view, rows),
-    branches: split(rows, callOf, partsOf),
-    notes: settingSentences(view, "this line's", (row) => isSelected.has(row), sort),
+    figures: total.figuresAt(0),
+    branches: split(Array.from(selection.rows), callOf).map((call, rank) =>
+      branchOf(call.label, call.figures, rank < mostWithParts ? partsOf(call.rows) : []),
+    ),
+    notes: settingSentences(view, "this line's", (row) => isSelected[row] === 1, sort),
   };
 }
 
