@@ -99,7 +99,7 @@ export class RunSession {
         throw error;
       });
       store.publish({ profile, id: this.id, path });
-      const summary = renderSummary(profile, { color: false }) + verdictText(watcher.verdict(profile));
+      const summary = renderSummary(profile, { color: false, inEditor: true }) + verdictText(watcher.verdict(profile));
       return { exitStatus: profile.run.exitStatus, path, summary };
     } finally {
       await subject.dispose();

@@ -1,5 +1,6 @@
 import { formatBytes, formatInteger } from '../../base/text/numbers';
 import type { Profile } from '../../model/profile/model';
+import { processCount } from '../../model/profile/processes';
 import { matchingFiles, type Condition } from '../../model/query/filter';
 import type { ProfileView } from '../../model/query/view';
 import { caveats } from '../wording/phrases';
@@ -63,7 +64,7 @@ export function snapshotNotes(profile: Profile, snapshots: HeapSnapshot[]): stri
     .sort()
     .at(-1);
   const when = latest && `${latest.slice(0, 10)} ${latest.slice(11, 19)} UTC`;
-  const count = profile.processes.length;
+  const count = processCount(profile);
   const source =
     count === 1
       ? `From the snapshot of ${when}.`

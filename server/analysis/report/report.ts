@@ -71,19 +71,23 @@ export function noticeBlocks(notice: string | undefined): Block[] {
 }
 
 /** What a view leaves out of the totals. */
-function scopeBlocks(view: ProfileView): Block[] {
+function scopeBlocks(view: ProfileView, inEditor: boolean): Block[] {
   const { profile, totals, scope } = view;
   const loading = loadingLeftOut(view);
   const unit = profile.units?.[soleUnit(view) ?? -1];
   const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit.calls)}`;
+  const way = inEditor ? 'Run "Heapline: Switch between work and loading"' : 'See --where phase=loading';
   return [
-    ...(loading ? [{ text: `Loading, left out below: ${loading}. See --where phase=loading.` }] : []),
+    ...(loading ? [{ text: `Loading, left out below: ${loading}. ${way}.` }] : []),
     ...(unit ? [{ text: `${unit.name}: ${headline(profile, totals)} ${calls}` }] : []),
   ];
 }
 
 /** The run's failure if it failed, the totals, and the time in GC if it was recorded. */
-export function totalsBlocks(view: ProfileView, notice = failureNotice(view.profile.run)): Block[] {
+export function totalsBlocks(
+  view: ProfileView,
+  { notice = failureNotice(view.profile.run), inEditor = false } = {},
+): Block[] {
   const { profile, totals } = view.whole;
   const processes = processCount(profile) > 1 ? ` in ${processCount(profile)} processes` : '';
   const gc = gcSummary(profile);
@@ -92,7 +96,7 @@ export function totalsBlocks(view: ProfileView, notice = failureNotice(view.prof
     { text: qualified(profile, `Total: ${headline(profile, totals)}${processes}`), tone: 'title' },
     ...(gc ? [{ text: gc.text, tone: 'quiet' as const }] : []),
     ...mallocNotes(profile).map((text) => ({ text, tone: 'quiet' as const })),
-    ...scopeBlocks(view),
+    ...scopeBlocks(view, inEditor),
   ];
 }
 

@@ -13,14 +13,14 @@ const NEVER_RESUMED =
   'The run started paused, and recorded nothing. Resume it with `heapline watch --send resume`, or Heapline.start in Ruby.';
 
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
-export function renderSummary(profile: Profile, { color }: { color: boolean }): string {
+export function renderSummary(profile: Profile, { color, inEditor }: { color: boolean; inEditor?: boolean }): string {
   const whole = new ProfileView(withoutLoadingStacks(profile), {
     skipsPassThroughs: true,
     handsOver: handOverTest(profile),
   });
   const view = within(whole, workUnlessAsked(profile));
   const report = makeReport(view, { by: ['line'], charge: 'own', top: TOP_LINES });
-  const page = [[...totalsBlocks(view), ...rowBlocks(report, headlineFields(profile))]];
+  const page = [[...totalsBlocks(view, { inEditor }), ...rowBlocks(report, headlineFields(profile))]];
   if (profile.units?.length) {
     const units = makeReport(view, { ...report.request, by: ['unit'] }, 'bytesPerCall');
     page.push(rowBlocks({ ...units, rows: units.rows.filter(({ unit }) => unit !== NONE) }, []));

@@ -100,7 +100,7 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
     ...(comparison?.caveats() ?? []).map((text) => ({ text })),
   ];
   const parts = [
-    pageAsText([totalsBlocks(view, comparison?.notice)], colors),
+    pageAsText([totalsBlocks(view, { notice: comparison?.notice })], colors),
     ...listings,
     notes.length > 0 && pageAsText([notes], colors),
   ];
