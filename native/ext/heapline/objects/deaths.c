@@ -1,10 +1,14 @@
 #include "objects/deaths.h"
 
 uint32_t hl_finalized_objects;
+bool hl_deaths_drop_finalizers;
 
 void hl_deaths_count(VALUE object, uint32_t row, uint32_t age) {
     const enum ruby_value_type type = RB_BUILTIN_TYPE(object);
-    hl_finalized_objects += (RBASIC(object)->flags & RUBY_FL_FINALIZE) != 0;
+    if (HL_UNLIKELY(RBASIC(object)->flags & RUBY_FL_FINALIZE)) {
+        hl_finalized_objects++;
+        if (hl_deaths_drop_finalizers && !RB_OBJ_FROZEN_RAW(object)) rb_undefine_finalizer(object);
+    }
     bool was_root = (type == T_STRING || type == T_ARRAY) && hl_may_be_root(object) && hl_buffers_count_death(object);
     if (row == HL_NONE) return;
     if (hl_may_be_misfiled(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_dying(row, object));

@@ -177,6 +177,7 @@ void hl_collect_and_measure_at_end(void) {
 }
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {
+    hl_deaths_drop_finalizers = is_sure_to_end && HL_REPORTS_FINALIZERS;
     drop_dead((sifting){
         .found = hl_reachability_find(is_sure_to_end), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
     measure(rb_gc_count());
