@@ -9,11 +9,14 @@ export const PROGRAMS = {
   zlib: path.resolve('test/fixtures/malloc/zlib_streams.rb'),
 };
 
-/** What valgrind and Heapline count for one command. valgrind's figures include Ruby's start-up. */
+/** What a recorded Ruby compiles before counting starts. Outside a run these do nothing more. */
+const BOOT_FILES = ['native/boot.rb', 'native/lib/heapline/api/entry_points.rb'].map((it) => `-r${path.resolve(it)}`);
+
+/** What valgrind and Heapline count for one command of Ruby's. valgrind's figures include the start-up. */
 export async function countBothWays(command: string[], output: string) {
   const flags = ['--tool=dhat', '--num-callers=1', '--dhat-out-file=/dev/null'];
   const [judged, profiled] = await Promise.all([
-    run('valgrind', [...flags, ...command]),
+    run('valgrind', [...flags, command[0], ...BOOT_FILES, ...command.slice(1)]),
     heapline(['run', '--malloc', '-o', output, '--', ...command]),
   ]);
   for (const { status, stderr } of [judged, profiled]) if (status !== 0) throw new Error(stderr.slice(-2000));

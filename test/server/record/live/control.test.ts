@@ -1,5 +1,6 @@
 // Needs gems.
 import { expect, test } from 'vitest';
+import { SetViewRequest } from '../../../../server/protocol/profile';
 import { TreeRequest } from '../../../../server/protocol/tree';
 import { scratch } from '../../../support/scratch';
 import { eventually } from '../launch/background';
@@ -18,12 +19,14 @@ test('live figures and every command reach both workers of an idle Puma', async 
     return pids;
   };
   const totals = async () => (await editor.shown())!.totals;
+  await editor.request(SetViewRequest, { phase: 'loading' });
   await eventually(() => editor.annotation('config.ru', 1)).toMatch(/7,0\d\d objects/);
   expect(await editor.shown()).toMatchObject({ live: true, complete: false });
 
   await editor.send('reset');
   expect(await editor.annotation('config.ru', 1)).toBeUndefined();
 
+  await editor.request(SetViewRequest, { phase: 'work' });
   await editor.send('pause');
   await visitBoth('/keep');
   await editor.send('resume');
