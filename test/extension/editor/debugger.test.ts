@@ -37,9 +37,10 @@ const DEBUGGER_EXTENSION = {
         const socket = cwd + '/sock' + starts++;
         const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + socket, '--', 'ruby', script];
         const child = require('child_process').spawn('rdbg', args, { cwd, env: { ...process.env, ...env } });
-        child.stderr.on('data', (text) => {
-          if (text.includes('wait for debugger')) resolve(new vscode.DebugAdapterNamedPipeServer(socket));
-        });
+        // rdbg says that it waits before it has made the socket.
+        const connect = () =>
+          require('fs').existsSync(socket) ? resolve(new vscode.DebugAdapterNamedPipeServer(socket)) : setTimeout(connect, 20);
+        child.stderr.on('data', (text) => text.includes('wait for debugger') && connect());
       }),
     });`,
 };
