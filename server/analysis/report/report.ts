@@ -76,9 +76,9 @@ function scopeBlocks(view: ProfileView, inEditor: boolean): Block[] {
   const loading = loadingLeftOut(view);
   const unit = profile.units?.[soleUnit(view) ?? -1];
   const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit.calls)}`;
-  const way = inEditor ? 'Run "Heapline: Switch between work and loading"' : 'See --where phase=loading';
+  const way = inEditor ? 'the sidebar' : '--where phase=loading';
   return [
-    ...(loading ? [{ text: `Loading, left out below: ${loading}. ${way}.` }] : []),
+    ...(loading ? [{ text: `Loading, left out below: ${loading}. See ${way}.` }] : []),
     ...(unit ? [{ text: `${unit.name}: ${headline(profile, totals)} ${calls}` }] : []),
   ];
 }

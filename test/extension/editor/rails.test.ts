@@ -25,7 +25,7 @@ test('each page that the server answers appears in the sidebar', async () => {
   await expect.poll(units).toContainEqual(expect.stringMatching(/LoansController#index .* 3 calls$/));
   await editor.runCommand('Heapline: Stop profiling');
   await expect.poll(editor.debugConsole).toContain('Objects/call');
-  expect(await editor.debugConsole()).toContain('Switch between work and loading');
+  expect(await editor.debugConsole()).not.toContain('--where');
   expect((await editor.treeRows()).join('\n')).not.toMatch(/config\.ru|application\.rb|environment\.rb/);
 });
 
