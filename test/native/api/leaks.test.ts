@@ -70,15 +70,16 @@ describe('Heapline::LeakSampler', () => {
       told = []
       sampler = Heapline::LeakSampler.new(interval: nil) { told << _1 }.start
       log = +"" # @log
-      20.times { log << ("y" * 1_000_000); sampler.sample }
+      20.times { log << ("y" * 1_200_000); sampler.sample }
       [told.map(&:gained_bytes), told.first.to_s]`);
-    expect(value[0]).toEqual([10_000_000, 15_000_000]);
+    // A slot's bytes count or not with the String's capacity, which differs between Rubies.
+    expect(value[0]).toEqual([expect.closeTo(12_000_000, -3), expect.toSatisfy((bytes) => bytes >= 1.5 * value[0][0])]);
     expect(value[1].split('\n').slice(0, 2)).toEqual([
       expect.stringMatching(
-        `^${at('log')}: Possible leak: live bytes from this line grew by 10,000,000 bytes, about [\\d,]+ a second ` +
+        `^${at('log')}: Possible leak: live bytes from this line grew by ${value[0][0].toLocaleString('en')} bytes, about [\\d,]+ a second ` +
           '\\(String\\)\\. Something keeps adding to what was made here\\.$',
       ),
-      expect.stringMatching(/^ {2}Call path, 11,000,\d+ bytes live: /),
+      expect.stringMatching(/^ {2}Call path, 13,200,\d+ bytes live: /),
     ]);
   });
 });

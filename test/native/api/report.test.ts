@@ -78,11 +78,12 @@ describe('Heapline.report', () => {
   it('agrees with memory_profiler on every reader and on the printed text', async () => {
     const { value } = await evaluate(
       `
-      require "memory_profiler"; require "kramdown"; require "set"; require "stringio"; require "./lib/shop"
+      require "memory_profiler"; require "kramdown"; require "tsort"; require "stringio"; require "./lib/shop"
       KEPT = []
+      NOTHING = proc {}
       work = proc do
         40.times { |i| KEPT << Shop.item(i) }
-        7.times { Set.new([1]); "é" * 300 }
+        7.times { TSort.strongly_connected_components(NOTHING, NOTHING); "é" * 300 }
         Kramdown::Utils.camelize("one_two")
         nil
       end
@@ -120,15 +121,15 @@ describe('Heapline.report', () => {
   it('warms up, charges own code on request, and counts internal objects on request', async () => {
     const { value, at } = await evaluate(
       `
-      require "set"
+      require "tsort"
       def table = @table ||= Array.new(50) { Object.new }
       runs = 0
-      sets = proc { Set.new } # @set
+      sorts = proc { TSort.tsort(proc {}, proc {}) } # @sort
       [Heapline.report(warmup: 2) { runs += 1; table }.total_allocated, runs,
-       %i[self own].map { |charge| Heapline.report(charge:, trace: Hash, &sets).allocated_objects_by_location[0][:data] },
+       %i[self own].map { |charge| Heapline.report(charge:, trace: Hash, &sorts).allocated_objects_by_location[0][:data] },
        [false, true].map { |internal| Heapline.report(internal:) { eval("1") }.allocated_objects_by_class.map { _1[:data] } }]`,
     );
-    expect(value.slice(0, 3)).toEqual([0, 3, [expect.stringMatching(/set\.rb:\d+$/), at('set')]]);
+    expect(value.slice(0, 3)).toEqual([0, 3, [expect.stringMatching(/tsort\.rb:\d+$/), at('sort')]]);
     expect(value[3][0]).not.toContain('(internal)');
     expect(value[3][1]).toContain('(internal)');
   });
@@ -159,7 +160,8 @@ describe('Heapline.report', () => {
     const profile = await readProfile(path.join(dir, value[0]));
     expect(profile.classes).toEqual(expect.arrayContaining(['Größe', 'SＳ', '(anonymous String)']));
     expect(profile.frames.map(({ method }) => method)).toContain('Object#größe');
-    expect(profile.files.map((file) => path.relative(dir, file.path)).sort()).toEqual(['app.rb', odd]);
+    const sources = profile.files.filter(({ kind }) => kind === 'source');
+    expect(sources.map((file) => path.relative(dir, file.path)).sort()).toEqual(['app.rb', odd]);
     expect(profile.files.find((file) => file.path.endsWith(odd))?.lineHashes).toEqual(lineHashes(library.slice(1)));
     expect(readFileSync(path.join(dir, value[0]), 'utf8')).not.toContain('secret');
     expect(readdirSync(path.join(dir, 'out/deep'))).toEqual(['a.heapline']);

@@ -11,6 +11,7 @@ import { isComplete, type Profile } from '../../../server/model/profile/model';
 import { query } from '../../../server/model/query/query';
 import { ProfileView } from '../../../server/model/query/view';
 import { CLI, heapline, run } from '../../support/cli';
+import { atLeast, DEFAULT_RUBY } from '../../support/rubies';
 import { scratch } from '../../support/scratch';
 import { allocator, expectEstimate } from '../record/node/recording';
 import { sampleProfile } from './sample';
@@ -69,7 +70,9 @@ describe('stackprof', () => {
   test('a dump without stacks keeps its total, and says what its lines lack', async () => {
     const { dir, json } = await stackprof('{ mode: :object }');
     const profile = await open(json);
-    expect(byLine(profile, dir)).toMatchObject({ 'shop.rb:5': about(1000), 'Class#new': about(3000) });
+    // From 4.0, `new` has no frame.
+    const maker = atLeast(DEFAULT_RUBY, '4.0') ? 'shop.rb:3' : 'Class#new';
+    expect(byLine(profile, dir)).toMatchObject({ 'shop.rb:5': about(1000), [maker]: about(3000) });
     expect(new ProfileView(profile).totals).toEqual({ objects: JSON.parse(json).samples });
     expect(profile.warnings).toMatchObject([{ code: 'no-stacks', incomplete: true }]);
   });
