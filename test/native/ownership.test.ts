@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { heapline } from '../support/cli';
+import { heapline, run } from '../support/cli';
 import { atLeast } from '../support/rubies';
 import { END_RUBIES, INTERPRETERS, profileCleanly, TRACKERS } from './trackers';
 
@@ -21,6 +21,17 @@ const SHARINGS = {
   ],
   'Array.new(12_500, 1)': ['made.dup', 'made.first(90)', 'made.drop(5)', 'made.shift', 'made.first(90); made.clear'],
 };
+
+it.each(INTERPRETERS)('leaves objects the slots that they have in a plain run of $name', async (ruby) => {
+  const source = `require "objspace"
+    class Three
+      def initialize = (@a = @b = @c = 1)
+    end
+    print ObjectSpace.memsize_of(Three.new)`;
+  const plain = await run(ruby.executable, ['-e', source], { env: ruby.env });
+  expect(plain.stdout).toMatch(/^\d+$/);
+  expect((await profileCleanly(ruby, source)).outcome.stdout).toBe(plain.stdout);
+});
 
 describe.each(TRACKERS)('whose bytes and class on $name', (ruby) => {
   it('leaves a shared buffer on the line that made it', async () => {

@@ -117,7 +117,8 @@ static VALUE daemonize(int argc, VALUE *argv, VALUE self) {
 
 void hl_endings_watch_process(void) {
     rb_set_end_proc(after_at_exit, Qnil);
-    VALUE sentinel = rb_obj_alloc(rb_cObject);
+    /* No plain Object: from 4.0 its id would be a field, for which every later class would get a larger slot. */
+    VALUE sentinel = rb_ary_new();
     rb_gc_register_mark_object(sentinel);
     rb_define_finalizer(sentinel, rb_proc_new(at_finalization, Qnil));
 
