@@ -2,17 +2,17 @@
 import { expect, it } from 'vitest';
 import { runProgram, type Ran } from './programs';
 
-const CODE = `require "set"
+const CODE = `Box = Struct.new(:content)
 KEPT = []
 def build = Array.new(3) { Object.new } # @build
-def remember = KEPT << Set.new # @remember
+def remember = KEPT << Box.new({}) # @remember
 def table = @table ||= Array.new(100) { Object.new }`;
 
 function expectFailuresNameLines({ stdout, at }: Ran): void {
   const text = stdout.replace(/^ +/gm, '');
   expect(text).toContain(
     `Expected the block to allocate at most 3 objects, but it allocated 6:\n4  ${at('build')} (Object, Array)\n` +
-      `2  ${at('remember')} (Hash, Set)\n`,
+      `2  ${at('remember')} (Box, Hash)\n`,
   );
   expect(text).toContain(`Expected the block to allocate at most 1 byte, but it allocated 160:\n160  ${at('build')}`);
   expect(text).toContain(`Expected the block to retain at most 0 objects, but it retained 2:\n2  ${at('remember')}`);

@@ -1,6 +1,7 @@
 // Needs gems.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -49,6 +50,8 @@ test.each([
   let said = '';
   child.stderr.on('data', (text) => (said += text));
   await eventually(() => said).toContain('wait for debugger connection');
+  // It says so before it has made the socket.
+  await eventually(() => existsSync(socketPath)).toBe(true);
 
   const debug = connect(socketPath);
   await debug.request('initialize', { adapterID: type });

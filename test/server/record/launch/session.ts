@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { TEST_GEM_HOME } from '../../../../scripts/test-cache.js';
 import { readProfile } from '../../../../server/model/profile/file';
 import type { Metric } from '../../../../server/model/profile/metrics';
 import type { Profile } from '../../../../server/model/profile/model';
@@ -12,8 +11,11 @@ import { startServer, type ServerOptions } from '../../../support/lsp';
 import { scratch } from '../../../support/scratch';
 import { eventually } from './background';
 
+/** The test gems of the Ruby under test come first. */
+const [gemHome] = process.env.GEM_PATH!.split(path.delimiter);
+
 /** PATH with the executables of the test gems. */
-export const GEM_TOOLS_PATH = [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter);
+export const GEM_TOOLS_PATH = [path.join(gemHome, 'bin'), process.env.PATH].join(path.delimiter);
 
 /** A figure of one 1-based line, charged as own code. */
 export function figureAt(profile: Profile, name: string, line: number, metric: Metric = 'objects'): number {
