@@ -81,10 +81,15 @@ test('with no profile, the sidebar and the palette offer only ways to get one', 
     ]);
 });
 
-test("the tour's button for the sidebar completes its step, though the sidebar is open", async () => {
+test('the tour has a picture, and its button for the sidebar completes its step, though the sidebar is open', async () => {
   await editor.view('Hotspots').getByText('take the tour').click();
   const step = editor.page.locator('.getting-started-step', { hasText: 'Read the figures' });
   await step.click();
+  // VS Code hides a tour's pictures in an editor under 950 pixels wide.
+  await editor.runCommand('View: Toggle Primary Side Bar Visibility');
+  await editor.webview().locator('svg text', { hasText: 'How many objects' }).waitFor();
+  await editor.screenshot('tour');
+  await editor.runCommand('View: Toggle Primary Side Bar Visibility');
   await step.getByRole('button', { name: 'Show the hotspots' }).last().click();
   await step.locator('.codicon.complete').waitFor();
   await editor.page.locator('.tab.active').click({ button: 'middle' });
