@@ -4,15 +4,17 @@ import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
 import { pathToFileURL } from 'node:url';
+import { HAS_MICROMAMBA, installFromCondaForge } from './conda-forge.js';
 import { TEST_CACHE } from './test-cache.js';
 
 const CODE_SERVER_VERSION = '4.139.1';
-const NODE_VERSION = '24.24.0';
+const NODE_VERSION = '24.16.0';
+/** For a machine without micromamba: Node.js's own binary, as a third party republishes it. */
 const NODE_PACKAGE = `node-${process.platform}-${process.arch}`;
 
 // A folder of its own: in the project's package.json, this Node would take over the npm scripts.
-const root = path.join(TEST_CACHE, `code-server-${CODE_SERVER_VERSION}`);
-const nodeHome = path.join(root, 'node_modules', NODE_PACKAGE);
+const root = path.join(TEST_CACHE, `code-server-${CODE_SERVER_VERSION}-${HAS_MICROMAMBA ? 'conda' : 'npm'}`);
+const nodeHome = HAS_MICROMAMBA ? path.join(root, 'node') : path.join(root, 'node_modules', NODE_PACKAGE);
 const codeServerHome = path.join(root, 'node_modules', 'code-server');
 const installedMarker = path.join(root, 'installed');
 
@@ -26,12 +28,16 @@ export function installEditor() {
   fs.rmSync(root, { recursive: true, force: true });
   fs.mkdirSync(root, { recursive: true });
   fs.writeFileSync(path.join(root, 'package.json'), '{ "private": true }\n');
-  const packages = [`code-server@${CODE_SERVER_VERSION}`, `${NODE_PACKAGE}@${NODE_VERSION}`];
+  const packages = [`code-server@${CODE_SERVER_VERSION}`];
+  if (HAS_MICROMAMBA) installFromCondaForge(nodeHome, `nodejs=${NODE_VERSION}`);
+  else packages.push(`${NODE_PACKAGE}@${NODE_VERSION}`);
   npm(root, ['install', '--save-exact', '--ignore-scripts', ...packages]);
 
   const editorNode = {
     PATH: `${path.dirname(EDITOR_NODE)}${path.delimiter}${process.env.PATH}`,
     npm_config_nodedir: nodeHome,
+    // conda-forge keeps libuv's headers beside Node's, and not among them.
+    CPATH: path.join(nodeHome, 'include'),
   };
   const vscode = path.join(codeServerHome, 'lib', 'vscode');
   npm(vscode, ['install', '--omit=dev', '--ignore-scripts'], editorNode);

@@ -1,5 +1,5 @@
 // No Mac is at hand: this builds through extconf.rb against macOS's C library and headers, and runs nothing.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { ZIG, ZIG_HOME } from '../../../scripts/other-platforms.js';
@@ -47,38 +47,38 @@ function externalSymbols(file: Buffer): { defined: string[]; needed: string[] } 
 // The newest release, since that is what a Mac's version manager installs.
 const ruby = findRubies().others.findLast(({ isRelease }) => isRelease) ?? DEFAULT_RUBY;
 
-it.runIf(CAN_CROSS_BUILD)(
-  `compiles and links for macOS on Ruby ${ruby.version}, with no symbol left open`,
-  SLOW,
-  async () => {
-    const [configPath, library] = (
-      await step([ruby.executable, '-e', ABOUT_RUBY], { env: { GEM_PATH: undefined } })
-    ).split('\n');
-    const config = readFileSync(configPath, 'utf8').replace(NOT_ON_A_MAC, '');
-    const cwd = scratch({
-      'mac.rb': POSE_AS_MAC,
-      'ruby/config.h': `${config}\n#undef HAVE_STRLCPY\n#undef HAVE_STRLCAT\n#define HAVE_STRLCPY 1\n#define HAVE_STRLCAT 1\n`,
-    });
+const hasZig = existsSync(ZIG);
+if (CAN_CROSS_BUILD && !hasZig)
+  console.warn('SKIPPED: the build for macOS, whose compiler needs micromamba to install.');
 
-    const env = {
-      GEM_PATH: undefined,
-      ZIG,
-      ZIG_GLOBAL_CACHE_DIR: path.join(ZIG_HOME, 'cache'),
-      ZIG_LOCAL_CACHE_DIR: path.join(cwd, 'cache'),
-      HEAPLINE_CFLAGS: `${process.env.HEAPLINE_CFLAGS} -O0 -g0`,
-    };
-    await step([ruby.executable, '-W0', '-r./mac.rb', EXTCONF], { cwd, env });
-    await step(['make', '-s', '-j2'], { cwd, env });
-    const bundle = readFileSync(path.join(cwd, 'heapline.bundle'));
-    expect([bundle.readUInt32LE(0), bundle.readUInt32LE(4)]).toEqual([MACH_O_64, CPU_ARM64]);
+it.runIf(hasZig)(`compiles and links for macOS on Ruby ${ruby.version}, with no symbol left open`, SLOW, async () => {
+  const [configPath, library] = (
+    await step([ruby.executable, '-e', ABOUT_RUBY], { env: { GEM_PATH: undefined } })
+  ).split('\n');
+  const config = readFileSync(configPath, 'utf8').replace(NOT_ON_A_MAC, '');
+  const cwd = scratch({
+    'mac.rb': POSE_AS_MAC,
+    'ruby/config.h': `${config}\n#undef HAVE_STRLCPY\n#undef HAVE_STRLCAT\n#define HAVE_STRLCPY 1\n#define HAVE_STRLCAT 1\n`,
+  });
 
-    // The link leaves Ruby's symbols to the loader, and would let through a function that only Linux has.
-    const symbols = externalSymbols(bundle);
-    const ofRuby = (await step(['nm', '-D', '--defined-only', library])).match(/\w+$/gm)!.map((name) => `_${name}`);
-    const ofSystem = readFileSync(path.join(ZIG, '../lib/libc/darwin/libSystem.11.tbd'), 'utf8').match(/[\w$]+/g)!;
-    const known = new Set([...ofRuby, ...ofSystem]);
-    expect(symbols.defined).toContain('_Init_heapline');
-    expect(symbols.needed).toEqual(expect.arrayContaining(['_mmap', '_rb_define_module']));
-    expect(symbols.needed.filter((name) => !known.has(name))).toEqual([]);
-  },
-);
+  const env = {
+    GEM_PATH: undefined,
+    ZIG,
+    ZIG_GLOBAL_CACHE_DIR: path.join(ZIG_HOME, 'cache'),
+    ZIG_LOCAL_CACHE_DIR: path.join(cwd, 'cache'),
+    HEAPLINE_CFLAGS: `${process.env.HEAPLINE_CFLAGS} -O0 -g0`,
+  };
+  await step([ruby.executable, '-W0', '-r./mac.rb', EXTCONF], { cwd, env });
+  await step(['make', '-s', '-j2'], { cwd, env });
+  const bundle = readFileSync(path.join(cwd, 'heapline.bundle'));
+  expect([bundle.readUInt32LE(0), bundle.readUInt32LE(4)]).toEqual([MACH_O_64, CPU_ARM64]);
+
+  // The link leaves Ruby's symbols to the loader, and would let through a function that only Linux has.
+  const symbols = externalSymbols(bundle);
+  const ofRuby = (await step(['nm', '-D', '--defined-only', library])).match(/\w+$/gm)!.map((name) => `_${name}`);
+  const ofSystem = readFileSync(path.join(ZIG_HOME, 'lib/zig/libc/darwin/libSystem.tbd'), 'utf8').match(/[\w$]+/g)!;
+  const known = new Set([...ofRuby, ...ofSystem]);
+  expect(symbols.defined).toContain('_Init_heapline');
+  expect(symbols.needed).toEqual(expect.arrayContaining(['_mmap', '_rb_define_module']));
+  expect(symbols.needed.filter((name) => !known.has(name))).toEqual([]);
+});
