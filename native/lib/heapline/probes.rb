@@ -34,9 +34,7 @@ module Heapline
         return if bytecode.nil? || @traced.key?(bytecode)
 
         @traced[bytecode] = true
-        # The return comes first, so that no thread can begin a call that nothing ends.
-        Native.trace(code, true, &leave) if leave
-        Native.trace(code, false, &enter) if enter
+        Native.trace(code, enter, leave)
       end
 
       # Makes each run of a method a call. The block begins it.

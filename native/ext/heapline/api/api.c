@@ -18,7 +18,7 @@
 #include "stacks/own_stacks.h"
 #include "tracker/session.h"
 
-/* Raise it with any change to the methods of Heapline::Native. lib/heapline/api/core.rb checks it. */
+/* Raise it with any change to the methods that lib/heapline/api/ calls, where core.rb checks it. */
 #define INTERFACE 3
 
 static VALUE claim_files(VALUE self, VALUE prefix) {

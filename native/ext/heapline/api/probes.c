@@ -57,19 +57,26 @@ static bool is_inner_block(const hl_vm_trace_arg *arg) {
     return arg->event == RUBY_EVENT_B_CALL && call && call->kind == HL_REQUEST && call->token;
 }
 
-static void on_event(VALUE trace, void *block) {
-    if (may_run() && !is_inner_block((const hl_vm_trace_arg *)rb_tracearg_from_tracepoint(trace)))
-        hl_uncounted(call_guarded, (VALUE) & (errand){(VALUE)block, trace});
+enum { ENTER, LEAVE };
+
+static void on_event(VALUE trace, void *blocks) {
+    const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)rb_tracearg_from_tracepoint(trace);
+    if (!may_run() || is_inner_block(arg)) return;
+    VALUE block = RARRAY_AREF((VALUE)blocks, arg->event & (RUBY_EVENT_CALL | RUBY_EVENT_B_CALL) ? ENTER : LEAVE);
+    hl_uncounted(call_guarded, (VALUE) & (errand){block, trace});
 }
 
-/* Calls the block with the TracePoint whenever a method or a Proc, written in Ruby, is called or returns. */
-static VALUE trace(VALUE self, VALUE target, VALUE on_return) {
+/* Calls `enter` and `leave`, unless nil, with the TracePoint around each run of a method or a Proc that is written in
+ * Ruby. One TracePoint serves both, since enabling one makes YJIT walk the heap and throw all of its code away. */
+static VALUE trace(VALUE self, VALUE target, VALUE enter, VALUE leave) {
     (void)self;
-    VALUE block = rb_block_proc();
-    rb_event_flag_t event = RTEST(rb_obj_is_proc(target)) ? (RTEST(on_return) ? RUBY_EVENT_B_RETURN : RUBY_EVENT_B_CALL)
-                                                          : (RTEST(on_return) ? RUBY_EVENT_RETURN : RUBY_EVENT_CALL);
-    VALUE point = rb_tracepoint_new(Qnil, event, on_event, (void *)block), options = rb_hash_new();
-    rb_gc_register_mark_object(block);
+    bool is_proc = RTEST(rb_obj_is_proc(target));
+    rb_event_flag_t events = 0;
+    if (RTEST(enter)) events |= is_proc ? RUBY_EVENT_B_CALL : RUBY_EVENT_CALL;
+    if (RTEST(leave)) events |= is_proc ? RUBY_EVENT_B_RETURN : RUBY_EVENT_RETURN;
+    VALUE blocks = rb_assoc_new(enter, leave);
+    rb_gc_register_mark_object(blocks);
+    VALUE point = rb_tracepoint_new(Qnil, events, on_event, (void *)blocks), options = rb_hash_new();
     rb_gc_register_mark_object(point);
     rb_hash_aset(options, RB_ID2SYM(rb_intern("target")), target);
     rb_funcallv_kw(point, rb_intern("enable"), 1, &options, RB_PASS_KEYWORDS);
@@ -129,6 +136,6 @@ void hl_probes_watch(const char *library_dir) {
 }
 
 void hl_probes_define(VALUE native) {
-    rb_define_singleton_method(native, "trace", trace, 2);
+    rb_define_singleton_method(native, "trace", trace, 3);
     rb_define_singleton_method(native, "argument", argument, 2);
 }
