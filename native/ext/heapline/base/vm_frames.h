@@ -1,4 +1,4 @@
-/* The few private structures of the VM that the tracker reads. It never writes to them. */
+/* The few private structures of the VM that the tracker reads. All that it writes there is a frame's stamp. */
 #ifndef HL_BASE_VM_FRAMES_H
 #define HL_BASE_VM_FRAMES_H
 
@@ -53,6 +53,14 @@ static inline const hl_vm_frame *hl_vm_dummy_frame(const hl_vm_context *context)
 static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
     if (!HL_C_FRAMES_HAVE_STALE_PC) return frame->pc;
     return (const VALUE *)((uintptr_t)frame->pc & -(uintptr_t)(frame->iseq != 0));
+}
+
+/* A frame's flags are a Fixnum, of which Ruby only ever tests bits in the low half. Each push writes the whole word,
+ * so a stamp in the high half lasts just as long as that one call does. It is 0 until one is set. */
+static inline uint32_t hl_vm_stamp_of(const hl_vm_frame *frame) { return (uint32_t)((uint64_t)frame->ep[0] >> 32); }
+
+static inline void hl_vm_set_stamp(const hl_vm_frame *frame, uint32_t stamp) {
+    *(VALUE *)frame->ep = (VALUE)((uint64_t)stamp << 32 | (uint32_t)frame->ep[0]);
 }
 
 static inline const hl_vm_bytecode *hl_vm_bytecode_of(VALUE iseq) { return ((const hl_vm_bytecode **)iseq)[2]; }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stddef.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -127,8 +128,8 @@ bool hl_table_open(hl_table *table) { return grow(table, 1); }
 void hl_table_close(hl_table *table) {
     if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes);
     hl_release(table->index);
-    *table = (hl_table){
-        .name = table->name, .record_bytes = table->record_bytes, .key_bytes = table->key_bytes, .limit = table->limit};
+    hl_release(table->firsts);
+    memset(&table->records, 0, sizeof *table - offsetof(hl_table, records));
 }
 
 void *hl_table_reserve(hl_table *table, uint32_t count) {
@@ -190,14 +191,7 @@ uint32_t hl_table_find(const hl_table *table, const void *key) {
     return table->index ? index_slot(table, hash_of(table, key), key)->number_plus_one - 1 : HL_NONE;
 }
 
-uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
-    if (table->count >= table->index_capacity / 4 * 3 && !grow_index(table)) {
-        hl_capture_note(HL_PROBLEM_NO_MEMORY);
-        return HL_NONE;
-    }
-    uint32_t hash = hash_of(table, key);
-    hl_index_slot *slot = index_slot(table, hash, key);
-    if (slot->number_plus_one != 0) return slot->number_plus_one - 1;
+static uint32_t append(hl_table *table, const void *key, uint32_t limit) {
     if (table->count >= limit) {
         hl_capture_note(HL_PROBLEM_LIMIT);
         return HL_NONE;
@@ -205,6 +199,31 @@ uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
     void *record = hl_table_reserve(table, 1);
     if (!record) return HL_NONE;
     memcpy(record, key, table->key_bytes);
-    *slot = (hl_index_slot){hash, table->count + 1};
     return hl_table_commit(table, 1);
+}
+
+static HL_COLD uint32_t out_of_memory(void) {
+    hl_capture_note(HL_PROBLEM_NO_MEMORY);
+    return HL_NONE;
+}
+
+/* A failure leaves a 0, which is what HL_NONE plus one is. */
+uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
+    if (table->is_keyed_by_stack) {
+        uint32_t place = *(const uint32_t *)key + 1;
+        if (!hl_ensure_capacity(&table->firsts, &table->firsts_capacity, (size_t)place + 1, sizeof *table->firsts)) {
+            return out_of_memory();
+        }
+        uint32_t *first = &table->firsts[place];
+        if (*first == 0) return (*first = append(table, key, limit) + 1) - 1;
+        if (memcmp(hl_table_at(table, *first - 1), key, table->key_bytes) == 0) return *first - 1;
+    }
+    if (table->indexed >= table->index_capacity / 4 * 3 && !grow_index(table)) return out_of_memory();
+    uint32_t hash = hash_of(table, key);
+    hl_index_slot *slot = index_slot(table, hash, key);
+    if (slot->number_plus_one == 0) {
+        *slot = (hl_index_slot){hash, append(table, key, limit) + 1};
+        table->indexed += slot->number_plus_one != 0;
+    }
+    return slot->number_plus_one - 1;
 }

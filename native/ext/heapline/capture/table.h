@@ -17,13 +17,18 @@ typedef struct {
     uint32_t record_bytes;
     uint32_t key_bytes; /* the leading bytes that identify a record, for hl_table_intern; a multiple of 4 */
     uint32_t limit;
+    bool is_keyed_by_stack; /* a key's first word is a stack, or HL_NONE */
 
     char *records; /* moves when the table grows */
     size_t mapped_bytes;
     uint32_t count, capacity;
     uint32_t refusals;
     hl_index_slot *index; /* open addressing */
-    uint32_t index_capacity;
+    uint32_t index_capacity, indexed;
+    /* By stack plus one: its first record plus one, which the index then lacks. While code loads, most stacks have one
+     * record, and the newest stacks are in the cache when the index is not. */
+    uint32_t *firsts;
+    size_t firsts_capacity;
 } hl_table;
 
 /* Why a table last failed to open or to grow. */
@@ -36,7 +41,7 @@ static inline void *hl_table_at(const hl_table *table, uint32_t number) {
     return table->records + (size_t)number * table->record_bytes;
 }
 
-/* Set the first four fields beforehand. */
+/* Set the fields above `records` beforehand. */
 bool hl_table_open(hl_table *table);
 
 /* Unmaps without writing, so a forked child may close its parent's tables. */
@@ -48,7 +53,7 @@ void *hl_table_reserve(hl_table *table, uint32_t count);
 /* Shows reserved records to readers. Returns the number of the first. */
 uint32_t hl_table_commit(hl_table *table, uint32_t count);
 
-/* The number of the record with this key, or HL_NONE. */
+/* The number of the record with this key, or HL_NONE. Not for a table that is keyed by stack. */
 uint32_t hl_table_find(const hl_table *table, const void *key);
 
 /* The number of the record with this key. A missing one is added while the table has fewer than `limit` records;

@@ -4,12 +4,11 @@
 
 #include "base/base.h"
 
-/* True of most that die: a plain String or Array, not frozen and with no finalizer, that fits its slot. */
+/* Whether it is a String or an Array that fits its slot. */
 static inline bool hl_is_only_a_slot(VALUE object) {
-    const VALUE common = RUBY_T_MASK | HL_SIZED_IVARS_FLAG | RUBY_FL_FREEZE | RUBY_FL_FINALIZE;
-    const VALUE flags = RBASIC(object)->flags, klass = RBASIC(object)->klass;
-    return ((flags & (common | RSTRING_NOEMBED)) == T_STRING && klass == rb_cString) ||
-           ((flags & (common | RARRAY_EMBED_FLAG)) == (T_ARRAY | (VALUE)RARRAY_EMBED_FLAG) && klass == rb_cArray);
+    const VALUE common = RUBY_T_MASK | HL_SIZED_IVARS_FLAG, flags = RBASIC(object)->flags;
+    return (flags & (common | RSTRING_NOEMBED)) == T_STRING ||
+           (flags & (common | RARRAY_EMBED_FLAG)) == (T_ARRAY | (VALUE)RARRAY_EMBED_FLAG);
 }
 
 /* Reads nothing but the object, so it is safe in FREEOBJ, where what the object points to may be gone. */

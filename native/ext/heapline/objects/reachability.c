@@ -31,10 +31,11 @@ static inline bool is_of_no_interest(VALUE object) {
 
 static void mark(VALUE object, void *data) {
     hl_reachability *found = data;
-    if (is_of_no_interest(object) || hl_is_reachable(found, object)) return;
-    if (found->excluded && hl_is_reachable(found->excluded, object)) return;
+    if (is_of_no_interest(object) || found->ran_out_of_memory) return;
     uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
+    if ((bits && (*bits & bit_of(object))) || (found->excluded && hl_is_reachable(found->excluded, object))) return;
     if (bits) *bits |= bit_of(object);
+    if (found->sought) hl_word_map_take(found->sought, object, NULL);
     if ((bits || hl_word_map_put(&found->marks, key_of(object), bit_of(object))) &&
         hl_ensure_capacity(&found->pending, &found->pending_capacity, found->pending_count + 1, sizeof(VALUE))) {
         found->pending[found->pending_count++] = object;
@@ -70,7 +71,9 @@ static void visit_children(VALUE object, hl_reachability *found) {
 
 static void visit_pending(hl_reachability *found) {
     found->nesting++;
-    while (found->pending_count > 0) visit_children(found->pending[--found->pending_count], found);
+    while (found->pending_count > 0 && !(found->sought && found->sought->count == 0)) {
+        visit_children(found->pending[--found->pending_count], found);
+    }
     found->nesting--;
 }
 
@@ -89,13 +92,13 @@ static void mark_stack_root(const char *category, VALUE object, void *data) {
     if (is_machine_stack(category)) mark(object, data);
 }
 
-static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), const hl_reachability *excluded) {
+static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), hl_reachability found) {
     /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
     VALUE was_disabled = rb_gc_disable();
-    hl_reachability found = {.excluded = excluded};
     rb_objspace_reachable_objects_from_root(mark_some, &found);
     visit_pending(&found);
     found.excluded = NULL;
+    found.sought = NULL;
     if (!RTEST(was_disabled)) rb_gc_enable();
     return found;
 }
@@ -117,31 +120,12 @@ static void drop_finalizer_if_dead(VALUE object, hl_object *entry, void *found) 
 }
 
 hl_reachability hl_reachability_find(bool may_drop_finalizers) {
-    if (!may_drop_finalizers || !HL_REPORTS_FINALIZERS) return search(mark_root, NULL);
-    hl_reachability found = search(mark_unless_finalizer, NULL);
+    if (!may_drop_finalizers || !HL_REPORTS_FINALIZERS) return search(mark_root, (hl_reachability){0});
+    hl_reachability found = search(mark_unless_finalizer, (hl_reachability){0});
     hl_objects_each(drop_finalizer_if_dead, &found);
     rb_objspace_reachable_objects_from_root(mark_finalizer, &found);
     visit_pending(&found);
     return found;
-}
-
-hl_reachability hl_reachability_find_leftovers(void) {
-    hl_reachability held = search(mark_other_root, NULL);
-    hl_wipe_stack_below();
-    hl_reachability leftovers = search(mark_stack_root, &held);
-    leftovers.ran_out_of_memory |= held.ran_out_of_memory;
-    hl_reachability_release(&held);
-    return leftovers;
-}
-
-typedef struct {
-    bool (*passes)(VALUE object);
-    bool is_found;
-} stack_search;
-
-static void try_root(const char *category, VALUE object, void *data) {
-    stack_search *state = data;
-    state->is_found |= is_machine_stack(category) && state->passes(object);
 }
 
 __attribute__((noinline)) void hl_wipe_stack_below(void) {
@@ -150,11 +134,33 @@ __attribute__((noinline)) void hl_wipe_stack_below(void) {
     __asm__ volatile("" : : "r"(area) : "memory");
 }
 
-bool hl_machine_stack_holds(bool (*passes)(VALUE object)) {
-    stack_search state = {.passes = passes};
+typedef struct {
+    bool (*passes)(VALUE object);
+    hl_word_map objects;
+} stack_search;
+
+static void try_root(const char *category, VALUE object, void *data) {
+    stack_search *state = data;
+    if (is_machine_stack(category) && state->passes(object)) hl_word_map_put(&state->objects, object, 1);
+}
+
+/* A whole search costs as much as a GC. Most suspects are stale words that point at something in use, such as a class.
+ */
+bool hl_reachability_find_leftovers(bool (*passes)(VALUE object), hl_reachability *leftovers) {
+    stack_search suspects = {.passes = passes};
     hl_wipe_stack_below();
-    rb_objspace_reachable_objects_from_root(try_root, &state);
-    return state.is_found;
+    rb_objspace_reachable_objects_from_root(try_root, &suspects);
+    if (suspects.objects.count == 0) return false;
+    hl_reachability held = search(mark_other_root, (hl_reachability){.sought = &suspects.objects});
+    bool has_leftovers = suspects.objects.count > 0;
+    hl_word_map_clear(&suspects.objects);
+    if (has_leftovers) {
+        hl_wipe_stack_below();
+        *leftovers = search(mark_stack_root, (hl_reachability){.excluded = &held});
+        leftovers->ran_out_of_memory |= held.ran_out_of_memory;
+    }
+    hl_reachability_release(&held);
+    return has_leftovers;
 }
 
 void hl_reachability_release(hl_reachability *found) {

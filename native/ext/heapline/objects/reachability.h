@@ -9,6 +9,7 @@ typedef struct hl_reachability {
     const struct hl_reachability *excluded; /* what it holds is neither marked nor followed */
     VALUE *pending;
     size_t pending_count, pending_capacity;
+    hl_word_map *sought; /* if not NULL, the search ends once it has found these and taken them out */
     unsigned int nesting;
     bool ran_out_of_memory;
 } hl_reachability;
@@ -17,14 +18,12 @@ typedef struct hl_reachability {
  * A process that will run no finalizer may drop those of dead objects, so that what they hold is not found. */
 hl_reachability hl_reachability_find(bool may_drop_finalizers);
 
-/* The objects that the current thread's machine stack leads to, and no other root does. */
-hl_reachability hl_reachability_find_leftovers(void);
+/* Whether the machine stack alone leads to an object that it points at and that passes. If so, `leftovers` gets all
+ * that it leads to and no other root does. Call it right after a full GC. */
+bool hl_reachability_find_leftovers(bool (*passes)(VALUE object), hl_reachability *leftovers);
 
 /* Ruby scans the machine stack conservatively. After this, new frames hold nothing that finished calls left there. */
 void hl_wipe_stack_below(void);
-
-/* Whether a word on the machine stack points at an object that passes. Call it right after a full GC. */
-bool hl_machine_stack_holds(bool (*passes)(VALUE object));
 
 /* True for every object if the search ran out of memory. */
 bool hl_is_reachable(const hl_reachability *found, VALUE object);

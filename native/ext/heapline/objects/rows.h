@@ -30,17 +30,23 @@ static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_r
 bool hl_rows_open(void);
 void hl_rows_close(void);
 
-/* Counts the object being allocated, whose class word is `klass`, 0 if it has none, and returns its row; HL_NONE for
- * one of the Ruby API's own. */
-uint32_t hl_rows_count_birth(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag, uint32_t setting);
+/* The row with this key. Past the limit, one for the current stack's innermost frames, or else HL_ROW_OVERFLOW. */
+uint32_t hl_rows_number(uint32_t stack, uint32_t class_number, uint32_t tag, uint32_t context);
+
+static inline void hl_rows_add_live(uint32_t row, int64_t change) {
+    hl_row *counters = hl_row_at(row);
+    counters->allocated += (uint64_t)change;
+    hl_class_at(counters->klass)->live_objects += (uint64_t)change;
+}
 
 static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t age) {
     hl_row *counters = hl_row_at(row);
     counters->freed++;
     counters->freed_bytes += size_bytes;
+    hl_class_at(counters->klass)->live_objects--;
+    if (HL_LIKELY(age == 0)) return;
     counters->freed_age_sum += age;
     if (age > counters->age_max) counters->age_max = age;
-    hl_class_at(counters->klass)->live_objects--;
 }
 
 /* The row that differs from this one only in its class; the same row if there is no room for that. */
@@ -51,9 +57,6 @@ uint32_t hl_rows_move_object(uint32_t from, uint32_t to);
 
 /* Empties a row into another, or into none for HL_NONE. The caller moves its live objects in the map. */
 void hl_rows_move(uint32_t row, uint32_t heir);
-
-/* Call when a class's address may come to mean another class. */
-void hl_rows_invalidate_cache(void);
 
 void hl_rows_reset(void);
 

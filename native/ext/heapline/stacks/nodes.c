@@ -8,7 +8,8 @@
 /* Room past the limit for shortened stacks. */
 #define RESERVE 200000
 
-hl_table hl_nodes = {.name = "nodes", .record_bytes = sizeof(hl_node), .key_bytes = sizeof(hl_node)};
+hl_table hl_nodes = {
+    .name = "nodes", .record_bytes = sizeof(hl_node), .key_bytes = sizeof(hl_node), .is_keyed_by_stack = true};
 
 static uint32_t limit;
 

@@ -17,13 +17,13 @@
 /* The cache is trusted once it has agreed with the public API on this many stacks. */
 #define PROBATION_CHECKS 100
 
-static enum { TRUSTED, ON_PROBATION, ALWAYS_CHECKED, PUBLIC_API } mode;
+hl_stack_mode hl_stacks_mode;
 static uint32_t probation_checks_left;
 
 static bool has_zjit;
 
 static void use_public_api(void) {
-    mode = PUBLIC_API;
+    hl_stacks_mode = HL_PUBLIC_API;
     if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
     hl_stacks_forget_all_code();
 }
@@ -47,25 +47,25 @@ static bool is_zjit_on(void) {
     return false;
 }
 
-bool hl_stacks_can_read_frames(void) { return mode != PUBLIC_API; }
+bool hl_stacks_can_read_frames(void) { return hl_stacks_mode != HL_PUBLIC_API; }
 
 void hl_stacks_configure(void) {
     const char *choice = getenv("HEAPLINE_STACKS");
-    mode = ON_PROBATION;
+    hl_stacks_mode = HL_ON_PROBATION;
     probation_checks_left = PROBATION_CHECKS;
-    if (choice && strcmp(choice, "check") == 0) mode = ALWAYS_CHECKED;
-    if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) mode = PUBLIC_API;
-    if ((has_zjit = HL_ZJIT_HIDES_FRAMES && is_zjit_on())) mode = PUBLIC_API;
+    if (choice && strcmp(choice, "check") == 0) hl_stacks_mode = HL_ALWAYS_CHECKED;
+    if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) hl_stacks_mode = HL_PUBLIC_API;
+    if ((has_zjit = HL_ZJIT_HIDES_FRAMES && is_zjit_on())) hl_stacks_mode = HL_PUBLIC_API;
     hl_frames_learn(CLASS_OF(rb_path2class("Heapline::Native")));
-    if (mode != PUBLIC_API) hl_leaf_lines_learn();
+    if (hl_stacks_mode != HL_PUBLIC_API) hl_leaf_lines_learn();
 
     hl_nodes_configure();
 }
 
 bool hl_stacks_open(void) {
     if (has_zjit) hl_capture_note(HL_PROBLEM_ZJIT);
-    if (mode == PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
-    hl_capture_header->checks_every_stack = mode == ALWAYS_CHECKED;
+    if (hl_stacks_mode == HL_PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    hl_capture_header->checks_every_stack = hl_stacks_mode == HL_ALWAYS_CHECKED;
     return hl_frames_open() && hl_nodes_open();
 }
 
@@ -73,7 +73,7 @@ void hl_stacks_close(void) {
     hl_frames_close();
     hl_nodes_close();
     hl_phase_forget();
-    hl_stack_cache_invalidate();
+    hl_last_stack_invalidate();
 }
 
 uint32_t hl_stack_shortened(void) {
@@ -100,18 +100,19 @@ static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
     if (stack == HL_STACK_FULL) return stack;
     hl_capture_header->checked_stacks++;
     if (hl_stack_api_agrees(stack, hl_vm_pc(arg->top) != NULL)) {
-        if (mode == ON_PROBATION && stack != HL_NONE && --probation_checks_left == 0) mode = TRUSTED;
+        if (hl_stacks_mode == HL_ON_PROBATION && stack != HL_NONE && --probation_checks_left == 0)
+            hl_stacks_mode = HL_TRUSTED;
         return stack;
     }
-    if (mode == ON_PROBATION) return give_up_on_cache();
+    if (hl_stacks_mode == HL_ON_PROBATION) return give_up_on_cache();
     hl_capture_header->mismatched_stacks++;
     return stack;
 }
 
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
     const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)public_arg;
-    if (HL_LIKELY(mode == TRUSTED)) return or_shortened(hl_stack_cache_lookup(arg->context, true));
-    return or_shortened(mode == PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
+    if (HL_LIKELY(hl_stacks_mode == HL_TRUSTED)) return or_shortened(hl_stack_cache_lookup(arg->context, true));
+    return or_shortened(hl_stacks_mode == HL_PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
 }
 
 /* Without the cache, the stack is found first and the print made from its number. */
@@ -120,16 +121,10 @@ static struct {
     uint32_t stack;
 } uncached;
 
-static __attribute__((noinline)) hl_print uncached_print(const rb_trace_arg_t *arg) {
+hl_print hl_stack_uncached_print(const rb_trace_arg_t *arg) {
     uncached.stack = hl_stack_in_hook(arg);
     /* The cache's prints start from a word above 0. */
     return uncached.print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), uncached.stack);
-}
-
-hl_print hl_stack_print(const rb_trace_arg_t *arg) {
-    if (HL_UNLIKELY(mode != TRUSTED)) return uncached_print(arg);
-    hl_print print = hl_stack_cache_print(((const hl_vm_trace_arg *)arg)->context, true);
-    return HL_LIKELY(!hl_print_is_none(print)) ? print : uncached_print(arg);
 }
 
 uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print) {
@@ -138,7 +133,8 @@ uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print) {
 }
 
 uint32_t hl_stack_of(const hl_vm_context *context) {
-    return or_shortened(context && mode == TRUSTED ? hl_stack_cache_lookup(context, false) : hl_stack_api_current());
+    return or_shortened(context && hl_stacks_mode == HL_TRUSTED ? hl_stack_cache_lookup(context, false)
+                                                                : hl_stack_api_current());
 }
 
 void hl_stacks_forget_code(VALUE dead_imemo) {
@@ -146,10 +142,10 @@ void hl_stacks_forget_code(VALUE dead_imemo) {
                        hl_vm_is_imemo(dead_imemo, HL_IMEMO_METHOD_ENTRY);
     if (!may_be_code) return;
     hl_compiled_note_death(dead_imemo);
-    if (hl_frames_forget(dead_imemo)) hl_stack_cache_invalidate();
+    if (hl_frames_forget(dead_imemo)) hl_last_stack_invalidate();
 }
 
 void hl_stacks_forget_all_code(void) {
     hl_frames_forget_all();
-    hl_stack_cache_invalidate();
+    hl_last_stack_invalidate();
 }

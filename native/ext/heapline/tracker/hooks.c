@@ -10,6 +10,7 @@
 #include "objects/missed.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
+#include "objects/sites.h"
 #include "sources/compiled.h"
 #include "stacks/stacks.h"
 #include "tracker/gate.h"
@@ -71,7 +72,7 @@ static void come_back(void *unused) {
 }
 
 static void invalidate_caches(void) {
-    hl_rows_invalidate_cache();
+    hl_sites_forget_all();
     hl_stacks_forget_all_code();
 }
 
@@ -79,6 +80,21 @@ static HL_COLD void tick(void) {
     hl_gc_log_tick();
     if (hl_tables_have_recovered) invalidate_caches();
     hl_tables_have_recovered = false;
+}
+
+/* The death of the class that had this address may have been hidden by another tool's hook. */
+static void note_class_birth(VALUE klass) {
+    hl_late_classes_note_birth(klass);
+    hl_sites_forget_class(klass);
+}
+
+static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE klass, uint32_t tag) {
+    hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
+    uint32_t row = hl_sites_row_of_newborn(arg, klass, tag, call ? call->setting : 0);
+    if (HL_UNLIKELY(row == HL_NONE)) return;
+    hl_rows_add_live(row, 1);
+    hl_objects_add(object, row, gc_count);
+    if (call) hl_call_count_birth(call, object, klass, row);
 }
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
@@ -89,20 +105,18 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     }
     if (HL_UNLIKELY(++hl_seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) tick();
     VALUE object = hl_vm_event_object(arg), klass = class_at_birth(object);
-    if (HL_UNLIKELY(klass == rb_cClass)) hl_late_classes_note_birth(object);
+    if (HL_UNLIKELY(klass == rb_cClass)) note_class_birth(object);
     uint32_t tag = HL_UNLIKELY(hl_attention || hl_control_has_news()) ? hl_look_closer(arg) : 0;
     if (HL_UNLIKELY(hl_possible_root)) hl_buffers_settle();
     if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_suspect(object, arg);
     if (HL_UNLIKELY(tag == HL_NONE)) return;
     if (HL_KNOWN_LAYOUT && !klass && hl_vm_is_imemo(object, HL_IMEMO_ISEQ)) hl_compiled_note_birth(object);
-    hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
-    uint32_t row = hl_rows_count_birth(arg, klass, tag, call ? call->setting : 0);
-    if (HL_UNLIKELY(row == HL_NONE)) return;
-    hl_objects_add(object, row, gc_count);
-    if (call) hl_call_count_birth(call, object, klass, row);
+    count_birth(arg, object, klass, tag);
 }
 
-static inline void on_death(VALUE object) {
+static inline uint32_t age_of(hl_object entry) { return gc_count > entry.birth ? gc_count - entry.birth - 1 : 0; }
+
+static __attribute__((noinline)) void on_any_death(VALUE object) {
     enum ruby_value_type type = RB_BUILTIN_TYPE(object);
     if (HL_UNLIKELY(type == T_CLASS)) hl_late_classes_note_death(object);
     if (HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED))) return;
@@ -110,15 +124,21 @@ static inline void on_death(VALUE object) {
         hl_stacks_forget_code(object);
     } else if (HL_UNLIKELY(type == T_CLASS)) {
         hl_classes_forget(object);
-        hl_rows_invalidate_cache();
+        hl_sites_forget_class(object);
     }
     hl_object entry = hl_objects_take(object);
-    uint32_t row = entry.row_plus_one - 1, age = gc_count > entry.birth ? gc_count - entry.birth - 1 : 0;
-    if (hl_is_only_a_slot(object) && row != HL_NONE && hl_row_at(row)->klass != HL_CLASS_INTERNAL) {
-        hl_rows_count_death(row, hl_slot_size(object), age);
-    } else {
-        hl_deaths_count(object, row, age);
+    hl_deaths_count(object, entry.row_plus_one - 1, age_of(entry));
+}
+
+static inline void on_death(VALUE object) {
+    hl_slot_block *home = HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) ? NULL : hl_block_of(object);
+    if (!home || !hl_is_plain_death(object, hl_slot_of(home, object)->row_plus_one - 1)) {
+        on_any_death(object);
+        return;
     }
+    hl_object entry = hl_block_take(home, object);
+    size_t size_bytes = hl_is_only_a_slot(object) ? home->slot_bytes : rb_obj_memsize_of(object);
+    hl_rows_count_death(entry.row_plus_one - 1, size_bytes, age_of(entry));
 }
 
 static void on_gc_start(void) {

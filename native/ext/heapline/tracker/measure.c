@@ -169,10 +169,8 @@ static bool is_leftover(VALUE object) {
 void hl_collect_and_measure_at_end(void) {
     hl_wipe_stack_below();
     size_t gc_count = collect();
-    /* The search costs as much as a GC, so it needs a cause. */
-    if (hl_session_is_ready() && hl_machine_stack_holds(is_leftover)) {
-        drop_dead((sifting){.found = hl_reachability_find_leftovers(), .gc_count = (uint32_t)gc_count});
-    }
+    sifting leftovers = {.gc_count = (uint32_t)gc_count};
+    if (hl_session_is_ready() && hl_reachability_find_leftovers(is_leftover, &leftovers.found)) drop_dead(leftovers);
     measure(gc_count);
 }
 

@@ -17,6 +17,7 @@
 #include "objects/object_map.h"
 #include "objects/rows.h"
 #include "objects/shared_buffers.h"
+#include "objects/sites.h"
 #include "stacks/stacks.h"
 #include "tracker/agent.h"
 #include "units/calls.h"
@@ -35,6 +36,7 @@ void hl_session_close(void) {
     hl_calls_close_capture();
     hl_objects_clear();
     hl_buffers_clear();
+    hl_sites_forget_all();
     hl_rows_close();
     hl_stacks_close();
     hl_late_classes_forget_numbers();

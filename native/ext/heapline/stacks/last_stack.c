@@ -1,0 +1,48 @@
+#include "stacks/last_stack.h"
+
+#include "base/own_memory.h"
+
+hl_seen_stack hl_last_stack;
+
+static uint64_t generation;
+
+void hl_last_stack_invalidate(void) {
+    generation++;
+    hl_last_stack.context = NULL;
+}
+
+/* The stamps of another fiber's frames are not believed: they may be so old that their numbers have come round. */
+static __attribute__((noinline)) bool start_afresh(const hl_vm_context *context, size_t depth) {
+    hl_seen_stack *last = &hl_last_stack;
+    if (!hl_ensure_capacity(&last->frames, &last->capacity, depth + 1, sizeof *last->frames)) return false;
+    last->frames[0].outer = hl_print_with(HL_EMPTY_PRINT, generation + 1);
+    last->context = context;
+    last->depth = 0;
+    return true;
+}
+
+hl_print hl_last_stack_catch_up(const hl_vm_context *context) {
+    hl_seen_stack *last = &hl_last_stack;
+    const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
+    if (HL_UNLIKELY(!top || top > outermost)) return (hl_print){0};
+    size_t depth = (size_t)(outermost - top);
+    if (HL_UNLIKELY(context != last->context || depth >= last->capacity) && !start_afresh(context, depth)) {
+        return (hl_print){0};
+    }
+
+    size_t known = depth < last->depth ? depth : last->depth;
+    hl_seen_frame *seen = &last->frames[known];
+    const hl_vm_frame *frame = outermost - known;
+    for (; frame < outermost && hl_vm_stamp_of(frame) != seen->stamp; frame++) seen--;
+
+    /* An odd number is never 0. */
+    const uint32_t stamp = (last->stamp += 2) | 1;
+    hl_print outer = seen->outer;
+    while (frame > top) {
+        outer = hl_print_with(outer, hl_outer_frame_key(frame));
+        hl_vm_set_stamp(--frame, stamp);
+        *++seen = (hl_seen_frame){outer, stamp};
+    }
+    last->depth = depth;
+    return outer;
+}

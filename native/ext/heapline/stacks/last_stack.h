@@ -1,0 +1,63 @@
+/* The print of the current stack, at a cost that grows with the frames that are new and not with its depth. Each frame
+ * that has been seen gets a stamp. While a frame with its stamp is running, none of those around it can have moved. */
+#ifndef HL_STACKS_LAST_STACK_H
+#define HL_STACKS_LAST_STACK_H
+
+#include "base/print.h"
+#include "base/vm_frames.h"
+
+/* A frame's key is its program counter, or its method entry if it has none. Both are aligned, which leaves room
+ * for marks. */
+#define HL_KEY_ADVANCED_PC 1 /* the top frame under HL_HOOK_ADVANCES_PC */
+#define HL_KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
+
+typedef struct {
+    hl_print outer; /* of the frames around this one */
+    uint32_t stamp;
+} hl_seen_frame;
+
+typedef struct {
+    const hl_vm_context *context; /* NULL once the prints are stale */
+    hl_seen_frame *frames;        /* outermost first */
+    size_t depth, capacity;       /* the top frame is at `depth` */
+    uint32_t stamp;
+} hl_seen_stack;
+
+HL_SHARED hl_seen_stack hl_last_stack;
+
+/* Makes every print from now on unlike those before. Call when a frame's key may come to mean another frame. */
+void hl_last_stack_invalidate(void);
+
+/* Takes note of the new frames, and gives the print of all but the top one; none if there is no frame or no memory. */
+hl_print hl_last_stack_catch_up(const hl_vm_context *context);
+
+static inline uint64_t hl_c_frame_key(const hl_vm_frame *frame) {
+    const VALUE own_scope = HL_ENV_IS_LOCAL | HL_ENV_IS_C_FRAME;
+    VALUE word = frame->ep[-2];
+    return HL_LIKELY((frame->ep[0] & own_scope) == own_scope) ? word : hl_vm_method_entry(frame);
+}
+
+static inline uint64_t hl_outer_frame_key(const hl_vm_frame *frame) {
+    const VALUE *pc = hl_vm_pc(frame);
+    return pc ? (uintptr_t)pc : hl_c_frame_key(frame);
+}
+
+static inline bool hl_runs_bytecode(const hl_vm_frame *frame) {
+    return frame->pc && !(frame->ep[0] & HL_ENV_IS_C_FRAME);
+}
+
+static inline uint64_t hl_top_pc_key(const hl_vm_frame *frame, bool in_hook) {
+    return (uintptr_t)frame->pc | (HL_HOOK_ADVANCES_PC && in_hook ? HL_KEY_ADVANCED_PC : 0);
+}
+
+/* The print of a fiber's whole stack; none if there is no frame or no memory. */
+static inline hl_print hl_last_stack_print(const hl_vm_context *context, bool in_hook) {
+    hl_print outer = hl_last_stack_catch_up(context);
+    if (HL_UNLIKELY(hl_print_is_none(outer))) return outer;
+    const hl_vm_frame *top = context->top;
+    if (!hl_runs_bytecode(top)) return hl_print_with(outer, hl_c_frame_key(top));
+    /* A JIT frame's program counter may be left over from other code. Hashing the iseq is quicker than looking. */
+    return hl_print_with(hl_print_with(outer, top->iseq), hl_top_pc_key(top, in_hook));
+}
+
+#endif
