@@ -1,10 +1,11 @@
 import type { CodeLens } from 'vscode-languageserver';
 import { annotate } from '../analysis/annotations/annotations';
+import { ownCharges } from '../analysis/annotations/routes';
 import { lineTable } from '../model/query/lines';
 import { splitLines } from '../model/source/source-text';
 import { AnnotationsRequest, type Annotation, type CallAnnotation } from '../protocol/annotations';
 import { REVEAL_COMMAND, type RevealParams } from '../protocol/tree';
-import { callAnnotations } from './calls';
+import { callAnnotations, showsCalls } from './calls';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { comparisonOf } from './state';
 
@@ -50,7 +51,9 @@ export function register(context: FeatureContext): void {
   // The one pass over a large profile belongs to opening it, and not to the first file that is looked at.
   context.onChange(() => {
     const { current } = context.store;
-    if (current && !current.live) lineTable(current.view, context.charge);
+    if (!current || current.live) return;
+    lineTable(current.view, context.charge);
+    if (showsCalls(context, { current })) ownCharges(current.view);
   });
 
   context.onRequest(AnnotationsRequest, ({ uri }) => {

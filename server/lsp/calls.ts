@@ -12,7 +12,7 @@ import { sourceLink } from './markdown';
 const DWARFING_RATIO = 20;
 
 /** Under the other charges, a line either has its calls already or is not meant to. */
-export function showsCalls(context: FeatureContext, { current }: MeasuredDocument): boolean {
+export function showsCalls(context: FeatureContext, { current }: Pick<MeasuredDocument, 'current'>): boolean {
   return context.charge === 'own' && current.profile.run.granularity === 'line';
 }
 

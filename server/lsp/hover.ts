@@ -19,6 +19,7 @@ import { UNKNOWN_CLASS } from '../model/profile/model';
 import { classDefinition } from '../model/query/class-definition';
 import { placeOf } from '../model/query/keys';
 import { linesOf } from '../model/query/lines';
+import type { Ranking } from '../model/query/ranking';
 import { Selection } from '../model/query/selection';
 import { zerosLike } from '../model/query/tally';
 import type { FeatureContext, MeasuredDocument } from './context';
@@ -87,23 +88,25 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
       return escapeMarkdown(field === 'bytes' ? formatValue(profile, field, value) : phrase(profile, field, value));
     }),
   ];
-  const section = <T>(title: string, items: T[], most: number, rowsOf: (item: T) => string[][]) => {
-    const heading = `**${title}**${items.length > most ? ` (top ${most} of ${items.length})` : ''}`;
-    return items.length > 0 ? [[heading, ...fields.map(() => '')], ...items.slice(0, most).flatMap(rowsOf)] : [];
+  const section = <T>(title: string, { top, count }: Ranking<T>, most: number, rowsOf: (item: T) => string[][]) => {
+    const heading = `**${title}**${count > most ? ` (top ${most} of ${count})` : ''}`;
+    return count > 0 ? [[heading, ...fields.map(() => '')], ...top.slice(0, most).flatMap(rowsOf)] : [];
   };
 
   // One more, since the line itself may be among the largest.
   const below = beneath(view, selection, metric, MOST_CALLS + 1);
-  const calls = below.branches.filter(({ kind }) => kind !== 'line');
+  const calls = { top: below.branches.filter(({ kind }) => kind !== 'line'), count: below.callCount };
   const callRows = (call: Branch) => [
     row(calleeLink(call), call.figures),
     ...notableParts(call, below, metric)
       .slice(0, MOST_PARTS)
       .map((part) => row(`&nbsp;&nbsp;· ${calleeLink(part)}`, part.figures)),
   ];
-  const classes = profile.classes.some((name) => name !== UNKNOWN_CLASS) ? selection.byClass(metric) : [];
-  const callers = selection.callers(charge === 'self').byPlace('line', metric);
-  const counts = classes.map((it) => ({ name: profile.classes[it.key]!, objects: it.figures.objects ?? 0 }));
+  const classes = profile.classes.some((name) => name !== UNKNOWN_CLASS)
+    ? selection.byClass(metric)
+    : { top: [], count: 0 };
+  const callers = selection.callers(charge === 'self').byLine(metric, MOST_CALLS);
+  const counts = classes.top.map((it) => ({ name: profile.classes[it.key]!, objects: it.figures.objects ?? 0 }));
   return [
     ...[...slotNotes(slotSizedAmong(profile, counts, figures.objects)), ...below.notes].map(
       (note) => `_${escapeMarkdown(note)}_`,

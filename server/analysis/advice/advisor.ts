@@ -2,7 +2,8 @@ import { within, workUnlessAsked } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { advise, type Advice } from './advise';
-import { Evidence, hotLinesOf, supportsAdvice } from './evidence';
+import { Evidence, supportsAdvice } from './evidence';
+import { hotLinesOf } from './hot-lines';
 import { repeatsByFile } from './records/repeats';
 import { editHazard, withoutFix } from './safe-edits';
 

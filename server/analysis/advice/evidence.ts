@@ -1,8 +1,8 @@
 import type { Frame, Profile } from '../../model/profile/model';
 import type { Unit } from '../../model/profile/units';
-import { linesOf } from '../../model/query/lines';
 import type { ProfileView } from '../../model/query/view';
 import { CallIndex } from './call-index';
+import { hotLinesOf } from './hot-lines';
 import { QueryLog, type Note } from './records/query-log';
 import { repeatsByFile, type Repeat } from './records/repeats';
 import { LEAST_PERCENT_OF_UNIT, hotTest } from './threshold';
@@ -59,12 +59,6 @@ export interface UnitCost extends Cost {
   index: number;
   unit: Unit;
   totals: Cost;
-}
-
-/** The recorded lines of a file on which any rule could find a hot cost. */
-export function hotLinesOf(view: ProfileView, file: number, thresholdPercent: number): number[] {
-  const isHot = hotTest(view.totals, view.profile.units?.length ? 0 : thresholdPercent);
-  return linesOf(view, file, 'total').flatMap(({ line, figures }) => (isHot(figures) ? [line] : []));
 }
 
 /** What a profile saw on and beneath each line of one file. Lines are 1-based, and those of the text as it is now. */

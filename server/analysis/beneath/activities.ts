@@ -1,6 +1,6 @@
 // What Rails is doing, in a Rails developer's words. The innermost frame that is listed here names an allocation's part.
 import type { Frame, Profile } from '../../model/profile/model';
-import { isFrameworkEntry } from '../../model/query/pass-through';
+import type { ProfileView } from '../../model/query/view';
 
 interface Activity {
   name: string;
@@ -47,8 +47,9 @@ const ACTIVITIES: Activity[] = [
   { name: 'enqueuing jobs', method: /^ActiveJob::Enqueuing#enqueue$/ },
 ];
 
-export function activityOf(profile: Profile, frame: Frame): string | undefined {
-  if (isFrameworkEntry(profile, frame)) {
+export function activityOf({ profile, entries }: ProfileView, index: number): string | undefined {
+  const frame = profile.frames[index]!;
+  if (entries[index]) {
     if (frame.method.startsWith('RSpec::')) return undefined;
     if (/[#.]call$/.test(frame.method)) return 'middleware';
     return /(#run|\.run|\.invoke)$/.test(frame.method) ? undefined : 'making the test request';

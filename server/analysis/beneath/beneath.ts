@@ -1,14 +1,15 @@
-import { columnOf, type Field } from '../../model/profile/fields';
+import { gather } from '../../model/profile/columns';
+import type { Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
-import { RANK } from '../../model/query/charge';
-import { identityOf, placeOf } from '../../model/query/keys';
-import { isFrameworkEntry } from '../../model/query/pass-through';
+import { placeOf } from '../../model/query/keys';
+import { rankGroups } from '../../model/query/ranking';
 import type { Selection } from '../../model/query/selection';
-import { Tally, isEmpty } from '../../model/query/tally';
+import { isEmpty, Tally } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { shareOf } from '../wording/phrases';
-import { activityOf, familiarName, isPlumbing } from './activities';
+import { familiarName } from './activities';
+import { Descent, FRAMEWORK, ITSELF, type Part } from './descent';
 import { SETTINGS, settingSentences, settingsByNode } from './development';
 
 /** A share of what lies beneath a line. */
@@ -25,158 +26,74 @@ export interface Branch {
 
 export interface Beneath {
   figures: Figures;
-  /** The largest first. They add up to `figures`. */
+  /** The largest first. Unless they were cut short, they add up to `figures`. */
   branches: Branch[];
+  /** How many branches there are, but for the line itself. */
+  callCount: number;
   /** On the development settings that make up much of it. */
   notes: string[];
 }
 
 type Label = Omit<Branch, 'figures' | 'parts'>;
 
-const activities = new Map<string, Label>();
+const OTHER = 'other';
 
-function activity(name: string): Label {
-  if (!activities.has(name)) activities.set(name, { kind: 'activity', name, frame: NONE });
-  return activities.get(name)!;
+function labelOf(view: ProfileView, what: Part): Label {
+  if (what === ITSELF) return { kind: 'line', name: '(the line itself)', frame: NONE };
+  if (what === FRAMEWORK) return { kind: 'activity', name: '(the framework)', frame: NONE };
+  if (typeof what !== 'number') return { kind: 'activity', name: what ?? OTHER, frame: NONE };
+  return { kind: 'call', name: familiarName(placeOf(view, what).method), frame: what };
 }
 
-const [FRAMEWORK, OTHER] = [activity('(the framework)'), activity('other')];
-const ITSELF: Label = { kind: 'line', name: '(the line itself)', frame: NONE };
-const SETTING_LABELS = SETTINGS.map(({ name }): Label => ({ kind: 'setting', name, frame: NONE }));
-
-/** What is known on the way down from the line to a node. */
-interface Descent {
-  call: Label;
-  /** How much `call` says. A frame further down takes its place if it says more. */
-  worth: number;
-  part?: Label;
-}
-
-/** What a frame says of a descent, wherever it stands. */
-type Traits = Omit<Descent, 'call'>;
-
-const WORTH = { nothing: 0, cMethod: 1, plumbing: 2, handedOn: 3, named: 4 };
-
-/** Folds stacks into a call and a part of it. Equal calls and activities get the same Label object. */
-class Folder {
-  private readonly calls = new Map<string | number, Label>();
-  private readonly traits: (Traits | undefined)[];
-  private readonly descents: Descent[] = [{ call: ITSELF, worth: WORTH.nothing }];
-  /** For each node, one more than its place in `descents`; 0 until it is known. */
-  private readonly known: Int32Array;
-
-  constructor(
-    private readonly view: ProfileView,
-    starts: Int32Array,
-  ) {
-    this.traits = view.whole.memo('traits beneath', () => new Array<Traits | undefined>(view.profile.frames.length));
-    this.known = new Int32Array(view.profile.stacks.parent.length);
-    for (const node of starts) if (node !== NONE) this.known[node] = 1;
-  }
-
-  descentTo(leaf: number): Descent {
-    const { parent } = this.view.profile.stacks;
-    const path: number[] = [];
-    let node = leaf;
-    for (; node !== NONE && !this.known[node]; node = parent[node]!) path.push(node);
-    let place = node === NONE ? 1 : this.known[node]!;
-    for (const next of path.reverse()) {
-      const above = this.descents[place - 1]!;
-      const descent = this.step(above, next);
-      if (descent !== above) place = this.descents.push(descent);
-      this.known[next] = place;
-    }
-    return this.descents[place - 1]!;
-  }
-
-  private step(above: Descent, node: number): Descent {
-    const frame = this.view.profile.stacks.frame[node]!;
-    if (this.view.ranks[frame] === RANK.own) {
-      // Beneath a request, the action or template is the call, and not another middleware or a filter around it.
-      if (above.call === FRAMEWORK || above.worth < WORTH.named)
-        return { call: this.callAt(frame), worth: WORTH.named };
-      if (this.view.ranks[above.call.frame] === RANK.own) return above.part ? { ...above, part: undefined } : above;
-      return above.part?.kind === 'call' ? above : { ...above, part: this.callAt(frame) };
-    }
-    const { worth, part } = (this.traits[frame] ??= this.traitsOf(frame));
-    const isHandedOn = this.view.answerable[node] === NONE && above.worth === WORTH.named && this.isOwn(above.call);
-    if (worth === WORTH.handedOn || isHandedOn) return { call: FRAMEWORK, worth: WORTH.named, part };
-    if (above.worth < WORTH.named && worth > above.worth) return { call: this.callAt(frame), worth, part };
-    return part && above.part?.kind !== 'call' ? { ...above, part } : above;
-  }
-
-  private isOwn({ frame }: Label): boolean {
-    return this.view.ranks[frame] === RANK.own;
-  }
-
-  private traitsOf(frame: number): Traits {
-    const { profile, ranks } = this.view;
-    const recorded = profile.frames[frame]!;
-    const doing = activityOf(profile, recorded);
-    let worth = isPlumbing(profile, recorded) ? WORTH.plumbing : WORTH.named;
-    if (ranks[frame]! < RANK.source) worth = WORTH.cMethod;
-    else if (isFrameworkEntry(profile, recorded)) worth = WORTH.handedOn;
-    return { worth, part: doing === undefined ? undefined : activity(doing) };
-  }
-
-  private callAt(frame: number): Label {
-    const key = identityOf(this.view, frame, 'method');
-    if (!this.calls.has(key))
-      this.calls.set(key, { kind: 'call', name: familiarName(placeOf(this.view, frame).method), frame });
-    return this.calls.get(key)!;
-  }
-}
-
-/**
- * The calls beneath the lines on which a selection stands, with a framework's plumbing folded away. Only the first
- * `mostWithParts` branches are split into parts.
- */
-export function beneath(view: ProfileView, selection: Selection, sort: Field, mostWithParts = Infinity): Beneath {
-  const { stack, figures } = view.profile.rows;
-  const folder = new Folder(view, selection.nodes);
-  const settings = settingsByNode(view);
-  const callOf = (row: number) => folder.descentTo(stack[row]!).call;
-  const partOf = (row: number) =>
-    SETTING_LABELS[settings?.[stack[row]!] ?? NONE] ?? folder.descentTo(stack[row]!).part ?? OTHER;
-
-  const split = (rows: number[], labelOf: (row: number) => Label) => {
-    const groups = new Map<Label, { slot: number; rows: number[] }>();
-    const slots = rows.map((row) => {
-      const label = labelOf(row);
-      let group = groups.get(label);
-      if (!group) groups.set(label, (group = { slot: groups.size, rows: [] }));
-      group.rows.push(row);
-      return group.slot;
-    });
-    const tally = new Tally(figures, groups.size);
-    tally.add(figures, Int32Array.from(rows), Int32Array.from(slots));
-    const sizeOf = columnOf(tally.columns, sort);
-    return [...groups]
-      .sort(([, a], [, b]) => sizeOf(b.slot) - sizeOf(a.slot))
-      .map(([label, group]) => ({ label, rows: group.rows, figures: tally.figuresAt(group.slot) }))
-      .filter((group) => !isEmpty(group.figures));
-  };
-  const branchOf = ({ kind, name, frame }: Label, figures: Figures, parts: Branch[] = []): Branch => ({
-    kind,
-    name,
-    frame,
-    figures,
-    parts,
+/** What the rows of one call were spent on. */
+function partsOf(view: ProfileView, descent: Descent, rows: Int32Array, sort: Field): Branch[] {
+  const [settings, { methods }] = [settingsByNode(view), view];
+  const labels = SETTINGS.map(({ name }): Label => ({ kind: 'setting', name, frame: NONE }));
+  const known = new Map<Part, number>();
+  const groups = gather(view.profile.rows.stack, rows).map((stack) => {
+    const setting = settings?.[stack] ?? NONE;
+    if (setting !== NONE) return setting;
+    const part = descent.partTo(stack);
+    const key = typeof part === 'number' ? methods[part] : part;
+    if (!known.has(key)) known.set(key, labels.push(labelOf(view, part)) - 1);
+    return known.get(key)!;
   });
-  const partsOf = (rows: number[]) => {
-    const parts = split(rows, partOf).map((part) => branchOf(part.label, part.figures));
-    return parts.length === 1 && parts[0]!.name === OTHER.name ? [] : parts;
-  };
+  const { top } = rankGroups(view.profile.rows, { rows, groups, groupCount: labels.length }, sort);
+  const parts = top.map(({ first, figures }) => ({ ...labels[groups[first]!]!, figures, parts: [] }));
+  return parts.length === 1 && parts[0]!.name === OTHER ? [] : parts;
+}
 
-  const isSelected = new Uint8Array(stack.length);
-  for (const row of selection.rows) isSelected[row] = 1;
-  const total = new Tally(figures, 1);
-  total.add(figures, selection.rows, new Int32Array(selection.rows.length));
+function sumOf({ profile }: ProfileView, rows: Int32Array): Figures {
+  const total = new Tally(profile.rows.figures, 1);
+  total.add(profile.rows.figures, rows, new Int32Array(rows.length));
+  return total.figuresAt(0);
+}
+
+/** The `most` largest calls beneath the lines on which a selection stands, with a framework's plumbing folded away. */
+export function beneath(view: ProfileView, { rows, nodes }: Selection, sort: Field, most = Infinity): Beneath {
+  const { methods, profile } = view;
+  const descent = new Descent(view, nodes);
+  const calls = gather(profile.rows.stack, rows).map((stack) => descent.callTo(stack));
+  const groups = calls.map((call) => (call < 0 ? call : methods[call]!) - FRAMEWORK);
+  const { top, count } = rankGroups(profile.rows, { rows, groups, groupCount: methods.length - FRAMEWORK }, sort, most);
+
+  const rowsOfGroup = new Map(
+    [ITSELF - FRAMEWORK, ...top.map(({ first }) => groups[first]!)].map((it) => [it, [] as number[]]),
+  );
+  const isSelected = new Uint8Array(profile.rows.stack.length);
+  for (let at = 0; at < rows.length; at++) {
+    rowsOfGroup.get(groups[at]!)?.push(rows[at]!);
+    isSelected[rows[at]!] = 1;
+  }
+  const rowsOf = (group: number) => Int32Array.from(rowsOfGroup.get(group)!);
   return {
-    figures: total.figuresAt(0),
-    branches: split(Array.from(selection.rows), callOf).map((call, rank) =>
-      branchOf(call.label, call.figures, rank < mostWithParts ? partsOf(call.rows) : []),
-    ),
+    figures: sumOf(view, rows),
+    branches: top.map(({ first, figures }) => ({
+      ...labelOf(view, calls[first]),
+      figures,
+      parts: partsOf(view, descent, rowsOf(groups[first]!), sort),
+    })),
+    callCount: count - Number(!isEmpty(sumOf(view, rowsOf(ITSELF - FRAMEWORK)))),
     notes: settingSentences(view, "this line's", (row) => isSelected[row] === 1, sort),
   };
 }

@@ -1,9 +1,9 @@
 // Settings and gems that a Rails app usually has only in development, and that can allocate more than the app does.
+import { sum } from '../../base/sum';
 import { formatShare } from '../../base/text/numbers';
 import type { Field } from '../../model/profile/fields';
 import { NONE, type Frame, type Profile } from '../../model/profile/model';
 import { RANK } from '../../model/query/charge';
-import { isFrameworkEntry } from '../../model/query/pass-through';
 import type { ProfileView } from '../../model/query/view';
 
 export interface Setting {
@@ -71,18 +71,19 @@ const BASICS = /\/active_support\/(core_ext\/|inflector|backtrace_cleaner)/;
 
 function settingOf({ files }: Profile, { method, file }: Frame): number {
   const { path = '', gem = '' } = files[file] ?? {};
-  return gem ? SETTINGS.findIndex((it) => it.beneath?.test(`${method} ${path}`) ?? it.gems?.includes(gem)) : NONE;
+  const text = `${method} ${path}`;
+  return gem ? SETTINGS.findIndex((it) => it.beneath?.test(text) ?? it.gems?.includes(gem)) : NONE;
 }
 
 /** For each stack, the index of the setting whose work it is, or NONE. Undefined where no frame is any setting's. */
 export function settingsByNode(view: ProfileView): Int8Array | undefined {
   return view.whole.memo('settings by node', () => {
-    const { profile, ranks } = view;
+    const { profile, ranks, entries } = view;
     const { frames, files, stacks } = profile;
     const starts = frames.map((frame) => settingOf(profile, frame));
     if (starts.every((setting) => setting === NONE)) return undefined;
     const endsAll = frames.map(
-      (frame, at) => ranks[at] === RANK.own || (frame.method.endsWith('#call') && isNextApp(profile, frame)),
+      (frame, at) => ranks[at] === RANK.own || (frame.method.endsWith('#call') && (entries[at] || isOthersCall(frame))),
     );
     const endsGem = frames.map(({ file }, at) => {
       return ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.test(files[file]!.path);
@@ -100,8 +101,8 @@ export function settingsByNode(view: ProfileView): Int8Array | undefined {
 }
 
 /** A gem's middleware is not known by its file, but by being called `call` in a gem that is not Rails' own. */
-function isNextApp(profile: Profile, frame: Frame): boolean {
-  return isFrameworkEntry(profile, frame) || !/^(Active\w+|Action\w+|Proc|Method|Logger)\b/.test(frame.method);
+function isOthersCall(frame: Frame): boolean {
+  return !/^(Active\w+|Action\w+|Proc|Method|Logger)\b/.test(frame.method);
 }
 
 /** Each setting's objects and bytes, and the totals, among the rows that pass. */
@@ -117,8 +118,6 @@ function costsOf(view: ProfileView, byNode: Int8Array, metric: 'objects' | 'byte
   });
   return { metric, shares: costs.map((cost) => cost / (total || 1)) };
 }
-
-const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
 /** One sentence for each setting that distorts the rows that pass, which `whole` names; in `lead`, if that shows it. */
 export function settingSentences(

@@ -1,3 +1,4 @@
+import { sum } from '../../base/sum';
 import { formatBytes, formatInteger, formatShare } from '../../base/text/numbers';
 import type { Table } from '../wording/table';
 import { addTally, largestFirst } from './census';
@@ -18,8 +19,6 @@ const TALLY_TABLES = [
   ['internalKinds', 'Internal objects (T_IMEMO)', 'Kind'],
   ['dataKinds', 'Wrapped C structures (T_DATA)', 'Structure'],
 ] as const;
-
-const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
 function joinStrings(lists: DuplicateString[][]): DuplicateString[] {
   const joined = new Map<string, DuplicateString>();

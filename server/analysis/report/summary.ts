@@ -1,6 +1,6 @@
 import picocolors from 'picocolors';
+import { foldLoading } from '../../model/profile/fold-loading';
 import { NONE, type Profile } from '../../model/profile/model';
-import { withoutLoadingStacks } from '../../model/profile/without-loading-stacks';
 import { within, workUnlessAsked } from '../../model/query/scope';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
@@ -14,7 +14,7 @@ const NEVER_RESUMED =
 
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color, inEditor }: { color: boolean; inEditor?: boolean }): string {
-  const whole = new ProfileView(withoutLoadingStacks(profile), {
+  const whole = new ProfileView(foldLoading(profile), {
     skipsPassThroughs: true,
     handsOver: handOverTest(profile),
   });

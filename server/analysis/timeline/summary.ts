@@ -1,3 +1,4 @@
+import { sum } from '../../base/sum';
 import { formatInteger, formatShare } from '../../base/text/numbers';
 import type { Profile } from '../../model/profile/model';
 import { OWN_CAUSE, timelinesOf, type ProcessTimeline } from './section';
@@ -13,7 +14,6 @@ export interface GcSummary {
 }
 
 export function summarize(timelines: ProcessTimeline[]): GcSummary {
-  const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
   const causes = timelines.flatMap((timeline) => timeline.causes).filter(({ cause }) => cause !== OWN_CAUSE);
   const countOf = (major: boolean) => sum(causes.filter((it) => it.major === major).map(({ count }) => count));
   const [minorCount, majorCount] = [countOf(false), countOf(true)];

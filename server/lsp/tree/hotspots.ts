@@ -125,7 +125,7 @@ export class HotspotTree {
     const sample = key === 'line' ? frameNamed(stored.view, address.row!, key) : undefined;
     const frame = stored.profile.frames[sample ?? NONE];
     const place = frame && frame.line > 0 && { file: stored.profile.files[frame.file]?.path, line: frame.line };
-    return pageOf(key, address, selection.byClass(context.metric), ({ key: klass, figures }) => {
+    return pageOf(key, address, selection.byClass(context.metric).top, ({ key: klass, figures }) => {
       const node = rowNode(context, stored, { frame: NONE, class: klass, process: NONE, figures }, 'class');
       const id = idOf(key, { ...address, steps: [stored.profile.classes[klass]!], skip: 0 });
       return { ...node, id, state: 'leaf', subject: { ...place, ...node.subject } };
@@ -143,7 +143,7 @@ export class HotspotTree {
       selection = selection.onLineOf(frame).callers(libraries);
     }
     const called = selection.linesWithCallers(libraries);
-    return pageOf(key, address, selection.byPlace('line', context.metric), ({ key: frame, figures }) => ({
+    return pageOf(key, address, selection.byLine(context.metric).top, ({ key: frame, figures }) => ({
       ...rowNode(context, stored, { frame, class: NONE, process: NONE, figures }, 'line'),
       kind: key === 'line' || steps.length > 0 ? 'caller' : 'line',
       id: idOf(key, { ...address, steps: [...steps, placeName(stored.view, frame, 'line')], skip: 0 }),

@@ -1,5 +1,6 @@
-import { NONE, type Frame, type Profile } from '../profile/model';
+import { NONE, type Profile } from '../profile/model';
 import type { Key } from '../profile/vocabulary';
+import { enclosingMethod, methodLineOf } from './methods';
 import type { ProfileView } from './view';
 
 /** A key that tells frames apart. The others tell rows apart. */
@@ -24,7 +25,6 @@ export interface Place {
 }
 
 const NO_FILE = '(no file)';
-const WITHIN_METHOD = /^(?:(?:block(?: \(\d+ levels\))?|rescue|ensure) in )+/;
 
 function gemOf(view: ProfileView, file: number): string {
   const { gem, kind } = view.profile.files[file] ?? {};
@@ -39,16 +39,10 @@ export function placeOf(view: ProfileView, frame: number): Place {
     fileIndex: file,
     file: file === NONE ? NO_FILE : view.fileName(file),
     line,
-    method: method.replace(WITHIN_METHOD, ''),
+    method: enclosingMethod(method),
     gem: gemOf(view, file),
     own: view.isOwn(file),
   };
-}
-
-/** The line on which a frame's method starts; 0 where unknown, as it is from inside a block. */
-export function methodLineOf({ run }: Profile, { line, firstLine, method }: Frame): number {
-  if (run.granularity === 'function') return line;
-  return WITHIN_METHOD.test(method) ? 0 : firstLine;
 }
 
 /** A Rails template is named after its file. Its first line is also that of the `compile` which evaluated it. */
@@ -58,7 +52,7 @@ function isTemplate({ frames, files }: Profile, frame: number): boolean {
 }
 
 /** Equal for two frames that a key does not tell apart. */
-export function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | number {
+function identityOf(view: ProfileView, frame: number, key: PlaceKey): string | number {
   const { file = NONE, line = 0, method = '' } = view.profile.frames[frame] ?? {};
   switch (key) {
     case 'line':
@@ -69,8 +63,7 @@ export function identityOf(view: ProfileView, frame: number, key: PlaceKey): str
     case 'gem':
       return gemOf(view, file);
     case 'method':
-      // Many JavaScript functions of one file are `(anonymous)`.
-      return `${file} ${view.profile.run.granularity === 'function' ? line : 0} ${method.replace(WITHIN_METHOD, '')}`;
+      return view.methods[frame] ?? NONE;
   }
 }
 

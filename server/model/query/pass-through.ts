@@ -1,6 +1,7 @@
 // A line that only hands control on would, under charge `own`, pay for all that the framework does beneath it.
 import { NONE, type Frame, type Profile } from '../profile/model';
 import { RANK } from './charge';
+import { methodName } from './methods';
 
 /** `yield` also stands for calling a Proc, and `block` for passing one with `&`. */
 export type HandOver = 'super' | 'yield' | 'block';
@@ -23,30 +24,25 @@ const ENTRY = new RegExp(
   ].join('|')})$`,
 );
 const MIDDLEWARE_FILE = /\/lib\/(rack|action_dispatch\/middleware|rails\/rack)\//;
-const WITHIN_METHOD = /^(?:(?:block(?: \(\d+ levels\))?|rescue|ensure) in )+/;
 
-/** Such as `map` for `Array#map`. */
-export function methodName({ method }: Frame): string {
-  return method.slice(Math.max(method.lastIndexOf('#'), method.lastIndexOf('.')) + 1);
-}
-
-export function isFrameworkEntry({ files }: Profile, frame: Frame): boolean {
-  const isMiddleware = frame.method.endsWith('#call') && MIDDLEWARE_FILE.test(files[frame.file]?.path ?? '');
-  return isMiddleware || ENTRY.test(frame.method);
-}
-
-/** A number for each frame that its method's blocks share. */
-function methodsOf({ frames }: Profile): Int32Array {
-  const numbers = new Map<string, number>();
-  return Int32Array.from(frames, ({ file, method }) => {
-    const key = `${file} ${method.replace(WITHIN_METHOD, '')}`;
-    if (!numbers.has(key)) numbers.set(key, numbers.size);
-    return numbers.get(key)!;
+/** For each frame, whether a framework takes over there. */
+export function frameworkEntries({ files, frames }: Profile): Uint8Array {
+  return Uint8Array.from(frames, ({ method, file }) => {
+    const isMiddleware = method.endsWith('#call') && MIDDLEWARE_FILE.test(files[file]?.path ?? '');
+    return Number(isMiddleware || ENTRY.test(method));
   });
 }
 
+/** What a view knows of each frame. */
+interface FrameFacts {
+  profile: Profile;
+  ranks: Uint8Array;
+  entries: Uint8Array;
+  methods: Int32Array;
+}
+
 /** For each node, whether a framework takes over there or beneath it. */
-function entriesBeneath({ stacks: { parent, frame } }: Profile, isEntry: boolean[]): Uint8Array {
+function entriesBeneath({ stacks: { parent, frame } }: Profile, isEntry: Uint8Array): Uint8Array {
   const found = new Uint8Array(parent.length);
   for (let node = parent.length - 1; node >= 0; node--) {
     if (isEntry[frame[node]!]) found[node] = 1;
@@ -59,20 +55,21 @@ function entriesBeneath({ stacks: { parent, frame } }: Profile, isEntry: boolean
  * For each node, the innermost node of own code that is not a pass-through on the way to it; NONE if there is none.
  * Own code passes through where it calls the next Rack app or a test's request, yields to a library, or calls `super`.
  */
-export function answerableNodes(profile: Profile, ranks: Uint8Array, handsOver: HandOverTest): Int32Array {
+export function answerableNodes(facts: FrameFacts, handsOver: HandOverTest): Int32Array {
+  const { profile, ranks, entries: isEntry, methods: methodOf } = facts;
   const { frames, stacks } = profile;
   const { parent, frame: frameAt } = stacks;
-  const isEntry = frames.map((frame) => isFrameworkEntry(profile, frame));
   const reachesEntry = entriesBeneath(profile, isEntry);
-  const methodOf = methodsOf(profile);
   const answerable = new Int32Array(parent.length);
   const at = (node: number) => (node === NONE ? NONE : answerable[node]!);
 
   const lineDoes = (how: HandOver) => {
-    const known: boolean[] = [];
+    const known = new Array<boolean | undefined>(frames.length);
     return (own: number) => (known[frameAt[own]!] ??= handsOver(frames[frameAt[own]!]!, how));
   };
-  const [yields, passesBlock] = [lineDoes('yield'), lineDoes('block')];
+  const [yields, passesBlock, callsSuper] = [lineDoes('yield'), lineDoes('block'), lineDoes('super')];
+  const names = new Array<string | undefined>(frames.length);
+  const nameAt = (node: number) => (names[frameAt[node]!] ??= methodName(frames[frameAt[node]!]!));
 
   /** Where `node` is in a library's block that `own` runs or passes on: the call in which it was written. */
   const homeOf = (node: number, own: number) => {
@@ -87,10 +84,10 @@ export function answerableNodes(profile: Profile, ranks: Uint8Array, handsOver: 
   };
 
   const beyondWrapper = (own: number, callee: number) => {
-    const [caller, name] = [frames[frameAt[own]!]!, methodName(frames[frameAt[callee]!]!)];
-    if (methodName(caller) !== name) return own;
+    const name = nameAt(callee);
+    if (nameAt(own) !== name) return own;
     if (name === 'call' && reachesEntry[callee]) return NONE;
-    if (!handsOver(caller, 'super')) return own;
+    if (!callsSuper(own)) return own;
     // The `super` may be in a block of the wrapper.
     let outer = own;
     while (outer !== NONE && methodOf[frameAt[outer]!] === methodOf[frameAt[own]!]) outer = at(parent[outer]!);
@@ -98,7 +95,8 @@ export function answerableNodes(profile: Profile, ranks: Uint8Array, handsOver: 
   };
 
   for (let node = 0; node < parent.length; node++) {
-    const [frame, own] = [frameAt[node]!, at(parent[node]!)];
+    const frame = frameAt[node]!;
+    const own = at(parent[node]!);
     if (ranks[frame] === RANK.own) answerable[node] = node;
     else if (own === NONE || isEntry[frame]) answerable[node] = NONE;
     else if (ranks[frame] !== RANK.source) answerable[node] = own;

@@ -1,10 +1,11 @@
-import { columnOf, type Field } from '../profile/fields';
+import { gather } from '../profile/columns';
+import type { Field } from '../profile/fields';
 import type { Figures } from '../profile/metrics';
 import { NONE } from '../profile/model';
 import type { Charge } from '../profile/vocabulary';
 import { RANK } from './charge';
-import { groupFrames, identityOf } from './keys';
-import { Tally, isEmpty } from './tally';
+import { groupFrames } from './keys';
+import { rankGroups, type Ranking } from './ranking';
 import type { ProfileView } from './view';
 
 /** A share of a selection. `key` is a class for `byClass`, and otherwise a frame. */
@@ -23,18 +24,28 @@ function innermost({ profile: { stacks } }: ProfileView, passes: Uint8Array): In
   return found;
 }
 
-/** For each node, the nearest one above it on another line, by preference of own code for `own`. */
-function callerNodes(view: ProfileView, charge: 'own' | 'self'): Int32Array {
-  return view.memo(`callers ${charge}`, () => {
+const UNKNOWN = -2;
+
+/** Finds the nearest node above one that is on another line, by preference of own code for `own`; NONE for NONE. */
+function callerFinder(view: ProfileView, charge: 'own' | 'self'): (node: number) => number {
+  return view.whole.memo(`callers ${charge}`, () => {
     const { parent, frame } = view.profile.stacks;
     const [charged, { groupOf }, { ranks }] = [view.chargedNodes(charge), groupFrames(view, ['line']), view];
-    const callers = new Int32Array(parent.length).fill(NONE);
-    for (let node = 0; node < parent.length; node++) {
-      const above = parent[node] === NONE ? NONE : charged[parent[node]!]!;
-      if (above === NONE || ranks[frame[above]!] === RANK.cMethod) continue;
-      callers[node] = groupOf[frame[above]! + 1] === groupOf[frame[node]! + 1] ? callers[above]! : above;
-    }
-    return callers;
+    const known = new Int32Array(parent.length).fill(UNKNOWN);
+    const sameLine: number[] = [];
+    return (start) => {
+      if (start === NONE) return NONE;
+      let caller = known[start]!;
+      for (let node = start; caller === UNKNOWN;) {
+        sameLine.push(node);
+        const above = parent[node] === NONE ? NONE : charged[parent[node]!]!;
+        if (above === NONE || ranks[frame[above]!] === RANK.cMethod) caller = NONE;
+        else if (groupOf[frame[above]! + 1] !== groupOf[frame[node]! + 1]) caller = above;
+        else caller = known[(node = above)]!;
+      }
+      while (sameLine.length > 0) known[sameLine.pop()!] = caller;
+      return caller;
+    };
   });
 }
 
@@ -85,25 +96,21 @@ export class Selection {
 
   /** Only the rows that pass. */
   where(passes: (row: number) => boolean): Selection {
-    const kept = this.rows.map((_, at) => at).filter((at) => passes(this.rows[at]!));
-    const pick = (column: Int32Array) => kept.map((at) => column[at]!);
-    return new Selection(this.view, pick(this.rows), pick(this.nodes));
+    return this.moved(this.nodes, (_, row) => passes(row));
   }
 
   /** Each row moved up to its caller. Unless `libraries`, library frames are skipped while own code is above them. */
   callers(libraries: boolean): Selection {
-    const callers = callerNodes(this.view, libraries ? 'self' : 'own');
-    const nodes = this.nodes.map((node) => (node === NONE ? NONE : callers[node]!));
+    const nodes = this.nodes.map(callerFinder(this.view, libraries ? 'self' : 'own'));
     return this.moved(nodes, (node) => node !== NONE);
   }
 
   /** Tells for a frame whether any row that stands on its line has a caller. */
   linesWithCallers(libraries: boolean): (frame: number) => boolean {
-    const callers = callerNodes(this.view, libraries ? 'self' : 'own');
+    const callerOf = callerFinder(this.view, libraries ? 'self' : 'own');
     const { groupOf, count } = groupFrames(this.view, ['line']);
     const isCalled = new Uint8Array(count);
-    for (const node of this.nodes)
-      if (node !== NONE && callers[node] !== NONE) isCalled[groupOf[this.frameOf(node) + 1]!] = 1;
+    for (const node of this.nodes) if (callerOf(node) !== NONE) isCalled[groupOf[this.frameOf(node) + 1]!] = 1;
     return (frame) => isCalled[groupOf[frame + 1]!] === 1;
   }
 
@@ -111,39 +118,31 @@ export class Selection {
   birthplaceOf(klass: number, sort: Field): number {
     const { rows } = this.view.profile;
     const charged = this.view.chargedNodes('self');
-    const ofClass = this.rows.filter((row) => rows.class[row] === klass && rows.stack[row] !== NONE);
-    const born = new Selection(
-      this.view,
-      ofClass,
-      ofClass.map((row) => charged[rows.stack[row]!]!),
-    );
-    return born.byPlace('line', sort)[0]?.key ?? NONE;
+    const ofClass = this.where((row) => rows.class[row] === klass && rows.stack[row] !== NONE).rows;
+    const born = new Selection(this.view, ofClass, gather(charged, gather(rows.stack, ofClass)));
+    return born.byLine(sort, 1).top[0]?.key ?? NONE;
   }
 
   get isEmpty(): boolean {
     return this.rows.length === 0;
   }
 
-  byClass(sort: Field): Part[] {
-    const classes = this.rows.map((row) => this.view.profile.rows.class[row]!);
-    return this.parts(classes, classes, sort);
+  byClass(sort: Field, most?: number): Ranking<Part> {
+    const { rows, classes } = this.view.profile;
+    const groups = gather(rows.class, this.rows);
+    return this.parts(groups, classes.length, groups, sort, most);
   }
 
-  /** By the line, or the method, on which the rows stand. */
-  byPlace(key: 'line' | 'method', sort: Field): Part[] {
+  /** By the line on which the rows stand. */
+  byLine(sort: Field, most?: number): Ranking<Part> {
+    const { groupOf, count } = groupFrames(this.view, ['line']);
     const frames = this.nodes.map((node) => this.frameOf(node));
-    // A selection stands on few of the profile's frames, so only those are grouped.
-    const groups = new Map<string | number, number>();
-    const groupOf = new Int32Array(this.view.profile.frames.length + 1);
-    for (const frame of new Set(frames)) {
-      const identity = identityOf(this.view, frame, key);
-      if (!groups.has(identity)) groups.set(identity, groups.size);
-      groupOf[frame + 1] = groups.get(identity)!;
-    }
     return this.parts(
       frames.map((frame) => groupOf[frame + 1]!),
+      count,
       frames,
       sort,
+      most,
     );
   }
 
@@ -151,11 +150,11 @@ export class Selection {
     return node === NONE ? NONE : this.view.profile.stacks.frame[node]!;
   }
 
-  private moved(nodes: Int32Array, keeps: (node: number) => boolean): Selection {
+  private moved(nodes: Int32Array, keeps: (node: number, row: number) => boolean): Selection {
     const [keptRows, keptNodes] = [new Int32Array(nodes.length), new Int32Array(nodes.length)];
     let count = 0;
     for (let at = 0; at < nodes.length; at++) {
-      if (!keeps(nodes[at]!)) continue;
+      if (!keeps(nodes[at]!, this.rows[at]!)) continue;
       keptRows[count] = this.rows[at]!;
       keptNodes[count++] = nodes[at]!;
     }
@@ -163,19 +162,8 @@ export class Selection {
   }
 
   /** One part for each of `groups`, the largest first, named by the first of its `keys`. */
-  private parts(groups: Int32Array, keys: Int32Array, sort: Field): Part[] {
-    const slots = new Map<number, number>();
-    const partKeys: number[] = [];
-    const targets = groups.map((group, at) => {
-      if (!slots.has(group)) slots.set(group, partKeys.push(keys[at]!) - 1);
-      return slots.get(group)!;
-    });
-    const tally = new Tally(this.view.profile.rows.figures, partKeys.length);
-    tally.add(this.view.profile.rows.figures, this.rows, targets);
-    const size = columnOf(tally.columns, sort);
-    return [...slots.values()]
-      .sort((a, b) => size(b) - size(a))
-      .map((slot) => ({ key: partKeys[slot]!, figures: tally.figuresAt(slot) }))
-      .filter(({ figures }) => !isEmpty(figures));
+  private parts(groups: Int32Array, groupCount: number, keys: Int32Array, sort: Field, most?: number): Ranking<Part> {
+    const { top, count } = rankGroups(this.view.profile.rows, { rows: this.rows, groups, groupCount }, sort, most);
+    return { top: top.map(({ first, figures }) => ({ key: keys[first]!, figures })), count };
   }
 }

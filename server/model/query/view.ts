@@ -2,8 +2,9 @@ import { METRICS, METRIC_NAMES, type Figures } from '../profile/metrics';
 import { NONE, type Profile } from '../profile/model';
 import type { Key } from '../profile/vocabulary';
 import { RANK, chargedNodes, frameRanks } from './charge';
+import { methodNumbers } from './methods';
 import { ownCodeTest, pathBelow, type OwnCodeRules } from './own-code';
-import { answerableNodes, type HandOverTest } from './pass-through';
+import { answerableNodes, frameworkEntries, type HandOverTest } from './pass-through';
 
 export interface ViewOptions {
   /** The folder of own code as the profile spells its paths; by default the one that it recorded. */
@@ -72,10 +73,20 @@ export class ProfileView {
     return this.whole.memo('ranks', () => frameRanks(this.profile, (file) => this.isOwn(file)));
   }
 
+  /** For each frame, whether a framework takes over there. */
+  get entries(): Uint8Array {
+    return this.whole.memo('entries', () => frameworkEntries(this.profile));
+  }
+
+  /** For each frame, a number below the count of frames that is the same throughout its method. */
+  get methods(): Int32Array {
+    return this.whole.memo('methods', () => methodNumbers(this.profile));
+  }
+
   /** For each stack, its innermost node of own code that is no pass-through, or NONE. */
   get answerable(): Int32Array {
     const { handsOver = () => false } = this.options;
-    return this.whole.memo('answerable', () => answerableNodes(this.profile, this.ranks, handsOver));
+    return this.whole.memo('answerable', () => answerableNodes(this, handsOver));
   }
 
   /** For each stack, the node that takes its charge. */
@@ -85,7 +96,9 @@ export class ProfileView {
       if (charge === 'self' || !this.options.skipsPassThroughs || this.profile.run.runtime !== 'ruby')
         return chargedNodes(this.profile, this.ranks, highest);
       const born = this.chargedNodes('self');
-      return this.answerable.map((own, node) => (own === NONE ? born[node]! : own));
+      const charged = this.answerable.slice();
+      for (let node = 0; node < charged.length; node++) if (charged[node] === NONE) charged[node] = born[node]!;
+      return charged;
     });
   }
 

@@ -1,7 +1,7 @@
 // What native/lib/heapline/probes/records.rb noted, tied to the lines of own code that caused it.
 import { NONE, type Frame } from '../../../model/profile/model';
 import type { Occurrence } from '../../../model/profile/units';
-import { methodName } from '../../../model/query/pass-through';
+import { methodName } from '../../../model/query/methods';
 import type { ProfileView } from '../../../model/query/view';
 
 /** A call from own code, on one call path. */

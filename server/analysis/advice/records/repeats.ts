@@ -1,6 +1,5 @@
 // Finds the queries that run once for each of many records.
 import { NONE } from '../../../model/profile/model';
-import { isFrameworkEntry } from '../../../model/query/pass-through';
 import type { ProfileView } from '../../../model/query/view';
 import { QueryLog, modelLoaded, push, total, type Note, type Site } from './query-log';
 
@@ -102,7 +101,8 @@ class Finder {
     for (const node of log.nodesUp(site!.node)) {
       const frame = log.frameAt(node);
       if (WRITING.test(frame.method) || IN_GROUPS.test(frame.method)) return undefined;
-      if (isFrameworkEntry(log.view.profile, frame) || /#perform_now$/.test(frame.method)) return undefined;
+      const isEntry = log.view.entries[log.view.profile.stacks.frame[node]!];
+      if (isEntry || /#perform_now$/.test(frame.method)) return undefined;
       const isLoop = wasOwn && ITERATOR.test(frame.method);
       if (isLoop || frame.method.startsWith('ActionView::CollectionRenderer#')) {
         const loop = log.siteOf(node);
