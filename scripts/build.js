@@ -1,6 +1,7 @@
 // Bundles the CLI, the extension and the webview scripts into dist/.
 import { build } from 'esbuild';
-import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -17,17 +18,32 @@ function entriesIn(folder, file) {
   );
 }
 
+/** For `buildDigest` in server/base/install-paths.ts. @param {string} part @param {string[]} files */
+function writeDigest(part, files) {
+  const hash = createHash('sha256');
+  for (const file of files.sort()) hash.update(`\0${file}\0`).update(readFileSync(file));
+  writeFileSync(`dist/${part}.digest`, hash.digest('hex').slice(0, 16));
+}
+
+/** @type {import('esbuild').BuildOptions} */
+const commonJs = {
+  ...bundled,
+  outdir: 'dist',
+  platform: 'node',
+  target: 'node20',
+  define: { 'import.meta.url': '__url' },
+  banner: { js: "'use strict';const __url=require('node:url').pathToFileURL(__filename);" },
+};
+
 await Promise.all([
+  build({ ...commonJs, entryPoints: { heapline: 'server/cli/main.ts' } }),
   build({
-    ...bundled,
-    entryPoints: { heapline: 'server/cli/main.ts' },
-    outdir: 'dist',
-    platform: 'node',
-    target: 'node20',
+    ...commonJs,
+    entryPoints: ['server/cli/run-command.ts'],
     // Only attaching loads it, which `run` never does.
     external: ['chrome-remote-interface'],
-    define: { 'import.meta.url': '__url' },
-    banner: { js: "'use strict';const __url=require('node:url').pathToFileURL(__filename);" },
+    // Code from V8's cache cannot use it.
+    supported: { 'dynamic-import': false },
   }),
   // Split into chunks, so that a command loads only what it imports.
   build({
@@ -65,6 +81,12 @@ await Promise.all([
   }),
 ]);
 
+const native = readdirSync('native', { recursive: true, encoding: 'utf8' }).map((name) => `native/${name}`);
+writeDigest(
+  'native',
+  native.filter((file) => /^native\/(boot\.rb|(ext|malloc)\/.*\.(c|h|rb))$/.test(file)),
+);
+writeDigest('run', ['dist/run-command.js']);
 copyFileSync('node_modules/@ruby/prism/src/prism.wasm', 'dist/prism.wasm');
 writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/heapline.js', 0o755);

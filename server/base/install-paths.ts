@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -10,6 +10,11 @@ const packageDir = path.resolve(folder, path.basename(folder) === 'dist' ? '..' 
 /** A path inside the installed package, which may be read-only. */
 export function packagePath(...parts: string[]): string {
   return path.join(packageDir, ...parts);
+}
+
+/** A hash of the `run` bundle, or of the native sources. The build works them out, since every run needs both. */
+export function buildDigest(part: 'run' | 'native'): string {
+  return readFileSync(packagePath('dist', `${part}.digest`), 'latin1');
 }
 
 /** A path inside the user's cache folder. Nothing is created. */

@@ -1,11 +1,8 @@
 #!/usr/bin/env node
-// The start of `run` counts towards the cost of every profile, so it is bundled alone, in one CommonJS file.
 import '../record/launch/inherited-descriptors';
 import { pathToFileURL } from 'node:url';
 import { packagePath } from '../base/install-paths';
-import * as run from './commands/run';
-import { runProgram } from './program';
+import { runWithCodeCache } from './code-cache';
 
-void (process.argv[2] === 'run'
-  ? runProgram([run])
-  : import(pathToFileURL(packagePath('dist', 'all-commands.mjs')).href));
+if (process.argv[2] === 'run') runWithCodeCache(packagePath('dist', 'run-command.js'));
+else void import(pathToFileURL(packagePath('dist', 'all-commands.mjs')).href);

@@ -12,6 +12,7 @@ import { saveProfile } from '../../record/launch/output-file';
 import { ProcessTree } from '../../record/launch/process-tree';
 import { checkPlatform, RecordedRun } from '../../record/launch/recorded-run';
 import type { RecordingOptions, Runtime } from '../../record/runtimes/runtime';
+import { asColdCode } from '../cold-code';
 import { colorsFor, examples } from '../terminal';
 
 export interface RunFlags extends RecordingOptions {
@@ -24,7 +25,8 @@ export interface RunFlags extends RecordingOptions {
 /** Follows a run while it goes on. */
 export type Observer = (run: RecordedRun) => { stop(): Promise<unknown>; annotate?(profile: Profile): Profile };
 
-const FIRST_LOOK_MS = 15_000;
+/** Ruby's tracker hashes nearly every file itself, as it is loaded. */
+const FIRST_LOOK_MS = { node: 15_000, ruby: 240_000 };
 
 function say(message: string): void {
   process.stderr.write(`heapline: ${printable(message)}\n`);
@@ -38,7 +40,7 @@ const lookInOn: Observer = (run) => {
       reading = run.read().catch(() => {});
       timer = schedule(Math.min(delayMs * 4, 3_600_000));
     }, delayMs);
-  let timer = schedule(FIRST_LOOK_MS);
+  let timer = schedule(FIRST_LOOK_MS[run.manifest.runtime]);
   return {
     stop() {
       clearTimeout(timer);
@@ -84,8 +86,11 @@ export async function runCommand(command: string[], flags: RunFlags, observe = l
     const observer = observe(run);
     status = await program.exited.finally(() => observer.stop());
     await fatal.check();
-    const profile = await run.finish(status, program.wasStopped?.());
-    await report(observer.annotate?.(profile) ?? profile, output);
+    const ended = run;
+    await asColdCode(async () => {
+      const profile = await ended.finish(status, program.wasStopped?.());
+      await report(observer.annotate?.(profile) ?? profile, output);
+    });
     return status;
   } catch (error) {
     // The program's own failure outranks ours, unless we ended it.

@@ -1,5 +1,15 @@
+import { gather, maximumInto, sumInto } from './columns';
 import { METRICS, type Figures, type Metric } from './metrics';
-import { NONE, type Frame, type ProcessInfo, type Profile, type RunInfo, type SourceFile, type Warning } from './model';
+import {
+  NONE,
+  type Frame,
+  type ProcessInfo,
+  type Profile,
+  type RunInfo,
+  type SourceFile,
+  type StackTable,
+  type Warning,
+} from './model';
 import { PairTable } from './pair-table';
 import { joinUnits, type Context, type Occurrence, type Unit } from './units';
 
@@ -17,6 +27,24 @@ class KeyedList<T> {
 
 function checkIndex(what: string, index: number, lowest: number, count: number): void {
   if (!(Number.isInteger(index) && index >= lowest && index < count)) throw new RangeError(`No ${what} ${index}`);
+}
+
+function checkIndexes(what: string, indexes: Int32Array, lowest: number, count: number): void {
+  for (let at = 0; at < indexes.length; at++)
+    if (indexes[at]! < lowest || indexes[at]! >= count) throw new RangeError(`No ${what} ${indexes[at]}`);
+}
+
+function checkFigures(metric: Metric, values: Float64Array): void {
+  for (let at = 0; at < values.length; at++)
+    if (!(values[at]! >= 0 && values[at]! < Infinity)) throw new RangeError(`${metric} cannot be ${values[at]}`);
+}
+
+/** Rows of one process. The figures are those of the first metrics that the builder was given, in that order. */
+export interface RowColumns {
+  stack: Int32Array;
+  class: Int32Array;
+  context: Int32Array;
+  figures: Float64Array[];
 }
 
 /** The one way to make a Profile. Equal things get one index, equal rows are joined, impossible input throws. */
@@ -49,19 +77,6 @@ export class ProfileBuilder {
     this.columns = metrics.map(() => new Float64Array(0));
   }
 
-  /** A hint that about this many stacks and rows will follow. */
-  reserve(stacks: number, rows: number): void {
-    this.stacks.reserve(stacks);
-    this.rows.reserve(rows);
-    if (this.rows.size + rows <= this.rowCapacity) return;
-    this.rowCapacity = Math.max(this.rows.size + rows, this.rowCapacity * 2, 256);
-    this.columns = this.columns.map((column) => {
-      const larger = new Float64Array(this.rowCapacity);
-      larger.set(column);
-      return larger;
-    });
-  }
-
   warn(warning: Warning): void {
     this.warnings.intern(warning.message, warning);
   }
@@ -83,6 +98,12 @@ export class ProfileBuilder {
     const index = this.frameKeys.intern(place, method);
     this.frames[index] ??= frame;
     return index;
+  }
+
+  /** A hint that about this many frames will follow. */
+  expectFrames(count: number): void {
+    this.frameHalves.reserve(count * 1.5);
+    this.frameKeys.reserve(count);
   }
 
   class(name: string): number {
@@ -122,6 +143,19 @@ export class ProfileBuilder {
     return this.stacks.intern(parent, frame);
   }
 
+  /** Much faster than `stack` for each node. The tree's parents are its own nodes; returns the stack of each. */
+  addStacks({ parent, frame }: StackTable): Int32Array {
+    checkIndexes('frame', frame, 0, this.frames.length);
+    this.stacks.reserve(parent.length);
+    const stacks = new Int32Array(parent.length);
+    for (let node = 0; node < stacks.length; node++) {
+      const above = parent[node]!;
+      if (above < NONE || above >= node) throw new RangeError(`No stack ${above}`);
+      stacks[node] = this.stacks.intern(above === NONE ? NONE : stacks[above]!, frame[node]!);
+    }
+    return stacks;
+  }
+
   add(process: number, stack: number, klass: number, figures: Figures, context = NONE): void {
     this.addValues(
       process,
@@ -140,7 +174,7 @@ export class ProfileBuilder {
     const contextCount = this.contexts.values.length;
     checkIndex('context', context, contextCount > 0 ? 0 : NONE, contextCount);
     const row = this.rows.intern(this.kinds.intern(this.origins.intern(process, context), klass), stack);
-    if (row === this.rowCapacity) this.reserve(0, 1);
+    this.makeRoomForRows();
     for (let at = 0; at < values.length; at++) {
       const value = values[at]!;
       if (!(value >= 0 && value < Infinity)) throw new RangeError(`${this.metrics[at]} cannot be ${value}`);
@@ -149,21 +183,36 @@ export class ProfileBuilder {
     }
   }
 
+  /** Much faster than `addValues` for each, in a profile with contexts. Returns the profile's row for each. */
+  addRows(process: number, { stack, class: klass, context, figures }: RowColumns): Int32Array {
+    checkIndex('process', process, 0, this.processes.length);
+    checkIndexes('stack', stack, NONE, this.stacks.size);
+    checkIndexes('class', klass, 0, this.classes.values.length);
+    checkIndexes('context', context, 0, this.contexts.values.length);
+    figures.forEach((values, at) => checkFigures(this.metrics[at]!, values));
+    const origins = this.origins.internAll(new Int32Array(stack.length).fill(process), context);
+    this.rows.reserve(stack.length);
+    const rows = this.rows.internAll(this.kinds.internAll(origins, klass), stack);
+    this.makeRoomForRows();
+    figures.forEach((values, at) => (this.isSum[at] ? sumInto : maximumInto)(this.columns[at]!, rows, values));
+    return rows;
+  }
+
+  private makeRoomForRows(): void {
+    if (this.rows.size <= this.rowCapacity) return;
+    this.rowCapacity = Math.max(this.rows.size, this.rowCapacity * 2, 256);
+    this.columns = this.columns.map((column) => {
+      const larger = new Float64Array(this.rowCapacity);
+      larger.set(column);
+      return larger;
+    });
+  }
+
   build(run: RunInfo, sections: Profile['sections'] = {}): Profile {
     const [parent, frame] = this.stacks.columns();
     const [[processes, contexts], [origins, classes]] = [this.origins.columns(), this.kinds.columns()];
     const [kinds, stack] = this.rows.columns();
-    const [process, klass, context] = [
-      new Int32Array(kinds.length),
-      new Int32Array(kinds.length),
-      new Int32Array(kinds.length),
-    ];
-    for (let row = 0; row < kinds.length; row++) {
-      const origin = origins[kinds[row]!]!;
-      process[row] = processes[origin]!;
-      context[row] = contexts[origin]!;
-      klass[row] = classes[kinds[row]!]!;
-    }
+    const origin = gather(origins, kinds);
     const hasContexts = this.contexts.values.length > 0;
     return {
       run,
@@ -174,10 +223,10 @@ export class ProfileBuilder {
       classes: this.classes.values,
       stacks: { parent, frame },
       rows: {
-        process,
+        process: gather(processes, origin),
         stack,
-        class: klass,
-        ...(hasContexts && { context }),
+        class: gather(classes, kinds),
+        ...(hasContexts && { context: gather(contexts, origin) }),
         figures: Object.fromEntries(
           this.metrics.map((metric, at) => [metric, this.columns[at]!.subarray(0, stack.length)]),
         ),

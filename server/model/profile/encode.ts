@@ -22,11 +22,14 @@ function fill(buffer: Buffer, count: number): number {
       end += buffer.write(String(value), end, 'latin1');
       continue;
     }
-    for (let higher = (rest / 10) | 0; higher > 0; higher = (higher / 10) | 0) end++;
-    for (let at = end++; at >= 0; at--) {
-      buffer[at] = ZERO + (rest % 10);
-      if ((rest = (rest / 10) | 0) === 0) break;
+    for (let limit = 10; rest >= limit; limit *= 10) end++;
+    let at = end++;
+    for (; rest >= 10; at--) {
+      const higher = (rest / 10) | 0;
+      buffer[at] = ZERO + rest - higher * 10;
+      rest = higher;
     }
+    buffer[at] = ZERO + rest;
   }
   return end;
 }

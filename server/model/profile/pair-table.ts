@@ -18,6 +18,13 @@ export class PairTable {
     return index;
   }
 
+  /** The number of each pair in two columns. */
+  internAll(firsts: Int32Array, seconds: Int32Array): Int32Array {
+    const numbers = new Int32Array(firsts.length);
+    for (let at = 0; at < numbers.length; at++) numbers[at] = this.intern(firsts[at]!, seconds[at]!);
+    return numbers;
+  }
+
   /** Makes room for `count` more pairs at once, which spares the copying of growing step by step. */
   reserve(count: number): void {
     if (this.size + count < this.firsts.length) return;

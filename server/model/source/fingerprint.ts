@@ -45,6 +45,7 @@ export class Fingerprinter {
       return { ...file, lineHashes, ...(unsureFromLine && { unsureFromLine }) };
     });
     if (hasEveryLoad) this.lookedMs = nowMs;
+    if (files.every((file, at) => file === profile.files[at])) return profile;
     return { ...profile, files, frames: framesWithinTemplates({ files, frames: profile.frames }) };
   }
 

@@ -1,10 +1,10 @@
-import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { packagePath } from '../../../base/install-paths';
+import { buildDigest, packagePath } from '../../../base/install-paths';
+import { ensurePrivateFolder } from '../../../base/private-folder';
+import { temporaryName } from '../../../base/temporary-name';
 import { UserError } from '../../../base/user-error';
-import { ensurePrivateFolder } from './build/private-folder';
 
 const REMEDY = 'Set TMPDIR to a folder that you own and that has room.';
 
@@ -16,9 +16,9 @@ export function installBootFile(): string {
   const content = readFileSync(packagePath('native', 'boot.rb'));
   const dir = path.join(/\s/.test(os.tmpdir()) ? '/tmp' : os.tmpdir(), `heapline-boot-${process.getuid?.()}`);
   ensurePrivateFolder(dir, REMEDY);
-  const file = path.join(dir, `heapline-boot-${createHash('sha256').update(content).digest('hex').slice(0, 12)}.rb`);
+  const file = path.join(dir, `heapline-boot-${buildDigest('native')}.rb`);
   // Written every time, which also keeps cleaners of old temporary files away from it.
-  const part = `${file}.${randomUUID()}`;
+  const part = temporaryName(file);
   try {
     writeFileSync(part, content, { mode: 0o644 });
     renameSync(part, file);

@@ -3,7 +3,7 @@ import { packagePath } from '../../../base/install-paths';
 import type { PreparedRecording, RecordingRequest, Runtime } from '../runtime';
 import { installBootFile } from './boot-file';
 import { BuildService } from './build/build-service';
-import { buildsFolder, readSources } from './build/sources';
+import { buildsFolder } from './build/builds-folder';
 import { ControlFile } from './capture/control-file';
 import { isContainerCommand, recordingInContainer } from './gem-run/container-command';
 import { FarSideRecording } from './gem-run/far-side';
@@ -30,13 +30,12 @@ export const rubyRuntime: Runtime = {
   async prepare(request) {
     const { captureDir, command, cwd, root, env, options } = request;
     if (isContainerCommand(command)) return prepareContainer(request);
-    const sources = readSources(packagePath('native', 'ext', 'heapline'));
-    const buildsDir = buildsFolder('tracker', sources, [env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
+    const buildsDir = await buildsFolder('tracker', [env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
     const bootFile = installBootFile();
     const preload = options.malloc ? await preparePreload(request, path.dirname(bootFile)) : undefined;
     new ControlFile(captureDir).create({ ...options, malloc: preload?.env !== undefined });
 
-    const builds = new BuildService(request, sources, buildsDir);
+    const builds = new BuildService(request, buildsDir);
     if (preload?.warning) builds.warnings.push(preload.warning);
     const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, builds.warnings);
     const recording = new FarSideRecording(request, near);

@@ -1,14 +1,14 @@
 import { execFile } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { chmod, copyFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import type { Environment } from '../../../base/executable';
 import { packagePath } from '../../../base/install-paths';
+import { temporaryName } from '../../../base/temporary-name';
 import type { Warning } from '../../../model/profile/model';
 import type { RecordingRequest } from '../runtime';
-import { buildsFolder, readSources } from './build/sources';
+import { buildsFolder } from './build/builds-folder';
 import { mallocUnavailable } from './capture/malloc-unavailable';
 
 const run = promisify(execFile);
@@ -22,7 +22,7 @@ export type Preload = { env: Environment; warning?: undefined } | { env?: undefi
 
 /** `file` appears whole or not at all, and a process that has the old one mapped keeps it. */
 async function publish(file: string, write: (part: string) => Promise<unknown>): Promise<void> {
-  const part = `${file}.${randomUUID()}`;
+  const part = temporaryName(file);
   try {
     await write(part);
     await chmod(part, 0o755);
@@ -34,17 +34,14 @@ async function publish(file: string, write: (part: string) => Promise<unknown>):
 
 /** The library knows nothing of Ruby, so one build serves every Ruby. */
 async function build({ env, onProgress }: RecordingRequest): Promise<string> {
-  const header = 'base/preload_interface.h';
-  const sources = readSources(packagePath('native', 'malloc'));
-  sources.set(header, readSources(packagePath('native', 'ext', 'heapline')).get(header)!);
-  const dir = buildsFolder('malloc', sources, [process.arch, env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
-  const library = path.join(dir, `libheapline-malloc-${path.basename(dir)}.so`);
+  const dir = await buildsFolder(`malloc-${process.arch}`, [env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
+  const library = path.join(dir, `libheapline-malloc-${process.arch}_${path.basename(dir)}.so`);
   if (existsSync(library)) return library;
 
   onProgress('Compiling the malloc library. This happens once.');
   const words = (text = '') => text.split(/\s+/).filter(Boolean);
   const [compiler = 'cc', ...flags] = words(env.CC);
-  // Without -fno-builtin -fno-plt the compiler may turn one allocator function into a call of another.
+  // Without -fno-builtin the compiler may turn one allocator function into a call of another.
   flags.push(...words('-std=gnu11 -O2 -shared -fPIC -fno-builtin -fvisibility=hidden'), ...words(env.HEAPLINE_CFLAGS));
   flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
   // AddressSanitizer allocates before the code that it instruments can run.

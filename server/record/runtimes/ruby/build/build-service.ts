@@ -4,7 +4,6 @@ import { UserError } from '../../../../base/user-error';
 import type { Warning } from '../../../../model/profile/model';
 import type { RecordingRequest } from '../../runtime';
 import { processFolders } from '../capture/process-capture';
-import type { Sources } from './sources';
 import { checkSupported, type RubyIdentity } from './supported';
 
 /** The first Ruby asks at once. Later ones seldom do, and each look counts towards the run's cost. */
@@ -23,7 +22,6 @@ export class BuildService {
 
   constructor(
     private readonly request: RecordingRequest,
-    private readonly sources: Sources,
     private readonly buildsDir: string,
   ) {}
 
@@ -79,7 +77,7 @@ export class BuildService {
     checkSupported(ruby);
     this.request.onProgress(`Compiling the tracker for Ruby ${ruby.version}. This happens once.`);
     const { compileTracker } = await import('./compile');
-    await compileTracker(this.sources, ruby, targetDir, this.request.env, this.stopper.signal);
+    await compileTracker(ruby, targetDir, this.request.env, this.stopper.signal);
   }
 
   /** The command's first Ruby is not worth running untracked. A later one is part of the program's behaviour. */

@@ -1,12 +1,12 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import type { Environment } from '../../../../base/executable';
+import { packagePath } from '../../../../base/install-paths';
 import { UserError } from '../../../../base/user-error';
 import { installAdvice } from './install-advice';
-import type { Sources } from './sources';
 import type { RubyIdentity } from './supported';
 
 /** The user's Ruby options, bundle and preloads are for their program, and could break a build. */
@@ -47,9 +47,18 @@ async function explain(output: string, ruby: RubyIdentity, logPath: string): Pro
   );
 }
 
+/** The copies are new files, whatever the times and modes of an installed package. */
+async function copySources(workDir: string): Promise<void> {
+  const sourceDir = packagePath('native', 'ext', 'heapline');
+  for (const name of await readdir(sourceDir, { recursive: true })) {
+    if (!/\.(c|h|rb)$/.test(name)) continue;
+    await mkdir(path.join(workDir, path.dirname(name)), { recursive: true });
+    await writeFile(path.join(workDir, name), await readFile(path.join(sourceDir, name)));
+  }
+}
+
 /** Builds the tracker into `targetDir`, which appears whole or not at all, so two builds may run at once. */
 export async function compileTracker(
-  sources: Sources,
   ruby: RubyIdentity,
   targetDir: string,
   userEnv: Environment,
@@ -58,10 +67,7 @@ export async function compileTracker(
   // Built beside a copy of the sources, since make cannot cope with a space in the path to them.
   const workDir = await mkdtemp(`${targetDir}-building-`);
   try {
-    for (const [name, content] of sources) {
-      await mkdir(path.join(workDir, path.dirname(name)), { recursive: true });
-      await writeFile(path.join(workDir, name), content);
-    }
+    await copySources(workDir);
     const env = buildEnvironment(userEnv);
     const failure =
       (await failureOf(ruby.executable, ['extconf.rb'], workDir, env, signal)) ??

@@ -1,5 +1,6 @@
 import { timelineSection } from '../../../../analysis/timeline/capture';
 import { ProfileBuilder } from '../../../../model/profile/builder';
+import { convertEach } from '../../../../model/profile/columns';
 import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
 import { slotSizedClasses, slotSizedSection } from '../../../../model/profile/slot-sizes';
@@ -30,23 +31,6 @@ interface Reading {
   sections: Profile['sections'];
   filledBytes: FilledBytes;
   asMeasured: boolean;
-}
-
-function addRows(
-  { builder, filledBytes, asMeasured }: Reading,
-  process: number,
-  rows: Rows,
-  stacks: StackReader,
-  contextOf: (context: number) => number,
-): void {
-  for (let row = 0; row < rows.count; row++) {
-    if (!rows.isListed(row)) continue;
-    const stack = stacks.stack(rows.stack(row));
-    const klass = stacks.class(rows.class(row));
-    const context = contextOf(rows.context(row));
-    builder.addValues(process, stack, klass, rows.values(row, asMeasured), context);
-    filledBytes.add(process, context, klass, stack, rows.filledBytes(row));
-  }
 }
 
 /** Joins the captures of a run's processes into one profile, as often as asked. */
@@ -95,7 +79,8 @@ export class CaptureReader {
     if (timeline) sections.timeline = timeline;
     const profile = withVersions(builder.build(this.run, sections), this.sources.texts);
     const pauseMs = captures.reduce((most, it) => (it.state === 'running' ? Math.max(most, it.measuringMs) : most), 0);
-    measurings.set(profile.rows, { filledBytesOf: (row) => reading.filledBytes.of(profile.rows, row), pauseMs });
+    const filledBytesOf = (row: number) => reading.filledBytes.of(row, profile.rows.stack.length);
+    measurings.set(profile.rows, { filledBytesOf, pauseMs });
     return withPreloaderWarnings(profile);
   }
 
@@ -105,13 +90,20 @@ export class CaptureReader {
     const addMalloc = this.malloc.read(dir);
     const units = new UnitsReader(dir);
     const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir));
-    stacks.readAhead(rows);
+    const listed = rows.listed(reading.asMeasured);
+    const stack = stacks.stacks(listed.stack);
     const contextOf = units.addTo(builder, stacks);
     if (addMalloc)
       ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(
         addMalloc(builder, process, stacks, contextOf),
       );
-    addRows(reading, process, rows, stacks, contextOf);
+    const added = builder.addRows(process, {
+      stack,
+      class: convertEach(listed.class, (klass) => stacks.class(klass)),
+      context: convertEach(listed.context, contextOf),
+      figures: listed.figures,
+    });
+    reading.filledBytes.add(added, listed.filledBytes);
     const place = (row: number) =>
       row < rows.count && rows.isListed(row)
         ? {

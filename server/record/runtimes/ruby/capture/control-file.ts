@@ -1,4 +1,3 @@
-import { randomInt } from 'node:crypto';
 import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
@@ -86,7 +85,8 @@ export class ControlFile {
   private announce(...changes: [field: number, value: number][]): void {
     const fd = openSync(this.path, 'r+');
     try {
-      for (const [field, value] of [...changes, [FIELD.news, randomInt(1, 2 ** 31)] as const]) {
+      const news = 1 + Math.floor(Math.random() * (2 ** 31 - 1));
+      for (const [field, value] of [...changes, [FIELD.news, news] as const]) {
         writeSync(fd, Int32Array.of(value), 0, 4, 4 * field);
       }
     } finally {

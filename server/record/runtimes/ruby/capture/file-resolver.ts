@@ -14,13 +14,15 @@ function realFile(candidate: string): string | undefined {
 /** Finds the file behind a frame's path. It remembers, so a file that is deleted during a run keeps its place. */
 export class FileResolver {
   private readonly evalFiles = new Map<string, SourceFile>();
+  private readonly loaded = new Set<string>();
 
   constructor(private readonly launchDir: string) {}
 
   /** `cwd` is where the process was when code with a relative path first allocated. */
   resolve(name: string, cwd: string | undefined, isEval: boolean): SourceFile {
     // Ruby has already resolved the paths of the files that it loaded.
-    if (!isEval || name.startsWith('<') || name.startsWith('(')) return rubySourceFile(name);
+    if (!isEval) this.loaded.add(name);
+    if (this.loaded.has(name) || name.startsWith('<') || name.startsWith('(')) return rubySourceFile(name);
     const key = `${cwd}\0${name}`;
     let file = this.evalFiles.get(key);
     if (!file) this.evalFiles.set(key, (file = this.resolveEval(name, cwd ?? this.launchDir)));

@@ -1,24 +1,20 @@
-import type { RowTable } from '../../../../model/profile/model';
-import { PairTable } from '../../../../model/profile/pair-table';
+import { sumInto } from '../../../../model/profile/columns';
 
-/** Adds up a figure that no profile holds, by the same keys as a profile's rows. */
+/** Adds up, by a profile's rows, a figure that no profile holds. Only a live view asks for it. */
 export class FilledBytes {
-  private readonly origins = new PairTable();
-  private readonly kinds = new PairTable();
-  private readonly keys = new PairTable();
-  private readonly sums = new Map<number, number>();
+  private readonly parts: [rows: Int32Array, bytes: Float64Array][] = [];
+  private sums: Float64Array | undefined;
 
-  add(process: number, context: number, klass: number, stack: number, bytes: number): void {
-    if (bytes === 0) return;
-    const key = this.keyOf(process, context, klass, stack);
-    this.sums.set(key, (this.sums.get(key) ?? 0) + bytes);
+  add(rows: Int32Array, bytes: Float64Array): void {
+    this.parts.push([rows, bytes]);
   }
 
-  of({ process, context, class: klass, stack }: RowTable, row: number): number {
-    return this.sums.get(this.keyOf(process[row]!, context![row]!, klass[row]!, stack[row]!)) ?? 0;
-  }
-
-  private keyOf(process: number, context: number, klass: number, stack: number): number {
-    return this.keys.intern(this.kinds.intern(this.origins.intern(process, context), klass), stack);
+  /** Call once the profile is built. */
+  of(row: number, rowCount: number): number {
+    if (!this.sums) {
+      this.sums = new Float64Array(rowCount);
+      for (const [rows, bytes] of this.parts.splice(0)) sumInto(this.sums, rows, bytes);
+    }
+    return this.sums[row]!;
   }
 }

@@ -1,11 +1,19 @@
+import type { RowColumns } from '../../../../model/profile/builder';
 import type { Metric } from '../../../../model/profile/metrics';
-import { HL_NONE, Table } from './table';
+import { Table } from './table';
 
 export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
 
 const SMALLEST_SLOT_BYTES = 40;
 
+/** HL_TAG_UNLISTED. */
+const UNLISTED = 2 ** 31;
+
 const ROW = {
+  stack: 0,
+  class: 1,
+  tag: 2,
+  context: 3,
   ageMax: 4,
   allocated: 6,
   freed: 8,
@@ -20,24 +28,28 @@ const ROW = {
   words: 26,
 };
 
+/** Under the capture's own numbers, with OBJECT_METRICS. */
+export interface ListedRows extends RowColumns {
+  /** As of the last measuring. */
+  filledBytes: Float64Array;
+}
+
 /** One capture's counters (native/ext/heapline/objects/rows.h). */
 export class Rows extends Table {
-  private readonly current = new Float64Array(OBJECT_METRICS.length);
-
   constructor(dir: string) {
     super(dir, 'rows', ROW.words);
   }
 
   stack(row: number): number {
-    return this.int(row, 0);
+    return this.int(row, ROW.stack);
   }
 
   class(row: number): number {
-    return this.int(row, 1);
+    return this.int(row, ROW.class);
   }
 
   context(row: number): number {
-    return this.int(row, 3);
+    return this.int(row, ROW.context);
   }
 
   /** False for a row that is empty, or that only the Ruby API asked for. */
@@ -46,47 +58,54 @@ export class Rows extends Table {
       this.uint64(row, ROW.allocated) > 0 ||
       this.uint64(row, ROW.freedBytes) > 0 ||
       this.uint64(row, ROW.measuredBytes) > 0;
-    return hasFigures && this.int(row, 2) >= 0;
+    return hasFigures && this.int(row, ROW.tag) >= 0;
   }
 
-  /** Sets the entry of each listed row's stack. */
-  markStacks(marks: Uint8Array): void {
-    for (let row = 0; row < this.count; row++) {
-      if (this.isListed(row) && this.stack(row) !== HL_NONE) marks[this.stack(row)] = 1;
+  /** The listed rows. A short Rails run has 100,000, and waits for this loop, so it reads the words itself. */
+  listed(asMeasured: boolean): ListedRows {
+    const words = new Uint32Array(this.words.buffer, this.words.byteOffset, this.words.length);
+    const indexes = () => new Int32Array(this.count);
+    const values = () => new Float64Array(this.count);
+    const [stack, klass, context] = [indexes(), indexes(), indexes()];
+    const [objects, bytes, lives, retained] = [values(), values(), values(), values()];
+    const [ageSum, ageMax, filled] = [values(), values(), values()];
+    const uint64 = (at: number) => words[at]! + words[at + 1]! * 2 ** 32;
+    let count = 0;
+    for (let row = 0, at = 0; row < this.count; row++, at += ROW.words) {
+      const allocated = uint64(at + ROW.allocated);
+      if (words[at + ROW.tag]! >= UNLISTED || (allocated === 0 && !this.isListed(row))) continue;
+      const measured = uint64(at + ROW.measured);
+      const live = asMeasured ? measured : Math.max(allocated - uint64(at + ROW.freed), 0);
+      // A shared buffer may outlive every object of its row.
+      const liveBytes = live === measured ? uint64(at + ROW.measuredBytes) : this.estimatedLiveBytes(row, live);
+      const liveAgeSum = measured > 0 ? (uint64(at + ROW.measuredAgeSum) * Math.min(live, measured)) / measured : 0;
+      stack[count] = words[at + ROW.stack]!;
+      klass[count] = words[at + ROW.class]!;
+      context[count] = words[at + ROW.context]!;
+      objects[count] = allocated;
+      bytes[count] = uint64(at + ROW.freedBytes) + liveBytes;
+      lives[count] = live;
+      retained[count] = liveBytes;
+      ageSum[count] = uint64(at + ROW.freedAgeSum) + Math.round(liveAgeSum);
+      ageMax[count] = words[at + ROW.ageMax]!;
+      filled[count++] = uint64(at + ROW.measuredFilledBytes);
     }
-  }
-
-  /** As of the last measuring. */
-  filledBytes(row: number): number {
-    return this.uint64(row, ROW.measuredFilledBytes);
-  }
-
-  /** The row's OBJECT_METRICS, good until the next call. */
-  values(row: number, asMeasured: boolean): Float64Array {
-    const objects = this.uint64(row, ROW.allocated);
-    const measured = this.uint64(row, ROW.measured);
-    const live = asMeasured ? measured : Math.max(objects - this.uint64(row, ROW.freed), 0);
-    const retainedBytes = asMeasured ? this.uint64(row, ROW.measuredBytes) : this.liveBytes(row, live);
-    const liveAgeSum = measured > 0 ? (this.uint64(row, ROW.measuredAgeSum) * Math.min(live, measured)) / measured : 0;
-    const { current } = this;
-    current[0] = objects;
-    current[1] = this.uint64(row, ROW.freedBytes) + retainedBytes;
-    current[2] = live;
-    current[3] = retainedBytes;
-    current[4] = this.uint64(row, ROW.freedAgeSum) + Math.round(liveAgeSum);
-    current[5] = this.int(row, ROW.ageMax);
-    return current;
+    return {
+      stack: stack.subarray(0, count),
+      class: klass.subarray(0, count),
+      context: context.subarray(0, count),
+      figures: [objects, bytes, lives, retained, ageSum, ageMax].map((column) => column.subarray(0, count)),
+      filledBytes: filled.subarray(0, count),
+    };
   }
 
   /**
    * The objects that have come or gone since the last measuring count at the mean size of those that have died since,
    * or else of all before. That is exact for a row that has stopped allocating, and so for a settled capture.
    */
-  private liveBytes(row: number, live: number): number {
+  private estimatedLiveBytes(row: number, live: number): number {
     const measured = this.uint64(row, ROW.measured);
     const measuredBytes = this.uint64(row, ROW.measuredBytes);
-    // A shared buffer may outlive every object of its row.
-    if (live === measured) return measuredBytes;
     if (live === 0) return 0;
     const before = this.uint64(row, ROW.allocatedAtMeasuring);
     const bytesBefore = this.uint64(row, ROW.bytesAtMeasuring);

@@ -1,11 +1,10 @@
-import { createHash } from 'node:crypto';
 import { Table } from './table';
 
 /** The versions of source files that a run's trackers have noted (native/ext/heapline/sources/versions.h). */
 export class Sources {
   /** Each text's line hashes by its number, in the order in which they were last loaded. Processes share them. */
   readonly texts = new Map<number, number[]>();
-  private readonly numbersByDigest = new Map<string, number>();
+  private readonly numbersByContent = new Map<string, number>();
   private readonly numbersByRecord = new Map<string, number>();
 
   /** Gives the number of the text in a record of one capture, for one read of it. Each record is read once. */
@@ -22,10 +21,10 @@ export class Sources {
   private add(table: Table, record: number): number {
     const length = Math.max(Math.min(table.uint64(record, 0), table.count - record - 1), 0);
     const bytes = table.bytes.subarray((record + 1) * 8, (record + 1 + length) * 8);
-    const digest = createHash('sha256').update(bytes).digest('base64');
-    const number = this.numbersByDigest.get(digest) ?? this.numbersByDigest.size;
+    const content = bytes.toString('latin1');
+    const number = this.numbersByContent.get(content) ?? this.numbersByContent.size;
     const hashes = this.texts.get(number) ?? Array.from({ length }, (_, line) => table.uint64(record + 1 + line, 0));
-    this.numbersByDigest.set(digest, number);
+    this.numbersByContent.set(content, number);
     this.texts.delete(number);
     this.texts.set(number, hashes);
     return number;

@@ -1,9 +1,10 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
+import { convertEach, gather, scatter } from '../../../../model/profile/columns';
 import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS, type Frame } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
 import { Names } from './names';
-import type { Rows } from './rows';
+import { callersOf, treeOf } from './node-tree';
 import { HL_NONE, Table } from './table';
 
 const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, sourcePlusOne: 7, words: 8 };
@@ -25,6 +26,8 @@ export class StackReader {
   /** Whether a frame had no line. */
   metUnknownLine = false;
   private readonly nodes: Table;
+  /** By node. */
+  private readonly callers: Int32Array;
   private readonly frames: Table;
   private readonly classes: Table;
   readonly names: Names;
@@ -46,27 +49,27 @@ export class StackReader {
     this.frames = new Table(dir, 'frames', FRAME.words);
     this.classes = new Table(dir, 'classes', 4);
     this.names = new Names(dir);
+    this.callers = callersOf(
+      this.nodes,
+      this.frames.column(FRAME.flags).map((flags) => flags & IS_HANDLER),
+    );
     this.stackIndexes = new Int32Array(this.nodes.count).fill(UNREAD);
     this.frameIndexes = new Int32Array(this.frames.count).fill(UNREAD);
     this.classIndexes = new Int32Array(this.classes.count).fill(UNREAD);
   }
 
-  /**
-   * Reads the stacks of all listed rows. That is much faster than asking for each in turn: each pass below goes through
-   * memory in order, and is small enough to be compiled at once.
-   */
-  readAhead(rows: Rows): void {
-    const isWanted = new Uint8Array(this.nodes.count);
-    rows.markStacks(isWanted);
-    this.markCallers(isWanted);
-    this.readFrames(this.framesOf(isWanted));
-    this.builder.reserve(this.nodes.count, rows.count);
-    this.readNodes(isWanted);
+  /** Much faster than asking for each in turn. */
+  stacks(nodes: Int32Array): Int32Array {
+    const { kept, parent } = treeOf(this.nodes, this.callers, nodes);
+    this.builder.expectFrames(this.frames.count);
+    const frame = convertEach(gather(this.nodes.column(1), kept), (number) => this.frame(number));
+    scatter(this.stackIndexes, kept, this.builder.addStacks({ parent, frame }));
+    return gather(this.stackIndexes, nodes);
   }
 
   stack(node: number): number {
     const { unread } = this;
-    for (; node !== HL_NONE && this.stackIndexes[node] === UNREAD; node = this.caller(node)) unread.push(node);
+    for (; node !== HL_NONE && this.stackIndexes[node] === UNREAD; node = this.callers[node]!) unread.push(node);
     let stack = node === HL_NONE ? NONE : this.stackIndexes[node]!;
     while (unread.length > 0) {
       const child = unread.pop()!;
@@ -82,7 +85,7 @@ export class StackReader {
 
   class(number: number): number {
     if (this.classIndexes[number] === UNREAD) this.classIndexes[number] = this.builder.class(this.className(number));
-    return this.classIndexes[number]!;
+    return this.classIndexes[number] ?? this.classes.lacks(number);
   }
 
   className(number: number): string {
@@ -101,44 +104,8 @@ export class StackReader {
       .filter((name) => name !== INTERNAL_CLASS);
   }
 
-  /** A node's callers have lower numbers. */
-  private markCallers(isWanted: Uint8Array): void {
-    for (let node = isWanted.length - 1; node >= 0; node--) {
-      const caller = isWanted[node] ? this.caller(node) : HL_NONE;
-      if (caller !== HL_NONE) isWanted[caller] = 1;
-    }
-  }
-
-  private framesOf(isWanted: Uint8Array): Uint8Array {
-    const isUsed = new Uint8Array(this.frames.count);
-    for (let node = 0; node < isWanted.length; node++) if (isWanted[node]) isUsed[this.nodes.int(node, 1)] = 1;
-    return isUsed;
-  }
-
-  private readFrames(isUsed: Uint8Array): void {
-    for (let frame = 0; frame < isUsed.length; frame++) if (isUsed[frame]) this.frame(frame);
-  }
-
-  private readNodes(isWanted: Uint8Array): void {
-    const { stackIndexes, frameIndexes } = this;
-    for (let node = 0; node < isWanted.length; node++) {
-      if (!isWanted[node]) continue;
-      const caller = this.caller(node);
-      const parent = caller === HL_NONE ? NONE : stackIndexes[caller]!;
-      stackIndexes[node] = this.builder.stack(parent, frameIndexes[this.nodes.int(node, 1)]!);
-    }
-  }
-
-  /** A rescue or ensure clause takes the place of the frame below it, whose line has stopped running. */
-  private caller(node: number): number {
-    while (node !== HL_NONE && this.frames.int(this.nodes.int(node, 1), FRAME.flags) & IS_HANDLER) {
-      node = this.nodes.earlier(node, 0);
-    }
-    return node === HL_NONE ? node : this.nodes.earlier(node, 0);
-  }
-
   private frame(number: number): number {
-    if (this.frameIndexes[number] !== UNREAD) return this.frameIndexes[number]!;
+    if (this.frameIndexes[number] !== UNREAD) return this.frameIndexes[number] ?? this.frames.lacks(number);
     const { frames } = this;
     const flags = frames.int(number, FRAME.flags);
     const line = frames.int(number, FRAME.line);

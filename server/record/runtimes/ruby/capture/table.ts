@@ -13,7 +13,7 @@ export class DamagedCapture extends Error {}
 export class Table {
   readonly count: number;
   readonly bytes: Buffer;
-  private readonly words: Int32Array;
+  protected readonly words: Int32Array;
 
   constructor(
     dir: string,
@@ -32,13 +32,21 @@ export class Table {
     return this.words[record * this.recordWords + field] ?? this.lacks(record);
   }
 
+  /** One field of every record. */
+  column(field: number): Int32Array {
+    const { words, recordWords } = this;
+    const column = new Int32Array(this.count);
+    for (let record = 0; record < column.length; record++) column[record] = words[record * recordWords + field]!;
+    return column;
+  }
+
   /** A field that names an earlier record of this table, or is HL_NONE. A chain of these must end. */
   earlier(record: number, field: number): number {
     const other = this.int(record, field);
     return other >= HL_NONE && other < record ? other : this.lacks(other);
   }
 
-  private lacks(record: number): never {
+  lacks(record: number): never {
     throw new DamagedCapture(`${this.name} has no valid entry ${record}`);
   }
 

@@ -4,7 +4,7 @@ import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
 import type { StackReader } from './stack-reader';
-import { HL_NONE, Table } from './table';
+import { DamagedCapture, HL_NONE, Table } from './table';
 
 // Word offsets in the structures of native/ext/heapline/units/{units,events}.h.
 const UNIT = {
@@ -50,6 +50,7 @@ export class UnitsReader {
     const known: number[] = [];
     const contextOf = (context: number): number => {
       if (known[context] !== undefined) return known[context];
+      if (context >>> 1 >= (nests?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
       const [units, firstCalls]: [number[], number[]] = [[], []];
       for (let nest = context >>> 1; nests && nest !== 0; nest = nests.earlier(nest, NEST.parent)) {
         // A request that still waits for its name is in no unit yet.

@@ -1,5 +1,6 @@
 import { mkdirSync, statSync } from 'node:fs';
-import { UserError } from '../../../../base/user-error';
+import { cachePath } from './install-paths';
+import { UserError } from './user-error';
 
 /** Makes a folder for code that will be loaded into the user's programs, and checks that no one else can write it. */
 export function ensurePrivateFolder(dir: string, remedy: string): void {
@@ -12,4 +13,15 @@ export function ensurePrivateFolder(dir: string, remedy: string): void {
   if (uid !== process.getuid?.() || (mode & 0o022) !== 0) {
     throw new UserError(`Another user could change the code that Heapline keeps in ${dir}.`, remedy);
   }
+}
+
+/** A folder in the user's cache, checked at every level. */
+export function privateCacheFolder(...parts: string[]): string {
+  for (let depth = 0; depth <= parts.length; depth++) {
+    ensurePrivateFolder(
+      cachePath(...parts.slice(0, depth)),
+      'Set HEAPLINE_CACHE_DIR to a folder that only you can write.',
+    );
+  }
+  return cachePath(...parts);
 }

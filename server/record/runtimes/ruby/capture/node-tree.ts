@@ -1,0 +1,41 @@
+// The tracker's tree of stacks (native/ext/heapline/stacks/nodes.h), in which a node's parent has a lower number.
+import { HL_NONE, type Table } from './table';
+
+/** The caller of each node. A rescue or ensure clause takes the place of the frame below it, whose line has stopped. */
+export function callersOf(nodes: Table, isHandler: Int32Array): Int32Array {
+  const [callers, frames] = [nodes.column(0), nodes.column(1)];
+  for (let node = 0; node < callers.length; node++) {
+    const parent = callers[node]!;
+    if (parent < HL_NONE || parent >= node) nodes.lacks(parent);
+    if (parent !== HL_NONE && isHandler[frames[node]!]) callers[node] = callers[parent]!;
+  }
+  return callers;
+}
+
+function mark(nodes: Table, callers: Int32Array, wanted: Int32Array): Uint8Array {
+  const isKept = new Uint8Array(callers.length);
+  for (let at = 0; at < wanted.length; at++) {
+    let node = wanted[at]!;
+    if (node < HL_NONE || node >= callers.length) nodes.lacks(node);
+    for (; node !== HL_NONE && !isKept[node]; node = callers[node]!) isKept[node] = 1;
+  }
+  return isKept;
+}
+
+/** The wanted nodes and their callers, in order, and where among them each one's caller is. */
+export function treeOf(
+  nodes: Table,
+  callers: Int32Array,
+  wanted: Int32Array,
+): { kept: Int32Array; parent: Int32Array } {
+  const isKept = mark(nodes, callers, wanted);
+  const [kept, parent, placeOf] = [callers.slice(), callers.slice(), callers.slice()];
+  let count = 0;
+  for (let node = 0; node < callers.length; node++) {
+    if (!isKept[node]) continue;
+    kept[count] = node;
+    parent[count] = callers[node] === HL_NONE ? HL_NONE : placeOf[callers[node]!]!;
+    placeOf[node] = count++;
+  }
+  return { kept: kept.subarray(0, count), parent: parent.subarray(0, count) };
+}
