@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { profileCleanly, TRACKERS, usesFallback } from './trackers';
+import { isSanitized, profileCleanly, TRACKERS, usesFallback } from './trackers';
 
 describe.each(TRACKERS)('code on $name', (ruby) => {
   it('names anonymous, singleton, late-named and collected classes', async () => {
@@ -99,6 +99,49 @@ describe.each(TRACKERS)('code on $name', (ruby) => {
          held
        end.then { |thread| Thread.pass until thread.stop? }`,
     );
+  });
+
+  it('knows the callers of a frame that outlives its call, or returns twice', async () => {
+    const run = await profileCleanly(
+      ruby,
+      `class Made; end
+       def make = Made.new
+       def lend(&block) = block.call
+       def escape = (make; binding; kept = -> { make }; make; kept)
+       def twice = (callcc { |again| $again ||= again }; make)
+       200.times { lend { [] } }
+       10.times { escape.then { |kept| lend(&kept) } }
+       10.times { eval("make", escape.binding) }
+       $VERBOSE = nil; require "continuation" unless ENV["ASAN_OPTIONS"]
+       def callcc = nil unless defined?(Continuation)
+       turns = 0
+       twice
+       lend { lend { make } }
+       $again&.call if (turns += 1) < 5`,
+    );
+    const counts: Record<number, number> = {};
+    for (const { frames, objects } of run.stacks('Made')) {
+      const { line } = frames.at(-1)!;
+      counts[line] = (counts[line] ?? 0) + objects;
+    }
+    // ASan cannot follow a continuation.
+    const turns = isSanitized(ruby) ? 1 : 5;
+    expect(counts).toEqual({ 7: 30, 8: 30, 12: turns, 13: turns });
+  });
+
+  it('gives no object the class that had its address before', async () => {
+    const run = await profileCleanly(
+      ruby,
+      `def make(klass) = klass.new
+       200.times do |n|
+         klass = Object.const_set("Kind#{n}", Class.new)
+         3.times { make(klass) }
+         Object.send(:remove_const, "Kind#{n}")
+         GC.start if n.even?
+       end`,
+    );
+    const counts = Array.from({ length: 200 }, (_, n) => run.stacks(`Kind${n}`).map(({ objects }) => objects));
+    expect(counts).toEqual(Array(200).fill([3]));
   });
 
   it('resolves paths through symlinks, chdir, spaces and any encoding, and lands in templates', async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { profileRuby } from '../support/profile-ruby';
-import { TRACKERS } from './trackers';
+import { END_RUBIES, profileCleanly, TRACKERS } from './trackers';
 
 /** Two call sites per level make 2^14 distinct stacks. */
 const BRANCHING = `class Leaf; end
@@ -9,6 +9,14 @@ const BRANCHING = `class Leaf; end
     branch(n - 1)
     branch(n - 1)
   end`;
+
+it.each(END_RUBIES)('stays exact with more sites than the tracker remembers, on $name', async (ruby) => {
+  const run = await profileCleanly(ruby, `${BRANCHING}\n2.times { branch(17) }`);
+  const { rows, classes } = run.profile;
+  const counts = rows.figures.objects!.filter((_, row) => classes[rows.class[row]] === 'Leaf');
+  expect(counts).toHaveLength(2 ** 17);
+  expect(new Set(counts)).toEqual(new Set([2]));
+});
 
 describe.each(TRACKERS)('limits on $name', (ruby) => {
   it('shortens stacks past the limit, and keeps the counts and lines', async () => {
