@@ -21,13 +21,16 @@ const costs = [];
 for (const workload of ['graphql', 'liquid', 'markdown'] as const) {
   const command = ['ruby', WORKLOADS[workload], process.env.BENCH_SCALE ?? LONG_SCALES[workload]];
   const contenders: Contender[] = [
+    { name: 'heapline', command: underHeapline(command) },
     { name: 'heapline --malloc', command: underHeapline(command, ['--malloc']) },
     ...PEERS.map(({ name, prefix }) => ({ name, command: [...prefix, ...command] })),
   ];
   const { seconds, ratios } = await inTurns([{ name: 'plain', command }, ...contenders]);
-  costs.push([workload, `${seconds.toFixed(1)} s`, ...contenders.map(({ name }) => `${ratios[name].toFixed(2)}×`)]);
+  const figures = [...contenders.map(({ name }) => ratios[name]), ratios['heapline --malloc'] / ratios.heapline];
+  costs.push([workload, `${seconds.toFixed(1)} s`, ...figures.map((ratio) => `${ratio.toFixed(2)}×`)]);
 }
-printTable(['CPU time over plain', 'plain', 'heapline --malloc', ...PEERS.map(({ name }) => name)], costs);
+const names = ['heapline', 'heapline --malloc', ...PEERS.map(({ name }) => name)];
+printTable(['CPU time over plain', 'plain', ...names, '--malloc over heapline'], costs);
 
 const differences = [];
 for (const [name, program] of Object.entries(PROGRAMS)) {
