@@ -98,7 +98,7 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
   const calls = { top: below.branches.filter(({ kind }) => kind !== 'line'), count: below.callCount };
   const callRows = (call: Branch) => [
     row(calleeLink(call), call.figures),
-    ...notableParts(call, below, metric)
+    ...notableParts(call, figures, metric)
       .slice(0, MOST_PARTS)
       .map((part) => row(`&nbsp;&nbsp;· ${calleeLink(part)}`, part.figures)),
   ];

@@ -2,8 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-languageserver-protocol/node';
+
+const QUIET_MS = 300;
 
 export interface Session {
   /** The profile's file. */
@@ -39,6 +42,11 @@ export async function editorSession({
     if (!isAnswer(answer)) throw new Error(`${name} had no answer`);
     return answer;
   }
+  async function timeUntilIdle(name: string): Promise<void> {
+    const started = cpuMs();
+    for (let before = -Infinity; cpuMs() - before > 1; await sleep(QUIET_MS)) before = cpuMs();
+    times[name] = cpuMs() - started;
+  }
   const annotate = (name: string, source: string) =>
     time<{ annotations: [] }>(name, 'heapline/annotations', { uri: uri(source) }, (it) => it.annotations.length);
   const tree = (name: string, parent?: string) =>
@@ -48,7 +56,10 @@ export async function editorSession({
   await time('Open', 'heapline/openProfile', { path: profile }, Boolean);
   await annotate('First annotations', first);
   await annotate('Annotations of another file', second);
-  await time('Hover', 'textDocument/hover', { textDocument, position: { line: line - 1, character: 0 } }, Boolean);
+  await timeUntilIdle('The rest of the advice, in the background');
+  const position = { line: line - 1, character: 0 };
+  for (const name of ['First hover', 'Hover again'])
+    await time(name, 'textDocument/hover', { textDocument, position }, Boolean);
   await time<[]>('CodeLens', 'textDocument/codeLens', { textDocument }, (it) => it.length);
   const [top] = await tree('Sidebar');
   await tree('Expand a row', top!.id);

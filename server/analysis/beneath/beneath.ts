@@ -5,7 +5,7 @@ import { NONE } from '../../model/profile/model';
 import { placeOf } from '../../model/query/keys';
 import { rankGroups } from '../../model/query/ranking';
 import type { Selection } from '../../model/query/selection';
-import { isEmpty, Tally } from '../../model/query/tally';
+import { figuresOfRows, isEmpty } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { shareOf } from '../wording/phrases';
 import { familiarName } from './activities';
@@ -25,8 +25,7 @@ export interface Branch {
 }
 
 export interface Beneath {
-  figures: Figures;
-  /** The largest first. Unless they were cut short, they add up to `figures`. */
+  /** The largest first. Unless they were cut short, they add up to the selection's figures. */
   branches: Branch[];
   /** How many branches there are, but for the line itself. */
   callCount: number;
@@ -63,12 +62,6 @@ function partsOf(view: ProfileView, descent: Descent, rows: Int32Array, sort: Fi
   return parts.length === 1 && parts[0]!.name === OTHER ? [] : parts;
 }
 
-function sumOf({ profile }: ProfileView, rows: Int32Array): Figures {
-  const total = new Tally(profile.rows.figures, 1);
-  total.add(profile.rows.figures, rows, new Int32Array(rows.length));
-  return total.figuresAt(0);
-}
-
 /** The `most` largest calls beneath the lines on which a selection stands, with a framework's plumbing folded away. */
 export function beneath(view: ProfileView, { rows, nodes }: Selection, sort: Field, most = Infinity): Beneath {
   const { methods, profile } = view;
@@ -87,18 +80,17 @@ export function beneath(view: ProfileView, { rows, nodes }: Selection, sort: Fie
   }
   const rowsOf = (group: number) => Int32Array.from(rowsOfGroup.get(group)!);
   return {
-    figures: sumOf(view, rows),
     branches: top.map(({ first, figures }) => ({
       ...labelOf(view, calls[first]),
       figures,
       parts: partsOf(view, descent, rowsOf(groups[first]!), sort),
     })),
-    callCount: count - Number(!isEmpty(sumOf(view, rowsOf(ITSELF - FRAMEWORK)))),
+    callCount: count - Number(!isEmpty(figuresOfRows(profile.rows, rowsOf(ITSELF - FRAMEWORK)))),
     notes: settingSentences(view, "this line's", (row) => isSelected[row] === 1, sort),
   };
 }
 
 /** The parts of a call that make at least a hundredth of the line. */
-export function notableParts({ parts }: Branch, { figures }: Beneath, sort: Field): Branch[] {
-  return parts.filter((part) => (shareOf(part.figures, figures, sort) ?? 1) >= 0.01);
+export function notableParts({ parts }: Branch, ofLine: Figures, sort: Field): Branch[] {
+  return parts.filter((part) => (shareOf(part.figures, ofLine, sort) ?? 1) >= 0.01);
 }

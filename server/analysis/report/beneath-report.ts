@@ -9,11 +9,13 @@ import {
   valueOf,
   type Field,
 } from '../../model/profile/fields';
+import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
 import type { Charge } from '../../model/profile/vocabulary';
 import { frameFilter, matchingFiles, rowFilter, type Condition } from '../../model/query/filter';
 import { isPlaceKey, placeOf } from '../../model/query/keys';
 import { Selection } from '../../model/query/selection';
+import { figuresOfRows } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { figureRecord, recordsAsCsv, trustRecord, type FlatRecord } from './records';
 import { caveatBlocks, cutBlocks } from './report';
@@ -34,6 +36,7 @@ export interface BeneathRequest {
 }
 
 export interface BeneathReport extends Beneath {
+  figures: Figures;
   view: ProfileView;
   request: BeneathRequest;
   /** The line, with its file's whole name. */
@@ -72,9 +75,11 @@ export function makeBeneathReport(view: ProfileView, request: BeneathRequest): B
   const { file, lines } = fileOf(view, request.line);
   const isOnLine = frameFilter(view, [{ key: 'line', value: lines }])!;
   const selection = Selection.ofFrames(view, request.charge, (it) => profile.frames[it]?.file === file && isOnLine(it));
-  const found = beneath(view, selection.where(rowTest(view, request.where ?? [])), sort);
+  const chosen = selection.where(rowTest(view, request.where ?? []));
+  const found = beneath(view, chosen, sort);
   return {
     ...found,
+    figures: figuresOfRows(profile.rows, chosen.rows),
     view,
     request,
     sort,
@@ -100,7 +105,7 @@ export function beneathPage(report: BeneathReport, wanted?: Field[]): Page {
   const hasShare = (field: Field) => field === sort && isAdditive(sort);
   const rows = branches.flatMap((branch) => [
     { branch, mark: '' },
-    ...notableParts(branch, report, sort).map((part) => ({ branch: part, mark: '· ' })),
+    ...notableParts(branch, figures, sort).map((part) => ({ branch: part, mark: '· ' })),
   ]);
   const headings = fields.flatMap((field) => [FIELDS[field].heading, ...(hasShare(field) ? ['Share'] : [])]);
   const title = `Beneath ${place}: ${headlineWithShare(profile, figures, view.totals, sort)}`;

@@ -39,7 +39,7 @@ export type Field = keyof typeof FIELDS;
 
 export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 
-function sourcesOf(field: Field): readonly [Metric, Metric?] {
+export function sourcesOf(field: Field): readonly [Metric, Metric?] {
   const info: FieldInfo = FIELDS[field];
   return info.ratio ?? [field as Metric];
 }

@@ -1,7 +1,7 @@
 import { gather } from '../profile/columns';
 import type { Field } from '../profile/fields';
 import type { Figures } from '../profile/metrics';
-import { NONE } from '../profile/model';
+import { NONE, type RowTable } from '../profile/model';
 import type { Charge } from '../profile/vocabulary';
 import { RANK } from './charge';
 import { groupFrames } from './keys';
@@ -22,6 +22,15 @@ function innermost({ profile: { stacks } }: ProfileView, passes: Uint8Array): In
     found[node] = passes[stacks.frame[node]! + 1] ? node : parent === NONE ? NONE : found[parent]!;
   }
   return found;
+}
+
+/** Those of `some` that are of the class and have a stack. */
+function rowsOfClass({ class: classes, stack }: RowTable, some: Int32Array, klass: number): Int32Array {
+  const found: number[] = [];
+  for (let at = 0; at < some.length; at++) {
+    if (classes[some[at]!] === klass && stack[some[at]!] !== NONE) found.push(some[at]!);
+  }
+  return Int32Array.from(found);
 }
 
 const UNKNOWN = -2;
@@ -118,7 +127,7 @@ export class Selection {
   birthplaceOf(klass: number, sort: Field): number {
     const { rows } = this.view.profile;
     const charged = this.view.chargedNodes('self');
-    const ofClass = this.where((row) => rows.class[row] === klass && rows.stack[row] !== NONE).rows;
+    const ofClass = rowsOfClass(rows, this.rows, klass);
     const born = new Selection(this.view, ofClass, gather(charged, gather(rows.stack, ofClass)));
     return born.byLine(sort, 1).top[0]?.key ?? NONE;
   }
@@ -136,14 +145,9 @@ export class Selection {
   /** By the line on which the rows stand. */
   byLine(sort: Field, most?: number): Ranking<Part> {
     const { groupOf, count } = groupFrames(this.view, ['line']);
-    const frames = this.nodes.map((node) => this.frameOf(node));
-    return this.parts(
-      frames.map((frame) => groupOf[frame + 1]!),
-      count,
-      frames,
-      sort,
-      most,
-    );
+    const frames = gather(this.view.profile.stacks.frame, this.nodes);
+    const groups = frames.map((frame) => groupOf[frame + 1]!);
+    return this.parts(groups, count, frames, sort, most);
   }
 
   private frameOf(node: number): number {

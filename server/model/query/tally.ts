@@ -65,6 +65,12 @@ function addMaximums(
   }
 }
 
+export function figuresOfRows({ figures }: RowTable, rows: Int32Array): Figures {
+  const total = new Tally(figures, 1);
+  total.add(figures, rows, new Int32Array(rows.length));
+  return total.figuresAt(0);
+}
+
 export function joinFigures(parts: readonly Figures[]): Figures {
   const joined: Figures = {};
   for (const part of parts) {

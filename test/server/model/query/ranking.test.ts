@@ -17,3 +17,8 @@ it.each([
   expect(top.map(({ first, figures }) => `${first}: ${figures.objects}`)).toEqual(expected);
   expect(count).toBe(4);
 });
+
+it('counts a group that has other figures than the one it is ranked by', () => {
+  const { top, count } = rankGroups(rows, grouping, 'retainedBytes', 1);
+  expect([top.map(({ figures }) => figures.objects), count]).toEqual([[9], 4]);
+});
