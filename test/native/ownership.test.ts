@@ -85,6 +85,19 @@ describe.each(TRACKERS)('whose bytes and class on $name', (ruby) => {
        20.times { |n| reload; n % 5 == 0 ? GC.compact : GC.start(immediate_sweep: false) }`,
     );
   });
+
+  it("keeps a dead object's class when compaction moves another class to its address", async () => {
+    await profileCleanly(
+      ruby,
+      `class List < Array; end
+       MARKED = Marshal.dump(List[].extend(Comparable))
+       GC.disable
+       3000.times { Marshal.load(MARKED) } #=> List objects=3000
+       LATER = Array.new(3000) { Class.new(String) }
+       GC.enable
+       GC.compact`,
+    );
+  });
 });
 
 describe.each(INTERPRETERS)('what is retained on $name', (ruby) => {

@@ -12,6 +12,9 @@ static VALUE *const FOUNDERS[] = {&rb_cString, &rb_cArray, &rb_cHash, &rb_cRegex
 
 /* From each class of those families to its number, or HL_NONE. */
 static hl_word_map members;
+/* The members as they were before this GC compacted the heap. Ruby does not update the dead that await the sweep, and
+ * may have moved another class to where theirs was. */
+static hl_word_map unmoved;
 /* The classes whose ancestors have not been looked at. */
 static hl_word_map newborn;
 static size_t last_gc_count;
@@ -32,6 +35,7 @@ static void add_family(VALUE klass) {
 
 void hl_late_classes_prepare(void) {
     hl_word_map_clear(&members);
+    hl_word_map_clear(&unmoved);
     hl_word_map_clear(&newborn);
     VALUE was_disabled = rb_gc_disable();
     for (size_t i = 0; i < HL_COUNT_OF(FOUNDERS); i++) add_family(*FOUNDERS[i]);
@@ -58,7 +62,8 @@ static bool is_finished(VALUE klass) {
 
 static bool is_member(VALUE klass) {
     if (is_founder(klass = rb_class_real(klass))) return false;
-    while (!RB_SPECIAL_CONST_P(klass) && klass != rb_cObject && !is_founder(klass)) klass = rb_class_get_superclass(klass);
+    while (!RB_SPECIAL_CONST_P(klass) && klass != rb_cObject && !is_founder(klass))
+        klass = rb_class_get_superclass(klass);
     return is_founder(klass);
 }
 
@@ -84,39 +89,40 @@ void hl_late_classes_before_sweep(void) {
         }
     }
     hl_word_map_clear(&members);
+    hl_word_map_clear(&unmoved);
     hl_word_map_clear(&newborn);
     members = kept;
     newborn = unfinished;
 }
 
-/* Dead instances that await the sweep still have the old address. */
-static void follow_moves(hl_word_map *map, bool keeps_old_addresses) {
-    hl_word_map moved = {0};
-    for (size_t i = 0; i < map->capacity; i++) {
-        hl_word_entry entry = map->entries[i];
-        if (entry.key == 0) continue;
-        if (keeps_old_addresses && !hl_word_map_find(&moved, entry.key))
-            hl_word_map_put(&moved, entry.key, entry.value | IS_DEAD);
-        if (!(entry.value & IS_DEAD) && hl_address_is_mapped(entry.key))
-            hl_word_map_put(&moved, rb_gc_location((VALUE)entry.key), entry.value);
+/* Gives the map as it was. */
+static hl_word_map follow_moves(hl_word_map *map) {
+    hl_word_map old = *map;
+    *map = (hl_word_map){0};
+    for (size_t i = 0; i < old.capacity; i++) {
+        hl_word_entry entry = old.entries[i];
+        if (entry.key != 0 && !(entry.value & IS_DEAD) && hl_address_is_mapped(entry.key))
+            hl_word_map_put(map, rb_gc_location((VALUE)entry.key), entry.value);
     }
-    hl_word_map_clear(map);
-    *map = moved;
+    return old;
 }
 
 void hl_late_classes_follow_moves(void) {
-    follow_moves(&members, true);
-    follow_moves(&newborn, false);
+    hl_word_map_clear(&unmoved);
+    unmoved = follow_moves(&members);
+    hl_word_map old_newborn = follow_moves(&newborn);
+    hl_word_map_clear(&old_newborn);
 }
 
 void hl_late_classes_forget_numbers(void) {
     for (size_t i = 0; i < members.capacity; i++) members.entries[i].value |= HL_NONE;
+    for (size_t i = 0; i < unmoved.capacity; i++) unmoved.entries[i].value |= HL_NONE;
 }
 
 uint32_t hl_late_classes_row_of_dying(uint32_t row, VALUE object) {
     VALUE klass = RBASIC(object)->klass;
     if (klass == 0 || is_founder(klass)) return hl_late_classes_row_of_live(row, object);
-    const uint64_t *entry = hl_word_map_find(&members, klass);
+    const uint64_t *entry = hl_word_map_find(unmoved.count > 0 && rb_during_gc() ? &unmoved : &members, klass);
     return entry && (uint32_t)*entry != HL_NONE ? hl_rows_with_class(row, (uint32_t)*entry) : row;
 }
 
