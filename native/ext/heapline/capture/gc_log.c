@@ -21,7 +21,7 @@
 
 static const char *const CAUSE_NAMES[] = {"newobj", "malloc", "method", "capi",      "stress",
                                           "nofree", "oldgen", "shady",  "oldmalloc", "force"};
-enum { FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, OWN_CAUSE, CAUSE_COUNT };
+enum { METHOD = 2, C_API, FORCE = HL_COUNT_OF(CAUSE_NAMES) - 1, UNKNOWN_CAUSE, OWN_CAUSE, CAUSE_COUNT };
 
 static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_slots",    "total_allocated_objects",
                                          "heap_available_slots", "heap_allocated_pages", "major_gc_count",
@@ -157,9 +157,10 @@ static int cause_of(VALUE key) {
 /* Only after the first step does Ruby say whether the run is a major one. */
 static void describe_collection(collection *run) {
     bool is_major = gc_stat(MAJOR_COUNT) != state.majors_before;
-    int cause = is_major ? cause_of(major_by) : UNKNOWN_CAUSE;
-    /* "Forced" says less than who forced it. */
-    if (cause == UNKNOWN_CAUSE || (cause == FORCE && cause_of(gc_by) != 0)) cause = cause_of(gc_by);
+    int trigger = cause_of(gc_by), cause = is_major ? cause_of(major_by) : UNKNOWN_CAUSE;
+    /* "Forced" says less than who forced it. A run that was asked for is not due to a major GC that was pending. */
+    bool was_asked_for = trigger == METHOD || trigger == C_API;
+    if (cause == UNKNOWN_CAUSE || was_asked_for || (cause == FORCE && trigger != 0)) cause = trigger;
     if (is_serving) cause = OWN_CAUSE;
     run->major = is_major;
     run->cause = cause;

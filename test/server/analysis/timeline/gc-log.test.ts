@@ -58,6 +58,18 @@ describe.each(RUBIES.filter(({ yjit }) => !yjit))('Ruby $name', (ruby) => {
     expect(samples.allocatedObjects.at(-1)! / 200_000).toBeCloseTo(1, 1);
   });
 
+  test('blames GC.start for its run, even when a major one was due', async () => {
+    const { timelines } = await record(
+      `GC.disable
+      GC.start
+      kept = "x" * 50_000_000
+      GC.start(full_mark: false)
+      GC.start`,
+      { ruby },
+    );
+    expect(timelines[0].causes.map(({ cause }) => cause)).toEqual(['method', 'method']);
+  });
+
   test('gives a forked child its own log, which survives SIGKILL', async () => {
     const { timelines } = await record(
       `2.times { GC.start }
