@@ -179,7 +179,7 @@ describe.runIf(IS_LINUX)('where malloc cannot be tracked', () => {
     const sharedDir = path.join(scratch(), 'a:b');
     mkdirSync(sharedDir);
     const { env } = await preparePreload(requestIn('.', {}, { LD_PRELOAD: '' }), sharedDir);
-    expect(env?.LD_PRELOAD).toMatch(/^[^:]+\/malloc\/\w+\/libheapline-malloc-\w+\.so$/);
+    expect(env?.LD_PRELOAD).toMatch(/^[^:]+\/malloc-\w+\/\w+\/libheapline-malloc-\w+\.so$/);
   });
 
   it('measures no malloc in a run that did not ask, inside one that did', async () => {
