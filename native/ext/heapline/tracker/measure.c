@@ -110,7 +110,7 @@ static void run_finalizers(void) {
 }
 
 /* Gives GC.count as it was: surviving this GC does not add to an object's age. */
-static size_t collect(void) {
+static __attribute__((noinline)) size_t collect(void) {
     size_t gc_count = rb_gc_count();
     VALUE was_disabled = rb_gc_enable();
     /* What a dead object's finalizer holds is freed only by a further GC, once the finalizer has run. */
@@ -166,12 +166,16 @@ static bool is_leftover(VALUE object) {
     return hl_objects_row_of(object) != HL_NONE && !RB_TYPE_P(object, T_IMEMO) && object != rb_errinfo();
 }
 
-void hl_collect_and_measure_at_end(void) {
-    hl_wipe_stack_below();
-    size_t gc_count = collect();
+static __attribute__((noinline)) void measure_without_leftovers(size_t gc_count) {
     sifting leftovers = {.gc_count = (uint32_t)gc_count};
     if (hl_session_is_ready() && hl_reachability_find_leftovers(is_leftover, &leftovers.found)) drop_dead(leftovers);
     measure(gc_count);
+}
+
+/* Nothing is inlined here. A local's place could hold a stale word during the GC, and lose it before the search. */
+void hl_collect_and_measure_at_end(void) {
+    hl_wipe_stack_below();
+    measure_without_leftovers(collect());
 }
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {
