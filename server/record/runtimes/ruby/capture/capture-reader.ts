@@ -72,7 +72,7 @@ export class CaptureReader {
       const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
       for (const warning of [...warningsOf(capture, alive), ...mallocWarningsOf(capture)]) builder.warn(warning);
       if (isReset) continue;
-      await this.addProcess(reading, process, capture.dir).catch((error) => builder.warn(damageWarning(error, pid)));
+      await this.addProcess(reading, process, capture).catch((error) => builder.warn(damageWarning(error, pid)));
       folders.push({ process, dir: capture.dir });
     }
     const timeline = timelineSection(folders);
@@ -84,9 +84,9 @@ export class CaptureReader {
     return withPreloaderWarnings(profile);
   }
 
-  private async addProcess(reading: Reading, process: number, dir: string) {
+  private async addProcess(reading: Reading, process: number, { dir, description }: ProcessCapture) {
     const { builder, sections } = reading;
-    const rows = new Rows(dir);
+    const rows = new Rows(dir, description);
     const addMalloc = this.malloc.read(dir);
     const units = new UnitsReader(dir);
     const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir));

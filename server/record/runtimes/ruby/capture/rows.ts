@@ -4,7 +4,8 @@ import { Table } from './table';
 
 export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
 
-const SMALLEST_SLOT_BYTES = 40;
+/** `description` is RUBY_DESCRIPTION. */
+const smallestSlotOf = (description: string) => (/^ruby (3|4\.0)\./.test(description) ? 40 : 32);
 
 /** HL_TAG_UNLISTED. */
 const UNLISTED = 2 ** 31;
@@ -36,8 +37,11 @@ export interface ListedRows extends RowColumns {
 
 /** One capture's counters (native/ext/heapline/objects/rows.h). */
 export class Rows extends Table {
-  constructor(dir: string) {
+  private readonly smallestSlotBytes: number;
+
+  constructor(dir: string, rubyDescription: string) {
     super(dir, 'rows', ROW.words);
+    this.smallestSlotBytes = smallestSlotOf(rubyDescription);
   }
 
   stack(row: number): number {
@@ -111,7 +115,7 @@ export class Rows extends Table {
     const bytesBefore = this.uint64(row, ROW.bytesAtMeasuring);
     const died = this.uint64(row, ROW.freed) - (before - measured);
     const diedBytes = this.uint64(row, ROW.freedBytes) - (bytesBefore - measuredBytes);
-    const meanBytes = died > 0 ? diedBytes / died : before > 0 ? bytesBefore / before : SMALLEST_SLOT_BYTES;
-    return Math.max(Math.round(measuredBytes + (live - measured) * meanBytes), live * SMALLEST_SLOT_BYTES);
+    const meanBytes = died > 0 ? diedBytes / died : before > 0 ? bytesBefore / before : this.smallestSlotBytes;
+    return Math.max(Math.round(measuredBytes + (live - measured) * meanBytes), live * this.smallestSlotBytes);
   }
 }
