@@ -18,6 +18,8 @@ const project = (name, include, env) => ({
     env: {
       HEAPLINE_CACHE_DIR: path.join(TEST_CACHE, 'builds'),
       HEAPLINE_CFLAGS: '-Wall -Wextra -Werror',
+      // The probe of the malloc tests is built once for all Rubies, which an unreleased one would refuse.
+      RUBY_ABI_CHECK: '0',
       // Where a machine sets this, it slows each of the many starts of the CLI.
       NODE_EXTRA_CA_CERTS: '',
       HEAPLINE_TEST_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS ?? '',

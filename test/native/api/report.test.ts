@@ -59,9 +59,9 @@ describe.each(RUBIES)('Heapline.report on Ruby $name', (ruby) => {
       `
       KEPT = []
       strings = Heapline.report(strings: true, top: 2) do
-        5.times { KEPT << :kept.to_s } # @kept
-        9.times { :dropped.to_s } # @dropped
-        :once.to_s
+        5.times { KEPT << :kept.name.dup } # @kept
+        9.times { :dropped.name.dup } # @dropped
+        :once.name.dup
       end
       Item = Class.new
       work = proc { Item.new; Thread.new { 10.times { Item.new } }.join; Fiber.new { 100.times { Item.new } }.resume }

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { RUBIES } from '../../support/rubies';
+import { RUBIES, smallestSlot } from '../../support/rubies';
 import { scratch } from '../../support/scratch';
 import { evaluate, NATIVE, reportOf, runProgram } from './programs';
 
@@ -38,7 +38,7 @@ describe.each(RUBIES)('start and stop on Ruby $name', (ruby) => {
       after: [44, 40],
     });
     expect(value.during.live).toBeGreaterThan(100_000);
-    expect(value.during.freed).toBeGreaterThanOrEqual(60 * 40);
+    expect(value.during.freed).toBeGreaterThanOrEqual(60 * smallestSlot(ruby));
   };
 
   it('work with the gem alone', async () => check(await evaluate(SESSION, { ruby })));

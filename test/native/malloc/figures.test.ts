@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { unchargedOf } from '../../../server/model/profile/malloc-section';
-import { atLeast, RUBIES } from '../../support/rubies';
+import { atLeast, RUBIES, smallestSlot } from '../../support/rubies';
 import { askedBy, IS_LINUX, MALLOC_TRACKERS, mallocRows, profileMalloc, sumOf } from './probe';
 
 const KNOWN_CALLS = `require "./probe"; GC.start; GC.disable
@@ -87,7 +87,7 @@ describe.runIf(IS_LINUX).each(MALLOC_TRACKERS)('malloc on $name', (ruby) => {
     expect(pages.heapPagesLiveBytes).toBe((allocated - pages.heapPagesFreed) * pageBytes);
     // The objects need at least this many pages, each with a descriptor from calloc.
     const descriptors = sumOf(rows.filter(({ frames }) => frames[1]?.method === '(heap pages)'));
-    expect(descriptors.calls).toBeGreaterThan((250_000 * 40) / pageBytes);
+    expect(descriptors.calls).toBeGreaterThan((250_000 * smallestSlot(ruby)) / pageBytes);
     const onThatLine = sumOf(
       rows.filter(({ frames }) => frames.some(({ line, path }) => line === 17 && path?.endsWith('main.rb'))),
     );

@@ -8,7 +8,7 @@ import type { Warning } from '../../../../server/model/profile/model';
 import { parseCondition } from '../../../../server/model/query/filter';
 import { queryTotals } from '../../../../server/model/query/query';
 import { ProfileView } from '../../../../server/model/query/view';
-import { RUBIES } from '../../../support/rubies';
+import { atLeast, RUBIES, smallestSlot } from '../../../support/rubies';
 import {
   CACHE,
   PLAIN_RUBIES,
@@ -47,7 +47,7 @@ const HOLDERS: [name: string, code: string, path: string][] = [
     'module Cache; def self.add(v) = define_method(:get) { v }; add(NEW); end',
     'Cache → (method) → CLOSURE → local v',
   ],
-  ['OnStack', 'READY = Queue.new; Thread.new { mine = NEW; READY << 1; sleep; mine }; READY.pop', 'Thread → (stack)'],
+  ['OnStack', 'READY = Queue.new; Thread.new { mine = NEW; READY << 1; sleep; mine }; READY.pop', 'Thread → STACK'],
   [
     'InOwnFinalizer',
     'def doomed(it) = ObjectSpace.define_finalizer(it, proc { it }); $VERBOSE = nil; doomed(NEW)',
@@ -82,8 +82,11 @@ describe.each(RUBIES)('a snapshot of Ruby $name', (ruby) => {
     const { profile } = await record(`${HOLDING}\n${CACHE}${SHAPES}`, ruby);
     const found = HOLDERS.map(([name]) => pathsOf(profile, `class=${name}`));
     const closure = (index: number) => `closure at app.rb:${index + 2}`;
+    const stack = atLeast(ruby, '4.1') ? '(stack) → Fiber → (stack)' : '(stack)';
     expect(found).toEqual(
-      HOLDERS.map(([name, , path], index) => [`${path.replace('CLOSURE', closure(index))} → ${name}`]),
+      HOLDERS.map(([name, , path], index) => [
+        `${path.replace('CLOSURE', closure(index)).replace('STACK', stack)} → ${name}`,
+      ]),
     );
 
     const line = `line=app.rb:${lineOf(`${HOLDING}\n${CACHE}`, 'items')}`;
@@ -100,8 +103,8 @@ describe.each(RUBIES)('a snapshot of Ruby $name', (ruby) => {
       ['$list → Link → .rest → Link', 1],
       ['$list → Link → .rest → Link → … → Link', 4998],
     ]);
-    expect(links[0].heldBytes).toBe(10_000 * 40);
-    expect(links[2].heldBytes).toBe(9996 * 40);
+    expect(links[0].heldBytes).toBe(5000 * (40 + smallestSlot(ruby)));
+    expect(links[2].heldBytes).toBe(4998 * (40 + smallestSlot(ruby)));
     expect(pathsOf(profile, 'class=(anonymous Load)')).toEqual([
       'STALE → Array → class Reloaded → ::DATA → Array → (anonymous Load)',
     ]);
