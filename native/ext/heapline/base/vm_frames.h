@@ -59,8 +59,10 @@ static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
  * so a stamp in the high half lasts just as long as that one call does. It is 0 until one is set. */
 static inline uint32_t hl_vm_stamp_of(const hl_vm_frame *frame) { return (uint32_t)((uint64_t)frame->ep[0] >> 32); }
 
+/* Volatile, or the compiler stores half the word, and the next read of all of it waits for every store before that. */
 static inline void hl_vm_set_stamp(const hl_vm_frame *frame, uint32_t stamp) {
-    *(VALUE *)frame->ep = (VALUE)((uint64_t)stamp << 32 | (uint32_t)frame->ep[0]);
+    volatile VALUE *flags = (VALUE *)frame->ep;
+    *flags = (VALUE)((uint64_t)stamp << 32 | (uint32_t)*flags);
 }
 
 static inline const hl_vm_bytecode *hl_vm_bytecode_of(VALUE iseq) { return ((const hl_vm_bytecode **)iseq)[2]; }
