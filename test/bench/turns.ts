@@ -31,13 +31,13 @@ function startStopped({ name, command, cwd, env }: Contender, index: number) {
   const ended = once(child, 'exit').then(([status]) => {
     groups.delete(group);
     if (status !== 0) throw new Error(`${name} ended with ${status}: ${command.join(' ')}`);
-    return readTimes(report).cpuSeconds;
+    return readTimes(report);
   });
   return { group, ended };
 }
 
-/** Each one's CPU seconds. Turns in proportion to those let them all end together. */
-async function runRound(contenders: Contender[], shares: number[]): Promise<number[]> {
+/** Turns in proportion to each one's CPU time let them all end together. */
+async function runRound(contenders: Contender[], shares: number[]) {
   const runs = contenders.map(startStopped);
   while (groups.size > 0) {
     for (const [index, { group, ended }] of runs.entries()) {
@@ -51,17 +51,31 @@ async function runRound(contenders: Contender[], shares: number[]): Promise<numb
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** The first contender's CPU seconds, and each one's ratio to those: the medians of the rounds. */
-export async function inTurns(contenders: Contender[]): Promise<{ seconds: number; ratios: Record<string, number> }> {
+export interface Standings {
+  /** The first contender's CPU time. */
+  seconds: number;
+  /** Each one's CPU time over the first's. */
+  ratios: Record<string, number>;
+  /** Of each one's largest process. */
+  peakBytes: Record<string, number>;
+}
+
+/** Each figure is the median of the rounds. */
+export async function inTurns(contenders: Contender[]): Promise<Standings> {
   const rounds: number[][] = [];
+  const peaks: number[][] = [];
   while (rounds.length < ROUNDS) {
     const last = rounds.at(-1) ?? contenders.map(() => 1);
     const shares = last.map((seconds) => seconds / last[0]);
-    rounds.push(await runRound(contenders, shares));
+    const costs = await runRound(contenders, shares);
+    rounds.push(costs.map(({ cpuSeconds }) => cpuSeconds));
+    peaks.push(costs.map(({ peakBytes }) => peakBytes));
   }
-  const ratioOf = (index: number) => median(rounds.map((round) => round[index] / round[0]));
+  const byName = (figureOf: (index: number) => number) =>
+    Object.fromEntries(contenders.map(({ name }, index) => [name, figureOf(index)]));
   return {
     seconds: median(rounds.map(([first]) => first)),
-    ratios: Object.fromEntries(contenders.map(({ name }, index) => [name, ratioOf(index)])),
+    ratios: byName((index) => median(rounds.map((round) => round[index] / round[0]))),
+    peakBytes: byName((index) => median(peaks.map((round) => round[index]))),
   };
 }
