@@ -2,7 +2,7 @@
 import { columnOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { groupFrames } from '../../model/query/keys';
-import { Tally } from '../../model/query/tally';
+import { figuresOfRows } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import { weightField } from '../wording/phrases';
 import { ownCharges, routesThrough, type Route } from './routes';
@@ -37,9 +37,7 @@ function causedBy(view: ProfileView, routes: Route[], file: number, lines: Lines
     }
   }
   if (count === 0) return undefined;
-  const sum = new Tally(tally.columns, 1);
-  sum.add(tally.columns, cells, new Int32Array(count), count);
-  return { figures: sum.figuresAt(0), hottestFrame: sampleFrames[hottest]! };
+  return { figures: figuresOfRows(tally.columns, cells.subarray(0, count)), hottestFrame: sampleFrames[hottest]! };
 }
 
 /** By recorded line: what is charged to other lines while that line is calling them. */

@@ -85,7 +85,7 @@ export function beneath(view: ProfileView, { rows, nodes }: Selection, sort: Fie
       figures,
       parts: partsOf(view, descent, rowsOf(groups[first]!), sort),
     })),
-    callCount: count - Number(!isEmpty(figuresOfRows(profile.rows, rowsOf(ITSELF - FRAMEWORK)))),
+    callCount: count - Number(!isEmpty(figuresOfRows(profile.rows.figures, rowsOf(ITSELF - FRAMEWORK)))),
     notes: settingSentences(view, "this line's", (row) => isSelected[row] === 1, sort),
   };
 }

@@ -79,7 +79,7 @@ export function makeBeneathReport(view: ProfileView, request: BeneathRequest): B
   const found = beneath(view, chosen, sort);
   return {
     ...found,
-    figures: figuresOfRows(profile.rows, chosen.rows),
+    figures: figuresOfRows(profile.rows.figures, chosen.rows),
     view,
     request,
     sort,

@@ -65,7 +65,7 @@ function addMaximums(
   }
 }
 
-export function figuresOfRows({ figures }: RowTable, rows: Int32Array): Figures {
+export function figuresOfRows(figures: Columns, rows: Int32Array): Figures {
   const total = new Tally(figures, 1);
   total.add(figures, rows, new Int32Array(rows.length));
   return total.figuresAt(0);

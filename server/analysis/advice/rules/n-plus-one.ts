@@ -1,4 +1,5 @@
 import * as prism from '@ruby/prism/src/nodes.js';
+import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
 import { spanOf } from '../../../model/source/syntax-tree';
 import type { Evidence, Sighting } from '../evidence';
@@ -37,7 +38,7 @@ function timesOf(notes: Note[], sightings: Sighting[], evidence: Evidence): { ti
   const callsByContext = new Map<number, number>();
   for (const { context, calls } of inUnit)
     callsByContext.set(context, Math.max(calls, callsByContext.get(context) ?? 0));
-  const calls = [...callsByContext.values()].reduce((sum, some) => sum + some, 0);
+  const calls = sum([...callsByContext.values()]);
   return { times: Math.round(total(inUnit, 'count') / Math.max(calls, 1)), per: ' per call' };
 }
 
