@@ -1,7 +1,11 @@
-// The layers of the TypeScript. In each list a folder may import only those before it.
+// The layers of the TypeScript. In each list a folder or file may import only those before it.
 const LAYERS = {
   'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'lsp', 'cli'],
   'server/model/': ['profile', 'query', 'source'],
+  'server/analysis/advice/': [
+    ...['threshold', 'hot-lines', 'call-index', 'evidence', 'ruby-shapes', 'blocks', 'sharing'],
+    ...['rule', 'records', 'rules', 'advice', 'advise', 'safe-edits', 'advisor', 'wording'],
+  ],
   'server/record/': ['runtimes', 'launch', 'live'],
   'extension/': ['base', 'features', 'main'],
 };
@@ -15,7 +19,7 @@ const layers = Object.entries(LAYERS).flatMap(([parent, names]) =>
       forbid(
         'against-the-layers',
         'Move the responsibility down, or pass in what is needed.',
-        { path: `^${parent}${name}/` },
+        { path: `^${parent}${name}[/.]` },
         { path: `^${parent}(${names.slice(at + 1).join('|')})[/.]` },
       ),
     ),

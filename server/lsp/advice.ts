@@ -2,10 +2,13 @@ import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { CodeActionKind, DiagnosticSeverity, type CodeAction, type Diagnostic } from 'vscode-languageserver';
 import * as z from 'zod/mini';
-import { rangeOfLine, type Advice, type Range } from '../analysis/advice/advise';
+import type { Advice, Range } from '../analysis/advice/advice';
+import { rangeOfLine } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
 import { DEFAULT_THRESHOLD_PERCENT } from '../analysis/advice/threshold';
+import { adviceMessage, fixTitle } from '../analysis/advice/wording';
 import { printable } from '../base/text/escape';
+import type { Profile } from '../model/profile/model';
 import type { FeatureContext } from './context';
 import { trialOf } from './fix-trial';
 import { pathOf } from './workspace';
@@ -20,12 +23,14 @@ const settingsSchema = z.catch(
   DEFAULTS,
 );
 
-interface Echo {
-  /** The URI of the file in which the advice stands, and its short name with the line. */
-  home: string;
-  place: string;
+/** Advice as one document shows it. */
+interface Shown {
   advice: Advice;
   diagnostic: Diagnostic;
+  /** The URI of the file in which the advice stands. */
+  home: string;
+  /** That file's short name with the line, where the diagnostic is on another line that pays the cost. */
+  place?: string;
 }
 
 /** Whether a range has any of these 0-based lines. */
@@ -33,29 +38,27 @@ function touches({ start, end }: Range, first: number, last = first): boolean {
   return start.line <= last && first <= end.line;
 }
 
-function diagnosticOf({ range, rule, message }: Advice): Diagnostic {
+function diagnosticOf(profile: Profile, advice: Advice, place?: string): Diagnostic {
   return {
-    range,
+    range: advice.range,
     severity: DiagnosticSeverity.Information,
     source: 'heapline',
-    code: rule,
-    message: printable(message),
+    code: advice.rule,
+    message: printable(adviceMessage(profile, advice, place)),
   };
 }
 
-function actionsOf(uri: string, advice: Advice): CodeAction[] {
-  const { fix, condition } = advice;
-  if (!fix) return [];
-  return [
-    {
-      title: condition ? `${fix.title} (only if ${condition.replaceAll('`', '')})` : fix.title,
-      kind: CodeActionKind.QuickFix,
-      diagnostics: [diagnosticOf(advice)],
-      // "Auto fix" applies a preferred action without showing its title.
-      isPreferred: !condition,
-      edit: { changes: { [uri]: fix.edits } },
-    },
-  ];
+function actionsOf(context: FeatureContext, { advice, diagnostic, home, place }: Shown): CodeAction[] {
+  if (!advice.fix) return [];
+  const action = {
+    title: fixTitle(advice, advice.fix, place),
+    kind: CodeActionKind.QuickFix,
+    diagnostics: [diagnostic],
+    // "Auto fix" applies a preferred action without showing its title.
+    isPreferred: advice.conditions.length === 0,
+    edit: { changes: { [home]: advice.fix.edits } },
+  };
+  return [action, ...(advice.isMeasurable ? trialOf(context, home, advice.range.start.line, action) : [])];
 }
 
 export function register(context: FeatureContext): void {
@@ -78,30 +81,26 @@ export function register(context: FeatureContext): void {
     return advisor.adviceFor(document.file, document.text);
   }
 
-  /** The advice that stands elsewhere on the queries that a document's lines run. */
-  async function echoesIn(uri: string): Promise<Echo[]> {
+  /** The advice that stands elsewhere on what a document's lines pay. */
+  async function echoesIn(uri: string): Promise<Shown[]> {
     const [advisor, document] = [currentAdvisor(), context.measure(uri)];
     if (!advisor || !document) return [];
     const name = advisor.local.view.fileName(document.file);
-    const echoes: Echo[] = [];
+    const echoes: Shown[] = [];
     for (const file of advisor.filesAdvisingOn(document.file)) {
       const localPath = advisor.local.localPath(file);
       if (!localPath) continue;
       const home = workspace.uriOf(localPath);
       for (const advice of await adviceFor(home)) {
-        for (const from of advice.queries?.from.filter((it) => it.file === name) ?? []) {
+        if (!advice.paidAt) continue;
+        for (const from of advice.paidAt.lines.filter((it) => it.file === name)) {
           const now = document.lines.follow(from.line);
           if (!now || now.stale || (file === document.file && touches(advice.range, now.line - 1))) continue;
           const place = `${path.basename(localPath)}:${advice.range.start.line + 1}`;
           const diagnostic = {
-            ...diagnosticOf({
-              ...advice,
-              message: advice.message.replace('this relation', `the relation at ${place}`),
-            }),
+            ...diagnosticOf(advisor.local.profile, advice, place),
             range: rangeOfLine(document.text, now.line),
-            relatedInformation: [
-              { location: { uri: home, range: advice.range }, message: 'The records come from here.' },
-            ],
+            relatedInformation: [{ location: { uri: home, range: advice.range }, message: advice.paidAt.link }],
           };
           echoes.push({ home, advice, place, diagnostic });
         }
@@ -110,9 +109,16 @@ export function register(context: FeatureContext): void {
     return echoes;
   }
 
-  /** `find_each` lowers the peak, which a second run's figures would not show. */
-  const withTrial = (uri: string, advice: Advice) =>
-    actionsOf(uri, advice).flatMap((fix) => [fix, ...(advice.rule === 'batches' ? [] : trialOf(context, uri, fix))]);
+  async function shownIn(uri: string): Promise<Shown[]> {
+    const profile = store.current?.profile;
+    if (!profile) return [];
+    const own = (await adviceFor(uri)).map((advice) => ({
+      advice,
+      home: uri,
+      diagnostic: diagnosticOf(profile, advice),
+    }));
+    return [...own, ...(await echoesIn(uri))];
+  }
 
   contributions.diagnostics.push(async () => {
     const byUri = new Map<string, Diagnostic[]>();
@@ -120,10 +126,10 @@ export function register(context: FeatureContext): void {
     for (const uri of currentAdvisor()?.files.map((it) => workspace.uriOf(it.path)) ?? []) {
       // A live profile is new every second, which is too often to parse files that no one is reading.
       if (store.current?.live && !open.includes(pathOf(uri))) continue;
-      byUri.set(uri, [
-        ...(await adviceFor(uri)).map(diagnosticOf),
-        ...(await echoesIn(uri)).map(({ diagnostic }) => diagnostic),
-      ]);
+      byUri.set(
+        uri,
+        (await shownIn(uri)).map(({ diagnostic }) => diagnostic),
+      );
       // Lets the editor's requests in between the files of a large project.
       await setImmediate();
     }
@@ -131,14 +137,7 @@ export function register(context: FeatureContext): void {
   });
 
   contributions.codeActions.push(async ({ textDocument: { uri }, range: { start, end } }) => {
-    const isHere = ({ range }: { range: Range }) => touches(range, start.line, end.line);
-    const elsewhere = ({ home, place, advice, diagnostic }: Echo) => {
-      const fix = advice.fix && { ...advice.fix, title: `${advice.fix.title} in ${place}` };
-      return withTrial(home, { ...advice, fix }).map((action) => ({ ...action, diagnostics: [diagnostic] }));
-    };
-    return [
-      ...(await adviceFor(uri)).filter(isHere).flatMap((advice) => withTrial(uri, advice)),
-      ...(await echoesIn(uri)).filter(({ diagnostic }) => isHere(diagnostic)).flatMap(elsewhere),
-    ];
+    const here = (await shownIn(uri)).filter(({ diagnostic }) => touches(diagnostic.range, start.line, end.line));
+    return here.flatMap((shown) => actionsOf(context, shown));
   });
 }

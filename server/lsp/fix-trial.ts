@@ -26,10 +26,10 @@ function lineAfter(line: number, edits: TextEdit[]): number {
 }
 
 /** A quick fix again, as one that is measured. There is none where the run cannot be repeated unattended. */
-export function trialOf(context: FeatureContext, uri: string, fix: CodeAction): CodeAction[] {
+export function trialOf(context: FeatureContext, uri: string, line: number, fix: CodeAction): CodeAction[] {
   const document = context.client.decorations ? context.measure(uri) : undefined;
-  const [edits, line] = [fix.edit?.changes?.[uri], fix.diagnostics?.[0]?.range.start.line];
-  if (!document || !edits || line === undefined) return [];
+  const edits = fix.edit?.changes?.[uri];
+  if (!document || !edits) return [];
   const { path, live, profile } = document.current;
   const recordedLine = document.lines.origin(line + 1);
   if (!path || live || !recordedLine || profile.run.exitStatus !== 0 || outcomeOf(profile.run) !== 'finished')

@@ -1,103 +1,31 @@
-import { formatShare } from '../../base/text/numbers';
 import { blanked, rubyOfErb } from '../../model/source/erb';
-import { parseRuby, type ParsedRuby, type Position } from '../../model/source/parse';
+import { parseRuby, type ParsedRuby } from '../../model/source/parse';
 import { splitLines } from '../../model/source/source-text';
 import { SyntaxTree, type Span } from '../../model/source/syntax-tree';
-import { headline, qualified, shareOf } from '../wording/phrases';
+import { shareOf } from '../wording/phrases';
+import type { Advice, Range } from './advice';
 import type { Cost, Evidence } from './evidence';
-import type { Edit, Finding, RepeatedQueries, Rule } from './rule';
-import { count, exists, sum } from './rules/aggregates';
-import { append } from './rules/append';
-import { batches } from './rules/batches';
-import { cacheFormat } from './rules/cache-format';
-import { filterMap, find, flatMap, lazy } from './rules/chains';
-import { constant } from './rules/constant';
-import { frozenString } from './rules/frozen-string';
-import { nPlusOne } from './rules/n-plus-one';
-import { pluck } from './rules/pluck';
+import type { Edit, Finding, Rule } from './rule';
+import { RULES, type RuleId } from './rules';
 
-/** Where one finding lies inside another's edit, the rule that comes first here is the one that speaks. */
-const RULES = {
-  count,
-  sum,
-  exists,
-  pluck,
-  batches,
-  lazy,
-  find,
-  'flat-map': flatMap,
-  'filter-map': filterMap,
-  constant,
-  append,
-  'cache-format': cacheFormat,
-  'frozen-string': frozenString,
-} satisfies Record<string, Rule>;
+type Found = Finding & { id: RuleId; rule: Rule };
 
-export type RuleId = keyof typeof RULES | 'n-plus-one';
-
-/** The other rules' fixes add statements or comments, for which a template has no place. */
-const TEMPLATE_RULES: RuleId[] = ['count', 'sum', 'exists', 'pluck', 'batches', 'append'];
-
-export interface Range {
-  start: Position;
-  end: Position;
-}
-
-export interface Advice extends Cost {
-  rule: RuleId;
-  range: Range;
-  /** The unit that pays most of the cost, and what one of its calls pays. */
-  unit?: string;
-  objectsPerCall?: number;
-  bytesPerCall?: number;
-  queries?: RepeatedQueries;
-  /** The problem, its measured cost, the remedy and any condition. Plain text, with code between backticks. */
-  message: string;
-  /** Completes "Only if ...". Absent where the rewrite keeps behaviour whatever the rest of the program does. */
-  condition?: string;
-  fix?: { title: string; edits: { range: Range; newText: string }[] };
-}
-
-function measure({ sightings, isShared }: Finding, cost: Cost, evidence: Evidence) {
-  const { profile, totals } = evidence.view;
+function measure({ sightings }: Finding, evidence: Evidence): Cost & Pick<Advice, 'share' | 'perCall'> {
+  const cost = evidence.cost(sightings);
   const inUnit = evidence.costliestUnit(sightings);
-  const share = (metric: keyof Cost) => shareOf(inUnit ?? cost, inUnit?.totals ?? totals, metric) ?? 0;
-  const metric = share('bytes') > share('objects') ? 'bytes' : 'objects';
-  const worded = (text: string) => qualified(profile, isShared ? `up to ${text}` : text);
-  if (!inUnit) return { text: worded(`${headline(profile, cost)}, ${formatShare(share(metric))} of all ${metric}`) };
-
-  const { name, calls } = inUnit.unit;
-  const perCall = (total: number) => Math.round(total / Math.max(calls, 1));
-  const [objects, bytes] = [perCall(inUnit.objects), perCall(inUnit.bytes)];
-  const figures = headline(profile, { objects, bytes });
+  const fraction = (metric: keyof Cost) => shareOf(inUnit ?? cost, inUnit?.totals ?? evidence.view.totals, metric) ?? 0;
+  const metric = fraction('bytes') > fraction('objects') ? 'bytes' : 'objects';
+  const mean = (total: number) => Math.round(total / Math.max(inUnit!.unit.calls, 1));
   return {
-    text: worded(`${figures} per call of ${name}, ${formatShare(share(metric))} of its ${metric}`),
-    perCall: { unit: name, objectsPerCall: objects, bytesPerCall: bytes },
+    ...cost,
+    share: { metric, fraction: fraction(metric) },
+    perCall: inUnit && { unit: inUnit.unit.name, objects: mean(inUnit.objects), bytes: mean(inUnit.bytes) },
   };
 }
 
-function overlap(a: Span, b: Span): boolean {
-  return a.start < b.end && b.start < a.end;
-}
-
-type Found = Finding & { rule: RuleId };
-
-/** Whether `earlier` makes `later` pointless: it rewrites the same chain, or takes the literal out of the loop. */
 function supersedes(earlier: Found, later: Found): boolean {
   if ('line' in earlier.span || 'line' in later.span) return false;
-  if (['count', 'sum', 'exists', 'pluck'].includes(earlier.rule))
-    return overlap(earlier.span, later.span) && later.rule !== 'n-plus-one';
-  if (earlier.rule === 'lazy')
-    return (
-      ['flat-map', 'filter-map'].includes(later.rule) &&
-      earlier.span.start <= later.span.start &&
-      overlap(earlier.span, later.span)
-    );
-  return (
-    ['constant', 'cache-format'].includes(earlier.rule) &&
-    later.rule === 'frozen-string' &&
-    overlap(earlier.span, later.span)
-  );
+  return earlier.rule.supersedes?.(earlier.span, later.span, later.rule) ?? false;
 }
 
 /** A last guard against a spelling of Ruby that a rule did not foresee. */
@@ -125,25 +53,23 @@ export function rangeOfLine(text: string, line: number): Range {
 
 /** The advice for one Ruby file or template, costliest first. Ruby that does not parse gets none. */
 export async function advise(text: string, path: string, evidence: Evidence): Promise<Advice[]> {
-  const { hotLines, repeats } = evidence;
-  if (hotLines.size === 0 && repeats.length === 0) return [];
+  const { view, file, thresholdPercent, hotLines } = evidence;
+  const rules = (Object.entries(RULES) as [RuleId, Rule][]).filter(([, rule]) =>
+    rule.concerns(view, file, thresholdPercent),
+  );
+  if (rules.length === 0) return [];
   const { parsed, isTemplate } = await parseSource(text, path);
   if (parsed.hasErrors) return [];
   const tree = new SyntaxTree(parsed);
-  const nodes = tree.nodes.filter((node) => tree.linesOf(node).some((line) => hotLines.has(line)));
+  const hotNodes = tree.nodes.filter((node) => tree.linesOf(node).some((line) => hotLines.has(line)));
 
   const found: Found[] = [];
-  const consider = (rule: RuleId, findings: Finding[]) => {
-    for (const next of findings.map((finding) => ({ ...finding, rule })))
+  for (const [id, rule] of rules) {
+    if (isTemplate && !rule.worksInTemplates) continue;
+    for (const finding of rule.find({ tree, evidence, hotNodes })) {
+      const next = { ...finding, id, rule };
       if (evidence.isHot(next.sightings) && !found.some((earlier) => supersedes(earlier, next))) found.push(next);
-  };
-  consider('n-plus-one', nPlusOne({ tree, evidence }));
-  for (const [rule, find] of Object.entries(RULES) as [RuleId, Rule][]) {
-    if (isTemplate && !TEMPLATE_RULES.includes(rule)) continue;
-    consider(
-      rule,
-      nodes.flatMap((node) => find(node, { tree, evidence }) ?? []),
-    );
+    }
   }
 
   for (const finding of found)
@@ -152,17 +78,18 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
   const rangeOf = ({ start, end }: Span) => parsed.rangeOf({ startOffset: start, length: end - start });
   return found
     .map((finding): Advice => {
-      const { rule, span, problem, remedy, condition, queries, fix } = finding;
-      const cost = evidence.cost(finding.sightings);
-      const measured = measure(finding, cost, evidence);
+      const { id, rule, span, problem, remedy, conditions = [], isShared = false, queries, paidAt, fix } = finding;
       return {
-        rule,
+        rule: id,
         range: 'line' in span ? rangeOfLine(text, span.line) : rangeOf(span),
-        ...cost,
-        ...measured.perCall,
+        ...measure(finding, evidence),
+        isUpperBound: isShared,
+        isMeasurable: !rule.lowersOnlyPeak,
+        problem,
+        remedy,
+        conditions: conditions.filter((it) => typeof it === 'string'),
         queries,
-        message: `${problem}: ${measured.text}. ${remedy}${condition ? ` Only if ${condition}.` : ''}`,
-        condition,
+        paidAt,
         fix: fix && { title: fix.title, edits: fix.edits.map((it) => ({ range: rangeOf(it), newText: it.text })) },
       };
     })

@@ -1,15 +1,15 @@
 import { within, workUnlessAsked } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import type { LocalProfile } from '../../model/source/local-profile';
-import { advise, type Advice } from './advise';
+import type { Advice } from './advice';
+import { advise } from './advise';
 import { Evidence, supportsAdvice } from './evidence';
-import { hotLinesOf } from './hot-lines';
-import { repeatsByFile } from './records/repeats';
+import { RULES } from './rules';
 import { editHazard, withoutFix } from './safe-edits';
 
 /** Advice on the own code of one profile. It keeps each file's until the text changes. */
 export class Advisor {
-  /** The files that are on this machine and have a hot line. */
+  /** The files that are on this machine and concern a rule. */
   readonly files: { file: number; path: string }[];
   private readonly known = new Map<number, { text: string; advice: Promise<Advice[]> }>();
   private readonly view: ProfileView;
@@ -26,16 +26,13 @@ export class Advisor {
     this.files = (supportsAdvice(profile) ? profile.files : []).flatMap((_, file) => {
       const path = view.isOwn(file) && local.localPath(file);
       if (!path) return [];
-      const isHot = hotLinesOf(view, file, thresholdPercent).length > 0 || repeatsByFile(view.whole).has(file);
-      return isHot ? [{ file, path }] : [];
+      return Object.values(RULES).some((rule) => rule.concerns(view, file, thresholdPercent)) ? [{ file, path }] : [];
     });
   }
 
-  /** The files whose advice may name a query on a line of this one. */
+  /** The files whose advice may be paid at a line of this one. */
   filesAdvisingOn(file: number): number[] {
-    return [...repeatsByFile(this.view.whole)].flatMap(([home, repeats]) =>
-      repeats.some(({ notes }) => notes.some(({ site }) => site!.frame.file === file)) ? [home] : [],
-    );
+    return [...new Set(Object.values(RULES).flatMap((rule) => rule.filesAdvisingOn?.(this.view, file) ?? []))];
   }
 
   /** `text` is the file as it is now. A line that changed since the run has no evidence, and so no advice. */

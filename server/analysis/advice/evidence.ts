@@ -3,8 +3,6 @@ import type { Unit } from '../../model/profile/units';
 import type { ProfileView } from '../../model/query/view';
 import { CallIndex } from './call-index';
 import { hotLinesOf } from './hot-lines';
-import { QueryLog, type Note } from './records/query-log';
-import { repeatsByFile, type Repeat } from './records/repeats';
 import { LEAST_PERCENT_OF_UNIT, hotTest } from './threshold';
 
 export interface Cost {
@@ -64,9 +62,6 @@ export interface UnitCost extends Cost {
 /** What a profile saw on and beneath each line of one file. Lines are 1-based, and those of the text as it is now. */
 export class Evidence {
   readonly hotLines: Set<number>;
-  readonly queries: QueryLog;
-  /** The repeated queries whose advice stands in this file. */
-  readonly repeats: Repeat[];
   private readonly index: CallIndex;
   private readonly framesByLine = new Map<number | undefined, number[]>();
   private readonly callees = new Map<number, Callee>();
@@ -74,9 +69,9 @@ export class Evidence {
   /** `currentLine` says where a recorded line is now, unless it changed. */
   constructor(
     readonly view: ProfileView,
-    file: number,
+    readonly file: number,
     readonly currentLine: (recordedLine: number) => number | undefined,
-    private readonly thresholdPercent: number,
+    readonly thresholdPercent: number,
   ) {
     this.index = view.memo('call index', () => new CallIndex(view.profile));
     for (const frame of this.index.framesByFile.of(file)) {
@@ -84,9 +79,6 @@ export class Evidence {
       this.framesByLine.set(line, [...(this.framesByLine.get(line) ?? []), frame]);
     }
     this.hotLines = new Set(hotLinesOf(view, file, thresholdPercent).flatMap((line) => currentLine(line) ?? []));
-    // What another unit does with the same line can make a rewrite wrong.
-    this.queries = QueryLog.of(view.whole);
-    this.repeats = repeatsByFile(view.whole).get(file) ?? [];
   }
 
   /** Whether a cost is a large enough share of the run, or of a unit. */
@@ -116,9 +108,9 @@ export class Evidence {
     return `${this.view.fileName(file)}:${line}`;
   }
 
-  /** What Active Record did for the calls on these lines. */
-  notesOn(lines: number[]): Note[] {
-    return this.nodesOn(lines).flatMap((node) => this.queries.at(node));
+  /** The stack nodes of these lines. */
+  nodesOn(lines: number[]): number[] {
+    return lines.flatMap((line) => this.framesByLine.get(line) ?? []).flatMap((it) => this.index.nodesByFrame.of(it));
   }
 
   calleesOf(node: number): number[] {
@@ -186,10 +178,6 @@ export class Evidence {
       costs.get(unit)!.bytes += figures.bytes?.[row] ?? 0;
     }
     return costs;
-  }
-
-  private nodesOn(lines: number[]): number[] {
-    return lines.flatMap((line) => this.framesByLine.get(line) ?? []).flatMap((it) => this.index.nodesByFrame.of(it));
   }
 
   private sighting(row: number, node: number, callee?: Callee): Sighting {

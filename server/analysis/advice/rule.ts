@@ -1,14 +1,28 @@
 import type { Node } from '@ruby/prism/src/nodes.js';
+import type { ProfileView } from '../../model/query/view';
 import { spanOf, type Part, type Span, type SyntaxTree } from '../../model/source/syntax-tree';
 import type { Evidence, Sighting } from './evidence';
+import { hotLinesOf } from './hot-lines';
 
 export interface Edit extends Span {
   text: string;
 }
 
+/** 1-based, as recorded. */
+export interface RecordedLine {
+  file: string;
+  line: number;
+}
+
 /**
- * What a rule makes of one node. A rule stays silent where the code shows that the rewrite would change behaviour,
- * gives a `condition` where that depends on what it cannot see, and gives no `fix` where no edit can be written for it.
+ * Plain text with code between backticks, whole or in parts. `{ here: 'relation' }` stands for the code that the advice
+ * is on, which is "this relation" there and "the relation at books.rb:3" from anywhere else.
+ */
+export type Phrase = string | (string | { here: string })[];
+
+/**
+ * What a rule found at one place. A rule stays silent where the code shows that the rewrite would change behaviour,
+ * gives `conditions` where that depends on what it cannot see, and gives no `fix` where no edit can be written for it.
  */
 export interface Finding {
   /** What to underline; a 1-based line where the syntax gives nothing better. */
@@ -20,26 +34,63 @@ export interface Finding {
   /** What is wasteful, without a full stop: the measured cost follows it. */
   problem: string;
   /** A whole sentence. */
-  remedy: string;
-  /** Completes "Only if ...". */
-  condition?: string;
+  remedy: Phrase;
+  /** Each completes "Only if ...". Those that are not strings do not apply. */
+  conditions?: (string | false | undefined)[];
   fix?: { title: string; edits: Edit[] };
   queries?: RepeatedQueries;
+  paidAt?: PaidAt;
 }
 
 export interface RepeatedQueries {
   /** In a call of the advice's unit, or else in the run. */
   times: number;
-  /** The lines that ran them: 1-based, as recorded. */
-  from: { file: string; line: number }[];
+  /** The lines that ran them. */
+  from: RecordedLine[];
+}
+
+/** The lines that pay a cost whose remedy may belong on another line. An editor shows the advice on these too. */
+export interface PaidAt {
+  lines: RecordedLine[];
+  /** The sentence on the link that leads from one of them to the advice. */
+  link: string;
 }
 
 export interface RuleContext {
   tree: SyntaxTree;
   evidence: Evidence;
+  /** The nodes that touch a hot line. */
+  hotNodes: Node[];
 }
 
-export type Rule = (node: Node, context: RuleContext) => Finding | undefined;
+/** A rule starts from the syntax of hot lines, through `fromSyntax`, or from anything else that a profile holds. */
+export interface Rule {
+  /** Whether the profile gives the rule a reason to read a file. A file that concerns no rule is not parsed. */
+  concerns(view: ProfileView, file: number, thresholdPercent: number): boolean;
+  find(context: RuleContext): Finding[];
+  /** The files in which a finding may stand that is `paidAt` a line of this one. */
+  filesAdvisingOn?(view: ProfileView, file: number): number[];
+  /** Leave it out if the fix adds statements or comments, for which a template has no place. */
+  worksInTemplates?: boolean;
+  /** Whether a finding of this rule makes pointless the `other`, which is of `rule`: the same or a later one. */
+  supersedes?(own: Span, other: Span, rule: Rule): boolean;
+  /** The fix allocates as much as before, so the figures of a second run would not show its gain. */
+  lowersOnlyPeak?: boolean;
+}
+
+export type Matcher = (node: Node, context: RuleContext) => Finding | undefined;
+
+/** A rule that looks at each node on a hot line. */
+export function fromSyntax(match: Matcher): Rule {
+  return {
+    concerns: (view, file, thresholdPercent) => hotLinesOf(view, file, thresholdPercent).length > 0,
+    find: (context) => context.hotNodes.flatMap((node) => match(node, context) ?? []),
+  };
+}
+
+export function overlap(a: Span, b: Span): boolean {
+  return a.start < b.end && b.start < a.end;
+}
 
 export function replace(part: Part, text: string): Edit {
   return { ...spanOf(part), text };
@@ -47,9 +98,4 @@ export function replace(part: Part, text: string): Edit {
 
 export function insert(offset: number, text: string): Edit {
   return { start: offset, end: offset, text };
-}
-
-/** Joins the conditions that apply. */
-export function allOf(...conditions: (string | false | undefined)[]): string | undefined {
-  return conditions.filter(Boolean).join(', and ') || undefined;
 }

@@ -1,15 +1,16 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { diffLines } from 'diff';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { Advice } from '../../analysis/advice/advise';
+import type { Advice } from '../../analysis/advice/advice';
 import { Advisor } from '../../analysis/advice/advisor';
 import { supportsAdvice } from '../../analysis/advice/evidence';
 import { withLspRanges } from '../../analysis/advice/safe-edits';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
+import { adviceRecord, adviceSentences } from '../../analysis/advice/wording';
 import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
 import { UserError } from '../../base/user-error';
-import { isComplete } from '../../model/profile/model';
+import { isComplete, type Profile } from '../../model/profile/model';
 import { parseScope } from '../../model/query/scope';
 import type { LocalProfile } from '../../model/source/local-profile';
 import { readSource, splitLines } from '../../model/source/source-text';
@@ -62,9 +63,9 @@ function rewriteLines({ source, line, advice: { fix } }: Entry, colors: Colors):
     );
 }
 
-function asText(entry: Entry, colors: Colors): string {
+function asText(profile: Profile, entry: Entry, colors: Colors): string {
   const { file, line, advice } = entry;
-  const sentences = printable(advice.message).split(/(?<=\.) (?=[A-Z`])/);
+  const sentences = adviceSentences(profile, advice).map(printable);
   const body = [...sentences, ...rewriteLines(entry, colors)].map((text) => `  ${text}`);
   return [`${colors.bold(`${printable(file)}:${line}`)}  ${colors.cyan(advice.rule)}`, ...body].join('\n');
 }
@@ -89,12 +90,12 @@ async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> 
 
   const entries = await gather(local, flags.threshold);
   if (flags.format === 'json') {
-    const advice = entries.map(({ file, line, advice }) => ({ file, line, ...advice }));
+    const advice = entries.map(({ file, line, advice }) => ({ file, line, ...adviceRecord(profile, advice) }));
     return `${JSON.stringify({ complete: isComplete(profile), warnings: profile.warnings, advice }, null, 2)}\n`;
   }
   const colors = colorsFor(process.stdout);
   const none = `No advice: no rule fits a line of your code that reaches ${flags.threshold}% of the objects or bytes.`;
-  const parts = entries.length > 0 ? entries.map((entry) => asText(entry, colors)) : [none];
+  const parts = entries.length > 0 ? entries.map((entry) => asText(profile, entry, colors)) : [none];
   return `${[...parts, ...caveats(profile).map(printable)].join('\n\n')}\n`;
 }
 

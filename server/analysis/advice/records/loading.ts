@@ -6,7 +6,7 @@ import type { Sighting } from '../evidence';
 import { isAny, isCall, usesOf, words } from '../ruby-shapes';
 import type { RuleContext } from '../rule';
 import { callsOn, chainOf, isNamed, linesOfCall, onlyOne, startsAt } from './calls';
-import { modelLoaded, total, type Model, type Note } from './query-log';
+import { modelLoaded, queriesOf, total, type Model, type Note } from './query-log';
 import { repeatsByFile } from './repeats';
 
 /** Below this many records a load, another kind of query costs as much as building them. */
@@ -42,7 +42,8 @@ function isNoRelation(node: Node | null): boolean {
 }
 
 /** The call on the load's own line, or lines, in which its relation was made. */
-function birthOf(load: Note, { evidence: { queries } }: RuleContext) {
+function birthOf(load: Note, { evidence }: RuleContext) {
+  const queries = queriesOf(evidence);
   const { parent } = queries.view.profile.stacks;
   const { node, frame } = load.site!;
   return queries.sitesOf(load.origin).find((site) => {
@@ -92,12 +93,12 @@ function isReadElsewhere(source: Node, isAssociation: boolean, { tree }: RuleCon
  */
 export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loading | undefined {
   const { tree, evidence } = context;
-  const { queries } = evidence;
+  const queries = queriesOf(evidence);
   const trigger = isCall(consumer.receiver, LOADERS) && !consumer.receiver.block ? consumer.receiver : consumer;
   const source = trigger.receiver;
   if (!source || !trigger.messageLoc) return undefined;
 
-  const notes = evidence.notesOn(linesOfCall(trigger, tree));
+  const notes = evidence.nodesOn(linesOfCall(trigger, tree)).flatMap((node) => queries.at(node));
   const onLine = notes.filter((note) => {
     if (!isNamed(trigger, note.site!.name)) return false;
     return note.kind === 'association' || (note.kind === 'load' && !queries.runsWithin(note, INNER_LOAD));

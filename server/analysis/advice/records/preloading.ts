@@ -4,7 +4,7 @@ import { spanOf } from '../../../model/source/syntax-tree';
 import { insert, type Edit, type Finding, type RuleContext } from '../rule';
 import { callOn, isCall, words } from '../ruby-shapes';
 import { callsOn, chainOf, isNamed, onlyOne, startsAt } from './calls';
-import { push, total, type Note } from './query-log';
+import { push, queriesOf, total, type Note } from './query-log';
 import { hasOneSource, recordsFrom, type Repeat } from './repeats';
 
 /** Where fewer of the records use the association, loading it for all may cost more than it saves. */
@@ -17,8 +17,9 @@ const BUILDERS = words(`
 /** These make a relation and load it at once. */
 const FINDERS = words('first last take find find_each find_in_batches');
 const WHERE_CHAIN = words('not missing associated');
+const THE_RELATION = { here: 'relation' };
 
-export type Remedy = Pick<Finding, 'span' | 'remedy' | 'condition' | 'fix'>;
+export type Remedy = Pick<Finding, 'span' | 'remedy' | 'conditions' | 'fix'>;
 
 function has(notes: Note[], ...flags: string[]): boolean {
   return notes.some(({ facts }) => flags.some((flag) => facts.has(flag)));
@@ -56,7 +57,7 @@ function relationCall({ place, owners }: Repeat, line: number, { tree }: RuleCon
 }
 
 function preloadEdit(repeat: Repeat, call: prism.CallNode, text: string, { evidence }: RuleContext): Edit | undefined {
-  const { queries } = evidence;
+  const queries = queriesOf(evidence);
   const { place, owners } = repeat;
   const loads = owners.flatMap((it) => it.loads);
   if (FINDERS.has(call.name)) return insert(spanOf(call.messageLoc!).start, `${text}.`);
@@ -75,10 +76,8 @@ function preloadEdit(repeat: Repeat, call: prism.CallNode, text: string, { evide
 
 /** For repeats whose records come from the same call. */
 export function preloading(repeats: Repeat[], line: number, context: RuleContext): Remedy {
-  const {
-    tree,
-    evidence: { queries },
-  } = context;
+  const { tree } = context;
+  const queries = queriesOf(context.evidence);
   const [repeat] = repeats as [Repeat];
   const owners = repeats.flatMap((it) => it.owners);
   const [loads, steps] = [owners.flatMap((it) => it.loads), owners.flatMap((it) => it.steps)];
@@ -97,7 +96,11 @@ export function preloading(repeats: Repeat[], line: number, context: RuleContext
   if (!owners.every(({ isWhole }) => isWhole)) {
     return {
       span,
-      remedy: `Add \`:${association}\` to the \`includes\` of this relation, under the association that loads ${model}.`,
+      remedy: [
+        `Add \`:${association}\` to the \`includes\` of `,
+        THE_RELATION,
+        `, under the association that loads ${model}.`,
+      ],
     };
   }
 
@@ -116,8 +119,12 @@ export function preloading(repeats: Repeat[], line: number, context: RuleContext
   const hazard = isStored && !mayJoin ? 'nothing plucks or sums from the relation, which would then join' : undefined;
   return {
     span,
-    remedy: `\`${text}\` on this relation${mayJoin ? ', an `includes` that never joins,' : ''} fetches them all at once.`,
-    condition: isSure ? hazard : 'most of the records that it loads need the association',
+    remedy: [
+      `\`${text}\` on `,
+      THE_RELATION,
+      `${mayJoin ? ', an `includes` that never joins,' : ''} fetches them all at once.`,
+    ],
+    conditions: [isSure ? hazard : 'most of the records that it loads need the association'],
     fix: edit && { title: `Add ${text}`, edits: [edit] },
   };
 }

@@ -3,6 +3,7 @@ import { NONE, type Frame } from '../../../model/profile/model';
 import type { Occurrence } from '../../../model/profile/units';
 import { methodName } from '../../../model/query/methods';
 import type { ProfileView } from '../../../model/query/view';
+import type { Evidence } from '../evidence';
 
 /** A call from own code, on one call path. */
 export interface Site {
@@ -165,6 +166,11 @@ export class QueryLog {
     const links = new Map(list('links').map((link) => link.split('/') as [string, string]));
     return { columns: list('columns'), numbers: list('numbers'), links, hasKey: note.facts.has('keyed') };
   }
+}
+
+/** The log of the whole run, since what another unit does with the same line can make a rewrite wrong. */
+export function queriesOf({ view }: Evidence): QueryLog {
+  return QueryLog.of(view.whole);
 }
 
 /** The model of the records that a load or an association made. */

@@ -6,7 +6,7 @@ import { spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import { attributeRead, symbolProc } from '../blocks';
 import { LOADERS, loadingBy, type Loading } from '../records/loading';
 import { argumentsOf, callOn, isCall, usesOf, words } from '../ruby-shapes';
-import { allOf, replace, type Finding, type Rule, type RuleContext } from '../rule';
+import { fromSyntax, overlap, replace, type Finding, type Matcher, type Rule, type RuleContext } from '../rule';
 
 const COUNTS = words('size length count');
 const TESTS = words('present? any? blank? empty? none?');
@@ -47,22 +47,26 @@ function finding(node: Node, loading: Loading, purpose: string, call: string, tr
     isShared: loading.isShared,
     problem: `This loads ${formatInteger(Math.round(loading.recordsPerLoad))} ${loading.modelName} records only to ${purpose}`,
     remedy: `\`${call}\` asks the database, and builds no records.`,
-    condition: allOf(loading.condition),
+    conditions: [loading.condition],
     fix: isStored || tree.hasCommentIn(span) ? undefined : { title: `Use ${call}`, edits: [replace(span, call)] },
   };
 }
 
-export const count: Rule = (node, context) => {
+const matchCount: Matcher = (node, context) => {
   const found = loadedFor(node, COUNTS, context);
   return found && finding(node, found.loading, 'count them', 'count', context.tree);
 };
 
-export const exists: Rule = (node, context) => {
+export const count: Rule = { ...fromSyntax(matchCount), worksInTemplates: true, supersedes: overlap };
+
+const matchExists: Matcher = (node, context) => {
   const found = loadedFor(node, TESTS, context);
   if (!found) return;
   const call = NEGATIVE.has(found.last.name) ? 'empty?' : 'exists?';
   return finding(node, found.loading, 'test for any', call, context.tree);
 };
+
+export const exists: Rule = { ...fromSyntax(matchExists), worksInTemplates: true, supersedes: overlap };
 
 /** Whether a call adds up its receiver: `sum`, `inject(:+)`, `reduce(0, :+)` or `inject(&:+)`. */
 function addsUp(call: Node): call is prism.CallNode {
@@ -74,7 +78,7 @@ function addsUp(call: Node): call is prism.CallNode {
   return /^(0,)?\+$/.test([...given, ...(call.block ? [symbolProc(call) ?? '?'] : [])].join());
 }
 
-export const sum: Rule = (node, context) => {
+const matchSum: Matcher = (node, context) => {
   const isDirect = isCall(node, SUM) && !!node.block && argumentsOf(node).length === 0;
   const reader = isDirect ? node : addsUp(node) && isCall(node.receiver, MAP) ? node.receiver : undefined;
   const column = reader && attributeRead(reader, context.tree);
@@ -87,5 +91,7 @@ export const sum: Rule = (node, context) => {
   if (!isExact && !(isDirect && (loading.isAlwaysOrdered || !loading.has('limited')))) return;
   const found = finding(node, loading, `add up \`${column}\``, call, context.tree);
   const givesNil = isCall(node, FOLDS) && !(argumentsOf(node)[0] instanceof prism.IntegerNode);
-  return { ...found, condition: allOf(loading.condition, givesNil && '0 will do where there are no rows') };
+  return { ...found, conditions: [loading.condition, givesNil && '0 will do where there are no rows'] };
 };
+
+export const sum: Rule = { ...fromSyntax(matchSum), worksInTemplates: true, supersedes: overlap };

@@ -4,7 +4,7 @@ import { contains, spanOf, type SyntaxTree } from '../../../model/source/syntax-
 import { isDiscarded, keepsBlockResult, takerOf } from '../blocks';
 import * as shapes from '../ruby-shapes';
 import { asOperand, callOn, isAny, isCall, words, type LocalUse } from '../ruby-shapes';
-import { allOf, insert, replace, type Edit, type Rule } from '../rule';
+import { fromSyntax, insert, replace, type Edit, type Matcher, type Rule } from '../rule';
 
 const INSPECTORS = words('size length bytesize empty? end_with? start_with? include? match? count == !=');
 
@@ -82,7 +82,7 @@ function mayAlias(use: LocalUse, append: Node, start: Node | undefined, tree: Sy
   return isRepeated || spanOf(use).start < spanOf(append).end;
 }
 
-export const append: Rule = (node, { tree, evidence }) => {
+const matchAppend: Matcher = (node, { tree, evidence }) => {
   const isVariable = isAny(node, prism.LocalVariableOperatorWriteNode, prism.InstanceVariableOperatorWriteNode);
   if (!isVariable || node.binaryOperator !== '+') return;
   const uses = isAppend(node) ? shapes.usesOf(node, tree) : [];
@@ -112,10 +112,12 @@ export const append: Rule = (node, { tree, evidence }) => {
     ),
     problem: `\`+=\` copies all of \`${node.name}\` into a new ${noun} each time`,
     remedy: `\`${kind.method}\` appends in place.`,
-    condition: allOf(
+    conditions: [
       !isOwned && `\`${node.name}\` is not frozen and nothing else holds the same ${noun}`,
       stranger && `\`${stranger.name}\` does not keep what its block returns`,
-    ),
+    ],
     fix: isOwned ? { title: `Append with ${kind.method}`, edits: kind.edits(node, starts, tree) } : undefined,
   };
 };
+
+export const append: Rule = { ...fromSyntax(matchAppend), worksInTemplates: true };

@@ -4,14 +4,14 @@ import { spanOf } from '../../../model/source/syntax-tree';
 import { takerOf } from '../blocks';
 import { loadingBy } from '../records/loading';
 import { isCall, words } from '../ruby-shapes';
-import { allOf, replace, type Rule } from '../rule';
+import { fromSyntax, replace, type Matcher, type Rule } from '../rule';
 
 /** That of `find_each`. */
 const BATCH_SIZE = 1000;
 const VISITS = words('each each_with_index');
 const TRANSFORMS = words('map collect flat_map filter_map each_with_object');
 
-export const batches: Rule = (node, context) => {
+const matchBatches: Matcher = (node, context) => {
   const { tree } = context;
   if (!(node instanceof prism.CallNode)) return;
   const isVisit = isCall(node, VISITS);
@@ -33,14 +33,16 @@ export const batches: Rule = (node, context) => {
     isShared: loading.isShared,
     problem: `This holds all ${formatInteger(Math.round(loading.recordsPerLoad))} ${loading.modelName} records at once`,
     remedy: `\`find_each\` holds ${formatInteger(BATCH_SIZE)} at a time: it allocates as much, but the peak stops growing with the table.`,
-    condition: allOf(
+    conditions: [
       loading.condition,
       'the block keeps no record',
       'the order of the ids will do',
       isVisit && takerOf(node, tree) !== 'nothing' && `nothing uses what \`${node.name}\` returns`,
-    ),
+    ],
     fix: tree.hasCommentIn(span)
       ? undefined
       : { title: 'Load in batches with find_each', edits: [replace(span, call)] },
   };
 };
+
+export const batches: Rule = { ...fromSyntax(matchBatches), worksInTemplates: true, lowersOnlyPeak: true };

@@ -3,8 +3,9 @@ import type { Node } from '@ruby/prism/src/nodes.js';
 import { contains, descendants, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import * as shapes from '../ruby-shapes';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
-import { allOf, insert, replace, type Finding, type Rule } from '../rule';
+import { fromSyntax, overlap, insert, replace, type Finding, type Matcher, type Rule } from '../rule';
 import { fateOf } from '../sharing';
+import { frozenString } from './frozen-string';
 
 const TIME_FORMATS = words('strftime iso8601 xmlschema rfc2822 rfc3339 httpdate to_fs to_formatted_s');
 const TEXT_FORMATS = words('format sprintf l localize number_to_currency number_with_delimiter');
@@ -92,7 +93,7 @@ function hoist(call: prism.CallNode, loop: Node, tree: SyntaxTree): Finding['fix
   };
 }
 
-export const cacheFormat: Rule = (node, { tree, evidence }) => {
+const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
   if (!isFormatting(node) || isCached(node, tree)) return;
   const fate = fateOf(node, false, tree);
   if (fate === 'changed' || usesCounter(node, tree)) return;
@@ -107,7 +108,7 @@ export const cacheFormat: Rule = (node, { tree, evidence }) => {
       ...common,
       problem: `\`${node.name}\` formats each item afresh`,
       remedy: 'Keep the text by value, as in `labels[value] ||= …`, in a hash that lives as long as the batch.',
-      condition: allOf('the values repeat', unchanged),
+      conditions: ['the values repeat', unchanged],
     };
   }
   const readsClock = descendants(node).some((part) => isCall(part, CLOCKS));
@@ -115,10 +116,16 @@ export const cacheFormat: Rule = (node, { tree, evidence }) => {
     ...common,
     problem: `\`${node.name}\` formats the same value on every pass`,
     remedy: 'Format it once, before the loop.',
-    condition: allOf(
+    conditions: [
       readsClock ? 'one time will do for the whole loop' : 'the value can be formatted even when the loop is empty',
       unchanged,
-    ),
+    ],
     fix: hoist(node, loop, tree),
   };
+};
+
+export const cacheFormat: Rule = {
+  ...fromSyntax(matchCacheFormat),
+  // The literal leaves the loop with the rest.
+  supersedes: (own, other, rule) => rule === frozenString && overlap(own, other),
 };

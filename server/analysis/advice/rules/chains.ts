@@ -4,7 +4,7 @@ import { descendants, spanOf, type Span, type SyntaxTree } from '../../../model/
 import { bodyWith, sideEffects, soleExpression, soleParameter, symbolProc } from '../blocks';
 import { originalName, type Sighting } from '../evidence';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
-import { allOf, insert, replace, type Finding, type Rule, type RuleContext } from '../rule';
+import { fromSyntax, overlap, insert, replace, type Finding, type Matcher, type Rule, type RuleContext } from '../rule';
 
 const MAP = words('map collect');
 const SELECT = words('select filter find_all');
@@ -73,7 +73,7 @@ function merge(stage: prism.CallNode, last: Node, name: string, tree: SyntaxTree
   return { title: `Use ${name}`, edits: [replace(stage.messageLoc!, name), replace(after(stage, last), '')] };
 }
 
-export const flatMap: Rule = (node, context) => {
+const matchFlatMap: Matcher = (node, context) => {
   // Without an argument `flatten` goes all the way down, and `flat_map` does not.
   if (!isCall(node, words('flatten')) || soleInteger(node) !== 1 || !isStage(node.receiver, MAP)) return;
   const map = node.receiver;
@@ -88,7 +88,9 @@ export const flatMap: Rule = (node, context) => {
   };
 };
 
-export const find: Rule = (node, context) => {
+export const flatMap: Rule = fromSyntax(matchFlatMap);
+
+const matchFind: Matcher = (node, context) => {
   const isFirst = isCall(node, words('first')) && !node.arguments_;
   if (!(isFirst || (isCall(node, words('[]')) && soleInteger(node) === 0)) || !isStage(node.receiver, SELECT)) return;
   const select = node.receiver;
@@ -100,10 +102,12 @@ export const find: Rule = (node, context) => {
     sightings: seen.all,
     problem: `\`${select.name}\` tests every item and keeps every match, to use the first`,
     remedy: '`find` stops at the first.',
-    condition: allOf(effects === 'unknown' && 'the block has no side effects'),
+    conditions: [effects === 'unknown' && 'the block has no side effects'],
     fix: merge(select, node, 'find', context.tree),
   };
 };
+
+export const find: Rule = fromSyntax(matchFind);
 
 const NEVER_FALSY = words('+ - * / % ** to_s to_i to_f to_a to_h to_sym size length upcase downcase strip split join');
 
@@ -135,7 +139,7 @@ function fuse(select: prism.CallNode, map: prism.CallNode, tree: SyntaxTree): Fi
   return undefined;
 }
 
-export const filterMap: Rule = (node, context) => {
+const matchFilterMap: Matcher = (node, context) => {
   if (!isStage(node, MAP) || !isStage(node.receiver, SELECT)) return;
   const [select, { tree, evidence }] = [node.receiver, context];
   const [seen, effects, falsy] = [
@@ -152,16 +156,18 @@ export const filterMap: Rule = (node, context) => {
     sightings,
     problem: `\`${select.name}\` builds an array that only \`${node.name}\` reads`,
     remedy: '`filter_map` does both in one pass.',
-    condition: allOf(
+    conditions: [
       falsy === 'unknown' && 'no result is `nil` or `false`, which `filter_map` drops',
       effects === 'unknown' && 'the blocks have no side effects',
       several === 'unknown' && ONE_AT_A_TIME,
-    ),
+    ],
     fix: fuse(select, node, tree),
   };
 };
 
-export const lazy: Rule = (node, context) => {
+export const filterMap: Rule = fromSyntax(matchFilterMap);
+
+const matchLazy: Matcher = (node, context) => {
   if (!isCall(node, TAKES) || argumentsOf(node).length !== 1 || !node.messageLoc) return;
   const stages: prism.CallNode[] = [];
   for (let stage = node.receiver; isStage(stage, STAGES); stage = stage.receiver) stages.unshift(stage);
@@ -182,10 +188,7 @@ export const lazy: Rule = (node, context) => {
     sightings: seen.all,
     problem: `Every item goes through ${stages.length} steps, and then \`${tree.text(spanFrom(node, node))}\` drops the rest`,
     remedy: '`lazy` stops when it has enough.',
-    condition: allOf(
-      effects === 'unknown' && 'the blocks have no side effects',
-      several === 'unknown' && ONE_AT_A_TIME,
-    ),
+    conditions: [effects === 'unknown' && 'the blocks have no side effects', several === 'unknown' && ONE_AT_A_TIME],
     fix: {
       title: 'Make the chain lazy',
       edits: [
@@ -195,4 +198,11 @@ export const lazy: Rule = (node, context) => {
       ],
     },
   };
+};
+
+export const lazy: Rule = {
+  ...fromSyntax(matchLazy),
+  // A lazy chain builds no arrays between its steps.
+  supersedes: (own, other, rule) =>
+    [flatMap, filterMap].includes(rule) && own.start <= other.start && overlap(own, other),
 };

@@ -3,8 +3,9 @@ import type { Node } from '@ruby/prism/src/nodes.js';
 import { contains, descendants, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import * as shapes from '../ruby-shapes';
 import { isAny, isCall, words } from '../ruby-shapes';
-import { insert, replace, type Finding, type Rule } from '../rule';
+import { fromSyntax, overlap, insert, replace, type Finding, type Matcher, type Rule } from '../rule';
 import { fateOf } from '../sharing';
+import { frozenString } from './frozen-string';
 
 const FREEZE = words('freeze');
 const KINDS = [
@@ -94,7 +95,7 @@ function extract(node: Node, suffix: string, tree: SyntaxTree): Finding['fix'] {
   };
 }
 
-export const constant: Rule = (node, { tree, evidence }) => {
+const matchConstant: Matcher = (node, { tree, evidence }) => {
   const kind = KINDS.find(({ nodeClass }) => node instanceof nodeClass);
   if (!kind || !isRebuilt(node, tree)) return;
   const parts = descendants(node).slice(1);
@@ -132,7 +133,13 @@ export const constant: Rule = (node, { tree, evidence }) => {
     isShared: rivals.length > 0 || classes.includes('String'),
     problem: `The same ${noun} is built each time`,
     remedy: 'A constant is built once.',
-    condition: fate === 'escapes' ? `nothing changes the ${noun} or what is in it` : undefined,
+    conditions: [fate === 'escapes' && `nothing changes the ${noun} or what is in it`],
     fix: extract(node, kind.suffix, tree),
   };
+};
+
+export const constant: Rule = {
+  ...fromSyntax(matchConstant),
+  // The literal leaves the loop with the rest.
+  supersedes: (own, other, rule) => rule === frozenString && overlap(own, other),
 };

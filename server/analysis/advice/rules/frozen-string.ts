@@ -2,7 +2,7 @@ import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
 import { spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import { callOn, callWith, isAny, isCall, isConditionalOnLine, isHeredoc, words } from '../ruby-shapes';
-import { insert, type Rule } from '../rule';
+import { fromSyntax, insert, type Matcher, type Rule } from '../rule';
 import { fateOf } from '../sharing';
 
 const FREEZERS = words('freeze -@');
@@ -30,7 +30,7 @@ function makesStrings(node: Node): boolean {
   return node instanceof prism.InterpolatedStringNode || ('binaryOperator' in node && node.binaryOperator === '+');
 }
 
-export const frozenString: Rule = (node, { tree, evidence }) => {
+const matchFrozenString: Matcher = (node, { tree, evidence }) => {
   if (!allocates(node, tree)) return;
   const line = tree.lineAt(spanOf(node).start);
   const neighbours = tree.startingOn(line);
@@ -53,10 +53,12 @@ export const frozenString: Rule = (node, { tree, evidence }) => {
     isShared: isAmbiguous || shareable.length < literals.length,
     problem: `${isOne ? 'This literal makes' : 'These literals make'} a new string each time`,
     remedy: 'A frozen literal is made once. `# frozen_string_literal: true` freezes all those of a file.',
-    condition: escapes ? `nothing changes the ${isOne ? 'string' : 'strings'} later` : undefined,
+    conditions: [escapes && `nothing changes the ${isOne ? 'string' : 'strings'} later`],
     fix: {
       title: isOne ? 'Freeze the literal' : 'Freeze the literals',
       edits: shareable.map((literal) => insert(spanOf(literal).end, '.freeze')),
     },
   };
 };
+
+export const frozenString: Rule = fromSyntax(matchFrozenString);

@@ -5,10 +5,10 @@ import { spanOf } from '../../../model/source/syntax-tree';
 import type { Evidence, Sighting } from '../evidence';
 import { callsOn, isNamed, onlyOne } from '../records/calls';
 import { preloading, type Remedy } from '../records/preloading';
-import { push, total, type Note } from '../records/query-log';
-import type { Repeat } from '../records/repeats';
+import { push, queriesOf, total, type Note } from '../records/query-log';
+import { repeatsByFile, type Repeat } from '../records/repeats';
 import { words } from '../ruby-shapes';
-import type { Finding, RuleContext } from '../rule';
+import type { Finding, Rule, RuleContext } from '../rule';
 
 const GROUPED = words('Count Sum Average Minimum Maximum');
 
@@ -16,7 +16,7 @@ const ASSOCIATION_WORK = /::GeneratedAssociationMethods#|Association#(reader|loa
 const BUILDING = /^ActiveRecord::(QueryMethods|Querying)#(where|order|limit|joins|select|not)$|WhereChain#/;
 
 function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sighting[] {
-  const { queries } = evidence;
+  const queries = queriesOf(evidence);
   return notes.flatMap((note) => {
     const { node, callee } = note.site!;
     const labelOf = (it: number) => queries.frameAt(it).method;
@@ -68,7 +68,7 @@ function grouping({ notes, reader, loop, source, place }: Repeat, line: number, 
   return {
     span: call ? { start: spanOf(call).start, end: spanOf(call.closingLoc ?? call.messageLoc!).end } : { line },
     remedy,
-    condition: 'the loop does not change those rows',
+    conditions: ['the loop does not change those rows'],
   };
 }
 
@@ -96,11 +96,11 @@ function findingOf(repeats: Repeat[], remedy: Remedy, evidence: Evidence): Findi
     sightings,
     problem: `N+1: ${subject} ${formatInteger(times)} queries${per} from ${listed([...lines.keys()], 'lines')}`,
     queries: { times, from },
+    paidAt: { lines: from, link: 'The records come from here.' },
   };
 }
 
-/** Unlike the other rules it starts from the profile, so it also speaks where the syntax is unknown. */
-export function nPlusOne(context: RuleContext): Finding[] {
+function findRepeats(context: RuleContext): Finding[] {
   const { evidence } = context;
   const remedyOf = (repeats: Repeat[]) => {
     const [first] = repeats as [Repeat];
@@ -109,9 +109,21 @@ export function nPlusOne(context: RuleContext): Finding[] {
   };
   // What can be preloaded at one place takes one fix.
   const groups = new Map<number | Repeat, Repeat[]>();
-  for (const repeat of evidence.repeats.toSorted((a, b) => total(b.notes, 'count') - total(a.notes, 'count'))) {
+  const inFile = repeatsByFile(evidence.view.whole).get(evidence.file) ?? [];
+  for (const repeat of inFile.toSorted((a, b) => total(b.notes, 'count') - total(a.notes, 'count'))) {
     if (evidence.currentLine(repeat.place.frame.line) === undefined) continue;
     push(groups, remedyOf([repeat]).fix?.edits[0]!.start ?? repeat, repeat);
   }
   return [...groups.values()].map((repeats) => findingOf(repeats, remedyOf(repeats), evidence));
 }
+
+/** It starts from the queries that the profile saw, so it also speaks where the syntax is unknown. */
+export const nPlusOne: Rule = {
+  concerns: (view, file) => repeatsByFile(view.whole).has(file),
+  find: findRepeats,
+  filesAdvisingOn: (view, file) =>
+    [...repeatsByFile(view.whole)].flatMap(([home, repeats]) =>
+      repeats.some(({ notes }) => notes.some(({ site }) => site!.frame.file === file)) ? [home] : [],
+    ),
+  worksInTemplates: true,
+};

@@ -2,11 +2,11 @@ import { spanOf } from '../../../model/source/syntax-tree';
 import { attributeRead } from '../blocks';
 import { loadingBy } from '../records/loading';
 import { isCall, words } from '../ruby-shapes';
-import { allOf, replace, type Rule } from '../rule';
+import { fromSyntax, overlap, replace, type Matcher, type Rule } from '../rule';
 
 const MAP = words('map collect');
 
-export const pluck: Rule = (node, context) => {
+const matchPluck: Matcher = (node, context) => {
   if (!isCall(node, MAP)) return;
   const column = attributeRead(node, context.tree);
   const loading = column ? loadingBy(node, context) : undefined;
@@ -22,7 +22,9 @@ export const pluck: Rule = (node, context) => {
     problem: `This builds a whole record for each row to read only \`${column}\``,
     remedy: `\`${call}\` reads the one column and builds no records.`,
     // The database may answer from an index, in that index's order.
-    condition: allOf(loading.condition, !loading.isAlwaysOrdered && 'the order of the rows does not matter'),
+    conditions: [loading.condition, !loading.isAlwaysOrdered && 'the order of the rows does not matter'],
     fix: context.tree.hasCommentIn(span) ? undefined : { title: `Use ${call}`, edits: [replace(span, call)] },
   };
 };
+
+export const pluck: Rule = { ...fromSyntax(matchPluck), worksInTemplates: true, supersedes: overlap };

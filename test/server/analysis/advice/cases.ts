@@ -1,4 +1,4 @@
-import type { RuleId } from '../../../../server/analysis/advice/advise';
+import type { RuleId } from '../../../../server/analysis/advice/rules';
 
 /** A Ruby program that prints its result. Every one is hot, so that silence is the rule's doing. */
 export interface Case {
@@ -16,7 +16,7 @@ export interface Case {
     bytesOnly?: boolean;
     /** The gain is in how many records are alive at once, which the program prints after a \x01. */
     peakOnly?: boolean;
-    /** A part of the message. */
+    /** A part of the message, besides what each message of the rule says. */
     says?: string;
   };
 }

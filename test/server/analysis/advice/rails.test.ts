@@ -4,13 +4,13 @@ import path from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { CodeActionRequest, PublishDiagnosticsNotification, type CodeAction } from 'vscode-languageserver-protocol';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { Advice } from '../../../../server/analysis/advice/advise';
+import type { adviceRecord } from '../../../../server/analysis/advice/wording';
 import { readProfile } from '../../../../server/model/profile/file';
 import { heapline } from '../../../support/cli';
 import { startServer } from '../../../support/lsp';
 import { copyRailsExample } from '../../../support/rails-example';
 
-type Entry = Advice & { file: string; line: number };
+type Entry = ReturnType<typeof adviceRecord> & { file: string; line: number };
 
 const BOOKS = { controller: 'app/controllers/books_controller.rb', view: 'app/views/books/index.html.erb' };
 const DESK = 'app/controllers/desk_controller.rb';
@@ -68,6 +68,7 @@ test('an N+1 says how often, from where, at what cost a call, and where the reme
   expect(books.message).toMatch(
     /runs 120 queries per call from .*index.html.erb:6: .* per call of BooksController#index/,
   );
+  expect(books.message).toContain('`includes(:author)` on this relation fetches');
   expect(books.objectsPerCall).toBe(Math.round(books.objects / 3));
   expect(before.advice.find(({ unit }) => unit === 'AuthorsController#index')!.message).toContain(
     'before the loop at app/views/authors/index.html.erb:3 gives them all: `Book.where(author_id: ids).group(:author_id).count`',
@@ -90,6 +91,7 @@ test('in the editor the line that queries shows the N+1 too, and its fix edits t
   expect(diagnostics).toMatchObject([
     {
       code: 'n-plus-one',
+      message: expect.stringContaining('`includes(:author)` on the relation at books_controller.rb:3 fetches'),
       range: { start: { line: 5, character: 6 } },
       relatedInformation: [{ location: { uri: server.uri(BOOKS.controller) } }],
     },

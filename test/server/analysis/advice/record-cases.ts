@@ -1,4 +1,4 @@
-import type { RuleId } from '../../../../server/analysis/advice/advise';
+import type { RuleId } from '../../../../server/analysis/advice/rules';
 import type { Case } from './cases';
 
 const ruby = String.raw;

@@ -4,8 +4,10 @@ import os from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { Advice } from '../../../../server/analysis/advice/advise';
+import type { Advice } from '../../../../server/analysis/advice/advice';
 import { Advisor } from '../../../../server/analysis/advice/advisor';
+import type { RuleId } from '../../../../server/analysis/advice/rules';
+import { adviceRecord } from '../../../../server/analysis/advice/wording';
 import { readProfile } from '../../../../server/model/profile/file';
 import { query } from '../../../../server/model/query/query';
 import { LocalProfile } from '../../../../server/model/source/local-profile';
@@ -13,6 +15,25 @@ import { heapline } from '../../../support/cli';
 import { DEFAULT_RUBY, RUBIES, type Ruby } from '../../../support/rubies';
 import { CORE_CASES, type Case } from './cases';
 import { MODELS, RECORD_CASES } from './record-cases';
+
+/** What each message of a rule says before its cost, and after it. */
+const WORDS: Record<RuleId, [problem: RegExp, remedy: RegExp]> = {
+  'n-plus-one': [/^N\+1: `.+ runs? [\d,]+ queries from \S+:\d+/, /`(includes|preload)|[oO]ne (grouped )?query/],
+  count: [/^This loads [\d,]+ \S+ records only to count them$/, /^`count` asks the database/],
+  sum: [/^This loads [\d,]+ \S+ records only to add up `\w+`$/, /^`.*sum.*` asks the database/],
+  exists: [/^This loads [\d,]+ \S+ records only to test for any$/, /^`(exists|empty)\?` asks the database/],
+  pluck: [/^This builds a whole record for each row to read only `\w+`$/, /^`pluck\(:\w+\)` reads the one column/],
+  batches: [/^This holds all [\d,]+ \S+ records at once$/, /^`find_each` holds 1,000 at a time/],
+  lazy: [/^Every item goes through \d steps, and then `.+` drops the rest$/, /^`lazy` stops when it has enough/],
+  find: [/^`\w+` tests every item and keeps every match/, /^`find` stops at the first/],
+  'flat-map': [/^`\w+` builds an array that `flatten\(1\)` only copies$/, /^`flat_map` builds one/],
+  'filter-map': [/^`\w+` builds an array that only `\w+` reads$/, /^`filter_map` does both in one pass/],
+  constant: [/^The same (array|hash|range) is built each time$/, /^A constant is built once/],
+  append: [/^`\+=` copies all of `@?\w+` into a new (string|array)/, /^`(<<|concat)` appends in place/],
+  'cache-format': [/^`.+` formats (each item afresh|the same value on every pass)$/, /^(Keep the text|Format it once)/],
+  'frozen-string': [/^(This literal makes|These literals make) a new string/, /^A frozen literal is made once/],
+};
+const MESSAGE = /^(.+): (?:up to )?[\d.]+ \w?B · [\d.,]+\w? objects, <?[\d.]+% of all (?:bytes|objects)\. (.+)$/;
 
 /** Runs all the programs in one process, each in a namespace of its own. */
 async function profile(ruby: Ruby, folder: string, prelude: string, sources: string[]) {
@@ -35,6 +56,7 @@ async function profile(ruby: Ruby, folder: string, prelude: string, sources: str
     const file = local.fileAt(path.join(folder, `${at}.rb`));
     const [output, peak] = run.stdout.split('\0')[at].split('\x01');
     results.push({
+      profile: local.profile,
       output,
       peak: Number(peak),
       figures: rows.find(({ frame }) => local.profile.frames[frame]?.file === file)?.figures ?? {},
@@ -85,8 +107,13 @@ function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Recor
         const [advice, ...others] = adviceAt(before, at);
         expect(advice).toBeDefined();
         expect(others).toEqual([]);
-        expect(advice.condition).toEqual(expected.condition && expect.stringContaining(expected.condition));
-        expect(advice.message).toContain(expected.says ?? '');
+        const { condition, message } = adviceRecord(before[at].profile, advice);
+        expect(condition).toEqual(expected.condition && expect.stringContaining(expected.condition));
+        expect(MESSAGE.exec(message)?.slice(1), message).toEqual(
+          WORDS[advice.rule].map((it) => expect.stringMatching(it)),
+        );
+        expect(/ Only if (.+)\.$/.exec(message)?.[1]).toBe(condition);
+        if (expected.says) expect(message).toContain(expected.says);
         if (expected.fixed) expect(rewritten[at]).toContain(expected.fixed);
         else expect(advice.fix).toBeUndefined();
 

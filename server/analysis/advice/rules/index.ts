@@ -1,0 +1,30 @@
+import type { Rule } from '../rule';
+import { count, exists, sum } from './aggregates';
+import { append } from './append';
+import { batches } from './batches';
+import { cacheFormat } from './cache-format';
+import { filterMap, find, flatMap, lazy } from './chains';
+import { constant } from './constant';
+import { frozenString } from './frozen-string';
+import { nPlusOne } from './n-plus-one';
+import { pluck } from './pluck';
+
+/** Where one finding lies inside another's edit, the rule that comes first here is the one that speaks. */
+export const RULES = {
+  'n-plus-one': nPlusOne,
+  count,
+  sum,
+  exists,
+  pluck,
+  batches,
+  lazy,
+  find,
+  'flat-map': flatMap,
+  'filter-map': filterMap,
+  constant,
+  append,
+  'cache-format': cacheFormat,
+  'frozen-string': frozenString,
+} satisfies Record<string, Rule>;
+
+export type RuleId = keyof typeof RULES;

@@ -1,0 +1,74 @@
+// Makes text of advice. A front chooses a form here, and neither edits nor splits what it gets.
+import { formatShare } from '../../base/text/numbers';
+import type { Profile } from '../../model/profile/model';
+import { headline, qualified } from '../wording/phrases';
+import type { Advice, EditHazard, Fix } from './advice';
+import type { Phrase } from './rule';
+
+const HAZARDS: Record<EditHazard, string> = {
+  'misread-characters': 'some characters of this file were not read in its encoding',
+  'lone-carriage-return': 'this file has a carriage return within a line, which editors take for its end',
+};
+
+function phraseText(phrase: Phrase, place?: string): string {
+  const subject = (noun: string) => (place ? `the ${noun} at ${place}` : `this ${noun}`);
+  return [phrase]
+    .flat()
+    .map((part) => (typeof part === 'string' ? part : subject(part.here)))
+    .join('');
+}
+
+function costText(profile: Profile, advice: Advice): string {
+  const { perCall, share, isUpperBound } = advice;
+  const { objects, bytes } = perCall ?? advice;
+  const figures = `${isUpperBound ? 'up to ' : ''}${headline(profile, { objects, bytes })}`;
+  const [per, whole] = perCall ? [` per call of ${perCall.unit}`, 'its'] : ['', 'all'];
+  return qualified(profile, `${figures}${per}, ${formatShare(share.fraction)} of ${whole} ${share.metric}`);
+}
+
+/** Completes "Only if ...". */
+function conditionText({ conditions }: Advice): string | undefined {
+  return conditions.join(', and ') || undefined;
+}
+
+/**
+ * The problem with its cost, the remedy, any condition, and why a fix is withheld: plain text, with code between
+ * backticks. Give the advice's `place`, such as `books.rb:3`, for text that is shown somewhere else.
+ */
+export function adviceSentences(profile: Profile, advice: Advice, place?: string): string[] {
+  const condition = conditionText(advice);
+  return [
+    `${advice.problem}: ${costText(profile, advice)}.`,
+    phraseText(advice.remedy, place),
+    ...(condition ? [`Only if ${condition}.`] : []),
+    ...(advice.fixWithheld ? [`There is no quick fix, as ${HAZARDS[advice.fixWithheld]}.`] : []),
+  ];
+}
+
+export function adviceMessage(profile: Profile, advice: Advice, place?: string): string {
+  return adviceSentences(profile, advice, place).join(' ');
+}
+
+/** For a menu, which shows no code as such. `place` is as above. */
+export function fixTitle(advice: Advice, { title }: Fix, place?: string): string {
+  const condition = conditionText(advice)?.replaceAll('`', '');
+  return `${title}${place ? ` in ${place}` : ''}${condition ? ` (only if ${condition})` : ''}`;
+}
+
+/** The fields that programs read, as docs/cli.md lists them. */
+export function adviceRecord(profile: Profile, advice: Advice) {
+  const { rule, range, objects, bytes, perCall, queries, fix } = advice;
+  return {
+    rule,
+    range,
+    objects,
+    bytes,
+    unit: perCall?.unit,
+    objectsPerCall: perCall?.objects,
+    bytesPerCall: perCall?.bytes,
+    queries,
+    message: adviceMessage(profile, advice),
+    condition: conditionText(advice),
+    fix,
+  };
+}
