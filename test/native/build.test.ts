@@ -1,6 +1,7 @@
-import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { findExecutable } from '../../server/base/executable';
 import { heapline } from '../support/cli';
 import { profileRuby } from '../support/profile-ruby';
 import { DEFAULT_RUBY } from '../support/rubies';
@@ -22,6 +23,14 @@ async function refusal(args: string[], files: Record<string, string> = {}, env: 
 const posingAs = (constant: string, value: string) => ({
   'pose.rb': `Object.send(:remove_const, :${constant}); ${constant} = "${value}"`,
 });
+
+/** A folder to use as PATH. Each key is a name in it, and its value is the system's tool that the name runs. */
+function pathWith(tools: Record<string, string>): string {
+  const dir = scratch();
+  for (const [name, tool] of Object.entries(tools))
+    symlinkSync(findExecutable(tool, dir, process.env)!, path.join(dir, name));
+  return dir;
+}
 
 describe('the first use', () => {
   it('builds once, with progress, under two runs at once and in a path with a space', async () => {
@@ -46,17 +55,44 @@ describe('the first use', () => {
   });
 
   it('says how to get a compiler', async () => {
-    const withMakeAlone = scratch();
-    const make = process.env
-      .PATH!.split(':')
-      .map((dir) => path.join(dir, 'make'))
-      .find(existsSync)!;
-    symlinkSync(make, path.join(withMakeAlone, 'make'));
-    for (const PATH of [scratch(), withMakeAlone]) {
+    for (const PATH of [scratch(), pathWith({ make: 'make' })]) {
       expect(await refusal([DEFAULT_RUBY.executable, 'main.rb'], {}, { PATH })).toMatch(
         /needs a C compiler and make.*Install/,
       );
     }
+  });
+
+  it('asks for make alone where there is a compiler', async () => {
+    const message = await refusal([DEFAULT_RUBY.executable, 'main.rb'], {}, { PATH: pathWith({ cc: 'cc' }) });
+    expect(message).toMatch(/with make, which was not found.*Install it/);
+    expect(message).not.toContain('compiler');
+  });
+
+  it("uses the system's compiler where Ruby's is missing, without the flags that only Ruby's knows", async () => {
+    // A prebuilt Ruby names the tools and flags of the machine that built it.
+    const dir = scratch({
+      'prebuilt.rb': `require "rbconfig"
+        [RbConfig::CONFIG, RbConfig::MAKEFILE_CONFIG].each do |config|
+          config.update("CC" => +"vendor-cc -fvendor-mode", "LDSHARED" => +"vendor-cc -shared", "POSTLINK" => +"vendor-sign")
+          config["CFLAGS"] += " -fvendor-only -Wvendor-only -Xvendor -O9 --sysroot=/no/such/folder -isystem /tmp"
+          config["DLDFLAGS"] += " -Wl,--vendor-only -Wl,-rpath,/kept/from/ruby"
+          config["LIBS"] += " -lvendor"
+        end`,
+      ruby: `#!/bin/sh\nexec '${DEFAULT_RUBY.executable}' -r "\${0%/*}/prebuilt.rb" "$@"\n`,
+    });
+    chmodSync(path.join(dir, 'ruby'), 0o755);
+    const source = `class Made; end
+      3.times { Made.new } #=> Made objects=3
+      print File.binread($LOADED_FEATURES.grep(/heapline[.](so|bundle)$/).first).include?("/kept/from/ruby")`;
+    const tools = Object.fromEntries(['make', 'as', 'ld', 'echo', 'rm', 'mkdir', 'sh'].map((name) => [name, name]));
+    const run = await profileRuby(source, {
+      ruby: { command: [DEFAULT_RUBY.executable, '-W0', '-r./pose.rb'], env: {} },
+      files: { 'pose.rb': `def RbConfig.ruby = "${dir}/ruby"` },
+      flags: process.platform === 'linux' ? ['--malloc'] : [],
+      // No `cc` is on PATH either. The optimiser is most of a compile, and other tests run an optimised build.
+      env: { HEAPLINE_CACHE_DIR: scratch(), HEAPLINE_CFLAGS: '-O0 -g0', PATH: pathWith({ ...tools, 'gcc-99': 'cc' }) },
+    });
+    expect([run.outcome.stdout, run.gaps]).toEqual(['true', []]);
   });
 
   it("says how to get Ruby's headers", async () => {

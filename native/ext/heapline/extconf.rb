@@ -1,6 +1,9 @@
 # frozen_string_literal: true
 
 require "mkmf"
+require_relative "compiler"
+
+compiler_version = Compiler.choose
 
 # No compile checks: each costs a compiler run on first use, and ruby_compat.h knows the versions.
 # rubocop:disable Style/GlobalVars
@@ -18,7 +21,7 @@ create_makefile("heapline/heapline")
 File.write("Makefile", "\n$(OBJS) base/base.h.gch: #{headers.join(" ")}\n", mode: "a")
 
 # Reading Ruby's headers for each file is most of the build. GCC finds this precompiled copy by itself.
-File.write("Makefile", <<~MAKE, mode: "a") unless RUBY_PLATFORM.include?("darwin") || CONFIG["CC"].include?("clang")
+File.write("Makefile", <<~MAKE, mode: "a") unless RUBY_PLATFORM.include?("darwin") || compiler_version.include?("clang")
 
   $(OBJS): base/base.h.gch
   $(OBJS): private CPPFLAGS += -include base/base.h

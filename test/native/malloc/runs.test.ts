@@ -154,7 +154,7 @@ describe.runIf(IS_LINUX)('where malloc cannot be tracked', () => {
       command: ['env', '-u', 'LD_PRELOAD', 'ruby'],
       says: /`main.rb`: it started without/,
     },
-    { name: 'there is no compiler', command: ['ruby'], env: { CC: 'no-such-cc' }, says: /no-such-cc was not found/ },
+    { name: 'CC names no compiler', command: ['ruby'], env: { CC: 'no-such-cc' }, says: /no-such-cc was not found/ },
   ];
   if (hasJemalloc) {
     const command = ['sh', '-c', `LD_PRELOAD=${JEMALLOC}:$LD_PRELOAD exec ruby "$0"`];

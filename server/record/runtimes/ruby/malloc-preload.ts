@@ -1,11 +1,12 @@
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { chmod, copyFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
-import type { Environment } from '../../../base/executable';
+import { findExecutable, type Environment } from '../../../base/executable';
 import { packagePath } from '../../../base/install-paths';
 import { temporaryName } from '../../../base/temporary-name';
+import { UserError } from '../../../base/user-error';
 import type { Warning } from '../../../model/profile/model';
 import type { RecordingRequest } from '../runtime';
 import { buildsFolder } from './build/builds-folder';
@@ -32,15 +33,35 @@ async function publish(file: string, write: (part: string) => Promise<unknown>):
   }
 }
 
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** The compiler that CC names, or else the system's, in the order of native/ext/heapline/compiler.rb. */
+function compilerFor(named: string | undefined, cwd: string, env: Environment): string {
+  const onPath = (env.PATH ?? '').split(path.delimiter).flatMap(namesIn);
+  const candidates = named ? [named] : ['cc', 'gcc', 'clang', ...onPath.filter((name) => /^(gcc|clang)-\d/.test(name))];
+  const found = candidates.map((name) => findExecutable(name, cwd, env)).find(Boolean);
+  if (found) return found;
+  throw named
+    ? new UserError(`the compiler ${named} was not found.`, 'Correct the variable CC, or unset it.')
+    : new UserError('no C compiler was found.', 'Install one, or name it in CC.');
+}
+
 /** The library knows nothing of Ruby, so one build serves every Ruby. */
-async function build({ env, onProgress }: RecordingRequest): Promise<string> {
+async function build({ cwd, env, onProgress }: RecordingRequest): Promise<string> {
   const dir = await buildsFolder(`malloc-${process.arch}`, [env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
   const library = path.join(dir, `libheapline-malloc-${process.arch}_${path.basename(dir)}.so`);
   if (existsSync(library)) return library;
 
   onProgress('Compiling the malloc library. This happens once.');
   const words = (text = '') => text.split(/\s+/).filter(Boolean);
-  const [compiler = 'cc', ...flags] = words(env.CC);
+  const [named, ...flags] = words(env.CC);
+  const compiler = compilerFor(named, cwd, env);
   // Without -fno-builtin the compiler may turn one allocator function into a call of another.
   flags.push(...words('-std=gnu11 -O2 -shared -fPIC -fno-builtin -fvisibility=hidden'), ...words(env.HEAPLINE_CFLAGS));
   flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
@@ -72,9 +93,10 @@ async function loads(library: string, env: Environment): Promise<boolean> {
 }
 
 function failureOf(error: unknown): string {
-  const { code, path: missing, stderr, message } = error as NodeJS.ErrnoException & { stderr?: string };
-  if (code === 'ENOENT') return `${missing} was not found`;
-  return /^.*error.*$/im.exec(stderr ?? '')?.[0] ?? message.split('\n')[0]!;
+  if (error instanceof UserError) return error.message;
+  const { stderr, message } = error as Error & { stderr?: string };
+  const firstError = /^.*error.*$/im.exec(stderr ?? '')?.[0] ?? message.split('\n')[0];
+  return `its library did not compile (${firstError}). Check the compiler, or name another in CC.`;
 }
 
 /** `sharedDir` can be read by a child that runs as another user, so a copy there is tried before the cache's. */
@@ -85,7 +107,7 @@ export async function preparePreload(request: RecordingRequest, sharedDir: strin
   try {
     library = await build(request);
   } catch (error) {
-    return unavailable(`its library did not compile (${failureOf(error)}). Install a C compiler, or name one in CC.`);
+    return unavailable(failureOf(error));
   }
   const copy = path.join(sharedDir, path.basename(library));
   const isCopied = await publish(copy, (part) => copyFile(library, part)).then(

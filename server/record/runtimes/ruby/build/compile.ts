@@ -32,8 +32,15 @@ async function explain(output: string, ruby: RubyIdentity, logPath: string): Pro
       installAdvice('headers'),
     );
   }
-  if (/^(\S+: )*\S*(make|cc|clang)\S*: (No such file|(command )?not found)|xcrun: error|xcode-select/im.test(output)) {
-    return new UserError('The tracker needs a C compiler and make, and one is missing.', installAdvice('compiler'));
+  // Said by native/ext/heapline/compiler.rb.
+  if (output.includes('No C compiler was found.')) {
+    return new UserError(
+      'The tracker needs a C compiler and make, and no compiler was found.',
+      installAdvice('compiler'),
+    );
+  }
+  if (/^make: not found|xcrun: error|xcode-select/m.test(output)) {
+    return new UserError('The tracker is compiled with make, which was not found.', installAdvice('make'));
   }
   // Alpine's gcc comes without them.
   if (/\b(std(io|lib|int)|assert|sys\/types)\.h'?:? (No such file|file not found)/.test(output)) {

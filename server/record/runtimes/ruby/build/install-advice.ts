@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { parse } from 'dotenv';
 
-type Need = 'compiler' | 'headers';
+type Need = 'compiler' | 'make' | 'headers';
 
 /** By the ID in /etc/os-release. Alpine has no sudo, and runs in containers as root. */
 const SYSTEMS: ({ id: string; name: string } & Record<Need, string>)[] = [
@@ -9,10 +9,17 @@ const SYSTEMS: ({ id: string; name: string } & Record<Need, string>)[] = [
     id: 'debian',
     name: 'Debian and Ubuntu',
     compiler: 'sudo apt install build-essential',
+    make: 'sudo apt install make',
     headers: 'sudo apt install ruby-dev',
   },
-  { id: 'fedora', name: 'Fedora', compiler: 'sudo dnf install gcc make', headers: 'sudo dnf install ruby-devel' },
-  { id: 'alpine', name: 'Alpine', compiler: 'apk add build-base', headers: 'apk add ruby-dev' },
+  {
+    id: 'fedora',
+    name: 'Fedora',
+    compiler: 'sudo dnf install gcc make',
+    make: 'sudo dnf install make',
+    headers: 'sudo dnf install ruby-devel',
+  },
+  { id: 'alpine', name: 'Alpine', compiler: 'apk add build-base', make: 'apk add make', headers: 'apk add ruby-dev' },
 ];
 
 function thisRelease(): string {
@@ -23,8 +30,9 @@ function thisRelease(): string {
 /** How to install what a build lacks: on this system, or on each that we know if this is none of them. */
 export function installAdvice(need: Need, osRelease = thisRelease()): string {
   const { ID = '', ID_LIKE = '' } = parse(osRelease);
-  if (ID === 'macos') return 'Install them with `xcode-select --install`.';
+  const install = need === 'make' ? 'Install it' : 'Install them';
+  if (ID === 'macos') return `${install} with \`xcode-select --install\`.`;
   const system = SYSTEMS.find(({ id }) => [ID, ...ID_LIKE.split(' ')].includes(id));
-  if (system) return `Install them with \`${system[need]}\`.`;
-  return `Install them: ${SYSTEMS.map((known) => `\`${known[need]}\` on ${known.name}`).join(', ')}.`;
+  if (system) return `${install} with \`${system[need]}\`.`;
+  return `${install}: ${SYSTEMS.map((known) => `\`${known[need]}\` on ${known.name}`).join(', ')}.`;
 }
