@@ -1,11 +1,11 @@
 import { CodeActionKind, type CodeAction, type TextEdit } from 'vscode-languageserver';
-import { changeText, isSignificant } from '../analysis/compare/change';
-import { Comparison, deltaOf, type ChangeRow } from '../analysis/compare/comparison';
+import { changeText } from '../analysis/compare/change';
+import { Comparison, deltaOf } from '../analysis/compare/comparison';
+import { changedLines, totalDirection } from '../analysis/compare/noise';
 import { failureCause } from '../analysis/wording/failure';
 import { lineLabel } from '../analysis/wording/labels';
 import { printable } from '../base/text/escape';
 import { openProfile } from '../formats/open';
-import { valueOf, type Field } from '../model/profile/fields';
 import { outcomeOf } from '../model/profile/outcome';
 import { linesOf } from '../model/query/lines';
 import { WORK } from '../model/query/scope';
@@ -14,9 +14,6 @@ import { LocalProfile } from '../model/source/local-profile';
 import { APPLY_AND_PROFILE_COMMAND, FixOutcomeRequest, type FixOutcome, type FixTrial } from '../protocol/fix';
 import type { FeatureContext } from './context';
 import { pathOf } from './workspace';
-
-/** A net change below this share of the run is put down to chance. Advice is for five times as much. */
-const NOISE = 0.001;
 
 /** Where a 0-based line is once the edits are made. */
 function lineAfter(line: number, edits: TextEdit[]): number {
@@ -47,14 +44,6 @@ function figuresAt(local: LocalProfile, uri: string, line: number) {
   return lines.find((measured) => measured.line === line)?.figures ?? zerosLike(local.view.totals);
 }
 
-/** A fix may move a cost to another line, or save it there, so what counts is the sum of the lines that changed. */
-function netChange(comparison: Comparison, field: Field): { net: number; rows: ChangeRow[] } {
-  const all = comparison.rows({ by: ['line'], charge: 'own' }, field);
-  const rows = all.filter((row) => isSignificant(comparison, row, field, 0));
-  const net = rows.reduce((sum, row) => sum + deltaOf(row, field)!, 0);
-  return { net: Math.abs(net) > NOISE * valueOf(comparison.totals.before, field)! ? net : 0, rows };
-}
-
 async function judge(context: FeatureContext, trial: FixTrial): Promise<FixOutcome> {
   const later = context.requireProfile().view.whole.profile;
   const failure = failureCause(later.run);
@@ -68,17 +57,21 @@ async function judge(context: FeatureContext, trial: FixTrial): Promise<FixOutco
   const [before, after] = [new LocalProfile(earlier, surroundings), new LocalProfile(later, surroundings)];
   const comparison = new Comparison(before.view, after.view);
   // Bytes decide, since a rewrite may rightly trade one large object for several small ones.
-  const changes = (['bytes', 'objects'] as const).map((field) => ({ field, ...netChange(comparison, field) }));
-  const { field, net, rows } = changes.find((change) => change.net !== 0) ?? changes[0]!;
-  const verdict = net < 0 ? 'gain' : net > 0 ? 'worse' : 'same';
+  const changes = (['bytes', 'objects'] as const).map((field) => ({
+    field,
+    direction: totalDirection(comparison, field),
+  }));
+  const { field, direction } = changes.find((change) => change.direction !== 'same') ?? changes[0]!;
+  const verdict = direction === 'regression' ? 'worse' : direction;
+  const net = deltaOf(comparison.totals, field)!;
 
   const fixed = {
     before: figuresAt(before, trial.uri, trial.recordedLine),
     after: figuresAt(after, trial.uri, trial.line + 1),
   };
   // `includes` in a controller saves in its view.
-  const isElsewhere = net !== 0 && deltaOf(fixed, field)! / net < 0.5;
-  const main = isElsewhere ? rows.find((row) => deltaOf(row, field)! / net > 0) : undefined;
+  const isElsewhere = verdict !== 'same' && deltaOf(fixed, field)! / net < 0.5;
+  const main = isElsewhere ? changedLines(comparison, field).find((row) => deltaOf(row, field)! / net > 0) : undefined;
   const place = main ? printable(lineLabel(main.view, main.row.frame)) : `Line ${trial.line + 1}`;
   const opening = { gain: 'The fix helps', worse: 'The fix costs more', same: 'The fix changes nothing' }[verdict];
   const [ofLine, ofRun] = [main ?? fixed, comparison.totals].map((change) => changeText(comparison, change, field));

@@ -7,8 +7,9 @@ import { zerosLike } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
 import type { LineMap } from '../../model/source/follow';
 import type { Annotation } from '../../protocol/annotations';
-import { changeText, isSignificant } from '../compare/change';
+import { changeText } from '../compare/change';
 import { deltaOf, type Comparison } from '../compare/comparison';
+import { isNotableChange } from '../compare/noise';
 import { isNotable, qualified } from '../wording/phrases';
 import { glance, heatAtGlance } from './glance';
 
@@ -38,7 +39,7 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     if (!comparison) return undefined;
     const before = baseline?.get(line) ?? zerosLike(comparison.totals.before);
     const change = { before, after: measured.get(line) ?? zerosLike(totals) };
-    if (!isSignificant(comparison, change, metric, share)) return undefined;
+    if (!isNotableChange(comparison, change, metric, share)) return undefined;
     const doubt = isComplete(comparison.before.profile) ? '' : ' (incomplete baseline)';
     const text = changeText(comparison, change, metric) + doubt;
     return { text, direction: deltaOf(change, metric)! < 0 ? 'gain' : 'regression' };

@@ -6,8 +6,9 @@ import { keyLabel, shortFileName } from '../wording/labels';
 import type { Block, Page, Tone } from '../wording/page';
 import { formatValue, headlineFields } from '../wording/phrases';
 import type { Column } from '../wording/table';
-import { changeText, isSignificant } from './change';
+import { changeText } from './change';
 import { deltaOf, type Change, type ChangeRow, type Comparison } from './comparison';
+import { directionOf, totalDirection, type Direction } from './noise';
 
 /** A query over two runs, with its answer. */
 export interface Diff {
@@ -41,6 +42,8 @@ export function makeDiff(comparison: Comparison, request: Query): Diff {
 
 const ALL_CALLS: Block = { text: 'These are of all calls together. --by unit,line compares one call.', tone: 'quiet' };
 
+const ONLY_NOISE: Block = { text: 'That is within the noise.' };
+
 const CHANGE_COLUMNS = ['Before', 'After', 'Change'].map((heading): Column => ({ heading, kind: 'figure' }));
 
 export function changeCells(comparison: Comparison, change: Change, field: Field): string[] {
@@ -48,9 +51,14 @@ export function changeCells(comparison: Comparison, change: Change, field: Field
   return [value('before'), value('after'), comparison.shortfall ? '–' : (changeText(comparison, change, field) ?? '–')];
 }
 
-export function toneOf(comparison: Comparison, change: Change, field: Field): Tone {
-  if (comparison.shortfall || !isSignificant(comparison, change, field, 0)) return 'plain';
-  return deltaOf(change, field)! < 0 ? 'good' : 'bad';
+const TONES: Record<Direction, Tone> = { gain: 'good', same: 'plain', regression: 'bad' };
+
+export function toneOf(comparison: Comparison, direction: Direction): Tone {
+  return comparison.shortfall ? 'plain' : TONES[direction];
+}
+
+function directionOfTotal({ comparison, request, filteredTotals }: Diff, field: Field): Direction {
+  return totalDirection(comparison, field, filteredTotals, filteredTotals && request);
 }
 
 /** A line has its number in the later run; one that is gone has its old number, and says so. */
@@ -74,20 +82,22 @@ export function diffPage(diff: Diff): Page {
     .filter(Boolean)
     .join(', ');
   const change = `${FIELDS[sort].label}: ${changeText(comparison, totals, sort) ?? '–'}${doubts && ` (${doubts})`}`;
+  const directions = new Map(fields.map((field) => [field, directionOfTotal(diff, field)]));
+  const isNoise = Boolean(deltaOf(totals, sort)) && directions.get(sort) === 'same';
   const totalsTable: Block = {
     columns: [...CHANGE_COLUMNS, { heading: filteredTotals ? 'Filtered total' : 'Total', kind: 'name', isProse: true }],
     rows: fields.map((field) => [...changeCells(comparison, totals, field), FIELDS[field].label]),
-    tones: fields.map((field) => toneOf(comparison, totals, field)),
+    tones: fields.map((field) => toneOf(comparison, directions.get(field)!)),
   };
   const rowsTable: Block = {
     columns: [...CHANGE_COLUMNS, ...keyColumns(profile, request.by)],
     rows: rows.map((row) => [...changeCells(comparison, row, sort), ...changeLabels(diff, row)]),
-    tones: rows.map((row) => toneOf(comparison, row, sort)),
+    tones: rows.map((row) => toneOf(comparison, directionOf(comparison, row, sort))),
   };
   return [
     comparison.shortfall
       ? [{ text: comparison.shortfall, tone: 'title' }]
-      : [...noticeBlocks(comparison.notice), { text: change, tone: 'title' }],
+      : [...noticeBlocks(comparison.notice), { text: change, tone: 'title' }, ...(isNoise ? [ONLY_NOISE] : [])],
     [totalsTable],
     [rows.length > 0 ? rowsTable : { text: 'No row changed.' }],
     [

@@ -17,9 +17,6 @@ export interface CallChange extends ChangeRow {
   choice: CallChoice;
 }
 
-/** Ruby goes on filling its own caches over a unit's first few calls, by about this much a call. */
-export const CALL_NOISE = { objects: 300, bytes: 20_000 };
-
 /** A first call fills caches, so it is compared only with another, and only where there is nothing later. */
 function likeWithLike(before: Unit | undefined, after: Unit | undefined): CallChoice {
   const both = [before, after].filter((unit) => unit !== undefined);

@@ -12,7 +12,8 @@ import type { Column } from '../wording/table';
 import { changeText } from './change';
 import { deltaOf, type Comparison } from './comparison';
 import { changeCells, changeKeys, changeLabels, toneOf, trustOf } from './diff';
-import { CALL_NOISE, callChanges, isInBoth, type CallChange } from './per-call';
+import { directionOf } from './noise';
+import { callChanges, isInBoth, type CallChange } from './per-call';
 
 export interface UnitDiff {
   comparison: Comparison;
@@ -48,8 +49,7 @@ export function makeUnitDiff(
 
 function callTone({ comparison, request, sort }: UnitDiff, row: CallChange): Tone {
   if (!isInBoth(row)) return 'quiet';
-  const noise = request.by.length === 1 && (sort === 'bytes' || sort === 'objects') ? CALL_NOISE[sort] : 0;
-  return Math.abs(deltaOf(row, sort) ?? 0) > noise ? toneOf(comparison, row, sort) : 'plain';
+  return toneOf(comparison, directionOf(comparison, row, sort, request.by.length === 1 ? 'whole' : 'part'));
 }
 
 function title(diff: UnitDiff): string {

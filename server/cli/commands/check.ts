@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { parseLimit, readBudgets, type Budget, type Limit } from '../../analysis/compare/budgets';
 import { checkAsJson, checkPage, runCheck } from '../../analysis/compare/check';
 import { Comparison } from '../../analysis/compare/comparison';
-import { CALL_NOISE } from '../../analysis/compare/per-call';
+import { NOISE_FLOORS } from '../../analysis/compare/noise';
 import { UserError } from '../../base/user-error';
 import { NO_UNIT } from '../../model/profile/units';
 import type { Charge } from '../../model/profile/vocabulary';
@@ -46,8 +46,8 @@ function defaultCallLimits({ before, after }: Comparison): Limit[] {
     profile.units?.some(({ queries }) => queries !== undefined),
   );
   const leeways: [Limit['field'], number][] = [
-    ['bytesPerCall', CALL_NOISE.bytes],
-    ['objectsPerCall', CALL_NOISE.objects],
+    ['bytesPerCall', NOISE_FLOORS.whole.bytes],
+    ['objectsPerCall', NOISE_FLOORS.whole.count],
     ['queriesPerCall', 1],
   ];
   return leeways

@@ -1,5 +1,6 @@
-import { changeText, isSignificant } from '../../analysis/compare/change';
+import { changeText } from '../../analysis/compare/change';
 import { deltaOf, type ChangeRow, type Comparison } from '../../analysis/compare/comparison';
+import { isNotableChange } from '../../analysis/compare/noise';
 import { shortFileName } from '../../analysis/wording/labels';
 import { formatValue } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
@@ -23,7 +24,7 @@ function significantRows(context: FeatureContext, comparison: Comparison): Chang
     const rows = comparison.rows({ by: ['line'], charge }, metric);
     rankings.set(comparison, {
       settings,
-      rows: rows.filter((row) => isSignificant(comparison, row, metric, thresholdPercent / 100)),
+      rows: rows.filter((row) => isNotableChange(comparison, row, metric, thresholdPercent / 100)),
     });
   }
   return rankings.get(comparison)!.rows;
