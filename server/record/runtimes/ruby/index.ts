@@ -5,7 +5,8 @@ import { installBootFile } from './boot-file';
 import { BuildService } from './build/build-service';
 import { buildsFolder } from './build/builds-folder';
 import { ControlFile } from './capture/control-file';
-import { isContainerCommand, recordingInContainer } from './gem-run/container-command';
+import { parseContainerCommand, type ContainerCommand } from './gem-run/container/parse';
+import { recordingInContainer } from './gem-run/container-command';
 import { FarSideRecording } from './gem-run/far-side';
 import { preparePreload } from './malloc-preload';
 import { RubyRecording } from './recording';
@@ -17,11 +18,12 @@ function rubyOptions(bootFile: string, usersOptions = ''): string {
 }
 
 /** The environment stays as it is: a compose file may pass RUBYOPT on, and the container has none of our files. */
-function prepareContainer(request: RecordingRequest): PreparedRecording {
+async function prepareContainer(request: RecordingRequest, container: ContainerCommand): Promise<PreparedRecording> {
   const { captureDir, command, cwd, root, env } = request;
   new ControlFile(captureDir).create({});
   const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, []);
-  return Object.assign(new FarSideRecording(request, near), { env, command: recordingInContainer(request) });
+  const words = await recordingInContainer(container, request);
+  return Object.assign(new FarSideRecording(request, near), { env, command: words });
 }
 
 export const rubyRuntime: Runtime = {
@@ -29,7 +31,8 @@ export const rubyRuntime: Runtime = {
 
   async prepare(request) {
     const { captureDir, command, cwd, root, env, options } = request;
-    if (isContainerCommand(command)) return prepareContainer(request);
+    const container = parseContainerCommand(command, cwd, env);
+    if (container) return prepareContainer(request, container);
     const buildsDir = await buildsFolder('tracker', [env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
     const bootFile = installBootFile();
     const preload = options.malloc ? await preparePreload(request, path.dirname(bootFile)) : undefined;

@@ -4,18 +4,25 @@ import { UserError } from '../../../../base/user-error';
 import type { Profile, Warning } from '../../../../model/profile/model';
 import type { Recording, RecordingCommand, RecordingRequest } from '../../runtime';
 import { mallocUnavailable } from '../capture/malloc-unavailable';
+import { parseContainerCommand } from './container/parse';
 import { isContainerCommand, optionWords } from './container-command';
 import { DEFAULT_RECORD_DIR, newestOf, runFoldersIn } from './folder';
 import { GemRunReader } from './reader';
 
 function subfolders(folder: string): string[] {
-  const entries = readdirSync(folder, { withFileTypes: true });
-  return entries.filter((entry) => entry.isDirectory()).map(({ name }) => path.join(folder, name));
+  try {
+    const entries = readdirSync(folder, { withFileTypes: true });
+    return entries.filter((entry) => entry.isDirectory()).map(({ name }) => path.join(folder, name));
+  } catch {
+    // `env -C` or `sudo -D` may name a folder that is missing, or closed to this user.
+    return [];
+  }
 }
 
 /** A compose file often stands one folder above the application that it mounts. */
 function placesFor({ command, cwd, root, env }: RecordingRequest): string[] {
-  const projects = [cwd, root, ...(isContainerCommand(command) ? subfolders(cwd) : [])];
+  const engineCwd = parseContainerCommand(command, cwd)?.cwd;
+  const projects = [engineCwd ?? cwd, cwd, root, ...(engineCwd ? subfolders(engineCwd) : [])];
   const chosen = env.HEAPLINE_RECORD_DIR ? [path.resolve(cwd, env.HEAPLINE_RECORD_DIR)] : [];
   return [...new Set([...chosen, ...projects.map((project) => path.join(project, DEFAULT_RECORD_DIR))])];
 }
@@ -61,7 +68,8 @@ export class FarSideRecording implements Recording {
     if (!far && isContainerCommand(this.request.command)) {
       throw new UserError(
         `Nothing was recorded: no run appeared in ${this.places[0]}.`,
-        "The container needs the heapline gem, and this project's folder mounted as its working folder.",
+        "The container needs the heapline gem, and this project's folder mounted as its working folder. " +
+          'Its command must keep RUBYOPT.',
       );
     }
     const profile = await (far?.readWhole() ?? this.near.finish());
