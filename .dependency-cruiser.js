@@ -1,6 +1,6 @@
 // The layers of the TypeScript. In each list a folder or file may import only those before it.
 const LAYERS = {
-  'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'lsp', 'cli'],
+  'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'session', 'lsp', 'cli'],
   'server/model/': ['profile', 'query', 'source'],
   'server/analysis/advice/': [
     ...['threshold', 'hot-lines', 'call-index', 'evidence', 'ruby-shapes', 'blocks', 'sharing'],

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import {
   LanguageClient,
+  ResponseError,
   RevealOutputChannelOn,
   State,
   TransportKind,
@@ -9,6 +10,7 @@ import {
   type RequestType,
   type RequestType0,
 } from 'vscode-languageclient/node';
+import { USER_ERROR_CODE } from '../../server/protocol/profile';
 import type { InitializationOptions } from '../../server/protocol/settings';
 
 /** The language server. It starts when it is first needed, so a window without Ruby or a profile pays nothing. */
@@ -64,6 +66,13 @@ export class ServerConnection {
       this.client.onNotification(type.method, (params) => created.fire(params));
     }
     return emitter.event((params) => listener(params as P));
+  }
+
+  /** Answers a request from the server. A failure keeps its message, to which the client would add the method's name. */
+  answer<P, R>(type: RequestType<P, R, void>, handler: (params: P) => Promise<R>): vscode.Disposable {
+    return this.client.onRequest(type.method, (params: P) =>
+      handler(params).catch((error: Error) => new ResponseError(USER_ERROR_CODE, error.message)),
+    );
   }
 
   /** The server died and the client started another, which knows no profile. */

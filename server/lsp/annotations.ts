@@ -7,7 +7,6 @@ import { AnnotationsRequest, type Annotation, type CallAnnotation } from '../pro
 import { REVEAL_COMMAND, type RevealParams } from '../protocol/tree';
 import { callAnnotations, showsCalls } from './calls';
 import type { FeatureContext, MeasuredDocument } from './context';
-import { comparisonOf } from './state';
 
 /** After a longer line, figures are out of sight in a window 1,280 pixels wide with its sidebar open. */
 const LONGEST_LINE = 76;
@@ -19,7 +18,7 @@ function annotationsOf(context: FeatureContext, document: MeasuredDocument | und
     metric: context.metric,
     charge: context.charge,
     thresholdPercent,
-    comparison: comparisonOf(context),
+    comparison: context.session.comparison,
   };
   const annotated = annotate(document.current.view, document.file, document.lines, options);
   return annotated.map(({ line, text, heat, stale, change }) => ({ line, text, heat, stale, change }));
@@ -50,7 +49,7 @@ function lensesOf(context: FeatureContext, document: MeasuredDocument): CodeLens
 export function register(context: FeatureContext): void {
   // The one pass over a large profile belongs to opening it, and not to the first file that is looked at.
   context.onChange(() => {
-    const { current } = context.store;
+    const { current } = context.session;
     if (!current || current.live) return;
     lineTable(current.view, context.charge);
     if (showsCalls(context, { current })) ownCharges(current.view);

@@ -7,37 +7,28 @@ import {
 } from 'vscode-languageserver';
 import type { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
 import { UserError } from '../base/user-error';
-import { leadingField, type Field } from '../model/profile/fields';
+import type { Field } from '../model/profile/fields';
 import type { Charge } from '../model/profile/vocabulary';
-import type { LineMap } from '../model/source/follow';
 import { USER_ERROR_CODE } from '../protocol/profile';
 import type { SourcePosition } from '../protocol/tree';
+import { Session, type MeasuredFile } from '../session/session';
+import type { StoredProfile } from '../session/store';
 import { Contributions } from './contributions';
-import { ProfileStore, type StoredProfile } from './store';
 import { Workspace, pathOf } from './workspace';
 
 /** A document in which the profile on show has frames. */
-export interface MeasuredDocument {
+export interface MeasuredDocument extends MeasuredFile {
   uri: string;
-  /** As it is now, saved or not. */
-  text: string;
-  current: StoredProfile;
-  /** An index into the profile's files. */
-  file: number;
-  /** Between recorded lines and those of `text`, both 1-based. */
-  lines: LineMap;
 }
 
 /** What each feature's `register` is given. It is called before the client has said anything. */
 export class FeatureContext {
   readonly workspace = new Workspace();
-  readonly store: ProfileStore;
+  readonly session: Session;
   /** Push a provider here to add to hovers, CodeLens, code actions or diagnostics. */
   readonly contributions: Contributions;
   /** Filled in on `initialize`. `decorations` is true for our own extension, which has the `heapline.*` commands. */
   client: { capabilities: ClientCapabilities; decorations: boolean } = { capabilities: {}, decorations: false };
-  /** Overrides the settings of the same names. */
-  chosen: { metric?: Field; charge?: Charge } = {};
   private readonly changes = new Emitter<void>();
   private readonly cleanups: (() => unknown)[] = [];
 
@@ -46,21 +37,25 @@ export class FeatureContext {
 
   constructor(readonly connection: Connection) {
     this.contributions = new Contributions(connection);
-    this.store = new ProfileStore({
-      surroundings: () => this.workspace.surroundings(),
-      comparesWithPreviousRun: () => this.workspace.settings.compareWithPreviousRun,
+    this.session = new Session({
+      textOf: (path) => this.workspace.openTextAt(path),
       onChange: () => this.changed(),
+      log: (message) => connection.console.info(message),
     });
   }
 
-  /** Always one that the profile on show has. */
   get metric(): Field {
-    const wanted = this.chosen.metric ?? this.workspace.settings.metric;
-    return this.store.current ? leadingField(this.store.current.profile, wanted) : wanted;
+    return this.session.metric;
   }
 
   get charge(): Charge {
-    return this.chosen.charge ?? this.workspace.settings.charge;
+    return this.session.charge;
+  }
+
+  /** Hands the workspace's folders and settings, as they are now, to the session. */
+  configureSession(): void {
+    const { metric, charge, compareWithPreviousRun } = this.workspace.settings;
+    this.session.configure({ metric, charge, compareWithPreviousRun, surroundings: this.workspace.surroundings() });
   }
 
   changed(): void {
@@ -88,6 +83,11 @@ export class FeatureContext {
     void this.connection.sendNotification(method, params);
   }
 
+  /** Sends a request to the client, by name as `notify` does. Its `null` comes as undefined. */
+  async ask<P, R>({ method }: RequestType<P, R | null, void>, params: P): Promise<R | undefined> {
+    return (await this.connection.sendRequest<R | null>(method, params)) ?? undefined;
+  }
+
   /** Awaited on `shutdown`. If the client vanishes instead, it is started as the process exits and not awaited. */
   onShutdown(cleanup: () => unknown): void {
     this.cleanups.push(cleanup);
@@ -97,23 +97,18 @@ export class FeatureContext {
     await Promise.allSettled(this.cleanups.splice(0).map(async (cleanup) => cleanup()));
   }
 
-  /** The profile on show, for a request that means nothing without one. */
   requireProfile(): StoredProfile {
-    const { current } = this.store;
-    if (!current) throw new UserError('No profile is open.', 'Profile a program, or open a profile.');
-    return current;
+    return this.session.requireProfile();
   }
 
   measure(uri: string): MeasuredDocument | undefined {
-    const [{ current }, path] = [this.store, pathOf(uri)];
-    const file = path === undefined ? undefined : current?.fileAt(path);
-    const text = file === undefined ? undefined : this.workspace.textOf(uri);
-    if (!current || file === undefined || text === undefined) return undefined;
-    return { uri, text, current, file, lines: current.follow(file, text) };
+    const path = pathOf(uri);
+    const measured = path === undefined ? undefined : this.session.measure(path);
+    return measured && { ...measured, uri };
   }
 
   /** Where a 1-based line of a file in the profile on show is now. Undefined if the file is not on this machine. */
   positionOf(file: number, recordedLine: number): SourcePosition | undefined {
-    return this.store.current && this.workspace.locate(this.store.current, file, recordedLine)?.position;
+    return this.session.current && this.workspace.locate(this.session.current, file, recordedLine)?.position;
   }
 }

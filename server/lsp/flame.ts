@@ -8,7 +8,7 @@ import type { FeatureContext } from './context';
 
 export function register(context: FeatureContext): void {
   context.onRequest(FlameRequest, (query) => {
-    const { current } = context.store;
+    const { current } = context.session;
     if (!current) return null;
     const graph = current.view.memo('flame', () => new FlameGraph(flameData(current.view, current.label)));
     const wanted = query.metric ?? context.metric;

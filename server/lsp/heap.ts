@@ -20,9 +20,9 @@ import {
   type RetentionParams,
 } from '../protocol/heap';
 import type { SourcePosition } from '../protocol/tree';
+import type { StoredProfile } from '../session/store';
 import type { FeatureContext } from './context';
 import { hasLeakAt } from './leaks';
-import type { StoredProfile } from './store';
 
 type Subject = NonNullable<RetentionParams['subject']>;
 
@@ -101,7 +101,7 @@ function retentionPage(context: FeatureContext, params: RetentionParams): Retent
 
 /** The paths to what a line of a document allocated, if there is a snapshot, less those to the VM's own objects. */
 function pathsAt(context: FeatureContext, position: SourcePosition) {
-  const { current } = context.store;
+  const { current } = context.session;
   const subject = current?.profile.sections.heap !== undefined && subjectAt(context, position);
   if (!current || !subject) return [];
   const retention = findRetention(current.view, { where: conditionsOf(subject), charge: context.charge });
@@ -110,7 +110,7 @@ function pathsAt(context: FeatureContext, position: SourcePosition) {
 
 /** Without a snapshot, going by the line's figures. */
 function keepsObjects(context: FeatureContext, position: SourcePosition): boolean {
-  const { view, profile } = context.store.current ?? {};
+  const { view, profile } = context.session.current ?? {};
   if (!view || profile?.run.runtime !== 'ruby') return false;
   if (profile.sections.heap !== undefined) return pathsAt(context, position).length > 0;
   const subject = subjectAt(context, position);

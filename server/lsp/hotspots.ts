@@ -22,7 +22,7 @@ export function placeOfLine(
 }
 
 function hotspotsOf(context: FeatureContext): Hotspot[] {
-  const { current } = context.store;
+  const { current } = context.session;
   if (!current) return [];
   const { profile, view } = current;
   const { metric } = context;

@@ -24,7 +24,6 @@ import { Selection } from '../model/query/selection';
 import { zerosLike } from '../model/query/tally';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { hoverTable, sourceLink, tellingFields, wrappingName } from './markdown';
-import { comparisonOf } from './state';
 
 const MOST_CLASSES = 5;
 const MOST_CALLS = 3;
@@ -128,7 +127,7 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
   const { metric, charge } = context;
   const line = lines.origin(presentLine);
   if (line === undefined) return undefined;
-  const comparison = comparisonOf(context);
+  const comparison = context.session.comparison;
   const figures =
     linesOf(view, file, charge).find((measured) => measured.line === line)?.figures ?? zerosLike(view.totals);
   const before = comparison?.baselineLines(file, charge).get(line);

@@ -1,6 +1,4 @@
-import { printable } from '../base/text/escape';
-import { UserError } from '../base/user-error';
-import { CONTROL_COMMANDS } from '../protocol/control-commands';
+import { leakSettingsFrom } from '../analysis/leaks/leak-settings';
 import {
   AttachableRunsRequest,
   AttachRequest,
@@ -8,43 +6,26 @@ import {
   DebuggeeInterruptedRequest,
   LaunchRequest,
   RecordDebuggeeRequest,
+  RunEventNotification,
   StopRequest,
   type RunParams,
 } from '../protocol/launch';
-import { recordDebuggee } from '../record/launch/debuggee';
-import { launch } from '../record/launch/editor-launch';
-import { attach } from '../record/live/attach';
-import { listRuns } from '../record/live/running';
+import type { RunKind } from '../session/runs';
 import type { FeatureContext } from './context';
-import { RunSession, type Start } from './run-session';
 
 export function register(context: FeatureContext): void {
-  let session: RunSession | undefined;
-  const serve = (start: Start) => (params: RunParams) => {
-    if (session) throw new UserError('A program is already being profiled.', 'Stop it first.');
-    session = new RunSession(context, start, params);
-    return session.result.finally(() => (session = undefined));
-  };
-  context.onRequest(LaunchRequest, serve(launch));
-  context.onRequest(AttachRequest, serve(attach));
-  context.onRequest(RecordDebuggeeRequest, serve(recordDebuggee));
-  context.onRequest(StopRequest, () => session?.stop());
-  context.onRequest(DebuggeeInterruptedRequest, ({ by, atMs }) => session?.interrupt(by, atMs));
-  context.onShutdown(() => session?.shutDown());
-
-  context.onRequest(ControlRequest, ({ command }) => {
-    if (!CONTROL_COMMANDS.includes(command)) {
-      throw new UserError(`There is no command "${command}".`, `Use one of ${CONTROL_COMMANDS.join(', ')}.`);
-    }
-    if (!session?.watcher) throw new UserError('No program is being profiled.', 'Launch one, or attach to one.');
-    return session.watcher.send(command);
-  });
-  context.onRequest(AttachableRunsRequest, () =>
-    listRuns().map(({ captureDir, manifest: { command, cwd, pid } }) => ({
-      captureDir,
-      command: printable(command.join(' ')),
-      cwd,
-      pid,
-    })),
-  );
+  const { runs } = context.session;
+  const serve = (kind: RunKind) => (params: RunParams) =>
+    runs.start(kind, params, {
+      leaks: leakSettingsFrom(context.workspace.section.leaks ?? undefined),
+      onEvent: (event) => context.notify(RunEventNotification, event),
+    });
+  context.onRequest(LaunchRequest, serve('launch'));
+  context.onRequest(AttachRequest, serve('attach'));
+  context.onRequest(RecordDebuggeeRequest, serve('debuggee'));
+  context.onRequest(ControlRequest, ({ command }) => runs.send(command));
+  context.onRequest(StopRequest, () => runs.stop());
+  context.onRequest(DebuggeeInterruptedRequest, ({ by, atMs }) => runs.interrupt(by, atMs));
+  context.onRequest(AttachableRunsRequest, () => runs.attachable());
+  context.onShutdown(() => runs.shutDown());
 }

@@ -22,8 +22,8 @@ function recordedPlace(context: FeatureContext, { file: path, line }: Place): [f
   return [file, files[file] ? lineOfLatest(files[file], line) : line];
 }
 
-function leaksOnShow({ store }: FeatureContext): Leak[] {
-  return store.current ? leaksOf(store.current.profile) : [];
+function leaksOnShow({ session }: FeatureContext): Leak[] {
+  return session.current ? leaksOf(session.current.profile) : [];
 }
 
 function placed(context: FeatureContext, leak: Leak): PlacedLeak | undefined {

@@ -1,10 +1,6 @@
-import { existsSync, unwatchFile, watchFile } from 'node:fs';
 import path from 'node:path';
 import { MessageType, ShowMessageNotification, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import { UserError } from '../base/user-error';
-import { FIELD_NAMES } from '../model/profile/fields';
-import { CHARGES } from '../model/profile/vocabulary';
-import { checkCondition } from '../model/query/filter';
 import {
   ClearBaselineRequest,
   ClearRequest,
@@ -14,25 +10,24 @@ import {
   StateChangedNotification,
   StateRequest,
 } from '../protocol/profile';
-import { isFolder, lastEndingIn, openProfileOrRun, profilePathOf } from '../record/open';
+import { watchProfileFile, type Progress } from '../session/open';
 import type { FeatureContext } from './context';
 import { stateOf } from './state';
-import type { Publication } from './store';
 import { pathOf } from './workspace';
 
 /** For `workspace/executeCommand`, from editors that cannot send custom requests. */
 export const COMMANDS = ['heapline.openProfile', 'heapline.clear'];
-
-const WATCH_INTERVAL_MS = 500;
 
 function resolve({ workspace }: FeatureContext, file: unknown): string {
   if (typeof file !== 'string') throw new UserError('No profile was named.', 'Give the path of a profile.');
   return path.resolve(workspace.folders[0] ?? '.', (file.startsWith('file:') && pathOf(file)) || file);
 }
 
-async function load(context: FeatureContext, files: unknown): Promise<Publication> {
-  const paths = [files].flat().map((file) => profilePathOf(resolve(context, file)));
-  // Most files open at once and report no progress.
+function resolveAll(context: FeatureContext, files: unknown): string[] {
+  return [files].flat().map((file) => resolve(context, file));
+}
+
+async function withProgress(context: FeatureContext, work: (onProgress: Progress) => Promise<void>): Promise<void> {
   let reporter: Promise<WorkDoneProgressServerReporter> | undefined;
   const onProgress = (message: string) => {
     reporter ??= context.connection.window.createWorkDoneProgress().then((created) => {
@@ -42,7 +37,7 @@ async function load(context: FeatureContext, files: unknown): Promise<Publicatio
     void reporter.then((progress) => progress.report(message));
   };
   try {
-    return { profile: await openProfileOrRun(paths, onProgress), path: paths.length === 1 ? paths[0] : undefined };
+    await work(onProgress);
   } finally {
     void reporter?.then((progress) => progress.done());
   }
@@ -50,7 +45,7 @@ async function load(context: FeatureContext, files: unknown): Promise<Publicatio
 
 async function openOrComplain(context: FeatureContext, file: unknown): Promise<void> {
   try {
-    context.store.publish(await load(context, file));
+    await withProgress(context, (progress) => context.session.open({ path: resolveAll(context, file) }, progress));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     await context.connection.sendNotification(ShowMessageNotification.type, {
@@ -60,30 +55,17 @@ async function openOrComplain(context: FeatureContext, file: unknown): Promise<v
   }
 }
 
-/** Polls, since the file may not exist yet, is replaced by a rename, and may be in a container's shared folder. */
+/** Shows the profile of this name, and each that takes its place. */
 export function watchProfile(context: FeatureContext, name: string): void {
   const file = resolve(context, name);
   let loading = Promise.resolve();
   const open = () => (loading = loading.then(() => openOrComplain(context, file)).catch(console.error));
-  const reload = () => void (existsSync(file) && !isFolder(file) && open());
-  let shownEnding: string | undefined;
-  const lookForRun = () => {
-    const ending = lastEndingIn(file);
-    if (ending && ending !== shownEnding) void open();
-    shownEnding = ending;
-  };
-  watchFile(file, { interval: WATCH_INTERVAL_MS, persistent: false }, reload);
-  const timer = setInterval(lookForRun, WATCH_INTERVAL_MS).unref();
-  context.onShutdown(() => {
-    unwatchFile(file, reload);
-    clearInterval(timer);
-  });
-  reload();
-  lookForRun();
+  context.onShutdown(watchProfileFile(file, open));
 }
 
 export function register(context: FeatureContext): void {
-  const { connection, store } = context;
+  const { connection, session } = context;
+  const ifNamed = (file: unknown) => (file === undefined ? undefined : resolve(context, file));
   /** Makes a handler that answers with the state it leaves. */
   const changing =
     <P>(change: (params: P) => unknown) =>
@@ -96,43 +78,30 @@ export function register(context: FeatureContext): void {
   context.onRequest(StateRequest, () => stateOf(context));
   context.onRequest(
     OpenProfileRequest,
-    changing(async (params) => {
-      const opened = await load(context, params.path);
-      if (params.previous !== undefined) store.remember(await load(context, params.previous));
-      store.publish(opened);
+    changing((params) => {
+      const files = { path: resolveAll(context, params.path), previous: ifNamed(params.previous) };
+      return withProgress(context, (progress) => session.open(files, progress));
     }),
   );
   context.onRequest(
     ClearRequest,
-    changing(() => store.clear()),
+    changing(() => session.clear()),
   );
   context.onRequest(
     ClearBaselineRequest,
-    changing(() => store.clearBaseline()),
+    changing(() => session.clearBaseline()),
   );
   context.onRequest(
     PinBaselineRequest,
-    changing(async (params) => {
-      if (params.path === undefined) context.requireProfile();
-      store.pin(params.path === undefined ? undefined : await load(context, params.path));
-    }),
+    changing((params) => withProgress(context, (progress) => session.pinBaseline(ifNamed(params.path), progress))),
   );
   context.onRequest(
     SetViewRequest,
-    changing(({ metric, charge, unit, phase }) => {
-      if (metric && !FIELD_NAMES.includes(metric))
-        throw new UserError(`There is no metric "${metric}".`, `Choose one of ${FIELD_NAMES.join(', ')}.`);
-      if (charge && !CHARGES.includes(charge))
-        throw new UserError(`There is no charge "${charge}".`, `Choose one of ${CHARGES.join(', ')}.`);
-      if (phase) checkCondition({ key: 'phase', value: phase });
-      store.choose({ unit, phase });
-      context.chosen = { metric: metric ?? context.chosen.metric, charge: charge ?? context.chosen.charge };
-      context.changed();
-    }),
+    changing((view) => session.setView(view)),
   );
 
   connection.onExecuteCommand(async ({ command, arguments: [file] = [] }) => {
     if (command === 'heapline.openProfile') await openOrComplain(context, file);
-    if (command === 'heapline.clear') store.clear();
+    if (command === 'heapline.clear') session.clear();
   });
 }

@@ -67,6 +67,7 @@ function initialize(
   context.client = { capabilities, decorations };
   context.workspace.folders = pathsOf(workspaceFolders ?? (rootUri ? [{ uri: rootUri }] : []));
   context.workspace.configure(options.settings ?? {});
+  context.configureSession();
   return {
     serverInfo: { name: 'heapline', version },
     capabilities: {
@@ -82,14 +83,11 @@ function initialize(
 }
 
 function followWorkspace(context: FeatureContext): void {
-  const { connection, workspace, store } = context;
+  const { connection, workspace } = context;
   connection.onDidChangeConfiguration(({ settings }) => {
     if (!settings?.heapline) return;
-    const before = { ...workspace.settings, surroundings: JSON.stringify(workspace.surroundings()) };
     workspace.configure(settings.heapline);
-    if (workspace.settings.metric !== before.metric) delete context.chosen.metric;
-    if (workspace.settings.charge !== before.charge) delete context.chosen.charge;
-    if (JSON.stringify(workspace.surroundings()) !== before.surroundings) store.layOutAgain();
+    context.configureSession();
     context.changed();
   });
   if (!context.client.capabilities.workspace?.workspaceFolders) return;
@@ -98,7 +96,7 @@ function followWorkspace(context: FeatureContext): void {
       ...workspace.folders.filter((folder) => !pathsOf(removed).includes(folder)),
       ...pathsOf(added),
     ];
-    store.layOutAgain();
+    context.configureSession();
     context.changed();
   });
 }

@@ -1,8 +1,7 @@
 import { developmentNotes } from '../analysis/beneath/development';
 import { changeText } from '../analysis/compare/change';
-import { Comparison } from '../analysis/compare/comparison';
 import { gcSummary } from '../analysis/timeline/summary';
-import { failureCause, shortfallNotice } from '../analysis/wording/failure';
+import { failureCause } from '../analysis/wording/failure';
 import { loadingLeftOut } from '../analysis/wording/loading';
 import { caveats, formatValue, headline, phrase, qualified, shareOf } from '../analysis/wording/phrases';
 import { profileTitle } from '../analysis/wording/title';
@@ -10,24 +9,15 @@ import { escapeMarkdown, printable } from '../base/text/escape';
 import { FIELDS, fieldsOf, leadingField, valueOf } from '../model/profile/fields';
 import { mallocNotes } from '../model/profile/malloc-section';
 import { isComplete } from '../model/profile/model';
-import { outcomeOf } from '../model/profile/outcome';
 import { processCount } from '../model/profile/processes';
 import { phaseOf, soleUnit } from '../model/query/scope';
 import type { BaselineSummary, ProfileSummary, State } from '../protocol/profile';
+import type { StoredProfile } from '../session/store';
 import type { FeatureContext } from './context';
 import { figuresTable } from './markdown';
-import type { StoredProfile } from './store';
 
 /** From this share of the run, the status bar says that its figure leaves loading out. */
 const NOTABLE_LOADING = 0.01;
-
-const comparisons = new WeakMap<StoredProfile, Comparison>();
-
-function focusObstacle(baseline: StoredProfile, current: StoredProfile): string | undefined {
-  if (phaseOf(current.view) && !baseline.profile.contexts) return 'The baseline knows no units or phases.';
-  const lacksUnit = soleUnit(current.view) !== undefined && soleUnit(baseline.view) === undefined;
-  return lacksUnit ? 'The baseline has no call of this unit.' : undefined;
-}
 
 /** Such as ` per call of DigestJob`. */
 function focusWords({ view }: StoredProfile): string {
@@ -36,32 +26,6 @@ function focusWords({ view }: StoredProfile): string {
   if (unit) return ` per call of ${unit.name}`;
   const share = shareOf(view.totals, view.whole.totals, leadingField(view.profile)) ?? 1;
   return share < 1 - NOTABLE_LOADING ? ' without loading' : '';
-}
-
-/** Why the profile on show, once its run has ended, says nothing against its baseline. */
-export function comparisonObstacle({ store }: FeatureContext): string | undefined {
-  const { current, baseline } = store;
-  if (!current || !baseline || current.live) return undefined;
-  const [before, after] = [baseline.profile, current.profile];
-  // A debugger gives no exit status by which to see that a run fell short.
-  const wasCutShort = !store.isPinned && outcomeOf(after.run) === 'stopped' && outcomeOf(before.run) === 'finished';
-  return (
-    Comparison.obstacle(before, after) ??
-    shortfallNotice(before.run, after.run) ??
-    focusObstacle(baseline, current) ??
-    (wasCutShort ? 'The run was stopped, and the one before it ran to the end.' : undefined)
-  );
-}
-
-/** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
-export function comparisonOf(context: FeatureContext): Comparison | undefined {
-  const { current, baseline } = context.store;
-  if (!current || !baseline || current.live || current.view.whole.profile === baseline.view.whole.profile)
-    return undefined;
-  if (comparisonObstacle(context)) return undefined;
-  if (comparisons.get(current)?.before !== baseline.view)
-    comparisons.set(current, new Comparison(baseline.view, current.view));
-  return comparisons.get(current);
 }
 
 export function failureOf(context: FeatureContext): ProfileSummary['failure'] {
@@ -85,7 +49,7 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
     ...mallocNotes(profile),
     ...developmentNotes(view),
     ...caveats(profile),
-    ...(comparisonOf(context)?.caveats() ?? []),
+    ...(context.session.comparison?.caveats() ?? []),
   ];
   return {
     id,
@@ -116,15 +80,15 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
 }
 
 function summarizeBaseline(context: FeatureContext, { label, path }: StoredProfile): BaselineSummary {
-  const comparison = comparisonOf(context);
+  const comparison = context.session.comparison;
   const text = comparison && changeText(comparison, comparison.totals, context.metric);
-  const obstacle = comparisonObstacle(context);
-  const pinned = context.store.isPinned;
+  const obstacle = context.session.obstacle;
+  const pinned = context.session.isPinned;
   return { label: printable(label), path, pinned, text, obstacle: obstacle && printable(obstacle) };
 }
 
 export function stateOf(context: FeatureContext): State {
-  const { current, baseline } = context.store;
+  const { current, baseline } = context.session;
   return {
     profile: current && summarize(context, current),
     baseline: baseline && summarizeBaseline(context, baseline),

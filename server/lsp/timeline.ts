@@ -4,7 +4,7 @@ import type { FeatureContext } from './context';
 
 export function register(context: FeatureContext): void {
   context.onRequest(TimelineRequest, ({ process }) => {
-    const { current } = context.store;
+    const { current } = context.session;
     const view = current && timelineView(current.profile, process);
     return view ? { profileId: current.id, ...view } : null;
   });

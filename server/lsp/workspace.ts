@@ -75,12 +75,17 @@ export class Workspace {
     return URI.file(localPath).toString();
   }
 
+  /** The text, saved or not, of the document that is open on this path or on its spelling in a workspace folder. */
+  openTextAt(file: string): string | undefined {
+    // Editors differ in which characters of a URI they escape.
+    const openOn = (wanted?: string) => this.documents.all().find(({ uri }) => pathOf(uri) === wanted);
+    return (openOn(file) ?? openOn(pathOf(this.uriOf(file))))?.getText();
+  }
+
   /** The open document's text, saved or not, or else the file's. */
   textOf(uri: string): string | undefined {
     const file = pathOf(uri);
-    // Editors differ in which characters of a URI they escape.
-    const open = this.documents.get(uri) ?? this.documents.all().find((other) => file && pathOf(other.uri) === file);
-    return open?.getText() ?? (file && readSource(file));
+    return this.documents.get(uri)?.getText() ?? (file && (this.openTextAt(file) ?? readSource(file)));
   }
 
   /** Where a recorded, 1-based line is now, or the nearest line to it. Undefined if the file is not here. */

@@ -1,39 +1,20 @@
 import { changeText } from '../../analysis/compare/change';
-import { deltaOf, type ChangeRow, type Comparison } from '../../analysis/compare/comparison';
-import { isNotableChange } from '../../analysis/compare/noise';
+import type { ChangeRow, Comparison } from '../../analysis/compare/comparison';
 import { shortFileName } from '../../analysis/wording/labels';
 import { formatValue } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { FIELDS, valueOf } from '../../model/profile/fields';
 import { placeOf } from '../../model/query/keys';
 import type { TreeNode } from '../../protocol/tree';
+import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
-import { comparisonObstacle, comparisonOf } from '../state';
-import type { StoredProfile } from '../store';
 import { idOf, placeName, type Address } from './address';
 import { folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
 
-/** The two folders and the top level ask in turn for the same ranking. */
-const rankings = new WeakMap<Comparison, { settings: string; rows: ChangeRow[] }>();
-
-function significantRows(context: FeatureContext, comparison: Comparison): ChangeRow[] {
-  const { metric, charge } = context;
-  const { thresholdPercent } = context.workspace.settings.annotations;
-  const settings = [metric, charge, thresholdPercent].join();
-  if (rankings.get(comparison)?.settings !== settings) {
-    const rows = comparison.rows({ by: ['line'], charge }, metric);
-    rankings.set(comparison, {
-      settings,
-      rows: rows.filter((row) => isNotableChange(comparison, row, metric, thresholdPercent / 100)),
-    });
-  }
-  return rankings.get(comparison)!.rows;
-}
-
 function whyNotCompared(context: FeatureContext, current: StoredProfile): string {
-  if (!context.store.baseline) return 'Run the same command again, or pin a baseline, to compare.';
+  if (!context.session.baseline) return 'Run the same command again, or pin a baseline, to compare.';
   if (current.live) return 'The comparison appears when the run ends.';
-  return comparisonObstacle(context) ?? 'This profile is the baseline. Run again to compare.';
+  return context.session.obstacle ?? 'This profile is the baseline. Run again to compare.';
 }
 
 function changeNode(
@@ -42,7 +23,7 @@ function changeNode(
   change: ChangeRow,
   folder: Address['folder'],
 ): TreeNode {
-  const { current, baseline } = context.store;
+  const { current, baseline } = context.session;
   const { metric } = context;
   const { row, view, now } = change;
   const isOnlyBefore = view === comparison.before;
@@ -73,14 +54,14 @@ function changeNode(
 
 /** The lines that got better and worse since the baseline, each ranked by the size of the change. */
 export function changeNodes(context: FeatureContext, current: StoredProfile, address: Address): TreeNode[] {
-  const comparison = comparisonOf(context);
+  const comparison = context.session.comparison;
   const { metric } = context;
   if (!comparison) return address.folder ? [] : [noteNode(whyNotCompared(context, current))];
   if (!comparison.fields.includes(metric))
     return address.folder ? [] : [noteNode(`The baseline lacks this metric: ${FIELDS[metric].label}.`)];
 
-  const rowsIn = (folder: Address['folder']) =>
-    significantRows(context, comparison).filter((row) => deltaOf(row, metric)! < 0 === (folder === 'gains'));
+  const changed = context.session.changedLines(context.workspace.settings.annotations.thresholdPercent);
+  const rowsIn = (folder: Address['folder']) => (folder === 'gains' ? changed.gains : changed.regressions);
   const { folder } = address;
   if (folder) return pageOf('change', address, rowsIn(folder), (row) => changeNode(context, comparison, row, folder));
 

@@ -8,8 +8,8 @@ import { query, type QueryResult, type QueryRow } from '../../model/query/query'
 import { phaseOf } from '../../model/query/scope';
 import { Selection } from '../../model/query/selection';
 import type { TreeNode } from '../../protocol/tree';
+import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
-import type { StoredProfile } from '../store';
 import { frameNamed, idOf, placeName, processName, rowName, type Address, type RankingKey } from './address';
 import { PAGE_SIZE, failureNodes, folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
 import { otherPhaseNodes, settingNodes } from './units';

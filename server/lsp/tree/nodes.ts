@@ -19,10 +19,10 @@ import { isPlaceKey, placeOf } from '../../model/query/keys';
 import { methodLineOf } from '../../model/query/methods';
 import type { QueryRow } from '../../model/query/query';
 import type { TreeNode } from '../../protocol/tree';
+import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
 import { figuresTable } from '../markdown';
 import { failureOf } from '../state';
-import type { StoredProfile } from '../store';
 import { idOf, type Address, type RankingKey } from './address';
 
 export const PAGE_SIZE = 100;

@@ -39,7 +39,7 @@ export function register(context: FeatureContext): void {
   context.onRequest(TreeRequest, ({ groupBy, libraries, parent }) => {
     if (groupBy !== 'change' && !KEYS.includes(groupBy))
       throw new UserError(`There is no grouping "${groupBy}".`, `Choose one of ${KEYS.join(', ')} or change.`);
-    const { current } = context.store;
+    const { current } = context.session;
     const address = parent ? addressOf(groupBy, parent) : {};
     if (!current || !address) return [];
     if (groupBy === 'change') return changeNodes(context, current, address);

@@ -9,9 +9,9 @@ import { unitCalls, type UnitCall } from '../../model/query/calls';
 import { LOADING, phaseOf, soleUnit, within, WORK } from '../../model/query/scope';
 import { joinFigures } from '../../model/query/tally';
 import type { TreeNode } from '../../protocol/tree';
+import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
 import { figuresTable } from '../markdown';
-import type { StoredProfile } from '../store';
 import { idOf, type Address } from './address';
 import { noteNode, pageOf } from './nodes';
 

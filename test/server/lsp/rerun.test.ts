@@ -2,12 +2,24 @@ import { execFile } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { CodeActionRequest, ShutdownRequest, type CodeAction } from 'vscode-languageserver-protocol';
+import { CodeActionRequest, ResponseError, ShutdownRequest, type CodeAction } from 'vscode-languageserver-protocol';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { readProfile } from '../../../server/model/profile/file';
-import { FixOutcomeRequest, type FixTrial } from '../../../server/protocol/fix';
+import {
+  ChooseRunRequest,
+  FixOutcomeRequest,
+  RepeatRunRequest,
+  SaveEditsRequest,
+  TryFixRequest,
+  type FixTrial,
+} from '../../../server/protocol/fix';
 import { DebuggeeInterruptedRequest } from '../../../server/protocol/launch';
-import { OpenProfileRequest, StateChangedNotification, StateRequest } from '../../../server/protocol/profile';
+import {
+  OpenProfileRequest,
+  StateChangedNotification,
+  StateRequest,
+  USER_ERROR_CODE,
+} from '../../../server/protocol/profile';
 import { TreeRequest } from '../../../server/protocol/tree';
 import { profileOf } from '../../support/profiles';
 import { scratch } from '../../support/scratch';
@@ -97,9 +109,21 @@ test('a fix is judged by the next run: a gain, a failure or a loss', async () =>
   const outcomeWith = (flag?: string) => runWith(flag).then(() => editor.request(FixOutcomeRequest, trial));
   expect((await outcomeWith()).verdict).toBe('same');
 
-  const document = TextDocument.create('', 'ruby', 1, readFileSync(`${root}/app.rb`, 'utf8'));
-  writeFileSync(`${root}/app.rb`, TextDocument.applyEdits(document, trial.edits));
-  expect(await outcomeWith()).toEqual({
+  const { connection } = editor;
+  connection.onRequest(ChooseRunRequest, ({ recorded }) => recorded.configuration);
+  connection.onRequest(RepeatRunRequest, async ({ run }) => (await editor.launch(run)).path!);
+  connection.onRequest(SaveEditsRequest, () => new ResponseError<void>(USER_ERROR_CODE, 'It is read-only.'));
+  await expect(editor.request(TryFixRequest, trial)).rejects.toMatchObject({
+    code: USER_ERROR_CODE,
+    message: 'It is read-only.',
+  });
+  connection.onRequest(SaveEditsRequest, ({ edits }) => {
+    const original = readFileSync(`${root}/app.rb`, 'utf8');
+    const fixed = TextDocument.applyEdits(TextDocument.create('', 'ruby', 1, original), edits);
+    writeFileSync(`${root}/app.rb`, fixed);
+    return { original, fixed };
+  });
+  expect(await editor.request(TryFixRequest, trial)).toEqual({
     verdict: 'gain',
     text: expect.stringMatching(/^The fix helps\. Line 5: −[\d.]+ MB, −9[\d.]+%\. Whole run: −[\d.]+ MB/),
   });

@@ -1,9 +1,10 @@
 import { profileLabel } from '../analysis/wording/labels';
 import type { Profile } from '../model/profile/model';
-import { EXIT_EXCEPTION, fellShortOf, outcomeOf } from '../model/profile/outcome';
+import { outcomeOf } from '../model/profile/outcome';
 import type { Phase } from '../model/profile/units';
 import type { Condition } from '../model/query/filter';
 import { LocalProfile, type Surroundings } from '../model/source/local-profile';
+import { previousRun } from './baseline';
 
 /** Enough to go back and forth between a few commands and still compare each with its last run. */
 const HISTORY_LENGTHS = { finished: 4, stopped: 2, failed: 2 };
@@ -34,27 +35,6 @@ export class StoredProfile extends LocalProfile {
     this.live = live;
     this.label = profileLabel(profile, path);
   }
-}
-
-function isEarlierRun({ profile: { run: earlier } }: Entry, { profile: { run: later } }: Entry): boolean {
-  const sameCommand = later.command.length > 0 && earlier.command.join('\0') === later.command.join('\0');
-  const inOrder = Date.parse(earlier.startedAt ?? '') < Date.parse(later.startedAt ?? '');
-  // Each test of a file is profiled with the same command.
-  const sameTest = earlier.options?.testBody === later.options?.testBody;
-  return sameCommand && sameTest && inOrder && earlier.cwd === later.cwd;
-}
-
-/** The latest of the earlier runs that can show what an edit changed, or else the latest good one. */
-function previousRun(history: Entry[], shown: Entry): Entry | undefined {
-  const { run } = shown.profile;
-  const earlier = history.filter((entry) => isEarlierRun(entry, shown));
-  const ended = (outcome: string) => earlier.filter(({ profile }) => outcomeOf(profile.run) === outcome);
-  if (outcomeOf(run) === 'finished') return ended('finished')[0];
-  if (outcomeOf(run) === 'stopped') return ended('stopped')[0] ?? ended('finished')[0];
-  // A suite with a known failure never passes, and still runs to its end.
-  const ranToItsEnd = (run.exception?.class ?? EXIT_EXCEPTION) === EXIT_EXCEPTION && run.exitStatus === 1;
-  const alike = ranToItsEnd ? ended('failed').find(({ profile }) => !fellShortOf(run, profile.run)) : undefined;
-  return ended('finished')[0] ?? ended('stopped')[0] ?? alike;
 }
 
 export interface StoreOptions {
@@ -125,9 +105,9 @@ export class ProfileStore {
     const entry = { ...publication, id: publication.id ?? this.newId() };
     const isSame = ({ id, path, profile }: Entry) =>
       id === entry.id || (path && path === entry.path && profile.run.startedAt === entry.profile.run.startedAt);
-    const room = { ...HISTORY_LENGTHS };
+    const free = { ...HISTORY_LENGTHS };
     this.history = [entry, ...this.history.filter((other) => !isSame(other))].filter(
-      ({ profile }) => room[outcomeOf(profile.run)]-- > 0,
+      ({ profile }) => free[outcomeOf(profile.run)]-- > 0,
     );
   }
 

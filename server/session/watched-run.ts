@@ -1,18 +1,29 @@
-import { leakSettingsFrom } from '../analysis/leaks/leak-settings';
+import type { LeakSettings } from '../analysis/leaks/leak-settings';
 import { verdictLines, wasLongEnough, type Verdict } from '../analysis/leaks/verdict';
 import { renderSummary } from '../analysis/report/summary';
 import { printable } from '../base/text/escape';
 import { writeProfile } from '../model/profile/file';
 import type { Profile } from '../model/profile/model';
+import type { OwnCodeRules } from '../model/query/own-code';
 import { ProfileView } from '../model/query/view';
-import { RunEventNotification, type RunEvent, type RunParams, type RunResult } from '../protocol/launch';
+import type { RunEvent, RunParams, RunResult } from '../protocol/launch';
 import { nextProfilePath } from '../record/launch/kept-profiles';
 import { saveProfile } from '../record/launch/output-file';
 import type { Requester, Subject } from '../record/launch/subject';
 import { Watcher } from '../record/live/watcher';
-import type { FeatureContext } from './context';
+import type { ProfileStore } from './store';
 
 export type Start = (params: RunParams, output: string, requester: Requester) => Promise<Subject>;
+
+export interface RunHost {
+  ownCode(): OwnCodeRules | undefined;
+  log(message: string): void;
+}
+
+export interface RunOptions {
+  leaks: LeakSettings;
+  onEvent(event: RunEvent): void;
+}
 
 /** Every run is watched, so a quick one gets no word on leaks. */
 function verdictText(verdict: Verdict): string {
@@ -21,7 +32,7 @@ function verdictText(verdict: Verdict): string {
 }
 
 /** One run, from the request to its saved profile. */
-export class RunSession {
+export class WatchedRun {
   readonly result: Promise<RunResult>;
   /** Set while the program can take commands. */
   watcher: Watcher | undefined;
@@ -34,13 +45,14 @@ export class RunSession {
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly context: FeatureContext,
+    private readonly store: ProfileStore,
+    private readonly options: RunHost & RunOptions,
     start: Start,
     params: RunParams,
   ) {
-    this.id = context.store.newId();
+    this.id = store.newId();
     this.result = this.run(start, params).catch((error) => {
-      context.store.withdraw(this.id);
+      store.withdraw(this.id);
       if (!this.stopping.signal.aborted || this.hasFigures) throw error;
       return { summary: 'Stopped before anything was recorded.\n' };
     });
@@ -56,7 +68,7 @@ export class RunSession {
     this.subject.interrupt(by, atMs);
     if (by === 'stop') return;
     this.hasFigures = false;
-    this.context.store.withdraw(this.id);
+    this.store.withdraw(this.id);
     const old = this.watcher;
     if (!old) return;
     void old.stop();
@@ -75,9 +87,9 @@ export class RunSession {
   }
 
   private async run(start: Start, params: RunParams): Promise<RunResult> {
-    const { store } = this.context;
+    const { store } = this;
     const { signal } = this.stopping;
-    const emit = (event: RunEvent) => this.context.notify(RunEventNotification, event);
+    const emit = this.options.onEvent;
     const path = nextProfilePath(params.profileFolder, store.baseline?.path);
     const subject = (this.subject = await start(params, path, { emit, log: (text) => this.log(text), signal }));
     try {
@@ -107,11 +119,11 @@ export class RunSession {
   }
 
   private watch(subject: Subject): Watcher {
-    const { store, workspace } = this.context;
+    const { store, options } = this;
     let lastError = '';
     return new Watcher(subject, {
-      leaks: leakSettingsFrom(workspace.section.leaks ?? undefined),
-      viewOf: (profile) => new ProfileView(profile, { ownCode: workspace.settings.ownCode }),
+      leaks: options.leaks,
+      viewOf: (profile) => new ProfileView(profile, { ownCode: options.ownCode() }),
       onUpdate: (profile) => {
         // Until the runtime has started, the previous profile is of more use than an empty one.
         const isDebuggerAlone = subject.interrupt && !subject.startsPaused && profile.rows.stack.length === 0;
@@ -128,6 +140,6 @@ export class RunSession {
   }
 
   private log(message: string): void {
-    this.context.connection.console.info(printable(message));
+    this.options.log(printable(message));
   }
 }

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect, test } from 'vitest';
-import { ProfileStore } from '../../../server/lsp/store';
+import { ProfileStore } from '../../../server/session/store';
 import type { RunInfo } from '../../../server/model/profile/model';
 import { profileOf } from '../../support/profiles';
 

@@ -1,0 +1,97 @@
+// What to change: for a whole profile, or for one file of the profile on show.
+import { basename } from 'node:path';
+import type { Advice, Range } from '../analysis/advice/advice';
+import { rangeOfLine } from '../analysis/advice/advise';
+import { Advisor } from '../analysis/advice/advisor';
+import { supportsAdvice } from '../analysis/advice/evidence';
+import { withLspRanges } from '../analysis/advice/safe-edits';
+import { UserError } from '../base/user-error';
+import type { LocalProfile } from '../model/source/local-profile';
+import { readSource } from '../model/source/source-text';
+import type { Session } from './session';
+
+export interface ListedAdvice {
+  /** Its name in the profile. */
+  file: string;
+  /** 1-based. */
+  line: number;
+  /** The text of the file, which the fix is for. */
+  source: string;
+  advice: Advice;
+}
+
+/** All the advice on the files as they are saved, the costliest first. `name` stands for the profile in an error. */
+export async function listAdvice(local: LocalProfile, name: string, thresholdPercent: number): Promise<ListedAdvice[]> {
+  const { profile, view } = local;
+  if (!supportsAdvice(profile)) {
+    throw new UserError(
+      `Advice needs the line, class and size of each Ruby object, which ${name} lacks.`,
+      'Record the program with `heapline run`.',
+    );
+  }
+  const own = [...profile.files.keys()].filter((file) => view.isOwn(file));
+  if (own.length > 0 && !own.some((file) => local.localPath(file)))
+    throw new UserError(
+      `Cannot find the source of ${name}.`,
+      'Run this in the project, or give --root or --path-mapping.',
+    );
+
+  const advisor = new Advisor(local, thresholdPercent, { inEditor: false });
+  const listed: ListedAdvice[] = [];
+  for (const { file, path } of advisor.files) {
+    const source = readSource(path) ?? '';
+    for (const advice of await advisor.adviceFor(file, source)) {
+      const line = advice.range.start.line + 1;
+      listed.push({ file: view.fileName(file), line, source, advice: withLspRanges(advice, source) });
+    }
+  }
+  return listed.sort((a, b) => b.advice.bytes - a.advice.bytes);
+}
+
+/** Advice as one file shows it. */
+export interface ShownAdvice {
+  advice: Advice;
+  range: Range;
+  /** Set where `range` only pays the cost: the file in which the advice stands, and its short name with the line. */
+  home?: { path: string; place: string };
+}
+
+const advisors = new WeakMap<LocalProfile, Advisor>();
+
+function advisorOf(local: LocalProfile, thresholdPercent: number): Advisor {
+  if (advisors.get(local)?.thresholdPercent !== thresholdPercent)
+    advisors.set(local, new Advisor(local, thresholdPercent));
+  return advisors.get(local)!;
+}
+
+/** The paths of the files that may have advice. */
+export function advisedFiles({ current }: Session, thresholdPercent: number): string[] {
+  return current ? advisorOf(current, thresholdPercent).files.map(({ path }) => path) : [];
+}
+
+/** The advice on a file as it is now, and then the advice that stands elsewhere on what its lines pay. */
+export async function adviceIn(session: Session, path: string, thresholdPercent: number): Promise<ShownAdvice[]> {
+  const measured = session.measure(path);
+  if (!measured) return [];
+  const { current, file, text, lines } = measured;
+  const advisor = advisorOf(current, thresholdPercent);
+  const adviceFor = async (index: number, source: string | undefined) =>
+    source !== undefined && advisor.files.some((it) => it.file === index) ? advisor.adviceFor(index, source) : [];
+
+  const shown: ShownAdvice[] = (await adviceFor(file, text)).map((advice) => ({ advice, range: advice.range }));
+  for (const other of advisor.filesAdvisingOn(file)) {
+    const homePath = current.localPath(other);
+    if (!homePath) continue;
+    for (const advice of await adviceFor(other, other === file ? text : session.measure(homePath)?.text)) {
+      const { start, end } = advice.range;
+      const home = { path: homePath, place: `${basename(homePath)}:${start.line + 1}` };
+      for (const paying of advice.paidAt?.lines.filter((it) => it.file === current.view.fileName(file)) ?? []) {
+        const now = lines.follow(paying.line);
+        if (!now || now.stale) continue;
+        const isUnderAdvice = other === file && start.line < now.line && now.line <= end.line + 1;
+        if (!isUnderAdvice) shown.push({ advice, range: rangeOfLine(text, now.line), home });
+      }
+    }
+  }
+  return shown;
+}

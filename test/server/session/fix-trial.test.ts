@@ -1,0 +1,94 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { writeProfile } from '../../../server/model/profile/file';
+import type { RunInfo } from '../../../server/model/profile/model';
+import { adviceIn } from '../../../server/session/advice';
+import { planTrial, tryFix, undoFix, type TrialHost } from '../../../server/session/fix-trial';
+import { Session } from '../../../server/session/session';
+import { profileOf } from '../../support/profiles';
+import { scratch } from '../../support/scratch';
+
+const SOURCE = 'text = +""\r\n2000.times { |row| text += "row #{row}" }\r\nputs text.size';
+
+/** A session with a front that edits files on the disk. Its second run is a saved profile. */
+async function start(first: Partial<RunInfo> = {}) {
+  const root = scratch({ 'app.rb': SOURCE });
+  const path = `${root}/app.rb`;
+  const session = new Session();
+  session.configure({ surroundings: { folders: [root] } });
+  const read = () => readFileSync(path, 'utf8');
+  async function show(name: string, bytes: number, run: Partial<RunInfo> = {}) {
+    const allocations = [{ at: 'app.rb:2', bytes, objects: 4000 }];
+    await writeProfile(`${root}/${name}`, profileOf(root, allocations, { cwd: root, exitStatus: 0, ...run }));
+    await session.open({ path: `${root}/${name}` });
+    return `${root}/${name}`;
+  }
+  const host: TrialHost<object> = {
+    chooseRun: async (_, recorded) => recorded,
+    async saveEdits(edits, expectedText = SOURCE) {
+      const original = read();
+      if (original !== expectedText) return undefined;
+      writeFileSync(path, TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, original), edits));
+      return { original, fixed: read() };
+    },
+    repeat: () => show('after', 1e6),
+  };
+  const before = await show('before', 16e6, first);
+  const [{ advice }] = await adviceIn(session, path, 0.5);
+  return { root, path, session, host, before, advice, read, show, trial: planTrial(session, path, advice)! };
+}
+
+test('a fix that helps is kept, and the run to repeat has the options that were recorded', async () => {
+  const options = { disableGc: true, RUBY_GC_HEAP_GROWTH_FACTOR: '1.1', testBody: 'a.rb:9' };
+  const { root, session, host, trial, read } = await start({ options });
+  const repeated: object[] = [];
+  const tried = await tryFix(session, trial, { ...host, repeat: (run) => (repeated.push(run), host.repeat(run)) });
+  expect(tried).toEqual({ verdict: 'gain', text: 'The fix helps. Line 2: −15 MB, −94%. Whole run: −15 MB, −94%.' });
+  expect(read()).toContain('text << "row');
+  const gcTuning = { RUBY_GC_HEAP_GROWTH_FACTOR: '1.1' };
+  const env = { HEAPLINE_TEST_BODY: 'a.rb:9' };
+  expect(repeated).toMatchObject([
+    { configuration: { command: ['ruby', 'app.rb'], cwd: root, disableGc: true, gcTuning, env } },
+  ]);
+});
+
+test.each<[string, number | undefined, Partial<RunInfo>]>([
+  ['same', 16e6, {}],
+  ['worse', 20e6, {}],
+  ['failed', 1e6, { exitStatus: 1 }],
+  ['unknown', 1e6, { stopped: true }],
+  ['unknown', undefined, {}],
+])('the verdict %s, on %s bytes, can be undone', async (verdict, bytes, run) => {
+  const { session, host, trial, before, read, show } = await start();
+  const repeat = async () => (bytes ? show('after', bytes, run) : undefined);
+  const tried = await tryFix(session, trial, { ...host, repeat });
+  expect(tried?.verdict).toBe(verdict);
+  expect(read()).not.toBe(SOURCE);
+  await undoFix(session, tried!.undo!, host);
+  expect([read(), session.current?.path]).toEqual([SOURCE, before]);
+});
+
+test('nothing is edited or run where the user declines, or the file has changed', async () => {
+  const { root, path, session, host, trial, read } = await start();
+  expect(await tryFix(session, trial, { ...host, chooseRun: async () => undefined })).toBeUndefined();
+  expect(read()).toBe(SOURCE);
+  writeFileSync(path, `# Edited\n${SOURCE}`);
+  await expect(tryFix(session, trial, host)).rejects.toThrow('app.rb has changed since the fix was offered.');
+  expect(existsSync(`${root}/after`)).toBe(false);
+});
+
+test('a file that was edited after the fix is not put back', async () => {
+  const { root, path, session, host, trial, read, show } = await start();
+  const tried = await tryFix(session, trial, { ...host, repeat: () => show('after', 16e6) });
+  writeFileSync(path, 'mine');
+  await expect(undoFix(session, tried!.undo!, host)).rejects.toThrow('app.rb has been edited since the fix');
+  expect([read(), session.current?.path]).toEqual(['mine', `${root}/after`]);
+});
+
+test('there is no trial of a run that did not end well by itself, or of a gain that a run would not show', async () => {
+  for (const run of [{ exitStatus: 1 }, { stopped: true }, { exitStatus: undefined }])
+    expect((await start(run)).trial).toBeUndefined();
+  const { session, path, advice } = await start();
+  expect(planTrial(session, path, { ...advice, isMeasurable: false })).toBeUndefined();
+});
