@@ -21,8 +21,30 @@ executable = lambda do
   RbConfig.ruby
 end
 
+# Whether the server is known to have died. server/base/folder-owner.ts writes this file. Inside a container of the
+# program's own, the server's pid means nothing.
+server_died = lambda do
+  pid, started, _host, _boot_id, namespace = File.binread(File.join(run_dir, "owner")).split("\n", -1)
+  return false unless namespace == (File.symlink?("/proc/self/ns/pid") ? File.readlink("/proc/self/ns/pid") : "")
+
+  Process.kill(0, pid.to_i)
+  return false if started.empty?
+
+  # A zombie still has its pid, and a later process may have been given it.
+  fields = File.binread("/proc/#{pid}/stat").split(") ").last.to_s.split
+  fields[0] == "Z" || fields[19] != started
+end
+
+server_may_answer = lambda do
+  begin # rubocop:disable Style/RedundantBegin -- Ruby 2.4 cannot parse a block's own rescue.
+    !server_died.call
+  rescue SystemCallError => e
+    !e.is_a?(Errno::ESRCH)
+  end
+end
+
 wait_while_present = lambda do |path, seconds|
-  (seconds * 50).times { File.exist?(path) ? sleep(0.02) : break }
+  (seconds * 50).times { File.exist?(path) && server_may_answer.call ? sleep(0.02) : break }
 end
 
 # The server renames the request while it works on it, and removes it when it is done.

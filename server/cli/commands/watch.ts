@@ -10,6 +10,7 @@ import { ProfileView } from '../../model/query/view';
 import { CONTROL_COMMANDS, type ControlCommand } from '../../protocol/control-commands';
 import { checkOutput, saveProfile } from '../../record/launch/output-file';
 import { checkPlatform, realFolder } from '../../record/launch/recorded-run';
+import { CaptureRemoved } from '../../record/launch/removed-capture';
 import type { Subject } from '../../record/launch/subject';
 import { attachToPort, attachToRun } from '../../record/live/attached-run';
 import { findRun, listRuns, noRunError, type FoundRun } from '../../record/live/running';
@@ -68,6 +69,8 @@ function watch(recording: Pick<Subject, 'read' | 'send'>, flags: WatchFlags, str
     viewOf: (profile) => new ProfileView(profile),
     onUpdate: (profile) => print(leaksOf(profile)),
     onError(error) {
+      // The run says that itself.
+      if (error instanceof CaptureRemoved) return;
       const message = printable((error as Error).message);
       if (!reported.has(message)) process.stderr.write(`heapline: ${message}\n`);
       reported.add(message);

@@ -1,6 +1,17 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { claimFolder, OWNER_FILE } from '../../base/folder-owner';
 import { cachePath } from '../../base/install-paths';
 import { UserError } from '../../base/user-error';
 import type { RunInfo } from '../../model/profile/model';
@@ -22,9 +33,40 @@ export function registryPath(): string {
   return cachePath('running');
 }
 
+function linkTo(captureDir: string): string {
+  return path.join(registryPath(), path.basename(captureDir));
+}
+
+/** The capture folders in a folder, or the links to them in the registry. */
+export function capturesIn(parent: string): string[] {
+  try {
+    const names = readdirSync(parent).filter((name) => name.startsWith(CAPTURE_PREFIX));
+    return names.map((name) => path.join(parent, name));
+  } catch {
+    return [];
+  }
+}
+
+export function removeCapture(captureDir: string): void {
+  const remove = (entry: string) => rmSync(entry, { recursive: true, force: true, maxRetries: 2 });
+  try {
+    // The manifest goes first, which tells a watcher that what it reads from now on may be partial. The owner's file
+    // and the link go last, so that a later run can finish the job.
+    remove(path.join(captureDir, MANIFEST_NAME));
+    const names = existsSync(captureDir) ? readdirSync(captureDir) : [];
+    for (const name of names) if (name !== OWNER_FILE) remove(path.join(captureDir, name));
+    remove(captureDir);
+    unlinkSync(linkTo(captureDir));
+  } catch {
+    // A daemon that outlives the command may still be writing there, or there was no link.
+  }
+}
+
 /** The private folder through which a run's processes and its watchers talk. */
 export class CaptureFolder {
   readonly path: string;
+  /** What is there when the program starts, all of which must stay. */
+  private readonly entries: string[];
 
   /** Makes a new folder, mode 0700, inside `parent`. */
   constructor(parent = os.tmpdir()) {
@@ -37,31 +79,32 @@ export class CaptureFolder {
         'Name a writable folder with --capture-dir or TMPDIR.',
       );
     }
-  }
-
-  private get link(): string {
-    return path.join(registryPath(), path.basename(this.path));
+    this.entries = [this.path];
+    try {
+      claimFolder(this.path);
+      mkdirSync(registryPath(), { recursive: true, mode: 0o700 });
+      symlinkSync(this.path, linkTo(this.path));
+    } catch {
+      // A read-only home or a full disk must not stop the run itself.
+    }
   }
 
   /** Lets this user's editor and `heapline watch` find the run. */
   announce(manifest: RunManifest): void {
     try {
       writeFileSync(path.join(this.path, MANIFEST_NAME), JSON.stringify(manifest), { mode: 0o600 });
-      mkdirSync(registryPath(), { recursive: true, mode: 0o700 });
-      symlinkSync(this.path, this.link);
+      this.entries.push(...readdirSync(this.path).map((name) => path.join(this.path, name)));
     } catch {
-      // A read-only home or a full disk must not stop the run itself.
+      // A full disk must not stop the run itself.
     }
   }
 
+  /** Whether someone else has removed the folder, or emptied it. */
+  wasRemoved(): boolean {
+    return !this.entries.every((entry) => existsSync(entry));
+  }
+
   remove(): void {
-    // The manifest goes first, which tells a watcher that what it reads from now on may be partial.
-    for (const entry of [path.join(this.path, MANIFEST_NAME), this.link, this.path]) {
-      try {
-        rmSync(entry, { recursive: true, force: true, maxRetries: 2 });
-      } catch {
-        // A daemon that outlives the command may still be writing there.
-      }
-    }
+    removeCapture(this.path);
   }
 }

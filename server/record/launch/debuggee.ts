@@ -59,13 +59,13 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
     interrupt(by, atMs) {
       wasStopped = by === 'stop';
       if (wasStopped) return;
-      setAsideBefore(run.captureDir, atMs);
+      if (!run.hasLostCapture()) setAsideBefore(run.captureDir, atMs);
       run.startOver(atMs);
     },
     ended: stopped,
     async finish() {
       await fatal.check();
-      const { processes } = await run.read();
+      const processes = run.hasLostCapture() ? [] : (await run.read()).processes;
       const deadline = Date.now() + EXIT_WAIT_MS;
       while (processes.some(({ pid }) => isAlive(pid)) && Date.now() < deadline) await delay(50);
       const profile = withoutDebugger(await run.finish(undefined, wasStopped));

@@ -30,6 +30,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
     root: folder,
     output,
     onProgress: (message) => emit({ kind: 'progress', message }),
+    onNotice: (message) => emit({ kind: 'output', stream: 'stderr', text: `${message}\n` }),
     onFatal: (error) => fatal.raise(error),
   });
   try {

@@ -41,8 +41,13 @@ export const PROC_TABLE: ProcessTable = {
     }),
 
   // Setting `$0` overwrites the environment that /proc shows, hence the second place.
-  ofRun: (entries, captureDir) =>
-    entries.filter(({ pid }) => ['environ', 'maps'].some((file) => readProc(pid, file).includes(captureDir))),
+  ofRun(entries, captureDir) {
+    const bytes = Buffer.from(captureDir).toString('latin1');
+    const namesIt = (variable: string) => variable.startsWith('HEAPLINE_') && variable.includes(`=${bytes}`);
+    return entries.filter(
+      ({ pid }) => readProc(pid, 'environ').split('\0').some(namesIt) || readProc(pid, 'maps').includes(bytes),
+    );
+  },
 };
 
 /** `ps` gives a start to the second, and works it out from another clock. */
@@ -90,4 +95,10 @@ export const PS_TABLE: ProcessTable = {
 
 export function systemProcessTable(): ProcessTable {
   return existsSync('/proc/self/stat') ? PROC_TABLE : PS_TABLE;
+}
+
+/** The processes of a run that still go on. */
+export function pidsOfRun(captureDir: string): number[] {
+  const table = systemProcessTable();
+  return table.ofRun(table.list(), captureDir).map(({ pid }) => pid);
 }

@@ -13,10 +13,14 @@ import type {
   RecordingRequest,
   Runtime,
 } from '../runtimes/runtime';
+import { removeAbandonedCaptures } from './abandoned-captures';
 import { CaptureFolder, type RunManifest } from './capture-folder';
 import { guessRuntime, loadRuntime } from './choose-runtime';
 import type { Invocation } from './foreground';
 import { checkOutput } from './output-file';
+import { CaptureRemoved, figuresBeforeRemoval, removalNotice } from './removed-capture';
+
+const FOLDER_CHECK_MS = 1000;
 
 export interface RunRequest extends Omit<RecordingRequest, 'captureDir'> {
   runtime?: Runtime['id'];
@@ -24,6 +28,8 @@ export interface RunRequest extends Omit<RecordingRequest, 'captureDir'> {
   output: string;
   /** The folder in which to make the capture folder. */
   captureParent?: string;
+  /** Says that something went wrong while the program goes on. By default, `onProgress` does. */
+  onNotice?(message: string): void;
 }
 
 export function checkPlatform(): void {
@@ -61,6 +67,9 @@ export class RecordedRun implements Recording {
   private startedMs = Date.now();
   /** Loading a Ruby file allocates, so it shows in the next read, unless it was sampled or recording was paused. */
   private seesEveryLoad: boolean;
+  /** All that remains should the capture folder be removed. */
+  private latest: Profile | undefined;
+  private readonly folderCheck: NodeJS.Timeout;
 
   static async prepare(request: RunRequest): Promise<RecordedRun> {
     const root = realFolder(request.root, 'root');
@@ -73,7 +82,9 @@ export class RecordedRun implements Recording {
       const run = { runtime: runtime.id, root, command, cwd, output, options: optionsOf(request) };
       const manifest = { ...run, startedAt: new Date().toISOString(), pid: process.pid, host: os.hostname() };
       folder.announce(manifest);
-      return new RecordedRun(recording, folder, manifest);
+      // By then the caller has started the program, which need not wait for this.
+      setImmediate(removeAbandonedCaptures, path.dirname(folder.path));
+      return new RecordedRun(recording, folder, manifest, request.onNotice ?? request.onProgress);
     } catch (error) {
       folder.remove();
       throw error;
@@ -84,7 +95,13 @@ export class RecordedRun implements Recording {
     private readonly recording: PreparedRecording,
     private readonly folder: CaptureFolder,
     readonly manifest: RunManifest,
+    notify: (message: string) => void,
   ) {
+    this.folderCheck = setInterval(() => {
+      if (!this.hasLostCapture()) return;
+      clearInterval(this.folderCheck);
+      notify(removalNotice(folder.path));
+    }, FOLDER_CHECK_MS).unref();
     const { command, cwd } = manifest;
     this.invocation = { command: recording.command ?? command, cwd, env: recording.env };
     this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
@@ -96,36 +113,54 @@ export class RecordedRun implements Recording {
     return this.folder.path;
   }
 
-  read(how?: ReadOptions): Promise<Profile> {
-    return this.describe(() => this.recording.read(how));
+  async read(how?: ReadOptions): Promise<Profile> {
+    return (this.latest = await this.describe(() => this.recording.read(how)));
   }
 
   send(command: RecordingCommand): Promise<void> {
     if (command === 'pause' || command === 'reset') this.seesEveryLoad = false;
-    return this.recording.send(command);
+    return this.usingCapture(() => this.recording.send(command));
   }
 
   /** For a command that is started again with the same environment, perhaps after an edit. */
   startOver(epochMs: number): void {
     this.prints = new Fingerprinter();
+    this.latest = undefined;
     this.startedMs = epochMs;
     this.manifest.startedAt = new Date(epochMs).toISOString();
   }
 
   async finish(exitStatus?: number, wasStopped = false): Promise<Profile> {
-    const profile = await this.describe(() => this.recording.finish());
+    const profile = await this.describe(() => this.recording.finish()).catch((error: unknown) => {
+      if (error instanceof CaptureRemoved) return figuresBeforeRemoval(this.latest, this.captureDir);
+      throw error;
+    });
     // A script may go on after a Ruby in it has failed.
     const exception = exitStatus === 0 ? undefined : profile.run.exception;
     return { ...profile, run: { ...profile.run, exitStatus, stopped: wasStopped || undefined, exception } };
   }
 
   async dispose(): Promise<void> {
+    clearInterval(this.folderCheck);
     await this.recording.dispose().finally(() => this.folder.remove());
+  }
+
+  /** A command that runs in a container records elsewhere. */
+  hasLostCapture(): boolean {
+    return !this.recording.command && this.folder.wasRemoved();
+  }
+
+  /** Whatever a step returns or throws is misleading if the folder has gone meanwhile. */
+  private usingCapture<T>(step: () => Promise<T>): Promise<T> {
+    const attempt = async () => step();
+    return attempt().finally(() => {
+      if (this.hasLostCapture()) throw new CaptureRemoved(this.captureDir);
+    });
   }
 
   private async describe(read: () => Promise<Profile>): Promise<Profile> {
     const nowMs = Date.now();
-    const profile = this.prints.apply(await read(), { hasEveryLoad: this.seesEveryLoad });
+    const profile = this.prints.apply(await this.usingCapture(read), { hasEveryLoad: this.seesEveryLoad });
     const { root, command, cwd, startedAt } = this.manifest;
     const options = { ...profile.run.options, ...this.manifest.options };
     const durationMs = nowMs - this.startedMs;

@@ -5,10 +5,12 @@ import type { Profile } from '../../model/profile/model';
 import { Fingerprinter } from '../../model/source/fingerprint';
 import { pathMapper, withLocalPaths } from '../../model/source/relocate';
 import { loadRuntime } from '../launch/choose-runtime';
+import { figuresBeforeRemoval } from '../launch/removed-capture';
 import type { Subject } from '../launch/subject';
 import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import type { ReadOptions, RecordingOptions } from '../runtimes/runtime';
-import { isGoingOn, type FoundRun } from './running';
+import { CaptureView } from './capture-view';
+import type { FoundRun } from './running';
 
 const POLL_MS = 250;
 
@@ -26,26 +28,20 @@ function followUntil(hasEnded: () => boolean): Pick<Subject, 'ended' | 'stop'> {
   return { ended: poll(), stop: () => void (isStopped = true) };
 }
 
-/** Watches a `heapline run`. That command still owns the capture, and saves the final profile. */
+/** Watches a `heapline run`. Unless it is killed, that command still owns the capture, and saves the final profile. */
 export async function attachToRun(run: FoundRun, mappings: Record<string, string> = {}): Promise<Subject> {
-  const { runtime, root, command, cwd, startedAt, options, output } = run.manifest;
-  const recording = await (await loadRuntime(runtime)).attach(run.captureDir, root);
+  const { command, startedAt, options, output } = run.manifest;
   const toLocal = pathMapper(mappings);
-  const prints = new Fingerprinter(Date.parse(startedAt));
+  const view = await CaptureView.of(run, toLocal);
   let latest: Profile | undefined;
 
   const read = async (how?: ReadOptions) => {
-    let profile: Profile | undefined;
     try {
-      profile = await recording.read(how);
+      const profile = await view.read(how);
+      // A read that met the folder's removal may have seen half of it.
+      if (run.hasCapture()) latest = profile;
     } catch (error) {
-      if (isGoingOn(run)) throw error;
-    }
-    // A read that met the folder's removal may have seen half of it.
-    if (profile && isGoingOn(run)) {
-      const durationMs = Math.max(Date.now() - Date.parse(startedAt), 0);
-      const described = { ...profile, run: { ...profile.run, root, command, cwd, startedAt, durationMs, options } };
-      latest = prints.apply(withLocalPaths(described, toLocal), { hasEveryLoad: false });
+      if (run.hasCapture()) throw error;
     }
     if (!latest) throw new UserError('The program ended before it could be read.', `Open its profile, ${output}.`);
     return latest;
@@ -53,17 +49,28 @@ export async function attachToRun(run: FoundRun, mappings: Record<string, string
   return {
     label: command.join(' '),
     read,
-    send: (order) => recording.send(order),
+    async send(order) {
+      try {
+        if (run.isGoingOn()) return await view.recording.send(order);
+      } catch (error) {
+        if (run.hasCapture()) throw error;
+      }
+      if (order !== 'measure') throw new UserError('The program is no longer being recorded.', 'Start it again.');
+    },
     endedCalls: () => endedCalls(run.captureDir),
     startsPaused: options.paused === true,
-    ...followUntil(() => !isGoingOn(run)),
+    ...followUntil(() => !run.isGoingOn()),
     async finish() {
-      const saved = isGoingOn(run) ? undefined : await readProfile(toLocal(output)).catch(() => undefined);
-      if (saved?.run.startedAt === startedAt) return withLocalPaths(saved, toLocal);
+      if (!run.isGoingOn()) {
+        const saved = await readProfile(toLocal(output)).catch(() => undefined);
+        if (saved?.run.startedAt === startedAt) return withLocalPaths(saved, toLocal);
+        if (run.hasCapture()) return view.readWhole();
+        if (run.hasProgram()) return figuresBeforeRemoval(latest, run.captureDir);
+      }
       const profile = await read();
       return { ...profile, warnings: [...profile.warnings, CUT_SHORT] };
     },
-    dispose: () => recording.dispose(),
+    dispose: () => view.recording.dispose(),
   };
 }
 

@@ -1,11 +1,12 @@
-import { existsSync, lstatSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import os from 'node:os';
+import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod/mini';
+import { ownerOf, stateOfOwner, ownerNamed, type FolderOwner, type OwnerState } from '../../base/folder-owner';
 import { UserError } from '../../base/user-error';
 import { realPath } from '../../model/source/path-map';
-import { CAPTURE_PREFIX, MANIFEST_NAME, registryPath, type RunManifest } from '../launch/capture-folder';
+import { capturesIn, MANIFEST_NAME, registryPath, type RunManifest } from '../launch/capture-folder';
 import { RUNTIME_IDS } from '../launch/choose-runtime';
+import { pidsOfRun } from '../launch/process-table';
 import { isAlive } from '../launch/process-tree';
 
 const manifestShape: z.ZodMiniType<RunManifest> = z.object({
@@ -20,14 +21,44 @@ const manifestShape: z.ZodMiniType<RunManifest> = z.object({
   output: z.string(),
 });
 
-export interface FoundRun {
-  captureDir: string;
-  manifest: RunManifest;
-  /** Started on this machine, outside any container, so that its pid means something here. */
-  isLocal: boolean;
+/** A run that another process launched. */
+export class FoundRun {
+  /** Read now, since the folder may be removed. */
+  private readonly owner: FolderOwner;
+  private programPids: number[] = [];
+
+  constructor(
+    readonly captureDir: string,
+    readonly manifest: RunManifest,
+  ) {
+    const { pid, host } = manifest;
+    // An earlier release wrote only the manifest.
+    this.owner = ownerOf(captureDir) ?? ownerNamed(pid, host);
+  }
+
+  launcherState(): OwnerState {
+    return stateOfOwner(this.owner);
+  }
+
+  /** False once anyone has begun to remove the folder. */
+  hasCapture(): boolean {
+    return existsSync(path.join(this.captureDir, MANIFEST_NAME));
+  }
+
+  /** False too where the program is out of sight. */
+  hasProgram(): boolean {
+    // Looking through all processes is slow, so those that were found are followed until they end.
+    if (!this.programPids.some(isAlive)) this.programPids = pidsOfRun(this.captureDir);
+    return this.programPids.length > 0;
+  }
+
+  /** The program outlives a launcher that was killed. */
+  isGoingOn(): boolean {
+    return this.hasCapture() && (this.launcherState() !== 'gone' || this.hasProgram());
+  }
 }
 
-function runIn(folder: string): FoundRun | undefined {
+export function runOf(folder: string): FoundRun | undefined {
   let json: unknown;
   try {
     json = JSON.parse(readFileSync(path.join(folder, MANIFEST_NAME), 'utf8'));
@@ -39,41 +70,36 @@ function runIn(folder: string): FoundRun | undefined {
     );
   }
   const manifest = z.safeParse(manifestShape, json).data;
-  if (!manifest) return undefined;
-  const captureDir = realPath(folder);
-  const isRegistered = realPath(path.join(registryPath(), path.basename(captureDir))) === captureDir;
-  return { captureDir, manifest, isLocal: isRegistered && manifest.host === os.hostname() };
+  return manifest && new FoundRun(realPath(folder), manifest);
 }
 
-/** A launcher that was killed leaves its folder behind. */
-export function isGoingOn({ captureDir, manifest, isLocal }: FoundRun): boolean {
-  return existsSync(path.join(captureDir, MANIFEST_NAME)) && (!isLocal || isAlive(manifest.pid));
-}
-
-function foldersIn(parent: string): string[] {
-  const names = existsSync(parent) ? readdirSync(parent) : [];
-  return names.filter((name) => name.startsWith(CAPTURE_PREFIX)).map((name) => path.join(parent, name));
-}
-
-function goingOn(runs: (FoundRun | undefined)[]): FoundRun[] {
-  return runs
-    .filter((run): run is FoundRun => run !== undefined && isGoingOn(run))
+/** Newest first. */
+function runsAmong(folders: string[]): FoundRun[] {
+  return folders
+    .flatMap((folder) => runOf(folder) ?? [])
     .sort((a, b) => b.manifest.startedAt.localeCompare(a.manifest.startedAt));
 }
 
-/** This user's runs, newest first. */
-export function listRuns(): FoundRun[] {
-  const isMine = (link: string) => lstatSync(realPath(link), { throwIfNoEntry: false })?.uid === process.getuid?.();
-  const links = foldersIn(registryPath());
-  for (const link of links) if (!existsSync(link)) rmSync(link, { force: true });
+function registeredRuns(): FoundRun[] {
   // Someone else could make a folder in /tmp under the name of one that has gone.
-  return goingOn(links.filter(isMine).map(runIn));
+  const isMine = (link: string) => lstatSync(realPath(link), { throwIfNoEntry: false })?.uid === process.getuid?.();
+  return runsAmong(capturesIn(registryPath()).filter(isMine));
 }
 
-/** The run in a capture folder, or the newest in a folder that was given to `--capture-dir`. */
+/** This user's runs that are going on, newest first. */
+export function listRuns(): FoundRun[] {
+  return registeredRuns().filter((run) => run.isGoingOn());
+}
+
+/** The run of a capture folder, or those in a folder that was given to `--capture-dir`. Newest first. */
+export function runsAt(folder: string): FoundRun[] {
+  return runsAmong([folder, ...capturesIn(folder)]);
+}
+
+/** The newest run there that is going on, or else the newest that a killed launcher has left. */
 export function findRun(folder: string): FoundRun {
-  const isFolder = lstatSync(realPath(folder), { throwIfNoEntry: false })?.isDirectory();
-  const [run] = isFolder ? goingOn([folder, ...foldersIn(folder)].map(runIn)) : [];
+  const runs = runsAt(folder);
+  const run = runs.find((it) => it.isGoingOn()) ?? runs[0];
   if (run) return run;
   throw new UserError(
     `No program is being recorded in ${folder}.`,
@@ -82,5 +108,7 @@ export function findRun(folder: string): FoundRun {
 }
 
 export function noRunError(): UserError {
-  return new UserError('No program is being recorded.', 'Start one with `heapline run --live -- COMMAND`.');
+  const [left] = registeredRuns();
+  const hint = left ? ` The capture of a run whose Heapline was killed can be opened: ${left.captureDir}` : '';
+  return new UserError('No program is being recorded.', `Start one with \`heapline run --live -- COMMAND\`.${hint}`);
 }

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { buildDigest, packagePath } from '../../../base/install-paths';
@@ -7,6 +7,7 @@ import { temporaryName } from '../../../base/temporary-name';
 import { UserError } from '../../../base/user-error';
 
 const REMEDY = 'Set TMPDIR to a folder that you own and that has room.';
+const CHECK_MS = 1000;
 
 /**
  * A copy of native/boot.rb for RUBYOPT to name. A Ruby that cannot require it dies, so the path has no space (RUBYOPT
@@ -26,4 +27,16 @@ export function installBootFile(): string {
     throw new UserError(`Cannot write ${file} (${(error as NodeJS.ErrnoException).code}).`, REMEDY);
   }
   return file;
+}
+
+/** Puts the file back if a cleaner of temporary files takes it in mid-run. Returns the function that stops doing so. */
+export function keepBootFile(file: string): () => void {
+  const timer = setInterval(() => {
+    try {
+      if (!existsSync(file)) installBootFile();
+    } catch {
+      // The cleaner may not have finished. The next check tries again.
+    }
+  }, CHECK_MS).unref();
+  return () => clearInterval(timer);
 }

@@ -1,9 +1,11 @@
 import path from 'node:path';
+import { ownerOf, stateOfOwner } from '../../../base/folder-owner';
 import { packagePath } from '../../../base/install-paths';
 import type { PreparedRecording, RecordingRequest, Runtime } from '../runtime';
-import { installBootFile } from './boot-file';
+import { installBootFile, keepBootFile } from './boot-file';
 import { BuildService } from './build/build-service';
 import { buildsFolder } from './build/builds-folder';
+import { savedWarnings } from './build/saved-warnings';
 import { ControlFile } from './capture/control-file';
 import { parseContainerCommand, type ContainerCommand } from './gem-run/container/parse';
 import { recordingInContainer } from './gem-run/container-command';
@@ -21,7 +23,7 @@ function rubyOptions(bootFile: string, usersOptions = ''): string {
 async function prepareContainer(request: RecordingRequest, container: ContainerCommand): Promise<PreparedRecording> {
   const { captureDir, command, cwd, root, env } = request;
   new ControlFile(captureDir).create({});
-  const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, []);
+  const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, () => []);
   const words = await recordingInContainer(container, request);
   return Object.assign(new FarSideRecording(request, near), { env, command: words });
 }
@@ -39,9 +41,10 @@ export const rubyRuntime: Runtime = {
     new ControlFile(captureDir).create({ ...options, malloc: preload?.env !== undefined });
 
     const builds = new BuildService(request, buildsDir);
-    if (preload?.warning) builds.warnings.push(preload.warning);
-    const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, builds.warnings);
+    if (preload?.warning) builds.warn(preload.warning);
+    const near = new RubyRecording(captureDir, { ...RUBY_RUN, command, cwd, root }, true, () => builds.warnings);
     const recording = new FarSideRecording(request, near);
+    const stopKeeping = keepBootFile(bootFile);
     return {
       env: {
         ...env,
@@ -58,12 +61,18 @@ export const rubyRuntime: Runtime = {
       read: (how) => recording.read(how),
       send: (name) => recording.send(name),
       finish: () => recording.finish(),
-      dispose: () => builds.stop(),
+      dispose() {
+        stopKeeping();
+        return builds.stop();
+      },
     };
   },
 
   async attach(captureDir, root) {
     new ControlFile(captureDir).read();
-    return new RubyRecording(captureDir, { ...RUBY_RUN, command: [], root }, false, []);
+    const sharesPids = stateOfOwner(ownerOf(captureDir)) !== 'unknown';
+    return new RubyRecording(captureDir, { ...RUBY_RUN, command: [], root }, sharesPids, () =>
+      savedWarnings(captureDir),
+    );
   },
 };

@@ -10,6 +10,7 @@ import { UserError } from '../../../base/user-error';
 import type { Warning } from '../../../model/profile/model';
 import type { RecordingRequest } from '../runtime';
 import { buildsFolder } from './build/builds-folder';
+import { inWorkFolder, removeUnfinishedBuilds } from './build/work-folder';
 import { mallocUnavailable } from './capture/malloc-unavailable';
 
 const run = promisify(execFile);
@@ -21,13 +22,13 @@ const OUR_LIBRARY = /\/libheapline-malloc-\w+\.so$/;
 /** Either what to add to the program's environment, or why malloc cannot be tracked. */
 export type Preload = { env: Environment; warning?: undefined } | { env?: undefined; warning: Warning };
 
-/** `file` appears whole or not at all, and a process that has the old one mapped keeps it. */
-async function publish(file: string, write: (part: string) => Promise<unknown>): Promise<void> {
-  const part = temporaryName(file);
+/** The copy appears whole or not at all, and a process that has an older one mapped keeps it. */
+async function publishCopy(library: string, copy: string): Promise<void> {
+  const part = temporaryName(copy);
   try {
-    await write(part);
+    await copyFile(library, part);
     await chmod(part, 0o755);
-    await rename(part, file);
+    await rename(part, copy);
   } finally {
     await rm(part, { force: true });
   }
@@ -56,6 +57,7 @@ function compilerFor(named: string | undefined, cwd: string, env: Environment): 
 async function build({ cwd, env, onProgress }: RecordingRequest): Promise<string> {
   const dir = await buildsFolder(`malloc-${process.arch}`, [env.CC, env.HEAPLINE_CFLAGS, env.HEAPLINE_LDFLAGS]);
   const library = path.join(dir, `libheapline-malloc-${process.arch}_${path.basename(dir)}.so`);
+  removeUnfinishedBuilds(dir);
   if (existsSync(library)) return library;
 
   onProgress('Compiling the malloc library. This happens once.');
@@ -67,9 +69,11 @@ async function build({ cwd, env, onProgress }: RecordingRequest): Promise<string
   flags.push(packagePath('native', 'malloc', 'preload.c'), '-ldl', ...words(env.HEAPLINE_LDFLAGS));
   // AddressSanitizer allocates before the code that it instruments can run.
   if (/-fsanitize=\S*address/.test(flags.join(' '))) flags.push('-fno-sanitize=address');
-  await publish(library, (part) =>
-    run(compiler, [...flags, '-o', part], { env: { ...env, LD_PRELOAD: undefined, LC_ALL: 'C' } }),
-  );
+  await inWorkFolder(library, async (workDir) => {
+    const output = path.join(workDir, path.basename(library));
+    await run(compiler, [...flags, '-o', output], { env: { ...env, LD_PRELOAD: undefined, LC_ALL: 'C' } });
+    await rename(output, library);
+  });
   return library;
 }
 
@@ -110,7 +114,7 @@ export async function preparePreload(request: RecordingRequest, sharedDir: strin
     return unavailable(failureOf(error));
   }
   const copy = path.join(sharedDir, path.basename(library));
-  const isCopied = await publish(copy, (part) => copyFile(library, part)).then(
+  const isCopied = await publishCopy(library, copy).then(
     () => true,
     () => false,
   );

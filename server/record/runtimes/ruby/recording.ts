@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../../base/user-error';
 import type { Profile, RunInfo, Warning } from '../../../model/profile/model';
@@ -38,7 +38,7 @@ export class RubyRecording implements Recording {
     private readonly captureDir: string,
     private readonly run: RunInfo,
     private readonly sharesPids: boolean,
-    private readonly runWarnings: readonly Warning[],
+    private readonly runWarnings: () => readonly Warning[],
   ) {
     this.control = new ControlFile(captureDir);
     this.reader = new CaptureReader(run, this.control);
@@ -48,7 +48,7 @@ export class RubyRecording implements Recording {
     return this.reader.read(
       listCaptures(this.captureDir),
       (capture) => this.isAlive(capture),
-      this.runWarnings,
+      this.runWarnings(),
       asMeasured,
     );
   }
@@ -106,7 +106,7 @@ export class RubyRecording implements Recording {
   }
 
   hasProcesses(): boolean {
-    return processFolders(this.captureDir).length > 0;
+    return existsSync(this.captureDir) && processFolders(this.captureDir).length > 0;
   }
 
   async dispose(): Promise<void> {}

@@ -264,6 +264,16 @@ describe.skipIf(!HAS_NAMESPACES)('in a root file system with Ruby and no Node.js
     expect((await cli('run', '--', ...typed)).stderr).toMatch(/Nothing was recorded[^]*needs the heapline gem/);
   });
 
+  it('says so when its run is removed while the editor follows it', async () => {
+    const { dir, folder } = project({ 'wait.rb': 'sleep 0.02 until File.exist?("go")' });
+    const editor = await startEditor(dir, { env: { PATH: container.PATH } });
+    const result = editor.launch({ command: 'docker compose run web ruby wait.rb' });
+    await eventually(editor.shown).toMatchObject({ live: true });
+    rmSync(folder, { recursive: true });
+    writeFileSync(path.join(dir, 'go'), '');
+    await expect(result).rejects.toThrow(/run in \S+ was removed while the program ran.*HEAPLINE_RECORD_DIR/);
+  });
+
   it('is shown by a language server that watches the folder, as each run ends', async () => {
     const { dir, inside } = project();
     const editor = await startEditor(dir, { args: ['--profile', 'tmp/heapline'] });

@@ -4,7 +4,9 @@ import { UserError } from '../../../../base/user-error';
 import type { Warning } from '../../../../model/profile/model';
 import type { RecordingRequest } from '../../runtime';
 import { processFolders } from '../capture/process-capture';
+import { saveWarning } from './saved-warnings';
 import { checkSupported, type RubyIdentity } from './supported';
+import { removeUnfinishedBuilds } from './work-folder';
 
 /** The first Ruby asks at once. Later ones seldom do, and each look counts towards the run's cost. */
 const POLL_MS = { first: 100, longest: 1000, growth: 1.2 };
@@ -23,7 +25,14 @@ export class BuildService {
   constructor(
     private readonly request: RecordingRequest,
     private readonly buildsDir: string,
-  ) {}
+  ) {
+    removeUnfinishedBuilds(buildsDir);
+  }
+
+  warn(warning: Warning): void {
+    this.warnings.push(warning);
+    saveWarning(this.request.captureDir, warning);
+  }
 
   async stop(): Promise<void> {
     clearTimeout(this.timer);
@@ -87,7 +96,7 @@ export class BuildService {
         ? cause
         : new UserError(`The tracker could not be built: ${String(cause)}.`, `Check that ${this.buildsDir} has room.`);
     if (processFolders(this.request.captureDir).length > 0) {
-      this.warnings.push({
+      this.warn({
         code: 'untracked-process',
         message: `A process is missing. ${error.message}`,
         incomplete: true,

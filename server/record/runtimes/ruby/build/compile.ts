@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import type { Environment } from '../../../../base/executable';
@@ -8,6 +8,7 @@ import { packagePath } from '../../../../base/install-paths';
 import { UserError } from '../../../../base/user-error';
 import { installAdvice } from './install-advice';
 import type { RubyIdentity } from './supported';
+import { inWorkFolder } from './work-folder';
 
 /** The user's Ruby options, bundle and preloads are for their program, and could break a build. */
 function buildEnvironment(env: Environment): Environment {
@@ -72,8 +73,7 @@ export async function compileTracker(
   signal: AbortSignal,
 ): Promise<void> {
   // Built beside a copy of the sources, since make cannot cope with a space in the path to them.
-  const workDir = await mkdtemp(`${targetDir}-building-`);
-  try {
+  await inWorkFolder(targetDir, async (workDir) => {
     await copySources(workDir);
     const env = buildEnvironment(userEnv);
     const failure =
@@ -90,7 +90,5 @@ export async function compileTracker(
     await rename(outputDir, targetDir).catch((error: unknown) => {
       if (!existsSync(targetDir)) throw error;
     });
-  } finally {
-    await rm(workDir, { recursive: true, force: true, maxRetries: 3 });
-  }
+  });
 }

@@ -43,6 +43,8 @@ export class FarSideRecording implements Recording {
   private readonly places: string[];
   private readonly earlier: Set<string>;
   private reader: GemRunReader | undefined;
+  /** The latest run that has appeared, even if it is no longer there. */
+  private lastSeen: string | undefined;
 
   constructor(
     private readonly request: RecordingRequest,
@@ -65,6 +67,12 @@ export class FarSideRecording implements Recording {
 
   async finish(): Promise<Profile> {
     const far = this.far();
+    if (!far && this.lastSeen && !this.near.hasProcesses()) {
+      throw new UserError(
+        `The gem's run in ${this.lastSeen} was removed while the program ran, and its figures with it.`,
+        'Run it again with HEAPLINE_RECORD_DIR set, on both sides, to a folder that nothing empties.',
+      );
+    }
     if (!far && isContainerCommand(this.request.command)) {
       throw new UserError(
         `Nothing was recorded: no run appeared in ${this.places[0]}.`,
@@ -90,6 +98,7 @@ export class FarSideRecording implements Recording {
   private far(): GemRunReader | undefined {
     const dir = this.near.hasProcesses() ? undefined : newestOf(this.newRuns());
     if (dir !== this.reader?.run.dir) this.reader = dir === undefined ? undefined : new GemRunReader(dir);
+    this.lastSeen = dir ?? this.lastSeen;
     return this.reader;
   }
 
