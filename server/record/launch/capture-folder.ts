@@ -2,7 +2,6 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
-  readdirSync,
   realpathSync,
   rmSync,
   symlinkSync,
@@ -13,6 +12,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { claimFolder, OWNER_FILE } from '../../base/folder-owner';
 import { cachePath } from '../../base/install-paths';
+import { namesIn } from '../../base/names-in';
 import { UserError } from '../../base/user-error';
 import type { RunInfo } from '../../model/profile/model';
 
@@ -39,12 +39,8 @@ function linkTo(captureDir: string): string {
 
 /** The capture folders in a folder, or the links to them in the registry. */
 export function capturesIn(parent: string): string[] {
-  try {
-    const names = readdirSync(parent).filter((name) => name.startsWith(CAPTURE_PREFIX));
-    return names.map((name) => path.join(parent, name));
-  } catch {
-    return [];
-  }
+  const names = namesIn(parent).filter((name) => name.startsWith(CAPTURE_PREFIX));
+  return names.map((name) => path.join(parent, name));
 }
 
 export function removeCapture(captureDir: string): void {
@@ -53,8 +49,7 @@ export function removeCapture(captureDir: string): void {
     // The manifest goes first, which tells a watcher that what it reads from now on may be partial. The owner's file
     // and the link go last, so that a later run can finish the job.
     remove(path.join(captureDir, MANIFEST_NAME));
-    const names = existsSync(captureDir) ? readdirSync(captureDir) : [];
-    for (const name of names) if (name !== OWNER_FILE) remove(path.join(captureDir, name));
+    for (const name of namesIn(captureDir)) if (name !== OWNER_FILE) remove(path.join(captureDir, name));
     remove(captureDir);
     unlinkSync(linkTo(captureDir));
   } catch {
@@ -93,7 +88,7 @@ export class CaptureFolder {
   announce(manifest: RunManifest): void {
     try {
       writeFileSync(path.join(this.path, MANIFEST_NAME), JSON.stringify(manifest), { mode: 0o600 });
-      this.entries.push(...readdirSync(this.path).map((name) => path.join(this.path, name)));
+      this.entries.push(...namesIn(this.path).map((name) => path.join(this.path, name)));
     } catch {
       // A full disk must not stop the run itself.
     }

@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { chmod, copyFile, rename, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { findExecutable, type Environment } from '../../../base/executable';
 import { packagePath } from '../../../base/install-paths';
+import { namesIn } from '../../../base/names-in';
 import { temporaryName } from '../../../base/temporary-name';
 import { UserError } from '../../../base/user-error';
 import type { Warning } from '../../../model/profile/model';
@@ -31,14 +32,6 @@ async function publishCopy(library: string, copy: string): Promise<void> {
     await rename(part, copy);
   } finally {
     await rm(part, { force: true });
-  }
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
   }
 }
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { nextProfilePath } from '../../../../server/record/launch/kept-profiles';
 import { isAlive } from '../../../../server/record/launch/process-tree';
-import { run } from '../../../support/cli';
+import { heapline, run } from '../../../support/cli';
 import { scratch } from '../../../support/scratch';
 import { eventually } from './background';
 import { figureAt, startEditor } from './session';
@@ -72,13 +72,15 @@ test('Stop ends children, daemons and what ignores SIGTERM, and keeps the figure
   expect(figureAt(await editor.saved(result), 'app.rb', 1, 'retainedObjects')).toBeGreaterThanOrEqual(2000);
 });
 
-test('a program does not outlive a server that is killed', async () => {
-  const editor = await startEditor(scratch({ 'app.rb': 'puts $$\nsleep' }), { env: { TMPDIR: scratch() } });
+test('a program does not outlive a server that is killed, but its capture does', async () => {
+  const TMPDIR = scratch();
+  const editor = await startEditor(scratch({ 'app.rb': 'puts $$\nsleep' }), { env: { TMPDIR } });
   editor.launch({ program: 'app.rb' }).catch(() => {});
   await editor.prints('\n');
   editor.child.kill('SIGKILL');
   await eventually(() => isAlive(Number(editor.output()))).toBe(false);
   await eventually(() => editor.child.signalCode).not.toBeNull();
+  expect((await heapline(['report', TMPDIR])).stdout).toContain('Heapline was killed');
 });
 
 test('in a terminal, the program reads its input and has the configured environment', async () => {

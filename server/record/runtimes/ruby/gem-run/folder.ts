@@ -1,6 +1,7 @@
 // The folders that `RUBYOPT=-rheapline/record` leaves (native/lib/heapline/record/run_folder.rb).
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { namesIn } from '../../../../base/names-in';
 import { UserError } from '../../../../base/user-error';
 
 export const DEFAULT_RECORD_DIR = 'tmp/heapline';
@@ -34,12 +35,8 @@ export function belongsToAnother(dir: string): UserError {
 
 /** The runs' folders in a folder, in no order. */
 export function runFoldersIn(parent: string): string[] {
-  try {
-    const names = readdirSync(parent).filter((name) => RUN_NAME.test(name));
-    return names.map((name) => path.join(parent, name));
-  } catch {
-    return [];
-  }
+  const names = namesIn(parent).filter((name) => RUN_NAME.test(name));
+  return names.map((name) => path.join(parent, name));
 }
 
 export function readGemRun(dir: string): GemRun {
