@@ -1,8 +1,7 @@
 // The options that several commands share. Every start of the CLI loads this file, so it imports only lists of names.
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { UserError } from '../base/user-error';
 import { FIELD_NAMES, type Field } from '../model/profile/fields';
-import { CALL_FIELD_NAMES, isCallField, type CallField } from '../model/profile/units';
+import { CALL_FIELD_NAMES, type CallField } from '../model/profile/units';
 import { CHARGES, KEYS, type Charge, type Key } from '../model/profile/vocabulary';
 
 /** Where the project is on this machine, and which of it is own code. */
@@ -53,13 +52,6 @@ export function chargeOption(): Option {
 
 export function sortOption(fields: readonly string[] = FIELD_NAMES): Option {
   return new Option('--sort <field>', 'the figure to rank by; bytes if the profile has them').choices(fields);
-}
-
-/** The figure of a line to rank by. One of a call needs `--by unit`, and gives undefined. */
-export function lineSort({ by, sort }: Pick<QueryFlags, 'by' | 'sort'>): Field | undefined {
-  if (!sort || !isCallField(sort)) return sort;
-  if (by.includes('unit')) return undefined;
-  throw new UserError(`Only a unit has ${sort}.`, 'Add --by unit.');
 }
 
 /** For a command that takes only the conditions on what the program was doing. */

@@ -1,19 +1,14 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { diffLines } from 'diff';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { Advice } from '../../analysis/advice/advice';
-import { Advisor } from '../../analysis/advice/advisor';
-import { supportsAdvice } from '../../analysis/advice/evidence';
-import { withLspRanges } from '../../analysis/advice/safe-edits';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
 import { adviceRecord, adviceSentences } from '../../analysis/advice/wording';
 import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
-import { UserError } from '../../base/user-error';
 import { isComplete, type Profile } from '../../model/profile/model';
 import { parseScope } from '../../model/query/scope';
-import type { LocalProfile } from '../../model/source/local-profile';
-import { readSource, splitLines } from '../../model/source/source-text';
+import { splitLines } from '../../model/source/source-text';
+import { listAdvice, type ListedAdvice } from '../../session/advice';
 import { openLocal } from '../open-local';
 import { addProjectOptions, formatOption, scopeOption, type ProjectFlags } from '../options';
 import { colorsFor, examples, type Colors } from '../terminal';
@@ -24,33 +19,8 @@ interface AdviseFlags extends ProjectFlags {
   format: 'text' | 'json';
 }
 
-interface Entry {
-  file: string;
-  /** 1-based. */
-  line: number;
-  source: string;
-  advice: Advice;
-}
-
-async function gather(local: LocalProfile, thresholdPercent: number): Promise<Entry[]> {
-  const advisor = new Advisor(local, thresholdPercent, { inEditor: false });
-  const entries: Entry[] = [];
-  for (const { file, path } of advisor.files) {
-    const source = readSource(path) ?? '';
-    for (const advice of await advisor.adviceFor(file, source)) {
-      entries.push({
-        file: local.view.fileName(file),
-        line: advice.range.start.line + 1,
-        source,
-        advice: withLspRanges(advice, source),
-      });
-    }
-  }
-  return entries.sort((a, b) => b.advice.bytes - a.advice.bytes);
-}
-
 /** The quick fix as removed and added lines; without one, the line itself. */
-function rewriteLines({ source, line, advice: { fix } }: Entry, colors: Colors): string[] {
+function rewriteLines({ source, line, advice: { fix } }: ListedAdvice, colors: Colors): string[] {
   const shown = (text: string) => printable(text.replaceAll('\t', '  '));
   if (!fix) return [colors.dim(`  ${shown(splitLines(source)[line - 1]!)}`)];
   const fixed = TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, source), fix.edits);
@@ -63,7 +33,7 @@ function rewriteLines({ source, line, advice: { fix } }: Entry, colors: Colors):
     );
 }
 
-function asText(profile: Profile, entry: Entry, colors: Colors): string {
+function asText(profile: Profile, entry: ListedAdvice, colors: Colors): string {
   const { file, line, advice } = entry;
   const sentences = adviceSentences(profile, advice).map(printable);
   const body = [...sentences, ...rewriteLines(entry, colors)].map((text) => `  ${text}`);
@@ -72,23 +42,9 @@ function asText(profile: Profile, entry: Entry, colors: Colors): string {
 
 /** Carries out `heapline advise` and returns what to print. */
 async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> {
-  const local = await openLocal(path, { ...flags, focus: parseScope(flags.where) });
-  const { profile, view } = local;
-  if (!supportsAdvice(profile)) {
-    throw new UserError(
-      `Advice needs the line, class and size of each Ruby object, which ${path} lacks.`,
-      'Record the program with `heapline run`.',
-    );
-  }
-  const own = [...profile.files.keys()].filter((file) => view.isOwn(file));
-  if (own.length > 0 && !own.some((file) => local.localPath(file))) {
-    throw new UserError(
-      `Cannot find the source of ${path}.`,
-      'Run this in the project, or give --root or --path-mapping.',
-    );
-  }
-
-  const entries = await gather(local, flags.threshold);
+  const local = await openLocal(path, flags, { focus: parseScope(flags.where) });
+  const { profile } = local;
+  const entries = await listAdvice(local, path, flags.threshold);
   if (flags.format === 'json') {
     const advice = entries.map(({ file, line, advice }) => ({ file, line, ...adviceRecord(profile, advice) }));
     return `${JSON.stringify({ complete: isComplete(profile), warnings: profile.warnings, advice }, null, 2)}\n`;

@@ -1,20 +1,15 @@
-import path from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { listing } from '../../analysis/annotations/listing';
-import { Comparison } from '../../analysis/compare/comparison';
 import { caveatBlocks, developmentBlocks, totalsBlocks } from '../../analysis/report/report';
 import { shortFileName } from '../../analysis/wording/labels';
 import { pageAsText, type Block } from '../../analysis/wording/page';
 import { UserError } from '../../base/user-error';
-import { leadingField, requireField, type Field } from '../../model/profile/fields';
+import type { Field } from '../../model/profile/fields';
 import type { Charge } from '../../model/profile/vocabulary';
-import { matchingFiles } from '../../model/query/filter';
-import { placeOf } from '../../model/query/keys';
-import { query } from '../../model/query/query';
 import { parseScope } from '../../model/query/scope';
-import type { LocalProfile } from '../../model/source/local-profile';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import { openLocal } from '../open-local';
+import { openToAnnotate } from '../../session/annotate';
+import { projectOf, withProgress } from '../open-local';
 import { addProjectOptions, chargeOption, scopeOption, sortOption, wholeNumber, type ProjectFlags } from '../options';
 import { colorsFor, examples } from '../terminal';
 
@@ -31,47 +26,15 @@ interface AnnotateFlags extends ProjectFlags {
 const DEFAULT_PROFILE = 'profile.heapline';
 const SOURCE_NAME = /\.(rb|rake|ru|erb|haml|slim|jbuilder|[cm]?[jt]sx?)$/;
 
-function namedFiles(local: LocalProfile, name: string): number[] {
-  const file = local.fileAt(path.resolve(name));
-  const files = file === undefined ? [...matchingFiles(local.view, name)] : [file];
-  if (files.length > 0) return files;
-  throw new UserError(
-    `The profile has no figures for ${name}.`,
-    'List its files with `heapline report FILE --by file`.',
-  );
-}
-
-/** Own code if any of it allocated, or else libraries. */
-function hottestFiles({ view }: LocalProfile, charge: Charge, sort: Field, top: number): number[] {
-  const files = query(view, { by: ['file'], charge, sort })
-    .rows.map(({ frame }) => placeOf(view, frame).fileIndex)
-    .filter((file) => view.profile.files[file]?.kind === 'source');
-  const own = files.filter((file) => view.isOwn(file));
-  return (own.length > 0 ? own : files).slice(0, top || undefined);
-}
-
 /** Carries out `heapline annotate` and returns what to print. */
 async function annotateCommand(file: string, sources: string[], flags: AnnotateFlags): Promise<string> {
-  const names = SOURCE_NAME.test(file) ? [file, ...sources] : sources;
-  const focus = parseScope(flags.where);
-  const before = flags.baseline
-    ? await openLocal(flags.baseline, { ...flags, skipsPassThroughs: true, focus })
-    : undefined;
-  // A baseline that knows no phases holds its loading, so the later run keeps its own too.
-  const forPeople = {
-    ...flags,
-    skipsPassThroughs: true,
-    focus: before && !before.profile.contexts ? undefined : focus,
-  };
-  const local = await openLocal(SOURCE_NAME.test(file) ? DEFAULT_PROFILE : file, forPeople);
+  const [profileFile, names] = SOURCE_NAME.test(file) ? [DEFAULT_PROFILE, [file, ...sources]] : [file, sources];
+  const { charge, top, sort, baseline } = flags;
+  const project = { focus: parseScope(flags.where), ...projectOf(flags) };
+  const { local, files, metric, comparison } = await withProgress((onProgress) =>
+    openToAnnotate(profileFile, { names, top, charge, sort, baseline }, { ...project, onProgress }),
+  );
   const { profile, view } = local;
-  const { charge } = flags;
-  const comparison = before && new Comparison(before.view, view);
-  const metric = flags.sort ? requireField(profile, flags.sort) : leadingField(profile);
-  const files =
-    names.length > 0
-      ? [...new Set(names.flatMap((name) => namedFiles(local, name)))]
-      : hottestFiles(local, charge, metric, flags.top);
 
   const colors = colorsFor(process.stdout);
   const context = flags.context ?? (names.length > 0 ? Infinity : 2);

@@ -1,12 +1,10 @@
 import { Option, type Command } from 'commander';
-import { parseLimit, readBudgets, type Budget, type Limit } from '../../analysis/compare/budgets';
-import { checkAsJson, checkPage, runCheck } from '../../analysis/compare/check';
-import { Comparison } from '../../analysis/compare/comparison';
-import { NOISE_FLOORS } from '../../analysis/compare/noise';
+import { parseLimit, readBudgets, type Limit } from '../../analysis/compare/budgets';
+import { checkAsJson, checkPage } from '../../analysis/compare/check';
 import { UserError } from '../../base/user-error';
-import { NO_UNIT } from '../../model/profile/units';
 import type { Charge } from '../../model/profile/vocabulary';
 import { parseCondition } from '../../model/query/filter';
+import { check } from '../../session/check';
 import { openLocal } from '../open-local';
 import { addProjectOptions, chargeOption, formatOption, repeatable, whereOption, type ProjectFlags } from '../options';
 import { render } from '../render';
@@ -24,41 +22,11 @@ interface CheckFlags extends ProjectFlags {
   format: 'text' | 'json' | 'markdown';
 }
 
-const DEFAULT_INCREASE_PERCENT = 5;
-
 function parseFlag(kind: Limit['kind'], text: string): Limit {
   const flag = kind === 'max' ? '--max' : '--max-increase';
   const [, name, amount] = /^\s*(\w+)\s*=(.*)$/s.exec(text) ?? [];
   if (!name) throw new UserError(`${flag}: "${text}" is not a limit.`, 'Write FIELD=AMOUNT, such as bytes=50MB.');
   return parseLimit(kind, name, amount!, flag);
-}
-
-/** A baseline that no limit speaks of is there to catch regressions all the same. */
-function defaultLimits({ fields }: Comparison): Limit[] {
-  const usual = fields.filter((field) => field === 'bytes' || field === 'objects');
-  return (usual.length > 0 ? usual : fields.slice(0, 1)).map((field) => {
-    return { field, kind: 'maxIncrease', amount: DEFAULT_INCREASE_PERCENT, isPercent: true };
-  });
-}
-
-function defaultCallLimits({ before, after }: Comparison): Limit[] {
-  const hasQueries = [before, after].every(({ profile }) =>
-    profile.units?.some(({ queries }) => queries !== undefined),
-  );
-  const leeways: [Limit['field'], number][] = [
-    ['bytesPerCall', NOISE_FLOORS.whole.bytes],
-    ['objectsPerCall', NOISE_FLOORS.whole.count],
-    ['queriesPerCall', 1],
-  ];
-  return leeways
-    .filter(([field]) => hasQueries || field !== 'queriesPerCall')
-    .map(([field, leeway]) => ({
-      field,
-      kind: 'maxIncrease',
-      amount: DEFAULT_INCREASE_PERCENT,
-      isPercent: true,
-      leeway,
-    }));
 }
 
 /** Carries out `heapline check`. */
@@ -67,28 +35,20 @@ async function checkCommand(file: string, flags: CheckFlags): Promise<{ output: 
   const limits = (['max', 'maxIncrease'] as const).flatMap(
     (kind) => flags[kind]?.map((text) => parseFlag(kind, text)) ?? [],
   );
-  const byUnit = flags.by === 'unit';
-  const budgets: Budget[] = [...(flags.budgets ? await readBudgets(flags.budgets) : []), { where, byUnit, limits }];
+  const budgets = flags.budgets ? await readBudgets(flags.budgets) : [];
   if (!flags.baseline && !flags.budgets && limits.length === 0)
     throw new UserError('There is nothing to check.', 'Give --max, --baseline or --budgets.');
 
-  const { view } = await openLocal(file, flags);
-  const comparison = flags.baseline ? new Comparison((await openLocal(flags.baseline, flags)).view, view) : undefined;
-  const limitsGrowth = budgets.some((budget) => budget.limits.some(({ kind }) => kind === 'maxIncrease'));
-  const isPerCall = byUnit || where.some(({ key, value }) => key === 'unit' && value !== NO_UNIT);
-  if (comparison && !limitsGrowth)
-    limits.push(...(isPerCall ? defaultCallLimits(comparison) : defaultLimits(comparison)));
-  const stray = where.length > 0 ? 'where' : byUnit && 'by';
-  if (stray && limits.length === 0)
-    throw new UserError(
-      `--${stray} does not apply to a budget file.`,
-      `Give each budget in the file its own "${stray}".`,
-    );
-
-  const check = runCheck(view, budgets, { charge: flags.charge, comparison, allowIncomplete: flags.allowIncomplete });
+  const result = check(await openLocal(file, flags), {
+    budgets,
+    given: { where, byUnit: flags.by === 'unit', limits },
+    baseline: flags.baseline ? await openLocal(flags.baseline, flags) : undefined,
+    charge: flags.charge,
+    allowIncomplete: flags.allowIncomplete,
+  });
   return {
-    passed: check.passed,
-    output: render(flags.format, { page: () => checkPage(check), json: () => checkAsJson(check) }),
+    passed: result.passed,
+    output: render(flags.format, { page: () => checkPage(result), json: () => checkAsJson(result) }),
   };
 }
 

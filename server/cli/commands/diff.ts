@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { Comparison } from '../../analysis/compare/comparison';
-import { diffAsCsv, diffAsJson, diffPage, makeDiff } from '../../analysis/compare/diff';
-import { makeUnitDiff, unitDiffAsCsv, unitDiffAsJson, unitDiffPage } from '../../analysis/compare/unit-diff';
+import { diffAsCsv, diffAsJson, diffPage } from '../../analysis/compare/diff';
+import { unitDiffAsCsv, unitDiffAsJson, unitDiffPage } from '../../analysis/compare/unit-diff';
 import { printable } from '../../base/text/escape';
-import { parseCondition } from '../../model/query/filter';
+import { diff } from '../../session/diff';
 import { openLocal } from '../open-local';
-import { addProjectOptions, addQueryOptions, formatOption, lineSort, type QueryFlags } from '../options';
+import { addProjectOptions, addQueryOptions, formatOption, type QueryFlags } from '../options';
+import { queryOf } from '../query-flags';
 import { render } from '../render';
 import { examples } from '../terminal';
 
@@ -15,22 +15,16 @@ interface DiffFlags extends QueryFlags {
 
 /** Carries out `heapline diff` and returns what to print. */
 async function diffCommand(beforeFile: string, afterFile: string, flags: DiffFlags): Promise<string> {
-  const { by, charge, sort, top, format } = flags;
-  const where = flags.where?.map(parseCondition);
-  const [before, after] = [await openLocal(beforeFile, flags), await openLocal(afterFile, flags)];
-  const comparison = new Comparison(before.view, after.view);
-  const { notice } = comparison;
-  if (notice && format === 'csv') process.stderr.write(`heapline: ${printable(notice)}\n`);
-  if (by.includes('unit')) {
-    const diff = makeUnitDiff(comparison, { by, charge, where, top }, sort);
-    return format === 'csv'
-      ? unitDiffAsCsv(diff)
-      : render(format, { page: () => unitDiffPage(diff), json: () => unitDiffAsJson(diff) });
+  const [{ format }, request] = [flags, queryOf(flags)];
+  const found = diff(await openLocal(beforeFile, flags), await openLocal(afterFile, flags), request);
+  if (format === 'csv') {
+    const { notice } = found.comparison;
+    if (notice) process.stderr.write(`heapline: ${printable(notice)}\n`);
+    return found.isPerCall ? unitDiffAsCsv(found) : diffAsCsv(found);
   }
-  const diff = makeDiff(comparison, { by, charge, where, sort: lineSort(flags), top });
-  return format === 'csv'
-    ? diffAsCsv(diff)
-    : render(format, { page: () => diffPage(diff), json: () => diffAsJson(diff) });
+  return found.isPerCall
+    ? render(format, { page: () => unitDiffPage(found), json: () => unitDiffAsJson(found) })
+    : render(format, { page: () => diffPage(found), json: () => diffAsJson(found) });
 }
 
 const EXAMPLES = examples(

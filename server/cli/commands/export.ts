@@ -4,12 +4,10 @@ import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
 import { UserError } from '../../base/user-error';
 import { writeFileAtomically } from '../../base/write-file';
-import { exportProfile } from '../../formats/export';
-import { EXPORT_FORMAT_NAMES, formatByEnding } from '../../formats/export/formats';
 import { FIELD_NAMES, isAdditive, type Field } from '../../model/profile/fields';
-import { parseScope, within } from '../../model/query/scope';
-import { realPath } from '../../model/source/path-map';
+import { parseScope } from '../../model/query/scope';
 import type { ExportFormat } from '../../protocol/export';
+import { chooseFormat, EXPORT_FORMAT_NAMES, exportContent } from '../../session/export';
 import { openLocal } from '../open-local';
 import { scopeOption } from '../options';
 import { examples } from '../terminal';
@@ -23,23 +21,16 @@ interface ExportFlags {
 
 /** Carries out `heapline export`. */
 async function exportCommand(file: string, { output, metric, ...flags }: ExportFlags): Promise<void> {
-  const format = flags.format ?? formatByEnding(output ?? '');
-  if (!format) {
-    const problem = output ? `The name ${output} does not say which format to write.` : 'No format was named.';
-    throw new UserError(problem, `Add --format with one of ${EXPORT_FORMAT_NAMES.join(', ')}.`);
-  }
-  if (output && realPath(output) === realPath(file)) {
-    throw new UserError(`The export would replace ${file}, which it is made from.`, 'Name another file.');
-  }
+  const format = chooseFormat(file, output, flags.format);
   if (!output && format === 'pprof' && process.stdout.isTTY) {
     throw new UserError('pprof is a binary format, and the output is a terminal.', 'Add -o profile.pb.gz.');
   }
 
-  const { view, profile } = await openLocal(file, {});
-  const content = exportProfile(within(view, parseScope(flags.where)), format, metric);
+  const local = await openLocal(file, {});
+  const content = exportContent(local, format, metric, parseScope(flags.where));
   await (output ? writeFileAtomically(output, content) : pipeline(content, process.stdout, { end: false }));
   // Not every format has a place for these.
-  for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
+  for (const caveat of caveats(local.profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
 }
 
 const EXAMPLES = examples(

@@ -1,26 +1,13 @@
 import type { Command } from 'commander';
-import { mergeProfiles, type NamedProfile } from '../../analysis/compare/merge';
 import { renderSummary } from '../../analysis/report/summary';
 import { printable } from '../../base/text/escape';
-import { UserError } from '../../base/user-error';
-import { writeProfile } from '../../model/profile/file';
-import { realPath } from '../../model/source/path-map';
-import { openWithProgress } from '../open-local';
+import { mergeFiles } from '../../session/merge';
+import { withProgress } from '../open-local';
 import { colorsFor, examples } from '../terminal';
 
 /** Carries out `heapline merge`. */
 async function mergeCommand(files: string[], output: string): Promise<void> {
-  const paths = files.map(realPath);
-  const twice = files.find((_, at) => paths.indexOf(paths[at]!) !== at);
-  if (twice) throw new UserError(`${twice} is named twice, and would count twice.`, 'Name each profile once.');
-  // As when `merge *.heapline` is run a second time.
-  if (paths.includes(realPath(output)))
-    throw new UserError(`${output} is both an input and the output.`, 'Leave it out, or choose another name with -o.');
-
-  const parts: NamedProfile[] = [];
-  for (const name of files) parts.push({ name, profile: await openWithProgress(name) });
-  const merged = mergeProfiles(parts);
-  await writeProfile(output, merged);
+  const merged = await withProgress((onProgress) => mergeFiles(files, output, onProgress));
   const summary = renderSummary(merged, { color: colorsFor(process.stderr).isColorSupported });
   process.stderr.write(`${summary}Saved ${printable(output)}\n`);
 }

@@ -1,16 +1,15 @@
 import { Option, type Command } from 'commander';
-import { beneathAsCsv, beneathAsJson, beneathPage, makeBeneathReport } from '../../analysis/report/beneath-report';
-import { makeReport, reportPage } from '../../analysis/report/report';
+import { beneathAsCsv, beneathAsJson, beneathPage } from '../../analysis/report/beneath-report';
+import { reportPage } from '../../analysis/report/report';
 import { reportAsCsv, reportAsJson } from '../../analysis/report/report-data';
 import { profileLabel } from '../../analysis/wording/labels';
 import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
 import { fieldsOf, requireField, FIELD_NAMES, type Field } from '../../model/profile/fields';
-import { isCallField, type CallField } from '../../model/profile/units';
-import { parseCondition } from '../../model/query/filter';
-import { within, workUnlessAsked } from '../../model/query/scope';
+import { flamePage, rank, rankBeneath } from '../../session/report';
 import { openLocal } from '../open-local';
-import { addProjectOptions, addQueryOptions, formatOption, lineSort, listOf, type QueryFlags } from '../options';
+import { addProjectOptions, addQueryOptions, formatOption, listOf, type QueryFlags } from '../options';
+import { queryOf } from '../query-flags';
 import { render } from '../render';
 import { examples } from '../terminal';
 
@@ -20,38 +19,23 @@ interface ReportFlags extends QueryFlags {
   format: 'text' | 'json' | 'csv' | 'markdown' | 'html';
 }
 
-/** People see units by what one call costs, unless they ask otherwise. */
-function callSort({ by, sort }: ReportFlags, isForPeople: boolean): CallField | undefined {
-  if (sort) return isCallField(sort) ? sort : undefined;
-  return isForPeople && by.includes('unit') ? 'bytesPerCall' : undefined;
-}
-
 /** Carries out `heapline report` and returns what to print. */
 async function reportCommand(file: string, flags: ReportFlags): Promise<string> {
-  const { by, charge, top, format, beneath } = flags;
-  const sort = lineSort(flags);
+  const { format, beneath } = flags;
   const isForPeople = format === 'text' || format === 'markdown';
-  const where = flags.where?.map(parseCondition);
-  const { view: whole, profile } = await openLocal(file, { ...flags, skipsPassThroughs: isForPeople });
-  const view = isForPeople ? within(whole, by.includes('phase') ? where : workUnlessAsked(profile, where)) : whole;
+  const request = { ...queryOf(flags), isForPeople };
+  const local = await openLocal(file, flags, { skipsPassThroughs: isForPeople });
+  const { profile } = local;
 
-  if (format === 'html') {
-    const { renderFlameHtml } = await import('../../analysis/flame/html');
-    return renderFlameHtml(view, {
-      field: sort && requireField(profile, sort),
-      title: profileLabel(profile, file),
-      where: beneath === undefined ? where : [...(where ?? []), { key: 'line', value: beneath }],
-      charge,
-    });
-  }
+  if (format === 'html') return flamePage(local, profileLabel(profile, file), request, beneath);
   const fields = flags.fields?.flatMap((field) => (field === 'all' ? fieldsOf(profile) : requireField(profile, field)));
   if (format === 'csv') for (const caveat of caveats(profile)) process.stderr.write(`heapline: ${printable(caveat)}\n`);
   if (beneath !== undefined) {
-    const report = makeBeneathReport(within(view, where), { line: beneath, charge, where, sort, top });
+    const report = rankBeneath(local, beneath, request);
     if (format === 'csv') return beneathAsCsv(report, fields);
     return render(format, { page: () => beneathPage(report, fields), json: () => beneathAsJson(report, fields) });
   }
-  const report = makeReport(view, { by, charge, where, sort, top }, callSort(flags, isForPeople));
+  const report = rank(local, request);
   if (format === 'csv') return reportAsCsv(report, fields);
   return render(format, { page: () => reportPage(report, fields), json: () => reportAsJson(report, fields) });
 }
