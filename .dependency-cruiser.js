@@ -1,6 +1,9 @@
+const FRONTS = ['lsp', 'cli'];
+const TRANSPORTS = 'vscode-[^/]+|commander';
+
 // The layers of the TypeScript. In each list a folder or file may import only those before it.
 const LAYERS = {
-  'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'session', 'lsp', 'cli'],
+  'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'session', ...FRONTS],
   'server/model/': ['profile', 'query', 'source'],
   'server/analysis/advice/': [
     ...['threshold', 'hot-lines', 'call-index', 'evidence', 'ruby-shapes', 'blocks', 'sharing'],
@@ -24,6 +27,20 @@ const layers = Object.entries(LAYERS).flatMap(([parent, names]) =>
       ),
     ),
 );
+
+const FRONT = `^server/(${FRONTS.join('|')})/`;
+
+/** What holds state, reads or writes profiles, or decides. A front gets its results from the session. */
+const BEHIND_THE_SESSION = [
+  '^server/(record|formats)/',
+  '^server/model/(profile/file|source/local-profile)\\.ts$',
+  '^server/analysis/compare/(comparison|noise|per-call|merge)\\.ts$',
+  '^server/analysis/advice/(?!(wording|threshold)\\.ts$)',
+  '^server/session/(store|baseline|runs|watched-run)\\.ts$',
+];
+
+/** These two run before or without any session: the start of the process, and the terminal that the editor borrows. */
+const WITHOUT_A_SESSION = '^server/cli/(main|commands/host)\\.ts$';
 
 const CLIENT = '^(extension|media)/';
 
@@ -51,6 +68,30 @@ export default {
       { path: '^server/model/', dependencyTypesNot: ['type-only'] },
     ),
     forbid(
+      'front-reaches-around-the-session',
+      'A front parses, calls server/session/ and renders. Put this work in the session.',
+      { path: FRONT, pathNot: WITHOUT_A_SESSION },
+      { path: BEHIND_THE_SESSION, dependencyTypesNot: ['type-only'] },
+    ),
+    forbid(
+      'core-imports-transport',
+      'Only a front knows how a question arrives.',
+      { path: '^server/', pathNot: [FRONT, '^server/protocol/'] },
+      { path: `node_modules/(${TRANSPORTS})/` },
+    ),
+    forbid(
+      'core-imports-transport',
+      'Below the fronts, import only the types of a file that declares messages.',
+      { path: '^server/', pathNot: [FRONT, '^server/protocol/'] },
+      { path: '^server/protocol/(?!(settings|control-commands)\\.ts$)', dependencyTypesNot: ['type-only'] },
+    ),
+    forbid(
+      'run-loads-the-session',
+      'The start of `heapline run` counts towards the cost of every profile.',
+      { path: '^server/cli/run-command\\.ts$' },
+      { path: '^server/session/(?!foreground-run\\.ts$)', reachable: true },
+    ),
+    forbid(
       'feature-imports-feature',
       'What two features share belongs in extension/base/.',
       { path: '^extension/features/([^/]+)/' },
@@ -72,8 +113,13 @@ export default {
     ),
   ],
   options: {
-    includeOnly: '^(server|extension|media)/',
+    includeOnly: ['^(server|extension|media)/', `node_modules/(${TRANSPORTS})/`],
+    doNotFollow: 'node_modules',
     tsPreCompilationDeps: true,
-    enhancedResolveOptions: { extensions: ['.ts', '.js', '.json'] },
+    enhancedResolveOptions: {
+      extensions: ['.ts', '.js', '.json'],
+      exportsFields: ['exports'],
+      conditionNames: ['import', 'node', 'default'],
+    },
   },
 };

@@ -1,29 +1,18 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { GrowthRule } from '../../analysis/leaks/growth';
-import { gainOf, leakDetails, leaksOf, leakText, measureOf, type Leak } from '../../analysis/leaks/leak';
+import { gainOf, leakDetails, leakText, measureOf, type Leak } from '../../analysis/leaks/leak';
 import { DEFAULT_LEAK_SETTINGS as DEFAULTS } from '../../analysis/leaks/leak-settings';
 import { ruleText, verdictLines, type Verdict } from '../../analysis/leaks/verdict';
 import { renderSummary } from '../../analysis/report/summary';
 import { printable } from '../../base/text/escape';
 import { UserError } from '../../base/user-error';
-import { ProfileView } from '../../model/query/view';
 import { CONTROL_COMMANDS, type ControlCommand } from '../../protocol/control-commands';
-import { checkOutput, saveProfile } from '../../record/launch/output-file';
-import { checkPlatform, realFolder } from '../../record/launch/recorded-run';
-import { CaptureRemoved } from '../../record/launch/removed-capture';
-import type { Subject } from '../../record/launch/subject';
-import { attachToPort, attachToRun } from '../../record/live/attached-run';
-import { findRun, listRuns, noRunError, type FoundRun } from '../../record/live/running';
-import { Watcher } from '../../record/live/watcher';
+import { sendCommand, startAndWatch, watchRunning, type LeakWatch, type WatchTarget } from '../../session/watch';
 import { colorsFor, examples } from '../terminal';
-import { runCommand } from './run';
+import { endAs, runPrinter } from './run';
 
-interface WatchFlags extends GrowthRule {
+interface WatchFlags extends GrowthRule, WatchTarget {
   interval: number;
-  pid?: number;
-  captureDir?: string;
-  port?: number;
-  retained?: boolean;
   send?: ControlCommand;
   output?: string;
 }
@@ -61,90 +50,43 @@ function printVerdict(verdict: Verdict, stream: NodeJS.WriteStream): void {
   stream.write(['', colors.bold(paint(headline)), ...rest, ''].join('\n'));
 }
 
-function watch(recording: Pick<Subject, 'read' | 'send'>, flags: WatchFlags, stream: NodeJS.WriteStream): Watcher {
-  const print = leakPrinter(stream);
+function leakWatch(flags: WatchFlags, stream: NodeJS.WriteStream): LeakWatch {
   const reported = new Set<string>();
-  return new Watcher(recording, {
+  return {
     leaks: { threshold: flags.threshold, increases: flags.increases, intervalSeconds: flags.interval },
-    viewOf: (profile) => new ProfileView(profile),
-    onUpdate: (profile) => print(leaksOf(profile)),
+    onLeaks: leakPrinter(stream),
     onError(error) {
-      // The run says that itself.
-      if (error instanceof CaptureRemoved) return;
       const message = printable((error as Error).message);
       if (!reported.has(message)) process.stderr.write(`heapline: ${message}\n`);
       reported.add(message);
     },
+  };
+}
+
+async function follow(flags: WatchFlags): Promise<void> {
+  // No `heapline run` saves what comes through an inspector.
+  const output = flags.output ?? (flags.port ? DEFAULT_OUTPUT : undefined);
+  const { profile, verdict } = await watchRunning(flags, output, {
+    ...leakWatch(flags, process.stdout),
+    onAttached(label, leave) {
+      process.once('SIGINT', leave).once('SIGTERM', leave);
+      const rule = flags.port ? '' : ` for ${ruleText(flags)}`;
+      process.stderr.write(`heapline: Watching ${printable(label)}${rule}. Ctrl-C leaves it running.\n`);
+    },
   });
-}
-
-function chooseRun({ pid, captureDir }: WatchFlags): FoundRun {
-  if (captureDir) return findRun(captureDir);
-  const runs = listRuns();
-  const chosen = runs.filter(({ manifest }) => pid === undefined || manifest.pid === pid);
-  if (chosen.length === 1) return chosen[0]!;
-  if (runs.length === 0) throw noRunError();
-  throw new UserError(
-    pid ? `No \`heapline run\` has the pid ${pid}.` : 'Several programs are being recorded.',
-    ['Choose one:', ...runs.map(({ manifest }) => `  --pid ${manifest.pid}  ${manifest.command.join(' ')}`)].join('\n'),
-  );
-}
-
-async function follow(subject: Subject, flags: WatchFlags, output?: string): Promise<void> {
-  process.once('SIGINT', subject.stop).once('SIGTERM', subject.stop);
-  const rule = flags.port ? '' : ` for ${ruleText(flags)}`;
-  process.stderr.write(`heapline: Watching ${printable(subject.label)}${rule}. Ctrl-C leaves it running.\n`);
-  const watcher = watch(subject, flags, process.stdout);
-  await subject.ended;
-  await watcher.stop();
-  const profile = watcher.withLeaks(await subject.finish());
-  if (output) await saveProfile(output, profile);
   process.stdout.write(`\n${renderSummary(profile, { color: colorsFor(process.stdout).isColorSupported })}`);
   if (output) process.stderr.write(`heapline: Saved ${printable(output)}\n`);
-  printVerdict(watcher.verdict(profile), process.stdout);
+  printVerdict(verdict, process.stdout);
 }
 
-async function start(command: string[], flags: WatchFlags): Promise<number> {
-  const { output = DEFAULT_OUTPUT, captureDir, retained } = flags;
-  let verdict: Verdict | undefined;
-  const status = await runCommand(command, { output, captureDir, retained, live: true }, (run) => {
-    const watcher = watch(run, flags, process.stderr);
-    return {
-      stop: () => watcher.stop(),
-      annotate(profile) {
-        verdict = watcher.verdict(profile);
-        return watcher.withLeaks(profile);
-      },
-    };
-  });
-  if (verdict) printVerdict(verdict, process.stderr);
-  return status;
-}
-
-/** Carries out `heapline watch` and returns its exit status. */
-async function watchCommand(command: string[], flags: WatchFlags): Promise<number> {
-  const { send, pid, port, retained } = flags;
-  if (command.length > 0) {
-    if (send || pid || port)
-      throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
-    return start(command, flags);
-  }
-  if (retained && !port)
-    throw new UserError('A run that has started cannot change what it measures.', 'Give --retained to `heapline run`.');
-  checkPlatform();
-  // No `heapline run` saves what comes through an inspector.
-  const output = flags.output ?? (port ? DEFAULT_OUTPUT : undefined);
-  if (output) checkOutput(output);
-  const subject = await (port
-    ? attachToPort(port, realFolder('.', 'root'), {}, { retained })
-    : attachToRun(chooseRun(flags)));
-  try {
-    await (send ? subject.send(send) : follow(subject, flags, output));
-    return 0;
-  } finally {
-    subject.stop();
-    await subject.dispose();
-  }
+async function start(command: string[], flags: WatchFlags): Promise<void> {
+  const { output = DEFAULT_OUTPUT, captureDir, retained, send, pid, port } = flags;
+  if (send || pid || port)
+    throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
+  const listener = { ...runPrinter(output), ...leakWatch(flags, process.stderr) };
+  const ending = await startAndWatch(command, { output, captureDir, retained }, listener);
+  endAs(ending);
+  if (ending.verdict) printVerdict(ending.verdict, process.stderr);
 }
 
 const EXAMPLES = examples(
@@ -192,6 +134,7 @@ export function register(program: Command): void {
     .passThroughOptions()
     .addHelpText('after', EXAMPLES)
     .action(async (command: string[], flags: WatchFlags) => {
-      process.exitCode = await watchCommand(command, flags);
+      if (command.length > 0) await start(command, flags);
+      else await (flags.send ? sendCommand(flags, flags.send) : follow(flags));
     });
 }
