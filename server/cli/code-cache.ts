@@ -1,4 +1,5 @@
-// Compiling `run` takes as long as starting Node.js, so its bytecode is kept. Node.js can do that itself only from 22.
+// Compiling `run` adds about a sixth to the cost of a short run (test/bench/start.bench.ts), so its bytecode is kept.
+// Node.js can do that itself only from 22.
 import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
