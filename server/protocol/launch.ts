@@ -18,6 +18,14 @@ export interface RubySettings {
   rubyExecutablePath?: string;
 }
 
+/** What the editor's terminal derives LANG from. */
+export interface TerminalLocale {
+  /** The editor's display language, such as `pt-br`. By default, `en`. */
+  language?: string;
+  /** VS Code's `terminal.integrated.detectLocale`. The default, `auto`, sets LANG unless it names UTF-8 or EUC. */
+  detect?: 'auto' | 'on' | 'off';
+}
+
 /** What a client knows of a run beyond its configuration. */
 export interface RunParams {
   /** A launch.json entry with its variables filled in. The server checks it. */
@@ -27,6 +35,9 @@ export interface RunParams {
   /** The path of a folder in which the server keeps the latest profiles. */
   profileFolder: string;
   ruby?: RubySettings;
+  /** The environment that the editor gives a new terminal, or that the debugger starts from. By default, the server's. */
+  env?: Record<string, string | undefined>;
+  locale?: TerminalLocale;
   /** The folder's `heapline.malloc` setting. */
   malloc?: boolean;
 }

@@ -21,7 +21,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
   const configuration = checkDebuggee(params.configuration);
   const { command, program, script, file, cwd = '.' } = configuration;
   const words = (program ? [program] : [command ?? 'ruby', script ?? file]).filter((word) => word !== undefined);
-  const before = { ...process.env, ...configuredEnvironment({ env: configuration.env }) };
+  const before = { ...(params.env ?? process.env), ...configuredEnvironment({ env: configuration.env }) };
   const options = recordingOptions(configuration, params.malloc);
   const fatal = new FatalFault();
   let wasStopped = false;
@@ -42,7 +42,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
       stop();
     },
   });
-  // Only the difference: vscode-rdbg types each variable into a terminal.
+  // Only the variables that changed are sent, because vscode-rdbg types each one into a terminal.
   const added = Object.entries(run.invocation.env).flatMap(([name, value]) =>
     value === undefined || value === before[name] ? [] : [[name, value] as const],
   );

@@ -2,6 +2,7 @@ import { quote } from 'shell-quote';
 import { checkExecutable } from '../../base/executable';
 import type { RunParams } from '../../protocol/launch';
 import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
+import { keepingLoaderVariables } from '../runtimes/ruby/environment/loader-variables';
 import { checkLaunch } from './configuration';
 import { FatalFault } from './fatal-fault';
 import { runHosted } from './hosted';
@@ -15,10 +16,10 @@ import type { Requester, Subject } from './subject';
 /** Starts the program of a launch configuration. */
 export async function launch(params: RunParams, output: string, { emit, log, signal }: Requester): Promise<Subject> {
   checkPlatform();
-  const { folder, ruby = {}, malloc } = params;
+  const { folder, env = process.env, ruby = {}, locale, malloc } = params;
   const configuration = checkLaunch(params.configuration);
   const inTerminal = configuration.console === 'integratedTerminal';
-  const plan = await planLaunch(configuration, { folder, env: process.env, ruby, malloc, log });
+  const plan = await planLaunch(configuration, { folder, env, ruby, locale, malloc, log });
   if (plan.runtime === 'ruby') requireRuby(plan.command, plan.cwd, plan.env);
   const executable = checkExecutable(plan.command[0]!, plan.cwd, plan.env);
   // Ruby holds back what it writes to a pipe.
@@ -37,9 +38,8 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
     await fatal.check();
     signal.throwIfAborted();
     log(`Running ${quote(plan.command)} in ${plan.cwd}, with ${executable}`);
-    const program = inTerminal
-      ? await runHosted(run.invocation, run.captureDir, emit, signal)
-      : runPiped(run.invocation, emit);
+    const invocation = { ...run.invocation, command: keepingLoaderVariables(run.invocation.command, plan.env) };
+    const program = inTerminal ? await runHosted(invocation, run.captureDir, emit, signal) : runPiped(invocation, emit);
     const tree = program.pid ? (fatal.tree = new ProcessTree(program.pid, run.captureDir)) : undefined;
     let ending: Promise<void> | undefined;
     return {

@@ -6,7 +6,7 @@ import { readTextFile } from '../../base/decode';
 import type { Environment } from '../../base/executable';
 import { findUpward } from '../../base/find-upward';
 import { UserError } from '../../base/user-error';
-import type { RubySettings } from '../../protocol/launch';
+import type { RubySettings, TerminalLocale } from '../../protocol/launch';
 import { findRubyEnvironment, terminalEnvironment } from '../runtimes/ruby/environment';
 import { isContainerCommand } from '../runtimes/ruby/gem-run/container-command';
 import type { RecordingOptions, Runtime } from '../runtimes/runtime';
@@ -28,6 +28,7 @@ export interface Workspace {
   folder: string;
   env: Environment;
   ruby: RubySettings;
+  locale?: TerminalLocale;
   /** The setting, for a Ruby configuration that does not say. */
   malloc?: boolean;
   log(message: string): void;
@@ -77,7 +78,7 @@ function programOf({ program }: LaunchConfiguration, base: string): string | und
 
 /** Turns a launch configuration into what a person would have typed, and the environment that they would have had. */
 export async function planLaunch(configuration: LaunchConfiguration, workspace: Workspace): Promise<LaunchPlan> {
-  const { folder, log } = workspace;
+  const { folder, locale, log } = workspace;
   const { args = [], envFile, useBundler, retained } = configuration;
   const givenCwd = configuration.cwd && path.resolve(folder, configuration.cwd);
   if (givenCwd) realFolder(givenCwd, 'cwd');
@@ -100,7 +101,7 @@ export async function planLaunch(configuration: LaunchConfiguration, workspace: 
   };
   const rubyPath = configuration.rubyPath || workspace.ruby.rubyPath;
   const settings = { ...workspace.ruby, rubyPath: rubyPath?.replace(/^(?=[^/~].*\/)/, () => `${folder}/`) };
-  const search = { cwd, env: workspace.env, settings, log };
+  const search = { cwd, env: workspace.env, settings, locale, log };
   const container = runtime === 'ruby' && !hasCommand ? containerWords(workspace.ruby) : [];
   const isFar = container.length > 0 || isContainerCommand(words);
   const found =

@@ -1,8 +1,9 @@
 import { chmodSync } from 'node:fs';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
-import type { RubySettings } from '../../../../server/protocol/launch';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import type { RubySettings, TerminalLocale } from '../../../../server/protocol/launch';
 import { findRubyEnvironment } from '../../../../server/record/runtimes/ruby/environment';
+import { withTerminalLocale } from '../../../../server/record/runtimes/ruby/environment/locale';
 import { DEFAULT_RUBY } from '../../../support/rubies';
 import { scratch } from '../../../support/scratch';
 
@@ -44,7 +45,7 @@ describe("the terminal's Ruby", () => {
   test("falls back on the editor's environment, less what is the editor's own", async () => {
     const editors = { ELECTRON_RUN_AS_NODE: '1', BUNDLE_GEMFILE: '/app/.ruby-lsp/Gemfile' };
     const { env, log } = await find({}, () => ({}), { SHELL: '/no/shell', KEPT: '1', ...editors });
-    expect(Object.keys(env).sort()).toEqual(['HOME', 'KEPT', 'PATH', 'SHELL']);
+    expect(Object.keys(env).sort()).toEqual(['HOME', 'KEPT', 'LANG', 'PATH', 'SHELL']);
     expect(log).toContain('The shell did not answer');
   });
 
@@ -53,6 +54,56 @@ describe("the terminal's Ruby", () => {
     const { env } = await find(files, () => ({}), { PATH: '/nowhere' });
     expect(env).toMatchObject({ CHOSEN: 'rbenv 3.4', PATH: `${path.dirname(RUBY)}:/nowhere` });
   });
+});
+
+describe('a Ruby on PATH that is too old', () => {
+  const OLD = '#!/bin/sh\necho "ruby 2.6.10p210 (2022-04-12 revision 67958) [universal.arm64e-darwin24]"';
+  const mise = { '.local/bin/mise': manager('mise', ['exec', '--', 'ruby']) };
+  const onPath = (ruby: string) => {
+    const bin = scratch({ ruby });
+    chmodSync(path.join(bin, 'ruby'), 0o755);
+    return { PATH: bin };
+  };
+
+  test('gives way to the first manager that has a newer one', async () => {
+    const env = onPath(OLD);
+    const rbenv = `#!/bin/sh\nprintf '\\000heapline\\000PATH=${env.PATH}\\000heapline\\000'`;
+    const found = await find({ '.rbenv/bin/rbenv': rbenv, ...mise }, () => ({}), env);
+    expect(found.env.CHOSEN).toBe('mise 3.4');
+    expect(found.log.match(/is Ruby 2\.6, which is too old/g)).toHaveLength(2);
+  });
+
+  test('gives way to rubyExecutablePath, and stays where there is nothing else', async () => {
+    const env = onPath(OLD);
+    expect((await find({}, () => ({ rubyExecutablePath: RUBY }), env)).ruby).toBe(RUBY);
+    expect(await find({}, () => ({}), env)).toMatchObject({ ruby: 'ruby', env });
+  });
+
+  test.each([
+    ['.ruby-version', 'ruby-2.6.10'],
+    ['.tool-versions', 'nodejs 22.1.0\nruby 2.6.10'],
+    ['mise.toml', '[tools]\nruby = "2.6"'],
+  ])('stays if %s asks for it', async (name, text) => {
+    const { env } = await find({ [`app/${name}`]: text, ...mise }, () => ({}), onPath(OLD));
+    expect(env.CHOSEN).toBeUndefined();
+  });
+});
+
+test.each<[string | undefined, TerminalLocale, string | undefined]>([
+  [undefined, { language: 'de' }, 'de_DE.UTF-8'],
+  ['C', { language: 'pt-br' }, 'pt_BR.UTF-8'],
+  [undefined, { language: 'ja' }, 'en_US.UTF-8'],
+  [undefined, { language: '?' }, 'en_US.UTF-8'],
+  ['fr_FR.utf8', {}, 'fr_FR.utf8'],
+  ['ja_JP.eucJP', {}, 'ja_JP.eucJP'],
+  ['fr_FR.UTF-8', { detect: 'on' }, 'en_US.UTF-8'],
+  [undefined, { detect: 'off' }, undefined],
+])('LANG=%s with %j becomes %s', async (LANG, locale, expected) => {
+  const bin = scratch({ locale: '#!/bin/sh\nprintf "C\\nde_DE.utf8\\nen_US.UTF-8\\npt_BR.UTF-8\\n"' });
+  chmodSync(path.join(bin, 'locale'), 0o755);
+  vi.stubEnv('PATH', bin);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect((await withTerminalLocale({ LANG }, locale)).LANG).toBe(expected);
 });
 
 describe("Ruby LSP's version manager", () => {

@@ -7,6 +7,11 @@ export interface RubyIdentity {
   executable: string;
 }
 
+export function isTooOld(version: string): boolean {
+  const [major = 0, minor = 0] = version.split('.').map(Number);
+  return major * 100 + minor < 301;
+}
+
 /** Throws if the tracker cannot work on this Ruby. */
 export function checkSupported({ engine, version, executable }: RubyIdentity): void {
   if (engine !== 'ruby') {
@@ -16,7 +21,7 @@ export function checkSupported({ engine, version, executable }: RubyIdentity): v
     );
   }
   const [major = 0, minor = 0, teeny = 0] = version.split('.').map(Number);
-  if (major * 100 + minor < 301) {
+  if (isTooOld(version)) {
     throw new UserError(`${executable} is Ruby ${version}, which is too old.`, 'Use Ruby 3.1 or later.');
   }
   if (major === 3 && minor === 2 && teeny < 3) {

@@ -5,7 +5,9 @@ import { UserError } from '../../../../base/user-error';
 import { asdf } from './asdf';
 import { chruby } from './chruby';
 import { custom } from './custom';
+import { withTerminalLocale } from './locale';
 import { mise } from './mise';
+import { lacksUsableRuby } from './outdated-ruby';
 import { askRuby, askShell } from './probe';
 import { rbenv } from './rbenv';
 import { rv } from './rv';
@@ -13,7 +15,7 @@ import { rvm } from './rvm';
 import { shadowenv } from './shadowenv';
 import type { Search, VersionManager } from './version-manager';
 
-/** By Ruby LSP's identifiers, in the order in which they are tried when the shell has no Ruby. */
+/** By Ruby LSP's identifiers, in the order in which they are tried when the shell has no usable Ruby. */
 const MANAGERS: Record<string, VersionManager> = { rbenv, asdf, mise, rvm, chruby, rv, shadowenv, custom };
 
 export interface RubyEnvironment {
@@ -22,17 +24,17 @@ export interface RubyEnvironment {
   ruby: string;
 }
 
-/** The editor's environment, less what the editor and Ruby LSP put there for their own processes. */
-function withoutEditor(env: Environment): Environment {
+/** What a new terminal's shell starts with: the editor's environment, with a locale and without the editor's own variables. */
+function beforeShell({ env, locale }: Search): Promise<Environment> {
   const isEditors = (name: string) =>
     /^(ELECTRON_|VSCODE_(?!GIT_|IPC_HOOK_CLI))/.test(name) ||
     (name === 'BUNDLE_GEMFILE' && /\.ruby-lsp\//.test(env[name]!));
-  return Object.fromEntries(Object.entries(env).filter(([name]) => !isEditors(name)));
+  return withTerminalLocale(Object.fromEntries(Object.entries(env).filter(([name]) => !isEditors(name))), locale);
 }
 
 /** The environment of a terminal in the folder, or failing that the editor's. */
 export async function terminalEnvironment(search: Search): Promise<Environment> {
-  const env = withoutEditor(search.env);
+  const env = await beforeShell(search);
   return askShell({ ...search, env }).catch((error: Error) => {
     search.log(`The shell did not answer (${error.message}); using the editor's environment.`);
     return env;
@@ -62,19 +64,21 @@ function useExecutable(named: string, { cwd, env }: Search): RubyEnvironment {
 export async function findRubyEnvironment(start: Search): Promise<RubyEnvironment> {
   const { rubyPath, versionManager, rubyExecutablePath } = start.settings;
   const id = versionManager?.identifier ?? 'auto';
-  const search = { ...start, env: id === 'none' ? withoutEditor(start.env) : await terminalEnvironment(start) };
+  const search = { ...start, env: await (id === 'none' ? beforeShell(start) : terminalEnvironment(start)) };
   if (rubyPath) return useExecutable(rubyPath, search);
 
   const isChosen = id !== 'auto' && id !== 'none';
-  if (!isChosen && findExecutable('ruby', search.cwd, search.env)) return { env: search.env, ruby: 'ruby' };
+  if (!isChosen && !(await lacksUsableRuby(search))) return { env: search.env, ruby: 'ruby' };
   for (const candidate of isChosen ? [id] : id === 'auto' ? Object.keys(MANAGERS) : []) {
     try {
-      return await activate(candidate, search);
+      const found = await activate(candidate, search);
+      // A manager that is installed but not used for this folder hands back the system's Ruby.
+      if (isChosen || !(await lacksUsableRuby({ ...search, env: found.env }))) return found;
     } catch (error) {
       if (isChosen && !rubyExecutablePath) throw error;
       search.log(error instanceof UserError ? error.problem : String(error));
     }
   }
-  // With no Ruby at all, the command may still bring its own; if not, starting it says what is missing.
+  // The command may still bring its own Ruby. If it does not, starting it says what is missing or too old.
   return rubyExecutablePath ? useExecutable(rubyExecutablePath, search) : { env: search.env, ruby: 'ruby' };
 }

@@ -2,10 +2,11 @@ import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { quote } from 'shell-quote';
 import type { Environment } from '../../../../base/executable';
+import { loaderVariables, printLoaderVariables } from './loader-variables';
 import type { Activation, Search } from './version-manager';
 
-const TIMEOUT_MS = 15_000;
-/** Start-up files print greetings, so the answer is fenced. A variable such as `_` can hold this text, but no NUL. */
+export const TIMEOUT_MS = 15_000;
+/** Printed before and after the answer, since start-up files print too. No variable can hold it, because of the NULs. */
 const FENCE = '\0heapline\0';
 const ESCAPED_FENCE = FENCE.replaceAll('\0', '\\000');
 
@@ -13,7 +14,7 @@ const PRINT_FROM_RUBY = [
   'ENV["PATH"] = [RbConfig::CONFIG["bindir"], ENV["PATH"]].join(":")',
   `print "${ESCAPED_FENCE}", ENV.map { |name, value| name.b + "=" + value.b }.join("\\0"), "${ESCAPED_FENCE}"`,
 ].join(';');
-const PRINT_FROM_SHELL = `printf '${ESCAPED_FENCE}'; /usr/bin/env -0; printf '${ESCAPED_FENCE}'`;
+const PRINT_FENCE = `printf '${ESCAPED_FENCE}'`;
 
 /** What runs between opening a terminal and its first command. chruby, mise, rvm and direnv switch versions there. */
 const PROMPT_HOOKS: Record<string, string> = {
@@ -22,7 +23,7 @@ const PROMPT_HOOKS: Record<string, string> = {
   fish: 'cd "$HEAPLINE_FOLDER"; emit fish_prompt',
 };
 
-/** Rejects with the last thing that the command said. */
+/** Runs a command that prints an environment. If it prints none, the error is the last line of its stderr. */
 function ask({ command, env }: Activation, search: Search): Promise<Environment> {
   search.log(`Finding the environment of ${search.cwd}: ${quote(command)}`);
   return new Promise((resolve, reject) => {
@@ -57,16 +58,20 @@ function ask({ command, env }: Activation, search: Search): Promise<Environment>
 }
 
 /** The environment as the activated Ruby itself sees it, with that Ruby first on PATH. */
-export function askRuby({ command, env }: Activation, search: Search): Promise<Environment> {
-  return ask({ command: [...command, '-rrbconfig', '-e', PRINT_FROM_RUBY], env }, search);
+export async function askRuby({ command, env }: Activation, search: Search): Promise<Environment> {
+  const seen = await ask({ command: [...command, '-rrbconfig', '-e', PRINT_FROM_RUBY], env }, search);
+  // Several version managers are shell scripts, which lose these on macOS.
+  return { ...loaderVariables(search.env), ...seen };
 }
 
 /** The environment of a new terminal in the folder. VS Code's terminals are login shells on macOS alone. */
 export async function askShell(search: Search): Promise<Environment> {
   const shell = search.env.SHELL || '/bin/sh';
-  const script = [PROMPT_HOOKS[path.basename(shell)], PRINT_FROM_SHELL].filter(Boolean).join('; ');
+  const name = path.basename(shell);
+  const steps = [PROMPT_HOOKS[name], PRINT_FENCE, '/usr/bin/env -0', printLoaderVariables(name), PRINT_FENCE];
+  const script = steps.filter(Boolean).join('; ');
   const command = [shell, ...(process.platform === 'darwin' ? ['-l'] : []), '-i', '-c', script];
   const env = await ask({ command, env: { HEAPLINE_FOLDER: search.cwd } }, search);
-  for (const name of ['HEAPLINE_FOLDER', '_']) delete env[name];
+  for (const ours of ['HEAPLINE_FOLDER', '_']) delete env[ours];
   return env;
 }

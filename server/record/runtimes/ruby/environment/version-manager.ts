@@ -1,13 +1,14 @@
 import os from 'node:os';
 import path from 'node:path';
 import { findExecutable, isExecutable, type Environment } from '../../../../base/executable';
-import type { RubySettings } from '../../../../protocol/launch';
+import type { RubySettings, TerminalLocale } from '../../../../protocol/launch';
 
 export interface Search {
   /** The folder whose Ruby is wanted. */
   cwd: string;
   env: Environment;
   settings: RubySettings;
+  locale?: TerminalLocale;
   log(message: string): void;
 }
 
