@@ -9,7 +9,10 @@ type Mapping = [recorded: string, local: string];
 const SAMPLE_SIZE = 40;
 const MAX_SUBFOLDERS = 200;
 
-/** Free of symlinks, as the paths in a profile are. A path that does not exist comes back as it is. */
+/**
+ * A path as profiles spell it: without symlinks and, on macOS, in the disk's letter case and Unicode form. Only the
+ * native call corrects the spelling. A path that does not exist comes back as it is.
+ */
 export function realPath(file: string): string {
   try {
     return realpathSync.native(file);
@@ -28,7 +31,7 @@ function subfolders(folder: string): string[] {
   }
 }
 
-/** The pair of folders under which most of the paths' tails exist; of equals, the one with the longest tails. */
+/** The mapping under which most of the recorded paths exist here. In a tie, the one that keeps more of each path wins. */
 function matchTails(paths: string[], folders: string[], root: string): Mapping | undefined {
   const votes = new Map<string, { mapping: Mapping; count: number }>();
   for (const file of paths) {

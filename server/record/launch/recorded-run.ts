@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { UserError } from '../../base/user-error';
@@ -40,10 +40,10 @@ export function checkPlatform(): void {
   );
 }
 
-/** The folder's path without symlinks. `role` names it in the error. */
+/** The folder's path as the disk spells it. `role` names it in the error. */
 export function realFolder(folder: string, role: string): string {
   try {
-    if (statSync(folder).isDirectory()) return realpathSync(folder);
+    if (statSync(folder).isDirectory()) return realPath(folder);
   } catch {
     // Reported below.
   }

@@ -1,6 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import type { SourceFile } from '../../../../model/profile/model';
+import { realPath } from '../../../../model/source/path-map';
 import { rubySourceFile } from '../../../../model/source/ruby-source-file';
 
 function realFile(candidate: string): string | undefined {
@@ -11,18 +12,27 @@ function realFile(candidate: string): string | undefined {
   }
 }
 
+/**
+ * Ruby has already resolved the path of a file that it loaded. But on macOS it also composes accented letters, which
+ * the disk, and so the root of own code, may keep decomposed.
+ */
+function asOnDisk(loadedPath: string): string {
+  return path.isAbsolute(loadedPath) && loadedPath !== loadedPath.normalize('NFD') ? realPath(loadedPath) : loadedPath;
+}
+
 /** Finds the file behind a frame's path. It remembers, so a file that is deleted during a run keeps its place. */
 export class FileResolver {
   private readonly evalFiles = new Map<string, SourceFile>();
-  private readonly loaded = new Set<string>();
+  /** From Ruby's spelling of a path to the disk's. */
+  private readonly loaded = new Map<string, string>();
 
   constructor(private readonly launchDir: string) {}
 
   /** `cwd` is where the process was when code with a relative path first allocated. */
   resolve(name: string, cwd: string | undefined, isEval: boolean): SourceFile {
-    // Ruby has already resolved the paths of the files that it loaded.
-    if (!isEval) this.loaded.add(name);
-    if (this.loaded.has(name) || name.startsWith('<') || name.startsWith('(')) return rubySourceFile(name);
+    if (!isEval && !this.loaded.has(name)) this.loaded.set(name, asOnDisk(name));
+    if (this.loaded.has(name) || name.startsWith('<') || name.startsWith('('))
+      return rubySourceFile(this.loaded.get(name) ?? name);
     const key = `${cwd}\0${name}`;
     let file = this.evalFiles.get(key);
     if (!file) this.evalFiles.set(key, (file = this.resolveEval(name, cwd ?? this.launchDir)));
@@ -31,7 +41,7 @@ export class FileResolver {
 
   private resolveEval(name: string, cwd: string): SourceFile {
     // A program given by -e or on stdin is the user's own, though it has no file.
-    if (name === '-e' || name === '-') return { path: path.join(this.launchDir, name), kind: 'source' };
+    if (name === '-e' || name === '-') return { path: path.join(realPath(this.launchDir), name), kind: 'source' };
     const real = realFile(path.resolve(cwd, name)) ?? realFile(path.resolve(this.launchDir, name));
     // An absolute path that is not here may be a container's.
     return real || path.isAbsolute(name) ? rubySourceFile(real ?? name) : { path: name, kind: 'eval' };
