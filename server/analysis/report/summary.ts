@@ -1,6 +1,7 @@
 import picocolors from 'picocolors';
 import { foldLoading } from '../../model/profile/fold-loading';
 import { NONE, type Profile } from '../../model/profile/model';
+import { withOwnCodeWarning } from '../../model/query/own-code';
 import { within, workUnlessAsked } from '../../model/query/scope';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
@@ -31,6 +32,6 @@ export function renderSummary(profile: Profile, { color, inEditor }: { color: bo
     page.push(rowBlocks(byMalloc, ['mallocBytes', 'mallocCalls', 'mallocLiveBytes', 'mallocPeakBytes']));
   }
   if (profile.run.options?.paused && profile.rows.stack.length === 0) page.at(-1)!.push({ text: NEVER_RESUMED });
-  page.at(-1)!.push(...developmentBlocks(view), ...caveatBlocks(profile));
+  page.at(-1)!.push(...developmentBlocks(view), ...caveatBlocks(withOwnCodeWarning(profile)));
   return pageAsText(page, picocolors.createColors(color));
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import picomatch from 'picomatch';
-import type { SourceFile } from '../profile/model';
+import type { Profile, SourceFile } from '../profile/model';
 
 /** Globs, relative to the root. `exclude` wins over `include`, and both win over the built-in rule. */
 export interface OwnCodeRules {
@@ -8,6 +8,7 @@ export interface OwnCodeRules {
   exclude?: string[];
 }
 
+const NO_OWN_CODE = 'no-own-code';
 const BUNDLED = /(^|\/)(vendor|node_modules)\//;
 
 /** The part of `file` below `folder`; empty if they are the same, undefined if it lies elsewhere. */
@@ -36,4 +37,19 @@ export function ownCodeTest(root: string, rules: OwnCodeRules = {}): (file: Sour
     if (names.some((name) => excluded(name))) return false;
     return names.some((name) => included(name)) || isOwnByDefault;
   };
+}
+
+/**
+ * Gives a run a warning if it has figures but none in own code. This is decided each time that a profile is shown,
+ * because a reader may give another root or other rules.
+ */
+export function withOwnCodeWarning(profile: Profile, root = profile.run.root, rules?: OwnCodeRules): Profile {
+  const hasFigures = profile.run.producer === 'heapline' && profile.rows.stack.length > 0;
+  const others = profile.warnings.filter(({ code }) => code !== NO_OWN_CODE);
+  if (!hasFigures || profile.files.some(ownCodeTest(root, rules)))
+    return others.length === profile.warnings.length ? profile : { ...profile, warnings: others };
+  const message =
+    `No own code was recorded under ${root}, so no figure is charged to it. ` +
+    'If your code is elsewhere, run from its folder, or name that with --root.';
+  return { ...profile, warnings: [...others, { code: NO_OWN_CODE, message, incomplete: false }] };
 }

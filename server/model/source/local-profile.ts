@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Profile } from '../profile/model';
 import type { Condition } from '../query/filter';
-import type { OwnCodeRules } from '../query/own-code';
+import { withOwnCodeWarning, type OwnCodeRules } from '../query/own-code';
 import { perCallView, within, workUnlessAsked } from '../query/scope';
 import { ProfileView } from '../query/view';
 import { LineMap } from './follow';
@@ -36,12 +36,13 @@ export class LocalProfile {
 
   constructor(recorded: Profile, { folders, pathMappings, ownCode, root, skipsPassThroughs, focus }: Surroundings) {
     this.paths = new PathMap(recorded, folders, pathMappings);
-    const profile = followVersions(recorded, ({ path }) => {
+    const ownRoot = root ?? this.paths.root;
+    const profile = followVersions(withOwnCodeWarning(recorded, ownRoot, ownCode), ({ path }) => {
       const text = readSource(this.paths.toLocal(path));
       return text === undefined ? undefined : lineHashes(text);
     });
     const handsOver = handOverTest(profile, (path) => this.paths.toLocal(path));
-    const whole = new ProfileView(profile, { root: root ?? this.paths.root, ownCode, skipsPassThroughs, handsOver });
+    const whole = new ProfileView(profile, { root: ownRoot, ownCode, skipsPassThroughs, handsOver });
     this.view = focus ? perCallView(within(whole, workUnlessAsked(profile, focus))) : whole;
     this.profile = this.view.profile;
   }
