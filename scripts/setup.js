@@ -63,6 +63,7 @@ const SYSTEM_PACKAGES = {
     'ruby-bundler': () => isOnPath('bundle'),
     valgrind: () => process.platform !== 'linux' || isOnPath('valgrind'),
     'zlib1g-dev': () => hasHeader('zlib.h'),
+    zsh: () => isOnPath('zsh'),
   },
   platforms: {
     'gcc-aarch64-linux-gnu': () => !CAN_CROSS_BUILD || isOnPath('aarch64-linux-gnu-gcc'),
