@@ -14,7 +14,7 @@ interface Session {
   /** The run that the profile was compared with, where none is pinned. */
   previousPath?: string;
   /** A run that was going on. Its server saves it as the window goes. */
-  recording?: { path: string; isAttached: boolean };
+  recording?: { path: string };
 }
 
 const STORAGE_KEY = 'session';
@@ -25,16 +25,17 @@ const ifThere = (path: string | undefined) => (path && existsSync(path) ? path :
 
 async function reopenRecording({ view, server }: FeatureContext, recording: Session['recording']): Promise<void> {
   if (!recording) return;
-  const { path, isAttached } = recording;
+  const { path } = recording;
   const shown = view.profile?.id;
   for (let tries = 0; tries < SAVE_WAIT.tries && !existsSync(path); tries++) await setTimeout(SAVE_WAIT.intervalMs);
   if (!existsSync(path) || view.profile?.id !== shown) return;
   const { profile } = await server.request(OpenProfileRequest, { path });
+  const isAttached = await vscode.commands.executeCommand<boolean>('heapline.wasAttached');
   const choice = await vscode.window.showInformationMessage(
     plainMessage(`The recording of ${profile!.title} ended with the last window. Its figures until then are on show.`),
     isAttached ? 'Attach again' : 'Run again',
   );
-  if (choice) await vscode.commands.executeCommand(isAttached ? 'heapline.attach' : RUN_AGAIN_COMMAND);
+  if (choice) await vscode.commands.executeCommand(isAttached ? 'heapline.attachAgain' : RUN_AGAIN_COMMAND);
 }
 
 /**
@@ -53,8 +54,7 @@ export function keepSession(context: FeatureContext): Promise<void> {
   context.own(
     server.on(RunEventNotification, (event) => {
       if (event.kind !== 'started') return;
-      const isAttached = vscode.debug.activeDebugSession?.configuration.request === 'attach';
-      store({ ...session, recording: { path: event.path, isAttached } });
+      store({ ...session, recording: { path: event.path } });
     }),
     view.onDidChange((before) => {
       const { profile, baseline } = view;

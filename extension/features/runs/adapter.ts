@@ -3,7 +3,6 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { AttachRequest, LaunchRequest, type RunEvent } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
-import { folderOf } from './folders';
 import type { Runs } from './runs';
 
 const TERMINAL_TIMEOUT_MS = 60_000;
@@ -75,9 +74,8 @@ export class ProfilingAdapter extends DebugSession {
   }
 
   private async run(): Promise<void> {
-    const { configuration, workspaceFolder } = this.session;
+    const { configuration, workspaceFolder: folder } = this.session;
     const type = configuration.request === 'attach' ? AttachRequest : LaunchRequest;
-    const folder = workspaceFolder ?? folderOf(configuration.program) ?? folderOf(configuration.cwd);
     try {
       const onEvent = (event: RunEvent) => this.show(event);
       const { exitStatus, summary } = await this.runs.run(type, { configuration, folder, onEvent });

@@ -3,8 +3,8 @@ import * as vscode from 'vscode';
 import { WaysToRunRequest } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
 import { plainLabel } from '../../base/escape';
-import { configurationFor, folderOf } from './folders';
 import type { PastRun, PastRuns } from './past-runs';
+import { configurationFor } from './programs';
 
 interface Way extends vscode.QuickPickItem {
   run?: PastRun;
@@ -12,7 +12,7 @@ interface Way extends vscode.QuickPickItem {
 
 /** The run that profiles a file: the file itself, or for a library whatever the person picks to exercise it. */
 export async function runFor(context: FeatureContext, past: PastRuns, file: string): Promise<PastRun> {
-  const runOf = (program: string) => ({ configuration: configurationFor(program), folder: folderOf(program) });
+  const runOf = (program: string) => ({ configuration: configurationFor(program) });
   const ways = await context.server.request(WaysToRunRequest, { uri: vscode.Uri.file(file).toString() });
   if (!ways) return runOf(file);
 
@@ -32,7 +32,7 @@ export async function runFor(context: FeatureContext, past: PastRuns, file: stri
       .filter(({ command }) => command !== last?.configuration.command)
       .map(({ command, cwd }) => {
         const configuration = { type: 'heapline', request: 'launch', name: `Profile ${command}`, command, cwd };
-        return { label: `$(play) ${command}`, run: { configuration, folder: folderOf(cwd) } };
+        return { label: `$(play) ${command}`, run: { configuration } };
       }),
     { label: '$(terminal) Profile a command…', description: 'a server, a task or a suite' },
     { label: '$(file) Run this file anyway', run: runOf(file) },

@@ -4,8 +4,9 @@ import { ProfilingAdapter } from './adapter';
 import { runFor } from './choose-program';
 import { chooseRun } from './choose-run';
 import { DebuggeeProfiler } from './debuggee';
-import { activeProgram, configurationFor, requireRunnable } from './folders';
+import { inItsFolder } from './folders';
 import type { PastRuns } from './past-runs';
+import { activeProgram, configurationFor, requireRunnable } from './programs';
 import { requireTrust, type Runs } from './runs';
 
 /** Fills in F5 with no launch.json, and an attach that names no target. */
@@ -16,11 +17,15 @@ async function complete(context: FeatureContext, runs: Runs, past: PastRuns, con
     const program = activeProgram();
     if (!program)
       throw new Error('There is nothing to profile. Open a Ruby file, or add a configuration to launch.json.');
-    return { ...configuration, ...(await runFor(context, past, program)).configuration };
+    const run = await runFor(context, past, program);
+    // The folder that VS Code passes here is only its first one, or the one that was last debugged.
+    return inItsFolder({ ...configuration, ...run.configuration }, run.folder);
   }
   const { request, captureDir, port, runtime } = configuration;
   const needsTarget = request === 'attach' && !captureDir && !port && runtime !== 'node';
-  return needsTarget ? { ...configuration, captureDir: (await chooseRun(context)).captureDir } : configuration;
+  if (!needsTarget) return configuration;
+  const run = await chooseRun(context);
+  return { ...configuration, captureDir: run.captureDir, cwd: run.cwd };
 }
 
 export function register(context: FeatureContext, runs: Runs, past: PastRuns): void {
@@ -29,10 +34,10 @@ export function register(context: FeatureContext, runs: Runs, past: PastRuns): v
     vscode.debug.registerDebugConfigurationProvider('heapline', {
       resolveDebugConfiguration: (_, configuration) =>
         context.guard(() => complete(context, runs, past, configuration)),
-      resolveDebugConfigurationWithSubstitutedVariables: (_, configuration) =>
+      resolveDebugConfigurationWithSubstitutedVariables: (folder, configuration) =>
         context.guard(() => {
           requireRunnable(configuration);
-          return configuration;
+          return inItsFolder(configuration, folder);
         }),
     }),
     vscode.debug.registerDebugConfigurationProvider(

@@ -1,20 +1,23 @@
+import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { DebuggeeInterruptedRequest, RecordDebuggeeRequest, StopRequest } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
+import { plainMessage } from '../../base/escape';
+import { inItsFolder } from './folders';
 import type { Runs } from './runs';
 
 /** VS Code says nothing of a session that never starts, as when its preLaunchTask fails. */
 const START_TIMEOUT_MS = 300_000;
-/** How long a program that has ended without a session may yet turn out to have started another. */
+/** How long to wait, after a program has ended before any session began, in case it started another that will have one. */
 const QUIET_MS = 5000;
 /** vscode-rdbg gives a terminal five seconds, in which the tracker cannot be compiled. */
 const TERMINAL_WAIT_MS = 120_000;
 
 const RECORDING_FIELDS = ['malloc', 'paused', 'heap', 'heapStrings', 'disableGc', 'gcTuning'];
 
-/** A run that waits for, or follows, the session whose configuration has its mark. */
+/** A run that waits for or follows a debug session. That session's configuration has `mark` in `__heaplineRun`. */
 interface Following {
   mark: string;
   configuration: vscode.DebugConfiguration;
@@ -22,6 +25,20 @@ interface Following {
   /** Unset until a debug adapter has started, and again from Restart until the next has. */
   session?: vscode.DebugSession;
   isOver?: true;
+}
+
+/** Has the debugger start the program in the run's folder, or warns where it cannot be told to. */
+function startingInItsFolder(configuration: vscode.DebugConfiguration): vscode.DebugConfiguration {
+  const { type, cwd, targetFolder, __heaplineFolder: folder } = configuration;
+  // vscode-rdbg takes the workspace's first folder as the default `cwd`, and as the base of a relative one.
+  if (type === 'rdbg' && folder !== vscode.workspace.workspaceFolders?.[0]?.uri.fsPath)
+    return { ...configuration, cwd: path.resolve(folder, cwd ?? '.') };
+  // Ruby LSP has by now filled in the folder of the launch.json, along with that folder's Ruby and bundle.
+  if (type === 'ruby_lsp' && targetFolder && targetFolder.path !== folder) {
+    const problem = `Ruby LSP's debugger runs this program in ${targetFolder.name}, but it belongs to ${path.basename(folder)}.`;
+    void vscode.window.showWarningMessage(plainMessage(`${problem} Use a configuration in that folder's launch.json.`));
+  }
+  return configuration;
 }
 
 /** Profiles the sessions of Ruby debuggers whose configuration has `"heapline": true`. */
@@ -41,20 +58,22 @@ export class DebuggeeProfiler implements vscode.DebugConfigurationProvider, vsco
 
   async resolveDebugConfigurationWithSubstitutedVariables(
     folder: vscode.WorkspaceFolder | undefined,
-    configuration: vscode.DebugConfiguration,
+    given: vscode.DebugConfiguration,
   ): Promise<vscode.DebugConfiguration | undefined> {
-    if (configuration.heapline !== true) return configuration;
-    if (configuration.request !== 'launch') {
+    if (given.heapline !== true) return given;
+    if (given.request !== 'launch') {
       this.context.showError(
         '"heapline": true needs "request": "launch". Start the program with `heapline run --live`, and attach Heapline too.',
       );
-      return configuration;
+      return given;
     }
+    const configuration = await this.context.guard(async () => startingInItsFolder(await inItsFolder(given, folder)));
+    if (!configuration) return undefined;
     const following =
       this.restarted(configuration) ?? (await this.context.guard(() => this.record(folder, configuration)));
     if (!following) return undefined;
     const patience = configuration.type === 'rdbg' ? { waitLaunchTime: TERMINAL_WAIT_MS } : {};
-    // A new object: Ruby LSP's `env` is the one that it keeps for the workspace.
+    // Ruby LSP passes the very object that it keeps for the workspace, so it must not be changed.
     const env = { ...configuration.env, ...following.env };
     return { ...patience, ...configuration, env, __heaplineRun: following.mark };
   }
@@ -100,6 +119,8 @@ export class DebuggeeProfiler implements vscode.DebugConfigurationProvider, vsco
       const run = this.runs.run(RecordDebuggeeRequest, {
         configuration,
         folder,
+        // The debugger's extension starts the program, from `process.env` as Ruby LSP may have replaced it.
+        env: { ...process.env },
         isWaiting: true,
         onEvent: (event) => event.kind === 'environment' && resolve(Object.assign(following, { env: event.env })),
         stop: () =>

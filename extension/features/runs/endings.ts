@@ -4,7 +4,7 @@ import type { FeatureContext } from '../../base/context';
 import { plainMessage } from '../../base/escape';
 import type { Runs } from './runs';
 
-/** Changes when the person turns to something else. */
+/** A value that changes when the user switches tabs or moves the cursor. */
 function whereabouts(): string {
   const editor = vscode.window.activeTextEditor;
   const tab = vscode.window.tabGroups.activeTabGroup.activeTab;
@@ -30,7 +30,14 @@ async function showAnswer({ server, view }: FeatureContext): Promise<void> {
     await vscode.commands.executeCommand(GO_TO_COMMAND, hottest.position);
 }
 
-/** What happens when a run ends: its failure is told, or its answer is shown. */
+async function warnOfNoOwnCode(root: string): Promise<void> {
+  const remedy = 'If your code is elsewhere, run from its folder, or add it to heapline.ownCode.include.';
+  const message = plainMessage(`No own code was recorded under ${root}. ${remedy}`);
+  if (await vscode.window.showWarningMessage(message, 'Open the setting'))
+    await vscode.commands.executeCommand('workbench.action.openSettings', 'heapline.ownCode');
+}
+
+/** When a run ends, says why it failed, or shows its hottest line. */
 export function register(context: FeatureContext, runs: Runs): void {
   const { view } = context;
   let start = '';
@@ -69,8 +76,10 @@ export function register(context: FeatureContext, runs: Runs): void {
     }),
     runs.onDidEnd(({ configuration, result }) => {
       if (!result?.path || result.path !== view.profile?.path || configuration.__heaplineTrial) return;
-      if (view.profile.failure) void context.guard(showFailure);
-      else if (whereabouts() === start) void context.guard(() => showAnswer(context));
+      const { failure, warnings, run } = view.profile;
+      if (failure) return void context.guard(showFailure);
+      if (warnings.some(({ code }) => code === 'no-own-code')) void context.guard(() => warnOfNoOwnCode(run.root));
+      if (whereabouts() === start) void context.guard(() => showAnswer(context));
     }),
   );
 }

@@ -5,9 +5,10 @@ import { runFor } from './choose-program';
 import * as debug from './debug';
 import * as endings from './endings';
 import * as fixTrial from './fix-trial';
-import { activeProgram, chooseFolder, folderOf } from './folders';
+import { defaultFolder } from './folders';
 import * as live from './live';
 import { PastRuns, withOverrides, type PastRun } from './past-runs';
+import { activeProgram } from './programs';
 import { RunStatus } from './run-status';
 import { requireTrust, Runs, type StartRun } from './runs';
 
@@ -38,7 +39,7 @@ export function register(context: FeatureContext): void {
   const runs = new Runs(context, new RunStatus(context, () => past.last?.configuration.name));
   const { workspaceState } = context.extension;
 
-  const start: StartRun = async (configuration, folder = folderOf(configuration.program)) => {
+  const start: StartRun = async (configuration, folder) => {
     requireTrust();
     await runs.requireIdle();
     // The sidebar is for the figures, and a coloured status bar would say that a debugger is attached.
@@ -56,7 +57,7 @@ export function register(context: FeatureContext): void {
   }
 
   debug.register(context, runs, past);
-  live.register(context, runs, start);
+  live.register(context, runs, past, start);
   endings.register(context, runs);
   fixTrial.register(context, runs, past, repeat);
   context.own(
@@ -78,7 +79,7 @@ export function register(context: FeatureContext): void {
   });
   context.command('heapline.profileCommand', async () => {
     requireTrust();
-    const folder = await chooseFolder();
+    const folder = await defaultFolder();
     const command = await vscode.window.showInputBox({
       title: 'Profile a command',
       prompt: `It runs in ${folder?.name ?? 'the workspace folder'}, and every Ruby process that it starts is recorded.`,

@@ -3,7 +3,8 @@ import type { FeatureContext } from '../../base/context';
 
 export interface PastRun {
   configuration: vscode.DebugConfiguration;
-  folder: vscode.WorkspaceFolder | undefined;
+  /** The folder whose launch.json has the configuration, and so the tasks that it names. */
+  folder?: vscode.WorkspaceFolder;
 }
 
 interface Stored {
@@ -13,12 +14,13 @@ interface Stored {
 }
 
 const LAST_RUN = 'lastRun';
+const ATTACHMENT = 'attachment';
 const RECORDED_RUNS = 'recordedRuns';
 const MOST_RECORDED = 15;
 
 function toStored({ configuration, folder }: PastRun): Stored {
-  // Keys that start with two underscores are notes on one session.
-  const kept = Object.entries(configuration).filter(([key]) => !key.startsWith('__'));
+  // Other keys that start with two underscores hold for one debug session only.
+  const kept = Object.entries(configuration).filter(([key]) => key === '__heaplineFolder' || !key.startsWith('__'));
   const plain = { ...Object.fromEntries(kept), ...configuration.__heaplineUsual };
   return { configuration: plain, folderUri: folder?.uri.toString() };
 }
@@ -47,6 +49,11 @@ export class PastRuns {
     return fromStored(this.storage.get(LAST_RUN));
   }
 
+  /** The latest run of any kind, if it attached to a program. */
+  get attachment(): PastRun | undefined {
+    return fromStored(this.storage.get(ATTACHMENT));
+  }
+
   behind(profilePath: string): PastRun | undefined {
     return fromStored(this.storage.get<Stored[]>(RECORDED_RUNS, []).find((run) => run.profilePath === profilePath));
   }
@@ -54,6 +61,10 @@ export class PastRuns {
   noteLaunch(run: PastRun): void {
     void this.storage.update(LAST_RUN, toStored(run));
     this.context.setKey('heapline.hasLastRun', true);
+  }
+
+  noteAttachment(run: PastRun): void {
+    void this.storage.update(ATTACHMENT, run.configuration.request === 'attach' ? toStored(run) : undefined);
   }
 
   noteProfile(run: PastRun, profilePath: string): void {

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import * as vscode from 'vscode';
 import type { RequestType } from 'vscode-languageclient/node';
 import {
@@ -10,15 +9,18 @@ import {
   type RunResult,
 } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
+import { editorEnvironment } from './editor-environment';
+import type { PastRun } from './past-runs';
 import type { Activity, RunStatus } from './run-status';
 
-export interface RunOptions {
-  configuration: vscode.DebugConfiguration;
-  folder: vscode.WorkspaceFolder | undefined;
+/** Its configuration has been through `inItsFolder`. */
+export interface RunOptions extends PastRun {
+  /** Replaces the editor's environment. */
+  env?: RunParams['env'];
   onEvent(event: RunEvent): void;
   /** Replaces the plain request to the server, for a program that is not ours to end. */
   stop?(): unknown;
-  /** Someone else is to start the program, and may never. Until they have, the run is not shown and yields to any other. */
+  /** A debugger is to start the program, and may fail to. Until it has, the run is hidden, and a new run ends it. */
   isWaiting?: boolean;
 }
 
@@ -33,12 +35,12 @@ export function requireTrust(): void {
     throw new Error('Heapline runs nothing in Restricted Mode. Trust this folder first.');
 }
 
-function rubySettings(folder: vscode.WorkspaceFolder | undefined): RubySettings {
+function rubySettings(folder: vscode.Uri): RubySettings {
   const rubyLsp = vscode.workspace.getConfiguration('rubyLsp', folder);
   const manager = rubyLsp.get<RubySettings['versionManager'] | string>('rubyVersionManager');
   const rubyPath = vscode.workspace.getConfiguration('heapline', folder).get('rubyPath', '');
   return {
-    rubyPath: rubyPath.replace('${workspaceFolder}', () => folder?.uri.fsPath ?? ''),
+    rubyPath: rubyPath.replace('${workspaceFolder}', () => folder.fsPath),
     containerCommand: vscode.workspace.getConfiguration('heapline', folder).get('containerCommand'),
     // The setting used to be the identifier alone.
     versionManager: typeof manager === 'string' ? { identifier: manager } : manager,
@@ -55,7 +57,7 @@ export class Runs {
   private isStopping = false;
   /** Until the first figures arrive. */
   private preparing: Activity | undefined;
-  private readonly began = new vscode.EventEmitter<void>();
+  private readonly began = new vscode.EventEmitter<PastRun>();
   private readonly ended = new vscode.EventEmitter<EndedRun>();
   readonly onDidBegin = this.began.event;
   readonly onDidEnd = this.ended.event;
@@ -94,7 +96,7 @@ export class Runs {
     this.current = options;
     this.preparing = 'Starting';
     this.setWaiting(options.isWaiting ?? false);
-    this.began.fire();
+    this.began.fire(options);
     const listeners = [
       server.on(RunEventNotification, (event) => {
         if (event.kind === 'progress' && this.preparing) this.preparing = 'Compiling the tracker';
@@ -110,7 +112,10 @@ export class Runs {
     ];
     let result: RunResult | undefined;
     try {
-      return (result = await server.request(type, this.paramsOf(options)));
+      const params = await this.paramsOf(options);
+      // The server cannot stop a run that it has not heard of.
+      if (this.isStopping) return { summary: 'Stopped before anything was recorded.\n' };
+      return (result = await server.request(type, params));
     } finally {
       for (const listener of listeners) listener.dispose();
       this.current = undefined;
@@ -150,16 +155,17 @@ export class Runs {
     this.status.show(isRunning ? (this.isStopping ? 'Stopping' : (this.preparing ?? recording)) : undefined);
   }
 
-  private paramsOf({ configuration, folder }: RunOptions): RunParams {
+  private async paramsOf({ configuration, env }: RunOptions): Promise<RunParams> {
     const { storageUri, globalStorageUri } = this.context.extension;
-    const { cwd, program } = configuration;
-    const root = folder?.uri.fsPath ?? cwd ?? (typeof program === 'string' && path.dirname(program));
-    if (!root) throw new Error('There is no folder to run in. Open a folder, or give the configuration a "cwd".');
+    const folder = vscode.Uri.file(configuration.__heaplineFolder);
+    const terminal = vscode.workspace.getConfiguration('terminal.integrated');
     return {
       configuration,
-      folder: root,
+      folder: folder.fsPath,
       profileFolder: vscode.Uri.joinPath(storageUri ?? globalStorageUri, 'profiles').fsPath,
       ruby: rubySettings(folder),
+      env: env ?? (await editorEnvironment()),
+      locale: { language: vscode.env.language, detect: terminal.get('detectLocale') },
       malloc: vscode.workspace.getConfiguration('heapline', folder).get('malloc'),
     };
   }

@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import { createVSIX } from '@vscode/vsce';
 import { afterAll, beforeAll, expect, inject, test } from 'vitest';
 import { writeProfile } from '../../../server/model/profile/file';
@@ -6,34 +9,34 @@ import { profileOf } from '../../support/profiles';
 import { startCodeServer, type CodeServer } from './harness/code-server';
 import { useEditor } from './harness/editor';
 
-/** Stands in for vscode-rdbg, which the tests cannot download: it starts the real rdbg with the configuration's env. */
+/**
+ * Stands in for vscode-rdbg, which the tests cannot download: it starts the real rdbg with the configuration's env, by
+ * default in the first folder. It also replaces `process.env` as it starts, as Ruby LSP does for the folder it activates.
+ */
 const DEBUGGER_EXTENSION = {
-  'debugger/package.json': JSON.stringify({
+  'package.json': JSON.stringify({
     name: 'rdbg',
     publisher: 'test',
     version: '1.0.0',
     engines: { vscode: '^1.91.0' },
     main: 'main.js',
-    activationEvents: ['onDebugResolve:rdbg'],
+    activationEvents: ['*'],
     contributes: {
       debuggers: [{ type: 'rdbg', label: 'rdbg' }],
-      commands: [
-        { command: 'rdbg.ready', title: 'Stand-in is ready' },
-        { command: 'rdbg.hover', title: 'Stand-in adds a hover' },
-      ],
+      commands: [{ command: 'rdbg.hover', title: 'Stand-in adds a hover' }],
     },
   }),
-  'debugger/main.js': `
+  'main.js': `
     const vscode = require('vscode');
-    vscode.commands.registerCommand('rdbg.ready', () => {});
     vscode.commands.registerCommand('rdbg.hover', () =>
       vscode.languages.registerHoverProvider('ruby', { provideHover: () => new vscode.Hover('From the language') }));
+    process.env = { ...process.env, RBENV_VERSION: '3.1.0', GEM_HOME: '/other/gems', PATH: '/other/bin:' + process.env.PATH };
     let starts = 0;
     exports.activate = () => vscode.debug.registerDebugAdapterDescriptorFactory('rdbg', {
-      createDebugAdapterDescriptor: ({ configuration, workspaceFolder }) => new Promise((resolve, reject) => {
+      createDebugAdapterDescriptor: ({ configuration }) => new Promise((resolve, reject) => {
         const { script, env, waitLaunchTime = 5000 } = configuration;
         if (!script) return reject(new Error('Gave up after ' + waitLaunchTime / 1000 + ' seconds'));
-        const cwd = workspaceFolder.uri.fsPath;
+        const cwd = configuration.cwd ?? vscode.workspace.workspaceFolders[0].uri.fsPath;
         const socket = cwd + '/sock' + starts++;
         const args = ['--command', '--open', '--stop-at-load', '--sock-path=' + socket, '--', 'ruby', script];
         const child = require('child_process').spawn('rdbg', args, { cwd, env: { ...process.env, ...env } });
@@ -56,30 +59,30 @@ const launchJson = (more = {}) =>
 
 const APP = 'KEPT = Array.new(3000) { Object.new }\ndebugger\nArray.new(2000) { Object.new }\n';
 
-// An editor of its own, since the test installs an extension.
+// An editor of its own, since it has a second extension.
 let server: CodeServer;
 beforeAll(async () => {
-  server = await startCodeServer({ vsix: inject('vsix'), flags: ['--disable-workspace-trust'] });
+  const cwd = mkdtempSync(path.join(os.tmpdir(), 'heapline-test-'));
+  for (const [name, text] of Object.entries(DEBUGGER_EXTENSION)) writeFileSync(path.join(cwd, name), text);
+  const packagePath = path.join(cwd, 'rdbg.vsix');
+  const lenient = { allowMissingRepository: true, allowStarActivation: true, skipLicense: true };
+  await createVSIX({ cwd, packagePath, dependencies: false, ...lenient });
+  server = await startCodeServer({ vsix: [inject('vsix'), packagePath], flags: ['--disable-workspace-trust'] });
+  rmSync(cwd, { recursive: true });
 });
 afterAll(() => server.stop());
 
 const editor = useEditor({
   url: () => server.url,
+  roots: ['first', '.'],
   files: {
-    ...DEBUGGER_EXTENSION,
+    'first/app.rb': 'abort "the wrong folder"',
     'app.rb': APP,
     '.vscode/launch.json': launchJson(),
   },
   startWith: 'saved.heapline',
   async prepare(folder) {
     await writeProfile(`${folder}/saved.heapline`, profileOf(folder, [{ at: 'app.rb:2', objects: 700 }]));
-    await createVSIX({
-      cwd: `${folder}/debugger`,
-      packagePath: `${folder}/rdbg.vsix`,
-      dependencies: false,
-      allowMissingRepository: true,
-      skipLicense: true,
-    });
   },
 });
 
@@ -87,15 +90,9 @@ const editor = useEditor({
 test('a profile that the first window starts with is shown, as by `npm start`', async () => {
   await expect.poll(() => editor.annotations()).toMatchObject({ 2: expect.stringContaining('700 objects') });
   await expect.poll(editor.tabs).toEqual(['app.rb']);
-  await editor.runCommand('View: Show Explorer');
 });
 
 test('"heapline": true shows figures at a breakpoint, and the whole profile after it', async () => {
-  const vsix = editor.page.locator('.explorer-folders-view .monaco-list-row', { hasText: 'rdbg.vsix' });
-  await editor.chooseFromMenu('Install Extension VSIX', () => vsix.click({ button: 'right' }));
-  // The palette offers this once the extension is in place.
-  await editor.runCommand('Stand-in is ready');
-
   await editor.openFile('app.rb');
   await editor.runCommand('Debug: Start Debugging');
   const proceed = editor.page.locator('.debug-toolbar a[aria-label^="Continue"]');
@@ -152,4 +149,14 @@ test('a terminal is given time, and a session that never starts leaves nothing r
   await editor.runCommand('Heapline: Profile allocations');
   await expect.poll(() => editor.annotations()).toMatchObject({ 1: expect.stringMatching(/6,0\d\d objects/) });
   expect((await editor.toasts()).join()).not.toMatch(/already|Nothing was recorded/);
+});
+
+test("a run does not get the environment that another extension activated for some folder's Ruby", async () => {
+  await expect.poll(() => editor.page.locator('.debug-toolbar:visible').count()).toBe(0);
+  editor.write('env.rb', 'File.write("env.txt", ENV.map { |pair| pair.join("=") }.join("\\n"))\n');
+  editor.write('env.txt', '');
+  await editor.openFile('env.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  await expect.poll(() => editor.read('env.txt')).toContain('PATH=');
+  expect(editor.read('env.txt').match(/.*(RBENV_VERSION=3\.1\.0|\/other\/).*/g)).toBeNull();
 });

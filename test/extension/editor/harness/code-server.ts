@@ -46,8 +46,14 @@ export interface CodeServer {
   stop(): Promise<void>;
 }
 
-/** Starts VS Code on a loopback port, with an empty home folder and `vsix` installed. */
-export async function startCodeServer({ vsix, flags }: { vsix?: string; flags: string[] }): Promise<CodeServer> {
+/** Starts VS Code on a loopback port, with an empty home folder and each `vsix` installed. */
+export async function startCodeServer({
+  vsix = [],
+  flags,
+}: {
+  vsix?: string | string[];
+  flags: string[];
+}): Promise<CodeServer> {
   const home = mkdtempSync(path.join(os.tmpdir(), 'heapline-editor-'));
   const inHome = (...parts: string[]) => path.join(home, ...parts);
   mkdirSync(inHome('data', 'User'), { recursive: true });
@@ -66,7 +72,8 @@ export async function startCodeServer({ vsix, flags }: { vsix?: string; flags: s
     NODE_ENV: undefined,
     VSCODE_IPC_HOOK_CLI: undefined,
   };
-  if (vsix) execFileSync(EDITOR_NODE, [...args, '--install-extension', vsix], { env, stdio: 'pipe' });
+  const installs = [vsix].flat().flatMap((file) => ['--install-extension', file]);
+  if (installs.length > 0) execFileSync(EDITOR_NODE, [...args, ...installs], { env, stdio: 'pipe' });
 
   const server = spawn(EDITOR_NODE, [...args, '--bind-addr', '127.0.0.1:0', ...QUIET_FLAGS, ...flags], {
     env,
