@@ -1,4 +1,7 @@
-// `npm test`: installs what is missing, then runs every check. `npm test -- lint core editor` picks some.
+// `npm test`: installs what is missing, then runs every check. `npm test -- lint core editor node` picks some.
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { EDITOR_NODE } from './install-editor.js';
 import { installOtherPlatforms } from './other-platforms.js';
 import { installGems, installPackages, installSystemPackages, step, TEST_BUNDLE } from './setup.js';
 import { coverageLines } from './test-rubies.js';
@@ -27,6 +30,13 @@ const STAGES = {
   editor() {
     node('scripts/install-editor.js');
     tool('vitest', 'run', '--config', 'test/extension/editor/vitest.config.js');
+  },
+  // The editor's Node.js is a newer one. It runs vitest here, and so the CLI and the programs that the tests start.
+  node() {
+    if (!existsSync(EDITOR_NODE)) return console.log('SKIPPED: no newer Node.js. `npm test -- editor` installs one.');
+    const tests = ['test/server/record/node/', 'test/server/cli/smoke.test.ts'];
+    const PATH = [path.dirname(EDITOR_NODE), process.env.PATH].join(path.delimiter);
+    step(EDITOR_NODE, ['node_modules/.bin/vitest', 'run', '--project', 'all', ...tests], { PATH });
   },
 };
 
