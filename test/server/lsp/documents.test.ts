@@ -29,9 +29,16 @@ shop = Shop.new
 
 const FILES = { 'app.rb': APP, 'vendor/factory.rb': 'module Factory\n  def self.make(klass) = klass.new\nend\n' };
 
-async function record(cwd: string, output = 'profile.heapline'): Promise<string> {
-  expect((await heapline(['run', '-o', output, '--', 'ruby', 'app.rb'], { cwd })).status).toBe(0);
-  return output;
+/** Saves what a run of APP records, with the call in `fill` on this line and making so many points. */
+async function save(root: string, name: string, line: number, points: number, year = 2024): Promise<string> {
+  const loop = `app.rb:${line + 4} > Integer#times > app.rb:${line + 4} block in <main>`;
+  const at = `${loop} > app.rb:${line} Shop#fill > vendor/factory.rb:2 Factory.make`;
+  const allocations = [
+    { at, class: 'Point', objects: points, bytes: points * 40 },
+    { at: 'app.rb:1', class: 'Class', objects: 20, bytes: 9000 },
+  ];
+  await writeProfile(`${root}/${name}`, profileOf(root, allocations, { startedAt: `${year}-01-01T00:00:00Z` }));
+  return name;
 }
 
 async function hottest(server: TestServer, name = 'app.rb') {
@@ -41,11 +48,12 @@ async function hottest(server: TestServer, name = 'app.rb') {
 const lensTitles = async (server: TestServer, name = 'app.rb') =>
   (await server.codeLenses(name)).map(({ range, command }) => `${range.start.line}: ${command!.title}`);
 
-describe('on a real Ruby run', () => {
-  test('a hot line has an annotation, a hover and a lens that reveals its method', async () => {
+describe('on a small program', () => {
+  test('a hot line of a real run has an annotation, a hover and a lens that reveals its method', async () => {
     const root = scratch(FILES);
     const server = await startServer(root);
-    await server.show(await record(root));
+    expect((await heapline(['run', '--', 'ruby', 'app.rb'], { cwd: root })).status).toBe(0);
+    await server.show('profile.heapline');
     expect(await hottest(server)).toMatchObject([{ line: 4, text: expect.stringMatching(/^4 MB · 100k objects/) }]);
 
     const hover = await server.hover('app.rb', 4);
@@ -78,7 +86,7 @@ describe('on a real Ruby run', () => {
   test('figures follow saved and unsaved edits, and a changed line is stale until it is changed back', async () => {
     const root = scratch(FILES);
     const server = await startServer(root);
-    const profile = await record(root);
+    const profile = await save(root, 'profile.heapline', 5, 100_000);
     writeFileSync(`${root}/app.rb`, `# saved\n${APP}`);
     await server.show(profile);
     expect(await hottest(server)).toMatchObject([{ line: 5, stale: false }]);
@@ -101,13 +109,13 @@ describe('on a real Ruby run', () => {
   test('a second run shows its change on the edited line, and the baseline can be cleared and pinned', async () => {
     const root = scratch(FILES);
     const server = await startServer(root);
-    const first = await record(root, 'first.heapline');
+    const first = await save(root, 'first.heapline', 5, 100_000);
     expect((await server.show(first)).baseline).toBeUndefined();
     writeFileSync(
       `${root}/app.rb`,
       APP.replace('    Factory.make(Point)', '    # once\n    @point ||= Factory.make(Point)'),
     );
-    const { baseline } = await server.show(await record(root));
+    const { baseline } = await server.show(await save(root, 'second.heapline', 6, 1, 2025));
     expect(baseline).toMatchObject({ pinned: false, text: expect.stringMatching(/^−4 MB, −9/) });
 
     const gains = async () => (await server.annotations('app.rb')).filter(({ change }) => change?.direction === 'gain');

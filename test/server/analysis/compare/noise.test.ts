@@ -1,15 +1,17 @@
 import { expect, test } from 'vitest';
-import { sum } from '../../../../server/base/sum';
+import { diffPage } from '../../../../server/analysis/compare/diff';
 import { writeProfile } from '../../../../server/model/profile/file';
 import { FixOutcomeRequest } from '../../../../server/protocol/fix';
+import { diff } from '../../../../server/session/diff';
+import { judgeFix } from '../../../../server/session/fix-verdict';
+import { openLocal } from '../../../../server/session/open';
+import { Session } from '../../../../server/session/session';
 import { heapline } from '../../../support/cli';
 import { startServer } from '../../../support/lsp';
 import { profileOf } from '../../../support/profiles';
 import { scratch } from '../../../support/scratch';
 
-const [GREEN, RED] = ['\x1b[32m', '\x1b[31m'];
-
-const colourOf = (text: string) => (text.includes(GREEN) ? 'gain' : text.includes(RED) ? 'worse' : 'same');
+const TONES: Record<string, string> = { gain: 'good', same: 'plain', worse: 'bad' };
 
 /** The bytes of each line, before and after, and the verdicts on the run and on its first line. */
 const CASES: [name: string, before: number[], after: number[], ofRun: string, ofLine: string][] = [
@@ -26,24 +28,48 @@ const CASES: [name: string, before: number[], after: number[], ofRun: string, of
   ['a little on each of many lines', Array(40).fill(3000), Array(40).fill(1500), 'gain', 'same'],
 ];
 
-test.each(CASES)('the editor and diff agree on %s', async (_, before, after, ofRun, ofLine) => {
-  const root = scratch({ 'app.rb': before.map((_, at) => `step ${at}\n`).join('') });
-  const save = (name: string, lines: number[], year: number) => {
+/** Two runs of one command, in a folder with its source. */
+async function saveRuns(...runs: number[][]) {
+  const root = scratch({ 'app.rb': runs[0].map((_, at) => `step ${at}\n`).join('') });
+  const paths = runs.map((_, index) => `${root}/${index}.heapline`);
+  for (const [index, lines] of runs.entries()) {
     const allocations = lines.map((bytes, at) => ({ at: `app.rb:${at + 1}`, bytes, objects: 9 }));
-    return writeProfile(`${root}/${name}`, profileOf(root, allocations, { startedAt: `${year}-01-01T00:00:00Z` }));
-  };
-  await Promise.all([save('before', before, 2024), save('after', after, 2025)]);
+    await writeProfile(paths[index], profileOf(root, allocations, { startedAt: new Date(index * 1000).toISOString() }));
+  }
+  return { root, paths, trial: { before: paths[0], recordedLine: 1, line: 0 } };
+}
 
-  const editor = await startServer(root, { settings: { annotations: { thresholdPercent: 0 } } });
-  for (const name of ['before', 'after']) await editor.show(name);
-  const trial = { uri: editor.uri('app.rb'), edits: [], before: `${root}/before`, recordedLine: 1, line: 0 };
-  const { verdict } = await editor.request(FixOutcomeRequest, trial);
+test.each(CASES)('a fix, the changed lines and a diff agree on %s', async (_, before, after, ofRun, ofLine) => {
+  const { root, paths, trial } = await saveRuns(before, after);
+  const session = new Session();
+  session.configure({ surroundings: { folders: [root] } });
+  await session.open({ path: paths[1], previous: paths[0] });
+  expect((await judgeFix(session, { ...trial, path: `${root}/app.rb` })).verdict).toBe(ofRun);
+  const hasFirstLine = Object.values(session.changedLines(0)).map((rows) => rows.some(({ now }) => now?.line === 1));
+  expect(hasFirstLine).toEqual([ofLine === 'gain', ofLine === 'worse']);
+
+  const found = diff(await openLocal(paths[0]), await openLocal(paths[1]), { by: ['line'], charge: 'own', top: 0 });
+  const [totals, lines] = diffPage(found)
+    .flat()
+    .filter((block) => 'rows' in block);
+  const firstLine = lines.rows.findIndex((cells) => cells.at(-1) === 'app.rb:1');
+  expect([totals.tones![0], lines.tones![firstLine]]).toEqual([TONES[ofRun], TONES[ofLine]]);
+});
+
+test.each([
+  ['gain', [10e6, 900e6], [5e6, 900e6]],
+  ['same', [1600, 400], [400, 400]],
+])('the language server and the CLI both say %s', async (verdict, before, after) => {
+  const { root, paths, trial } = await saveRuns(before, after);
+  const editor = await startServer(root);
+  for (const path of paths) await editor.show(path);
+  const outcome = await editor.request(FixOutcomeRequest, { ...trial, uri: editor.uri('app.rb'), edits: [] });
   const [{ change }] = await editor.annotations('app.rb');
-  expect([verdict, change?.direction.replace('regression', 'worse') ?? 'same']).toEqual([ofRun, ofLine]);
+  expect([outcome.verdict, change?.direction ?? 'same']).toEqual([verdict, verdict]);
 
-  const env = { FORCE_COLOR: '1', NO_COLOR: '' };
-  const { stdout } = await heapline(['diff', 'before', 'after', '--top', '0'], { cwd: root, env });
-  const rowOf = (ending: RegExp) => stdout.split('\n').findLast((line) => ending.test(line))!;
-  expect([rowOf(/Allocated bytes/), rowOf(/app\.rb:1\b/)].map(colourOf)).toEqual([ofRun, ofLine]);
-  expect(stdout.includes('within the noise')).toBe(ofRun === 'same' && sum(before) !== sum(after));
+  const { stdout } = await heapline(['diff', ...paths], { env: { FORCE_COLOR: '1', NO_COLOR: '' } });
+  const greenRows = stdout.split('\n').filter((line) => line.includes('\x1b[32m'));
+  const rowNames = [expect.stringContaining('Allocated bytes'), expect.stringContaining('app.rb:1')];
+  expect(greenRows).toEqual(verdict === 'gain' ? rowNames : []);
+  expect(stdout.includes('That is within the noise.')).toBe(verdict === 'same');
 });

@@ -1,4 +1,4 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { mkdtemp } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
@@ -6,15 +6,8 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { heapline } from '../../../support/cli';
 import { unitRows } from '../../../support/units';
 
-const PROGRAM = `calls, size = ARGV.map(&:to_i)
-class Item; end
-calls.times do
-  Heapline.unit("list") { $cache ||= Array.new(5000) { Item.new }; size.times { Item.new } }
-  Heapline.unit("show") { 1000.times { +"text" } }
-end
-Heapline.unit("only with #{calls}") { Item.new }
-require_relative "library"
-`;
+/** record.sh there says how each was run. */
+const SAVED = 'test/fixtures/profiles/units';
 
 let dir: string;
 const cli = (...args: string[]) => heapline(args, { cwd: dir });
@@ -22,11 +15,8 @@ const json = async (...args: string[]) => JSON.parse((await cli(...args, '--form
 
 beforeAll(async () => {
   dir = await mkdtemp(path.join(os.tmpdir(), 'heapline-test-'));
-  writeFileSync(path.join(dir, 'main.rb'), PROGRAM);
-  writeFileSync(path.join(dir, 'library.rb'), 'LOADED = Array.new(50_000) { Object.new }');
-  await cli('run', '--heap', '-o', 'few', '--', 'ruby', 'main.rb', '2', '2000');
-  await cli('run', '-o', 'many', '--', 'ruby', 'main.rb', '20', '2000');
-  await cli('run', '-o', 'worse', '--', 'ruby', 'main.rb', '3', '3000');
+  for (const name of readdirSync(SAVED))
+    copyFileSync(path.join(SAVED, name), path.join(dir, path.basename(name, '.heapline')));
 });
 
 afterAll(() => rmSync(dir, { recursive: true, force: true }));
@@ -72,17 +62,6 @@ test.for([
 });
 
 test('warm-up that moves to another unit with the order is no regression, and more work still is', async () => {
-  writeFileSync(
-    path.join(dir, 'suite.rb'),
-    `def table = $table ||= Array.new(4000) { +"row" }
-    ARGV.each { |name| Heapline.unit(name[0]) { table; (name.size * 1000).times { Object.new } } }`,
-  );
-  for (const [name, ...order] of [
-    ['ab', 'a', 'b'],
-    ['ba', 'b', 'a'],
-    ['grown', 'bb', 'a'],
-  ])
-    await cli('run', '-o', name, '--', 'ruby', 'suite.rb', ...order);
   expect((await cli('check', 'ba', '--baseline', 'ab', '--by', 'unit')).status).toBe(0);
   expect((await cli('check', 'grown', '--baseline', 'ab', '--by', 'unit')).stdout).toContain(
     'FAIL b: Objects per call',

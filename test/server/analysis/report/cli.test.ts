@@ -21,9 +21,18 @@ async function output(cwd: string, args: string[], options?: RunOptions): Promis
   return stdout;
 }
 
-async function recordApp(): Promise<string> {
+async function savedApp(): Promise<string> {
   const dir = scratch({ 'app.rb': APP, 'vendor/factory.rb': FACTORY });
-  await output(dir, ['run', '--', 'ruby', 'app.rb']);
+  const points = (objects: number) => ({ class: 'Point', objects, bytes: objects * 40 });
+  const profile = profileOf(dir, [
+    {
+      at: 'app.rb:4 > Integer#times > app.rb:4 block in <main> > app.rb:3 Object#build > vendor/factory.rb:2 Factory.make',
+      ...points(2000),
+    },
+    { at: 'app.rb:5 > Array.new > app.rb:5 block in <main>', ...points(500), retainedObjects: 500 },
+    { at: 'app.rb:2 > Struct.new', class: 'Class', objects: 2, bytes: 1200, retainedObjects: 2 },
+  ]);
+  await writeProfile(`${dir}/profile.heapline`, profile);
   return dir;
 }
 
@@ -33,9 +42,9 @@ async function saved(profile: Profile): Promise<string> {
   return dir;
 }
 
-describe('on a real Ruby run', () => {
+describe('on a small program', () => {
   test('report charges, filters and sorts', async () => {
-    const dir = await recordApp();
+    const dir = await savedApp();
     const points = async (...flags: string[]) => {
       const args = ['report', 'profile.heapline', '--where', 'class=Point', '--format', 'json', ...flags];
       const { rows } = JSON.parse(await output(dir, args));
@@ -62,7 +71,7 @@ describe('on a real Ruby run', () => {
   });
 
   test('annotate follows edits, and works in another checkout', async () => {
-    const dir = await recordApp();
+    const dir = await savedApp();
     writeFileSync(`${dir}/app.rb`, `# A new first line\n${APP.replace('500', '5')}`);
     const listing = await output(dir, ['annotate', 'app.rb']);
     expect(listing).toMatch(/ kB +2,0\d\d .* 4 {2}def build/);
