@@ -60,7 +60,6 @@ export class Workspace {
     const mappings = Object.entries(this.settings.pathMappings);
     return {
       folders: this.folders,
-      skipsPassThroughs: true,
       ownCode: this.settings.ownCode,
       pathMappings: Object.fromEntries(mappings.map(([from, to]) => [from, path.resolve(first, expand(to))])),
     };

@@ -15,7 +15,7 @@ import { Runs } from './runs';
 import { ProfileStore, type StoredProfile } from './store';
 
 export interface SessionSettings {
-  surroundings: Surroundings;
+  surroundings: Pick<Surroundings, 'folders' | 'pathMappings' | 'ownCode'>;
   metric: Field;
   charge: Charge;
   compareWithPreviousRun: boolean;
@@ -52,7 +52,7 @@ export class Session {
 
   constructor(private readonly host: SessionHost = {}) {
     const { metric, charge, compareWithPreviousRun } = DEFAULT_SETTINGS;
-    this.settings = { metric, charge, compareWithPreviousRun, surroundings: { folders: [], skipsPassThroughs: true } };
+    this.settings = { metric, charge, compareWithPreviousRun, surroundings: { folders: [] } };
     this.store = new ProfileStore({
       surroundings: () => this.surroundings,
       comparesWithPreviousRun: () => this.settings.compareWithPreviousRun,
@@ -67,11 +67,12 @@ export class Session {
     this.settings = { ...before, ...settings };
     if (this.settings.metric !== before.metric) delete this.chosen.metric;
     if (this.settings.charge !== before.charge) delete this.chosen.charge;
-    if (JSON.stringify(this.surroundings) !== JSON.stringify(before.surroundings)) this.store.layOutAgain();
+    if (JSON.stringify(this.settings.surroundings) !== JSON.stringify(before.surroundings)) this.store.layOutAgain();
   }
 
+  /** A session's figures are for people, who are never shown a line that only passes work on. */
   get surroundings(): Surroundings {
-    return this.settings.surroundings;
+    return { ...this.settings.surroundings, skipsPassThroughs: true };
   }
 
   get current(): StoredProfile | undefined {

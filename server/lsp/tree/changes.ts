@@ -1,4 +1,4 @@
-import { changeText } from '../../analysis/compare/change';
+import { changeParts } from '../../analysis/compare/change';
 import type { ChangeRow, Comparison } from '../../analysis/compare/comparison';
 import { shortFileName } from '../../analysis/wording/labels';
 import { formatValue } from '../../analysis/wording/phrases';
@@ -37,7 +37,7 @@ function changeNode(
   ];
   const file = place.fileIndex < 0 ? place.method : shortFileName(view, place.fileIndex);
   const name = moved ? label.replace(/\d+$/, String(moved.line + 1)) : label;
-  const [amount, share] = changeText(comparison, change, metric)!.split(', ');
+  const [amount, share] = changeParts(comparison, change, metric)!;
   const details = [isDeleted && 'line deleted', place.method].filter(Boolean);
   return {
     id: idOf('change', { folder, row: `${isOnlyBefore} ${placeName(view, row.frame, 'line')}` }),
