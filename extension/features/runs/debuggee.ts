@@ -10,7 +10,7 @@ import type { Runs } from './runs';
 
 /** VS Code says nothing of a session that never starts, as when its preLaunchTask fails. */
 const START_TIMEOUT_MS = 300_000;
-/** How long to wait, after a program has ended before any session began, in case it started another that will have one. */
+/** How long to wait after a program ends without a debug session, in case it started another that will have one. */
 const QUIET_MS = 5000;
 /** vscode-rdbg gives a terminal five seconds, in which the tracker cannot be compiled. */
 const TERMINAL_WAIT_MS = 120_000;
@@ -78,7 +78,7 @@ export class DebuggeeProfiler implements vscode.DebugConfigurationProvider, vsco
     return { ...patience, ...configuration, env, __heaplineRun: following.mark };
   }
 
-  /** Called for each start of a debug adapter. At a Restart, nothing else is. */
+  /** VS Code calls this at each start of a debug adapter. It is the only hook that every Restart is sure to call. */
   createDebugAdapterTracker(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {
     const { current } = this;
     if (!current || current.isOver || session.configuration.__heaplineRun !== current.mark) return undefined;

@@ -11,7 +11,7 @@ function whereabouts(): string {
   return JSON.stringify([tab?.label, editor?.document.uri.toString(), editor?.selection.active]);
 }
 
-/** Brings the hottest line into view, unless the file in view has figures that lead there. */
+/** Brings the hottest line into view, unless the active file is another one that has figures of its own. */
 async function showAnswer({ server, view }: FeatureContext): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
@@ -20,7 +20,7 @@ async function showAnswer({ server, view }: FeatureContext): Promise<void> {
   if (!hottest) return;
   const { uri, line } = hottest.position;
   if (editor?.document.uri.fsPath === vscode.Uri.parse(uri).fsPath) {
-    // After an edit, the line to look at is the edited one.
+    // With a baseline, the user is probably looking at the line that they edited, so the view stays.
     if (!view.baseline)
       editor.revealRange(new vscode.Range(line, 0, line, 0), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
     return;
@@ -70,7 +70,7 @@ export function register(context: FeatureContext, runs: Runs): void {
   context.own(
     runs.onDidBegin(() => {
       start = whereabouts();
-      // An error stays until it is answered, and would be taken for the new run's.
+      // An error notification stays until it is dismissed, and would be mistaken for the new run's.
       if (openToasts > 0) void vscode.commands.executeCommand('notifications.hideToasts');
       openToasts = 0;
     }),

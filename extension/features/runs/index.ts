@@ -28,7 +28,7 @@ async function pickProgram(): Promise<string | undefined> {
 async function toggleMalloc(): Promise<void> {
   const settings = vscode.workspace.getConfiguration('heapline');
   const isOn = !settings.get('malloc');
-  // A workspace's value would hide the user's. Otherwise the project's settings file is left alone.
+  // The workspace's setting is changed only if it has one, since that would override the user's.
   const isShared = settings.inspect('malloc')?.workspaceValue !== undefined;
   await settings.update('malloc', isOn, vscode.ConfigurationTarget[isShared ? 'Workspace' : 'Global']);
   vscode.window.setStatusBarMessage(`malloc tracking is ${isOn ? 'on' : 'off'} from the next run`, 5000);
@@ -94,7 +94,7 @@ export function register(context: FeatureContext): void {
   context.command(RUN_AGAIN_COMMAND, async (argument?: Record<string, unknown>) => {
     const run = typeof argument?.profile === 'string' ? past.behind(argument.profile) : past.last;
     if (!run) throw new Error('Nothing has been profiled in this workspace yet.');
-    // A menu passes its file or its selected row.
+    // Other fields are ignored, because a menu passes its file or its selected row as the argument.
     const overrides = Object.entries(argument ?? {}).filter(([name]) => OVERRIDABLE.includes(name));
     await repeat(withOverrides(run, Object.fromEntries(overrides)));
   });

@@ -3,7 +3,9 @@ import * as vscode from 'vscode';
 
 const LANGUAGES = /^(ruby|(java|type)script(react)?)$/;
 
-/** What is often in the active editor at F5. Ruby would run some of these, such as launch.json, without complaint. */
+/**
+ * Files that are often open at F5 but are not programs. Ruby would run some, such as launch.json, without complaint.
+ */
 const NOT_A_PROGRAM = /\.(jsonc?|code-workspace|erb|haml|slim|html|css|md|ya?ml|lock|log|heapline)$/;
 
 /** Refuses a configuration whose `${file}` turned out to be a template or data. */

@@ -42,7 +42,7 @@ function matchTails(paths: string[], folders: string[], root: string): Mapping |
       }
     }
   }
-  // Any project has a `config.rb` somewhere: one file's name alone proves little, unless it is at the root of both.
+  // A single match on a bare name such as `config.rb` may be chance, so it counts only at the recorded root.
   const convincing = ({ mapping: [recorded], count }: { mapping: Mapping; count: number }) =>
     count > 1 || !root || recorded === root || paths.some((file) => pathBelow(recorded, file)?.includes('/'));
   return [...votes.values()]

@@ -22,7 +22,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
   const plan = await planLaunch(configuration, { folder, env, ruby, locale, malloc, log });
   if (plan.runtime === 'ruby') requireRuby(plan.command, plan.cwd, plan.env);
   const executable = checkExecutable(plan.command[0]!, plan.cwd, plan.env);
-  // Ruby holds back what it writes to a pipe.
+  // Ruby buffers what it writes to a pipe, which would delay the console's output.
   if (!inTerminal) plan.env.HEAPLINE_SYNC_STDOUT = '1';
 
   const fatal = new FatalFault();

@@ -1,7 +1,7 @@
 import type { UserError } from '../../base/user-error';
 import type { ProcessTree } from './process-tree';
 
-/** Holds a runtime's word that nothing can be recorded, which ends the program and is then the only thing said. */
+/** Holds a runtime's error that nothing can be recorded. Raising it ends the program, and no other error is shown. */
 export class FatalFault {
   error: UserError | undefined;
   /** Set once the program has started. */

@@ -5,7 +5,7 @@ import { fileError } from '../../base/file-error';
 const MOST_KEPT = 50;
 const OUR_NAME = /^\d{4}-\d\d-\d\dT[\d-]+\.\d{3}\.heapline$/;
 
-/** A path for the next run's profile. Makes room by deleting the oldest that this function named, but for `spared`. */
+/** A path for the next run's profile. Deletes the oldest profiles that this function named, except `spared`. */
 export function nextProfilePath(folder: string, spared?: string): string {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });

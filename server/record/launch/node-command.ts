@@ -6,7 +6,10 @@ import { readSource } from '../../model/source/source-text';
 
 const USUAL_OUTPUT_FOLDERS = ['dist', 'build', 'out', 'lib'];
 
-/** The compiled form of a TypeScript file: under tsconfig's outDir or a usual one, less any root folder, or beside it. */
+/**
+ * The compiled form of a TypeScript file. It is looked for under tsconfig's outDir or a usual output folder, with
+ * leading folders such as `src` dropped in turn, and then beside the file.
+ */
 function builtFileOf(file: string, cwd: string): string | undefined {
   const tsconfig = findUpward(path.dirname(file), ['tsconfig.json'], cwd);
   const base = tsconfig ? path.dirname(tsconfig) : cwd;
@@ -16,7 +19,7 @@ function builtFileOf(file: string, cwd: string): string | undefined {
   const candidates = (outDir ? [outDir] : USUAL_OUTPUT_FOLDERS).flatMap((folder) =>
     parts.map((_, dropped) => path.resolve(base, folder, ...parts.slice(dropped))),
   );
-  // Dropping folders can lead to another file of the same name, which a source map gives away.
+  // Dropping folders can lead to another file of the same name. Its source map then names a different source.
   const mapsElsewhere = (built: string) => {
     const sources = /"sources"\s*:\s*\[\s*"([^"]+)"\s*\]/.exec(readSource(`${built}.map`) ?? '')?.[1];
     const source = sources && path.resolve(path.dirname(built), sources);

@@ -22,7 +22,7 @@ export function checkOutput(file: string): void {
   try {
     const existing = statSync(file, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) cause = existing.isDirectory() ? 'it is a folder' : 'it is not a regular file';
-    // As when the name after -o was forgotten.
+    // This happens when the name after -o was forgotten.
     else if (existing && /\.(rb|rake|ru|[cm]?[jt]s)$/.test(file)) cause = 'it would replace a source file';
     // Saving renames a new file into place, so it is the folder that must be writable.
     else rmdirSync(mkdtempSync(path.join(path.dirname(file), '.heapline-')));

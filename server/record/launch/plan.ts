@@ -29,7 +29,7 @@ export interface Workspace {
   env: Environment;
   ruby: RubySettings;
   locale?: TerminalLocale;
-  /** The setting, for a Ruby configuration that does not say. */
+  /** The `heapline.malloc` setting, which applies to a Ruby configuration without a `malloc` field. */
   malloc?: boolean;
   log(message: string): void;
 }
@@ -37,7 +37,7 @@ export interface Workspace {
 /** A command line's words. `needsShell` says that it has more than words: pipes, variables, globs or the like. */
 function splitCommand(command: string | string[] = []): { words: string[]; needsShell: boolean } {
   if (Array.isArray(command)) return { words: command, needsShell: false };
-  // Its parser would drop a stray quote, and run something else than was meant.
+  // shell-quote would silently drop an unclosed quote, and so run another command than was meant.
   if (/['"]/.test(command.replace(/\\.|'[^']*'|"(\\.|[^"\\])*"/gs, ''))) {
     throw new UserError(`The command has a quote that is not closed: ${command}.`, 'Close it, or escape it.');
   }

@@ -16,7 +16,7 @@ function mentions(file: string | undefined, pattern: RegExp): boolean {
   return file !== undefined && pattern.test(readSource(file) ?? '');
 }
 
-/** Minitest has specs too. */
+/** A `_spec.rb` file may be for Minitest, so its text and its helper decide. */
 function isRspec(file: string, cwd: string): boolean {
   if (!file.endsWith('_spec.rb')) return false;
   const helper = findUpward(path.dirname(file), ['spec_helper.rb', 'test_helper.rb'], cwd);

@@ -18,7 +18,7 @@ export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
   interrupt?(by: 'restart' | 'stop', atMs: number): void;
 }
 
-/** What making a subject needs of whoever asked for it. */
+/** How a run that is being started reports to its caller, and learns that it should stop. */
 export interface Requester {
   emit(event: RunEvent): void;
   log(message: string): void;

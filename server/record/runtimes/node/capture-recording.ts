@@ -68,7 +68,7 @@ export class CaptureRecording implements Recording {
   }
 
   async finish(): Promise<Profile> {
-    // For a process that outlives the command. If it cannot answer, its last checkpoint stands.
+    // A process may outlive the command. If it does not answer, its last checkpoint is used.
     await this.tell('measure', RECEIPT_LIMIT_MS / 10).catch(() => {});
     const processes = this.processes();
     if (processes.length === 0) {
@@ -116,7 +116,8 @@ export class CaptureRecording implements Recording {
     const control = this.control();
     const { paused, resets, collections } = control;
     const serial = control.serial + 1;
-    // Listed first: a process that starts later finds the command in force, and writes no receipt.
+    // The processes are listed before the command is written. One that starts later obeys it from the start, and writes
+    // no receipt.
     const keys = new Set(running().map(({ processKey }) => processKey));
     writeJson(controlFile(this.folder), {
       ...control,

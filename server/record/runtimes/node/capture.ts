@@ -8,7 +8,7 @@ import type { ProcessInfo } from '../../../model/profile/model';
 /** Tells a recorded process its capture folder. */
 export const FOLDER_VARIABLE = 'HEAPLINE_NODE_CAPTURE';
 
-/** What the processes should be doing. A state and not a queue, so one that looks late misses nothing. */
+/** What the processes should be doing. It holds the whole state, so a process that reads it late misses no command. */
 export interface Control {
   /** Goes up with each command. A process writes the last one that it obeyed to its receipt file. */
   serial: number;

@@ -12,7 +12,7 @@ const RUBY_ONLY = {
 
 const CHOSEN_INTERVAL_BYTES = { least: 128, most: 2 ** 30 };
 
-/** A measurement is followed by a rest this many times as long, up to a limit. */
+/** The wait after a measurement is this many times as long as the measurement took, up to a limit. */
 const REST_FACTOR = 5;
 const MAX_REST_MS = 5000;
 

@@ -4,7 +4,7 @@ import type { SampledMetric } from '../../../formats/v8/sample-profile';
 import { SampleTree, type SampleNode } from '../../../formats/v8/sample-tree';
 import { cachedMapUrl, inOwnScripts, INTERVAL_BYTES, samplingParameters } from './sampling';
 
-/** An expression for `node:module`. Before Node.js 20.16 only a CommonJS program has a way to it. */
+/** An expression that gives `node:module`. Before Node.js 20.16, it works only in a CommonJS program. */
 const MODULE = `process.getBuiltinModule?.('node:module') ?? process.mainModule.constructor`;
 
 /** A connection to one thread's inspector. Its requests are rejected once it is closed. */
@@ -57,7 +57,7 @@ export class WorkerChannel implements Channel {
 export class RemoteThread {
   tree = new SampleTree();
   readonly facts: ScriptFacts = { mapUrls: {}, stripsTypes: false };
-  /** It went away before its last samples were read. */
+  /** Whether the thread ended before its last samples were read. */
   wasCutOff = false;
   private readonly scriptsAsked = new Set<string>();
   private isSampling = false;
@@ -89,7 +89,10 @@ export class RemoteThread {
     });
   }
 
-  /** The debugger knows every loader's source maps, but slows `await` for good: so only in a thread that is exiting. */
+  /**
+   * The debugger knows every loader's source maps, but once enabled it slows `await` permanently. So it is asked only
+   * in a thread that is exiting.
+   */
   end(isExiting: boolean): Promise<unknown> {
     return this.inTurn(async () => {
       const mapUrls = isExiting ? await this.askDebugger() : undefined;
@@ -125,7 +128,7 @@ export class RemoteThread {
   }
 
   private async evaluate(expression: string): Promise<unknown> {
-    // Without the command line API and its `require`: installing that in a worker that is ending crashes V8.
+    // The inspector's command line API is left out, because installing it in a worker that is ending crashes V8.
     const params = { expression, returnByValue: true, silent: true };
     return (await this.channel.send<{ result: { value?: unknown } }>('Runtime.evaluate', params)).result.value;
   }
@@ -144,7 +147,8 @@ export class RemoteThread {
     const scripts: { scriptId: string; url: string; sourceMapURL?: string }[] = [];
     this.channel.on('Debugger.scriptParsed', (script) => scripts.push(script));
     await this.channel.send('Debugger.enable');
-    // Reading the sampler runs a GC, which would take a finished script and its line numbers. This holds on to it.
+    // Reading the sampler runs a GC, which would free a finished script and its line numbers. This keeps the script
+    // alive.
     for (const { scriptId } of inOwnScripts(scripts)) {
       const range = { start: { scriptId, lineNumber: 0 }, end: { scriptId, lineNumber: 1 } };
       await this.channel.send('Debugger.getPossibleBreakpoints', range).catch(() => {});

@@ -1,8 +1,9 @@
 import type { SampledMetric } from '../../../formats/v8/sample-profile';
 
 /**
- * The mean distance between samples. A figure has a standard error of about √(interval / figure). A sample costs some
- * 4 µs, half of it when it is read, which those of dead objects never are in a run for retained bytes.
+ * The mean distance between samples. A figure has a standard error of about √(interval / figure). A sample costs some 4
+ * µs, half of it in reading. A run for retained bytes never reads the samples of dead objects, so it can sample more
+ * often.
  */
 export const INTERVAL_BYTES: Record<SampledMetric, number> = { bytes: 16_384, retainedBytes: 4096 };
 

@@ -15,7 +15,7 @@ const FATAL_SIGNALS = [...SIGNALS, 'SIGKILL', 'SIGQUIT', 'SIGABRT', 'SIGALRM', '
 const internals = process as unknown as ProcessInternals;
 const emitter: NodeJS.EventEmitter = process;
 
-/** After the program's own exit listeners, whose allocations count too. */
+/** The save comes after the program's own exit listeners, so that their allocations count too. */
 function atExit(end: () => void): void {
   process.on('exit', end);
   emitter.on('newListener', (event, listener) => {

@@ -17,8 +17,8 @@ export function callOf<M extends keyof Agent>(method: M, ...args: Parameters<Age
 }
 
 /**
- * The watchdog's way into the other threads. The inspector interrupts them even in a loop that never yields.
- * Close it promptly: Node prints a message and waits if the process exits while one is open.
+ * Lets the watchdog run code in the other threads, through the inspector, even while they are in a busy loop. Close it
+ * promptly: Node prints a message and waits if the process exits while one is open.
  */
 export class Interrupts {
   private readonly session = new Session();

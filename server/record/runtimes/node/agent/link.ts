@@ -3,7 +3,7 @@ import type { Control } from '../capture';
 
 /** The key of the Link in the threads' environment data, and the name of the watchdog's channel. */
 export const LINK_NAME = 'heapline';
-/** Where a thread's Agent hangs on `process`, for the watchdog to call through the inspector. */
+/** The key of `process` that holds a thread's Agent, which the watchdog calls through the inspector. */
 export const AGENT_SYMBOL = 'heapline.agent';
 
 /** The signals by which people stop a program. */
@@ -31,10 +31,13 @@ export interface Link {
 /** What the watchdog can make a thread do. */
 export interface Agent {
   checkpoint(): void;
-  /** A checkpoint in a thread that still samples closely, by which it learns whether to stop doing so. */
+  /**
+   * Takes a checkpoint if the thread still samples at the short opening interval, and lengthens that once it has
+   * allocated enough.
+   */
   reviewOpening(): void;
   obey(control: Control): void;
-  /** Saves for the last time, if this thread goes down with the given one. */
+  /** Saves for the last time, if this thread ends when the given one does. */
   endWith(threadId: number): void;
   /** Saves for the last time and waits to be killed. */
   stop(): void;

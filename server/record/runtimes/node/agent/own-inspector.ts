@@ -1,8 +1,8 @@
 import { Session } from 'node:inspector';
 
 /**
- * A thread's line to its own inspector. Unlike `--inspect` it opens no port and prints nothing,
- * and it answers at once, as it must while the process exits.
+ * A thread's connection to its own inspector. Unlike `--inspect` it opens no port and prints nothing. It answers
+ * synchronously, which is needed while the process exits.
  */
 export class OwnInspector {
   readonly session = new Session();

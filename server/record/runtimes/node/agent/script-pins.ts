@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import type { OwnInspector } from './own-inspector';
 
-/** Each pin walks the heap. A module that exports something seldom needs one, so it gets one only while they are cheap. */
+/**
+ * The time allowed for keeping scripts alive, each of which takes a walk of the heap. A module with exports usually
+ * stays alive by itself, so such modules are given up on sooner.
+ */
 const BUDGET_MS = { exporting: 100, other: 1000 };
 const GROUP = 'heapline';
 
@@ -42,7 +45,7 @@ export function pinScripts(inspector: OwnInspector): void {
     try {
       pin(module);
     } catch {
-      // The profile says how much it could not place.
+      // The profile reports any bytes that are left without a file.
     }
   });
 }

@@ -17,13 +17,13 @@ const heapBytes = () => getHeapStatistics().used_heap_size;
 /** Samples one thread's allocations and saves them to its capture file. */
 export class ThreadRecorder {
   readonly workers: number[] = [];
-  /** It samples at the OPENING's interval. */
+  /** Whether the thread is still sampling at the short interval of OPENING. */
   isOpening = false;
   private readonly title = path.basename(process.argv[1] ?? process.argv0);
   private readonly mapUrls: Record<string, string> = {};
   private readonly scriptsSeenByDebugger = new Set<string>();
   private tree = new SampleTree();
-  /** Of the sampler that runs, and the longest of those that the tree was filled from. */
+  /** The running sampler's interval, and the longest interval of any sampler that added to the tree. */
   private readonly intervalBytes = { current: 0, longest: 0 };
   private isSampling = false;
   private isBusy = false;
@@ -101,7 +101,10 @@ export class ThreadRecorder {
     }
   }
 
-  /** Samples of bytes allocated are taken out of V8 and added up. Those of live objects must stay, to die there. */
+  /**
+   * For allocated bytes, samples are moved out of V8 and added up. For retained bytes they stay in V8, which drops each
+   * one when its object dies.
+   */
   private harvest(inspector: OwnInspector, isReset: boolean): void {
     const isCumulative = this.control.metric === 'bytes';
     if (this.isSampling) {
@@ -124,7 +127,8 @@ export class ThreadRecorder {
       if (mapUrl) this.mapUrls[url] = mapUrl;
       else if (!this.scriptsSeenByDebugger.has(scriptId)) unknown.set(scriptId, url);
     }
-    // The debugger knows every loader's maps, but it more than doubles what `await` allocates: so only at the end.
+    // The debugger knows every loader's source maps, but it more than doubles what `await` allocates. So it is asked
+    // only at the end.
     if (!this.hasEnded || unknown.size === 0) return;
     inspector.session.on('Debugger.scriptParsed', ({ params: { scriptId, sourceMapURL } }) => {
       this.scriptsSeenByDebugger.add(scriptId);

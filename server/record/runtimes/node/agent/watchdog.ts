@@ -33,8 +33,8 @@ interface SignalHandle {
 }
 
 /**
- * A signal listener on the main thread would make a busy program deaf to Ctrl-C, and Node lets no other thread have
- * one but by its internal handle. Without that, a signal loses what came after the last checkpoint.
+ * A signal listener on the main thread would keep Ctrl-C from ending a busy program. Other threads can listen only
+ * through Node's internal Signal handle. Where that is missing, a signal loses what came after the last checkpoint.
  */
 function signalHandleClass(): (new () => SignalHandle) | undefined {
   try {
@@ -114,7 +114,7 @@ export class Watchdog {
     this.nextCheckpointMs = endMs + Math.max(CHECKPOINT_MS, costMs / CHECKPOINT_SHARE);
   }
 
-  /** A thread that allocates fast must not sample closely until the next checkpoint. */
+  /** Moves a thread that allocates fast off the costly opening interval, without waiting for the next checkpoint. */
   private async reviewOpenings(): Promise<void> {
     if (Atomics.load(this.link.slots, SLOT.openingThreads) === 0) return;
     const rssBytes = process.memoryUsage.rss();
@@ -137,7 +137,7 @@ export class Watchdog {
     }
   }
 
-  /** The main thread comes last, as the way to the workers leads through it, and it runs no further. */
+  /** The main thread saves last, because the workers are reached through it, and it stays stopped after saving. */
   private async saveAll(): Promise<void> {
     await this.interrupt(callOf('endWith', 0));
     const interrupts = new Interrupts();
@@ -150,7 +150,7 @@ export class Watchdog {
   private die(signal: SignalName): void {
     this.close();
     process.kill(process.pid, signal);
-    // Still here only if the program has just added a listener, which will now hear the signal.
+    // This line is reached only if the program has just added a listener, which now gets the signal.
     publish(this.link.slots, SLOT.stopping, STOPPING.no);
   }
 

@@ -24,7 +24,9 @@ export interface RubyEnvironment {
   ruby: string;
 }
 
-/** What a new terminal's shell starts with: the editor's environment, with a locale and without the editor's own variables. */
+/**
+ * What a new terminal's shell starts with: the editor's environment, plus a locale, less the editor's own variables.
+ */
 function beforeShell({ env, locale }: Search): Promise<Environment> {
   const isEditors = (name: string) =>
     /^(ELECTRON_|VSCODE_(?!GIT_|IPC_HOOK_CLI))/.test(name) ||

@@ -6,7 +6,7 @@ import { loaderVariables, printLoaderVariables } from './loader-variables';
 import type { Activation, Search } from './version-manager';
 
 export const TIMEOUT_MS = 15_000;
-/** Printed before and after the answer, since start-up files print too. No variable can hold it, because of the NULs. */
+/** Marks both ends of the answer, since start-up files print too. Its NULs keep any variable from holding it. */
 const FENCE = '\0heapline\0';
 const ESCAPED_FENCE = FENCE.replaceAll('\0', '\\000');
 
