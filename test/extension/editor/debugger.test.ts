@@ -22,7 +22,7 @@ const DEBUGGER_EXTENSION = {
     main: 'main.js',
     activationEvents: ['*'],
     contributes: {
-      debuggers: [{ type: 'rdbg', label: 'rdbg' }],
+      debuggers: ['rdbg', 'ruby_lsp'].map((type) => ({ type, label: type })),
       commands: [{ command: 'rdbg.hover', title: 'Stand-in adds a hover' }],
     },
   }),
@@ -159,4 +159,13 @@ test("a run does not get the environment that another extension activated for so
   await editor.runCommand('Heapline: Profile allocations');
   await expect.poll(() => editor.read('env.txt')).toContain('PATH=');
   expect(editor.read('env.txt').match(/.*(RBENV_VERSION=3\.1\.0|\/other\/).*/g)).toBeNull();
+});
+
+test("a warning says when Ruby LSP's debugger is to run a file in another folder than its own", async () => {
+  // Ruby LSP adds `targetFolder` to each configuration.
+  const targetFolder = { path: editor.path('first'), name: 'first' };
+  const elsewhere = { type: 'ruby_lsp', request: 'launch', name: 'Elsewhere', program: 'ruby ${file}', targetFolder };
+  editor.write('first/.vscode/launch.json', JSON.stringify({ configurations: [{ ...elsewhere, heapline: true }] }));
+  await editor.startConfiguration('Elsewhere');
+  await expect.poll(editor.toasts).toContainEqual(expect.stringContaining('in first, but it belongs to app'));
 });
