@@ -46,6 +46,8 @@ async function noteOf(start: () => Promise<unknown>): Promise<string> {
   return editor.read('runs').trim();
 }
 
+/** A run ends by opening its hottest line, which must have happened before a test opens another file. */
+const showsReport = () => expect.poll(editor.activeTab).toBe('report.rb');
 const pressF5 = () => editor.page.keyboard.press('F5');
 const runAgain = () => editor.runCommand('Heapline: Run again');
 const launch = (name: string, fields: object) => ({ type: 'heapline', request: 'launch', name, ...fields });
@@ -66,9 +68,11 @@ test('a lens and a typed command run there too, and so does the last run when F5
   expect(await noteOf(() => editor.clickCodeLens('Profile'))).toBe('tools');
   await editor.runCommand('Heapline: Profile a command');
   expect(await noteOf(() => editor.answer('ruby report.rb typed'))).toBe('typed tools');
+  await showsReport();
   await editor.openFile('tools/rows.rb');
   await pressF5();
   expect(await noteOf(() => editor.pick('ruby report.rb typed'))).toBe('typed tools');
+  await showsReport();
 });
 
 test('a file outside the workspace runs in its own folder', async () => {
@@ -88,6 +92,7 @@ test("the first folder's launch.json runs the open file in the second, and Run a
   expect(await noteOf(() => editor.startConfiguration('In a line'))).toBe('line tools');
   await editor.openFile('shop/data.txt');
   expect(await noteOf(runAgain)).toBe('line tools');
+  await showsReport();
 });
 
 test("a command runs in its launch.json's folder, and a run with no own code there says so", async () => {
@@ -98,7 +103,9 @@ test("a command runs in its launch.json's folder, and a run with no own code the
 
 test('a configuration in the .code-workspace file runs in the folder that has its program', async () => {
   addToWorkspaceFile(launch('Relative', { program: 'report.rb' }));
+  await editor.openFile('shop/data.txt');
   expect(await noteOf(() => editor.startConfiguration('Relative'))).toBe('tools');
+  await showsReport();
 });
 
 test('one there attaches to Node.js, with its folder as own code, and attaches again after a reload', async () => {
@@ -110,7 +117,7 @@ test('one there attaches to Node.js, with its folder as own code, and attaches a
   const port = Number(/127\.0\.0\.1:(\d+)/.exec(String(greeting))![1]);
   addToWorkspaceFile({ type: 'heapline', request: 'attach', name: 'Watch it', port });
 
-  // The file in view is the other folder's.
+  await editor.openFile('shop/data.txt');
   await editor.startConfiguration('Watch it');
   await expect.poll(editor.statusBar).toContain('| Recording |');
   await editor.openFile('tools/server.js');
