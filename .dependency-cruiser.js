@@ -4,7 +4,7 @@ const TRANSPORTS = 'vscode-[^/]+|commander';
 // The layers of the TypeScript. In each list a folder or file may import only those before it.
 const LAYERS = {
   'server/': ['base', 'model', 'protocol', 'analysis', 'formats', 'record', 'session', ...FRONTS],
-  'server/model/': ['profile', 'query', 'source'],
+  'server/model/': ['profile', 'frameworks', 'query', 'source'],
   'server/analysis/advice/': [
     ...['threshold', 'hot-lines', 'call-index', 'evidence', 'ruby-shapes', 'blocks', 'sharing'],
     ...['rule', 'records', 'rules', 'advice', 'advise', 'safe-edits', 'advisor', 'wording'],

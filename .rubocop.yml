@@ -6,6 +6,8 @@ AllCops:
     - 'node_modules/**/*'
     - 'dist/**/*'
     - 'tmp/**/*'
+    # Saved profiles hold a hash of each of its lines.
+    - 'test/fixtures/profiles/released/main.rb'
 
 Layout/LineLength:
   Max: 120

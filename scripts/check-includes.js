@@ -12,6 +12,7 @@ const LAYERS = [
   ['units'],
   ['malloc', 'heap'],
   ['tracker'],
+  ['probes'],
   ['api'],
   ['.'],
 ];

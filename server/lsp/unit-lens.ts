@@ -20,7 +20,7 @@ function lensesOf(context: FeatureContext, { current: { profile, view }, file, l
     const neighbours = here.filter(({ line }) => line === call.line);
     if (neighbours.indexOf(call) >= MOST_ON_A_LINE) return [];
     const name = neighbours.length > 1 ? `${printable(call.unit.name).replaceAll('$(', '$ (')}: ` : '';
-    const title = name + qualified(profile, callText(call.figures));
+    const title = name + qualified(profile, callText(call));
     const start = { line: call.line, character: 0 };
     const command = context.client.decorations
       ? { command: SHOW_UNIT_COMMAND, arguments: [call.unit.name] }

@@ -117,6 +117,22 @@ describe.each(INTERPRETERS)('what is retained on $name', (ruby) => {
       Thread.new { rounds = 0; rearm = proc { ObjectSpace.define_finalizer(Object.new, rearm) if (rounds += 1) < 100 }; rearm.call; nil }.join`;
     await profileCleanly(ruby, source);
   });
+
+  it('is counted without running a finalizer while a thread lives, which Ruby would not do', async () => {
+    const run = await profileCleanly(
+      ruby,
+      `class Dropped; end; class SelfHeld; end; class InThread; end
+       $VERBOSE = nil
+       REPORT = proc { $stdout.syswrite($thread.alive? ? "early " : "late ") }
+       def drop = ObjectSpace.define_finalizer([Dropped.new], REPORT) #=> Dropped objects=3 retainedObjects=0
+       def hold(it) = ObjectSpace.define_finalizer(it, proc { it })
+       GC.disable
+       $thread = Thread.new { held = InThread.new; sleep; held } #=> InThread retainedObjects=1
+       Thread.pass until $thread.stop?
+       Thread.new { 3.times { drop }; hold(SelfHeld.new); nil }.join #=> SelfHeld retainedObjects=1`,
+    );
+    expect(run.outcome.stdout).toBe('late late late ');
+  });
 });
 
 describe.each(END_RUBIES)('sizes in words on $name', (ruby) => {

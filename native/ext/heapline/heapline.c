@@ -2,12 +2,14 @@
 #include "api/api.h"
 #include "capture/attention.h"
 #include "capture/control.h"
+#include "probes/install.h"
 #include "tracker/commands.h"
 #include "tracker/endings.h"
 #include "tracker/gate.h"
 #include "tracker/privileges.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
+#include "units/fibers.h"
 
 /* Joins the run whose capture folder is given. Call it last in the file that Ruby requires at boot. */
 static VALUE boot(VALUE self, VALUE run_dir) {
@@ -17,6 +19,8 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     hl_endings_watch_process();
     hl_privileges_watch();
     hl_api_join_run();
+    hl_fibers_watch();
+    hl_probes_watch();
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;

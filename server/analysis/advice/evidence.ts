@@ -1,5 +1,5 @@
 import type { Frame, Profile } from '../../model/profile/model';
-import type { Unit } from '../../model/profile/units';
+import { isCutIn, type Unit } from '../../model/profile/units';
 import type { ProfileView } from '../../model/query/view';
 import { CallIndex } from './call-index';
 import { hotLinesOf } from './hot-lines';
@@ -91,9 +91,11 @@ export class Evidence {
     );
   }
 
-  /** The innermost unit of a context. */
-  unitOf(context: number | undefined): number | undefined {
-    return this.view.profile.contexts?.[context ?? -1]?.units.at(-1);
+  /** The innermost unit of a context, unless its call is not whole: that says nothing of what a call costs. */
+  unitOf(index: number | undefined): number | undefined {
+    const context = this.view.profile.contexts?.[index ?? -1];
+    const unit = context?.units.at(-1);
+    return unit === undefined || isCutIn(context!, unit) ? undefined : unit;
   }
 
   costliestUnit(sightings: Sighting[]): UnitCost | undefined {

@@ -1,81 +1,25 @@
-// What Rails is doing, in a Rails developer's words. The innermost frame that is listed here names an allocation's part.
+// Puts a library's frames into its users' words, with what is known of the frameworks.
+import { known, matchesFrame } from '../../model/frameworks';
 import type { Frame, Profile } from '../../model/profile/model';
+import { entryAt } from '../../model/query/pass-through';
 import type { ProfileView } from '../../model/query/view';
 
-interface Activity {
-  name: string;
-  /** For the frame's label. */
-  method?: RegExp;
-  /** For the frame's file. Either test is enough. */
-  path?: RegExp;
-}
+const [ACTIVITIES, PLUMBING, FAMILIAR_NAMES] = [known('activities'), known('plumbing'), known('familiarNames')];
 
-const ACTIVITIES: Activity[] = [
-  { name: 'loading code', method: /^Kernel[#.]require(_relative)?$/ },
-  { name: 'compiling templates', method: /^ActionView::Template#compile$/ },
-  {
-    name: 'building SQL',
-    method: /^ActiveRecord::.*#(to_sql_and_binds|association_scope|target_scope|relation)$/,
-    path: /\/(arel\/|active_record\/(relation\/(query_methods|spawn_methods|merger)|associations\/association_scope)\.rb)/,
-  },
-  {
-    name: 'running SQL',
-    method: /^ActiveRecord::ConnectionAdapters::.*#(select_all|select|insert|update|delete|execute|raw_execute)$/,
-  },
-  {
-    name: 'building records',
-    method: /^ActiveRecord::(Querying#_load_from_sql|Associations::JoinDependency#instantiate|Core#initialize)$/,
-  },
-  { name: 'preloading associations', path: /\/active_record\/associations\/preloader/ },
-  { name: 'setting up associations', method: /^ActiveRecord::Associations(#association|::\w+Association#reader)$/ },
-  { name: 'reading attributes', method: /^ActiveRecord::AttributeMethods::Read#_?read_attribute$/ },
-  { name: 'assigning attributes', method: /^Active(Record|Model)::.*#(_?write_attribute|assign_attributes)$/ },
-  { name: 'validating', method: /^ActiveModel::Validations#run_validations!$/ },
-  { name: 'saving records', method: /^ActiveRecord::.*#(create_or_update|destroy|with_transaction_returning_status)$/ },
-  { name: 'logging', path: /\/(log_subscriber|logger|broadcast_logger)\.rb$/, method: /^Logger#/ },
-  { name: 'notifying subscribers', method: /^ActiveSupport::Notifications::Fanout(::Handle)?#(start|finish|build)/ },
-  { name: 'finding templates', path: /\/action_view\/(lookup_context|path_set|template\/resolver)\.rb$/ },
-  { name: 'rendering', path: /\/action_view\/(renderer\/|template\.rb|rendering\.rb)/ },
-  { name: 'building URLs', method: /^ActionDispatch::Routing::.*(UrlHelper#call|#url_for|#handle_model_call)$/ },
-  { name: 'building HTML', path: /\/action_view\/(helpers\/(tags\/|(tag|url|form|form_tag)_helper\.rb)|buffers\.rb)/ },
-  { name: 'translating', path: /\/lib\/i18n(\.rb$|\/backend\/)/ },
-  { name: 'making JSON', path: /\/(active_support\/(json\/encoding|core_ext\/object\/json)\.rb$|lib\/jbuilder)/ },
-  { name: 'caching', path: /\/active_support\/cache(\.rb$|\/(?!strategy\/local_cache_middleware))/ },
-  { name: 'routing', path: /\/action_dispatch\/journey\/router\.rb$/ },
-  { name: 'running the controller', method: /^ActionController::Metal[#.]dispatch$/ },
-  { name: 'running the job', method: /^ActiveJob::Execution#perform_now$/ },
-  { name: 'enqueuing jobs', method: /^ActiveJob::Enqueuing#enqueue$/ },
-];
-
+/** What a framework is doing in this frame, if that has a name. */
 export function activityOf({ profile, entries }: ProfileView, index: number): string | undefined {
   const frame = profile.frames[index]!;
-  if (entries[index]) {
-    if (frame.method.startsWith('RSpec::')) return undefined;
-    if (/[#.]call$/.test(frame.method)) return 'middleware';
-    return /(#run|\.run|\.invoke)$/.test(frame.method) ? undefined : 'making the test request';
-  }
+  if (entries[index]) return entryAt(profile, frame)?.activity;
   const file = profile.files[frame.file]?.path ?? '';
-  return ACTIVITIES.find(({ method, path }) => method?.test(frame.method) || path?.test(file))?.name;
+  return ACTIVITIES.find((activity) => matchesFrame(activity, frame.method, file))?.name;
 }
-
-const PLUMBING_METHOD = /[#.](method_missing|_?_?(public_)?send_?_?|try!?|tap|then)$/;
-const PLUMBING_FILE =
-  /\/(active_record\/(relation\/delegation|dynamic_matchers)|active_support\/delegation|forwardable|delegate)\.rb$/;
 
 /** Whether a library's frame only forwards a call, so that the next one says more. */
 export function isPlumbing({ files }: Profile, { method, file }: Frame): boolean {
-  const isAccessor = method === 'ActiveRecord::Relation#records';
-  return isAccessor || PLUMBING_METHOD.test(method) || PLUMBING_FILE.test(files[file]?.path ?? '');
+  return PLUMBING.some((test) => matchesFrame(test, method, files[file]?.path ?? ''));
 }
 
 /** A method as its caller knows it: `Order#customer` is defined in a module that Rails generates. */
 export function familiarName(method: string): string {
-  return method
-    .replace(/::Generated(Association|Attribute|Relation)Methods#/, '#')
-    .replace(
-      /^ActiveRecord::(QueryMethods|FinderMethods|Calculations|Batches|SpawnMethods)#/,
-      'ActiveRecord::Relation#',
-    )
-    .replace(/^ActiveRecord::(Querying|Scoping::Named::ClassMethods)#/, 'ActiveRecord::Base.')
-    .replace(/^ActionView::Helpers::/, '');
+  return FAMILIAR_NAMES.reduce((name, [label, replacement]) => name.replace(label, replacement), method);
 }

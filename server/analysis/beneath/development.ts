@@ -1,73 +1,17 @@
-// Settings and gems that a Rails app usually has only in development, and that can allocate more than the app does.
+// Finds the cost of the settings and gems that an app usually has only in development.
 import { sum } from '../../base/sum';
 import { formatShare } from '../../base/text/numbers';
+import { known } from '../../model/frameworks';
 import type { Field } from '../../model/profile/fields';
 import { NONE, type Frame, type Profile } from '../../model/profile/model';
 import { RANK } from '../../model/query/charge';
 import type { ProfileView } from '../../model/query/view';
 
-export interface Setting {
-  name: string;
-  /** What turns it off. */
-  remedy: string;
-  /** Everything beneath a frame that fits `label path` is its cost, down to own code or the next Rack app. */
-  beneath?: RegExp;
-  /** For a gem that wraps real work: its cost ends where it calls anything but Ruby's and Rails' basics. */
-  gems?: string[];
-}
-
-/** Where one runs within another, the earlier one here has the cost. */
-export const SETTINGS: Setting[] = [
-  {
-    name: 'verbose query logs',
-    remedy: 'config.active_record.verbose_query_logs = false',
-    beneath: /^ActiveRecord::\w+Subscriber#(log_query_source|query_source_location) /,
-  },
-  {
-    name: 'verbose enqueue logs',
-    remedy: 'config.active_job.verbose_enqueue_logs = false',
-    beneath: /^ActiveJob::\w+Subscriber#(log_enqueue_source|enqueue_source_location) /,
-  },
-  {
-    name: 'verbose redirect logs',
-    remedy: 'config.action_dispatch.verbose_redirect_logs = false',
-    beneath: /^Action\w+::\w+Subscriber#redirect_source_location /,
-  },
-  {
-    name: 'debug logging',
-    remedy: 'config.log_level = :info',
-    beneath: /^(ActiveRecord::\w+Subscriber#sql|ActionView::\w+Subscriber#render_(partial|collection)) /,
-  },
-  {
-    name: 'query log tags',
-    remedy: 'config.active_record.query_log_tags_enabled = false',
-    beneath: /^ActiveRecord::QueryLogs\.call /,
-  },
-  {
-    name: 'the check for pending migrations',
-    remedy: 'config.active_record.migration_error = false',
-    beneath: /^ActiveRecord::Migration::CheckPending#(build_watcher|call) /,
-  },
-  {
-    name: 'the file watcher',
-    remedy: 'config.enable_reloading = false',
-    beneath: /\/active_support\/(evented_)?file_update_checker\.rb$/,
-  },
-  {
-    name: 'server timing',
-    remedy: 'config.server_timing = false',
-    beneath: /\/action_dispatch\/middleware\/server_timing\.rb$/,
-  },
-  { name: 'web-console', remedy: 'a bundle without web-console', gems: ['web-console', 'bindex'] },
-  { name: 'better_errors', remedy: 'a bundle without better_errors', gems: ['better_errors', 'binding_of_caller'] },
-  { name: 'Bullet', remedy: 'Bullet.enable = false', gems: ['bullet', 'uniform_notifier'] },
-  { name: 'rack-mini-profiler', remedy: 'Rack::MiniProfiler.config.enabled = false', gems: ['rack-mini-profiler'] },
-];
+export const SETTINGS = known('settings');
+const [BASICS, NOT_APPS] = [known('basics'), known('notApps')];
 
 /** Together they are worth a sentence from the first share, and each is named from the second. */
 const LEAST_SHARE = { all: 0.1, each: 0.02 };
-
-const BASICS = /\/active_support\/(core_ext\/|inflector|backtrace_cleaner)/;
 
 function settingOf({ files }: Profile, { method, file }: Frame): number {
   const { path = '', gem = '' } = files[file] ?? {};
@@ -86,7 +30,7 @@ export function settingsByNode(view: ProfileView): Int8Array | undefined {
       (frame, at) => ranks[at] === RANK.own || (frame.method.endsWith('#call') && (entries[at] || isOthersCall(frame))),
     );
     const endsGem = frames.map(({ file }, at) => {
-      return ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.test(files[file]!.path);
+      return ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.some((it) => it.test(files[file]!.path));
     });
     const found = new Int8Array(stacks.parent.length);
     for (let node = 0; node < found.length; node++) {
@@ -100,9 +44,9 @@ export function settingsByNode(view: ProfileView): Int8Array | undefined {
   });
 }
 
-/** A gem's middleware is not known by its file, but by being called `call` in a gem that is not Rails' own. */
+/** A gem's middleware is not known by its file, but by being called `call` where no framework says otherwise. */
 function isOthersCall(frame: Frame): boolean {
-  return !/^(Active\w+|Action\w+|Proc|Method|Logger)\b/.test(frame.method);
+  return !NOT_APPS.some((it) => it.test(frame.method));
 }
 
 /** Each setting's objects and bytes, and the totals, among the rows that pass. */

@@ -75,15 +75,15 @@ function mergeFile(known: SourceFile | undefined, file: SourceFile): SourceFile 
   return { ...file, ...known, ...(unsure < Infinity && { unsureFromLine: unsure }) };
 }
 
-/** Adds a profile's units and occurrences, and returns the new index of each of its contexts. */
+/** Adds a profile's units and events, and returns the new index of each of its contexts. */
 function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[], nodeOf: (stack: number) => number) {
   const units = profile.units!.map((unit) => builder.unit({ ...unit, frame: frames[unit.frame ?? NONE] }));
   const moved = (list: number[]) => list.map((unit) => units[unit]!);
   const contexts = profile.contexts!.map((it) =>
-    builder.context({ phase: it.phase, units: moved(it.units), firstCalls: moved(it.firstCalls) }),
+    builder.context({ phase: it.phase, units: moved(it.units), firstCalls: moved(it.firstCalls), cutCalls: it.cutCalls && moved(it.cutCalls) }),
   );
-  for (const it of profile.occurrences!)
-    builder.occurrence({
+  for (const it of profile.events!)
+    builder.countEvent({
       ...it,
       stack: nodeOf(it.stack),
       origin: it.origin === undefined ? undefined : nodeOf(it.origin),

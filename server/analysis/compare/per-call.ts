@@ -1,7 +1,7 @@
 // Two runs, unit by unit and call by call, so that neither the traffic nor what had to be loaded matters.
 import type { Field } from '../../model/profile/fields';
 import { NONE } from '../../model/profile/model';
-import type { Unit } from '../../model/profile/units';
+import { hasOnlyCutCalls, type Unit } from '../../model/profile/units';
 import type { CallChoice } from '../../model/query/by-context';
 import { callCount, callFigures, type CallFigures } from '../../model/query/calls';
 import { query, type Query } from '../../model/query/query';
@@ -11,7 +11,7 @@ import { deltaOf, unitIdentity, type ChangeRow, type Comparison } from './compar
 
 /** Its `before` and `after` are the work of one call. */
 export interface CallChange extends ChangeRow {
-  /** A side is absent if that run never called the unit. */
+  /** A side is absent if that run has no whole call of the unit. */
   calls: { before?: CallFigures; after?: CallFigures };
   /** The calls that are compared. */
   choice: CallChoice;
@@ -25,7 +25,7 @@ function likeWithLike(before: Unit | undefined, after: Unit | undefined): CallCh
 
 /** For a request whose keys include `unit`. The largest change comes first, and units that one run lacks last. */
 export function callChanges(comparison: Comparison, request: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field) {
-  const indexOf = ({ profile }: ProfileView) => new Map(profile.units?.map((unit, at) => [unitIdentity(unit), at]));
+  const indexOf = ({ profile }: ProfileView) => new Map(profile.units?.flatMap((unit, at) => (hasOnlyCutCalls(unit) ? [] : [[unitIdentity(unit), at]])));
   const indexes = { before: indexOf(comparison.before), after: indexOf(comparison.after) };
   const twinOf = (side: 'before' | 'after', unit: Unit) => indexes[side].get(unitIdentity(unit)) ?? NONE;
   const choiceFor = (unit: Unit) =>
@@ -37,7 +37,7 @@ export function callChanges(comparison: Comparison, request: Pick<Query, 'by' | 
   const rows = comparison.rows(request, sort, (view, asked) => {
     const { units = [] } = view.profile;
     const choices = units.map(choiceFor);
-    const inUnits = query(view, { ...asked, calls: (unit) => choices[unit]! }).rows.filter(({ unit }) => unit !== NONE);
+    const inUnits = query(view, { ...asked, calls: (unit) => choices[unit]! }).rows.filter(({ unit }) => unit !== NONE && !hasOnlyCutCalls(units[unit!]!));
     const ofCall = inUnits.map((row) => {
       return { ...row, figures: perCall(row.work!, callCount(units[row.unit!]!, choices[row.unit!]!)) };
     });

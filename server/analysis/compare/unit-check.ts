@@ -3,7 +3,7 @@ import { formatShare } from '../../base/text/numbers';
 import { UserError } from '../../base/user-error';
 import { isAdditive, requireField, valueOf } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
-import { isCallField, NO_UNIT, type Unit } from '../../model/profile/units';
+import { hasOnlyCutCalls, isCallField, NO_UNIT, type Unit } from '../../model/profile/units';
 import { callFigures, type CallFigures } from '../../model/query/calls';
 import { query } from '../../model/query/query';
 import { perCall, requireContexts, unitTest, WORK } from '../../model/query/scope';
@@ -45,7 +45,7 @@ function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: Chec
   return rows.flatMap((row) => {
     const unit = profile.units?.[row.unit!];
     const value = unit && valueIn(callFigures(profile, row), perCall(row.work!, unit.calls), limit);
-    if (!unit || value === undefined) return [];
+    if (!unit || hasOnlyCutCalls(unit) || value === undefined) return [];
     const passed = value <= limit.amount;
     const request = linesRequest(budget, unit, options);
     const isExplained = !passed && explained++ < MOST_EXPLAINED;

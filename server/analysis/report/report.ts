@@ -75,7 +75,7 @@ function scopeBlocks(view: ProfileView, inEditor: boolean): Block[] {
   const { profile, totals, scope } = view;
   const loading = loadingLeftOut(view);
   const unit = profile.units?.[soleUnit(view) ?? -1];
-  const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit.calls)}`;
+  const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit)}`;
   const way = inEditor ? 'the sidebar' : '--where phase=loading';
   return [
     ...(loading ? [{ text: `Loading, left out below: ${loading}. See ${way}.` }] : []),

@@ -1,22 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { CAUSES, COLLECTION, COLLECTION_COUNT, FIELD_COUNT, HEADER, LAYOUT_VERSION } from './log-layout';
+import { SAMPLE, SAMPLE_COUNT, TABLE_HEAD_BYTES, TOTAL } from './log-layout';
 import type { ProcessTimeline, TimelineSection } from './section';
-
-// The layout of `gc_log` in native/ext/heapline/capture/gc_log.c. Every field is a double that holds a whole number.
-const LAYOUT_VERSION = 1;
-const TABLE_HEAD_BYTES = 64;
-const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown heapline'.split(' ');
-const HEADER = ['version', 'memoryLimitBytes', 'cpuUs', 'collectionCount'] as const;
-const TOTAL = ['count', 'durationUs'] as const;
-const SAMPLE = ['timeUs', 'live', 'surviving', 'allocated', 'slots', 'pages', 'rss', 'recording', 'check'] as const;
-const COLLECTION = ['timeUs', 'durationUs', 'major', 'cause', 'check'] as const;
-const SAMPLE_COUNT = 1024 + 256;
-const COLLECTION_COUNT = 2048;
-const FIELD_COUNT =
-  HEADER.length +
-  2 * CAUSES.length * TOTAL.length +
-  SAMPLE_COUNT * SAMPLE.length +
-  COLLECTION_COUNT * COLLECTION.length;
 
 class FieldReader {
   private at = 0;

@@ -1,5 +1,6 @@
 import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
-import type { CallFigures } from '../../model/query/calls';
+import { hasOnlyCutCalls, type Unit } from '../../model/profile/units';
+import type { CallFigures, UnitCall } from '../../model/query/calls';
 
 /** A dash for what is not known. A mean of a few queries keeps a decimal. */
 export function formatCallValue(column: keyof CallFigures, value: number | undefined): string {
@@ -9,8 +10,10 @@ export function formatCallValue(column: keyof CallFigures, value: number | undef
   return column === 'calls' ? formatInteger(value) : formatCount(value);
 }
 
-export function callsText(calls: number): string {
-  return `${formatInteger(calls)} ${calls === 1 ? 'call' : 'calls'}`;
+/** Such as `12 calls`, or `1 unfinished call` for a unit that has no whole one. */
+export function callsText({ calls, cutCalls = 0 }: Unit): string {
+  const [count, noun] = hasOnlyCutCalls({ calls, cutCalls }) ? [cutCalls, 'unfinished call'] : [calls, 'call'];
+  return `${formatInteger(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** Such as `151 queries`; empty where there were none. */
@@ -20,8 +23,7 @@ export function queriesText({ queriesPerCall }: CallFigures): string {
 }
 
 /** Such as `2.9 MB · 31k objects · 151 queries per call · 12 calls`. */
-export function callText(figures: CallFigures): string {
-  const { calls = 0, bytesPerCall = 0, objectsPerCall = 0 } = figures;
-  const cost = [formatBytes(bytesPerCall), `${formatCount(objectsPerCall)} objects`, queriesText(figures)];
-  return `${cost.filter(Boolean).join(' · ')} per call · ${callsText(calls)}`;
+export function callText({ unit, figures, ofCall: { bytes = 0, objects = 0 } }: UnitCall): string {
+  const cost = [formatBytes(bytes), `${formatCount(objects)} objects`, queriesText(figures)].filter(Boolean).join(' · ');
+  return `${cost} ${hasOnlyCutCalls(unit) ? 'in' : 'per call ·'} ${callsText(unit)}`;
 }

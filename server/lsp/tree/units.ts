@@ -5,6 +5,7 @@ import { loadingLeftOut } from '../../analysis/wording/loading';
 import { formatValue, headline, heatOf, weightField } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { valueOf } from '../../model/profile/fields';
+import { hasOnlyCutCalls } from '../../model/profile/units';
 import { unitCalls, type UnitCall } from '../../model/query/calls';
 import { LOADING, phaseOf, soleUnit, within, WORK } from '../../model/query/scope';
 import { joinFigures } from '../../model/query/tally';
@@ -29,13 +30,13 @@ function unitNode(
     id: idOf('unit', { row: `${unit.kind} ${unit.name}` }),
     kind: 'unit',
     label: printable(unit.name),
-    description: callText(figures),
+    description: callText(call),
     brief: {
       label: `${formatValue(profile, metric, valueOf(ofCall, metric))} · ${printable(unit.name)}`,
-      description: [queriesText(figures), callsText(unit.calls)].filter(Boolean).join(' · '),
+      description: [queriesText(figures), callsText(unit)].filter(Boolean).join(' · '),
     },
     tooltip: [
-      `**${escapeMarkdown(unit.name)}**, per call over ${callsText(unit.calls)}`,
+      `**${escapeMarkdown(unit.name)}**, ${hasOnlyCutCalls(unit) ? 'in' : 'per call over'} ${callsText(unit)}`,
       figuresTable(profile, ofCall),
       escapeMarkdown(`Objects in the median call: ${spread[0]}. In the worst: ${spread[1]}.`),
     ].join('\n\n'),

@@ -1,4 +1,5 @@
 import { gather, maximumInto, sumInto } from './columns';
+import type { EventCount, ProbeEvent } from './events';
 import { METRICS, type Figures, type Metric } from './metrics';
 import {
   NONE,
@@ -11,7 +12,7 @@ import {
   type Warning,
 } from './model';
 import { PairTable } from './pair-table';
-import { joinUnits, type Context, type Occurrence, type Unit } from './units';
+import { joinUnits, type Context, type Unit } from './units';
 
 /** Numbers values in order of first sight, one number per key. */
 class KeyedList<T> {
@@ -61,7 +62,9 @@ export class ProfileBuilder {
   private readonly stacks = new PairTable();
   private readonly units = new KeyedList<Unit>();
   private readonly contexts = new KeyedList<Context>();
-  private readonly occurrences = new KeyedList<Occurrence>();
+  private readonly events = new KeyedList<ProbeEvent>();
+  private readonly eventIndexes = new Map<ProbeEvent, number>();
+  private readonly eventCounts = new KeyedList<EventCount>();
   /** A row is a stack with a kind: a class with an origin, which is a process with a context. */
   private readonly origins = new PairTable();
   private readonly kinds = new PairTable();
@@ -118,20 +121,25 @@ export class ProfileBuilder {
     return index;
   }
 
+  get addedUnits(): readonly Unit[] {
+    return this.units.values;
+  }
+
   /** Once this has been called, every row needs a context. */
   context(context: Context): number {
     for (const unit of context.units) checkIndex('unit', unit, 0, this.units.values.length);
-    return this.contexts.intern(`${context.phase} ${context.units} ${context.firstCalls}`, context);
+    return this.contexts.intern(`${context.phase} ${context.units} ${context.firstCalls} ${context.cutCalls ?? ''}`, context);
   }
 
-  occurrence(added: Occurrence): void {
+  /** Equal events become one object. */
+  countEvent(added: EventCount): void {
     checkIndex('stack', added.stack, NONE, this.stacks.size);
     checkIndex('context', added.context, 0, this.contexts.values.length);
-    const none = { ...added, count: 0, amount: 0, calls: 0, most: 0 };
-    const sum =
-      this.occurrences.values[
-        this.occurrences.intern(`${added.stack} ${added.origin} ${added.context} ${added.label}`, none)
-      ]!;
+    const index = this.eventIndexes.get(added.event) ?? this.events.intern(JSON.stringify(added.event), added.event);
+    this.eventIndexes.set(added.event, index);
+    const none = { ...added, event: this.events.values[index]!, count: 0, amount: 0, calls: 0, most: 0 };
+    const key = `${added.stack} ${added.origin} ${added.context} ${index}`;
+    const sum = this.eventCounts.values[this.eventCounts.intern(key, none)]!;
     for (const figure of ['count', 'amount', 'calls'] as const) sum[figure] += added[figure];
     sum.most = Math.max(sum.most, added.most);
   }
@@ -141,6 +149,15 @@ export class ProfileBuilder {
     checkIndex('stack', parent, NONE, this.stacks.size);
     checkIndex('frame', frame, 0, this.frames.length);
     return this.stacks.intern(parent, frame);
+  }
+
+  nodeAt(stack: number): { parent: number; frame: number } {
+    const [parent, frame] = this.stacks.pairAt(stack);
+    return { parent, frame };
+  }
+
+  fileOfFrame(frame: number): SourceFile | undefined {
+    return this.files.values[this.frames[frame]!.file];
   }
 
   /** Much faster than `stack` for each node. The tree's parents are its own nodes; returns the stack of each. */
@@ -234,7 +251,7 @@ export class ProfileBuilder {
       ...(hasContexts && {
         contexts: this.contexts.values,
         units: this.units.values,
-        occurrences: this.occurrences.values,
+        events: this.eventCounts.values,
       }),
       sections,
     };

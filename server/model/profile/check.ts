@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { FIRST_ISSUE } from '../../base/input/first-issue';
 import { isList } from '../../base/input/number-column';
+import { eventCount, eventsOfFile, labelCount } from './check-events';
 import { METRIC_NAMES } from './metrics';
 import { NONE, type Profile, type RowTable } from './model';
 import { PHASES, UNIT_KINDS } from './units';
@@ -72,7 +73,7 @@ const profileFile = z.object({
     context: z.optional(column),
     figures: z.record(z.string(), z.unknown()),
   }),
-  contexts: z.optional(z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList }))),
+  contexts: z.optional(z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList, cutCalls: z.optional(unitList) }))),
   units: z.optional(
     z.array(
       z.object({
@@ -80,6 +81,7 @@ const profileFile = z.object({
         kind: z.enum(UNIT_KINDS),
         calls: amount,
         firstCalls: amount,
+        cutCalls: z.optional(amount),
         queries: z.optional(amount),
         firstQueries: z.optional(amount),
         maxObjects: amount,
@@ -88,20 +90,8 @@ const profileFile = z.object({
       }),
     ),
   ),
-  occurrences: z.optional(
-    z.array(
-      z.object({
-        label: z.string(),
-        stack: z.int32(),
-        origin: z.optional(lineNumber),
-        context: lineNumber,
-        count: amount,
-        amount,
-        calls: amount,
-        most: amount,
-      }),
-    ),
-  ),
+  events: z.optional(z.array(eventCount)),
+  occurrences: z.optional(z.array(labelCount)),
   sections: z.optional(z.record(z.string(), z.unknown())),
 });
 
@@ -134,8 +124,10 @@ function figureColumn(name: string, values: unknown, length: number): Float64Arr
   return figures;
 }
 
-function checkContexts({ contexts, units = [], occurrences = [], frames, stacks }: z.output<typeof profileFile>) {
+function checkContexts(file: z.output<typeof profileFile>) {
+  const { contexts, units = [], frames, stacks } = file;
   if (!contexts) return {};
+  const events = eventsOfFile(file.events, file.occurrences);
   const check = <T>(name: string, entries: T[], fits: (entry: T) => boolean) => {
     const stray = entries.findIndex((entry) => !fits(entry));
     if (stray >= 0) throw new Corruption(`${name}[${stray}] holds an index that is not valid`);
@@ -143,12 +135,12 @@ function checkContexts({ contexts, units = [], occurrences = [], frames, stacks 
   check('contexts', contexts, (context) => context.units.every((unit) => unit < units.length));
   check('units', units, ({ frame = NONE }) => frame < frames.length);
   check(
-    'occurrences',
-    occurrences,
+    'events',
+    events,
     ({ stack, origin = NONE, context }) =>
       stack >= NONE && Math.max(stack, origin) < stacks.parent.length && context < contexts.length,
   );
-  return { contexts, units, occurrences };
+  return { contexts, units, events };
 }
 
 /** Makes a Profile of a version 1 file's JSON. Fields and metrics that this version does not know are dropped. */

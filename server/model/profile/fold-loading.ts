@@ -36,7 +36,7 @@ function keptStacks({ stacks, frames: allFrames }: Profile, wanted: Int32Array) 
 /**
  * The same work, but loading as one row for each context, whose stack is empty and whose class and process mean nothing.
  * A short Rails run has most of its rows, stacks and frames there, and a view of the work alone would pay for each.
- * Sections and occurrences keep the old numbers of stacks, so they must not be asked for one.
+ * Sections and events keep the old numbers of stacks, so they must not be asked for one.
  */
 export function foldLoading(profile: Profile): Profile {
   const { rows, contexts } = profile;

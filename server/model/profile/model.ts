@@ -1,5 +1,6 @@
+import type { EventCount } from './events';
 import type { Metric } from './metrics';
-import type { Context, Occurrence, Unit } from './units';
+import type { Context, Unit } from './units';
 
 /** The index that stands for no file, no parent or the empty stack. */
 export const NONE = -1;
@@ -124,7 +125,7 @@ export interface Profile {
   /** These three are absent where the producer knew no units or phases. */
   contexts?: Context[];
   units?: Unit[];
-  occurrences?: Occurrence[];
+  events?: EventCount[];
   /** Optional JSON parts by name. Each is declared, and checked on reading, by the feature that owns it. */
   sections: Record<string, unknown>;
 }

@@ -42,6 +42,10 @@ export class PairTable {
     }
   }
 
+  pairAt(index: number): [first: number, second: number] {
+    return [this.firsts[index]!, this.seconds[index]!];
+  }
+
   columns(): [firsts: Int32Array, seconds: Int32Array] {
     return [this.firsts.slice(0, this.size), this.seconds.slice(0, this.size)];
   }

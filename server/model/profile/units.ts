@@ -13,9 +13,12 @@ export const NO_UNIT = '(none)';
 export interface Unit {
   name: string;
   kind: UnitKind;
+  /** The calls that were recorded whole. All the figures here are theirs. */
   calls: number;
   /** Of those, the ones that were its first in their process, and so warmed caches. */
   firstCalls: number;
+  /** The others, if there were any: still running, or cut by a reset, a pause or the end of the process. */
+  cutCalls?: number;
   /** Absent where Active Record was not loaded. */
   queries?: number;
   firstQueries?: number;
@@ -32,22 +35,18 @@ export interface Context {
   units: number[];
   /** Those of `units` that were in a first call. */
   firstCalls: number[];
+  /** Those of `units` that were in a call which is not whole, if any were. */
+  cutCalls?: number[];
 }
 
-/** Something other than an allocation that the tracker saw during work, such as a query. */
-export interface Occurrence {
-  /** What it was. It holds none of the program's data. */
-  label: string;
-  stack: number;
-  /** The stack that allocated the object which it is about, where there is one and that is known. */
-  origin?: number;
-  context: number;
-  count: number;
-  /** A sum that goes with the label, such as of rows read. */
-  amount: number;
-  /** In how many calls of the innermost unit it occurred, and how often in the call that had it most. 0 outside any. */
-  calls: number;
-  most: number;
+/** Such a unit has totals, and no figures per call. */
+export function hasOnlyCutCalls({ calls, cutCalls }: Pick<Unit, 'calls' | 'cutCalls'>): boolean {
+  return calls === 0 && !!cutCalls;
+}
+
+/** Whether what was counted in a context is part of a call of this unit that is not whole. */
+export function isCutIn({ cutCalls }: Context, unit: number): boolean {
+  return cutCalls?.includes(unit) ?? false;
 }
 
 /** A unit's figures for one call, each with the figure whose amounts it shares. */
@@ -73,20 +72,26 @@ export function medianObjects({ sizes }: Unit): number | undefined {
   return sizes.toSorted(([a], [b]) => a - b).find(([, calls]) => (below -= calls) < 0)?.[0];
 }
 
+/** Gives each size once. */
+export function joinSizes(sizes: Unit['sizes']): Unit['sizes'] {
+  const joined = new Map<number, number>();
+  for (const [objects, calls] of sizes) joined.set(objects, (joined.get(objects) ?? 0) + calls);
+  return [...joined];
+}
+
 /** One unit as two processes, or two runs, saw it. */
 export function joinUnits(a: Unit, b: Unit): Unit {
-  const sum = (field: 'queries' | 'firstQueries') =>
+  const sum = (field: 'cutCalls' | 'queries' | 'firstQueries') =>
     a[field] === undefined && b[field] === undefined ? undefined : (a[field] ?? 0) + (b[field] ?? 0);
-  const sizes = new Map(a.sizes);
-  for (const [objects, calls] of b.sizes) sizes.set(objects, (sizes.get(objects) ?? 0) + calls);
   return {
     ...a,
     calls: a.calls + b.calls,
     firstCalls: a.firstCalls + b.firstCalls,
+    cutCalls: sum('cutCalls'),
     queries: sum('queries'),
     firstQueries: sum('firstQueries'),
     maxObjects: Math.max(a.maxObjects, b.maxObjects),
-    sizes: [...sizes],
+    sizes: joinSizes([...a.sizes, ...b.sizes]),
     frame: b.frame ?? a.frame,
   };
 }

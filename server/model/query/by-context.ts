@@ -1,14 +1,14 @@
 // Turns cells that were summed by context into cells by unit and phase. An allocation counts for each unit around it.
 import { NONE, type Profile } from '../profile/model';
 import { PairTable } from '../profile/pair-table';
-import { NO_UNIT, PHASES } from '../profile/units';
+import { isCutIn, NO_UNIT, PHASES } from '../profile/units';
 import type { Key } from '../profile/vocabulary';
 import type { Cells } from './aggregate';
 import type { Condition } from './filter';
 import { requireContexts, unitTest } from './scope';
 import { Tally } from './tally';
 
-/** Which calls of a unit count: each process's first, the rest, or all. */
+/** Which whole calls of a unit count: each process's first, the rest, or all. */
 export type CallChoice = 'first' | 'later' | 'all';
 
 export interface ContextRequest {
@@ -45,7 +45,8 @@ export function byContext(
       if (by.includes('unit') && !test(profile.units?.[unit]?.name ?? NO_UNIT)) continue;
       const target = pairs.intern(place, doings.intern(unit, by.includes('phase') ? PHASES.indexOf(phase) : NONE));
       const choice = unit === NONE ? 'all' : (calls?.(unit) ?? 'all');
-      const counts = phase === 'work' && (choice === 'all' || (choice === 'first') === firstCalls.includes(unit));
+      const isChosen = choice === 'all' || (choice === 'first') === firstCalls.includes(unit);
+      const counts = phase === 'work' && isChosen && !isCutIn(contexts[context]!, unit);
       from.push(cell);
       to.push(target);
       workTo.push(counts ? target : NONE);

@@ -1,6 +1,6 @@
 import type { Figures } from '../profile/metrics';
 import type { Profile } from '../profile/model';
-import { medianObjects, type CallField, type Unit } from '../profile/units';
+import { hasOnlyCutCalls, medianObjects, type CallField, type Unit } from '../profile/units';
 import type { CallChoice } from './by-context';
 import { query, type QueryRow } from './query';
 import { perCall } from './scope';
@@ -25,7 +25,8 @@ export function callFigures(
   const unit = units?.[row.unit ?? -1];
   if (!unit) return {};
   const { calls, queries, firstQueries = 0, sizes, maxObjects } = unit;
-  // A call that began before a reset, and has not ended, has figures and no count.
+  if (hasOnlyCutCalls(unit)) return { calls };
+  // A child that was forked within a call has figures, and only its parent counts the call.
   const mean = (sum?: number) => (sum === undefined ? undefined : sum / Math.max(callCount(unit, choice), 1));
   return {
     calls,
@@ -43,7 +44,7 @@ export function callFigures(
 export interface UnitCall {
   unit: Unit;
   figures: CallFigures;
-  /** Every figure of the mean call. */
+  /** Every figure of the mean whole call. For a unit without one: of all that was recorded. */
   ofCall: Figures;
 }
 
@@ -54,7 +55,9 @@ export function unitCalls(view: ProfileView): UnitCall[] {
   return view.memo('unit calls', () =>
     query(view, { by: ['unit'], charge: 'self' }).rows.flatMap((row) => {
       const unit = profile.units![row.unit!];
-      return unit ? [{ unit, figures: callFigures(profile, row), ofCall: perCall(row.work!, unit.calls) }] : [];
+      if (!unit) return [];
+      const ofCall = hasOnlyCutCalls(unit) ? row.figures : perCall(row.work!, unit.calls);
+      return [{ unit, figures: callFigures(profile, row), ofCall }];
     }),
   );
 }

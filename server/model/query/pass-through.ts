@@ -1,4 +1,6 @@
 // A line that only hands control on would, under charge `own`, pay for all that the framework does beneath it.
+import { known } from '../frameworks';
+import type { Entry } from '../frameworks/framework';
 import { NONE, type Frame, type Profile } from '../profile/model';
 import { RANK } from './charge';
 import { methodName } from './methods';
@@ -9,28 +11,19 @@ export type HandOver = 'super' | 'yield' | 'block';
 /** Whether a frame's line is known to do that. A stack alone cannot tell it from delegation or recursion. */
 export type HandOverTest = (frame: Frame, how: HandOver) => boolean;
 
-const VERB = '(get|post|patch|put|head|delete|options|request|process|follow_redirect!)';
+const ENTRIES = known('entries');
+/** One test of a label is much quicker than one for each entry, and nearly every frame fails it. */
+const ANY_ENTRY = new RegExp(ENTRIES.map(({ method }) => method.source).join('|'));
 
-/** Where a framework takes over, to serve a request or to run the whole program. */
-const ENTRY = new RegExp(
-  `^(${[
-    '(Rails::Engine|ActionDispatch::Routing::RouteSet|Sinatra::\\w+|Grape::API(::Instance)?|Hanami::Router)[#.]call',
-    'Roda::RodaPlugins::Base::ClassMethods#call',
-    `(ActionDispatch::Integration::\\w+|ActionController::TestCase::Behavior)#${VERB}`,
-    `(Rack::MockRequest|Rack::Test::(Session|Methods)|Capybara::RackTest::Browser)#${VERB}`,
-    'Rails::Command\\.invoke|Minitest\\.run|RSpec::Core::Runner\\.(invoke|run)|Rake::Application#run',
-    'RSpec::Core::Example::Procsy#(call|run)',
-    '(Puma::Launcher|Sidekiq::CLI)#run',
-  ].join('|')})$`,
-);
-const MIDDLEWARE_FILE = /\/lib\/(rack|action_dispatch\/middleware|rails\/rack)\//;
+/** What a framework takes over in this frame, if one does. */
+export function entryAt({ files }: Profile, { method, file }: Frame): Entry | undefined {
+  if (!ANY_ENTRY.test(method)) return undefined;
+  return ENTRIES.find((it) => it.method.test(method) && (it.inFile?.test(files[file]?.path ?? '') ?? true));
+}
 
 /** For each frame, whether a framework takes over there. */
-export function frameworkEntries({ files, frames }: Profile): Uint8Array {
-  return Uint8Array.from(frames, ({ method, file }) => {
-    const isMiddleware = method.endsWith('#call') && MIDDLEWARE_FILE.test(files[file]?.path ?? '');
-    return Number(isMiddleware || ENTRY.test(method));
-  });
+export function frameworkEntries(profile: Profile): Uint8Array {
+  return Uint8Array.from(profile.frames, (frame) => Number(entryAt(profile, frame) !== undefined));
 }
 
 /** What a view knows of each frame. */
@@ -64,8 +57,8 @@ export function answerableNodes(facts: FrameFacts, handsOver: HandOverTest): Int
   const at = (node: number) => (node === NONE ? NONE : answerable[node]!);
 
   const lineDoes = (how: HandOver) => {
-    const known = new Array<boolean | undefined>(frames.length);
-    return (own: number) => (known[frameAt[own]!] ??= handsOver(frames[frameAt[own]!]!, how));
+    const answers = new Array<boolean | undefined>(frames.length);
+    return (own: number) => (answers[frameAt[own]!] ??= handsOver(frames[frameAt[own]!]!, how));
   };
   const [yields, passesBlock, callsSuper] = [lineDoes('yield'), lineDoes('block'), lineDoes('super')];
   const names = new Array<string | undefined>(frames.length);

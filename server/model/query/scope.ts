@@ -3,7 +3,7 @@ import { UserError } from '../../base/user-error';
 import { METRICS, type Figures, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import { selectRows } from '../profile/rows';
-import { NO_UNIT, PHASES, type Context, type Phase } from '../profile/units';
+import { hasOnlyCutCalls, isCutIn, NO_UNIT, PHASES, type Context, type Phase } from '../profile/units';
 import { nameTest, parseCondition, type Condition } from './filter';
 import type { ProfileView } from './view';
 
@@ -64,8 +64,8 @@ export function within(view: ProfileView, where: readonly Condition[] = []): Pro
     const passes = contextFilter(profile, scope)!;
     const contexts = profile.rows.context!;
     const rows = passes.every(Boolean) ? profile.rows : selectRows(profile.rows, (row) => passes[contexts[row]!]!);
-    const occurrences = profile.occurrences?.filter(({ context }) => passes[context]);
-    return view.narrowed({ ...profile, rows, occurrences }, { where: [...view.scope.where, ...scope] });
+    const events = profile.events?.filter(({ context }) => passes[context]);
+    return view.narrowed({ ...profile, rows, events }, { where: [...view.scope.where, ...scope] });
   });
 }
 
@@ -98,17 +98,21 @@ export function soleUnit({ profile, scope }: ProfileView): number | undefined {
   return chosen.length === 1 && !test(NO_UNIT) ? chosen[0] : undefined;
 }
 
-/** A view of one unit's work gives that of its mean call. Any other stays as it is. */
+/** A view of one unit's work gives that of its mean whole call. Any other stays as it is, as does one without any. */
 export function perCallView(view: ProfileView): ProfileView {
   const { profile } = view;
-  const calls = profile.units?.[soleUnit(view) ?? -1]?.calls;
-  if (calls === undefined || phaseOf(view) !== 'work') return view;
+  const unit = soleUnit(view) ?? -1;
+  const counts = profile.units?.[unit];
+  if (!counts || hasOnlyCutCalls(counts) || phaseOf(view) !== 'work') return view;
+  const { calls, cutCalls } = counts;
   return view.memo('per call', () => {
-    const columns = (Object.entries(profile.rows.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
+    const isWhole = profile.contexts!.map((context) => !isCutIn(context, unit));
+    const whole = cutCalls ? selectRows(profile.rows, (row) => isWhole[profile.rows.context![row]!]!) : profile.rows;
+    const columns = (Object.entries(whole.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
       const divisor = divisorOf(metric, calls);
       return [metric, column.map((value) => value / divisor)];
     });
-    const rows = { ...profile.rows, figures: Object.fromEntries(columns) };
+    const rows = { ...whole, figures: Object.fromEntries(columns) };
     return view.narrowed({ ...profile, rows }, { ...view.scope, calls });
   });
 }

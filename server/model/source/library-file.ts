@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { CallNode, ClassNode, ConstantWriteNode, DefNode, ModuleNode, type Node } from '@ruby/prism/src/nodes.js';
 import { findUpward } from '../../base/find-upward';
+import { APPLICATION } from '../frameworks/rails/conventions';
 import { parseRuby } from './parse';
 import { readSource } from './source-text';
 
@@ -14,22 +15,20 @@ function isDefinition(node: Node): boolean {
 }
 
 function railsRootOf(file: string, top: string): string | undefined {
-  const application = findUpward(path.dirname(file), ['config/application.rb'], top);
+  const application = findUpward(path.dirname(file), [APPLICATION.signFile], top);
   return application && path.join(application, '../..');
 }
 
-/** Rails loads these files, and none of them works alone. */
 function isPartOfRails(file: string, top: string): boolean {
   const root = railsRootOf(file, top);
-  return root !== undefined && /^(app|config|db)\//.test(path.relative(root, file));
+  return root !== undefined && APPLICATION.loadedFiles.test(path.relative(root, file));
 }
 
 /** The commands that run the Rails application to which a file belongs. */
 export function commandsUsing(file: string, top: string): { command: string; cwd: string }[] {
   const cwd = railsRootOf(file, top);
   if (!cwd) return [];
-  const commands = { 'bin/rails': 'bin/rails server', test: 'bin/rails test', spec: 'bundle exec rspec' };
-  return Object.entries(commands).flatMap(([sign, command]) =>
+  return Object.entries(APPLICATION.commands).flatMap(([sign, command]) =>
     existsSync(path.join(cwd, sign)) ? { command, cwd } : [],
   );
 }

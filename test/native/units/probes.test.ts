@@ -1,24 +1,15 @@
 // Needs gems.
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { heapline, run } from '../../support/cli';
+import { readProfile } from '../../../server/model/profile/file';
+import { heapline } from '../../support/cli';
 import { profileRuby } from '../../support/profile-ruby';
+import { atLeast, DEFAULT_RUBY } from '../../support/rubies';
 import { scratch } from '../../support/scratch';
 import { reportRows, unitRows } from '../../support/units';
+import { MADE, summaryOf, unitsOf } from './made';
 
-/** Each unit's kind, calls and objects of the class Made. */
-async function summary(profile: string) {
-  const rows = await reportRows(profile, '--by', 'unit', '--where', 'class=Made');
-  return Object.fromEntries(rows.map(({ unit, unitKind, calls, objects }) => [unit, [unitKind, calls, objects]]));
-}
-
-const MADE = 'class Made; end\ndef make(count) = Array.new(count) { Made.new }\n';
-
-async function unitsOf(source: string, files: Record<string, string> = {}) {
-  const { dir, outcome } = await profileRuby(MADE + source, { files });
-  expect(outcome.status, outcome.stdout + outcome.stderr).toBe(0);
-  return summary(path.join(dir, 'run.heapline'));
-}
+const summary = async (file: string) => summaryOf(await readProfile(file));
 
 test('a Rack request lasts from the outermost middleware to the closed body, and ids make no units', async () => {
   const units = await unitsOf(`
@@ -114,6 +105,7 @@ test('jobs and GraphQL operations are units', async () => {
     require "logger"
     require "active_job"
     require "graphql"
+    require "resque"
     require "sidekiq"
     require "sidekiq/processor"
     require "sidekiq/testing"
@@ -142,10 +134,29 @@ test('jobs and GraphQL operations are units', async () => {
       use GraphQL::Dataloader
     end
     ["query Sizes { size }", "query Sizes { a: size b: size }", "{ size }"].each { Schema.execute(_1) }
+
+    class NextQuery < GraphQL::Schema::Object
+      field :size, Integer, resolve_static: true
+      def self.size(_context) = make(9).size
+    end
+    class NextSchema < GraphQL::Schema
+      query NextQuery
+      use GraphQL::Execution::Next
+    end
+    NextSchema.execute_next("query Newer { size }")["data"] == { "size" => 9 } or abort
+
+    class Archive
+      @queue = :files
+      def self.perform(count) = make(count)
+    end
+    Resque::Job.new(:files, "class" => "Archive", "args" => [50]).perform
+    Resque::Job.new(:inline, "class" => Archive, "args" => [600]).perform
   `);
   expect(units).toEqual({
     'Mail::DigestJob': ['job', 2, 22],
     Plain: ['job', 2, 4300],
+    Archive: ['job', 2, 650],
+    Newer: ['graphql', 1, 9],
     Sizes: ['graphql', 2, 21],
     '(anonymous query)': ['graphql', 1, 7],
   });
@@ -185,18 +196,89 @@ test('tests and tasks are units, and a launcher that loads its program leaves it
   ]);
 });
 
-test('the program has the same backtraces and ancestors as without the tracker', async () => {
-  const dir = scratch({
-    'main.rb': `
-      require "minitest"
-      require "rack"
-      require "rake"
-      Rack::MockRequest.new(->(_env) { puts caller; [200, {}, []] }).get("/")
-      Rake::Task.define_task(:a) { puts caller }.invoke
-      Class.new(Minitest::Test) { def test_it = puts(caller) }.new(:test_it).run
-      p [Minitest::Test, Rake::Task, Rack::MockRequest].map(&:ancestors)`,
+test('every shape of app gets its units', async () => {
+  const units = await unitsOf(`
+    require "forwardable"
+    require "grape"
+    require "rack"
+    def respond(count) = make(count) && [200, {}, []]
+    class First; def self.call(_env) = respond(1); end
+    class Second; def self.call(_env) = respond(2); end
+    class Inner; def call(_env) = respond(3); end
+    class Splat; def call(*arguments) = Inner.new.call(*arguments); end
+    class Dots; def call(...) = Inner.new.call(...); end
+    class Defined; define_method(:call) { |_env| respond(4) }; end
+    class Delegated; extend Forwardable; def_delegator :@app, :call; def initialize = @app = Inner.new; end
+    class Api < Grape::API
+      get("/buses/:number") { make(6) && "" }
+    end
+    def by_method(_env) = respond(5)
+    {
+      first: First, second: Second, splat: Splat.new, dots: Dots.new, defined: Defined.new, delegated: Delegated.new,
+      method: method(:by_method), "buses/5": Api
+    }.each { |path, app| 2.times { Rack::MockRequest.new(app).get("/#{path}").ok? or abort path.to_s } }
+  `);
+  const objects = { first: 1, second: 2, splat: 3, dots: 3, defined: 4, delegated: 3, method: 5 };
+  expect(units).toEqual({
+    ...Object.fromEntries(Object.entries(objects).map(([name, count]) => [`GET /${name}`, ['request', 2, 2 * count]])),
+    'GET /buses/:number': ['request', 2, 12],
   });
-  const plain = await run('ruby', ['main.rb'], { cwd: dir });
-  expect(plain.stdout).toContain('mock_request.rb');
-  expect((await heapline(['run', '--', 'ruby', 'main.rb'], { cwd: dir })).stdout).toBe(plain.stdout);
+});
+
+test('a body counts for its request in whichever fiber it is read', async () => {
+  const units = await unitsOf(`
+    require "rack"
+    class Unclosed; def each = make(10) && yield("a"); end
+    class Closed < Unclosed; def each = super; def close = make(100); end
+    app = Rack::Builder.app { run ->(env) { [200, {}, Object.const_get(env["PATH_INFO"][1..].capitalize).new] } }
+    bodies = %w[/unclosed /closed].map { |path| Fiber.new { Fiber.yield app.call(Rack::MockRequest.env_for(path))[2] } }
+    bodies.map(&:resume).each do |body|
+      Thread.new { body.each { } }.join
+      make(1000)
+      body.close if body.respond_to?(:close)
+    end
+  `);
+  expect(units).toEqual({
+    'GET /unclosed': ['request', 1, 10],
+    'GET /closed': ['request', 1, 110],
+    '(none)': [null, null, 2000],
+  });
+});
+
+const hasFalcon = atLeast(DEFAULT_RUBY, '3.3');
+if (!hasFalcon) console.warn(`SKIPPED on Ruby ${DEFAULT_RUBY.version}: the test of Falcon needs 3.3 or later.`);
+
+test.runIf(hasFalcon)('a streamed body counts for its request under Falcon', async () => {
+  const units = await unitsOf(`
+    require "falcon"
+    require "async/http/client"
+    require "async/http/endpoint"
+    require "io/endpoint/host_endpoint"
+    class Parts; def each = 2.times { make(50) && yield("part") }; end
+    BODIES = {
+      "/each" => -> { Parts.new },
+      "/proc" => -> { proc { |out| make(200); out.write("part"); out.close } },
+      "/enumerator" => -> { Enumerator.new { |out| make(300); out << "part" } },
+      "/proxy" => -> { Rack::BodyProxy.new(Parts.new) { make(400) } }
+    }
+    app = ->(env) { make(1) && [200, {}, BODIES.fetch(env["PATH_INFO"]).call] }
+    [Async::HTTP::Protocol::HTTP1, Async::HTTP::Protocol::HTTP2].each do |protocol|
+      Sync do |task|
+        bound = IO::Endpoint.tcp("127.0.0.1", 0).bound
+        Falcon::Server.new(Falcon::Server.middleware(app, cache: false), bound, protocol:, scheme: "http").run
+        address = "http://127.0.0.1:#{bound.sockets.first.to_io.local_address.ip_port}"
+        client = Async::HTTP::Client.new(Async::HTTP::Endpoint.parse(address, protocol:))
+        BODIES.keys.map { |path| task.async { 3.times { client.get(path).read.include?("part") or abort } } }.each(&:wait)
+        client.close
+      ensure
+        task.children&.each(&:stop)
+      end
+    end
+  `);
+  expect(units).toEqual({
+    'GET /each': ['request', 6, 606],
+    'GET /proc': ['request', 6, 1206],
+    'GET /enumerator': ['request', 6, 1806],
+    'GET /proxy': ['request', 6, 3006],
+  });
 });

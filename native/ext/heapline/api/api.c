@@ -3,13 +3,13 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "api/coverage.h"
+#include "api/custom_unit.h"
 #include "api/figures.h"
 #include "api/kept_run.h"
 #include "api/live.h"
 #include "api/mwrap.h"
-#include "api/probes.h"
 #include "api/scopes.h"
-#include "api/unit_methods.h"
 #include "capture/attention.h"
 #include "capture/header.h"
 #include "objects/classes.h"
@@ -35,7 +35,8 @@ void hl_api_join_run(void) {
     if (!lib || snprintf(dir, sizeof dir, "%s/heapline", lib) >= (int)sizeof dir) return;
     if (!realpath(dir, real_dir)) return;
     hl_own_stacks_claim(real_dir);
-    hl_probes_watch(real_dir);
+    hl_coverage_forget_own_files(dir);
+    hl_coverage_forget_own_files(real_dir);
 }
 
 static VALUE yield_nothing(VALUE unused) {
@@ -104,6 +105,5 @@ void hl_api_define(VALUE native) {
     hl_figures_define(native);
     hl_live_define(native);
     hl_mwrap_define(native);
-    hl_probes_define(native);
-    hl_unit_methods_define(rb_define_module("Heapline"), native);
+    hl_custom_unit_define(rb_define_module("Heapline"));
 }

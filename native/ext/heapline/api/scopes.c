@@ -102,7 +102,7 @@ static uint32_t heir_of(uint32_t row, uint32_t bit) {
     hl_row key = *hl_row_at(row);
     key.tag &= ~bit;
     if (key.tag == HL_TAG_UNLISTED) return HL_NONE;
-    uint32_t heir = hl_table_intern(&hl_rows, &key, hl_rows.limit);
+    uint32_t heir = hl_rows_like(&key);
     return heir == HL_NONE && !(key.tag & HL_TAG_UNLISTED) ? HL_ROW_OVERFLOW : heir;
 }
 

@@ -15,6 +15,15 @@
 /* Lets the compiler reach the tracker's globals directly, and not through the GOT. */
 #define HL_SHARED extern __attribute__((visibility("hidden")))
 
+/* Bytes that need not end in a zero. */
+typedef struct {
+    const char *bytes;
+    size_t length;
+} hl_text;
+
+#define HL_TEXT(literal)                                                                                               \
+    { literal, sizeof literal - 1 }
+
 /* The high bits of the result are the well-mixed ones. */
 static inline uint64_t hl_mix(uint64_t word) { return word * 0x9e3779b97f4a7c15u; }
 

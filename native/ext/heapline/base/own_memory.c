@@ -19,7 +19,7 @@ void hl_release(void *block) {
 
 bool hl_ensure_capacity(void *items_pointer, size_t *capacity, size_t needed, size_t item_size_bytes) {
     if (needed <= *capacity) return true;
-    size_t larger = needed < 128 ? 256 : needed * 2;
+    size_t larger = needed < 4 ? 8 : needed * 2;
     void *old_items, *items = hl_allocate(larger * item_size_bytes);
     if (!items) return false;
     memcpy(&old_items, items_pointer, sizeof old_items);

@@ -69,6 +69,7 @@
 
 /* Exported without a public header. */
 #pragma GCC visibility push(default)
+VALUE rb_get_coverages(void);
 size_t rb_obj_memsize_of(VALUE object);
 void rb_objspace_each_objects(int (*callback)(void *start, void *end, size_t stride, void *data), void *data);
 void rb_objspace_reachable_objects_from(VALUE object, void (*visit)(VALUE, void *), void *data);

@@ -4,6 +4,7 @@
 #include "capture/gc_log.h"
 
 uint32_t hl_attention = HL_IS_CLOSED;
+uint32_t hl_pause_changes;
 static uint32_t (*tag_source)(void);
 static hl_word_map own_work_threads;
 
@@ -12,6 +13,7 @@ static void set_attention(uint32_t reason, bool is_on) {
 }
 
 void hl_attention_set_paused(bool paused) {
+    hl_pause_changes += paused != hl_attention_is_paused();
     set_attention(HL_IS_PAUSED, paused);
     hl_gc_log_set_recording(!paused);
 }

@@ -21,6 +21,9 @@ HL_SHARED uint32_t hl_attention;
 void hl_attention_set_paused(bool paused);
 bool hl_attention_is_paused(void);
 
+/* Rises at each pause and each resume. */
+HL_SHARED uint32_t hl_pause_changes;
+
 /* `source` runs in the hook and gives the new object's tag: 0 for none, HL_NONE to leave it out. NULL removes it. */
 void hl_attention_set_tag_source(uint32_t (*source)(void));
 

@@ -13,6 +13,12 @@ void hl_header_move_to(hl_header *record) {
     if (!record) return;
     memcpy(record->title, stand_in.title, sizeof record->title);
     memcpy(record->description, stand_in.description, sizeof record->description);
+    record->probes = stand_in.probes;
+}
+
+void hl_capture_report_probes(const hl_probe_report *report) {
+    stand_in.probes = *report;
+    hl_capture_header->probes = *report;
 }
 
 hl_problem hl_problem_of(int error) {

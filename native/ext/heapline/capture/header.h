@@ -5,7 +5,7 @@
 #include "base/base.h"
 
 /* Raise it with any change to a mapped structure: a server may attach to a tracker of another release. */
-#define HL_CAPTURE_VERSION 2
+#define HL_CAPTURE_VERSION 3
 
 typedef enum {
     HL_PROBLEM_LIMIT = 1 << 0,         /* a table reached its limit */
@@ -33,6 +33,12 @@ typedef struct {
 } hl_commands;
 
 typedef struct {
+    uint32_t counts_queries;
+    /* A line for each kind of evidence that is missing: its name, a space, and the method whose probe failed. */
+    char failures[1024];
+} hl_probe_report;
+
+typedef struct {
     uint32_t version;
     uint32_t pid, parent_pid;
     uint32_t state;    /* hl_state */
@@ -45,18 +51,22 @@ typedef struct {
     uint64_t checked_stacks, mismatched_stacks;
     char title[256];
     char description[128];
-    uint64_t measuring_us;             /* the CPU time of the last measuring, apart from any GC */
-    uint32_t snapshot_problem, unused; /* the hl_problem behind HL_PROBLEM_SNAPSHOT */
+    uint64_t measuring_us;     /* the CPU time of the last measuring, apart from any GC */
+    uint32_t snapshot_problem; /* the hl_problem behind HL_PROBLEM_SNAPSHOT */
+    hl_probe_report probes;
 } hl_header;
 
 /* Never NULL: without a capture it points at a stand-in. */
 HL_SHARED hl_header *hl_capture_header;
 
-/* Points hl_capture_header at a mapped record, which takes over the title and the description; NULL undoes that. */
+/* Points hl_capture_header at a mapped record, which takes over what is known of the process; NULL undoes that. */
 void hl_header_move_to(hl_header *record);
 
 /* Copies $0 and RUBY_DESCRIPTION into the header. Not for use in a hook. */
 void hl_capture_describe_process(void);
+
+/* Puts the report in this capture's header, and in that of each child that is forked later. */
+void hl_capture_report_probes(const hl_probe_report *report);
 
 /* Why a call on a file or a mapping failed. */
 hl_problem hl_problem_of(int error);

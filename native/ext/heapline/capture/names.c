@@ -35,7 +35,6 @@ static uint64_t hash_of(const char *bytes, size_t length) {
 }
 
 static uint32_t intern(const char *bytes, size_t length, uint32_t encoding, bool may_add) {
-    if (length > LONGEST_NAME_BYTES) length = LONGEST_NAME_BYTES;
     /* Names whose hashes collide take the next odd key. */
     uint64_t key = hash_of(bytes, length) | 1;
     for (const uint64_t *found; (found = hl_word_map_find(&by_hash, key)); key += 2) {
@@ -54,9 +53,11 @@ static uint32_t intern(const char *bytes, size_t length, uint32_t encoding, bool
     return hl_table_commit(&table, units);
 }
 
-uint32_t hl_name_of_text(const char *text) { return intern(text, strlen(text), HL_NONE, true); }
+uint32_t hl_name_of_text(const char *text) { return intern(text, strnlen(text, LONGEST_NAME_BYTES), HL_NONE, true); }
 
-uint32_t hl_name_known(const char *text) { return intern(text, strlen(text), HL_NONE, false); }
+uint32_t hl_name_known(const char *text) { return intern(text, strnlen(text, LONGEST_NAME_BYTES), HL_NONE, false); }
+
+uint32_t hl_name_of_long_text(const char *bytes, size_t length) { return intern(bytes, length, HL_NONE, true); }
 
 static bool is_ascii(const char *bytes, size_t length) {
     while (length > 0 && (unsigned char)bytes[length - 1] < 0x80) length--;
@@ -67,6 +68,7 @@ uint32_t hl_name_of_string(VALUE string) {
     if (!RB_TYPE_P(string, T_STRING)) return HL_NONE;
     const char *bytes = RSTRING_PTR(string);
     size_t length = (size_t)RSTRING_LEN(string);
+    if (length > LONGEST_NAME_BYTES) length = LONGEST_NAME_BYTES;
     bool is_utf8 = RB_ENC_CODERANGE(string) == RUBY_ENC_CODERANGE_7BIT ||
                    rb_enc_get_index(string) == rb_utf8_encindex() || is_ascii(bytes, length);
     return intern(bytes, length, is_utf8 ? HL_NONE : hl_name_of_text(rb_enc_name(rb_enc_get(string))), true);

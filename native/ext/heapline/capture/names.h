@@ -18,6 +18,9 @@ void hl_names_close(void);
 uint32_t hl_name_of_string(VALUE string);
 uint32_t hl_name_of_text(const char *text);
 
+/* The two above cut a text at 4,096 bytes. This one keeps all of it. */
+uint32_t hl_name_of_long_text(const char *bytes, size_t length);
+
 /* HL_NONE unless the text is a name already. */
 uint32_t hl_name_known(const char *text);
 

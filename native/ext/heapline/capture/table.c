@@ -127,7 +127,12 @@ bool hl_table_open(hl_table *table) { return grow(table, 1); }
 
 void hl_table_close(hl_table *table) {
     if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes);
-    hl_release(table->index);
+    for (size_t owner = 0; owner < table->owner_capacity; owner++) {
+        hl_release(table->owners[owner].slots);
+        hl_release(table->owners[owner].records.numbers);
+    }
+    hl_release(table->owners);
+    hl_release(table->spare.numbers);
     hl_release(table->firsts);
     memset(&table->records, 0, sizeof *table - offsetof(hl_table, records));
 }
@@ -152,78 +157,4 @@ uint32_t hl_table_commit(hl_table *table, uint32_t count) {
     table->count += count;
     __atomic_store_n((uint32_t *)(void *)(table->records - HL_TABLE_HEAD_BYTES), table->count, __ATOMIC_RELEASE);
     return table->count - count;
-}
-
-static uint32_t hash_of(const hl_table *table, const void *key) {
-    uint64_t hash = 0;
-    for (uint32_t at = 0, word; at < table->key_bytes; at += sizeof word) {
-        memcpy(&word, (const char *)key + at, sizeof word);
-        hash = hl_mix((hash >> 29 | hash << 35) ^ word);
-    }
-    return (uint32_t)(hash >> 32);
-}
-
-/* The slot that holds `key`, or the free one for it. With NULL, just the free one. */
-static hl_index_slot *index_slot(const hl_table *table, uint32_t hash, const void *key) {
-    for (uint32_t i = hash;; i++) {
-        hl_index_slot *slot = &table->index[i & (table->index_capacity - 1)];
-        if (slot->number_plus_one == 0) return slot;
-        if (!key || slot->hash != hash) continue;
-        if (memcmp(hl_table_at(table, slot->number_plus_one - 1), key, table->key_bytes) == 0) return slot;
-    }
-}
-
-static bool grow_index(hl_table *table) {
-    hl_index_slot *old = table->index;
-    uint32_t old_capacity = table->index_capacity, capacity = old_capacity ? old_capacity * 2 : 1024;
-    hl_index_slot *index = hl_allocate(capacity * sizeof *index);
-    if (!index) return false;
-    table->index = index;
-    table->index_capacity = capacity;
-    for (uint32_t i = 0; i < old_capacity; i++) {
-        if (old[i].number_plus_one != 0) *index_slot(table, old[i].hash, NULL) = old[i];
-    }
-    hl_release(old);
-    return true;
-}
-
-uint32_t hl_table_find(const hl_table *table, const void *key) {
-    return table->index ? index_slot(table, hash_of(table, key), key)->number_plus_one - 1 : HL_NONE;
-}
-
-static uint32_t append(hl_table *table, const void *key, uint32_t limit) {
-    if (table->count >= limit) {
-        hl_capture_note(HL_PROBLEM_LIMIT);
-        return HL_NONE;
-    }
-    void *record = hl_table_reserve(table, 1);
-    if (!record) return HL_NONE;
-    memcpy(record, key, table->key_bytes);
-    return hl_table_commit(table, 1);
-}
-
-static HL_COLD uint32_t out_of_memory(void) {
-    hl_capture_note(HL_PROBLEM_NO_MEMORY);
-    return HL_NONE;
-}
-
-/* A failure leaves a 0, which is what HL_NONE plus one is. */
-uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
-    if (table->is_keyed_by_stack) {
-        uint32_t place = *(const uint32_t *)key + 1;
-        if (!hl_ensure_capacity(&table->firsts, &table->firsts_capacity, (size_t)place + 1, sizeof *table->firsts)) {
-            return out_of_memory();
-        }
-        uint32_t *first = &table->firsts[place];
-        if (*first == 0) return (*first = append(table, key, limit) + 1) - 1;
-        if (memcmp(hl_table_at(table, *first - 1), key, table->key_bytes) == 0) return *first - 1;
-    }
-    if (table->indexed >= table->index_capacity / 4 * 3 && !grow_index(table)) return out_of_memory();
-    uint32_t hash = hash_of(table, key);
-    hl_index_slot *slot = index_slot(table, hash, key);
-    if (slot->number_plus_one == 0) {
-        *slot = (hl_index_slot){hash, append(table, key, limit) + 1};
-        table->indexed += slot->number_plus_one != 0;
-    }
-    return slot->number_plus_one - 1;
 }

@@ -1,4 +1,4 @@
-/* An append-only array of records in a mapped file of the capture folder, or in private memory where there is no
+/* An array of records that only grows, in a mapped file of the capture folder, or in private memory where there is no
  * folder. The file starts with a 64-byte head whose first word counts the records that are whole. */
 #ifndef HL_CAPTURE_TABLE_H
 #define HL_CAPTURE_TABLE_H
@@ -7,10 +7,22 @@
 
 #define HL_TABLE_HEAD_BYTES 64
 
-/* The hash spares a look at the record, which is seldom in the cache. */
+/* Comparing the hash first saves reading the record, which is seldom in the processor's cache. */
 typedef struct {
     uint32_t hash, number_plus_one;
 } hl_index_slot;
+
+typedef struct {
+    uint32_t *numbers;
+    size_t count, capacity;
+} hl_record_list;
+
+/* Finds one owner's records by their keys. lookup.h says what an owner is. */
+typedef struct {
+    hl_index_slot *slots; /* open addressing */
+    uint32_t capacity, count;
+    hl_record_list records; /* empty for HL_NO_OWNER */
+} hl_index;
 
 typedef struct {
     const char *name;
@@ -23,10 +35,11 @@ typedef struct {
     size_t mapped_bytes;
     uint32_t count, capacity;
     uint32_t refusals;
-    hl_index_slot *index; /* open addressing */
-    uint32_t index_capacity, indexed;
-    /* By stack plus one: its first record plus one, which the index then lacks. While code loads, most stacks have one
-     * record, and the newest stacks are in the cache when the index is not. */
+    hl_index *owners;
+    size_t owner_capacity;
+    hl_record_list spare; /* zeroed records that an owner can use again */
+    /* By stack number plus one: the number, plus one, of the first record without an owner that has this stack. The
+     * index leaves that record out. While code loads most stacks have one record, and this is quicker than hashing. */
     uint32_t *firsts;
     size_t firsts_capacity;
 } hl_table;
@@ -52,12 +65,5 @@ void *hl_table_reserve(hl_table *table, uint32_t count);
 
 /* Shows reserved records to readers. Returns the number of the first. */
 uint32_t hl_table_commit(hl_table *table, uint32_t count);
-
-/* The number of the record with this key, or HL_NONE. Not for a table that is keyed by stack. */
-uint32_t hl_table_find(const hl_table *table, const void *key);
-
-/* The number of the record with this key. A missing one is added while the table has fewer than `limit` records;
- * otherwise HL_NONE. */
-uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit);
 
 #endif

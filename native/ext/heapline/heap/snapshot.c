@@ -13,6 +13,7 @@
 #include "objects/object_map.h"
 #include "objects/object_size.h"
 #include "objects/shared_buffers.h"
+#include "units/calls.h"
 
 #define MAX_REMEMBERED_NAMES 16
 #define MAX_STRING_BYTES 200
@@ -143,7 +144,7 @@ static void write_object(snapshot *heap, VALUE object) {
     }
     if (row != HL_NONE) {
         hl_output_text(out, ",\"row\":");
-        hl_output_number(out, row);
+        hl_output_number(out, hl_calls_expected_row(row));
     }
     if (type == T_IMEMO) {
         write_field(out, ",\"imemo_type\":\"", hl_imemo_name_of(object), strlen(hl_imemo_name_of(object)));

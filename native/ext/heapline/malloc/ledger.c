@@ -8,6 +8,7 @@
 #include "capture/folder.h"
 #include "capture/header.h"
 #include "malloc/mappings.h"
+#include "objects/contexts.h"
 #include "stacks/phase.h"
 #include "stacks/nodes.h"
 
@@ -21,7 +22,7 @@ typedef struct {
     uint32_t *row_of_stack; /* OVERFLOW_ROW where there is none yet */
     size_t row_of_stack_capacity;
     hl_word_map row_of_caller;
-    hl_word_map row_in_call; /* by setting and stack */
+    hl_word_map row_in_call; /* by call_key */
     bool is_open;
 } ledger_state;
 
@@ -101,17 +102,21 @@ void hl_ledger_after_fork(void) {
 
 static inline uint64_t caller_key(const hl_malloc_place *place) { return (uint64_t)place->caller << 3 | place->reason; }
 
-static inline uint64_t call_key(const hl_malloc_place *place) { return (uint64_t)place->setting << 32 | place->stack; }
+static inline bool is_outside_calls(const hl_malloc_place *place) { return place->path == 0 && place->loaders == 0; }
+
+static inline uint64_t call_key(const hl_malloc_place *place) {
+    return (uint64_t)(place->path << 8 | place->loaders) << 32 | place->stack;
+}
 
 static uint32_t add_stack_row(const hl_malloc_place *place) {
-    if (place->setting == 0 && !hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity,
+    if (is_outside_calls(place) && !hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity,
                                                    (size_t)place->stack + 1, sizeof(uint32_t))) {
         hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return OVERFLOW_ROW;
     }
     uint32_t row = add_row(place->stack, HL_NONE, HL_AT_RUBY_LINE);
-    if (row != OVERFLOW_ROW) row_at(row)->context = hl_context_at(place->stack, place->setting);
-    if (place->setting == 0) return ledger.row_of_stack[place->stack] = row;
+    if (row != OVERFLOW_ROW) row_at(row)->context = hl_context_of(place->path, hl_stack_loaders(place->stack) > place->loaders);
+    if (is_outside_calls(place)) return ledger.row_of_stack[place->stack] = row;
     hl_word_map_put(&ledger.row_in_call, call_key(place), row);
     return row;
 }
@@ -136,7 +141,7 @@ static HL_COLD uint32_t add_row_for(const hl_malloc_place *place) {
 }
 
 static inline uint32_t row_for(const hl_malloc_place *place) {
-    if (HL_LIKELY(place->reason == HL_AT_RUBY_LINE && place->setting == 0)) {
+    if (HL_LIKELY(place->reason == HL_AT_RUBY_LINE && is_outside_calls(place))) {
         uint32_t row = place->stack < ledger.row_of_stack_capacity ? ledger.row_of_stack[place->stack] : OVERFLOW_ROW;
         return HL_LIKELY(row != OVERFLOW_ROW) ? row : add_row_for(place);
     }

@@ -35,8 +35,8 @@ typedef struct {
 /* Whom a block is charged to. */
 typedef struct {
     hl_malloc_reason reason;
-    uint32_t stack, setting; /* for HL_AT_RUBY_LINE */
-    uintptr_t caller;        /* for the rest */
+    uint32_t stack, path, loaders; /* for HL_AT_RUBY_LINE; the last two as in hl_fiber */
+    uintptr_t caller;              /* for the rest */
 } hl_malloc_place;
 
 /* A block that realloc may be about to free. */

@@ -13,7 +13,7 @@
 #include "malloc/ledger.h"
 #include "malloc/mappings.h"
 #include "malloc/pages.h"
-#include "units/calls.h"
+#include "units/fibers.h"
 
 /* How many of Ruby's frames may lie between malloc and whoever called ruby_xmalloc. */
 #define WRAPPER_FRAMES 3
@@ -54,7 +54,9 @@ static inline bool locate_with_gvl(const hl_malloc_call *call, bool is_from_ruby
         place->reason = is_for_page ? HL_FOR_HEAP_PAGE : HL_IN_GC;
     } else {
         place->stack = hl_gvl_current_stack();
-        place->setting = hl_calls_open ? hl_calls_lasting_setting(hl_fibers_current()) : 0;
+        hl_fiber *fiber = hl_fiber_at(hl_fibers_current());
+        place->path = hl_fiber_expected_path(fiber);
+        place->loaders = fiber->context.loaders;
         place->reason = place->stack == HL_NONE ? HL_NO_RUBY_LINE : HL_AT_RUBY_LINE;
     }
     return true;

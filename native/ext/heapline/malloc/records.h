@@ -12,7 +12,7 @@ typedef struct {
     uint64_t bytes, calls, frees, live_bytes, lifespan_sum;
     /* What was live at the peak, if that still is `peak_seen`. After a higher peak it is `live_bytes`. */
     uint64_t bytes_at_peak, peak_seen;
-    uint32_t context; /* as in stacks/phase.h */
+    uint32_t context; /* as in objects/contexts.h */
 } hl_malloc_row;
 
 typedef struct {

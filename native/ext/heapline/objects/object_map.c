@@ -130,6 +130,21 @@ void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), 
     }
 }
 
+void hl_objects_change_rows(uint32_t (*row_after)(uint32_t row)) {
+    for (size_t i = 0; i < blocks.capacity; i++) {
+        if (blocks.entries[i].key == 0) continue;
+        hl_slot_block *home = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
+        for (uint32_t n = 0, left = home->live; left > 0; n++) {
+            hl_object *slot = &home->slots[n];
+            if (slot->row_plus_one == 0) continue;
+            slot->row_plus_one = row_after(slot->row_plus_one - 1) + 1;
+            left--;
+        }
+    }
+}
+
+size_t hl_objects_covered_bytes(void) { return blocks.count * HL_BLOCK_BYTES; }
+
 typedef struct {
     VALUE destination;
     hl_object entry;

@@ -87,6 +87,12 @@ void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), 
 /* Visits the tracked objects whose addresses are among these words. Safe in a hook. */
 void hl_objects_each_among(const VALUE *words, const VALUE *end, void (*visit)(VALUE object));
 
+/* Gives each tracked object the row that `row_after` returns for its present one. It reads no object. */
+void hl_objects_change_rows(uint32_t (*row_after)(uint32_t row));
+
+/* The size of the part of Ruby's heap that hl_objects_change_rows goes through. */
+size_t hl_objects_covered_bytes(void);
+
 /* Call from a dcompact function. */
 void hl_objects_follow_moves(void);
 

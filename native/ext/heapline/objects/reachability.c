@@ -163,6 +163,40 @@ bool hl_reachability_find_leftovers(bool (*passes)(VALUE object), hl_reachabilit
     return has_leftovers;
 }
 
+typedef struct {
+    hl_reachability *held;
+    const hl_reachability *doubtful;
+} survivor_search;
+
+static void mark_if_unexplained(VALUE object, hl_object *entry, void *data) {
+    (void)entry;
+    const survivor_search *state = data;
+    if (!hl_is_reachable(state->doubtful, object)) mark(object, state->held);
+}
+
+static hl_reachability reach_from(const VALUE *objects, size_t count, const hl_reachability *held) {
+    hl_reachability found = {.excluded = held};
+    for (size_t i = 0; i < count; i++) mark(objects[i], &found);
+    hl_wipe_stack_below();
+    found = search(mark_stack_root, found);
+    found.ran_out_of_memory |= held->ran_out_of_memory;
+    return found;
+}
+
+hl_reachability hl_reachability_find_only_through(const VALUE *objects, size_t count) {
+    hl_reachability held = search(mark_other_root, (hl_reachability){0});
+    hl_reachability found = reach_from(objects, count, &held);
+    if (!HL_REPORTS_FINALIZERS) {
+        /* A survivor that neither search has found belongs to a finalizer, which may well hold its own object. */
+        hl_objects_each(mark_if_unexplained, &(survivor_search){&held, &found});
+        visit_pending(&held);
+        hl_reachability_release(&found);
+        found = reach_from(objects, count, &held);
+    }
+    hl_reachability_release(&held);
+    return found;
+}
+
 void hl_reachability_release(hl_reachability *found) {
     hl_word_map_clear(&found->marks);
     hl_release(found->pending);

@@ -28,6 +28,9 @@ void hl_wipe_stack_below(void);
 /* True for every object if the search ran out of memory. */
 bool hl_is_reachable(const hl_reachability *found, VALUE object);
 
+/* The objects that a GC has just kept only because these were held, or because of the machine stack. */
+hl_reachability hl_reachability_find_only_through(const VALUE *objects, size_t count);
+
 void hl_reachability_release(hl_reachability *found);
 
 #endif

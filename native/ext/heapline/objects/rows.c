@@ -10,8 +10,11 @@ hl_table hl_rows = {
     .name = "rows", .record_bytes = sizeof(hl_row), .key_bytes = offsetof(hl_row, age_max), .is_keyed_by_stack = true};
 
 static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t context, uint32_t limit) {
-    return hl_table_intern(&hl_rows, &(hl_row){.stack = stack, .klass = klass, .tag = tag, .context = context}, limit);
+    const uint32_t key[] = {stack, klass, tag, context};
+    return hl_table_intern_for(&hl_rows, hl_context_owner(context), key, limit);
 }
+
+uint32_t hl_rows_like(const hl_row *key) { return intern(key->stack, key->klass, key->tag, key->context, hl_rows.limit); }
 
 bool hl_rows_open(void) {
     hl_rows.limit = hl_nodes.limit;
@@ -39,12 +42,12 @@ uint32_t hl_rows_move_object(uint32_t from, uint32_t to) {
     return to;
 }
 
-void hl_rows_move(uint32_t row, uint32_t heir) {
+void hl_rows_move(uint32_t row, uint32_t target) {
     hl_row from = *hl_row_at(row);
     memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
     hl_class_at(from.klass)->live_objects -= from.allocated - from.freed;
-    if (heir == HL_NONE) return;
-    hl_row *to = hl_row_at(heir);
+    if (target == HL_NONE) return;
+    hl_row *to = hl_row_at(target);
     hl_class_at(to->klass)->live_objects += from.allocated - from.freed;
     to->allocated += from.allocated;
     to->freed += from.freed;

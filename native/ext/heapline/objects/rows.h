@@ -3,7 +3,7 @@
 #define HL_OBJECTS_ROWS_H
 
 #include "objects/classes.h"
-#include "capture/table.h"
+#include "objects/contexts.h"
 
 /* Row 0 counts what no other row had room for. */
 #define HL_ROW_OVERFLOW 0
@@ -13,7 +13,7 @@
 
 typedef struct {
     uint32_t stack, klass, tag;
-    uint32_t context; /* as in stacks/phase.h */
+    uint32_t context; /* as in contexts.h */
     uint32_t age_max; /* ages are GC runs survived */
     uint64_t allocated, freed, freed_bytes, freed_age_sum;
     /* The objects that were alive at the last measuring. */
@@ -32,6 +32,9 @@ void hl_rows_close(void);
 
 /* The row with this key. Past the limit, one for the current stack's innermost frames, or else HL_ROW_OVERFLOW. */
 uint32_t hl_rows_number(uint32_t stack, uint32_t class_number, uint32_t tag, uint32_t context);
+
+/* The row with the stack, class, tag and context of `key`; HL_NONE if the table is full. */
+uint32_t hl_rows_like(const hl_row *key);
 
 static inline void hl_rows_add_live(uint32_t row, int64_t change) {
     hl_row *counters = hl_row_at(row);
@@ -56,7 +59,7 @@ uint32_t hl_rows_with_class(uint32_t row, uint32_t class_number);
 uint32_t hl_rows_move_object(uint32_t from, uint32_t to);
 
 /* Empties a row into another, or into none for HL_NONE. The caller moves its live objects in the map. */
-void hl_rows_move(uint32_t row, uint32_t heir);
+void hl_rows_move(uint32_t row, uint32_t target);
 
 void hl_rows_reset(void);
 

@@ -8,6 +8,7 @@
 #define MOST_SITES (1 << 16)
 #define BUCKET_BITS 14
 #define WAYS 4
+#define NO_CONTEXT UINT32_MAX
 /* No frame has a key with both of these bits, so a tag cannot pass for one more frame. */
 #define TAG_MARK (HL_KEY_ADVANCED_PC | HL_KEY_NO_PC)
 
@@ -16,6 +17,12 @@ typedef struct {
     uint16_t check; /* more of the hash, which spares a look at the site */
 } guess;
 
+/* The part of a site that is read only when its context changes. */
+typedef struct {
+    uint32_t stack, class_number, tag, loaders;
+} site_key;
+
+static site_key keys[MOST_SITES];
 hl_site hl_sites[MOST_SITES];
 hl_site *hl_last_site = hl_sites;
 
@@ -38,34 +45,48 @@ void hl_sites_forget_class(VALUE klass) {
 static guess *bucket_of(uint64_t hash) { return buckets[hash >> (64 - BUCKET_BITS)]; }
 static uint16_t check_of(uint64_t hash) { return (uint16_t)(hash >> 32); }
 
-/* For a site that is not kept. */
-static hl_site *just_once(hl_site site) {
-    static hl_site passing;
-    passing = site;
-    return &passing;
+hl_fiber_context hl_sites_new_context(uint32_t path, uint32_t loaders) {
+    static uint32_t last_id;
+    if (path == 0 && loaders == 0) return (hl_fiber_context){0};
+    if (++last_id == NO_CONTEXT) {
+        hl_sites_forget_all();
+        last_id = 1;
+    }
+    return (hl_fiber_context){path, loaders, last_id};
 }
 
-static __attribute__((noinline)) hl_site *add_site(hl_site site, uint32_t stack, uint32_t tag, uint64_t hash) {
-    if (hl_is_own_stack(stack)) return just_once(site);
+void hl_sites_enter_context(hl_site *site, const hl_fiber_context *context) {
+    const site_key *key = &keys[site - hl_sites];
+    uint32_t row_context = hl_context_of(context->path, key->loaders > context->loaders);
+    site->row.value = hl_rows_number(key->stack, key->class_number, key->tag, row_context);
+    /* The table may have space again next time. */
+    site->context_id = site->row.value == HL_ROW_OVERFLOW ? NO_CONTEXT : context->id;
+}
+
+static __attribute__((noinline)) hl_site *add_site(hl_print print, VALUE klass, uint32_t stack, uint32_t tag,
+                                                   uint64_t hash) {
+    if (hl_is_own_stack(stack)) return NULL;
     if (site_count == MOST_SITES) hl_sites_forget_all();
-    site.row.value = hl_rows_number(stack, hl_class_number(site.klass), tag, hl_context_at(stack, site.setting));
-    bool would_see_class_die = !site.klass || hl_word_map_put(&named_classes, site.klass, 1);
-    if (!would_see_class_die || site.row.value == HL_ROW_OVERFLOW) return just_once(site);
+    /* A site is kept only if the death of its class would be noticed. Otherwise the next one takes its place. */
+    bool is_kept = !klass || hl_word_map_put(&named_classes, klass, 1);
+    hl_site *site = &hl_sites[site_count];
+    *site = (hl_site){.klass = klass, .context_id = NO_CONTEXT};
+    keys[site_count] = (site_key){stack, hl_class_number(klass), tag, hl_stack_loaders(stack)};
+    if (!is_kept) return site;
+    site->row = hl_print_entry_of(print, HL_ROW_OVERFLOW);
     guess *bucket = bucket_of(hash);
     for (int way = WAYS - 1; way > 0; way--) bucket[way] = bucket[way - 1];
     bucket[0] = (guess){(uint16_t)site_count, check_of(hash)};
-    hl_last_site->next = site_count;
-    hl_sites[site_count] = site;
-    return &hl_sites[site_count++];
+    hl_last_site->next = site_count++;
+    return site;
 }
 
-hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_print stack_print, VALUE klass, uint32_t tag, uint32_t setting) {
+hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_print stack_print, VALUE klass, uint32_t tag) {
     hl_print print = tag == 0 ? stack_print : hl_print_with(stack_print, (uint64_t)tag << 32 | TAG_MARK);
-    uint64_t hash = print.second + hl_mix(klass + setting);
+    uint64_t hash = print.second + hl_mix(klass);
     for (const guess *bucket = bucket_of(hash), *it = bucket; it < bucket + WAYS; it++) {
         if (it->check != check_of(hash) || it->site >= site_count) continue;
-        if (hl_site_is(&hl_sites[it->site], print, klass, setting)) return &hl_sites[hl_last_site->next = it->site];
+        if (hl_site_is(&hl_sites[it->site], print, klass)) return &hl_sites[hl_last_site->next = it->site];
     }
-    hl_site site = {.row = hl_print_entry_of(print, HL_NONE), .klass = klass, .setting = setting};
-    return add_site(site, hl_stack_of_print(arg, stack_print), tag, hash);
+    return add_site(print, klass, hl_stack_of_print(arg, stack_print), tag, hash);
 }

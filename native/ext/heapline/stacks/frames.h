@@ -3,7 +3,7 @@
 #ifndef HL_STACKS_FRAMES_H
 #define HL_STACKS_FRAMES_H
 
-#include "capture/table.h"
+#include "capture/lookup.h"
 
 /* Frame 0 stands for frames that could not be recorded. */
 #define HL_FRAME_TRUNCATED 0

@@ -2,7 +2,7 @@
 #ifndef HL_STACKS_NODES_H
 #define HL_STACKS_NODES_H
 
-#include "capture/table.h"
+#include "capture/lookup.h"
 
 /* Node 0 holds the frame "(truncated)". Stacks that did not fit keep their innermost frames below it. */
 #define HL_STACK_TRUNCATED 0

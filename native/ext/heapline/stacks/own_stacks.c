@@ -26,14 +26,6 @@ static bool is_own_path(uint32_t path) {
     return name->bytes[own_prefix_length] == '/' || name->bytes[own_prefix_length] == '.';
 }
 
-uint32_t hl_stack_below_own(uint32_t stack) {
-    for (; stack != HL_NONE; stack = hl_node_at(stack)->parent) {
-        uint32_t path = hl_frame_at(hl_node_at(stack)->frame)->path;
-        if (path != HL_NONE && !is_own_path(path)) break;
-    }
-    return stack;
-}
-
 bool hl_is_own_stack(uint32_t stack) {
     static const char INTERNAL[] = "<internal:";
     if (own_prefix_length == 0) return false;

@@ -13,7 +13,4 @@ void hl_own_stacks_claim(const char *prefix);
 /* Whether the innermost line on this stack is the API's. Safe in a hook. */
 bool hl_is_own_stack(uint32_t stack);
 
-/* The stack without the innermost frames that are the API's, or C methods'. */
-uint32_t hl_stack_below_own(uint32_t stack);
-
 #endif

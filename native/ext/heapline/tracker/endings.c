@@ -15,6 +15,7 @@
 #include "tracker/session.h"
 #include "tracker/tracker.h"
 #include "tracker/uncaught.h"
+#include "units/bodies.h"
 
 static VALUE original_daemon;
 
@@ -51,6 +52,7 @@ static VALUE before_exec(VALUE unused) {
 static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
     if (!hl_session_is_ready()) return;
     if (hl_control_has_news()) hl_commands_take_news();
+    hl_bodies_end_unread();
     hl_gc_log_suspend();
     hl_uncounted(measure, Qnil);
     hl_gc_log_resume();
@@ -64,6 +66,8 @@ static void after_at_exit(VALUE unused) {
     if (hl_session_is_ready()) hl_uncaught_write();
     hl_kept_note_pending_status();
     settle(collect_at_end, HL_SETTLED, false);
+    /* Ruby is about to kill the other threads, whose calls would then seem to end. */
+    if (hl_session_is_ready()) hl_calls_cut();
 }
 
 /* A library given with -r on the command line loads first, so its at_exit block runs later still. Finalizers are

@@ -15,8 +15,8 @@
 #include "stacks/stacks.h"
 #include "tracker/gate.h"
 #include "tracker/session.h"
-#include "units/calls.h"
-#include "units/waiting.h"
+#include "units/bodies.h"
+#include "units/fibers.h"
 
 /* Half of what Ruby still has when it calls the stack full. */
 #define SAFE_BYTES_PAST_LIMIT 8192
@@ -89,12 +89,12 @@ static void note_class_birth(VALUE klass) {
 }
 
 static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE klass, uint32_t tag) {
-    hl_call *call = hl_call_in(((const hl_vm_trace_arg *)arg)->context);
-    uint32_t row = hl_sites_row_of_newborn(arg, klass, tag, call ? call->setting : 0);
+    const hl_fiber *fiber = hl_fiber_at(((const hl_vm_trace_arg *)arg)->context);
+    uint32_t row = hl_sites_row_of_newborn(arg, klass, tag, &fiber->context);
     if (HL_UNLIKELY(row == HL_NONE)) return;
     hl_rows_add_live(row, 1);
     hl_objects_add(object, row, gc_count);
-    if (call) hl_call_count_birth(call, object, klass, row);
+    if (fiber->call) hl_call_count_birth(fiber->call, object, row);
 }
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
@@ -165,7 +165,8 @@ static void on_compaction(void *data) {
     hl_late_classes_follow_moves();
     if (hl_attention & HL_IS_FORKED) return;
     hl_missed_after_compaction();
-    hl_waiting_follow_moves();
+    hl_calls_after_compaction();
+    hl_bodies_follow_moves();
     hl_objects_follow_moves();
     hl_buffers_follow_moves();
     hl_classes_follow_moves();

@@ -7,6 +7,7 @@
 #include "malloc/observer.h"
 #include "objects/classes.h"
 #include "objects/deaths.h"
+#include "objects/finalizers.h"
 #include "objects/missed.h"
 #include "objects/object_map.h"
 #include "objects/object_size.h"
@@ -172,10 +173,27 @@ static __attribute__((noinline)) void measure_without_leftovers(size_t gc_count)
     measure(gc_count);
 }
 
+static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
+    VALUE was_disabled = rb_gc_disable();
+    hl_object_list held = hl_finalizers_let_go();
+    if (hl_session_is_ready()) {
+        hl_reachability dead = hl_reachability_find_only_through(held.objects, held.count);
+        drop_dead((sifting){.found = dead, .gc_count = (uint32_t)gc_count});
+    }
+    hl_release(held.objects);
+    if (!RTEST(was_disabled)) rb_gc_enable();
+    measure(gc_count);
+}
+
 /* Nothing is inlined here. A local's place could hold a stale word during the GC, and lose it before the search. */
 void hl_collect_and_measure_at_end(void) {
-    hl_wipe_stack_below();
-    measure_without_leftovers(collect());
+    if (!rb_thread_alone() && hl_finalizers_hold()) {
+        hl_wipe_stack_below();
+        measure_without_held(collect());
+    } else {
+        hl_wipe_stack_below();
+        measure_without_leftovers(collect());
+    }
 }
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {

@@ -20,7 +20,7 @@
 #include "objects/sites.h"
 #include "stacks/stacks.h"
 #include "tracker/agent.h"
-#include "units/calls.h"
+#include "units/fibers.h"
 
 /* A child without a free descriptor looks for one again after this many allocations. */
 #define DESCRIPTOR_PATIENCE 16
@@ -34,6 +34,7 @@ void hl_session_close(void) {
     hl_malloc_close();
     hl_gc_log_close();
     hl_calls_close_capture();
+    hl_fibers_forget_origins();
     hl_objects_clear();
     hl_buffers_clear();
     hl_sites_forget_all();

@@ -1,228 +1,209 @@
 #include "units/calls.h"
 
-#include <stddef.h>
-#include <string.h>
+#include <stdio.h>
 
 #include "base/own_memory.h"
 #include "capture/attention.h"
-#include "capture/header.h"
-#include "stacks/stacks.h"
 #include "units/events.h"
 #include "units/request_names.h"
-#include "units/waiting.h"
+#include "units/totals.h"
 
-/* A ticket is a serial number above the call's place in `calls`. */
-#define PLACE_BITS 20
-#define PLACE_OF(ticket) ((size_t)((ticket) & ((1 << PLACE_BITS) - 1)))
+/* An id is a serial number above the call's index in `calls`. That index plus one is the owner of its records. */
+#define INDEX_BITS 20
+#define INDEX_OF(id) ((size_t)((id) & ((1 << INDEX_BITS) - 1)))
+/* The lists of births of this many calls are kept for the next ones. */
+#define KEPT_LISTS 16
 
-uint32_t hl_calls_open;
-hl_call *hl_calls_last_found;
+uint32_t hl_calls_version;
 
+/* One that has ended has the id 0, and is used again with its path. */
 static hl_call **calls;
 static size_t call_count, call_capacity, first_free;
-static bool counts_queries;
+static hl_call_id newest_id;
 
-hl_call *hl_call_of(uint64_t ticket) {
-    return ticket != 0 && calls[PLACE_OF(ticket)]->ticket == ticket ? calls[PLACE_OF(ticket)] : NULL;
+hl_call *hl_call_of(hl_call_id id) { return id != 0 && calls[INDEX_OF(id)]->id == id ? calls[INDEX_OF(id)] : NULL; }
+
+hl_call *hl_call_on_path(uint32_t path) {
+    uint32_t owner = hl_path_owner(path);
+    return owner != HL_NO_OWNER && calls[owner - 1]->id != 0 ? calls[owner - 1] : NULL;
 }
+
+hl_call_id hl_calls_newest_id(void) { return newest_id; }
 
 static hl_call *free_call(void) {
-    while (first_free < call_count && calls[first_free]->ticket != 0) first_free++;
-    if (first_free == call_count) {
-        if (call_count == 1 << PLACE_BITS ||
-            !hl_ensure_capacity(&calls, &call_capacity, call_count + 1, sizeof *calls) ||
-            !(calls[call_count] = hl_allocate(sizeof(hl_call)))) {
-            hl_capture_note(HL_PROBLEM_NO_MEMORY);
-            return NULL;
-        }
-        call_count++;
+    while (first_free < call_count && calls[first_free]->id != 0) first_free++;
+    if (first_free < call_count) return calls[first_free];
+    if (call_count == 1 << INDEX_BITS || !hl_ensure_capacity(&calls, &call_capacity, call_count + 1, sizeof *calls) ||
+        !(calls[call_count] = hl_allocate(sizeof(hl_call)))) {
+        hl_capture_note(HL_PROBLEM_NO_MEMORY);
+        return NULL;
     }
-    return calls[first_free];
+    return calls[call_count++];
 }
 
-hl_call *hl_call_push(const hl_vm_context *fiber, const void *token, uint32_t kind) {
-    static uint64_t serial;
+/* A reader of the capture takes a running call as cut, which it is if the process dies now. */
+static void show_group(const hl_call *call) {
+    hl_calls_version++;
+    if (call->context.path == 0) return;
+    hl_path *path = hl_path_at(call->context.path);
+    path->group = call->record.group;
+    path->is_running_call = !call->is_from_parent_process;
+}
+
+static void open_path(hl_call *call) {
+    uint32_t path = call->context.path != 0 ? call->context.path : hl_path_for_owner((uint32_t)INDEX_OF(call->id) + 1);
+    call->context = hl_sites_new_context(path, call->context.loaders);
+    hl_births_restart(&call->births);
+}
+
+static void join_parent(const hl_call *call) {
+    const hl_call *parent = hl_call_of(call->parent);
+    if (call->context.path != 0) hl_path_at(call->context.path)->parent = parent ? parent->context.path : 0;
+}
+
+static void find_unit(hl_call *call) {
+    hl_call_group *group = &call->record.group;
+    group->unit = hl_unit_number(call->kind, call->name);
+    if (group->unit == HL_NONE) return;
+    if (!call->is_from_parent_process || !call->has_name) group->is_first = !hl_unit_at(group->unit)->has_run;
+    hl_unit_at(group->unit)->has_run = true;
+    call->has_name = true;
+}
+
+static void take_provisional_name(hl_call *call) {
+    if (call->kind == HL_REQUEST) {
+        char method_and_path[HL_UNIT_NAME_BYTES];
+        snprintf(method_and_path, sizeof method_and_path, "%s", call->name);
+        hl_request_name(method_and_path, call->name, sizeof call->name);
+    }
+    find_unit(call);
+}
+
+hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const hl_call *parent, uint32_t loaders) {
     hl_call *call = free_call();
     if (!call) return NULL;
-    memset(call, 0, offsetof(hl_call, name) + 1);
-    call->ticket = ++serial << PLACE_BITS | first_free;
-    call->fiber = fiber;
+    call->id = newest_id = ((newest_id >> INDEX_BITS) + 1) << INDEX_BITS | first_free;
+    call->parent = parent ? parent->id : 0;
     call->kind = kind;
-    call->unit = HL_NONE;
-    hl_call_resume(call, token);
+    call->record = (hl_call_record){.group = HL_NO_CALL};
+    call->has_name = call->is_from_parent_process = call->allows_pauses = false;
+    call->began_paused = hl_attention_is_paused();
+    call->pause_changes_before = hl_pause_changes;
+    call->context.loaders = loaders;
+    snprintf(call->name, sizeof call->name, "%s", name);
+    open_path(call);
+    join_parent(call);
+    if (has_name) take_provisional_name(call);
+    show_group(call);
     return call;
 }
 
-void hl_call_resume(hl_call *call, const void *token) {
-    call->token = token;
-    call->parent = hl_fibers_ticket(call->fiber);
-    hl_calls_open++;
-    hl_fibers_set_ticket(call->fiber, call->ticket);
+void hl_call_name(hl_call *call, const char *name) {
+    if (call->has_name) return;
+    snprintf(call->name, sizeof call->name, "%s", name);
+    find_unit(call);
+    show_group(call);
 }
 
-static void set_nest(hl_call *call, uint32_t nest) {
-    call->nest = nest;
-    call->room = nest == 0 ? 0 : hl_nest_at(nest)->room;
-    call->setting = hl_setting_of(nest, call->loaders);
-}
-
-static uint32_t parent_nest(const hl_call *call) {
-    const hl_call *parent = hl_call_of(call->parent);
-    return parent ? parent->nest : 0;
-}
-
-static void count_call(hl_call *call) {
-    if (call->is_counted || call->is_continued || call->unit == HL_NONE) return;
-    call->is_counted = true;
-    hl_unit *unit = hl_unit_at(call->unit);
-    unit->calls++;
-    unit->first_calls += call->is_first;
-}
-
-/* Recursion adds no level, so that nests stay few. */
-static uint32_t named_nest(hl_call *call, uint32_t parent) {
-    if (call->is_named_by_path) {
-        char path[HL_UNIT_NAME_BYTES];
-        memcpy(path, call->name, sizeof path);
-        hl_request_name(path, call->name, sizeof call->name);
-        call->is_named_by_path = false;
+static void close_record(hl_call *call, uint32_t outer_path) {
+    if (!call->has_name) take_provisional_name(call);
+    bool saw_pause_change = call->pause_changes_before != hl_pause_changes;
+    if (saw_pause_change && !call->allows_pauses) call->record.group.is_cut = true;
+    bool was_recorded = !call->began_paused || saw_pause_change;
+    if (was_recorded && !call->is_from_parent_process && call->record.group.unit != HL_NONE) {
+        hl_totals_add(outer_path, &call->record);
     }
-    if (call->kind == HL_CARRIER || (call->unit = hl_unit_number(call->kind, call->name)) == HL_NONE) return parent;
-    hl_unit *unit = hl_unit_at(call->unit);
-    call->is_first = !unit->has_run;
-    unit->has_run = true;
-    unit->counts_queries = counts_queries;
-    if (!hl_attention_is_paused()) count_call(call);
-    for (uint32_t nest = parent; nest != 0; nest = hl_nest_at(nest)->parent) {
-        if (hl_nest_at(nest)->unit == call->unit) return parent;
-    }
-    return hl_nest_number((hl_nest){parent, call->unit, call->is_first, parent ? hl_nest_at(parent)->room : 0});
-}
-
-static hl_call *waiting_around(hl_call *call) {
-    while (call && !call->is_waiting) call = hl_call_of(call->parent);
-    return call;
-}
-
-static void wait_in(hl_call *call, uint32_t room) {
-    uint32_t parent = parent_nest(call), nest = hl_nest_number((hl_nest){parent, HL_NONE, false, room});
-    call->is_waiting = nest != parent;
-    if (!call->is_waiting) hl_waiting_leave(room, parent, parent);
-    set_nest(call, call->is_waiting ? nest : named_nest(call, parent));
-}
-
-void hl_call_begin(hl_call *call, bool may_wait) {
-    const hl_call *parent = hl_call_of(call->parent);
-    if (call->kind != HL_CARRIER) {
-        call->loaders = hl_stack_loaders(hl_stack_of(call->fiber));
-    } else if (parent) {
-        call->loaders = parent->loaders;
-    }
-    /* One call of a nest waits at a time. */
-    hl_call *outer = may_wait ? waiting_around(call) : NULL;
-    if (outer) hl_call_settle_name(outer);
-    uint32_t room = may_wait ? hl_waiting_enter() : 0;
-    if (room != 0) {
-        wait_in(call, room);
-    } else {
-        set_nest(call, named_nest(call, parent_nest(call)));
-    }
-}
-
-void hl_call_settle_name(hl_call *call) {
-    if (!call->is_waiting) return;
-    call->is_waiting = false;
-    uint32_t room = call->room, from = call->nest;
-    hl_waiting_leave(room, from, named_nest(call, hl_nest_at(from)->parent));
-    for (size_t i = 0; i < call_count; i++) {
-        if (calls[i]->ticket != 0 && calls[i]->room == room) set_nest(calls[i], hl_waiting_renest(calls[i]->nest));
-    }
-}
-
-void hl_call_note_waiting_birth(hl_call *call, VALUE object, bool is_loading) {
-    uint32_t room = call->room;
-    if (hl_waiting_note_birth(room, object, is_loading)) return;
-    for (size_t i = 0; i < call_count; i++) {
-        if (calls[i]->ticket != 0 && calls[i]->room == room) hl_call_settle_name(calls[i]);
-    }
-}
-
-static void record(hl_call *call) {
-    if (call->objects > 0) count_call(call);
-    if (!call->is_counted) return;
-    if (call->is_recorded) hl_unit_count_size(call->unit, call->recorded_objects, -1);
-    hl_unit_count_size(call->unit, call->objects, 1);
-    call->is_recorded = true;
-    hl_unit *unit = hl_unit_at(call->unit);
-    unit->counts_queries = counts_queries;
-    unit->queries += call->queries - call->recorded_queries;
-    if (call->is_first) unit->first_queries += call->queries - call->recorded_queries;
-}
-
-void hl_call_pop(hl_call *call) {
-    hl_call_settle_name(call);
-    record(call);
     hl_call *parent = hl_call_of(call->parent);
-    if (parent) {
-        parent->objects += call->objects - call->recorded_objects;
-        parent->queries += call->queries - call->recorded_queries;
-    }
-    call->recorded_objects = call->objects;
-    call->recorded_queries = call->queries;
-    hl_fibers_set_ticket(call->fiber, call->parent);
-    if (--hl_calls_open == 0) hl_fibers_forget();
+    if (parent) hl_record_add_inner(&parent->record, &call->record);
 }
 
-void hl_call_discard(hl_call *call) {
-    if (PLACE_OF(call->ticket) < first_free) first_free = PLACE_OF(call->ticket);
-    call->ticket = 0;
-    hl_fibers_last_asked = NULL;
-    hl_word_map_clear(&call->events);
-}
-
-uint32_t hl_calls_lasting_setting(const hl_vm_context *fiber) {
-    const hl_call *call = hl_call_in(fiber);
-    if (!call) return 0;
-    uint32_t nest = call->nest;
-    while (nest != 0 && hl_nest_at(nest)->room != 0) nest = hl_nest_at(nest)->parent;
-    return hl_setting_of(nest, call->loaders);
-}
-
-void hl_calls_count_queries(void) { counts_queries = true; }
-
-void hl_calls_close_capture(void) {
-    hl_waiting_forget();
-    hl_events_close();
-    hl_units_close();
-}
-
-static void start_afresh(hl_call *call) {
-    call->objects = call->queries = call->recorded_objects = call->recorded_queries = 0;
-    call->is_counted = call->is_recorded = false;
-    hl_word_map_clear(&call->events);
-}
-
-/* Parents first. A nest of HL_NONE marks a call that is still to be done. */
-static void carry_on(hl_call *call) {
-    if (!call || call->nest != HL_NONE) return;
-    call->nest = 0;
-    carry_on(hl_call_of(call->parent));
-    start_afresh(call);
-    call->is_continued = true;
-    if (call->is_waiting) {
-        wait_in(call, call->room);
-    } else {
-        set_nest(call, named_nest(call, parent_nest(call)));
+static void pass_inner_calls_on(const hl_call *call) {
+    for (size_t i = 0; i < call_count; i++) {
+        hl_call *inner = calls[i];
+        if (inner->id == 0 || inner->parent != call->id) continue;
+        inner->parent = call->parent;
+        if (inner->context.path == 0 || call->context.path == 0) continue;
+        uint32_t outer_path = hl_path_after_hand_over(hl_path_at(inner->context.path)->parent);
+        hl_path_at(inner->context.path)->parent = outer_path;
     }
 }
 
-void hl_calls_open_capture(void) {
-    for (size_t i = 0; i < call_count; i++) calls[i]->nest = HL_NONE;
-    for (size_t i = 0; i < call_count; i++) carry_on(hl_call_of(calls[i]->ticket));
+void hl_call_end(hl_call *call) {
+    uint32_t path = call->context.path, outer_path = path != 0 ? hl_path_at(path)->parent : 0;
+    close_record(call, outer_path);
+    if (path != 0) {
+        hl_call *owner = hl_call_on_path(outer_path);
+        uint32_t final_path = hl_path_after(outer_path, call->record.group, HL_NONE);
+        hl_hand_over_call(path, final_path, &call->births, owner ? &owner->births : NULL);
+    }
+    pass_inner_calls_on(call);
+    if (path != 0) {
+        hl_path_at(path)->is_running_call = false;
+        hl_path_at(path)->parent = 0;
+    }
+    if (INDEX_OF(call->id) >= KEPT_LISTS) hl_births_release(&call->births);
+    if (INDEX_OF(call->id) < first_free) first_free = INDEX_OF(call->id);
+    call->id = 0;
+    hl_calls_version++;
+}
+
+uint32_t hl_calls_expected_path(uint32_t path) {
+    if (hl_path_owner(path) == HL_NO_OWNER) return path;
+    const hl_path step = *hl_path_at(path);
+    return hl_path_after(hl_calls_expected_path(step.parent), step.group, step.origin);
+}
+
+uint32_t hl_calls_expected_row(uint32_t row) {
+    hl_row key = *hl_row_at(row);
+    if (hl_context_owner(key.context) == HL_NO_OWNER) return row;
+    uint32_t path = hl_calls_expected_path(hl_context_path(key.context));
+    key.context = hl_context_of(path, hl_context_is_loading(key.context));
+    row = hl_rows_like(&key);
+    return row == HL_NONE ? HL_ROW_OVERFLOW : row;
+}
+
+void hl_calls_cut(void) {
+    for (size_t i = 0; i < call_count; i++) {
+        if (calls[i]->id == 0 || calls[i]->is_from_parent_process) continue;
+        calls[i]->record.group.is_cut = true;
+        show_group(calls[i]);
+    }
 }
 
 void hl_calls_reset(void) {
-    hl_units_reset();
+    hl_totals_reset();
     hl_events_reset();
-    for (size_t i = 0; i < call_count; i++) start_afresh(calls[i]);
+    for (size_t i = 0; i < call_count; i++) {
+        hl_record_restart(&calls[i]->record);
+        hl_births_restart(&calls[i]->births);
+    }
+    hl_calls_cut();
+}
+
+void hl_calls_after_compaction(void) {
+    for (size_t i = 0; i < call_count; i++) calls[i]->births.is_incomplete = true;
+}
+
+void hl_calls_close_capture(void) {
+    hl_table_close(&hl_totals);
+    hl_table_close(&hl_events);
+    hl_units_close();
+    hl_contexts_close();
+    for (size_t i = 0; i < call_count; i++) calls[i]->context.path = 0;
+    hl_calls_version++;
+}
+
+void hl_calls_open_capture(void) {
+    for (size_t i = 0; i < call_count; i++) {
+        hl_call *call = calls[i];
+        if (call->id == 0) continue;
+        call->is_from_parent_process = true;
+        hl_record_restart(&call->record);
+        open_path(call);
+        if (call->has_name) find_unit(call);
+        show_group(call);
+    }
+    for (size_t i = 0; i < call_count; i++) {
+        if (calls[i]->id != 0) join_parent(calls[i]);
+    }
 }

@@ -4,47 +4,47 @@
 #include <string.h>
 
 #include "capture/names.h"
+#include "objects/object_map.h"
+#include "objects/rows.h"
 
-static hl_table events = {
-    .name = "events", .record_bytes = sizeof(hl_event), .key_bytes = offsetof(hl_event, count), .limit = 2000000};
+hl_table hl_events = {.name = "events",
+                      .record_bytes = sizeof(hl_event),
+                      .key_bytes = offsetof(hl_event, subject_origin) + sizeof(uint32_t),
+                      .limit = 2000000};
 
-static hl_event *event_at(uint32_t number) { return hl_table_at(&events, number); }
+static hl_event *event_at(uint32_t number) { return hl_table_at(&hl_events, number); }
 
-static void clear(hl_event *event) { memset(&event->count, 0, sizeof *event - offsetof(hl_event, count)); }
-
-void hl_events_count(uint32_t stack, uint32_t nest, VALUE label, uint32_t origin, uint64_t amount, hl_word_map *seen) {
-    hl_event key = {.stack = stack, .nest = nest, .label = hl_name_of_string(label), .origin = origin};
-    if (key.label == HL_NONE || !(events.records || hl_table_open(&events))) return;
-    uint32_t number = hl_table_intern(&events, &key, events.limit);
+void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject, uint64_t amount) {
+    hl_event key = {.stack = stack, .path = path, .subject_stack = HL_NONE, .subject_origin = HL_NONE};
+    key.json = hl_name_of_long_text(json.bytes, json.length);
+    if (key.json == HL_NONE || !(hl_events.records || hl_table_open(&hl_events))) return;
+    uint32_t row = hl_objects_row_of(subject);
+    if (row != HL_NONE && row != HL_ROW_OVERFLOW) {
+        key.subject_stack = hl_row_at(row)->stack;
+        key.subject_origin = hl_path_origin(hl_context_path(hl_row_at(row)->context));
+    }
+    uint32_t owner = hl_path_owner(path), number = hl_table_intern_for(&hl_events, owner, &key, hl_events.limit);
     if (number == HL_NONE) return;
     hl_event *event = event_at(number);
     event->count++;
     event->amount += amount;
-    if (!seen) return;
-    const uint64_t *before = hl_word_map_find(seen, (uint64_t)number + 1);
-    uint64_t times = before ? *before + 1 : 1;
-    hl_word_map_put(seen, (uint64_t)number + 1, times);
-    event->calls += times == 1;
-    if (times > event->most) event->most = times;
+    if (owner == HL_NO_OWNER) return;
+    /* The record is this call's alone until the call ends. */
+    if (event->calls == 0) event->calls = 1;
+    event->most++;
 }
 
-void hl_events_move(uint32_t (*renest)(uint32_t nest)) {
-    for (uint32_t number = 0, count = events.count; number < count; number++) {
-        hl_event from = *event_at(number), key = from;
-        if (from.count == 0 || (key.nest = renest(from.nest)) == from.nest) continue;
-        uint32_t heir = hl_table_intern(&events, &key, events.limit);
-        if (heir == HL_NONE) continue;
-        clear(event_at(number));
-        hl_event *to = event_at(heir);
-        to->count += from.count;
-        to->amount += from.amount;
-        to->calls += from.calls;
-        if (from.most > to->most) to->most = from.most;
-    }
+void hl_events_merge(uint32_t from, uint32_t into) {
+    const hl_event *part = event_at(from);
+    hl_event *sum = event_at(into);
+    sum->count += part->count;
+    sum->amount += part->amount;
+    sum->calls += part->calls;
+    if (part->most > sum->most) sum->most = part->most;
 }
-
-void hl_events_close(void) { hl_table_close(&events); }
 
 void hl_events_reset(void) {
-    for (uint32_t number = 0; number < events.count; number++) clear(event_at(number));
+    for (uint32_t number = 0; number < hl_events.count; number++) {
+        memset(&event_at(number)->count, 0, sizeof(hl_event) - offsetof(hl_event, count));
+    }
 }

@@ -1,24 +1,24 @@
-/* Counts what probes see beside allocations, such as queries, by stack and nest. The server reads this layout. */
+/* Counts what probes see beside allocations, such as queries, by stack and path. The server reads this layout. */
 #ifndef HL_UNITS_EVENTS_H
 #define HL_UNITS_EVENTS_H
 
-#include "base/word_map.h"
-#include "capture/table.h"
+#include "objects/contexts.h"
 
 typedef struct {
-    uint32_t stack, nest, label;
-    uint32_t origin; /* the stack that allocated the object which it is about; HL_NONE where unknown */
+    uint32_t stack, path;
+    uint32_t json; /* a name whose text says what happened; server/model/profile/events.ts has the types */
+    /* Where the object that it is about was allocated. Each is HL_NONE where unknown. */
+    uint32_t subject_stack, subject_origin;
     uint64_t count, amount;
     uint64_t calls, most; /* how many calls had it, and how often the one that had it most did */
 } hl_event;
 
-/* `seen` holds the counts of the call that is going on, and is NULL outside any. */
-void hl_events_count(uint32_t stack, uint32_t nest, VALUE label, uint32_t origin, uint64_t amount, hl_word_map *seen);
+HL_SHARED hl_table hl_events;
 
-/* Moves each event to the nest that `renest` gives for its own. Safe in a hook. */
-void hl_events_move(uint32_t (*renest)(uint32_t nest));
+/* `subject` may be any value. */
+void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject, uint64_t amount);
 
-void hl_events_close(void);
+void hl_events_merge(uint32_t from, uint32_t into);
 void hl_events_reset(void);
 
 #endif

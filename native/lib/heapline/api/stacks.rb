@@ -6,8 +6,6 @@ module Heapline
     # The flags of ext/heapline/stacks/frames.h.
     IS_HANDLER = 4
     IS_UNSURE = 8
-    # The method into which Rails compiles a template. Its name holds a hash that differs in every process.
-    TEMPLATE_METHOD = /\A_\w+?_+\d{6,}_\d+\z/
 
     # `version` is the text of the file that the frame ran, unless it is `unsure?`.
     attr_reader :file, :line, :first_line, :label, :version

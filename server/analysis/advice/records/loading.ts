@@ -1,12 +1,13 @@
 // What a call on a relation loaded, for the rules that replace the load.
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
+import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { contains } from '../../../model/source/syntax-tree';
 import type { Sighting } from '../evidence';
 import { isAny, isCall, usesOf, words } from '../ruby-shapes';
 import type { RuleContext } from '../rule';
 import { callsOn, chainOf, isNamed, linesOfCall, onlyOne, startsAt } from './calls';
-import { modelLoaded, queriesOf, total, type Model, type Note } from './query-log';
+import { modelLoaded, queriesOf, total, type Facts, type Model, type Note } from './query-log';
 import { repeatsByFile } from './repeats';
 
 /** Below this many records a load, another kind of query costs as much as building them. */
@@ -15,7 +16,6 @@ const LEAST_RECORDS = 20;
 export const LOADERS = words('to_a to_ary load records');
 const GIVES_AN_ARRAY = words(`
   map collect flat_map filter_map filter reject sort sort_by uniq compact pluck ids reverse to_a split keys values`);
-const INNER_LOAD = /^ActiveRecord::Associations::Preloader|#find_target$/;
 
 export interface Loading {
   /** The relation or association, as written. */
@@ -101,7 +101,7 @@ export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loadi
   const notes = evidence.nodesOn(linesOfCall(trigger, tree)).flatMap((node) => queries.at(node));
   const onLine = notes.filter((note) => {
     if (!isNamed(trigger, note.site!.name)) return false;
-    return note.kind === 'association' || (note.kind === 'load' && !queries.runsWithin(note, INNER_LOAD));
+    return note.kind === 'association' || (note.kind === 'load' && !queries.runsWithin(note, RECORD_FRAMES.loadsWithin));
   });
   const loads = onLine.filter((load) => triggerOf(load, context) === trigger);
   const [first] = loads;
@@ -109,7 +109,7 @@ export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loadi
   const model = queries.model(modelName);
   if (!first || !model || loads.some((load) => modelLoaded(load) !== modelName)) return undefined;
 
-  const has = (flag: string) => loads.some(({ facts }) => facts.has(flag));
+  const has = (flag: keyof Facts) => loads.some(({ facts }) => facts[flag]);
   const recordsPerLoad = total(loads, 'amount') / total(loads, 'count');
   if (recordsPerLoad < LEAST_RECORDS || has('shaped') || has('unsaved') || (has('preloads') && has('joined'))) return;
   const isAssociation = first.kind === 'association';
@@ -133,7 +133,7 @@ export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loadi
     model,
     recordsPerLoad,
     has,
-    isAlwaysOrdered: loads.every(({ facts }) => facts.has('ordered')),
+    isAlwaysOrdered: loads.every(({ facts }) => facts.ordered),
     sightings: loads.flatMap(({ site }) => evidence.chargedBeneath(site!.node, site!.callee)),
     isShared: onLine.some((other) => !loads.includes(other) && callees.has(other.site!.callee)),
     isFresh,

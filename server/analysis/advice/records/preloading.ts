@@ -1,10 +1,11 @@
 // Where `includes` goes, for associations that were fetched record by record.
 import * as prism from '@ruby/prism/src/nodes.js';
+import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { spanOf } from '../../../model/source/syntax-tree';
 import { insert, type Edit, type Finding, type RuleContext } from '../rule';
 import { callOn, isCall, words } from '../ruby-shapes';
 import { callsOn, chainOf, isNamed, onlyOne, startsAt } from './calls';
-import { push, queriesOf, total, type Note } from './query-log';
+import { push, queriesOf, total, type Facts, type Note } from './query-log';
 import { hasOneSource, recordsFrom, type Repeat } from './repeats';
 
 /** Where fewer of the records use the association, loading it for all may cost more than it saves. */
@@ -21,8 +22,8 @@ const THE_RELATION = { here: 'relation' };
 
 export type Remedy = Pick<Finding, 'span' | 'remedy' | 'conditions' | 'fix'>;
 
-function has(notes: Note[], ...flags: string[]): boolean {
-  return notes.some(({ facts }) => flags.some((flag) => facts.has(flag)));
+function has(notes: Note[], ...flags: (keyof Facts)[]): boolean {
+  return notes.some(({ facts }) => flags.some((flag) => facts[flag]));
 }
 
 /** Such as `:author, shelf: [:room, { books: :loans }]`, in items. */
@@ -64,12 +65,12 @@ function preloadEdit(repeat: Repeat, call: prism.CallNode, text: string, { evide
   if (call.arguments_ && !call.closingLoc) return undefined;
   if (loads[0]!.kind === 'association') {
     // The call gives a new relation, which has neither the association's unsaved records nor its loaded ones.
-    const isOnlyUse = loads.every((load) => !queries.isReused(load) && !load.facts.has('unsaved'));
+    const isOnlyUse = loads.every((load) => !queries.isReused(load) && !load.facts.unsaved);
     return isOnlyUse ? insert(spanOf(call).end, `.${text}`) : undefined;
   }
   const isScope = queries
     .nodesUp(loads[0]!.origin, place.node)
-    .some((it) => queries.frameAt(it).method.endsWith('#_exec_scope'));
+    .some((it) => RECORD_FRAMES.runsScope.test(queries.frameAt(it).method));
   const isRelation = BUILDERS.has(call.name) || WHERE_CHAIN.has(call.name) || isScope;
   return isRelation && !call.block ? insert(spanOf(call).end, `.${text}`) : undefined;
 }

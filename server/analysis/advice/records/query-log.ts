@@ -1,6 +1,7 @@
-// What native/lib/heapline/probes/records.rb noted, tied to the lines of own code that caused it.
+// What the probes saw Active Record do, tied to the lines of own code that caused it.
+import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
+import type { AssociationFacts, Clauses, EventCount, LinkEvent, ModelEvent, ProbeEvent } from '../../../model/profile/events';
 import { NONE, type Frame } from '../../../model/profile/model';
-import type { Occurrence } from '../../../model/profile/units';
 import { methodName } from '../../../model/query/methods';
 import type { ProfileView } from '../../../model/query/view';
 import type { Evidence } from '../evidence';
@@ -16,40 +17,25 @@ export interface Site {
   name: string;
 }
 
-/**
- * `query`: a SELECT, even one that the query cache answered. `load`: a relation made its records; the origin is the
- * relation. `association`: an association fetched its records; the origin is its owner. `reader`: a collection was asked
- * for that was not in memory; the origin is its owner. `held`: one that was, and `reuse`: loaded records were read
- * again; the origin is the first record.
- */
-type Kind = 'query' | 'load' | 'association' | 'reader' | 'held' | 'reuse' | 'model';
+/** The fields that only some types of event have. */
+export type Facts = Clauses & AssociationFacts & { base?: string; purpose?: string };
 
-export interface Note extends Omit<Occurrence, 'origin'> {
-  kind: Kind;
-  /** For an association, the owner's. */
+type AnyEvent = Facts & { type: ProbeEvent['type']; model?: string; association?: string };
+
+export interface Note extends Omit<EventCount, 'origin'> {
+  kind: ProbeEvent['type'];
+  /** For an association, the owner's. Each of these two is empty where the event has none. */
   model: string;
   association: string;
-  /** A flag's value is empty. */
-  facts: Map<string, string>;
+  facts: Facts;
   /** The stack at which the object that it is about was allocated, or NONE. */
   origin: number;
   site?: Site;
 }
 
-export interface Model {
-  /** Those that are read as stored, with no method or callback in between. */
-  columns: string[];
-  numbers: string[];
-  /** From each association's name to its class, which is empty where unknown and `*` where polymorphic. */
-  links: Map<string, string>;
-  hasKey: boolean;
-}
-
-function parse(label: string): Pick<Note, 'kind' | 'model' | 'association' | 'facts'> {
-  const [kind, subject = '', ...facts] = label.split(' ');
-  const [model = '', association = ''] = subject.split('#');
-  const pairs = facts.map((fact) => fact.split('=')).map(([name = '', value = '']) => [name, value] as const);
-  return { kind: kind as Kind, model, association, facts: new Map(pairs) };
+export interface Model extends ModelEvent {
+  /** The associations that are known of it. */
+  links: LinkEvent[];
 }
 
 export function total(notes: Note[], field: 'count' | 'amount'): number {
@@ -66,7 +52,8 @@ export class QueryLog {
   private readonly byNode = new Map<number, Note[]>();
   /** Loads and associations by the node that called the method which made their records. */
   private readonly loaders = new Map<number, Note[]>();
-  private readonly models = new Map<string, Note[]>();
+  private readonly models = new Map<string, Set<ModelEvent>>();
+  private readonly links = new Map<string, LinkEvent>();
   private readonly reused = new Set<Note>();
 
   static of(view: ProfileView): QueryLog {
@@ -74,17 +61,18 @@ export class QueryLog {
   }
 
   private constructor(readonly view: ProfileView) {
-    const { occurrences = [], stacks } = view.profile;
-    const labels = new Map<string, ReturnType<typeof parse>>();
-    this.notes = occurrences.map((it) => {
-      if (!labels.has(it.label)) labels.set(it.label, parse(it.label));
-      return { ...it, ...labels.get(it.label)!, origin: it.origin ?? NONE, site: this.siteOf(it.stack) };
+    const { events = [], stacks } = view.profile;
+    this.notes = events.map((it) => {
+      const { type: kind, model = '', association = '', ...facts } = it.event as AnyEvent;
+      return { ...it, kind, model, association, facts, origin: it.origin ?? NONE, site: this.siteOf(it.stack) };
     });
     for (const note of this.notes) {
-      if (note.kind === 'model') push(this.models, note.model, note);
+      const { event } = note;
+      if (event.type === 'model') this.models.set(event.model, (this.models.get(event.model) ?? new Set()).add(event));
+      else if (event.type === 'link') this.links.set(JSON.stringify(event), event);
       else if (note.site) push(this.byNode, note.site.node, note);
       // An association may fetch through a relation, which then is no load of its own.
-      if (note.kind === 'association' || (note.kind === 'load' && !this.runsWithin(note, /#find_target$/)))
+      if (note.kind === 'association' || (note.kind === 'load' && !this.runsWithin(note, RECORD_FRAMES.fetchesAssociation)))
         push(this.loaders, stacks.parent[note.stack] ?? NONE, note);
     }
     const origins = this.notes.filter(({ kind }) => kind === 'reuse' || kind === 'held').map(({ origin }) => origin);
@@ -159,12 +147,15 @@ export class QueryLog {
 
   /** Undefined where it was not described, or changed during the run. */
   model(name: string): Model | undefined {
-    const [note, ...others] = this.models.get(name) ?? [];
-    // A label that was too long has lost its end.
-    if (!note?.facts.has('whole') || others.some(({ label }) => label !== note.label)) return undefined;
-    const list = (fact: string) => note.facts.get(fact)?.split(',') ?? [];
-    const links = new Map(list('links').map((link) => link.split('/') as [string, string]));
-    return { columns: list('columns'), numbers: list('numbers'), links, hasKey: note.facts.has('keyed') };
+    const [event, ...others] = this.models.get(name) ?? [];
+    if (!event || others.some((other) => JSON.stringify(other) !== JSON.stringify(event))) return undefined;
+    return { ...event, links: [...this.links.values()].filter(({ model }) => event.lineage.includes(model)) };
+  }
+
+  /** Whether every record of a model has the association that a note is about. */
+  hasAssociation(name: string, { association, facts: { declaredIn = '' } }: Note): boolean {
+    const model = this.model(name);
+    return !!model && (model.lineage.includes(declaredIn) || model.links.some((it) => it.association === association));
   }
 }
 
@@ -175,5 +166,5 @@ export function queriesOf({ view }: Evidence): QueryLog {
 
 /** The model of the records that a load or an association made. */
 export function modelLoaded({ kind, model, facts }: Note): string {
-  return kind === 'load' ? model : (facts.get('to') ?? '');
+  return kind === 'load' ? model : (facts.to ?? '');
 }

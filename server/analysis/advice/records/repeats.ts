@@ -1,4 +1,5 @@
 // Finds the queries that run once for each of many records.
+import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { NONE } from '../../../model/profile/model';
 import type { ProfileView } from '../../../model/query/view';
 import { QueryLog, modelLoaded, push, total, type Note, type Site } from './query-log';
@@ -7,13 +8,9 @@ import { QueryLog, modelLoaded, push, total, type Note, type Site } from './quer
 const LEAST_REPEATS = { perLoad: 5, perCall: 10 };
 const DEEPEST_INCLUDES = 3;
 
-/** A query beneath these belongs to a write, which no preloading replaces. */
-const WRITING =
-  /^Active(Record|Model)::(Persistence|Validations|Callbacks|Transactions|Locking|Relation#(find_or_|create|first_or_|destroy|update)|Associations::\w+#(concat|replace|delete|destroy|writer|force_reload_reader))/;
-const BATCHING = /^ActiveRecord::(Batches|Associations::Preloader)|#find_target$/;
-const PRELOADING = /^ActiveRecord::Associations::Preloader/;
-const ITERATOR = /^(Array|Hash|Set|Enumerable|Enumerator)#|^ActiveRecord::Batches#find_each$/;
-const IN_GROUPS = /#(each_slice|each_cons|in_groups(_of)?|find_in_batches|in_batches)$/;
+const iterates = (label: string) =>
+  /^(Array|Hash|Set|Enumerable|Enumerator)#/.test(label) || RECORD_FRAMES.yieldsEachRecord.test(label);
+const yieldsGroups = (label: string) => /#each_(slice|cons)$/.test(label) || RECORD_FRAMES.yieldsGroups.test(label);
 
 /** The records for each of which an association was used. */
 export interface Owners {
@@ -62,13 +59,13 @@ class Finder {
       owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count')
         ? { ...owners, path: [...owners.path, note.association], steps: [...owners.steps, note] }
         : undefined;
-    if (log.runsWithin(first, PRELOADING)) return extend(this.preloadedBy(note, loads));
+    if (log.runsWithin(first, RECORD_FRAMES.preloads)) return extend(this.preloadedBy(note, loads));
     const outer = first.kind === 'association' ? this.ownersOf(first, depth + 1) : undefined;
     if (outer) return extend(outer);
     if (total(loads, 'amount') < LEAST_REPEATS.perLoad * total(loads, 'count')) return undefined;
     // A join makes records of other models too.
-    const isOwn = loads.every((load) => log.model(modelLoaded(load))?.links.has(note.association));
-    const isSame = first.kind === 'association' || first.facts.get('base') === note.facts.get('base');
+    const isOwn = loads.every((load) => log.hasAssociation(modelLoaded(load), note));
+    const isSame = first.kind === 'association' || first.facts.base === note.facts.base;
     return extend({ loads, path: [], steps: [], isWhole: isOwn && isSame });
   }
 
@@ -76,21 +73,22 @@ class Finder {
   private preloadedBy(note: Note, preloads: Note[]): Owners | undefined {
     const { log } = this;
     const [{ stack, site }] = preloads as [Note];
-    const outermost = log.nodesUp(stack, site!.node).findLast((node) => PRELOADING.test(log.frameAt(node).method))!;
+    const outermost = log.nodesUp(stack, site!.node).findLast((node) => RECORD_FRAMES.preloads.test(log.frameAt(node).method))!;
     const loads = inContextOf(note, log.loadsOf(outermost));
     if (!loads[0]?.site) return undefined;
-    const all = [...(log.model(modelLoaded(loads[0]))?.links ?? [])];
-    const links = all.filter(([, to]) => to === (all.some(([, other]) => other === note.model) ? note.model : '*'));
+    const all = log.model(modelLoaded(loads[0]))?.links ?? [];
+    const direct = all.filter(({ to }) => to === note.model);
+    const links = direct.length > 0 ? direct : all.filter(({ polymorphic }) => polymorphic);
     const times = total(preloads.filter(({ model }) => model === note.model), 'count'); // prettier-ignore
     const isWhole = links.length === 1 && times <= total(loads, 'count');
-    return { loads, path: isWhole ? [links[0]![0]] : [], steps: [], isWhole };
+    return { loads, path: isWhole ? [links[0]!.association] : [], steps: [], isWhole };
   }
 
   /** Where the relation that a load ran was made, outside any scope's body. For an association, where it was read. */
   birthplaceOf(load: Note): Site {
     const { log } = this;
     if (load.kind !== 'load') return load.site!;
-    const scope = log.nodesUp(load.origin).findLast((node) => log.frameAt(node).method.endsWith('#_exec_scope'));
+    const scope = log.nodesUp(load.origin).findLast((node) => RECORD_FRAMES.runsScope.test(log.frameAt(node).method));
     return log.siteOf(scope ?? load.origin) ?? load.site!;
   }
 
@@ -100,13 +98,13 @@ class Finder {
     let wasOwn = true;
     for (const node of log.nodesUp(site!.node)) {
       const frame = log.frameAt(node);
-      if (WRITING.test(frame.method) || IN_GROUPS.test(frame.method)) return undefined;
+      if (RECORD_FRAMES.writes.test(frame.method) || yieldsGroups(frame.method)) return undefined;
       const isEntry = log.view.entries[log.view.profile.stacks.frame[node]!];
-      if (isEntry || /#perform_now$/.test(frame.method)) return undefined;
-      const isLoop = wasOwn && ITERATOR.test(frame.method);
-      if (isLoop || frame.method.startsWith('ActionView::CollectionRenderer#')) {
+      if (isEntry || RECORD_FRAMES.runsJob.test(frame.method)) return undefined;
+      const isLoop = wasOwn && iterates(frame.method);
+      if (isLoop || RECORD_FRAMES.rendersCollection.test(frame.method)) {
         const loop = log.siteOf(node);
-        return loop && !IN_GROUPS.test(log.frameAt(loop.callee).method) ? loop : undefined;
+        return loop && !yieldsGroups(log.frameAt(loop.callee).method) ? loop : undefined;
       }
       wasOwn = log.view.isOwn(frame.file);
     }
@@ -126,16 +124,18 @@ class Finder {
   /** The collection on which a query ran, if its line read just one, as often. */
   readerFor(note: Note): Note | undefined {
     const readers = this.log.at(note.site!.node).filter(({ kind, context, facts }) => {
-      return kind === 'reader' && context === note.context && facts.get('to') === note.model;
+      return kind === 'reader' && context === note.context && facts.to === note.model;
     });
-    const isOne = readers.every(({ label }) => label === readers[0]!.label);
-    return isOne && total(readers, 'count') >= note.count ? readers[0] : undefined;
+    const isOne = new Set(readers.map(({ model, association }) => `${model}#${association}`)).size === 1;
+    // The first reads come before Active Record has worked out the key.
+    const most = readers.toSorted((a, b) => b.count - a.count)[0];
+    return isOne && total(readers, 'count') >= note.count ? most : undefined;
   }
 
   repeatOf(note: Note): Repeat | undefined {
     const { log } = this;
-    if (!note.site || log.runsWithin(note, WRITING)) return undefined;
-    if (note.kind === 'query' ? log.runsWithin(note, BATCHING) : note.kind !== 'association') return undefined;
+    if (!note.site || log.runsWithin(note, RECORD_FRAMES.writes)) return undefined;
+    if (note.kind === 'query' ? log.runsWithin(note, RECORD_FRAMES.queriesForMany) : note.kind !== 'association') return undefined;
     const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
     const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
     if (owners && !reader) {
@@ -165,7 +165,7 @@ export function recordsFrom({ place }: Repeat, log: QueryLog): number {
   const byLine = log.view.memo('loads by birthplace', () => {
     const [finder, lists] = [new Finder(log), new Map<string, Note[]>()];
     for (const note of log.notes) {
-      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, PRELOADING)) continue;
+      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, RECORD_FRAMES.preloads)) continue;
       push(lists, placeKey(finder.birthplaceOf(note)), note);
     }
     return lists;
@@ -186,7 +186,7 @@ export function repeatsByFile(view: ProfileView): Map<number, Repeat[]> {
     for (const note of log.notes) {
       const repeat = note.count >= LEAST_REPEATS.perLoad && note.stack !== NONE ? finder.repeatOf(note) : undefined;
       if (!repeat) continue;
-      const key = `${placeKey(repeat.place)} ${repeat.owners[0]?.path.join() ?? note.label}`;
+      const key = `${placeKey(repeat.place)} ${repeat.owners[0]?.path.join() ?? JSON.stringify(note.event)}`;
       const known = joined.get(key);
       known?.notes.push(note);
       known?.owners.push(...repeat.owners);

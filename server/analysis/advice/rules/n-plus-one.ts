@@ -1,6 +1,7 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
+import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { spanOf } from '../../../model/source/syntax-tree';
 import type { Evidence, Sighting } from '../evidence';
 import { callsOn, isNamed, onlyOne } from '../records/calls';
@@ -12,18 +13,15 @@ import type { Finding, Rule, RuleContext } from '../rule';
 
 const GROUPED = words('Count Sum Average Minimum Maximum');
 
-const ASSOCIATION_WORK = /::GeneratedAssociationMethods#|Association#(reader|load_target)$/;
-const BUILDING = /^ActiveRecord::(QueryMethods|Querying)#(where|order|limit|joins|select|not)$|WhereChain#/;
-
 function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sighting[] {
   const queries = queriesOf(evidence);
   return notes.flatMap((note) => {
     const { node, callee } = note.site!;
     const labelOf = (it: number) => queries.frameAt(it).method;
-    const work = queries.nodesUp(note.stack, node).findLast((it) => ASSOCIATION_WORK.test(labelOf(it)));
+    const work = queries.nodesUp(note.stack, node).findLast((it) => RECORD_FRAMES.readsAssociation.test(labelOf(it)));
     const association = (reader ?? note).association;
     const isPart = (it: number) =>
-      labelOf(it).endsWith(`Methods#${association}`) || (kind === 'query' && BUILDING.test(labelOf(it)));
+      labelOf(it).endsWith(`Methods#${association}`) || (kind === 'query' && RECORD_FRAMES.buildsRelation.test(labelOf(it)));
     const roots = [(note.kind === 'association' && work) || callee, ...evidence.calleesOf(node).filter(isPart)];
     const contexts = evidence.view.profile.rows.context!;
     return roots.flatMap((it) => evidence.chargedBeneath(node, it)).filter(({ row }) => contexts[row] === note.context);
@@ -45,14 +43,14 @@ function timesOf(notes: Note[], sightings: Sighting[], evidence: Evidence): { ti
 function grouping({ notes, reader, loop, source, place }: Repeat, line: number, context: RuleContext): Remedy {
   const { tree, evidence } = context;
   const [note] = notes as [Note];
-  const purpose = [...note.facts.keys()][0] ?? '';
+  const purpose = note.facts.purpose ?? '';
   const isOnReader = ({ receiver }: prism.CallNode) =>
     receiver instanceof prism.CallNode && receiver.name === reader?.association;
   const call = onlyOne(
     callsOn(line, tree).filter((it) => isNamed(it, place.name)),
     isOnReader,
   );
-  const key = call && isOnReader(call) ? reader!.facts.get('key') : undefined;
+  const key = call && isOnReader(call) ? reader!.facts.key : undefined;
   const before = loop
     ? `before the loop at ${evidence.placeName(loop.frame)}`
     : `after ${evidence.placeName(source!.frame)} loads the items`;

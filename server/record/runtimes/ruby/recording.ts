@@ -5,7 +5,8 @@ import type { Profile, RunInfo, Warning } from '../../../model/profile/model';
 import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { ControlFile } from './capture/control-file';
-import { listCaptures, PROBLEMS, processFolders, type ProcessCapture } from './capture/process-capture';
+import { PROBLEMS } from './capture/layout';
+import { listCaptures, processFolders, type ProcessCapture } from './capture/process-capture';
 import { shortageOf } from './capture/warnings';
 import { uncaughtException } from './capture/uncaught';
 

@@ -76,9 +76,10 @@ test('an N+1 says how often, from where, at what cost a call, and where the reme
 });
 
 test('the profile holds no SQL and no value of a query', async () => {
-  const labels = (await readProfile(path.join(root, 'before.heapline'))).occurrences!.map(({ label }) => label);
-  expect(labels).toContain('query Book Count');
-  expect(labels.filter((label) => /C-0007|SELECT|["'?]./.test(label))).toEqual([]);
+  const events = (await readProfile(path.join(root, 'before.heapline'))).events!.map(({ event }) => event);
+  expect(events).toContainEqual({ type: 'query', model: 'Book', purpose: 'Count' });
+  const texts = events.flatMap((event) => Object.values(event).flat());
+  expect(texts.filter((text) => /C-0007|SELECT|["'?]./.test(String(text)))).toEqual([]);
 });
 
 test('in the editor the line that queries shows the N+1 too, and its fix edits the controller', async () => {

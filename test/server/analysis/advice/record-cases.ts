@@ -18,6 +18,11 @@ database.create_table(:books) do |table|
   table.integer :pages
   table.float :weight
 end
+database.create_table(:surveys) { |table| 110.times { table.integer "answer_to_the_question_number_#{_1}" } }
+class Survey < ActiveRecord::Base
+end
+Survey.insert_all(Array.new(200) { { answer_to_the_question_number_109: 1 } })
+Survey.first
 class Room < ActiveRecord::Base
 end
 class Shelf < ActiveRecord::Base
@@ -91,6 +96,11 @@ const pluck: Case[] = [
     name: 'beside a map on loaded records',
     source: 'some = Book.limit(30).load\np some.map(&:title) + Book.order(:id).map(&:title)',
     expected: { fixed: 'some.map(&:title) + Book.order(:id).pluck(:title)' },
+  },
+  {
+    name: 'a model with 110 columns',
+    source: 'p Survey.order(:id).map(&:answer_to_the_question_number_109).uniq',
+    expected: { fixed: '.order(:id).pluck(:answer_to_the_question_number_109)' },
   },
   { name: 'records that are loaded', source: 'books = Book.all.load\np books.map(&:title)' },
   { name: 'a variable that is read again', source: 'books = Book.all\np books.map(&:title)\np books.first if ARGV[9]' },

@@ -12,13 +12,14 @@ import { FileResolver } from './file-resolver';
 import { FilledBytes } from './filled-bytes';
 import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from './malloc-capture';
 import { withPreloaderWarnings } from './preloaders';
-import type { ProcessCapture } from './process-capture';
+import { OLDEST_CAPTURE_VERSION, type ProcessCapture } from './process-capture';
 import { OBJECT_METRICS, Rows } from './rows';
 import { SnapshotReader } from './snapshots';
 import { Sources } from './sources';
 import { StackReader } from './stack-reader';
 import { UnitsReader } from './units-reader';
-import { UNKNOWN_LINE, untrackedProcess, warningsOf } from './warnings';
+import { Version2UnitsReader } from './units-reader-v2';
+import { cutCallsWarning, UNKNOWN_LINE, untrackedProcess, warningsOf } from './warnings';
 
 /** Such as `ruby 3.4.9 +YJIT`. */
 function runtimeVersion(description: string): string {
@@ -75,6 +76,9 @@ export class CaptureReader {
       await this.addProcess(reading, process, capture).catch((error) => builder.warn(damageWarning(error, pid)));
       folders.push({ process, dir: capture.dir });
     }
+    const hasEnded = !captures.some((capture) => capture.state === 'running' && isAlive(capture));
+    const cutCalls = hasEnded && cutCallsWarning(builder.addedUnits);
+    if (cutCalls) builder.warn(cutCalls);
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
     const profile = withVersions(builder.build(this.run, sections), this.sources.texts);
@@ -84,18 +88,21 @@ export class CaptureReader {
     return withPreloaderWarnings(profile);
   }
 
-  private async addProcess(reading: Reading, process: number, { dir, description }: ProcessCapture) {
+  private async addProcess(reading: Reading, process: number, capture: ProcessCapture) {
+    const { dir, description } = capture;
     const { builder, sections } = reading;
     const rows = new Rows(dir, description);
     const addMalloc = this.malloc.read(dir);
-    const units = new UnitsReader(dir);
+    const units = capture.version === OLDEST_CAPTURE_VERSION ? new Version2UnitsReader(dir) : new UnitsReader(capture);
     const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir));
     const listed = rows.listed(reading.asMeasured);
     const stack = stacks.stacks(listed.stack);
-    const contextOf = units.addTo(builder, stacks);
+    const places = units.addTo(builder, stacks);
+    const { contextOf, stackIn } = places;
+    if (places.hasOrigins) listed.context.forEach((context, row) => (stack[row] = stackIn(context, stack[row]!)));
     if (addMalloc)
       ((sections.malloc ??= { processes: [] }) as MallocSection).processes.push(
-        addMalloc(builder, process, stacks, contextOf),
+        addMalloc(builder, process, stacks, places),
       );
     const added = builder.addRows(process, {
       stack,
@@ -107,7 +114,7 @@ export class CaptureReader {
     const place = (row: number) =>
       row < rows.count && rows.isListed(row)
         ? {
-            stack: stacks.stack(rows.stack(row)),
+            stack: stackIn(rows.context(row), stacks.stack(rows.stack(row))),
             className: stacks.className(rows.class(row)),
             context: contextOf(rows.context(row)),
           }

@@ -2,21 +2,8 @@ import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'nod
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
 import type { RecordingOptions } from '../../runtime';
-import { CAPTURE_VERSION, checkCaptureVersion, COUNTED_COMMANDS, type CountedCommand } from './process-capture';
-
-/** Word offsets in hl_control (native/ext/heapline/capture/control.h). */
-const FIELD = {
-  version: 0,
-  options: 1,
-  news: 2,
-  paused: 3,
-  pauseChanges: 4,
-  asked: 5,
-  failedProcesses: 9,
-  failureCauses: 10,
-};
-const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16 } as const;
-const SIZE_BYTES = 256;
+import { CAPTURE_VERSION, CONTROL, CONTROL_FILE_BYTES, COUNTED_COMMANDS, OPTION_BITS, type CountedCommand } from './layout';
+import { checkCaptureVersion } from './process-capture';
 
 /** The page that every tracker of a run maps. Whoever can write the capture folder can command them, and no one else. */
 export class ControlFile {
@@ -27,11 +14,11 @@ export class ControlFile {
   }
 
   create(options: RecordingOptions): void {
-    const words = new Int32Array(SIZE_BYTES / 4);
-    words[FIELD.version] = CAPTURE_VERSION;
-    words[FIELD.paused] = Number(options.paused ?? false);
+    const words = new Int32Array(CONTROL_FILE_BYTES / 4);
+    words[CONTROL.version] = CAPTURE_VERSION;
+    words[CONTROL.paused] = Number(options.paused ?? false);
     for (const [name, bit] of Object.entries(OPTION_BITS)) {
-      if (options[name as keyof typeof OPTION_BITS]) words[FIELD.options]! |= bit;
+      if (options[name as keyof typeof OPTION_BITS]) words[CONTROL.options]! |= bit;
     }
     try {
       writeFileSync(this.path, words, { mode: 0o600 });
@@ -45,22 +32,22 @@ export class ControlFile {
 
   read(): { asked: Record<CountedCommand, number>; failedProcesses: number; failureCauses: number } {
     const word = this.words();
-    const asked = COUNTED_COMMANDS.map((command, index) => [command, word(FIELD.asked + index)]);
+    const asked = COUNTED_COMMANDS.map((command, index) => [command, word(CONTROL.asked + index)]);
     return {
       asked: Object.fromEntries(asked),
-      failedProcesses: word(FIELD.failedProcesses),
-      failureCauses: word(FIELD.failureCauses),
+      failedProcesses: word(CONTROL.failedProcesses),
+      failureCauses: word(CONTROL.failureCauses),
     };
   }
 
   setPaused(paused: boolean): void {
-    this.announce([FIELD.paused, Number(paused)], [FIELD.pauseChanges, this.words()(FIELD.pauseChanges) + 1]);
+    this.announce([CONTROL.paused, Number(paused)], [CONTROL.pauseChanges, this.words()(CONTROL.pauseChanges) + 1]);
   }
 
   /** Returns the count that a process shows once it has served this request. */
   ask(command: CountedCommand): number {
     const count = this.read().asked[command] + 1;
-    this.announce([FIELD.asked + COUNTED_COMMANDS.indexOf(command), count]);
+    this.announce([CONTROL.asked + COUNTED_COMMANDS.indexOf(command), count]);
     return count;
   }
 
@@ -71,13 +58,13 @@ export class ControlFile {
     } catch {
       // Reported below, like a file that is too short.
     }
-    if (bytes.length < SIZE_BYTES) {
+    if (bytes.length < CONTROL_FILE_BYTES) {
       throw new UserError(
         `${this.captureDir} is not the capture folder of a running Ruby program of yours.`,
         'Start the program with `heapline run`, as the same user.',
       );
     }
-    checkCaptureVersion(bytes.readInt32LE(4 * FIELD.version), this.captureDir);
+    checkCaptureVersion(bytes.readInt32LE(4 * CONTROL.version), this.captureDir);
     return (field) => bytes.readInt32LE(4 * field);
   }
 
@@ -86,7 +73,7 @@ export class ControlFile {
     const fd = openSync(this.path, 'r+');
     try {
       const news = 1 + Math.floor(Math.random() * (2 ** 31 - 1));
-      for (const [field, value] of [...changes, [FIELD.news, news] as const]) {
+      for (const [field, value] of [...changes, [CONTROL.news, news] as const]) {
         writeSync(fd, Int32Array.of(value), 0, 4, 4 * field);
       }
     } finally {

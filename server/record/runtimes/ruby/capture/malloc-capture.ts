@@ -3,52 +3,35 @@ import type { ProcessMalloc } from '../../../../model/profile/malloc-section';
 import { METRIC_NAMES, type Figures } from '../../../../model/profile/metrics';
 import { MALLOC_CLASS, NONE, type Warning } from '../../../../model/profile/model';
 import { ElfSymbols } from './elf-symbols';
+import { HL_NONE, MALLOC_CALLER as CALLER, MALLOC_ROW as ROW, MALLOC_SUMMARY as SUMMARY } from './layout';
+import { MALLOC_REASONS, MALLOC_STATUSES } from './layout';
 import { mallocUnavailable } from './malloc-unavailable';
 import type { ProcessCapture } from './process-capture';
 import type { StackReader } from './stack-reader';
-import { HL_NONE, Table } from './table';
+import { Table } from './table';
+import type { RowPlaces } from './units-reader';
 
 export const MALLOC_METRICS = METRIC_NAMES.filter((metric) => metric.startsWith('malloc'));
 
-// Word offsets in the structures of native/ext/heapline/malloc/{ledger,records}.h.
-const SUMMARY = {
-  status: 0,
-  peakBytes: 6,
-  pagesAllocated: 8,
-  pagesFreed: 10,
-  pageBytes: 12,
-  startupBytes: 14,
-  startupCalls: 16,
-  words: 18,
+/** The frame above a native caller. */
+const REASONS: Record<(typeof MALLOC_REASONS)[number], string> = {
+  atRubyLine: '',
+  withoutGvl: '(without the GVL)',
+  inGc: '(garbage collector)',
+  inLoader: '(dynamic loader)',
+  noRubyLine: '(no Ruby line)',
+  forHeapPage: '(heap pages)',
 };
-const ROW = {
-  stack: 0,
-  caller: 1,
-  reason: 2,
-  lifespanMax: 3,
-  bytes: 4,
-  calls: 6,
-  frees: 8,
-  liveBytes: 10,
-  lifespanSum: 12,
-  bytesAtPeak: 14,
-  peakSeen: 16,
-  context: 18,
-  words: 20,
+
+const OBSTACLES: Record<(typeof MALLOC_STATUSES)[number], string | undefined> = {
+  tracking: undefined,
+  notPreloaded:
+    'it started without the preload library. Make sure that whatever starts it keeps LD_PRELOAD, or adds to its end',
+  bypassed:
+    "another allocator stands in front of Heapline's. Link Ruby to it as a shared library, or put it last in LD_PRELOAD",
+  unsupported: 'its threads cannot be followed on this system. malloc tracking needs Linux with /proc',
+  noSpace: 'its capture could not grow. Free some space, or set TMPDIR to another disk',
 };
-const CALLER = { fileOffset: 0, fileBytes: 2, path: 4, words: 128 };
-
-/** By hl_malloc_reason: the frame above a native caller. */
-const REASONS = ['', '(without the GVL)', '(garbage collector)', '(dynamic loader)', '(no Ruby line)', '(heap pages)'];
-
-/** By hl_malloc_status. */
-const OBSTACLES = [
-  undefined,
-  'it started without the preload library. Make sure that whatever starts it keeps LD_PRELOAD, or adds to its end',
-  "another allocator stands in front of Heapline's. Link Ruby to it as a shared library, or put it last in LD_PRELOAD",
-  'its threads cannot be followed on this system. malloc tracking needs Linux with /proc',
-  'its capture could not grow. Free some space, or set TMPDIR to another disk',
-];
 
 function readSummary(dir: string): Table | undefined {
   try {
@@ -66,7 +49,7 @@ export function tracksMalloc(dir: string): boolean {
 
 /** Why a process that should have tracked malloc did not. */
 export function mallocWarningsOf({ dir, title }: ProcessCapture): Warning[] {
-  const obstacle = OBSTACLES[readSummary(dir)?.int(0, SUMMARY.status) ?? 0];
+  const obstacle = OBSTACLES[MALLOC_STATUSES[readSummary(dir)?.int(0, SUMMARY.status) ?? 0] ?? 'tracking'];
   return obstacle ? [mallocUnavailable(` in \`${title}\`: ${obstacle}.`)] : [];
 }
 
@@ -74,7 +57,7 @@ type MallocAdder = (
   builder: ProfileBuilder,
   process: number,
   stacks: StackReader,
-  contextOf: (context: number) => number,
+  places: RowPlaces,
 ) => ProcessMalloc;
 
 /** Reads the malloc files of a run's processes, as often as asked. */
@@ -93,14 +76,14 @@ export class MallocReader {
     const summary = readSummary(dir)!;
     const total = (field: number) => summary.uint64(0, field);
 
-    return (builder, process, stacks, contextOf) => {
+    return (builder, process, stacks, { contextOf, stackIn }) => {
       for (let row = 0; row < rows.count; row++) {
         if (rows.uint64(row, ROW.calls) === 0) continue;
         const caller = rows.int(row, ROW.caller);
         const stack =
           caller === HL_NONE
-            ? stacks.stack(rows.int(row, ROW.stack))
-            : this.nativeStack(builder, callers, caller, REASONS[rows.int(row, ROW.reason)] ?? '');
+            ? stackIn(rows.int(row, ROW.context), stacks.stack(rows.int(row, ROW.stack)))
+            : this.nativeStack(builder, callers, caller, REASONS[MALLOC_REASONS[rows.int(row, ROW.reason)] ?? 'atRubyLine']);
         builder.add(
           process,
           stack,
@@ -123,8 +106,7 @@ export class MallocReader {
   }
 
   private nativeStack(builder: ProfileBuilder, callers: Table, caller: number, reason: string): number {
-    const start = 4 * caller * CALLER.words;
-    const path = callers.bytes.toString('utf8', start + 4 * CALLER.path, start + 4 * CALLER.words).split('\0')[0]!;
+    const path = callers.text(caller, CALLER.path, CALLER.words);
     const symbol = path
       ? this.symbol(path, callers.uint64(caller, CALLER.fileBytes), callers.uint64(caller, CALLER.fileOffset))
       : '(unknown)';

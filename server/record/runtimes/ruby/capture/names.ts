@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { HL_NONE, Table } from './table';
+import { HL_NONE, NAME } from './layout';
+import { Table } from './table';
 
 /** Ruby's names for encodings that TextDecoder knows by another. */
 const LABELS: Record<string, string> = {
@@ -33,7 +34,7 @@ export class Names {
     if (name === HL_NONE) return undefined;
     let text = this.decoded.get(name);
     if (text === undefined) {
-      const encoding = this.text(this.table.earlier(name, 1));
+      const encoding = this.text(this.table.earlier(name, NAME.encoding));
       text = (encoding === undefined ? this.utf8(name) : undefined) ?? decode(this.bytes(name), encoding);
       this.decoded.set(name, text);
     }
@@ -47,13 +48,13 @@ export class Names {
 
   /** Undefined if the bytes are not valid UTF-8. */
   private utf8(name: number): string | undefined {
-    const start = (name + 2) * 4;
-    const text = this.table.bytes.toString('utf8', start, start + this.table.int(name, 0));
+    const start = (name + NAME.words) * 4;
+    const text = this.table.bytes.toString('utf8', start, start + this.table.int(name, NAME.length));
     return !text.includes('\uFFFD') || isUtf8(this.bytes(name)) ? text : undefined;
   }
 
   private bytes(name: number): Buffer {
-    const start = (name + 2) * 4;
-    return this.table.bytes.subarray(start, start + this.table.int(name, 0));
+    const start = (name + NAME.words) * 4;
+    return this.table.bytes.subarray(start, start + this.table.int(name, NAME.length));
   }
 }

@@ -1,9 +1,10 @@
 // The tracker's tree of stacks (native/ext/heapline/stacks/nodes.h), in which a node's parent has a lower number.
-import { HL_NONE, type Table } from './table';
+import { HL_NONE, NODE } from './layout';
+import type { Table } from './table';
 
 /** The caller of each node. A rescue or ensure clause takes the place of the frame below it, whose line has stopped. */
 export function callersOf(nodes: Table, isHandler: Int32Array): Int32Array {
-  const [callers, frames] = [nodes.column(0), nodes.column(1)];
+  const [callers, frames] = [nodes.column(NODE.parent), nodes.column(NODE.frame)];
   for (let node = 0; node < callers.length; node++) {
     const parent = callers[node]!;
     if (parent < HL_NONE || parent >= node) nodes.lacks(parent);

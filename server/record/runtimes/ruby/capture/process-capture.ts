@@ -1,36 +1,20 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
+import { CAPTURE_VERSION, COUNTED_COMMANDS, HEADER, STATES, type CountedCommand } from './layout';
+import { parseFailures, type MissingEvidence } from './missing-evidence';
 import { Table } from './table';
 
-/** HL_CAPTURE_VERSION. The layouts here are those of native/ext/heapline/capture/header.h. */
-export const CAPTURE_VERSION = 2;
+/** It differs from today's only in its units, and in a header that says nothing of probes. */
+export const OLDEST_CAPTURE_VERSION = 2;
 
-export const PROBLEMS = {
-  limit: 1,
-  noSpace: 2,
-  ractor: 4,
-  lostFrees: 8,
-  publicStacks: 16,
-  snapshot: 32,
-  noMemory: 64,
-  noDescriptors: 128,
-  noAccess: 256,
-  deepStack: 512,
-  zjit: 1024,
-} as const;
-
-export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;
-export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
-
-const HEADER_WORDS = 120;
 /** A file that marks a process's folder as belonging to an earlier start of the command. */
 const SET_ASIDE = 'set-aside';
-const STATES = ['running', 'settled', 'daemonized'] as const;
 
 /** The header of one process's capture. */
 export interface ProcessCapture {
   dir: string;
+  version: number;
   pid: number;
   parentPid: number;
   state: (typeof STATES)[number];
@@ -49,6 +33,8 @@ export interface ProcessCapture {
   description: string;
   /** The CPU time of the last measuring. */
   measuringMs: number;
+  countsQueries: boolean;
+  missingEvidence: MissingEvidence[];
 }
 
 /** The children of a process that gave up root have theirs inside its own. */
@@ -69,7 +55,7 @@ function nestedFolders(dir: string): string[] {
 }
 
 export function checkCaptureVersion(version: number, dir: string): void {
-  if (version === CAPTURE_VERSION) return;
+  if (version >= OLDEST_CAPTURE_VERSION && version <= CAPTURE_VERSION) return;
   throw new UserError(
     `The capture in ${dir} is from another release of Heapline.`,
     'Use the same release on both sides.',
@@ -79,31 +65,38 @@ export function checkCaptureVersion(version: number, dir: string): void {
 function readHeader(dir: string): ProcessCapture | undefined {
   let table: Table;
   try {
-    table = new Table(dir, 'header', HEADER_WORDS);
+    // In version 2 the record ends there.
+    table = new Table(dir, 'header', HEADER.failures);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;
   }
   if (table.count === 0) return undefined;
-  checkCaptureVersion(table.int(0, 0), dir);
-  const text = (start: number, size: number) => table.bytes.toString('utf8', start, start + size).split('\0')[0]!;
+  const int = (field: keyof typeof HEADER) => table.int(0, HEADER[field]);
+  const uint64 = (field: keyof typeof HEADER) => table.uint64(0, HEADER[field]);
+  checkCaptureVersion(int('version'), dir);
+  const served = COUNTED_COMMANDS.map((command, index) => [command, table.int(0, HEADER.served + index)]);
+  const missingEvidence = parseFailures(table.text(0, HEADER.failures, HEADER.words));
   return {
     dir,
-    pid: table.int(0, 1),
-    parentPid: table.int(0, 2),
-    state: STATES[table.int(0, 3)] ?? 'running',
-    problems: table.int(0, 4),
-    snapshotProblem: table.int(0, 118),
-    served: { reset: table.int(0, 6), measure: table.int(0, 7), collect: table.int(0, 8), snapshot: table.int(0, 9) },
-    startedMs: table.uint64(0, 10),
-    heartbeatMs: table.uint64(0, 12),
-    missedObjects: table.uint64(0, 14),
-    checksEveryStack: table.int(0, 5) !== 0,
-    checkedStacks: table.uint64(0, 16),
-    mismatchedStacks: table.uint64(0, 18),
-    title: text(80, 256),
-    description: text(336, 128),
-    measuringMs: table.uint64(0, 116) / 1000,
+    version: int('version'),
+    pid: int('pid'),
+    parentPid: int('parentPid'),
+    state: STATES[int('state')] ?? 'running',
+    problems: int('problems'),
+    snapshotProblem: int('snapshotProblem'),
+    served: Object.fromEntries(served),
+    startedMs: uint64('startedMs'),
+    heartbeatMs: uint64('heartbeatMs'),
+    missedObjects: uint64('missedObjects'),
+    checksEveryStack: int('checksEveryStack') !== 0,
+    checkedStacks: uint64('checkedStacks'),
+    mismatchedStacks: uint64('mismatchedStacks'),
+    title: table.text(0, HEADER.title, HEADER.description),
+    description: table.text(0, HEADER.description, HEADER.measuringUs),
+    measuringMs: uint64('measuringUs') / 1000,
+    countsQueries: int('countsQueries') !== 0,
+    missingEvidence,
   };
 }
 

@@ -1,33 +1,12 @@
 import type { RowColumns } from '../../../../model/profile/builder';
 import type { Metric } from '../../../../model/profile/metrics';
+import { ROW, TAG_UNLISTED } from './layout';
 import { Table } from './table';
 
 export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
 
 /** `description` is RUBY_DESCRIPTION. */
 const smallestSlotOf = (description: string) => (/^ruby (3|4\.0)\./.test(description) ? 40 : 32);
-
-/** HL_TAG_UNLISTED. */
-const UNLISTED = 2 ** 31;
-
-const ROW = {
-  stack: 0,
-  class: 1,
-  tag: 2,
-  context: 3,
-  ageMax: 4,
-  allocated: 6,
-  freed: 8,
-  freedBytes: 10,
-  freedAgeSum: 12,
-  measured: 14,
-  measuredBytes: 16,
-  measuredAgeSum: 18,
-  measuredFilledBytes: 20,
-  allocatedAtMeasuring: 22,
-  bytesAtMeasuring: 24,
-  words: 26,
-};
 
 /** Under the capture's own numbers, with OBJECT_METRICS. */
 export interface ListedRows extends RowColumns {
@@ -56,16 +35,12 @@ export class Rows extends Table {
     return this.int(row, ROW.context);
   }
 
-  /** False for a row that is empty, or that only the Ruby API asked for. */
+  /** False for a row that only the Ruby API asked for. */
   isListed(row: number): boolean {
-    const hasFigures =
-      this.uint64(row, ROW.allocated) > 0 ||
-      this.uint64(row, ROW.freedBytes) > 0 ||
-      this.uint64(row, ROW.measuredBytes) > 0;
-    return hasFigures && this.int(row, ROW.tag) >= 0;
+    return this.int(row, ROW.tag) >>> 0 < TAG_UNLISTED;
   }
 
-  /** The listed rows. A short Rails run has 100,000, and waits for this loop, so it reads the words itself. */
+  /** The listed rows that have figures. A short Rails run has 100,000, and waits for this loop, so it reads the words itself. */
   listed(asMeasured: boolean): ListedRows {
     const words = new Uint32Array(this.words.buffer, this.words.byteOffset, this.words.length);
     const indexes = () => new Int32Array(this.count);
@@ -77,7 +52,8 @@ export class Rows extends Table {
     let count = 0;
     for (let row = 0, at = 0; row < this.count; row++, at += ROW.words) {
       const allocated = uint64(at + ROW.allocated);
-      if (words[at + ROW.tag]! >= UNLISTED || (allocated === 0 && !this.isListed(row))) continue;
+      const isEmpty = allocated === 0 && uint64(at + ROW.freedBytes) === 0 && uint64(at + ROW.measuredBytes) === 0;
+      if (isEmpty || words[at + ROW.tag]! >= TAG_UNLISTED) continue;
       const measured = uint64(at + ROW.measured);
       const live = asMeasured ? measured : Math.max(allocated - uint64(at + ROW.freed), 0);
       // A shared buffer may outlive every object of its row.

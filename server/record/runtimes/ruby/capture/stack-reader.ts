@@ -1,22 +1,15 @@
+import { TEMPLATE_METHOD } from '../../../../model/frameworks/rails/conventions';
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { convertEach, gather, scatter } from '../../../../model/profile/columns';
 import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS, type Frame } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
+import { CLASS, CLASS_FLAGS, FRAME, FRAME_FLAGS, HL_NONE, LINE_UNKNOWN, NODE } from './layout';
 import { Names } from './names';
 import { callersOf, treeOf } from './node-tree';
-import { HL_NONE, Table } from './table';
+import { Table } from './table';
 
-const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, sourcePlusOne: 7, words: 8 };
-const IS_SINGLETON = 1;
-const IS_EVAL = 2;
-const IS_HANDLER = 4;
-const IS_UNSURE = 8;
-const CLASS_IS_ANONYMOUS = 0xffff;
-const LINE_UNKNOWN = -(2 ** 31);
 const UNREAD = -2;
-/** The method into which Rails compiles a template. Its name holds a hash that differs in every process. */
-const TEMPLATE_METHOD = /^_\w+?_+\d{6,}_\d+$/;
 
 /**
  * Turns one capture's stack and class numbers into the profile's, adding only those that are asked for.
@@ -45,13 +38,13 @@ export class StackReader {
     private readonly resolver: FileResolver,
     private readonly textOf: (source: number) => number,
   ) {
-    this.nodes = new Table(dir, 'nodes', 2);
+    this.nodes = new Table(dir, 'nodes', NODE.words);
     this.frames = new Table(dir, 'frames', FRAME.words);
-    this.classes = new Table(dir, 'classes', 4);
+    this.classes = new Table(dir, 'classes', CLASS.words);
     this.names = new Names(dir);
     this.callers = callersOf(
       this.nodes,
-      this.frames.column(FRAME.flags).map((flags) => flags & IS_HANDLER),
+      this.frames.column(FRAME.flags).map((flags) => flags & FRAME_FLAGS.isHandler),
     );
     this.stackIndexes = new Int32Array(this.nodes.count).fill(UNREAD);
     this.frameIndexes = new Int32Array(this.frames.count).fill(UNREAD);
@@ -62,7 +55,7 @@ export class StackReader {
   stacks(nodes: Int32Array): Int32Array {
     const { kept, parent } = treeOf(this.nodes, this.callers, nodes);
     this.builder.expectFrames(this.frames.count);
-    const frame = convertEach(gather(this.nodes.column(1), kept), (number) => this.frame(number));
+    const frame = convertEach(gather(this.nodes.column(NODE.frame), kept), (number) => this.frame(number));
     scatter(this.stackIndexes, kept, this.builder.addStacks({ parent, frame }));
     return gather(this.stackIndexes, nodes);
   }
@@ -73,7 +66,7 @@ export class StackReader {
     let stack = node === HL_NONE ? NONE : this.stackIndexes[node]!;
     while (unread.length > 0) {
       const child = unread.pop()!;
-      stack = this.stackIndexes[child] = this.builder.stack(stack, this.frame(this.nodes.int(child, 1)));
+      stack = this.stackIndexes[child] = this.builder.stack(stack, this.frame(this.nodes.int(child, NODE.frame)));
     }
     return stack;
   }
@@ -89,15 +82,15 @@ export class StackReader {
   }
 
   className(number: number): string {
-    const name = this.names.text(this.classes.int(number, 0)) ?? UNKNOWN_CLASS;
-    const isAnonymous = (this.classes.int(number, 1) & CLASS_IS_ANONYMOUS) !== 0;
+    const name = this.names.text(this.classes.int(number, CLASS.name)) ?? UNKNOWN_CLASS;
+    const isAnonymous = (this.classes.int(number, CLASS.flags) & CLASS_FLAGS.isAnonymous) !== 0;
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
   }
 
   /** The names of the classes in use of which an object was sized as its slot alone. */
   slotSizedClasses(): string[] {
     const numbers = [...this.classIndexes.keys()].filter((number) => this.classIndexes[number] !== UNREAD);
-    const isSlotSized = (number: number) => this.classes.int(number, 1) & ~CLASS_IS_ANONYMOUS;
+    const isSlotSized = (number: number) => this.classes.int(number, CLASS.flags) & (CLASS_FLAGS.diedAsSlot | CLASS_FLAGS.livesAsSlot);
     return numbers
       .filter(isSlotSized)
       .map((number) => this.className(number))
@@ -109,7 +102,7 @@ export class StackReader {
     const { frames } = this;
     const flags = frames.int(number, FRAME.flags);
     const line = frames.int(number, FRAME.line);
-    const file = this.file(frames.int(number, FRAME.path), frames.int(number, FRAME.cwd), (flags & IS_EVAL) !== 0);
+    const file = this.file(frames.int(number, FRAME.path), frames.int(number, FRAME.cwd), (flags & FRAME_FLAGS.isEval) !== 0);
     const hasLine = file !== NONE && line !== LINE_UNKNOWN;
     this.metUnknownLine ||= file !== NONE && !hasLine;
     const frame: Frame = {
@@ -121,7 +114,7 @@ export class StackReader {
     };
     const source = frames.int(number, FRAME.sourcePlusOne) - 1;
     if (source !== HL_NONE && file !== NONE) {
-      const version = flags & IS_UNSURE ? NONE : this.textOf(source);
+      const version = flags & FRAME_FLAGS.isUnsure ? NONE : this.textOf(source);
       frame.ran = { version, line: frame.line, firstLine: frame.firstLine };
     }
     return (this.frameIndexes[number] = this.builder.frame(frame));
@@ -130,7 +123,7 @@ export class StackReader {
   private method(frame: number): string {
     const owner = this.frames.int(frame, FRAME.owner);
     const label = this.frames.int(frame, FRAME.label);
-    const singletonBit = this.frames.int(frame, FRAME.flags) & IS_SINGLETON;
+    const singletonBit = this.frames.int(frame, FRAME.flags) & FRAME_FLAGS.isSingleton;
     const key = this.methodKeys.intern(owner, label * 2 + singletonBit);
     if (this.methods[key] === undefined) {
       const name = this.names.text(label) ?? '';

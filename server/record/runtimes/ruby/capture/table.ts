@@ -1,15 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-
-const HEAD_BYTES = 64;
-
-/** The tracker's HL_NONE, read as a signed word. */
-export const HL_NONE = -1;
+import { HL_NONE, TABLE_HEAD_BYTES } from './layout';
 
 /** A table refers to what no table holds, as when a C extension has written over the tracker's memory. */
 export class DamagedCapture extends Error {}
 
-/** A copy of one of the tracker's append-only tables (native/ext/heapline/capture/table.h). Fields are 32-bit word offsets. */
+/** A copy of one of the tracker's tables (native/ext/heapline/capture/table.h). Fields are 32-bit word offsets. */
 export class Table {
   readonly count: number;
   readonly bytes: Buffer;
@@ -21,7 +17,7 @@ export class Table {
     private readonly recordWords: number,
   ) {
     const file = readFileSync(path.join(dir, name));
-    this.bytes = file.subarray(HEAD_BYTES);
+    this.bytes = file.subarray(TABLE_HEAD_BYTES);
     // A running tracker may have counted records that lie past the size at which the file was read.
     const fitting = Math.floor(this.bytes.length / (4 * recordWords));
     this.count = fitting > 0 ? Math.min(file.readUInt32LE(0), fitting) : 0;
@@ -46,6 +42,12 @@ export class Table {
     return other >= HL_NONE && other < record ? other : this.lacks(other);
   }
 
+  /** The text that starts at a field and ends with a zero, or else at the field `end`. */
+  text(record: number, field: number, end: number): string {
+    const start = 4 * record * this.recordWords;
+    return this.bytes.toString('utf8', start + 4 * field, start + 4 * end).split('\0')[0]!;
+  }
+
   lacks(record: number): never {
     throw new DamagedCapture(`${this.name} has no valid entry ${record}`);
   }
@@ -53,4 +55,9 @@ export class Table {
   uint64(record: number, field: number): number {
     return (this.int(record, field) >>> 0) + (this.int(record, field + 1) >>> 0) * 2 ** 32;
   }
+}
+
+/** For a file that a process makes only when it first needs it. */
+export function optionalTable(dir: string, name: string, words: number): Table | undefined {
+  return existsSync(path.join(dir, name)) ? new Table(dir, name, words) : undefined;
 }

@@ -1,115 +1,168 @@
-import { existsSync } from 'node:fs';
-import path from 'node:path';
 import type { ProfileBuilder } from '../../../../model/profile/builder';
+import type { ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
-import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
+import { joinSizes, UNIT_KINDS, type Unit } from '../../../../model/profile/units';
+import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, ORIGIN, PATH, UNIT } from './layout';
+import { Origins } from './origins';
+import type { ProcessCapture } from './process-capture';
 import type { StackReader } from './stack-reader';
-import { DamagedCapture, HL_NONE, Table } from './table';
+import { DamagedCapture, optionalTable, type Table } from './table';
 
-// Word offsets in the structures of native/ext/heapline/units/{units,events}.h.
-const UNIT = {
-  kind: 0,
-  name: 1,
-  path: 2,
-  line: 3,
-  countsQueries: 5,
-  calls: 8,
-  firstCalls: 10,
-  queries: 12,
-  firstQueries: 14,
-  maxObjects: 16,
-  words: 18,
-};
-const NEST = { parent: 0, unit: 1, isFirst: 2, words: 4 };
-const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
-const EVENT = { stack: 0, nest: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
-
-/** A process makes these files when it first needs them. */
-function optionalTable(dir: string, name: string, words: number): Table | undefined {
-  return existsSync(path.join(dir, name)) ? new Table(dir, name, words) : undefined;
+/** Says where a row of a capture belongs in the profile. */
+export interface RowPlaces {
+  contextOf(context: number): number;
+  /** `stack` is the profile's. It gets the stack that started its thread or fiber, where that says more. */
+  stackIn(context: number, stack: number): number;
+  /** Whether `stackIn` may change any stack. */
+  hasOrigins: boolean;
 }
 
-/** One capture's units. Make it after reading the rows, and before their StackReader. */
+/** A unit's figures, before any call is added. */
+const noCalls = () => ({ calls: 0, firstCalls: 0, queries: 0, firstQueries: 0, maxObjects: 0, sizes: [] });
+
+type CallSums = Omit<Unit, 'name' | 'kind' | 'frame'> & Required<Pick<Unit, 'queries' | 'firstQueries'>>;
+
+/** One capture's units, contexts and events. Make it after reading the rows, and before their StackReader. */
 export class UnitsReader {
   private readonly events: Table | undefined;
-  private readonly nests: Table | undefined;
-  private readonly sizes: Table | undefined;
+  private readonly totals: Table | undefined;
+  private readonly paths: Table | undefined;
+  private readonly origins: Table | undefined;
   private readonly units: Table | undefined;
 
-  constructor(dir: string) {
+  constructor(private readonly capture: ProcessCapture) {
+    const { dir } = capture;
     this.events = optionalTable(dir, 'events', EVENT.words);
-    this.nests = optionalTable(dir, 'nests', NEST.words);
-    this.sizes = optionalTable(dir, 'unit-sizes', SIZE.words);
+    this.totals = optionalTable(dir, 'calls', CALL_TOTALS.words);
+    this.paths = optionalTable(dir, 'paths', PATH.words);
+    this.origins = optionalTable(dir, 'origins', ORIGIN.words);
     this.units = optionalTable(dir, 'units', UNIT.words);
   }
 
-  /** Adds the units and occurrences. Returns what turns a row's context into the profile's. */
-  addTo(builder: ProfileBuilder, stacks: StackReader): (context: number) => number {
-    const { events, nests } = this;
-    const unitOf = this.addUnits(builder, stacks);
+  /** Adds the units and the events. */
+  addTo(builder: ProfileBuilder, stacks: StackReader): RowPlaces {
+    const { paths } = this;
+    const addUnit = this.unitAdder(builder, stacks);
+    const indexes: number[] = [];
+    for (const [unit, sums] of this.sumsByUnit()) indexes[unit] = addUnit(unit, sums);
+
+    // A unit without a call that has ended, and a running call, are added only if a row or an event asks for them.
+    const countedPaths = new Set<number>();
+    const unitOn = (path: number): number => {
+      const unit = paths!.int(path, PATH.unit);
+      if (paths!.int(path, PATH.isRunningCall) && !countedPaths.has(path)) {
+        countedPaths.add(path);
+        indexes[unit] = addUnit(unit, { ...noCalls(), cutCalls: 1 });
+      }
+      return (indexes[unit] ??= addUnit(unit, noCalls()));
+    };
+
     const known: number[] = [];
     const contextOf = (context: number): number => {
       if (known[context] !== undefined) return known[context];
-      if (context >>> 1 >= (nests?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
-      const [units, firstCalls]: [number[], number[]] = [[], []];
-      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.earlier(nest, NEST.parent)) {
+      const [units, firstCalls, cutCalls]: [number[], number[], number[]] = [[], [], []];
+      for (const path of this.stepsOf(context >>> 1)) {
         // A request that still waits for its name is in no unit yet.
-        if (nests.int(nest, NEST.unit) === HL_NONE) continue;
-        units.unshift(unitOf(nests.int(nest, NEST.unit)));
-        if (nests.int(nest, NEST.isFirst)) firstCalls.unshift(units[0]!);
+        if (paths!.int(path, PATH.unit) === HL_NONE) continue;
+        const [unit, flags] = [unitOn(path), paths!.int(path, PATH.flags)];
+        if (units.includes(unit)) continue;
+        units.push(unit);
+        if (flags & GROUP_FLAGS.isFirst) firstCalls.push(unit);
+        if (flags & GROUP_FLAGS.isCut || paths!.int(path, PATH.isRunningCall)) cutCalls.push(unit);
       }
-      return (known[context] = builder.context({ phase: context & 1 ? 'loading' : 'work', units, firstCalls }));
+      const phase = context & 1 ? 'loading' : 'work';
+      return (known[context] = builder.context({ phase, units, firstCalls, ...(cutCalls.length > 0 && { cutCalls }) }));
     };
 
-    for (let event = 0; events && event < events.count; event++) {
-      const figure = (name: keyof typeof EVENT) => events.uint64(event, EVENT[name]);
+    const origins = new Origins(this.origins, builder, stacks);
+    const originOf = (path: number) => (path === 0 || !paths ? HL_NONE : paths.int(path, PATH.origin));
+    const stackIn = (context: number, stack: number) => origins.continued(originOf(context >>> 1), stack);
+    const places = { contextOf, stackIn, hasOrigins: this.origins !== undefined };
+    if (!this.capture.missingEvidence.some(({ isForAdvice }) => isForAdvice))
+      this.addEvents(builder, stacks, places, origins);
+    return places;
+  }
+
+  /** The steps of a path, the outermost first. */
+  private stepsOf(path: number): number[] {
+    const steps: number[] = [];
+    for (let step = path; step !== 0; step = this.paths!.int(step, PATH.parent)) {
+      if (!this.paths || steps.length >= this.paths.count) throw new DamagedCapture(`rows have no valid path ${path}`);
+      steps.push(step);
+    }
+    return steps.reverse();
+  }
+
+  private sumsByUnit(): Map<number, CallSums> {
+    const { totals } = this;
+    const byUnit = new Map<number, CallSums>();
+    for (let record = 0; totals && record < totals.count; record++) {
+      const figure = (name: keyof typeof CALL_TOTALS) => totals.uint64(record, CALL_TOTALS[name]);
+      const [unit, flags] = [totals.int(record, CALL_TOTALS.unit), totals.int(record, CALL_TOTALS.flags)];
+      const calls = figure('calls');
+      if (calls === 0) continue;
+      const sums: CallSums = byUnit.get(unit) ?? noCalls();
+      byUnit.set(unit, sums);
+      if (flags & GROUP_FLAGS.isCut) {
+        sums.cutCalls = (sums.cutCalls ?? 0) + calls;
+        continue;
+      }
+      sums.calls += calls;
+      sums.queries += figure('queries');
+      sums.maxObjects = Math.max(sums.maxObjects, figure('mostObjects'));
+      sums.sizes.push([Math.round(figure('objects') / calls), calls]);
+      if (!(flags & GROUP_FLAGS.isFirst)) continue;
+      sums.firstCalls += calls;
+      sums.firstQueries += figure('queries');
+    }
+    return byUnit;
+  }
+
+  private unitAdder(builder: ProfileBuilder, stacks: StackReader) {
+    return (number: number, { queries, firstQueries, ...sums }: CallSums): number => {
+      const { units } = this;
+      if (!units) throw new DamagedCapture(`units has no valid entry ${number}`);
+      const int = (name: keyof typeof UNIT) => units.int(number, UNIT[name]);
+      const name = stacks.names.text(int('name')) ?? '(unknown)';
+      return builder.unit({
+        name,
+        kind: UNIT_KINDS[int('kind')] ?? 'custom',
+        ...sums,
+        sizes: joinSizes(sums.sizes),
+        ...(this.capture.countsQueries && { queries, firstQueries }),
+        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
+      });
+    };
+  }
+
+  private addEvents(builder: ProfileBuilder, stacks: StackReader, places: RowPlaces, origins: Origins): void {
+    const { events } = this;
+    const parsed = new Map<number, ProbeEvent>();
+    for (let record = 0; events && record < events.count; record++) {
+      const int = (name: keyof typeof EVENT) => events.int(record, EVENT[name]);
+      const figure = (name: keyof typeof EVENT) => events.uint64(record, EVENT[name]);
       if (figure('count') === 0) continue;
-      const made = events.int(event, EVENT.origin);
-      const origin = made === HL_NONE ? NONE : stacks.stack(made);
-      builder.occurrence({
-        label: stacks.names.text(events.int(event, EVENT.label)) ?? '',
-        stack: stacks.stack(events.int(event, EVENT.stack)),
-        origin: origin === NONE ? undefined : origin,
-        context: contextOf(events.int(event, EVENT.nest) << 1),
+      if (!parsed.has(int('json'))) parsed.set(int('json'), parseEvent(stacks.names.text(int('json'))));
+      const subject = origins.continued(int('subjectOrigin'), stacks.stack(int('subjectStack')));
+      const context = int('path') << 1;
+      builder.countEvent({
+        event: parsed.get(int('json'))!,
+        stack: places.stackIn(context, stacks.stack(int('stack'))),
+        origin: subject === NONE ? undefined : subject,
+        context: places.contextOf(context),
         count: figure('count'),
         amount: figure('amount'),
         calls: figure('calls'),
         most: figure('most'),
       });
     }
-    return contextOf;
   }
+}
 
-  /** One with no call since the last reset is added only if a row asks for it. */
-  private addUnits(builder: ProfileBuilder, stacks: StackReader): (number: number) => number {
-    const { units, sizes } = this;
-    const sizesOf = new Map<number, Unit['sizes']>();
-    for (let size = 0; sizes && size < sizes.count; size++) {
-      const [unit, calls] = [sizes.int(size, SIZE.unit), sizes.uint64(size, SIZE.calls)];
-      if (calls === 0) continue;
-      if (!sizesOf.has(unit)) sizesOf.set(unit, []);
-      sizesOf.get(unit)!.push([Math.round(sizes.uint64(size, SIZE.objects) / calls), calls]);
-    }
-
-    const indexes: number[] = [];
-    const add = (number: number): number => {
-      const int = (name: keyof typeof UNIT) => units!.int(number, UNIT[name]);
-      const figure = (name: keyof typeof UNIT) => units!.uint64(number, UNIT[name]);
-      const name = stacks.names.text(int('name')) ?? '(unknown)';
-      return builder.unit({
-        name,
-        kind: UNIT_KINDS[int('kind')] ?? 'custom',
-        calls: figure('calls'),
-        firstCalls: figure('firstCalls'),
-        ...(int('countsQueries') !== 0 && { queries: figure('queries'), firstQueries: figure('firstQueries') }),
-        maxObjects: figure('maxObjects'),
-        sizes: sizesOf.get(number) ?? [],
-        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
-      });
-    };
-    for (let number = 0; units && number < units.count; number++) {
-      if (units.uint64(number, UNIT.calls) > 0) indexes[number] = add(number);
-    }
-    return (number) => (indexes[number] ??= add(number));
+function parseEvent(json = ''): ProbeEvent {
+  try {
+    return JSON.parse(json);
+  } catch {
+    throw new DamagedCapture('an event is not valid');
   }
 }

@@ -1,5 +1,10 @@
+import { sum } from '../../../../base/sum';
+import { formatInteger } from '../../../../base/text/numbers';
 import type { Warning } from '../../../../model/profile/model';
-import { PROBLEMS, type ProcessCapture } from './process-capture';
+import type { Unit } from '../../../../model/profile/units';
+import { PROBLEMS } from './layout';
+import { missingEvidenceWarning } from './missing-evidence';
+import type { ProcessCapture } from './process-capture';
 
 const missing = (code: string, message: string): Warning => ({ code, message, incomplete: true });
 
@@ -90,6 +95,15 @@ export const UNKNOWN_LINE = missing(
 export const untrackedProcess = (causes: number) =>
   because('untracked-process', 'A process is missing, for it could not write its capture', causes);
 
+/** For a run that has ended. While one goes on, there are always calls that have not. */
+export function cutCallsWarning(units: readonly Unit[]): Warning | undefined {
+  const count = sum(units.map(({ cutCalls = 0 }) => cutCalls));
+  if (count === 0) return undefined;
+  const [calls, them] = count === 1 ? ['1 call was', 'it'] : [`${formatInteger(count)} calls were`, 'them'];
+  const message = `${calls} cut short by a reset, a pause or the end of a process. Totals include ${them}, and figures per call do not.`;
+  return { code: 'cut-calls', message, incomplete: false };
+}
+
 /** What a profile must say of one process. */
 export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[] {
   const { problems } = capture;
@@ -115,6 +129,7 @@ export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[]
       missing('missed-objects', `Ruby counted ${capture.missedObjects} objects that it did not report to the tracker.`),
     );
   }
+  warnings.push(...capture.missingEvidence.map(missingEvidenceWarning));
   if (capture.checksEveryStack) {
     const message = `${capture.mismatchedStacks} of ${capture.checkedStacks} stacks differed from Ruby's own.`;
     warnings.push({ code: 'checked-stacks', message, incomplete: capture.mismatchedStacks > 0 });

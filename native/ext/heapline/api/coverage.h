@@ -1,0 +1,8 @@
+/* A library that is given with -r on the command line loads before the tracker, and may start Coverage. */
+#ifndef HL_API_COVERAGE_H
+#define HL_API_COVERAGE_H
+
+/* Takes the boot file and the files beneath `own_dir` out of Coverage's results. */
+void hl_coverage_forget_own_files(const char *own_dir);
+
+#endif

@@ -1,0 +1,220 @@
+#include "probes/actions.h"
+
+#include <stdlib.h>
+
+#include "base/word_map.h"
+#include "capture/attention.h"
+#include "capture/names.h"
+#include "probes/rack.h"
+#include "probes/reflection.h"
+#include "probes/status.h"
+#include "probes/writing.h"
+#include "stacks/phase.h"
+#include "tracker/session.h"
+#include "units/events.h"
+#include "units/fibers.h"
+
+/* Enough for every event but the description of a large model. */
+#define USUAL_EVENT_BYTES 1024
+
+/* A read may let another thread run, which can end a call, reset the capture or close it. So each action reads first,
+ * and only then looks at the fiber and the tables. */
+static bool may_act(const hl_reading *reading) { return !reading->has_failed && hl_session_is_ready(); }
+
+static VALUE location_of(hl_read *place, VALUE definer, hl_reading *reading) {
+    if (place->step == HL_BLOCK_PLACE) return hl_source_location(definer);
+    hl_value second = hl_evaluate(place->operands[1], reading);
+    if (place->step == HL_PLACE) return rb_assoc_new(definer, second.object);
+    ID method = place->operands[1]->step == HL_LITERAL ? hl_id_of_literal(second.text) : hl_id_of(second.object);
+    return hl_source_location(hl_instance_method(definer, method));
+}
+
+static void place_unit(hl_call_id id, hl_read *place, hl_reading *reading) {
+    VALUE definer = place ? hl_evaluate(place->operands[0], reading).object : Qnil;
+    const hl_call *call = hl_call_of(id);
+    if (NIL_P(definer) || !call || call->record.group.unit == HL_NONE || !may_act(reading)) return;
+    if (hl_unit_at(call->record.group.unit)->definer == definer) return;
+    hl_unit_at(call->record.group.unit)->definer = definer;
+
+    VALUE location = location_of(place, definer, reading);
+    if (!RB_TYPE_P(location, T_ARRAY) || !RB_FIXNUM_P(rb_ary_entry(location, 1))) return;
+    if (!may_act(reading) || !hl_call_of(id) || call->record.group.unit == HL_NONE) return;
+    uint32_t path = hl_name_of_string(rb_ary_entry(location, 0));
+    if (path == HL_NONE) return;
+    hl_unit *unit = hl_unit_at(call->record.group.unit);
+    unit->path = path;
+    unit->line = (uint32_t)RB_FIX2LONG(rb_ary_entry(location, 1));
+}
+
+static const char *read_name(const hl_action *action, hl_reading *reading, char *name) {
+    hl_writer writer = {.bytes = name, .capacity = HL_UNIT_NAME_BYTES};
+    hl_write_joined(&writer, action->name, reading);
+    return hl_finish_name(&writer);
+}
+
+static void begin_call(const hl_action *action, VALUE subject, hl_reading *reading) {
+    const hl_trace *trace = reading->trace;
+    const hl_fiber *fiber = hl_fiber_at(trace->vm_context);
+    /* The method only wraps, or is wrapped by, another for the same job or test. */
+    if (RTEST(subject) && fiber->span_count > 0 && fiber->spans[fiber->span_count - 1].subject == subject) return;
+    char name[HL_UNIT_NAME_BYTES];
+    read_name(action, reading, name);
+    if (!may_act(reading)) return;
+    hl_span *span = hl_fiber_begin_call(trace->vm_context, trace->frame, action->kind, name,
+                                        !action->is_name_provisional, action->kind == HL_JOB);
+    if (!span) return;
+    span->subject = subject;
+    hl_call_of(span->ends)->allows_pauses = action->kind == HL_TEST && getenv("HEAPLINE_TEST_BODY");
+    place_unit(span->ends, action->place, reading);
+}
+
+static void name_call(const hl_action *action, hl_reading *reading) {
+    const hl_call *call = hl_fiber_at(reading->trace->vm_context)->call;
+    while (call && call->kind != action->kind) call = hl_call_of(call->parent);
+    if (!call || call->has_name) return;
+    const hl_call_id id = call->id;
+    char name[HL_UNIT_NAME_BYTES];
+    read_name(action, reading, name);
+    if (!may_act(reading) || !hl_call_of(id)) return;
+    hl_call_name(hl_call_of(id), name);
+    place_unit(id, action->place, reading);
+}
+
+static void work_for(const hl_trace *trace, hl_work work) {
+    hl_fiber *fiber = hl_fiber_to_change(trace->vm_context);
+    if (fiber && !hl_fiber_runs_own_call(fiber)) hl_fiber_begin_span(fiber, trace->frame, work);
+}
+
+/* A thread that takes an item which a running call made works for that call, until it takes another from that queue.
+ * The main thread, and one that is in the middle of something, is more likely collecting results. */
+static void take_from_queue(const hl_trace *trace, VALUE item) {
+    const hl_fiber *known = hl_fiber_at(trace->vm_context);
+    if (known->span_count > 0 || rb_thread_current() == rb_thread_main()) return;
+    const hl_call *maker = hl_call_behind(item);
+    bool is_own_queue = known->queue == trace->self;
+    if (!is_own_queue && (!maker || maker == known->call)) return;
+    hl_fiber *fiber = hl_fiber_to_change(trace->vm_context);
+    if (!fiber) return;
+    fiber->queue = trace->self;
+    hl_fiber_set_work(fiber, maker ? hl_work_behind(item) : HL_NO_WORK);
+}
+
+/* The current stack; HL_STACK_FULL unless it is work that is being recorded. */
+static uint32_t stack_of_work(const hl_trace *trace) {
+    if (hl_attention_is_paused()) return HL_STACK_FULL;
+    uint32_t stack = hl_stack_of(trace->vm_context);
+    return hl_stack_loaders(stack) > hl_fiber_at(trace->vm_context)->context.loaders ? HL_STACK_FULL : stack;
+}
+
+static void count_query(const hl_trace *trace) {
+    hl_call *call = hl_fiber_at(trace->vm_context)->call;
+    if (call && stack_of_work(trace) != HL_STACK_FULL) call->record.measures[HL_QUERIES]++;
+}
+
+/* Where this capture notes whether the action has run for these objects; they are known by their addresses. */
+static uint64_t *once_flag(const hl_action *action, hl_reading *reading) {
+    static hl_word_map epoch_by_objects;
+    uint64_t key = (uintptr_t)action;
+    for (size_t i = 0; i < action->once_for->operand_count; i++) {
+        key = hl_mix(key ^ hl_evaluate(action->once_for->operands[i], reading).object);
+    }
+    /* The low bit is set because 0 cannot be a key. */
+    if (!hl_word_map_find(&epoch_by_objects, key | 1)) hl_word_map_put(&epoch_by_objects, key | 1, 0);
+    return hl_word_map_find(&epoch_by_objects, key | 1);
+}
+
+static void count_event(const hl_action *action, VALUE subject, hl_reading *reading) {
+    if (action->once_for) {
+        uint64_t *epoch = once_flag(action, reading);
+        if (!epoch || *epoch == hl_session_epoch() || stack_of_work(reading->trace) == HL_STACK_FULL) return;
+        *epoch = hl_session_epoch();
+    } else if (hl_attention_is_paused()) {
+        return;
+    }
+    char usual[USUAL_EVENT_BYTES];
+    hl_writer writer = {.bytes = usual, .capacity = sizeof usual};
+    VALUE larger = Qnil;
+    for (hl_write_json(&writer, action->event, reading); writer.length > writer.capacity;) {
+        larger = rb_str_buf_new((long)writer.length);
+        writer = (hl_writer){.bytes = RSTRING_PTR(larger), .capacity = writer.length};
+        hl_write_json(&writer, action->event, reading);
+    }
+    VALUE list = hl_evaluate(action->amount, reading).object;
+    uint32_t stack = may_act(reading) ? stack_of_work(reading->trace) : HL_STACK_FULL;
+    if (stack == HL_STACK_FULL) return;
+    hl_events_count(stack, hl_fiber_at(reading->trace->vm_context)->context.path, (hl_text){writer.bytes, writer.length},
+                    subject, RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
+    RB_GC_GUARD(larger);
+}
+
+static void act(const hl_action *action, hl_reading *reading) {
+    const hl_trace *trace = reading->trace;
+    if (action->when && !hl_holds(action->when, reading)) return;
+    VALUE subject = hl_evaluate(action->subject, reading).object;
+    if (!may_act(reading)) return;
+    switch (action->verb) {
+    case HL_BEGIN_CALL:
+        begin_call(action, subject, reading);
+        break;
+    case HL_NAME_CALL:
+        name_call(action, reading);
+        break;
+    case HL_WORK_FOR:
+        work_for(trace, hl_work_behind(subject));
+        break;
+    case HL_WORK_APART:
+        work_for(trace, HL_NO_WORK);
+        break;
+    case HL_TAKE_FROM_QUEUE:
+        take_from_queue(trace, subject);
+        break;
+    case HL_SERVE_REQUEST:
+        hl_rack_serve(trace);
+        break;
+    case HL_WATCH_APP:
+        hl_rack_watch_app(subject);
+        break;
+    case HL_READ_BODY:
+    case HL_CLOSE_BODY:
+        hl_rack_read_body(trace, subject, action->verb == HL_CLOSE_BODY);
+        break;
+    case HL_COUNT_QUERY:
+        count_query(trace);
+        break;
+    case HL_COUNT_EVENT:
+        count_event(action, subject, reading);
+        break;
+    case HL_FLAG_CLASS:
+        hl_flag_class(subject);
+        break;
+    }
+}
+
+static bool begins_span(hl_verb verb) {
+    return verb == HL_BEGIN_CALL || verb == HL_WORK_FOR || verb == HL_WORK_APART || verb == HL_SERVE_REQUEST ||
+           verb == HL_READ_BODY || verb == HL_CLOSE_BODY;
+}
+
+static void run(const hl_trace *trace, const void *data) {
+    const hl_probe *probe = data;
+    hl_reading reading = {.trace = trace, .item = Qnil, .item_value = Qnil};
+    bool has_span = false;
+    for (const hl_action *action = probe->actions; action < probe->actions + probe->action_count; action++) {
+        has_span |= begins_span(action->verb);
+        if (action->is_at_return != trace->is_return || hl_status_of(probe) == HL_PROBE_FAILED) continue;
+        act(action, &reading);
+        if (reading.has_failed) hl_status_set(probe, HL_PROBE_FAILED);
+    }
+    if (has_span && trace->is_return && hl_session_is_ready()) {
+        hl_fiber_leave_frame(trace->vm_context, trace->frame, trace->result);
+    }
+}
+
+hl_tracer hl_tracer_for(const hl_probe *probe) {
+    hl_tracer tracer = {.run = run, .data = probe};
+    for (const hl_action *action = probe->actions; action < probe->actions + probe->action_count; action++) {
+        tracer.at_call |= !action->is_at_return;
+        tracer.at_return |= action->is_at_return || begins_span(action->verb);
+    }
+    return tracer;
+}

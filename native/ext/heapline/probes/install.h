@@ -1,0 +1,8 @@
+/* Puts each probe on its method as soon as the program has defined that. */
+#ifndef HL_PROBES_INSTALL_H
+#define HL_PROBES_INSTALL_H
+
+/* Call once, at boot. */
+void hl_probes_watch(void);
+
+#endif

@@ -1,0 +1,491 @@
+/* Generated from server/model/frameworks/ by `npm run generate`. Make changes there. */
+#include "probes/probe.h"
+
+static hl_read read_0 = {.step = HL_RESULT};
+static hl_read read_1 = {.step = HL_ARGUMENT, .number = 2};
+static hl_read read_2 = {.step = HL_SELF};
+static hl_read read_3 = {.step = HL_VARIABLE, .text = HL_TEXT("@app"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_4 = {.step = HL_VARIABLE, .text = HL_TEXT("@body"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_5 = {.step = HL_VARIABLE, .text = HL_TEXT("@block"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_6 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_7 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
+static hl_read read_8 = {.step = HL_LITERAL, .text = HL_TEXT("(anonymous)")};
+static hl_read read_9 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_7, &read_8}};
+static hl_read read_10 = {.step = HL_LITERAL, .text = HL_TEXT("#")};
+static hl_read read_11 = {.step = HL_ARGUMENT};
+static hl_read read_12 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_11}};
+static hl_read read_13 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_9, &read_10, &read_12}};
+static hl_read read_14 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_12}};
+static hl_read read_15 = {.step = HL_LITERAL, .text = HL_TEXT("perform")};
+static hl_read read_16 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_15}};
+static hl_read read_17 = {.step = HL_ARGUMENT, .number = 1};
+static hl_read read_18 = {.step = HL_LITERAL, .text = HL_TEXT("SCHEMA")};
+static hl_read read_19 = {.step = HL_LITERAL, .text = HL_TEXT("TRANSACTION")};
+static hl_read read_20 = {.step = HL_IS_ONE_OF, .operand_count = 3, .operands = (hl_read *const[]){&read_17, &read_18, &read_19}};
+static hl_read read_21 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_20}};
+static hl_read read_22 = {.step = HL_LITERAL, .text = HL_TEXT("query")};
+static hl_read read_23 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_22}};
+static hl_read read_24 = {.step = HL_AFTER_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_17}};
+static hl_read read_25 = {.step = HL_LITERAL, .text = HL_TEXT("Load")};
+static hl_read read_26 = {.step = HL_LITERAL, .text = HL_TEXT("Count")};
+static hl_read read_27 = {.step = HL_LITERAL, .text = HL_TEXT("Sum")};
+static hl_read read_28 = {.step = HL_LITERAL, .text = HL_TEXT("Average")};
+static hl_read read_29 = {.step = HL_LITERAL, .text = HL_TEXT("Minimum")};
+static hl_read read_30 = {.step = HL_LITERAL, .text = HL_TEXT("Maximum")};
+static hl_read read_31 = {.step = HL_LITERAL, .text = HL_TEXT("Pluck")};
+static hl_read read_32 = {.step = HL_LITERAL, .text = HL_TEXT("Ids")};
+static hl_read read_33 = {.step = HL_LITERAL, .text = HL_TEXT("Exists?")};
+static hl_read read_34 = {.step = HL_IS_ONE_OF, .operand_count = 10, .operands = (hl_read *const[]){&read_24, &read_25, &read_26, &read_27, &read_28, &read_29, &read_30, &read_31, &read_32, &read_33}};
+static hl_read read_35 = {.step = HL_BEFORE_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_17}};
+static hl_read read_36 = {.step = HL_LITERAL, .text = HL_TEXT("ABCDEFGHIJKLMNOPQRSTUVWXYZ")};
+static hl_read read_37 = {.step = HL_LITERAL, .text = HL_TEXT("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_:")};
+static hl_read read_38 = {.step = HL_IS_SPELLED_WITH, .operand_count = 3, .operands = (hl_read *const[]){&read_35, &read_36, &read_37}};
+static hl_read read_39 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_34, &read_38}};
+static hl_read read_40 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_39, &read_35, NULL}};
+static hl_read read_41 = {.step = HL_FIELD, .text = HL_TEXT("model"), .operand_count = 1, .operands = (hl_read *const[]){&read_40}};
+static hl_read read_42 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_39, &read_24, NULL}};
+static hl_read read_43 = {.step = HL_FIELD, .text = HL_TEXT("purpose"), .operand_count = 1, .operands = (hl_read *const[]){&read_42}};
+static hl_read read_44 = {.step = HL_FIELDS, .operand_count = 3, .operands = (hl_read *const[]){&read_23, &read_41, &read_43}};
+static hl_read read_45 = {.step = HL_LITERAL, .text = HL_TEXT("load")};
+static hl_read read_46 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_45}};
+static hl_read read_47 = {.step = HL_VARIABLE, .text = HL_TEXT("@model"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_48 = {.step = HL_VARIABLE, .text = HL_TEXT("@klass"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_49 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_47, &read_48}};
+static hl_read read_50 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_49}};
+static hl_read read_51 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_52 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_51, &read_8}};
+static hl_read read_53 = {.step = HL_FIELD, .text = HL_TEXT("model"), .operand_count = 1, .operands = (hl_read *const[]){&read_52}};
+static hl_read read_54 = {.step = HL_VARIABLE, .text = HL_TEXT("@base_class"), .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_55 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_54}};
+static hl_read read_56 = {.step = HL_FIELD, .text = HL_TEXT("base"), .operand_count = 1, .operands = (hl_read *const[]){&read_55}};
+static hl_read read_57 = {.step = HL_VARIABLE, .text = HL_TEXT("@values"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_58 = {.step = HL_LITERAL, .text = HL_TEXT("limit")};
+static hl_read read_59 = {.step = HL_LITERAL, .text = HL_TEXT("offset")};
+static hl_read read_60 = {.step = HL_HAS_ENTRY, .operand_count = 3, .operands = (hl_read *const[]){&read_57, &read_58, &read_59}};
+static hl_read read_61 = {.step = HL_FIELD, .text = HL_TEXT("limited"), .operand_count = 1, .operands = (hl_read *const[]){&read_60}};
+static hl_read read_62 = {.step = HL_LITERAL, .text = HL_TEXT("order")};
+static hl_read read_63 = {.step = HL_HAS_ENTRY, .operand_count = 2, .operands = (hl_read *const[]){&read_57, &read_62}};
+static hl_read read_64 = {.step = HL_FIELD, .text = HL_TEXT("ordered"), .operand_count = 1, .operands = (hl_read *const[]){&read_63}};
+static hl_read read_65 = {.step = HL_LITERAL, .text = HL_TEXT("joins")};
+static hl_read read_66 = {.step = HL_LITERAL, .text = HL_TEXT("left_outer_joins")};
+static hl_read read_67 = {.step = HL_LITERAL, .text = HL_TEXT("eager_load")};
+static hl_read read_68 = {.step = HL_HAS_ENTRY, .operand_count = 4, .operands = (hl_read *const[]){&read_57, &read_65, &read_66, &read_67}};
+static hl_read read_69 = {.step = HL_ENTRY, .text = HL_TEXT("references"), .operand_count = 1, .operands = (hl_read *const[]){&read_57}};
+static hl_read read_70 = {.step = HL_VARIABLE, .text = HL_TEXT("@table"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_71 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_70}};
+static hl_read read_72 = {.step = HL_HAS_ONLY, .operand_count = 2, .operands = (hl_read *const[]){&read_69, &read_71}};
+static hl_read read_73 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_72}};
+static hl_read read_74 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_68, &read_73}};
+static hl_read read_75 = {.step = HL_FIELD, .text = HL_TEXT("joined"), .operand_count = 1, .operands = (hl_read *const[]){&read_74}};
+static hl_read read_76 = {.step = HL_LITERAL, .text = HL_TEXT("includes")};
+static hl_read read_77 = {.step = HL_LITERAL, .text = HL_TEXT("preload")};
+static hl_read read_78 = {.step = HL_HAS_ENTRY, .operand_count = 3, .operands = (hl_read *const[]){&read_57, &read_76, &read_77}};
+static hl_read read_79 = {.step = HL_FIELD, .text = HL_TEXT("preloads"), .operand_count = 1, .operands = (hl_read *const[]){&read_78}};
+static hl_read read_80 = {.step = HL_LITERAL, .text = HL_TEXT("select")};
+static hl_read read_81 = {.step = HL_LITERAL, .text = HL_TEXT("group")};
+static hl_read read_82 = {.step = HL_LITERAL, .text = HL_TEXT("having")};
+static hl_read read_83 = {.step = HL_LITERAL, .text = HL_TEXT("distinct")};
+static hl_read read_84 = {.step = HL_LITERAL, .text = HL_TEXT("from")};
+static hl_read read_85 = {.step = HL_LITERAL, .text = HL_TEXT("lock")};
+static hl_read read_86 = {.step = HL_LITERAL, .text = HL_TEXT("with")};
+static hl_read read_87 = {.step = HL_HAS_ENTRY, .operand_count = 9, .operands = (hl_read *const[]){&read_57, &read_67, &read_80, &read_81, &read_82, &read_83, &read_84, &read_85, &read_86}};
+static hl_read read_88 = {.step = HL_FIELD, .text = HL_TEXT("shaped"), .operand_count = 1, .operands = (hl_read *const[]){&read_87}};
+static hl_read read_89 = {.step = HL_FIELDS, .operand_count = 8, .operands = (hl_read *const[]){&read_46, &read_53, &read_56, &read_61, &read_64, &read_75, &read_79, &read_88}};
+static hl_read read_90 = {.step = HL_HAS_ELEMENTS, .operand_count = 1, .operands = (hl_read *const[]){&read_0}};
+static hl_read read_91 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_57}};
+static hl_read read_92 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_90, &read_91}};
+static hl_read read_93 = {.step = HL_LITERAL, .text = HL_TEXT("model")};
+static hl_read read_94 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_93}};
+static hl_read read_95 = {.step = HL_LINEAGE, .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_96 = {.step = HL_FIELD, .text = HL_TEXT("lineage"), .operand_count = 1, .operands = (hl_read *const[]){&read_95}};
+static hl_read read_97 = {.step = HL_IS_FLAGGED, .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_98 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_97}};
+static hl_read read_99 = {.step = HL_VARIABLE, .text = HL_TEXT("@columns_hash"), .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_100 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_98, &read_99, NULL}};
+static hl_read read_101 = {.step = HL_ITEM};
+static hl_read read_102 = {.step = HL_LITERAL, .text = HL_TEXT("id")};
+static hl_read read_103 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_101, &read_102}};
+static hl_read read_104 = {.step = HL_VARIABLE, .text = HL_TEXT("@primary_key"), .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_105 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_104, &read_102}};
+static hl_read read_106 = {.step = HL_IS_DEFINED_BY, .text = HL_TEXT("ActiveRecord::AttributeMethods::PrimaryKey"), .operand_count = 2, .operands = (hl_read *const[]){&read_50, &read_101}};
+static hl_read read_107 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_105, &read_106}};
+static hl_read read_108 = {.step = HL_LITERAL, .text = HL_TEXT("abcdefghijklmnopqrstuvwxyz_")};
+static hl_read read_109 = {.step = HL_LITERAL, .text = HL_TEXT("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_")};
+static hl_read read_110 = {.step = HL_IS_SPELLED_WITH, .operand_count = 3, .operands = (hl_read *const[]){&read_101, &read_108, &read_109}};
+static hl_read read_111 = {.step = HL_IS_DEFINED_BY, .text = HL_TEXT("::GeneratedAttributeMethods"), .operand_count = 2, .operands = (hl_read *const[]){&read_50, &read_101}};
+static hl_read read_112 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_110, &read_111}};
+static hl_read read_113 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_103, &read_107, &read_112}};
+static hl_read read_114 = {.step = HL_KEYS_WHERE, .operand_count = 2, .operands = (hl_read *const[]){&read_100, &read_113}};
+static hl_read read_115 = {.step = HL_FIELD, .text = HL_TEXT("columns"), .operand_count = 1, .operands = (hl_read *const[]){&read_114}};
+static hl_read read_116 = {.step = HL_VARIABLE, .text = HL_TEXT("@attribute_types"), .operand_count = 1, .operands = (hl_read *const[]){&read_50}};
+static hl_read read_117 = {.step = HL_ITEM_VALUE};
+static hl_read read_118 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_117}};
+static hl_read read_119 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_118}};
+static hl_read read_120 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveModel::Type::Integer")};
+static hl_read read_121 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveModel::Type::BigInteger")};
+static hl_read read_122 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveModel::Type::Decimal")};
+static hl_read read_123 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveRecord::Type::UnsignedInteger")};
+static hl_read read_124 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveRecord::ConnectionAdapters::SQLite3Adapter::SQLite3Integer")};
+static hl_read read_125 = {.step = HL_LITERAL, .text = HL_TEXT("ActiveRecord::ConnectionAdapters::PostgreSQL::OID::Decimal")};
+static hl_read read_126 = {.step = HL_IS_ONE_OF, .operand_count = 7, .operands = (hl_read *const[]){&read_119, &read_120, &read_121, &read_122, &read_123, &read_124, &read_125}};
+static hl_read read_127 = {.step = HL_KEYS_WHERE, .operand_count = 2, .operands = (hl_read *const[]){&read_116, &read_126}};
+static hl_read read_128 = {.step = HL_FIELD, .text = HL_TEXT("numbers"), .operand_count = 1, .operands = (hl_read *const[]){&read_127}};
+static hl_read read_129 = {.step = HL_IS_TEXT, .operand_count = 1, .operands = (hl_read *const[]){&read_104}};
+static hl_read read_130 = {.step = HL_FIELD, .text = HL_TEXT("hasKey"), .operand_count = 1, .operands = (hl_read *const[]){&read_129}};
+static hl_read read_131 = {.step = HL_FIELDS, .operand_count = 6, .operands = (hl_read *const[]){&read_94, &read_53, &read_96, &read_115, &read_128, &read_130}};
+static hl_read read_132 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_50, &read_99}};
+static hl_read read_133 = {.step = HL_HAS_ELEMENTS, .number = 5, .operand_count = 1, .operands = (hl_read *const[]){&read_0}};
+static hl_read read_134 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_133, &read_99}};
+static hl_read read_135 = {.step = HL_LITERAL, .text = HL_TEXT("reuse")};
+static hl_read read_136 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_135}};
+static hl_read read_137 = {.step = HL_FIELDS, .operand_count = 1, .operands = (hl_read *const[]){&read_136}};
+static hl_read read_138 = {.step = HL_VARIABLE, .text = HL_TEXT("@records"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_139 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_138}};
+static hl_read read_140 = {.step = HL_HAS_ELEMENTS, .number = 5, .operand_count = 1, .operands = (hl_read *const[]){&read_138}};
+static hl_read read_141 = {.step = HL_LITERAL, .text = HL_TEXT("association")};
+static hl_read read_142 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_141}};
+static hl_read read_143 = {.step = HL_VARIABLE, .text = HL_TEXT("@owner"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_144 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_143}};
+static hl_read read_145 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_144}};
+static hl_read read_146 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_145}};
+static hl_read read_147 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_146, &read_8}};
+static hl_read read_148 = {.step = HL_FIELD, .text = HL_TEXT("model"), .operand_count = 1, .operands = (hl_read *const[]){&read_147}};
+static hl_read read_149 = {.step = HL_VARIABLE, .text = HL_TEXT("@base_class"), .operand_count = 1, .operands = (hl_read *const[]){&read_145}};
+static hl_read read_150 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_149}};
+static hl_read read_151 = {.step = HL_FIELD, .text = HL_TEXT("base"), .operand_count = 1, .operands = (hl_read *const[]){&read_150}};
+static hl_read read_152 = {.step = HL_VARIABLE, .text = HL_TEXT("@reflection"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_153 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_152}};
+static hl_read read_154 = {.step = HL_VARIABLE, .text = HL_TEXT("@delegate_reflection"), .operand_count = 1, .operands = (hl_read *const[]){&read_153}};
+static hl_read read_155 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_154, &read_153}};
+static hl_read read_156 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_155}};
+static hl_read read_157 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_156}};
+static hl_read read_158 = {.step = HL_FIELD, .text = HL_TEXT("association"), .operand_count = 1, .operands = (hl_read *const[]){&read_157}};
+static hl_read read_159 = {.step = HL_VARIABLE, .text = HL_TEXT("@active_record"), .operand_count = 1, .operands = (hl_read *const[]){&read_155}};
+static hl_read read_160 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_159}};
+static hl_read read_161 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_160}};
+static hl_read read_162 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_161, &read_8}};
+static hl_read read_163 = {.step = HL_FIELD, .text = HL_TEXT("declaredIn"), .operand_count = 1, .operands = (hl_read *const[]){&read_162}};
+static hl_read read_164 = {.step = HL_VARIABLE, .text = HL_TEXT("@options"), .operand_count = 1, .operands = (hl_read *const[]){&read_155}};
+static hl_read read_165 = {.step = HL_LITERAL, .text = HL_TEXT("polymorphic")};
+static hl_read read_166 = {.step = HL_HAS_ENTRY, .operand_count = 2, .operands = (hl_read *const[]){&read_164, &read_165}};
+static hl_read read_167 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_166}};
+static hl_read read_168 = {.step = HL_VARIABLE, .text = HL_TEXT("@klass"), .operand_count = 1, .operands = (hl_read *const[]){&read_153}};
+static hl_read read_169 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_170 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_167, &read_169, NULL}};
+static hl_read read_171 = {.step = HL_FIELD, .text = HL_TEXT("to"), .operand_count = 1, .operands = (hl_read *const[]){&read_170}};
+static hl_read read_172 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_154, &read_166}};
+static hl_read read_173 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_172}};
+static hl_read read_174 = {.step = HL_VARIABLE, .text = HL_TEXT("@scope"), .operand_count = 1, .operands = (hl_read *const[]){&read_153}};
+static hl_read read_175 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_173, &read_174, NULL}};
+static hl_read read_176 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_175}};
+static hl_read read_177 = {.step = HL_VARIABLE, .text = HL_TEXT("@type"), .operand_count = 1, .operands = (hl_read *const[]){&read_153}};
+static hl_read read_178 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_177}};
+static hl_read read_179 = {.step = HL_ALL, .operand_count = 3, .operands = (hl_read *const[]){&read_173, &read_176, &read_178}};
+static hl_read read_180 = {.step = HL_VARIABLE, .text = HL_TEXT("@foreign_key"), .operand_count = 1, .operands = (hl_read *const[]){&read_153}};
+static hl_read read_181 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_179, &read_180, NULL}};
+static hl_read read_182 = {.step = HL_FIELD, .text = HL_TEXT("key"), .operand_count = 1, .operands = (hl_read *const[]){&read_181}};
+static hl_read read_183 = {.step = HL_FIELD, .text = HL_TEXT("polymorphic"), .operand_count = 1, .operands = (hl_read *const[]){&read_166}};
+static hl_read read_184 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_154}};
+static hl_read read_185 = {.step = HL_FIELD, .text = HL_TEXT("through"), .operand_count = 1, .operands = (hl_read *const[]){&read_184}};
+static hl_read read_186 = {.step = HL_TAKES_ARGUMENTS, .operand_count = 1, .operands = (hl_read *const[]){&read_175}};
+static hl_read read_187 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_186}};
+static hl_read read_188 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_175, &read_187}};
+static hl_read read_189 = {.step = HL_FIELD, .text = HL_TEXT("scoped"), .operand_count = 1, .operands = (hl_read *const[]){&read_188}};
+static hl_read read_190 = {.step = HL_FIELD, .text = HL_TEXT("personal"), .operand_count = 1, .operands = (hl_read *const[]){&read_186}};
+static hl_read read_191 = {.step = HL_FIELDS, .operand_count = 11, .operands = (hl_read *const[]){&read_142, &read_148, &read_151, &read_158, &read_163, &read_171, &read_182, &read_183, &read_185, &read_189, &read_190}};
+static hl_read read_192 = {.step = HL_IS_A, .text = HL_TEXT("ActiveRecord::Associations::CollectionAssociation"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_193 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_192}};
+static hl_read read_194 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_90, &read_193}};
+static hl_read read_195 = {.step = HL_VARIABLE, .text = HL_TEXT("@association_scope"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_196 = {.step = HL_VARIABLE, .text = HL_TEXT("@values"), .operand_count = 1, .operands = (hl_read *const[]){&read_195}};
+static hl_read read_197 = {.step = HL_HAS_ENTRY, .operand_count = 3, .operands = (hl_read *const[]){&read_196, &read_58, &read_59}};
+static hl_read read_198 = {.step = HL_FIELD, .text = HL_TEXT("limited"), .operand_count = 1, .operands = (hl_read *const[]){&read_197}};
+static hl_read read_199 = {.step = HL_HAS_ENTRY, .operand_count = 2, .operands = (hl_read *const[]){&read_196, &read_62}};
+static hl_read read_200 = {.step = HL_FIELD, .text = HL_TEXT("ordered"), .operand_count = 1, .operands = (hl_read *const[]){&read_199}};
+static hl_read read_201 = {.step = HL_HAS_ENTRY, .operand_count = 4, .operands = (hl_read *const[]){&read_196, &read_65, &read_66, &read_67}};
+static hl_read read_202 = {.step = HL_ENTRY, .text = HL_TEXT("references"), .operand_count = 1, .operands = (hl_read *const[]){&read_196}};
+static hl_read read_203 = {.step = HL_VARIABLE, .text = HL_TEXT("@table"), .operand_count = 1, .operands = (hl_read *const[]){&read_195}};
+static hl_read read_204 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_203}};
+static hl_read read_205 = {.step = HL_HAS_ONLY, .operand_count = 2, .operands = (hl_read *const[]){&read_202, &read_204}};
+static hl_read read_206 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_205}};
+static hl_read read_207 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_201, &read_206}};
+static hl_read read_208 = {.step = HL_FIELD, .text = HL_TEXT("joined"), .operand_count = 1, .operands = (hl_read *const[]){&read_207}};
+static hl_read read_209 = {.step = HL_HAS_ENTRY, .operand_count = 3, .operands = (hl_read *const[]){&read_196, &read_76, &read_77}};
+static hl_read read_210 = {.step = HL_FIELD, .text = HL_TEXT("preloads"), .operand_count = 1, .operands = (hl_read *const[]){&read_209}};
+static hl_read read_211 = {.step = HL_HAS_ENTRY, .operand_count = 9, .operands = (hl_read *const[]){&read_196, &read_67, &read_80, &read_81, &read_82, &read_83, &read_84, &read_85, &read_86}};
+static hl_read read_212 = {.step = HL_FIELD, .text = HL_TEXT("shaped"), .operand_count = 1, .operands = (hl_read *const[]){&read_211}};
+static hl_read read_213 = {.step = HL_FIELD, .text = HL_TEXT("many"), .operand_count = 1, .operands = (hl_read *const[]){&read_90}};
+static hl_read read_214 = {.step = HL_VARIABLE, .text = HL_TEXT("@target"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_215 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_214}};
+static hl_read read_216 = {.step = HL_FIELD, .text = HL_TEXT("unsaved"), .operand_count = 1, .operands = (hl_read *const[]){&read_215}};
+static hl_read read_217 = {.step = HL_FIELDS, .operand_count = 18, .operands = (hl_read *const[]){&read_142, &read_148, &read_151, &read_158, &read_163, &read_171, &read_182, &read_183, &read_185, &read_189, &read_190, &read_198, &read_200, &read_208, &read_210, &read_212, &read_213, &read_216}};
+static hl_read read_218 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_90, &read_192}};
+static hl_read read_219 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_169, &read_8}};
+static hl_read read_220 = {.step = HL_FIELD, .text = HL_TEXT("model"), .operand_count = 1, .operands = (hl_read *const[]){&read_219}};
+static hl_read read_221 = {.step = HL_LINEAGE, .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_222 = {.step = HL_FIELD, .text = HL_TEXT("lineage"), .operand_count = 1, .operands = (hl_read *const[]){&read_221}};
+static hl_read read_223 = {.step = HL_IS_FLAGGED, .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_224 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_223}};
+static hl_read read_225 = {.step = HL_VARIABLE, .text = HL_TEXT("@columns_hash"), .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_226 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_224, &read_225, NULL}};
+static hl_read read_227 = {.step = HL_VARIABLE, .text = HL_TEXT("@primary_key"), .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_228 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_227, &read_102}};
+static hl_read read_229 = {.step = HL_IS_DEFINED_BY, .text = HL_TEXT("ActiveRecord::AttributeMethods::PrimaryKey"), .operand_count = 2, .operands = (hl_read *const[]){&read_168, &read_101}};
+static hl_read read_230 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_228, &read_229}};
+static hl_read read_231 = {.step = HL_IS_DEFINED_BY, .text = HL_TEXT("::GeneratedAttributeMethods"), .operand_count = 2, .operands = (hl_read *const[]){&read_168, &read_101}};
+static hl_read read_232 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_110, &read_231}};
+static hl_read read_233 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_103, &read_230, &read_232}};
+static hl_read read_234 = {.step = HL_KEYS_WHERE, .operand_count = 2, .operands = (hl_read *const[]){&read_226, &read_233}};
+static hl_read read_235 = {.step = HL_FIELD, .text = HL_TEXT("columns"), .operand_count = 1, .operands = (hl_read *const[]){&read_234}};
+static hl_read read_236 = {.step = HL_VARIABLE, .text = HL_TEXT("@attribute_types"), .operand_count = 1, .operands = (hl_read *const[]){&read_168}};
+static hl_read read_237 = {.step = HL_KEYS_WHERE, .operand_count = 2, .operands = (hl_read *const[]){&read_236, &read_126}};
+static hl_read read_238 = {.step = HL_FIELD, .text = HL_TEXT("numbers"), .operand_count = 1, .operands = (hl_read *const[]){&read_237}};
+static hl_read read_239 = {.step = HL_IS_TEXT, .operand_count = 1, .operands = (hl_read *const[]){&read_227}};
+static hl_read read_240 = {.step = HL_FIELD, .text = HL_TEXT("hasKey"), .operand_count = 1, .operands = (hl_read *const[]){&read_239}};
+static hl_read read_241 = {.step = HL_FIELDS, .operand_count = 6, .operands = (hl_read *const[]){&read_94, &read_220, &read_222, &read_235, &read_238, &read_240}};
+static hl_read read_242 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_168, &read_225}};
+static hl_read read_243 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_192, &read_0, NULL}};
+static hl_read read_244 = {.step = HL_HAS_ELEMENTS, .number = 5, .operand_count = 1, .operands = (hl_read *const[]){&read_243}};
+static hl_read read_245 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_244, &read_225}};
+static hl_read read_246 = {.step = HL_LITERAL, .text = HL_TEXT("held")};
+static hl_read read_247 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_246}};
+static hl_read read_248 = {.step = HL_FIELDS, .operand_count = 11, .operands = (hl_read *const[]){&read_247, &read_148, &read_151, &read_158, &read_163, &read_171, &read_182, &read_183, &read_185, &read_189, &read_190}};
+static hl_read read_249 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_214}};
+static hl_read read_250 = {.step = HL_HAS_ELEMENTS, .operand_count = 1, .operands = (hl_read *const[]){&read_214}};
+static hl_read read_251 = {.step = HL_VARIABLE, .text = HL_TEXT("@loaded"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_252 = {.step = HL_VARIABLE, .text = HL_TEXT("@new_record"), .operand_count = 1, .operands = (hl_read *const[]){&read_144}};
+static hl_read read_253 = {.step = HL_ANY, .operand_count = 3, .operands = (hl_read *const[]){&read_251, &read_215, &read_252}};
+static hl_read read_254 = {.step = HL_ALL, .operand_count = 3, .operands = (hl_read *const[]){&read_0, &read_250, &read_253}};
+static hl_read read_255 = {.step = HL_LITERAL, .text = HL_TEXT("reader")};
+static hl_read read_256 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_255}};
+static hl_read read_257 = {.step = HL_FIELDS, .operand_count = 11, .operands = (hl_read *const[]){&read_256, &read_148, &read_151, &read_158, &read_163, &read_171, &read_182, &read_183, &read_185, &read_189, &read_190}};
+static hl_read read_258 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_253}};
+static hl_read read_259 = {.step = HL_ALL, .operand_count = 3, .operands = (hl_read *const[]){&read_0, &read_250, &read_258}};
+static hl_read read_260 = {.step = HL_HAS_ELEMENTS, .number = 5, .operand_count = 1, .operands = (hl_read *const[]){&read_214}};
+static hl_read read_261 = {.step = HL_LITERAL, .text = HL_TEXT("link")};
+static hl_read read_262 = {.step = HL_FIELD, .text = HL_TEXT("type"), .operand_count = 1, .operands = (hl_read *const[]){&read_261}};
+static hl_read read_263 = {.step = HL_VARIABLE, .text = HL_TEXT("@delegate_reflection"), .operand_count = 1, .operands = (hl_read *const[]){&read_1}};
+static hl_read read_264 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_263, &read_1}};
+static hl_read read_265 = {.step = HL_VARIABLE, .text = HL_TEXT("@active_record"), .operand_count = 1, .operands = (hl_read *const[]){&read_264}};
+static hl_read read_266 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_265}};
+static hl_read read_267 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_266}};
+static hl_read read_268 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_267, &read_8}};
+static hl_read read_269 = {.step = HL_FIELD, .text = HL_TEXT("model"), .operand_count = 1, .operands = (hl_read *const[]){&read_268}};
+static hl_read read_270 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_264}};
+static hl_read read_271 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_270}};
+static hl_read read_272 = {.step = HL_FIELD, .text = HL_TEXT("association"), .operand_count = 1, .operands = (hl_read *const[]){&read_271}};
+static hl_read read_273 = {.step = HL_VARIABLE, .text = HL_TEXT("@options"), .operand_count = 1, .operands = (hl_read *const[]){&read_264}};
+static hl_read read_274 = {.step = HL_HAS_ENTRY, .operand_count = 2, .operands = (hl_read *const[]){&read_273, &read_165}};
+static hl_read read_275 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_263}};
+static hl_read read_276 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_274, &read_275}};
+static hl_read read_277 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_276}};
+static hl_read read_278 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_11}};
+static hl_read read_279 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_277, &read_278, NULL}};
+static hl_read read_280 = {.step = HL_FIELD, .text = HL_TEXT("to"), .operand_count = 1, .operands = (hl_read *const[]){&read_279}};
+static hl_read read_281 = {.step = HL_FIELD, .text = HL_TEXT("polymorphic"), .operand_count = 1, .operands = (hl_read *const[]){&read_274}};
+static hl_read read_282 = {.step = HL_FIELDS, .operand_count = 5, .operands = (hl_read *const[]){&read_262, &read_269, &read_272, &read_280, &read_281}};
+static hl_read read_283 = {.step = HL_LITERAL, .text = HL_TEXT("find")};
+static hl_read read_284 = {.step = HL_LITERAL, .text = HL_TEXT("initialize")};
+static hl_read read_285 = {.step = HL_IS_ONE_OF, .operand_count = 3, .operands = (hl_read *const[]){&read_11, &read_283, &read_284}};
+static hl_read read_286 = {.step = HL_VARIABLE, .text = HL_TEXT("@env"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_287 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_286}};
+static hl_read read_288 = {.step = HL_ENTRY, .text = HL_TEXT("sinatra.route"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
+static hl_read read_289 = {.step = HL_BEFORE_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_288}};
+static hl_read read_290 = {.step = HL_LITERAL, .text = HL_TEXT(" ")};
+static hl_read read_291 = {.step = HL_ENTRY, .text = HL_TEXT("SCRIPT_NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
+static hl_read read_292 = {.step = HL_AFTER_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_288}};
+static hl_read read_293 = {.step = HL_JOIN, .operand_count = 4, .operands = (hl_read *const[]){&read_289, &read_290, &read_291, &read_292}};
+static hl_read read_294 = {.step = HL_ENTRY, .text = HL_TEXT("grape.routing_args"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
+static hl_read read_295 = {.step = HL_ENTRY, .text = HL_TEXT("route_info"), .operand_count = 1, .operands = (hl_read *const[]){&read_294}};
+static hl_read read_296 = {.step = HL_VARIABLE, .text = HL_TEXT("@request_method"), .operand_count = 1, .operands = (hl_read *const[]){&read_295}};
+static hl_read read_297 = {.step = HL_ENTRY, .text = HL_TEXT("REQUEST_METHOD"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
+static hl_read read_298 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_296, &read_297}};
+static hl_read read_299 = {.step = HL_VARIABLE, .text = HL_TEXT("@pattern"), .operand_count = 1, .operands = (hl_read *const[]){&read_295}};
+static hl_read read_300 = {.step = HL_VARIABLE, .text = HL_TEXT("@origin"), .operand_count = 1, .operands = (hl_read *const[]){&read_299}};
+static hl_read read_301 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_300}};
+static hl_read read_302 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_298, &read_290, &read_301}};
+static hl_read read_303 = {.step = HL_LITERAL, .text = HL_TEXT("(invalid operation)")};
+static hl_read read_304 = {.step = HL_VARIABLE, .text = HL_TEXT("@selected_operation"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_305 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_304}};
+static hl_read read_306 = {.step = HL_LITERAL, .text = HL_TEXT("(anonymous ")};
+static hl_read read_307 = {.step = HL_VARIABLE, .text = HL_TEXT("@operation_type"), .operand_count = 1, .operands = (hl_read *const[]){&read_304}};
+static hl_read read_308 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_307, &read_22}};
+static hl_read read_309 = {.step = HL_LITERAL, .text = HL_TEXT(")")};
+static hl_read read_310 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_306, &read_308, &read_309}};
+static hl_read read_311 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_305, &read_305, &read_310}};
+static hl_read read_312 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_12}};
+static hl_read read_313 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_312}};
+static hl_read read_314 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_313, &read_8}};
+static hl_read read_315 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_312, &read_15}};
+static hl_read read_316 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_314}};
+static hl_read read_317 = {.step = HL_STARTS_WITH, .text = HL_TEXT("Sidekiq::ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_314}};
+static hl_read read_318 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_316, &read_317}};
+static hl_read read_319 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_318}};
+static hl_read read_320 = {.step = HL_VARIABLE, .text = HL_TEXT("@payload"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_321 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_320}};
+static hl_read read_322 = {.step = HL_ENTRY, .text = HL_TEXT("class"), .operand_count = 1, .operands = (hl_read *const[]){&read_321}};
+static hl_read read_323 = {.step = HL_IS_TEXT, .operand_count = 1, .operands = (hl_read *const[]){&read_322}};
+static hl_read read_324 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_322}};
+static hl_read read_325 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_324, &read_8}};
+static hl_read read_326 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_323, &read_322, &read_325}};
+static hl_read read_327 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_326}};
+static hl_read read_328 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_327}};
+static hl_read read_329 = {.step = HL_VARIABLE, .text = HL_TEXT("@desc"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
+static hl_read read_330 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
+static hl_read read_331 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_329, &read_330, NULL}};
+static hl_read read_332 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_331, &read_7}};
+static hl_read read_333 = {.step = HL_VARIABLE, .text = HL_TEXT("@NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_334 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_333}};
+static hl_read read_335 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_332, &read_10, &read_334}};
+static hl_read read_336 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_334}};
+static hl_read read_337 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_338 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_337}};
+static hl_read read_339 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_340 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_339}};
+static hl_read read_341 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_340}};
+static hl_read read_342 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_343 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_344 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_345 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
+static hl_read read_346 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_347 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_345, &read_346, &read_309}};
+static hl_read read_348 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_344, &read_347, NULL}};
+static hl_read read_349 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_341, &read_348}};
+static hl_read read_350 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_351 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_350, &read_346}};
+static hl_read read_352 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_353 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_352}};
+static hl_read read_354 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_355 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_354}};
+static hl_read read_356 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
+static hl_read read_357 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_356}};
+static hl_read read_358 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
+
+const hl_evidence hl_evidences[] = {
+    {"queues", HL_TEXT("")},
+    {"thread-pools", HL_TEXT("")},
+    {"rack", HL_TEXT("")},
+    {"puma", HL_TEXT("")},
+    {"falcon", HL_TEXT("")},
+    {"rails-requests", HL_TEXT("")},
+    {"active-job", HL_TEXT("")},
+    {"queries", HL_TEXT("ActiveRecord::Base")},
+    {"records", HL_TEXT("ActiveRecord::Base")},
+    {"sinatra", HL_TEXT("")},
+    {"grape", HL_TEXT("")},
+    {"graphql", HL_TEXT("")},
+    {"sidekiq", HL_TEXT("")},
+    {"resque", HL_TEXT("")},
+    {"minitest", HL_TEXT("")},
+    {"rspec", HL_TEXT("")},
+    {"rake", HL_TEXT("")},
+};
+const size_t hl_evidence_count = HL_COUNT_OF(hl_evidences);
+
+const hl_probe hl_probes[] = {
+    {.module = HL_TEXT("Thread::Queue"), .method = "pop", .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_TAKE_FROM_QUEUE, .is_at_return = true, .subject = &read_0}}},
+    {.module = HL_TEXT("Thread::SizedQueue"), .method = "pop", .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_TAKE_FROM_QUEUE, .is_at_return = true, .subject = &read_0}}},
+    {.module = HL_TEXT("Concurrent::RubyThreadPoolExecutor::Worker"), .method = "run_task", .evidence = 1, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WORK_FOR, .subject = &read_1}}},
+    {.module = HL_TEXT("Rack::Builder"), .method = "to_app", .evidence = 2, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WATCH_APP, .is_at_return = true, .subject = &read_0}}},
+    {.module = HL_TEXT("Rack::Handler::WEBrick"), .method = "service", .evidence = 2, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Rackup::Handler::WEBrick"), .method = "service", .evidence = 2, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Rack::MockRequest"), .method = "request", .evidence = 2, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Rack::Test::Session"), .method = "process_request", .evidence = 2, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Puma::Rack::Builder"), .method = "to_app", .evidence = 3, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WATCH_APP, .is_at_return = true, .subject = &read_0}}},
+    {.module = HL_TEXT("Puma::Request"), .method = "handle_request", .evidence = 3, .is_optional = true, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Puma::Response"), .method = "handle_request", .evidence = 3, .is_optional = true, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_SERVE_REQUEST},
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Protocol::Rack::Adapter::Generic"), .method = "call", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Protocol::Rack::Adapter::Rack2"), .method = "call", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WATCH_APP, .subject = &read_3}}},
+    {.module = HL_TEXT("Protocol::Rack::Body::Enumerable"), .method = "read", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_READ_BODY, .subject = &read_4}}},
+    {.module = HL_TEXT("Protocol::Rack::Body::Enumerable"), .method = "each", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_READ_BODY, .subject = &read_4}}},
+    {.module = HL_TEXT("Protocol::Rack::Body::Enumerable"), .method = "close", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_CLOSE_BODY, .subject = &read_4}}},
+    {.module = HL_TEXT("Protocol::HTTP::Body::Streamable::Body"), .method = "read", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_READ_BODY, .subject = &read_5}}},
+    {.module = HL_TEXT("Protocol::HTTP::Body::Streamable::Body"), .method = "call", .evidence = 4, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_CLOSE_BODY, .subject = &read_5}}},
+    {.module = HL_TEXT("Protocol::Rack::Body::Streaming"), .method = "close", .evidence = 4, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_CLOSE_BODY, .subject = &read_4}}},
+    {.module = HL_TEXT("Rails::Engine"), .method = "call", .evidence = 5, .is_rack_app = true},
+    {.module = HL_TEXT("ActionController::Metal"), .method = "dispatch", .evidence = 5, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_13, .place = &read_14}}},
+    {.module = HL_TEXT("ActiveJob::Execution"), .method = "perform_now", .evidence = 6, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
+    {.module = HL_TEXT("ActiveJob::ExecutionState"), .method = "perform_now", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
+    {.module = HL_TEXT("ActiveJob::Instrumentation"), .method = "perform_now", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
+    {.module = HL_TEXT("ActiveJob::Logging"), .method = "perform_now", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
+    {.module = HL_TEXT("ActiveJob::Execution::ClassMethods"), .method = "execute", .evidence = 6, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_WORK_APART}}},
+    {.module = HL_TEXT("ActiveRecord::ConnectionAdapters::AbstractAdapter"), .method = "log", .evidence = 7, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_QUERY, .when = &read_21}}},
+    {.module = HL_TEXT("ActiveRecord::ConnectionAdapters::QueryCache"), .method = "select_all", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .event = &read_44}}},
+    {.module = HL_TEXT("ActiveRecord::Relation"), .method = "exec_queries", .evidence = 8, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_89, .subject = &read_2, .amount = &read_0, .when = &read_92},
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_131, .once_for = &read_132, .when = &read_134}}},
+    {.module = HL_TEXT("ActiveRecord::Relation"), .method = "load", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .event = &read_137, .subject = &read_139, .when = &read_140}}},
+    {.module = HL_TEXT("ActiveRecord::Associations::Association"), .method = "find_target", .evidence = 8, .action_count = 3, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_191, .subject = &read_144, .amount = &read_0, .when = &read_194},
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_217, .subject = &read_144, .amount = &read_0, .when = &read_218},
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_241, .once_for = &read_242, .when = &read_245}}},
+    {.module = HL_TEXT("ActiveRecord::Associations::CollectionAssociation"), .method = "reader", .evidence = 8, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_248, .subject = &read_249, .when = &read_254},
+        {.verb = HL_COUNT_EVENT, .is_at_return = true, .event = &read_257, .subject = &read_144, .when = &read_259}}},
+    {.module = HL_TEXT("ActiveRecord::Associations::CollectionAssociation"), .method = "load_target", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .event = &read_137, .subject = &read_249, .when = &read_260}}},
+    {.module = HL_TEXT("ActiveRecord::Associations::Preloader::Association"), .method = "initialize", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_EVENT, .event = &read_282}}},
+    {.module = HL_TEXT("ActiveSupport::Callbacks::ClassMethods"), .method = "set_callback", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_FLAG_CLASS, .subject = &read_2, .when = &read_285}}},
+    {.module = HL_TEXT("Sinatra::Base"), .method = "call", .evidence = 9, .is_rack_app = true},
+    {.module = HL_TEXT("Sinatra::Base"), .method = "dispatch!", .evidence = 9, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_REQUEST, .name = &read_293, .when = &read_288}}},
+    {.module = HL_TEXT("Grape::Endpoint"), .method = "run", .evidence = 10, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_302, .when = &read_295}}},
+    {.module = HL_TEXT("GraphQL::Execution::Interpreter"), .method = "run_all", .is_singleton = true, .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_303}}},
+    {.module = HL_TEXT("GraphQL::Execution::Next"), .method = "run_all", .is_singleton = true, .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_303}}},
+    {.module = HL_TEXT("GraphQL::Query"), .method = "prepare_ast", .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_GRAPHQL, .name = &read_311, .when = &read_304}}},
+    {.module = HL_TEXT("Sidekiq::Processor"), .method = "execute_job", .evidence = 12, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
+    {.module = HL_TEXT("Sidekiq::Job::ClassMethods"), .method = "execute_job", .evidence = 12, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
+    {.module = HL_TEXT("Sidekiq::Worker::ClassMethods"), .method = "execute_job", .evidence = 12, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
+    {.module = HL_TEXT("Resque::Job"), .method = "perform", .evidence = 13, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_326, .subject = &read_2, .when = &read_328}}},
+    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 14, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_335, .subject = &read_2, .place = &read_336}}},
+    {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 15, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_349, .subject = &read_2, .place = &read_351}}},
+    {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 16, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_353, .subject = &read_2, .place = &read_357, .when = &read_358}}},
+};
+const size_t hl_probe_count = HL_COUNT_OF(hl_probes);

@@ -1,0 +1,18 @@
+/* Follows Rack's protocol. A request lasts from the outermost app's `call` until its body is closed. */
+#ifndef HL_PROBES_RACK_H
+#define HL_PROBES_RACK_H
+
+#include "probes/tracing.h"
+
+/* For the `call` method of an app. */
+HL_SHARED const hl_tracer hl_rack_app_tracer;
+
+void hl_rack_watch_app(VALUE app);
+
+/* The traced method calls an app and closes its body, so a request that begins within it lasts until it returns. */
+void hl_rack_serve(const hl_trace *trace);
+
+/* The traced method works for the request that has this body, if there is one. With `ends_request`, that then ends. */
+void hl_rack_read_body(const hl_trace *trace, VALUE body, bool ends_request);
+
+#endif

@@ -1,0 +1,85 @@
+// What a probe can do with what it reads.
+import type { ProbeEvent } from '../profile/events';
+import type { UnitKind } from '../profile/units';
+import { asRead, fields, join, type Read, type Value } from './reads';
+
+/** As hl_action (native/ext/heapline/probes/probe.h). */
+export interface Action {
+  verb: string;
+  kind?: UnitKind;
+  isNameProvisional?: boolean;
+  when?: Read;
+  subject?: Read;
+  name?: Read;
+  place?: Read;
+  event?: Read;
+  amount?: Read;
+  onceFor?: Read;
+}
+
+export const when = (test: Read, action: Action): Action => ({ ...action, when: test });
+
+interface Naming {
+  name: Value;
+  /** Where the unit is defined. */
+  place?: Read;
+}
+
+interface Beginning extends Naming {
+  /** The job or test. A method that runs within another for the same subject begins no second call. */
+  subject?: Read;
+  /** The name is used only if no `nameCall` gives a better one. */
+  isNameProvisional?: boolean;
+}
+
+/** The method's run is a call of a unit. A job is no part of a call that another thread or fiber began. */
+export function beginCall(kind: UnitKind, { name, ...rest }: Beginning): Action {
+  return { verb: 'BEGIN_CALL', kind, name: asRead(name), ...rest };
+}
+
+/** Names the innermost call of a kind, unless it has its name. */
+export function nameCall(kind: UnitKind, { name, place }: Naming): Action {
+  return { verb: 'NAME_CALL', kind, name: asRead(name), place };
+}
+
+/** While the method runs, the thread works for the call and the line that made this object. */
+export const workFor = (subject: Read): Action => ({ verb: 'WORK_FOR', subject });
+
+/** While the method runs, the thread does not work for a call that another thread or fiber began. */
+export const workApart: Action = { verb: 'WORK_APART' };
+
+/** The receiver is a queue. A thread that takes this item works for the call that made it, until it takes the next. */
+export const takeFromQueue = (subject: Read): Action => ({ verb: 'TAKE_FROM_QUEUE', subject });
+
+/** The method calls a Rack app and closes its body, so the request lasts until it returns. */
+export const serveRequest: Action = { verb: 'SERVE_REQUEST' };
+
+/** From now on, a call of this Rack app begins a request. */
+export const watchApp = (subject: Read): Action => ({ verb: 'WATCH_APP', subject });
+
+/** The method works for the request that has this Rack body. After `closeBody`, the request ends with the method. */
+export const readBody = (subject: Read): Action => ({ verb: 'READ_BODY', subject });
+export const closeBody = (subject: Read): Action => ({ verb: 'CLOSE_BODY', subject });
+
+/** Adds one to the queries of the running call. */
+export const countQuery: Action = { verb: 'COUNT_QUERY' };
+
+interface Counting {
+  /** The object that the event is about. */
+  subject?: Read;
+  /** An Array, whose length is added to the event's amount. */
+  amount?: Read;
+  /** The event is counted only once for the same objects. */
+  onceFor?: Read[];
+}
+
+export function countEvent<Event extends ProbeEvent>(
+  event: { [Field in keyof Event]: Field extends 'type' ? Event[Field] : Value },
+  { subject, amount, onceFor }: Counting = {},
+): Action {
+  const values = fields(event as Record<string, Value>);
+  return { verb: 'COUNT_EVENT', event: values, subject, amount, onceFor: onceFor && join(...onceFor) };
+}
+
+/** Remembers a class for `isFlagged`. It does so during loading too, and while paused. */
+export const flagClass = (subject: Read): Action => ({ verb: 'FLAG_CLASS', subject });

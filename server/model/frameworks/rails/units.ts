@@ -1,0 +1,50 @@
+// Where Rails' requests and jobs begin, what they are called, and which statements count as their queries.
+import { beginCall, countQuery, nameCall, when, workApart } from '../actions';
+import type { Evidence } from '../framework';
+import { argument, className, classOf, isOneOf, join, methodPlace, not, required, self } from '../reads';
+
+const action = required(argument(0));
+const nameRequest = nameCall('request', {
+  name: join(className(classOf(self)), '#', action),
+  place: methodPlace(classOf(self), action),
+});
+
+export const requests: Evidence = {
+  name: 'rails-requests',
+  provides: "the names of Rails' actions",
+  probes: [
+    { method: 'Rails::Engine#call', isRackApp: true },
+    { method: 'ActionController::Metal#dispatch', atCall: [nameRequest] },
+  ],
+};
+
+const atCall = [
+  beginCall('job', { name: className(classOf(self)), subject: self, place: methodPlace(classOf(self), 'perform') }),
+];
+
+export const jobs: Evidence = {
+  name: 'active-job',
+  provides: "Active Job's jobs",
+  probes: [
+    { method: 'ActiveJob::Execution#perform_now', atCall },
+    // These wrap that method, in an order that depends on the release.
+    { method: 'ActiveJob::ExecutionState#perform_now', atCall, isOptional: true },
+    { method: 'ActiveJob::Instrumentation#perform_now', atCall, isOptional: true },
+    { method: 'ActiveJob::Logging#perform_now', atCall, isOptional: true },
+    // An adapter's thread unpacks the job here. That is no work of the request that enqueued it.
+    { method: 'ActiveJob::Execution::ClassMethods#execute', atCall: [workApart] },
+  ],
+};
+
+export const queries: Evidence = {
+  name: 'queries',
+  provides: 'the numbers of queries',
+  expectedAfter: 'ActiveRecord::Base',
+  probes: [
+    {
+      // A statement that the query cache answers does not come here.
+      method: 'ActiveRecord::ConnectionAdapters::AbstractAdapter#log',
+      atCall: [when(not(isOneOf(argument(1), 'SCHEMA', 'TRANSACTION')), countQuery)],
+    },
+  ],
+};

@@ -1,0 +1,54 @@
+// The events of a profile's file.
+import * as z from 'zod/mini';
+import { eventsOfLabel } from './event-labels';
+import type { EventCount, ProbeEvent } from './events';
+
+const flag = z.optional(z.boolean());
+const name = z.optional(z.string());
+const names = z.array(z.string());
+const index = z.int32().check(z.nonnegative());
+const amount = z.number().check(z.nonnegative());
+
+const clauses = { limited: flag, ordered: flag, joined: flag, preloads: flag, shaped: flag };
+const traits = { polymorphic: flag, through: flag, scoped: flag, personal: flag, many: flag, unsaved: flag };
+const model = z.string();
+
+const probeEvent: z.ZodMiniType<ProbeEvent> = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('query'), model: name, purpose: name }),
+  z.object({ type: z.literal('load'), model, base: name, ...clauses }),
+  z.object({
+    type: z.literal(['association', 'reader', 'held']),
+    ...{ model, base: name, association: z.string(), declaredIn: name, to: name, key: name },
+    ...clauses,
+    ...traits,
+  }),
+  z.object({ type: z.literal('reuse') }),
+  z.object({ type: z.literal('link'), model, association: z.string(), to: name, polymorphic: flag }),
+  z.object({ type: z.literal('model'), model, lineage: names, columns: names, numbers: names, hasKey: flag }),
+]);
+
+const counts = {
+  stack: z.int32(),
+  origin: z.optional(index),
+  context: index,
+  count: amount,
+  amount,
+  calls: amount,
+  most: amount,
+};
+
+/** An event of a type that this release does not know is left out. */
+export const eventCount = z.object({ event: z.catch(z.optional(probeEvent), undefined), ...counts });
+
+export const labelCount = z.object({ label: z.string(), ...counts });
+
+/** A file has one list or the other. */
+export function eventsOfFile(
+  events: z.output<typeof eventCount>[] = [],
+  labels: z.output<typeof labelCount>[] = [],
+): EventCount[] {
+  return [
+    ...events.flatMap(({ event, ...rest }) => (event ? [{ event, ...rest }] : [])),
+    ...labels.flatMap(({ label, ...rest }) => eventsOfLabel(label).map((event) => ({ event, ...rest }))),
+  ];
+}

@@ -1,0 +1,152 @@
+// The layout of a capture, as the tracker's C declares it in native/ext/heapline/. A structure gives the offset of each
+// field in 32-bit words, and its own size as `words`. test/native/layout.test.ts holds all of this against the C.
+
+/** HL_CAPTURE_VERSION. */
+export const CAPTURE_VERSION = 3;
+
+export const TABLE_HEAD_BYTES = 64;
+
+/** The tracker's HL_NONE, read as a signed word. */
+export const HL_NONE = -1;
+
+export const HEADER = {
+  version: 0,
+  pid: 1,
+  parentPid: 2,
+  state: 3,
+  problems: 4,
+  checksEveryStack: 5,
+  served: 6,
+  startedMs: 10,
+  heartbeatMs: 12,
+  missedObjects: 14,
+  checkedStacks: 16,
+  mismatchedStacks: 18,
+  title: 20,
+  description: 84,
+  measuringUs: 116,
+  snapshotProblem: 118,
+  countsQueries: 119,
+  failures: 120,
+  words: 376,
+};
+
+export const STATES = ['running', 'settled', 'daemonized'] as const;
+
+export const PROBLEMS = {
+  limit: 1,
+  noSpace: 2,
+  ractor: 4,
+  lostFrees: 8,
+  publicStacks: 16,
+  snapshot: 32,
+  noMemory: 64,
+  noDescriptors: 128,
+  noAccess: 256,
+  deepStack: 512,
+  zjit: 1024,
+} as const;
+
+/** In the order of their counters in `HEADER.served` and `CONTROL.asked`. */
+export const COUNTED_COMMANDS = ['reset', 'measure', 'collect', 'snapshot'] as const;
+export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
+
+export const CONTROL = {
+  version: 0,
+  options: 1,
+  news: 2,
+  paused: 3,
+  pauseChanges: 4,
+  asked: 5,
+  failedProcesses: 9,
+  failureCauses: 10,
+  words: 11,
+};
+export const CONTROL_FILE_BYTES = 256;
+export const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16 } as const;
+
+/** A name's number is the word at which it starts. Its bytes follow these fields. */
+export const NAME = { length: 0, encoding: 1, words: 2 };
+
+export const NODE = { parent: 0, frame: 1, words: 2 };
+
+export const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, sourcePlusOne: 7, words: 8 };
+export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 8 } as const;
+export const LINE_UNKNOWN = -(2 ** 31);
+
+export const CLASS = { name: 0, flags: 1, words: 4 };
+/** The bits of the word `CLASS.flags` that each of its fields takes. */
+export const CLASS_FLAGS = { isAnonymous: 0xffff, diedAsSlot: 0xff0000, livesAsSlot: 0xff000000 } as const;
+
+export const ROW = {
+  stack: 0,
+  class: 1,
+  tag: 2,
+  context: 3,
+  ageMax: 4,
+  allocated: 6,
+  freed: 8,
+  freedBytes: 10,
+  freedAgeSum: 12,
+  measured: 14,
+  measuredBytes: 16,
+  measuredAgeSum: 18,
+  measuredFilledBytes: 20,
+  allocatedAtMeasuring: 22,
+  bytesAtMeasuring: 24,
+  words: 26,
+};
+export const TAG_UNLISTED = 2 ** 31;
+
+export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 8 };
+
+/** The bits of the word `flags` in a group of calls. */
+export const GROUP_FLAGS = { isFirst: 0xffff, isCut: 0xffff0000 } as const;
+
+export const PATH = { parent: 0, unit: 1, flags: 2, origin: 3, isRunningCall: 5, words: 6 };
+export const ORIGIN = { stack: 0, outer: 1, words: 2 };
+export const CALL_TOTALS = { unit: 1, flags: 2, calls: 4, objects: 6, queries: 8, mostObjects: 10, words: 14 };
+
+export const EVENT = {
+  stack: 0,
+  path: 1,
+  json: 2,
+  subjectStack: 3,
+  subjectOrigin: 4,
+  count: 6,
+  amount: 8,
+  calls: 10,
+  most: 12,
+  words: 14,
+};
+
+export const MALLOC_SUMMARY = {
+  status: 0,
+  peakBytes: 6,
+  pagesAllocated: 8,
+  pagesFreed: 10,
+  pageBytes: 12,
+  startupBytes: 14,
+  startupCalls: 16,
+  words: 18,
+};
+export const MALLOC_STATUSES = ['tracking', 'notPreloaded', 'bypassed', 'unsupported', 'noSpace'] as const;
+
+export const MALLOC_ROW = {
+  stack: 0,
+  caller: 1,
+  reason: 2,
+  lifespanMax: 3,
+  bytes: 4,
+  calls: 6,
+  frees: 8,
+  liveBytes: 10,
+  lifespanSum: 12,
+  bytesAtPeak: 14,
+  peakSeen: 16,
+  context: 18,
+  words: 20,
+};
+export const MALLOC_REASONS = ['atRubyLine', 'withoutGvl', 'inGc', 'inLoader', 'noRubyLine', 'forHeapPage'] as const;
+
+export const MALLOC_CALLER = { fileOffset: 0, fileBytes: 2, path: 4, words: 128 };

@@ -1,0 +1,113 @@
+// Reads the units of a capture of version 2. The gem keeps its captures, so these outlive the release that wrote them.
+import type { ProfileBuilder } from '../../../../model/profile/builder';
+import { eventsOfLabel } from '../../../../model/profile/event-labels';
+import { NONE } from '../../../../model/profile/model';
+import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
+import { HL_NONE } from './layout';
+import type { StackReader } from './stack-reader';
+import { DamagedCapture, optionalTable, type Table } from './table';
+import type { RowPlaces } from './units-reader';
+
+// Offsets in words. A nest is a unit within the units around it.
+const UNIT = {
+  kind: 0,
+  name: 1,
+  path: 2,
+  line: 3,
+  countsQueries: 5,
+  calls: 8,
+  firstCalls: 10,
+  queries: 12,
+  firstQueries: 14,
+  maxObjects: 16,
+  words: 18,
+};
+const NEST = { parent: 0, unit: 1, isFirst: 2, words: 4 };
+const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
+const EVENT = { stack: 0, nest: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
+
+/** One capture's units. Make it after reading the rows, and before their StackReader. */
+export class Version2UnitsReader {
+  private readonly events: Table | undefined;
+  private readonly nests: Table | undefined;
+  private readonly sizes: Table | undefined;
+  private readonly units: Table | undefined;
+
+  constructor(dir: string) {
+    this.events = optionalTable(dir, 'events', EVENT.words);
+    this.nests = optionalTable(dir, 'nests', NEST.words);
+    this.sizes = optionalTable(dir, 'unit-sizes', SIZE.words);
+    this.units = optionalTable(dir, 'units', UNIT.words);
+  }
+
+  /** Adds the units and the events. */
+  addTo(builder: ProfileBuilder, stacks: StackReader): RowPlaces {
+    const { events, nests } = this;
+    const unitOf = this.addUnits(builder, stacks);
+    const known: number[] = [];
+    const contextOf = (context: number): number => {
+      if (known[context] !== undefined) return known[context];
+      if (context >>> 1 >= (nests?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
+      const [units, firstCalls]: [number[], number[]] = [[], []];
+      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.earlier(nest, NEST.parent)) {
+        // A request that still waits for its name is in no unit yet.
+        if (nests.int(nest, NEST.unit) === HL_NONE) continue;
+        units.unshift(unitOf(nests.int(nest, NEST.unit)));
+        if (nests.int(nest, NEST.isFirst)) firstCalls.unshift(units[0]!);
+      }
+      return (known[context] = builder.context({ phase: context & 1 ? 'loading' : 'work', units, firstCalls }));
+    };
+
+    for (let event = 0; events && event < events.count; event++) {
+      const figure = (name: keyof typeof EVENT) => events.uint64(event, EVENT[name]);
+      if (figure('count') === 0) continue;
+      const made = events.int(event, EVENT.origin);
+      const origin = made === HL_NONE ? NONE : stacks.stack(made);
+      const counts = {
+        stack: stacks.stack(events.int(event, EVENT.stack)),
+        origin: origin === NONE ? undefined : origin,
+        context: contextOf(events.int(event, EVENT.nest) << 1),
+        count: figure('count'),
+        amount: figure('amount'),
+        calls: figure('calls'),
+        most: figure('most'),
+      };
+      const label = stacks.names.text(events.int(event, EVENT.label)) ?? '';
+      for (const found of eventsOfLabel(label)) builder.countEvent({ event: found, ...counts });
+    }
+    return { contextOf, stackIn: (_, stack) => stack, hasOrigins: false };
+  }
+
+  /** One with no call since the last reset is added only if a row asks for it. */
+  private addUnits(builder: ProfileBuilder, stacks: StackReader): (number: number) => number {
+    const { units, sizes } = this;
+    const sizesOf = new Map<number, Unit['sizes']>();
+    for (let size = 0; sizes && size < sizes.count; size++) {
+      const [unit, calls] = [sizes.int(size, SIZE.unit), sizes.uint64(size, SIZE.calls)];
+      if (calls === 0) continue;
+      if (!sizesOf.has(unit)) sizesOf.set(unit, []);
+      sizesOf.get(unit)!.push([Math.round(sizes.uint64(size, SIZE.objects) / calls), calls]);
+    }
+
+    const indexes: number[] = [];
+    const add = (number: number): number => {
+      const int = (name: keyof typeof UNIT) => units!.int(number, UNIT[name]);
+      const figure = (name: keyof typeof UNIT) => units!.uint64(number, UNIT[name]);
+      const name = stacks.names.text(int('name')) ?? '(unknown)';
+      return builder.unit({
+        name,
+        kind: UNIT_KINDS[int('kind')] ?? 'custom',
+        calls: figure('calls'),
+        firstCalls: figure('firstCalls'),
+        ...(int('countsQueries') !== 0 && { queries: figure('queries'), firstQueries: figure('firstQueries') }),
+        maxObjects: figure('maxObjects'),
+        sizes: sizesOf.get(number) ?? [],
+        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
+      });
+    };
+    for (let number = 0; units && number < units.count; number++) {
+      if (units.uint64(number, UNIT.calls) > 0) indexes[number] = add(number);
+    }
+    return (number) => (indexes[number] ??= add(number));
+  }
+}
