@@ -1,4 +1,4 @@
-// Finds the Rubies that the tests run on: the one on PATH, and each in ~/.rubies.
+// Finds the Rubies that the tests run on: the one on PATH, each in ~/.rubies, and the one that the tests install.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import os from 'node:os';
@@ -7,6 +7,10 @@ import { TEST_CACHE } from './test-cache.js';
 
 /** Those of docs/versions.md. */
 const SUPPORTED = ['3.1', '3.2', '3.3', '3.4', '4.0', '4.1'];
+
+/** The newest release. The tests install it, unless the machine has it. */
+export const NEWEST_SERIES = '4.0';
+export const INSTALLED_RUBIES = path.join(TEST_CACHE, 'rubies');
 
 const DESCRIBE =
   'puts RbConfig.ruby, RUBY_VERSION, RUBY_PATCHLEVEL, !!(defined?(RubyVM::YJIT) && RubyVM::YJIT.enabled?)';
@@ -25,18 +29,28 @@ function describe(ruby) {
 /** @param {FoundRuby} a @param {FoundRuby} b */
 const byVersion = (a, b) => a.version.localeCompare(b.version, 'en', { numeric: true });
 
-/** The Ruby on PATH, then the others from oldest to newest. `HEAPLINE_TEST_RUBIES=3.4,4.0` narrows the others. */
-export function findRubies() {
-  const folder = path.join(os.homedir(), '.rubies');
-  const wanted = process.env.HEAPLINE_TEST_RUBIES?.split(',') ?? [''];
-  const onPath = describe('ruby');
-  const others = (existsSync(folder) && wanted[0] !== 'none' ? readdirSync(folder) : [])
+/** @param {string} folder */
+function rubiesIn(folder) {
+  return (existsSync(folder) ? readdirSync(folder) : [])
     .map((name) => path.join(folder, name, 'bin/ruby'))
     .filter(existsSync)
-    .map(describe)
-    .filter(
-      ({ executable, version }) => executable !== onPath.executable && wanted.some((it) => version.startsWith(it)),
-    );
+    .map(describe);
+}
+
+/** `HEAPLINE_TEST_RUBIES=3.4,4.0` or `none` narrows the Rubies other than that on PATH. @param {string} version */
+export function isWanted(version) {
+  return (process.env.HEAPLINE_TEST_RUBIES?.split(',') ?? ['']).some((wanted) => version.startsWith(wanted));
+}
+
+/** The Ruby on PATH, then the others from oldest to newest. */
+export function findRubies() {
+  const onPath = describe('ruby');
+  const folders =
+    process.env.HEAPLINE_TEST_RUBIES === 'none' ? [] : [path.join(os.homedir(), '.rubies'), INSTALLED_RUBIES];
+  const others = folders
+    .flatMap(rubiesIn)
+    .filter(({ version }) => version !== onPath.version && isWanted(version))
+    .filter(({ version }, index, all) => all.findIndex((ruby) => ruby.version === version) === index);
   return { onPath, others: others.sort(byVersion) };
 }
 

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { EDITOR_NODE } from './install-editor.js';
+import { installNewestRuby } from './install-ruby.js';
 import { installOtherPlatforms } from './other-platforms.js';
 import { installGems, installPackages, installSystemPackages, step, TEST_BUNDLE } from './setup.js';
 import { coverageLines } from './test-rubies.js';
@@ -15,6 +16,7 @@ const gem = (/** @type {string[]} */ ...args) => step('bundle', ['exec', ...args
 const STAGES = {
   lint() {
     tool('tsc');
+    tool('tsx', 'scripts/generate.ts', '--check');
     tool('eslint', '--max-warnings', '0');
     tool('depcruise', 'server', 'extension', 'media');
     node('scripts/check-includes.js');
@@ -48,6 +50,7 @@ if (!chosen.every((name) => name in STAGES)) {
 
 installSystemPackages(['run', 'test']);
 installPackages();
+installNewestRuby();
 installGems();
 node('scripts/build.js');
 for (const name of chosen) {
