@@ -25,7 +25,9 @@ function list(type: string, name: string, items: string[]): string {
 
 function knownLoaders(): string {
   const roles = { loads: 'HL_LOADS', launches: 'HL_LAUNCHES', isProgram: 'HL_IS_IN_PROGRAM' };
-  const items = known('loaders').map(({ file, method = '', role }) => `{${text(file)}, ${text(method)}, ${roles[role]}}`);
+  const items = known('loaders').map(
+    ({ file, method = '', role }) => `{${text(file)}, ${text(method)}, ${roles[role]}}`,
+  );
   return `/* ${NOTICE} */\n#include "stacks/loaders.h"\n\n${list('hl_loader', 'hl_loader', items)}`;
 }
 

@@ -85,7 +85,7 @@ const constants = (prefix: string, values: object): Claim[] =>
 const inOrder = (type: string, fields: readonly string[], fieldBytes: number): Claim[] =>
   fields.map((field, at) => [`offsetof(${type}, ${snakeCase(field)})`, at * fieldBytes]);
 
-function claimsOf(name: string, declared: any): Claim[] {
+function claimsOf(name: string, declared): Claim[] {
   if (name in NUMBERS) return [[NUMBERS[name], declared]];
   if (name in CONSTANTS) return constants(CONSTANTS[name], declared);
   if (name === 'COUNTED_COMMANDS') return inOrder('hl_commands', declared, 4);
@@ -127,7 +127,9 @@ function faultsIn(claims: Claim[]): string[] {
   const folders = [SOURCES, ...headers.toString().trim().split('\n')].flatMap((folder) => ['-I', folder]);
   const input = [
     ...INCLUDES.map((file) => `#include "${file}"`),
-    ...claims.map(([expression, value]) => `_Static_assert((${expression}) == ${value}ll, "${expression} is not ${value}");`),
+    ...claims.map(
+      ([expression, value]) => `_Static_assert((${expression}) == ${value}ll, "${expression} is not ${value}");`,
+    ),
   ].join('\n');
   const { stderr } = spawnSync('cc', ['-fsyntax-only', ...folders, '-x', 'c', '-'], { input, encoding: 'utf8' });
   return stderr.split('\n').filter((line) => line.includes('error'));

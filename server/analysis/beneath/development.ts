@@ -30,7 +30,9 @@ export function settingsByNode(view: ProfileView): Int8Array | undefined {
       (frame, at) => ranks[at] === RANK.own || (frame.method.endsWith('#call') && (entries[at] || isOthersCall(frame))),
     );
     const endsGem = frames.map(({ file }, at) => {
-      return ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.some((it) => it.test(files[file]!.path));
+      return (
+        ranks[at] === RANK.source && files[file]!.gem !== 'stdlib' && !BASICS.some((it) => it.test(files[file]!.path))
+      );
     });
     const found = new Int8Array(stacks.parent.length);
     for (let node = 0; node < found.length; node++) {

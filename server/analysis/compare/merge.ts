@@ -80,7 +80,12 @@ function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[]
   const units = profile.units!.map((unit) => builder.unit({ ...unit, frame: frames[unit.frame ?? NONE] }));
   const moved = (list: number[]) => list.map((unit) => units[unit]!);
   const contexts = profile.contexts!.map((it) =>
-    builder.context({ phase: it.phase, units: moved(it.units), firstCalls: moved(it.firstCalls), cutCalls: it.cutCalls && moved(it.cutCalls) }),
+    builder.context({
+      phase: it.phase,
+      units: moved(it.units),
+      firstCalls: moved(it.firstCalls),
+      cutCalls: it.cutCalls && moved(it.cutCalls),
+    }),
   );
   for (const it of profile.events!)
     builder.countEvent({

@@ -25,7 +25,8 @@ function likeWithLike(before: Unit | undefined, after: Unit | undefined): CallCh
 
 /** For a request whose keys include `unit`. The largest change comes first, and units that one run lacks last. */
 export function callChanges(comparison: Comparison, request: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field) {
-  const indexOf = ({ profile }: ProfileView) => new Map(profile.units?.flatMap((unit, at) => (hasOnlyCutCalls(unit) ? [] : [[unitIdentity(unit), at]])));
+  const indexOf = ({ profile }: ProfileView) =>
+    new Map(profile.units?.flatMap((unit, at) => (hasOnlyCutCalls(unit) ? [] : [[unitIdentity(unit), at]])));
   const indexes = { before: indexOf(comparison.before), after: indexOf(comparison.after) };
   const twinOf = (side: 'before' | 'after', unit: Unit) => indexes[side].get(unitIdentity(unit)) ?? NONE;
   const choiceFor = (unit: Unit) =>
@@ -37,7 +38,9 @@ export function callChanges(comparison: Comparison, request: Pick<Query, 'by' | 
   const rows = comparison.rows(request, sort, (view, asked) => {
     const { units = [] } = view.profile;
     const choices = units.map(choiceFor);
-    const inUnits = query(view, { ...asked, calls: (unit) => choices[unit]! }).rows.filter(({ unit }) => unit !== NONE && !hasOnlyCutCalls(units[unit!]!));
+    const inUnits = query(view, { ...asked, calls: (unit) => choices[unit]! }).rows.filter(
+      ({ unit }) => unit !== NONE && !hasOnlyCutCalls(units[unit!]!),
+    );
     const ofCall = inUnits.map((row) => {
       return { ...row, figures: perCall(row.work!, callCount(units[row.unit!]!, choices[row.unit!]!)) };
     });

@@ -3,10 +3,22 @@
 
 export const LAYOUT_VERSION = 1;
 export const TABLE_HEAD_BYTES = 64;
-export const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown heapline'.split(' ');
+export const CAUSES = 'newobj malloc method capi stress nofree oldgen shady oldmalloc force unknown heapline'.split(
+  ' ',
+);
 export const HEADER = ['version', 'memoryLimitBytes', 'cpuUs', 'collectionCount'] as const;
 export const TOTAL = ['count', 'durationUs'] as const;
-export const SAMPLE = ['timeUs', 'live', 'surviving', 'allocated', 'slots', 'pages', 'rss', 'recording', 'check'] as const;
+export const SAMPLE = [
+  'timeUs',
+  'live',
+  'surviving',
+  'allocated',
+  'slots',
+  'pages',
+  'rss',
+  'recording',
+  'check',
+] as const;
 export const COLLECTION = ['timeUs', 'durationUs', 'major', 'cause', 'check'] as const;
 export const SAMPLE_COUNT = 1024 + 256;
 export const COLLECTION_COUNT = 2048;

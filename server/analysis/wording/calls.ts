@@ -24,6 +24,8 @@ export function queriesText({ queriesPerCall }: CallFigures): string {
 
 /** Such as `2.9 MB · 31k objects · 151 queries per call · 12 calls`. */
 export function callText({ unit, figures, ofCall: { bytes = 0, objects = 0 } }: UnitCall): string {
-  const cost = [formatBytes(bytes), `${formatCount(objects)} objects`, queriesText(figures)].filter(Boolean).join(' · ');
+  const cost = [formatBytes(bytes), `${formatCount(objects)} objects`, queriesText(figures)]
+    .filter(Boolean)
+    .join(' · ');
   return `${cost} ${hasOnlyCutCalls(unit) ? 'in' : 'per call ·'} ${callsText(unit)}`;
 }

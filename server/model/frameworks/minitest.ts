@@ -16,7 +16,9 @@ export const minitest: Framework = {
         {
           // A test includes its setup and teardown.
           method: 'Minitest::Test#run',
-          atCall: [beginCall('test', { name: join(groupName, '#', test), subject: self, place: methodPlace(group, test) })],
+          atCall: [
+            beginCall('test', { name: join(groupName, '#', test), subject: self, place: methodPlace(group, test) }),
+          ],
         },
       ],
     },

@@ -15,7 +15,10 @@ export const rake: Framework = {
           // A task is its own actions. Its prerequisites have run before, as tasks of their own.
           method: 'Rake::Task#execute',
           atCall: [
-            when(isPresent(actions), beginCall('task', { name, subject: self, place: blockPlace(firstElement(actions)) })),
+            when(
+              isPresent(actions),
+              beginCall('task', { name, subject: self, place: blockPlace(firstElement(actions)) }),
+            ),
           ],
         },
       ],

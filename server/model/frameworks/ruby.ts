@@ -28,6 +28,8 @@ export const ruby: Framework = {
     ...loaders('loads', '/zeitwerk/loader/eager_load.rb'),
   ],
   activities: [{ name: 'loading code', method: /^Kernel[#.]require(_relative)?$/ }],
-  plumbing: [{ method: /[#.](method_missing|_?_?(public_)?send_?_?|tap|then)$/, path: /\/(forwardable|delegate)\.rb$/ }],
+  plumbing: [
+    { method: /[#.](method_missing|_?_?(public_)?send_?_?|tap|then)$/, path: /\/(forwardable|delegate)\.rb$/ },
+  ],
   notApps: /^(Proc|Method|Logger)\b/,
 };

@@ -6,7 +6,9 @@ const job = required(argument(0));
 const name = className(classOf(job));
 /** The Active Job within such a job has the better name. */
 const isWrapper = any(startsWith(name, 'ActiveJob::'), startsWith(name, 'Sidekiq::ActiveJob::'));
-const atCall = [when(not(isWrapper), beginCall('job', { name, subject: job, place: methodPlace(classOf(job), 'perform') }))];
+const atCall = [
+  when(not(isWrapper), beginCall('job', { name, subject: job, place: methodPlace(classOf(job), 'perform') })),
+];
 
 export const sidekiq: Framework = {
   evidence: [

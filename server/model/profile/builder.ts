@@ -128,7 +128,10 @@ export class ProfileBuilder {
   /** Once this has been called, every row needs a context. */
   context(context: Context): number {
     for (const unit of context.units) checkIndex('unit', unit, 0, this.units.values.length);
-    return this.contexts.intern(`${context.phase} ${context.units} ${context.firstCalls} ${context.cutCalls ?? ''}`, context);
+    return this.contexts.intern(
+      `${context.phase} ${context.units} ${context.firstCalls} ${context.cutCalls ?? ''}`,
+      context,
+    );
   }
 
   /** Equal events become one object. */

@@ -73,7 +73,9 @@ const profileFile = z.object({
     context: z.optional(column),
     figures: z.record(z.string(), z.unknown()),
   }),
-  contexts: z.optional(z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList, cutCalls: z.optional(unitList) }))),
+  contexts: z.optional(
+    z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList, cutCalls: z.optional(unitList) })),
+  ),
   units: z.optional(
     z.array(
       z.object({

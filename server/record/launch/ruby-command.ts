@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { findUpward } from '../../base/find-upward';
+import { APPLICATION } from '../../model/frameworks/rails/conventions';
 import { readSource } from '../../model/source/source-text';
 
 export const GEMFILES = ['Gemfile', 'gems.rb'];
@@ -50,7 +51,7 @@ export function rubyCommandFor(file: string, project: RubyProject): string[] {
 
   if (isRspec(file, cwd)) return has('bin/rspec') && usesBundler ? [ruby, 'bin/rspec', name] : tool('rspec', name);
   if (/^test_.*\.rb$|_(test|spec)\.rb$/.test(path.basename(file))) {
-    if (has('bin/rails') && has('config/application.rb')) return [ruby, 'bin/rails', 'test', name];
+    if (has(APPLICATION.executable) && has(APPLICATION.signFile)) return [ruby, APPLICATION.executable, 'test', name];
     const includes = ['lib', 'test', 'spec'].filter(has).map((folder) => `-I${folder}`);
     return underBundler([ruby, ...includes, name], project);
   }

@@ -70,8 +70,10 @@ test('a unit without a whole call has totals, and nothing per call that a budget
   const { dir } = await profileMade(`${HALVES}call { exit }`);
   const cli = (...args: string[]) => heapline(args, { cwd: dir });
   const { rows } = JSON.parse((await cli('report', 'run.heapline', '--by', 'unit', '--format', 'json')).stdout);
-  expect(rows.find(({ unit }: any) => unit === 'work')).toMatchObject({ calls: 0, objectsPerCall: null });
-  expect((await cli('report', 'run.heapline', '--where', 'unit=work')).stdout).toMatch(/^work: .* in 1 unfinished call$/m);
+  expect(rows.find(({ unit }) => unit === 'work')).toMatchObject({ calls: 0, objectsPerCall: null });
+  expect((await cli('report', 'run.heapline', '--where', 'unit=work')).stdout).toMatch(
+    /^work: .* in 1 unfinished call$/m,
+  );
   const check = await cli('check', 'run.heapline', '--by', 'unit', '--max', 'objects=1000');
   expect([check.status, check.stderr]).toEqual([2, expect.stringContaining('No unit of the profile has a figure')]);
 });

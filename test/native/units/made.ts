@@ -16,12 +16,14 @@ export const MADE = 'class Made; end; def make(count) = Array.new(count) { Made.
 export function madeBy(profile: Profile, ...by: Key[]) {
   const view = new ProfileView(profile);
   const { rows } = query(view, { by, charge: 'own', where: [{ key: 'class', value: 'Made' }] });
-  return rows.map((row) => ({ ...keyRecord(view, row, by), ...row.figures, ...callFigures(profile, row) }) as any);
+  return rows.map((row) => ({ ...keyRecord(view, row, by), ...row.figures, ...callFigures(profile, row) }));
 }
 
 /** Each unit's kind, calls and objects of the class Made. */
 export function summaryOf(profile: Profile) {
-  return Object.fromEntries(madeBy(profile, 'unit').map((it) => [it.unit, [it.unitKind, it.calls ?? null, it.objects]]));
+  return Object.fromEntries(
+    madeBy(profile, 'unit').map((it) => [it.unit, [it.unitKind, it.calls ?? null, it.objects]]),
+  );
 }
 
 /** Runs a program that must end well, and in which every probe must work. */

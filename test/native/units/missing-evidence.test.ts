@@ -33,7 +33,9 @@ test('a method that is gone is named, unless it comes when the class is opened a
     module Resque; class Job; def initialize = @payload = { "class" => "Mail" }; def perform = make(5); end; end
     Resque::Job.new.perform`);
   expect(summaryOf(profile).Mail).toEqual(['job', 1, 5]);
-  expect(profile.warnings.map(({ message }) => message)).toEqual([expect.stringContaining('Minitest::Test#run is off')]);
+  expect(profile.warnings.map(({ message }) => message)).toEqual([
+    expect.stringContaining('Minitest::Test#run is off'),
+  ]);
 });
 
 test('where a class is gone, no figure and no event of its evidence is given', async () => {

@@ -92,7 +92,10 @@ test('a model behind a `through` is autoloaded by the program, with its coverage
      Coverage.start
      Post.first.tags.to_a
      p Tag::Slug, Coverage.result[File.realpath("models/tag.rb")]`,
-    { 'models/tag.rb': 'class Tag < ActiveRecord::Base\n  LIMIT = 3\nend\n', 'models/tag/slug.rb': 'module Tag::Slug; end' },
+    {
+      'models/tag.rb': 'class Tag < ActiveRecord::Base\n  LIMIT = 3\nend\n',
+      'models/tag/slug.rb': 'module Tag::Slug; end',
+    },
   );
   expect(stdout).toBe('Tag::Slug\n[1, 1, nil]\n');
 });

@@ -101,7 +101,9 @@ export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loadi
   const notes = evidence.nodesOn(linesOfCall(trigger, tree)).flatMap((node) => queries.at(node));
   const onLine = notes.filter((note) => {
     if (!isNamed(trigger, note.site!.name)) return false;
-    return note.kind === 'association' || (note.kind === 'load' && !queries.runsWithin(note, RECORD_FRAMES.loadsWithin));
+    return (
+      note.kind === 'association' || (note.kind === 'load' && !queries.runsWithin(note, RECORD_FRAMES.loadsWithin))
+    );
   });
   const loads = onLine.filter((load) => triggerOf(load, context) === trigger);
   const [first] = loads;

@@ -1,6 +1,13 @@
 // What the probes saw Active Record do, tied to the lines of own code that caused it.
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
-import type { AssociationFacts, Clauses, EventCount, LinkEvent, ModelEvent, ProbeEvent } from '../../../model/profile/events';
+import type {
+  AssociationFacts,
+  Clauses,
+  EventCount,
+  LinkEvent,
+  ModelEvent,
+  ProbeEvent,
+} from '../../../model/profile/events';
 import { NONE, type Frame } from '../../../model/profile/model';
 import { methodName } from '../../../model/query/methods';
 import type { ProfileView } from '../../../model/query/view';
@@ -72,7 +79,10 @@ export class QueryLog {
       else if (event.type === 'link') this.links.set(JSON.stringify(event), event);
       else if (note.site) push(this.byNode, note.site.node, note);
       // An association may fetch through a relation, which then is no load of its own.
-      if (note.kind === 'association' || (note.kind === 'load' && !this.runsWithin(note, RECORD_FRAMES.fetchesAssociation)))
+      if (
+        note.kind === 'association' ||
+        (note.kind === 'load' && !this.runsWithin(note, RECORD_FRAMES.fetchesAssociation))
+      )
         push(this.loaders, stacks.parent[note.stack] ?? NONE, note);
     }
     const origins = this.notes.filter(({ kind }) => kind === 'reuse' || kind === 'held').map(({ origin }) => origin);

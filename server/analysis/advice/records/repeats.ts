@@ -73,7 +73,9 @@ class Finder {
   private preloadedBy(note: Note, preloads: Note[]): Owners | undefined {
     const { log } = this;
     const [{ stack, site }] = preloads as [Note];
-    const outermost = log.nodesUp(stack, site!.node).findLast((node) => RECORD_FRAMES.preloads.test(log.frameAt(node).method))!;
+    const outermost = log
+      .nodesUp(stack, site!.node)
+      .findLast((node) => RECORD_FRAMES.preloads.test(log.frameAt(node).method))!;
     const loads = inContextOf(note, log.loadsOf(outermost));
     if (!loads[0]?.site) return undefined;
     const all = log.model(modelLoaded(loads[0]))?.links ?? [];
@@ -135,7 +137,8 @@ class Finder {
   repeatOf(note: Note): Repeat | undefined {
     const { log } = this;
     if (!note.site || log.runsWithin(note, RECORD_FRAMES.writes)) return undefined;
-    if (note.kind === 'query' ? log.runsWithin(note, RECORD_FRAMES.queriesForMany) : note.kind !== 'association') return undefined;
+    if (note.kind === 'query' ? log.runsWithin(note, RECORD_FRAMES.queriesForMany) : note.kind !== 'association')
+      return undefined;
     const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
     const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
     if (owners && !reader) {
@@ -165,7 +168,8 @@ export function recordsFrom({ place }: Repeat, log: QueryLog): number {
   const byLine = log.view.memo('loads by birthplace', () => {
     const [finder, lists] = [new Finder(log), new Map<string, Note[]>()];
     for (const note of log.notes) {
-      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, RECORD_FRAMES.preloads)) continue;
+      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, RECORD_FRAMES.preloads))
+        continue;
       push(lists, placeKey(finder.birthplaceOf(note)), note);
     }
     return lists;

@@ -21,7 +21,8 @@ function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sight
     const work = queries.nodesUp(note.stack, node).findLast((it) => RECORD_FRAMES.readsAssociation.test(labelOf(it)));
     const association = (reader ?? note).association;
     const isPart = (it: number) =>
-      labelOf(it).endsWith(`Methods#${association}`) || (kind === 'query' && RECORD_FRAMES.buildsRelation.test(labelOf(it)));
+      labelOf(it).endsWith(`Methods#${association}`) ||
+      (kind === 'query' && RECORD_FRAMES.buildsRelation.test(labelOf(it)));
     const roots = [(note.kind === 'association' && work) || callee, ...evidence.calleesOf(node).filter(isPart)];
     const contexts = evidence.view.profile.rows.context!;
     return roots.flatMap((it) => evidence.chargedBeneath(node, it)).filter(({ row }) => contexts[row] === note.context);

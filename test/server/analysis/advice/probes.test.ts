@@ -17,7 +17,9 @@ print GC.stat(:total_allocated_objects) - before
 
 test('noting 260 queries adds next to nothing to what Ruby itself counts', async () => {
   const { outcome, profile } = await profileRuby(QUERIES);
-  expect(profile.events!.map(({ event }) => event)).toContainEqual(expect.objectContaining({ type: 'held', model: 'Shelf', association: 'books' }));
+  expect(profile.events!.map(({ event }) => event)).toContainEqual(
+    expect.objectContaining({ type: 'held', model: 'Shelf', association: 'books' }),
+  );
   expect(profile.units).toMatchObject([{ name: 'queries', queries: 264 }]);
   expect(Math.abs(Number(outcome.stdout) - profile.units![0].maxObjects)).toBeLessThan(50);
 });

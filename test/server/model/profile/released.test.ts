@@ -34,7 +34,10 @@ test.for([
 test.for([
   ['query', [{ type: 'query' }]],
   ['query Book Exists?', [{ type: 'query', model: 'Book', purpose: 'Exists?' }]],
-  ['load Novel base=Book limited joined', [{ type: 'load', model: 'Novel', base: 'Book', limited: true, joined: true }]],
+  [
+    'load Novel base=Book limited joined',
+    [{ type: 'load', model: 'Novel', base: 'Book', limited: true, joined: true }],
+  ],
   [
     'reader Shelf#books base=Shelf to=Book key=shelf_id',
     [{ type: 'reader', model: 'Shelf', association: 'books', base: 'Shelf', to: 'Book', key: 'shelf_id' }],

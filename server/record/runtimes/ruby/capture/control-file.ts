@@ -2,7 +2,14 @@ import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'nod
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
 import type { RecordingOptions } from '../../runtime';
-import { CAPTURE_VERSION, CONTROL, CONTROL_FILE_BYTES, COUNTED_COMMANDS, OPTION_BITS, type CountedCommand } from './layout';
+import {
+  CAPTURE_VERSION,
+  CONTROL,
+  CONTROL_FILE_BYTES,
+  COUNTED_COMMANDS,
+  OPTION_BITS,
+  type CountedCommand,
+} from './layout';
 import { checkCaptureVersion } from './process-capture';
 
 /** The page that every tracker of a run maps. Whoever can write the capture folder can command them, and no one else. */

@@ -70,7 +70,17 @@ export const NAME = { length: 0, encoding: 1, words: 2 };
 
 export const NODE = { parent: 0, frame: 1, words: 2 };
 
-export const FRAME = { path: 0, cwd: 1, label: 2, owner: 3, flags: 4, line: 5, firstLine: 6, sourcePlusOne: 7, words: 8 };
+export const FRAME = {
+  path: 0,
+  cwd: 1,
+  label: 2,
+  owner: 3,
+  flags: 4,
+  line: 5,
+  firstLine: 6,
+  sourcePlusOne: 7,
+  words: 8,
+};
 export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 8 } as const;
 export const LINE_UNKNOWN = -(2 ** 31);
 

@@ -53,12 +53,7 @@ export function mallocWarningsOf({ dir, title }: ProcessCapture): Warning[] {
   return obstacle ? [mallocUnavailable(` in \`${title}\`: ${obstacle}.`)] : [];
 }
 
-type MallocAdder = (
-  builder: ProfileBuilder,
-  process: number,
-  stacks: StackReader,
-  places: RowPlaces,
-) => ProcessMalloc;
+type MallocAdder = (builder: ProfileBuilder, process: number, stacks: StackReader, places: RowPlaces) => ProcessMalloc;
 
 /** Reads the malloc files of a run's processes, as often as asked. */
 export class MallocReader {
@@ -83,7 +78,12 @@ export class MallocReader {
         const stack =
           caller === HL_NONE
             ? stackIn(rows.int(row, ROW.context), stacks.stack(rows.int(row, ROW.stack)))
-            : this.nativeStack(builder, callers, caller, REASONS[MALLOC_REASONS[rows.int(row, ROW.reason)] ?? 'atRubyLine']);
+            : this.nativeStack(
+                builder,
+                callers,
+                caller,
+                REASONS[MALLOC_REASONS[rows.int(row, ROW.reason)] ?? 'atRubyLine'],
+              );
         builder.add(
           process,
           stack,

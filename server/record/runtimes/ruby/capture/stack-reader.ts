@@ -90,7 +90,8 @@ export class StackReader {
   /** The names of the classes in use of which an object was sized as its slot alone. */
   slotSizedClasses(): string[] {
     const numbers = [...this.classIndexes.keys()].filter((number) => this.classIndexes[number] !== UNREAD);
-    const isSlotSized = (number: number) => this.classes.int(number, CLASS.flags) & (CLASS_FLAGS.diedAsSlot | CLASS_FLAGS.livesAsSlot);
+    const isSlotSized = (number: number) =>
+      this.classes.int(number, CLASS.flags) & (CLASS_FLAGS.diedAsSlot | CLASS_FLAGS.livesAsSlot);
     return numbers
       .filter(isSlotSized)
       .map((number) => this.className(number))
@@ -102,7 +103,11 @@ export class StackReader {
     const { frames } = this;
     const flags = frames.int(number, FRAME.flags);
     const line = frames.int(number, FRAME.line);
-    const file = this.file(frames.int(number, FRAME.path), frames.int(number, FRAME.cwd), (flags & FRAME_FLAGS.isEval) !== 0);
+    const file = this.file(
+      frames.int(number, FRAME.path),
+      frames.int(number, FRAME.cwd),
+      (flags & FRAME_FLAGS.isEval) !== 0,
+    );
     const hasLine = file !== NONE && line !== LINE_UNKNOWN;
     this.metUnknownLine ||= file !== NONE && !hasLine;
     const frame: Frame = {
