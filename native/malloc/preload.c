@@ -109,10 +109,10 @@ static inline void *tally(hl_malloc_call *call) {
 }
 
 /* Ruby turns an overflow of the machine stack into an exception. It must not strike while the observer holds a lock. */
-static __attribute__((noinline)) void overflow_now_if_at_all(void) {
-    volatile char room[2048];
-    room[0] = 0;
-    (void)room[0];
+static __attribute__((noinline)) void touch_machine_stack(void) {
+    volatile char area[2048];
+    area[0] = 0;
+    (void)area[0];
 }
 
 static inline __attribute__((always_inline)) void *allocate(hl_malloc_call *call) {
@@ -123,7 +123,7 @@ static inline __attribute__((always_inline)) void *allocate(hl_malloc_call *call
     const hl_malloc_observer *current = __atomic_load_n(&observer, __ATOMIC_ACQUIRE);
     if (!current) return tally(call);
     if (thread.suspensions) return pass_on(call);
-    overflow_now_if_at_all();
+    touch_machine_stack();
     call->error = errno;
     thread.suspensions++;
     void *block = current->allocate(call, perform);
@@ -202,7 +202,7 @@ EXPORTED void free(void *block) {
     }
     const hl_malloc_observer *current = __atomic_load_n(&observer, __ATOMIC_ACQUIRE);
     if (current && !thread.suspensions) {
-        overflow_now_if_at_all();
+        touch_machine_stack();
         int saved_errno = errno;
         thread.suspensions++;
         current->before_free(block);

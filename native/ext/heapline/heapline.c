@@ -1,11 +1,11 @@
 /* Heapline::Native, the tracker's private face to Ruby. */
 #include "api/api.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "probes/install.h"
 #include "tracker/commands.h"
 #include "tracker/endings.h"
-#include "tracker/gate.h"
+#include "tracker/filter.h"
 #include "tracker/privileges.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
@@ -24,17 +24,17 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
-    hl_gate_skip_rest_of_require();
+    hl_filter_skip_rest_of_require();
     return Qtrue;
 }
 
 static VALUE pause_counting(VALUE self) {
-    hl_attention_set_paused(true);
+    hl_counting_set_paused(true);
     return self;
 }
 
 static VALUE resume_counting(VALUE self) {
-    hl_attention_set_paused(false);
+    hl_counting_set_paused(false);
     return self;
 }
 

@@ -1,4 +1,4 @@
-/** A copy with twice the room, or with room for `wanted` if that is more. */
+/** A copy with twice the capacity, or with capacity for `wanted` if that is more. */
 export function grown<T extends Int32Array | Float64Array>(column: T, wanted = 0): T {
   const larger = new (column.constructor as new (length: number) => T)(Math.max(column.length * 2, Math.ceil(wanted)));
   larger.set(column);

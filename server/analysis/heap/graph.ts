@@ -58,7 +58,7 @@ export class HeapGraph {
   private readonly labelIndexes = new Map<string, number>();
   private readonly kindIndexes = new Map<string, Map<string, number>>();
 
-  /** Saves copying the columns as they grow. Room that is never written takes no memory. */
+  /** Saves copying the columns as they grow. Capacity that is never written takes no memory. */
   reserve(nodes: number, edges: number): void {
     this.growNodes(nodes);
     this.growEdges(edges);

@@ -16,7 +16,7 @@ export interface ReadOptions {
   onProgress?(fraction: number): void;
 }
 
-/** Low guesses, from which to reserve room. */
+/** Low guesses, from which to reserve capacity. */
 const BYTES_PER_OBJECT = 120;
 const BYTES_PER_REFERENCE = 50;
 

@@ -70,7 +70,7 @@ export class ProfileBuilder {
   private readonly kinds = new PairTable();
   private readonly rows = new PairTable();
   private readonly isSum: boolean[];
-  /** One per metric, with room to spare. */
+  /** One column per metric. Each may be longer than the number of rows. */
   private columns: Float64Array[];
   private rowCapacity = 0;
 
@@ -194,7 +194,7 @@ export class ProfileBuilder {
     const contextCount = this.contexts.values.length;
     checkIndex('context', context, contextCount > 0 ? 0 : NONE, contextCount);
     const row = this.rows.intern(this.kinds.intern(this.origins.intern(process, context), klass), stack);
-    this.makeRoomForRows();
+    this.ensureRowCapacity();
     for (let at = 0; at < values.length; at++) {
       const value = values[at]!;
       if (!(value >= 0 && value < Infinity)) throw new RangeError(`${this.metrics[at]} cannot be ${value}`);
@@ -213,12 +213,12 @@ export class ProfileBuilder {
     const origins = this.origins.internAll(new Int32Array(stack.length).fill(process), context);
     this.rows.reserve(stack.length);
     const rows = this.rows.internAll(this.kinds.internAll(origins, klass), stack);
-    this.makeRoomForRows();
+    this.ensureRowCapacity();
     figures.forEach((values, at) => (this.isSum[at] ? sumInto : maximumInto)(this.columns[at]!, rows, values));
     return rows;
   }
 
-  private makeRoomForRows(): void {
+  private ensureRowCapacity(): void {
     if (this.rows.size <= this.rowCapacity) return;
     this.rowCapacity = Math.max(this.rows.size, this.rowCapacity * 2, 256);
     this.columns = this.columns.map((column) => {

@@ -25,7 +25,7 @@ export class PairTable {
     return numbers;
   }
 
-  /** Makes room for `count` more pairs at once, which spares the copying of growing step by step. */
+  /** Reserves capacity for `count` more pairs at once, which avoids the copying of growing step by step. */
   reserve(count: number): void {
     if (this.size + count < this.firsts.length) return;
     const capacity = 2 ** Math.ceil(Math.log2(this.size + count + 1));

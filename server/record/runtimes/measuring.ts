@@ -2,7 +2,7 @@ import type { RowTable } from '../../model/profile/model';
 
 /** What a runtime knows of its last `measure` or `collect` that belongs in no profile. */
 export interface Measuring {
-  /** The bytes of a row's objects that were alive, less the room that their buffers keep in reserve. */
+  /** The bytes of a row's objects that were alive, less the unused capacity of their buffers. */
   filledBytesOf(row: number): number;
   /** The longest that it held a process up, apart from any GC. */
   pauseMs: number;

@@ -24,7 +24,7 @@ const unitOf = ({ profile }: Pick<ProfiledRun, 'profile'>, name: string) =>
   profile.units!.find((unit) => unit.name === name)!;
 
 const PROGRAM = `
-%w[Sized Nested Raced Fibered Heir Forked Loaded Worked].each { Object.const_set(_1, Class.new) }
+%w[Sized Nested Raced Fibered Inherited Forked Loaded Worked].each { Object.const_set(_1, Class.new) }
 def make(klass, count) = count.times { klass.new }
 
 sizes = [9000, 100, 1000, 1000, 300].map do |count|
@@ -45,9 +45,9 @@ fibers = [["c", 30], ["d", 50]].map { |name, count| Fiber.new { Heapline.unit(na
 
 late = Queue.new
 worker = Heapline.unit("parent") do
-  Thread.new { make(Heir, 7) }.join
-  Fiber.new { make(Heir, 20) }.resume
-  Thread.new { late.pop; make(Heir, 300) }
+  Thread.new { make(Inherited, 7) }.join
+  Fiber.new { make(Inherited, 20) }.resume
+  Thread.new { late.pop; make(Inherited, 300) }
 end
 late << 1
 worker.join
@@ -78,7 +78,7 @@ describe.for(TRACKERS)('$name', (ruby) => {
     expect(unitOf(run, 'inner').calls).toBe(4);
     expect(countsOf(run, 'unit', 'Raced')).toEqual({ a: 3000, b: 5000 });
     expect(countsOf(run, 'unit', 'Fibered')).toEqual({ c: 30, d: 50, '(none)': 60 });
-    expect(countsOf(run, 'unit', 'Heir')).toEqual({ parent: 27, '(none)': 300 });
+    expect(countsOf(run, 'unit', 'Inherited')).toEqual({ parent: 27, '(none)': 300 });
     expect(countsOf(run, 'unit', 'Forked')).toEqual({ forks: 45 });
     expect(unitOf(run, 'forks').calls).toBe(1);
 

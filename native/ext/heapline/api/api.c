@@ -10,7 +10,7 @@
 #include "api/live.h"
 #include "api/mwrap.h"
 #include "api/scopes.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/header.h"
 #include "objects/classes.h"
 #include "objects/missed.h"

@@ -1,6 +1,6 @@
 #include "api/scopes.h"
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "objects/classes.h"
 #include "objects/object_map.h"
 #include "objects/reachability.h"
@@ -51,7 +51,7 @@ static VALUE start_own_tracker(VALUE unused) {
         fail("Heapline cannot track allocations while several Ractors run. Wait for the others to end.");
     }
     hl_endings_watch_ractors();
-    hl_attention_set_paused(true);
+    hl_counting_set_paused(true);
     if (!hl_tracker_start(NULL)) fail("Heapline could not get memory for its tables.");
     has_own_tracker = true;
     return unused;
@@ -92,41 +92,41 @@ static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
     process_scopes = whom == Qtrue ? process_scopes | bit : process_scopes & ~bit;
     thread_scopes = is_thread ? thread_scopes | bit : thread_scopes & ~bit;
     threads[__builtin_ctz(bit)] = is_thread ? whom : Qnil;
-    hl_attention_set_tag_source(process_scopes || thread_scopes ? current_tag : NULL);
+    hl_counting_set_tag_source(process_scopes || thread_scopes ? current_tag : NULL);
     if (NIL_P(whom)) hl_wipe_stack_below();
     return self;
 }
 
 /* The row that takes over from this one without `bit`; HL_NONE where nothing else counted its objects. */
-static uint32_t heir_of(uint32_t row, uint32_t bit) {
+static uint32_t row_without_bit(uint32_t row, uint32_t bit) {
     hl_row key = *hl_row_at(row);
     key.tag &= ~bit;
     if (key.tag == HL_TAG_UNLISTED) return HL_NONE;
-    uint32_t heir = hl_rows_like(&key);
-    return heir == HL_NONE && !(key.tag & HL_TAG_UNLISTED) ? HL_ROW_OVERFLOW : heir;
+    uint32_t new_row = hl_rows_like(&key);
+    return new_row == HL_NONE && !(key.tag & HL_TAG_UNLISTED) ? HL_ROW_OVERFLOW : new_row;
 }
 
-static void hand_over_object(VALUE object, hl_object *entry, void *data) {
+static void move_object(VALUE object, hl_object *entry, void *data) {
     uint32_t row = entry->row_plus_one - 1, bit = *(const uint32_t *)data;
     if (!(hl_row_at(row)->tag & bit)) return;
-    uint32_t heir = heir_of(row, bit);
-    if (heir == HL_NONE) {
+    uint32_t new_row = row_without_bit(row, bit);
+    if (new_row == HL_NONE) {
         hl_objects_take(object);
     } else {
-        entry->row_plus_one = heir + 1;
+        entry->row_plus_one = new_row + 1;
     }
 }
 
-static uint32_t hand_over_buffer(uint32_t row, void *data) {
+static uint32_t move_buffer(uint32_t row, void *data) {
     uint32_t bit = *(const uint32_t *)data;
-    return hl_row_at(row)->tag & bit ? heir_of(row, bit) : row;
+    return hl_row_at(row)->tag & bit ? row_without_bit(row, bit) : row;
 }
 
-static void hand_over(uint32_t bit) {
-    hl_objects_each(hand_over_object, &bit);
-    hl_buffers_move(hand_over_buffer, &bit);
+static void remove_bit_from_rows(uint32_t bit) {
+    hl_objects_each(move_object, &bit);
+    hl_buffers_move(move_buffer, &bit);
     for (uint32_t row = 0; row < hl_rows.count; row++) {
-        if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hl_rows_move(row, heir_of(row, bit));
+        if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hl_rows_move(row, row_without_bit(row, bit));
     }
 }
 
@@ -138,7 +138,7 @@ static VALUE close_scope(VALUE self, VALUE number) {
         has_own_tracker = false;
         hl_tracker_stop();
     } else if (hl_session_is_ready()) {
-        hand_over(bit);
+        remove_bit_from_rows(bit);
     }
     return self;
 }

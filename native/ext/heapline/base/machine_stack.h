@@ -10,14 +10,15 @@
 typedef struct {
     const void *fiber;
     uintptr_t deepest;
-} hl_stack_room;
+} hl_safe_depth;
 
 /* Needs the GVL. `room` remembers how deep this fiber was known to be safe, so that Ruby is seldom asked. */
-static inline bool hl_stack_is_nearly_full(hl_stack_room *room, const void *fiber, const void *here) {
+static inline bool hl_stack_is_nearly_full(hl_safe_depth *safe_depth, const void *fiber, const void *here) {
     /* A fiber at a dead one's address has another stack, which shows as a leap. */
-    if (HL_LIKELY(room->fiber == fiber && (uintptr_t)here - room->deepest < HL_SAME_STACK_BYTES)) return false;
+    if (HL_LIKELY(safe_depth->fiber == fiber && (uintptr_t)here - safe_depth->deepest < HL_SAME_STACK_BYTES))
+        return false;
     if (ruby_stack_check()) return true;
-    *room = (hl_stack_room){fiber, (uintptr_t)here};
+    *safe_depth = (hl_safe_depth){fiber, (uintptr_t)here};
     return false;
 }
 

@@ -3,7 +3,7 @@
 #include "base/own_memory.h"
 
 static void insert(hl_word_map *map, hl_word_entry entry) {
-    size_t i = hl_word_map_home(map, entry.key);
+    size_t i = hl_word_map_start_index(map, entry.key);
     while (map->entries[i].key != 0 && map->entries[i].key != entry.key) i = (i + 1) & (map->capacity - 1);
     if (map->entries[i].key == 0) map->count++;
     map->entries[i] = entry;
@@ -29,7 +29,7 @@ bool hl_word_map_put(hl_word_map *map, uint64_t key, uint64_t value) {
 
 bool hl_word_map_take(hl_word_map *map, uint64_t key, uint64_t *value) {
     if (map->count == 0) return false;
-    size_t mask = map->capacity - 1, hole = hl_word_map_home(map, key);
+    size_t mask = map->capacity - 1, hole = hl_word_map_start_index(map, key);
     for (; map->entries[hole].key != key; hole = (hole + 1) & mask) {
         if (map->entries[hole].key == 0) return false;
     }
@@ -37,8 +37,8 @@ bool hl_word_map_take(hl_word_map *map, uint64_t key, uint64_t *value) {
 
     /* Later entries move back into the hole, so that no tombstones build up. */
     for (size_t i = (hole + 1) & mask; map->entries[i].key != 0; i = (i + 1) & mask) {
-        size_t distance_from_home = (i - hl_word_map_home(map, map->entries[i].key)) & mask;
-        if (distance_from_home < ((i - hole) & mask)) continue;
+        size_t distance_from_start = (i - hl_word_map_start_index(map, map->entries[i].key)) & mask;
+        if (distance_from_start < ((i - hole) & mask)) continue;
         map->entries[hole] = map->entries[i];
         hole = i;
     }

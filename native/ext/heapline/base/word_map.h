@@ -13,14 +13,14 @@ typedef struct {
     size_t capacity, count;
 } hl_word_map;
 
-static inline size_t hl_word_map_home(const hl_word_map *map, uint64_t key) {
+static inline size_t hl_word_map_start_index(const hl_word_map *map, uint64_t key) {
     return (size_t)(hl_mix(key) >> 32) & (map->capacity - 1);
 }
 
 /* The place of the key's value, good until the map next changes; or NULL. */
 static inline uint64_t *hl_word_map_find(const hl_word_map *map, uint64_t key) {
     if (HL_UNLIKELY(map->count == 0)) return NULL;
-    for (size_t i = hl_word_map_home(map, key);; i = (i + 1) & (map->capacity - 1)) {
+    for (size_t i = hl_word_map_start_index(map, key);; i = (i + 1) & (map->capacity - 1)) {
         if (map->entries[i].key == key) return &map->entries[i].value;
         if (map->entries[i].key == 0) return NULL;
     }

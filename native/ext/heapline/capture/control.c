@@ -5,9 +5,9 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static hl_control stand_in;
-volatile hl_control *hl_control_page = &stand_in;
-uint32_t hl_control_news_seen;
+static hl_control placeholder;
+volatile hl_control *hl_control_page = &placeholder;
+uint32_t hl_control_stamp_seen;
 
 bool hl_control_connect(const char *run_dir) {
     char path[PATH_MAX];
@@ -18,7 +18,7 @@ bool hl_control_connect(const char *run_dir) {
     close(fd);
     if (page == MAP_FAILED || page->version != HL_CAPTURE_VERSION) return false;
     hl_control_page = page;
-    hl_control_news_seen = page->news;
+    hl_control_stamp_seen = page->change_stamp;
     return true;
 }
 

@@ -15,7 +15,7 @@ enum {
 typedef struct {
     uint32_t version;
     uint32_t options;
-    uint32_t news; /* changed after any of the next three */
+    uint32_t change_stamp; /* changed after any of the next three */
     uint32_t paused, pause_changes;
     hl_commands asked;
     uint32_t failed_processes; /* written by processes that could not make a capture */
@@ -24,9 +24,9 @@ typedef struct {
 
 /* Never NULL: outside a run it points at a stand-in. */
 HL_SHARED volatile hl_control *hl_control_page;
-HL_SHARED uint32_t hl_control_news_seen;
+HL_SHARED uint32_t hl_control_stamp_seen;
 
-static inline bool hl_control_has_news(void) { return hl_control_page->news != hl_control_news_seen; }
+static inline bool hl_control_has_changed(void) { return hl_control_page->change_stamp != hl_control_stamp_seen; }
 
 static inline bool hl_control_has_option(uint32_t option) { return hl_control_page->options & option; }
 

@@ -18,7 +18,7 @@ static char folder[PATH_MAX];
 static struct {
     int fd;
     struct stat identity;
-    char way[64];
+    char relative_path[64];
 } held = {.fd = -1};
 
 /* The program may have closed the descriptor, and been given its number for something else. */
@@ -33,8 +33,8 @@ static bool still_holds(void) {
 
 static bool make_in_held_folder(void) {
     for (unsigned int attempt = 0;; attempt++) {
-        snprintf(held.way, sizeof held.way, "process-%d-%u", (int)getpid(), attempt);
-        if (mkdirat(held.fd, held.way, 0700) == 0) return true;
+        snprintf(held.relative_path, sizeof held.relative_path, "process-%d-%u", (int)getpid(), attempt);
+        if (mkdirat(held.fd, held.relative_path, 0700) == 0) return true;
         if (errno != EEXIST) return false;
     }
 }
@@ -45,13 +45,14 @@ bool hl_folder_make(const char *run_dir) {
     return mkdtemp(folder) || (still_holds() && make_in_held_folder());
 }
 
-void hl_folder_forget(void) { folder[0] = held.way[0] = '\0'; }
+void hl_folder_forget(void) { folder[0] = held.relative_path[0] = '\0'; }
 
 bool hl_capture_is_on_disk(void) { return folder[0] != '\0'; }
 
 int hl_capture_path(char *path, const char *name) {
-    bool is_held = held.way[0] && still_holds();
-    if (!hl_capture_is_on_disk() || snprintf(path, PATH_MAX, "%s/%s", is_held ? held.way : folder, name) >= PATH_MAX)
+    bool is_held = held.relative_path[0] && still_holds();
+    if (!hl_capture_is_on_disk() ||
+        snprintf(path, PATH_MAX, "%s/%s", is_held ? held.relative_path : folder, name) >= PATH_MAX)
         return -1;
     return is_held ? held.fd : AT_FDCWD;
 }
@@ -88,5 +89,5 @@ void hl_folder_hand_over(uid_t user) {
         close(fd);
     }
     fstat(held.fd, &held.identity);
-    snprintf(held.way, sizeof held.way, ".");
+    snprintf(held.relative_path, sizeof held.relative_path, ".");
 }

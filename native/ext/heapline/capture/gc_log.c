@@ -83,7 +83,7 @@ static size_t live_slots(void) {
     return allocated > freed ? allocated - freed : 0;
 }
 
-static void seal(void *record, size_t size_bytes) {
+static void write_checksum(void *record, size_t size_bytes) {
     double *fields = record, sum = 1;
     size_t last = size_bytes / sizeof sum - 1;
     for (size_t i = 0; i < last; i++) sum += fields[i];
@@ -108,10 +108,10 @@ static void keep_in_history(const sample *taken) {
     state.next_history_us = (uint64_t)taken->time_us + state.history_interval_us;
 }
 
-static void take_sample(bool is_landmark) {
+static void take_sample(bool is_forced) {
     int saved_errno = errno;
     uint64_t now_us = elapsed_us();
-    if (is_landmark || now_us >= state.next_rss_us) {
+    if (is_forced || now_us >= state.next_rss_us) {
         uint64_t rss_bytes = hl_resident_bytes();
         if (rss_bytes > 0) state.rss_bytes = rss_bytes;
         state.next_rss_us = now_us + RSS_INTERVAL_US;
@@ -126,9 +126,9 @@ static void take_sample(bool is_landmark) {
         .rss = (double)state.rss_bytes,
         .recording = is_recording,
     };
-    seal(&taken, sizeof taken);
+    write_checksum(&taken, sizeof taken);
     active->recent[state.recent_count++ % RECENT_LENGTH] = taken;
-    if (is_landmark || now_us >= state.next_history_us) keep_in_history(&taken);
+    if (is_forced || now_us >= state.next_history_us) keep_in_history(&taken);
     state.next_sample_us = now_us + LONGEST_INTERVAL_US;
     if (state.next_sample_us > state.next_history_us) state.next_sample_us = state.next_history_us;
     count_cpu();
@@ -176,7 +176,7 @@ static void end_step(void) {
     if (state.is_starting) describe_collection(run);
     state.is_starting = false;
     run->duration_us += step_us;
-    seal(run, sizeof *run);
+    write_checksum(run, sizeof *run);
     /* A command may finish the program's run, in time that is not in the program's total. */
     if (is_recording && is_serving == (run->cause == OWN_CAUSE))
         active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
@@ -268,7 +268,7 @@ void hl_gc_log_set_serving(bool is_on) {
 static void mark_unrecorded(sample *samples, size_t length) {
     for (size_t i = 0; i < length && samples[i].check != 0; i++) {
         samples[i].recording = false;
-        seal(&samples[i], sizeof samples[i]);
+        write_checksum(&samples[i], sizeof samples[i]);
     }
 }
 

@@ -5,19 +5,19 @@
 #include <string.h>
 
 /* Also what a forked child copies its title from. */
-static hl_header stand_in;
-hl_header *hl_capture_header = &stand_in;
+static hl_header placeholder;
+hl_header *hl_capture_header = &placeholder;
 
 void hl_header_move_to(hl_header *record) {
-    hl_capture_header = record ? record : &stand_in;
+    hl_capture_header = record ? record : &placeholder;
     if (!record) return;
-    memcpy(record->title, stand_in.title, sizeof record->title);
-    memcpy(record->description, stand_in.description, sizeof record->description);
-    record->probes = stand_in.probes;
+    memcpy(record->title, placeholder.title, sizeof record->title);
+    memcpy(record->description, placeholder.description, sizeof record->description);
+    record->probes = placeholder.probes;
 }
 
 void hl_capture_report_probes(const hl_probe_report *report) {
-    stand_in.probes = *report;
+    placeholder.probes = *report;
     hl_capture_header->probes = *report;
 }
 
@@ -33,11 +33,11 @@ static void copy_text(char *target, size_t size, VALUE text) {
 }
 
 void hl_capture_describe_process(void) {
-    copy_text(stand_in.title, sizeof stand_in.title, rb_gv_get("$0"));
-    if (!stand_in.description[0]) {
-        copy_text(stand_in.description, sizeof stand_in.description,
+    copy_text(placeholder.title, sizeof placeholder.title, rb_gv_get("$0"));
+    if (!placeholder.description[0]) {
+        copy_text(placeholder.description, sizeof placeholder.description,
                   rb_const_get(rb_cObject, rb_intern("RUBY_DESCRIPTION")));
     }
-    memmove(hl_capture_header->title, stand_in.title, sizeof stand_in.title);
-    memmove(hl_capture_header->description, stand_in.description, sizeof stand_in.description);
+    memmove(hl_capture_header->title, placeholder.title, sizeof placeholder.title);
+    memmove(hl_capture_header->description, placeholder.description, sizeof placeholder.description);
 }

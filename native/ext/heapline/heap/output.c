@@ -13,7 +13,7 @@ struct hl_output {
     char temporary_path[PATH_MAX];
     int base, fd, error;
     /* A write past RLIMIT_FSIZE would end the program with SIGXFSZ. */
-    uint64_t room_bytes;
+    uint64_t bytes_left;
     size_t used;
     char buffer[1 << 18];
 };
@@ -33,19 +33,19 @@ hl_output *hl_output_open(int base, const char *path) {
     }
     struct rlimit limit;
     bool limited = getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    out->room_bytes = limited ? (uint64_t)limit.rlim_cur : UINT64_MAX;
+    out->bytes_left = limited ? (uint64_t)limit.rlim_cur : UINT64_MAX;
     out->base = base;
     out->path = path;
     return out;
 }
 
 static void flush(hl_output *out) {
-    if (out->used > out->room_bytes) out->error = EFBIG;
+    if (out->used > out->bytes_left) out->error = EFBIG;
     for (size_t done = 0; done < out->used && !out->error;) {
         ssize_t written = write(out->fd, out->buffer + done, out->used - done);
         if (written > 0) {
             done += (size_t)written;
-            out->room_bytes -= (uint64_t)written;
+            out->bytes_left -= (uint64_t)written;
         } else if (written == 0 || errno != EINTR) {
             out->error = written == 0 ? ENOSPC : errno;
         }
@@ -67,8 +67,8 @@ bool hl_output_close(hl_output *out, bool keep) {
 void hl_output_bytes(hl_output *out, const char *bytes, size_t length) {
     while (length > 0) {
         if (out->used == sizeof out->buffer) flush(out);
-        size_t room = sizeof out->buffer - out->used;
-        size_t part = length < room ? length : room;
+        size_t space = sizeof out->buffer - out->used;
+        size_t part = length < space ? length : space;
         memcpy(out->buffer + out->used, bytes, part);
         out->used += part;
         bytes += part;

@@ -27,12 +27,12 @@ static block_map map;
 static inline uint64_t key_of(uintptr_t address) { return address & ((UINT64_C(1) << ADDRESS_BITS) - 1); }
 
 /* Neighbouring blocks get neighbouring entries, which spares most cache misses. */
-static inline size_t home_of(uint64_t key) {
+static inline size_t start_index_of(uint64_t key) {
     return (size_t)((hl_mix(key >> 12) >> 32) + (key >> 4 & 255)) & (map.capacity - 1);
 }
 
 static inline entry *entry_of(uint64_t key) {
-    size_t i = home_of(key);
+    size_t i = start_index_of(key);
     while (map.entries[i].key != 0 && map.entries[i].key != key) i = (i + 1) & (map.capacity - 1);
     return &map.entries[i];
 }
@@ -89,7 +89,7 @@ hl_block hl_blocks_take(uintptr_t address) {
     for (size_t at = (size_t)(hole - map.entries), gap = 1;; gap++) {
         entry *later = &map.entries[at = (at + 1) & mask];
         if (later->key == 0) break;
-        if (((at - home_of(later->key)) & mask) < gap) continue;
+        if (((at - start_index_of(later->key)) & mask) < gap) continue;
         *hole = *later;
         hole = later;
         gap = 0;

@@ -110,12 +110,13 @@ static inline uint64_t call_key(const hl_malloc_place *place) {
 
 static uint32_t add_stack_row(const hl_malloc_place *place) {
     if (is_outside_calls(place) && !hl_ensure_capacity(&ledger.row_of_stack, &ledger.row_of_stack_capacity,
-                                                   (size_t)place->stack + 1, sizeof(uint32_t))) {
+                                                       (size_t)place->stack + 1, sizeof(uint32_t))) {
         hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return OVERFLOW_ROW;
     }
     uint32_t row = add_row(place->stack, HL_NONE, HL_AT_RUBY_LINE);
-    if (row != OVERFLOW_ROW) row_at(row)->context = hl_context_of(place->path, hl_stack_loaders(place->stack) > place->loaders);
+    if (row != OVERFLOW_ROW)
+        row_at(row)->context = hl_context_of(place->path, hl_stack_loaders(place->stack) > place->loaders);
     if (is_outside_calls(place)) return ledger.row_of_stack[place->stack] = row;
     hl_word_map_put(&ledger.row_in_call, call_key(place), row);
     return row;
@@ -203,14 +204,14 @@ void hl_ledger_count_free(void *address) {
     pthread_mutex_unlock(&lock);
 }
 
-hl_held_block hl_ledger_hold(void *block) {
+hl_held_block hl_ledger_begin_realloc(void *block) {
     pthread_mutex_lock(&lock);
     hl_held_block held = {ledger.is_open ? hl_blocks_take((uintptr_t)block) : (hl_block){0}, epoch};
     pthread_mutex_unlock(&lock);
     return held;
 }
 
-void hl_ledger_settle(hl_held_block held, bool was_freed) {
+void hl_ledger_end_realloc(hl_held_block held, bool was_freed) {
     if (held.block.address == 0) return;
     pthread_mutex_lock(&lock);
     if (ledger.is_open && held.epoch == epoch) was_freed ? count_free(&held.block) : remember(held.block);

@@ -58,8 +58,8 @@ void hl_ledger_count_allocation(const hl_malloc_place *place, void *block, size_
 void hl_ledger_count_free(void *block);
 
 /* Once realloc has freed a block, another thread may be given its address. So it leaves the map beforehand. */
-hl_held_block hl_ledger_hold(void *block);
-void hl_ledger_settle(hl_held_block held, bool was_freed);
+hl_held_block hl_ledger_begin_realloc(void *block);
+void hl_ledger_end_realloc(hl_held_block held, bool was_freed);
 
 /* Charges the block that was counted last to another place. */
 void hl_ledger_correct(void *block, const hl_malloc_place *place);

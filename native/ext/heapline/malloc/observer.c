@@ -7,7 +7,7 @@
 #include <unwind.h>
 
 #include "base/machine_stack.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "malloc/gvl.h"
 #include "malloc/ledger.h"
@@ -22,7 +22,7 @@ static const hl_malloc_preload *preload;
 static hl_malloc_status status;
 static hl_malloc_tally startup;
 static bool is_wanted;
-static void (*take_news)(void);
+static void (*apply_control_changes)(void);
 static hl_mapping own_code, ruby_code, loader_code;
 
 void hl_malloc_suspend(void) {
@@ -35,21 +35,21 @@ void hl_malloc_resume(void) {
 
 /* Without the GVL the server's news cannot be taken, only read. */
 static bool counts_without_gvl(void) {
-    bool is_paused = hl_control_has_news() ? hl_control_page->paused : hl_attention_is_paused();
+    bool is_paused = hl_control_has_changed() ? hl_control_page->paused : hl_counting_is_paused();
     return !is_paused && hl_capture_header->state == HL_RUNNING;
 }
 
 /* False if the call does not count. */
 static inline bool locate_with_gvl(const hl_malloc_call *call, bool is_from_ruby, hl_malloc_place *place) {
-    static hl_stack_room room;
-    if (HL_UNLIKELY(hl_stack_is_nearly_full(&room, (const void *)rb_thread_current(), place))) {
-        if (hl_attention == 0) hl_capture_note(HL_PROBLEM_DEEP_STACK);
+    static hl_safe_depth safe_depth;
+    if (HL_UNLIKELY(hl_stack_is_nearly_full(&safe_depth, (const void *)rb_thread_current(), place))) {
+        if (hl_counting_flags == 0) hl_capture_note(HL_PROBLEM_DEEP_STACK);
         return false;
     }
     bool is_in_gc = rb_during_gc();
-    if (HL_UNLIKELY(hl_control_has_news()) && !is_in_gc && hl_ledger_is_open()) take_news();
-    bool is_for_page = is_from_ruby && hl_pages_claim(call);
-    if (!hl_attention_is_counting()) return false;
+    if (HL_UNLIKELY(hl_control_has_changed()) && !is_in_gc && hl_ledger_is_open()) apply_control_changes();
+    bool is_for_page = is_from_ruby && hl_pages_check_call(call);
+    if (!hl_counting_is_on()) return false;
     if (HL_UNLIKELY(is_for_page || is_in_gc)) {
         place->reason = is_for_page ? HL_FOR_HEAP_PAGE : HL_IN_GC;
     } else {
@@ -103,14 +103,14 @@ static void *allocate(hl_malloc_call *call, void *(*perform)(hl_malloc_call *)) 
 
     void *block;
     if (call->old_block) {
-        hl_held_block held = hl_ledger_hold(call->old_block);
+        hl_held_block held = hl_ledger_begin_realloc(call->old_block);
         block = perform(call);
-        hl_ledger_settle(held, block || call->size == 0);
+        hl_ledger_end_realloc(held, block || call->size == 0);
     } else {
         block = perform(call);
     }
     if (counts && block) hl_ledger_count_allocation(&place, block, call->size, has_gvl ? NULL : counts_without_gvl);
-    if (has_gvl && is_from_ruby) hl_pages_follow(call, block);
+    if (has_gvl && is_from_ruby) hl_pages_note_result(call, block);
     return block;
 }
 
@@ -154,9 +154,9 @@ static hl_malloc_status connect_library(void) {
     return HL_MALLOC_TRACKING;
 }
 
-void hl_malloc_prepare(void (*on_news)(void)) {
+void hl_malloc_prepare(void (*on_control_change)(void)) {
     if (is_wanted) return;
-    take_news = on_news;
+    apply_control_changes = on_control_change;
     is_wanted = true;
     status = connect_library();
 }

@@ -5,9 +5,9 @@
 
 #include "base/base.h"
 
-/* Call before the first capture opens. Not for use in a hook. `on_news` is called, with the GVL and outside a GC,
- * before a call is counted while the control file has news. */
-void hl_malloc_prepare(void (*on_news)(void));
+/* Call before the first capture opens. Not for use in a hook. `on_control_change` is called, with the GVL and outside a
+ * GC, before a call is counted while the control file has news. */
+void hl_malloc_prepare(void (*on_control_change)(void));
 
 /* Open after the stacks, and close before them. */
 void hl_malloc_open(void);

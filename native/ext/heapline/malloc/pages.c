@@ -21,7 +21,7 @@ static struct {
     call_site site;
     void *block;
     uint64_t pages_before;
-} suspect;
+} candidate;
 
 static void prepare(void) {
     if (page_bytes) return;
@@ -47,17 +47,17 @@ void hl_pages_count(void) {
     hl_heap_pages pages = read_pages();
     counted_at_gc = rb_gc_count();
     hl_ledger_set_heap_pages(pages);
-    if (!suspect.block || pages.allocated != suspect.pages_before + 1) return;
-    descriptors = suspect.site;
-    hl_ledger_correct(suspect.block, &(hl_malloc_place){.reason = HL_FOR_HEAP_PAGE, .caller = descriptors.caller});
-    suspect.block = NULL;
+    if (!candidate.block || pages.allocated != candidate.pages_before + 1) return;
+    descriptors = candidate.site;
+    hl_ledger_correct(candidate.block, &(hl_malloc_place){.reason = HL_FOR_HEAP_PAGE, .caller = descriptors.caller});
+    candidate.block = NULL;
 }
 
 static bool is_descriptor(const hl_malloc_call *call) {
     return call->caller == descriptors.caller && call->size == descriptors.size_bytes;
 }
 
-bool hl_pages_claim(const hl_malloc_call *call) {
+bool hl_pages_check_call(const hl_malloc_call *call) {
     if (HL_UNLIKELY(calls_to_wait > 0 || counted_at_gc != rb_gc_count())) {
         hl_pages_count();
         if (calls_to_wait > 0) calls_to_wait--;
@@ -66,11 +66,11 @@ bool hl_pages_claim(const hl_malloc_call *call) {
     return is_descriptor(call) || (call->alignment >= call->size && call->size == page_bytes);
 }
 
-void hl_pages_follow(const hl_malloc_call *call, void *block) {
+void hl_pages_note_result(const hl_malloc_call *call, void *block) {
     if (call->function != HL_CALLOC || (descriptors.caller && !is_descriptor(call))) return;
     calls_to_wait = CALLS_TO_WAIT;
     if (descriptors.caller) return;
-    suspect.site = (call_site){call->caller, call->size};
-    suspect.block = block;
-    suspect.pages_before = read_pages().allocated;
+    candidate.site = (call_site){call->caller, call->size};
+    candidate.block = block;
+    candidate.pages_before = read_pages().allocated;
 }

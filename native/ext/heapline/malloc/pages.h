@@ -13,9 +13,9 @@ hl_heap_pages hl_heap_pages_read(void);
 void hl_pages_count(void);
 
 /* Show it each call that Ruby itself makes, counted or not. Whether that call is for a heap page. */
-bool hl_pages_claim(const hl_malloc_call *call);
+bool hl_pages_check_call(const hl_malloc_call *call);
 
 /* Show it the result of each such call. */
-void hl_pages_follow(const hl_malloc_call *call, void *block);
+void hl_pages_note_result(const hl_malloc_call *call, void *block);
 
 #endif

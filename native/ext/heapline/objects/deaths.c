@@ -11,7 +11,7 @@ void hl_deaths_count(VALUE object, uint32_t row, uint32_t age) {
     }
     bool was_root = (type == T_STRING || type == T_ARRAY) && hl_may_be_root(object) && hl_buffers_count_death(object);
     if (row == HL_NONE) return;
-    if (hl_may_be_misfiled(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_dying(row, object));
+    if (hl_may_have_wrong_class(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_dying(row, object));
     size_t size_bytes = was_root ? hl_slot_size(object) : hl_size_alone(object);
     if ((type == T_DATA || type == T_CLASS || type == T_MODULE) && hl_size_falls_short(object, size_bytes)) {
         hl_class_at(hl_row_at(row)->klass)->died_as_slot = true;

@@ -7,38 +7,38 @@
 #define IS_DEAD (UINT64_C(1) << 32)
 
 /* Ruby gives an object another class only within these families. */
-static VALUE *const FOUNDERS[] = {&rb_cString, &rb_cArray, &rb_cHash, &rb_cRegexp,
-                                  &rb_cMatch,  &rb_cIO,    &rb_cProc, &rb_cThread};
+static VALUE *const BASE_CLASSES[] = {&rb_cString, &rb_cArray, &rb_cHash, &rb_cRegexp,
+                                      &rb_cMatch,  &rb_cIO,    &rb_cProc, &rb_cThread};
 
 /* From each class of those families to its number, or HL_NONE. */
-static hl_word_map members;
+static hl_word_map known_subclasses;
 /* The members as they were before this GC compacted the heap. Ruby does not update the dead that await the sweep, and
  * may have moved another class to where theirs was. */
-static hl_word_map unmoved;
+static hl_word_map before_compaction;
 /* The classes whose ancestors have not been looked at. */
 static hl_word_map newborn;
 static size_t last_gc_count;
 
-static bool is_founder(VALUE klass) {
-    for (size_t i = 0; i < HL_COUNT_OF(FOUNDERS); i++) {
-        if (klass == *FOUNDERS[i]) return true;
+static bool is_base_class(VALUE klass) {
+    for (size_t i = 0; i < HL_COUNT_OF(BASE_CLASSES); i++) {
+        if (klass == *BASE_CLASSES[i]) return true;
     }
     return false;
 }
 
-static void add_family(VALUE klass) {
-    hl_word_map_put(&members, klass, HL_NONE);
+static void add_with_subclasses(VALUE klass) {
+    hl_word_map_put(&known_subclasses, klass, HL_NONE);
     VALUE subclasses = rb_class_subclasses(klass);
-    for (long i = 0; i < RARRAY_LEN(subclasses); i++) add_family(RARRAY_AREF(subclasses, i));
+    for (long i = 0; i < RARRAY_LEN(subclasses); i++) add_with_subclasses(RARRAY_AREF(subclasses, i));
     RB_GC_GUARD(subclasses);
 }
 
 void hl_late_classes_prepare(void) {
-    hl_word_map_clear(&members);
-    hl_word_map_clear(&unmoved);
+    hl_word_map_clear(&known_subclasses);
+    hl_word_map_clear(&before_compaction);
     hl_word_map_clear(&newborn);
     VALUE was_disabled = rb_gc_disable();
-    for (size_t i = 0; i < HL_COUNT_OF(FOUNDERS); i++) add_family(*FOUNDERS[i]);
+    for (size_t i = 0; i < HL_COUNT_OF(BASE_CLASSES); i++) add_with_subclasses(*BASE_CLASSES[i]);
     if (!RTEST(was_disabled)) rb_gc_enable();
     last_gc_count = rb_gc_count();
 }
@@ -47,7 +47,7 @@ void hl_late_classes_note_birth(VALUE klass) { hl_word_map_put(&newborn, klass, 
 
 void hl_late_classes_note_death(VALUE klass) {
     hl_word_map_take(&newborn, klass, NULL);
-    uint64_t *entry = hl_word_map_find(&members, klass);
+    uint64_t *entry = hl_word_map_find(&known_subclasses, klass);
     if (entry) *entry |= IS_DEAD;
 }
 
@@ -60,11 +60,11 @@ static bool is_finished(VALUE klass) {
     return true;
 }
 
-static bool is_member(VALUE klass) {
-    if (is_founder(klass = rb_class_real(klass))) return false;
-    while (!RB_SPECIAL_CONST_P(klass) && klass != rb_cObject && !is_founder(klass))
+static bool is_subclass_of_base(VALUE klass) {
+    if (is_base_class(klass = rb_class_real(klass))) return false;
+    while (!RB_SPECIAL_CONST_P(klass) && klass != rb_cObject && !is_base_class(klass))
         klass = rb_class_get_superclass(klass);
-    return is_founder(klass);
+    return is_base_class(klass);
 }
 
 void hl_late_classes_before_sweep(void) {
@@ -72,8 +72,8 @@ void hl_late_classes_before_sweep(void) {
     bool has_missed_a_gc = rb_gc_count() != last_gc_count + 1;
     last_gc_count = rb_gc_count();
     hl_word_map kept = {0}, unfinished = {0};
-    for (size_t i = 0; i < members.capacity; i++) {
-        hl_word_entry entry = members.entries[i];
+    for (size_t i = 0; i < known_subclasses.capacity; i++) {
+        hl_word_entry entry = known_subclasses.entries[i];
         if (entry.key == 0 || (entry.value & IS_DEAD) || hl_word_map_find(&newborn, entry.key)) continue;
         if (entry.value == HL_NONE && hl_is_still_a_class((VALUE)entry.key))
             entry.value = hl_class_number((VALUE)entry.key);
@@ -84,14 +84,14 @@ void hl_late_classes_before_sweep(void) {
         if (klass == 0 || (has_missed_a_gc && !hl_is_still_a_class(klass))) continue;
         if (!is_finished(klass)) {
             hl_word_map_put(&unfinished, klass, 1);
-        } else if (is_member(klass)) {
+        } else if (is_subclass_of_base(klass)) {
             hl_word_map_put(&kept, klass, hl_class_number(klass));
         }
     }
-    hl_word_map_clear(&members);
-    hl_word_map_clear(&unmoved);
+    hl_word_map_clear(&known_subclasses);
+    hl_word_map_clear(&before_compaction);
     hl_word_map_clear(&newborn);
-    members = kept;
+    known_subclasses = kept;
     newborn = unfinished;
 }
 
@@ -108,26 +108,28 @@ static hl_word_map follow_moves(hl_word_map *map) {
 }
 
 void hl_late_classes_follow_moves(void) {
-    hl_word_map_clear(&unmoved);
-    unmoved = follow_moves(&members);
+    hl_word_map_clear(&before_compaction);
+    before_compaction = follow_moves(&known_subclasses);
     hl_word_map old_newborn = follow_moves(&newborn);
     hl_word_map_clear(&old_newborn);
 }
 
 void hl_late_classes_forget_numbers(void) {
-    for (size_t i = 0; i < members.capacity; i++) members.entries[i].value |= HL_NONE;
-    for (size_t i = 0; i < unmoved.capacity; i++) unmoved.entries[i].value |= HL_NONE;
+    for (size_t i = 0; i < known_subclasses.capacity; i++) known_subclasses.entries[i].value |= HL_NONE;
+    for (size_t i = 0; i < before_compaction.capacity; i++) before_compaction.entries[i].value |= HL_NONE;
 }
 
 uint32_t hl_late_classes_row_of_dying(uint32_t row, VALUE object) {
     VALUE klass = RBASIC(object)->klass;
-    if (klass == 0 || is_founder(klass)) return hl_late_classes_row_of_live(row, object);
-    const uint64_t *entry = hl_word_map_find(unmoved.count > 0 && rb_during_gc() ? &unmoved : &members, klass);
+    if (klass == 0 || is_base_class(klass)) return hl_late_classes_row_of_live(row, object);
+    const uint64_t *entry =
+        hl_word_map_find(before_compaction.count > 0 && rb_during_gc() ? &before_compaction : &known_subclasses, klass);
     return entry && (uint32_t)*entry != HL_NONE ? hl_rows_with_class(row, (uint32_t)*entry) : row;
 }
 
 uint32_t hl_late_classes_row_of_live(uint32_t row, VALUE object) {
     VALUE klass = RBASIC(object)->klass;
-    const uint64_t *entry = klass && !hl_word_map_find(&newborn, klass) ? hl_word_map_find(&members, klass) : NULL;
+    const uint64_t *entry =
+        klass && !hl_word_map_find(&newborn, klass) ? hl_word_map_find(&known_subclasses, klass) : NULL;
     return hl_rows_with_class(row, entry && *entry < HL_NONE ? (uint32_t)*entry : hl_class_number(klass));
 }

@@ -18,7 +18,7 @@ void hl_late_classes_forget_numbers(void);
 void hl_late_classes_before_sweep(void);
 
 /* False for nearly every object whose row is right. */
-static inline bool hl_may_be_misfiled(uint32_t row, VALUE object) {
+static inline bool hl_may_have_wrong_class(uint32_t row, VALUE object) {
     const enum ruby_value_type type = RB_BUILTIN_TYPE(object);
     if (type == T_IMEMO || type == T_ICLASS || type == T_CLASS || type == T_MODULE) return false;
     const VALUE klass = RBASIC(object)->klass;

@@ -21,17 +21,17 @@ static size_t block_bytes(uint32_t slot_bytes) {
 
 hl_recent_block hl_objects_recent[HL_RECENT_BLOCKS];
 
-hl_slot_block *hl_objects_turn_to(VALUE object) {
+hl_slot_block *hl_objects_find_block(VALUE object) {
     uint64_t key = object >> HL_BLOCK_BITS;
     const uint64_t *found = hl_word_map_find(&blocks, key);
     hl_recent_block recent = {key, found ? (hl_slot_block *)(uintptr_t)*found : NULL};
-    return (hl_objects_recent[key % HL_RECENT_BLOCKS] = recent).home;
+    return (hl_objects_recent[key % HL_RECENT_BLOCKS] = recent).block;
 }
 
 /* Ruby may hand an empty page to another slot size. */
-static hl_slot_block *fit_empty_block(hl_slot_block *home, VALUE object) {
+static hl_slot_block *fit_empty_block(hl_slot_block *block, VALUE object) {
     uint32_t slot_bytes = (uint32_t)hl_slot_size(object);
-    if (!home || home->slot_bytes != slot_bytes) {
+    if (!block || block->slot_bytes != slot_bytes) {
         hl_slot_block *fresh = hl_arena_take(&arena, block_bytes(slot_bytes));
         if (!fresh || !hl_word_map_put(&blocks, object >> HL_BLOCK_BITS, (uintptr_t)fresh)) {
             if (fresh) hl_arena_put_back(&arena, fresh, block_bytes(slot_bytes));
@@ -39,34 +39,34 @@ static hl_slot_block *fit_empty_block(hl_slot_block *home, VALUE object) {
         }
         if (object < lowest_address) lowest_address = object & ~(VALUE)(HL_BLOCK_BYTES - 1);
         if (object > highest_address) highest_address = object | (HL_BLOCK_BYTES - 1);
-        if (home) hl_arena_put_back(&arena, home, block_bytes(home->slot_bytes));
-        home = hl_objects_turn_to(object);
-        home->slot_bytes = slot_bytes;
-        home->reciprocal = UINT32_MAX / slot_bytes + 1;
+        if (block) hl_arena_put_back(&arena, block, block_bytes(block->slot_bytes));
+        block = hl_objects_find_block(object);
+        block->slot_bytes = slot_bytes;
+        block->reciprocal = UINT32_MAX / slot_bytes + 1;
     }
-    home->first_offset = (uint32_t)(object & (HL_BLOCK_BYTES - 1)) % slot_bytes;
-    return home;
+    block->first_offset = (uint32_t)(object & (HL_BLOCK_BYTES - 1)) % slot_bytes;
+    return block;
 }
 
 /* Ruby sends no FREEOBJ for a GC that starts inside another tool's hook. */
-static HL_COLD void drop_lost(hl_slot_block *home, hl_object *slot) {
+static HL_COLD void drop_lost(hl_slot_block *block, hl_object *slot) {
     hl_capture_note(HL_PROBLEM_LOST_FREES);
-    hl_rows_count_death(slot->row_plus_one - 1, home->slot_bytes, 0);
+    hl_rows_count_death(slot->row_plus_one - 1, block->slot_bytes, 0);
     slot->row_plus_one = 0;
-    home->live--;
+    block->live--;
 }
 
-void hl_objects_add_with_care(VALUE object, hl_object entry) {
-    hl_slot_block *home = hl_block_of(object);
-    if ((!home || home->live == 0) && !(home = fit_empty_block(home, object))) {
+void hl_objects_add_slowly(VALUE object, hl_object entry) {
+    hl_slot_block *block = hl_block_of(object);
+    if ((!block || block->live == 0) && !(block = fit_empty_block(block, object))) {
         hl_capture_note(HL_PROBLEM_NO_MEMORY);
         hl_rows_count_death(entry.row_plus_one - 1, hl_slot_size(object), 0);
         return;
     }
-    hl_object *slot = hl_slot_of(home, object);
-    if (slot->row_plus_one != 0) drop_lost(home, slot);
+    hl_object *slot = hl_slot_of(block, object);
+    if (slot->row_plus_one != 0) drop_lost(block, slot);
     *slot = entry;
-    home->live++;
+    block->live++;
 }
 
 uint32_t hl_objects_row_of(VALUE object) {
@@ -82,15 +82,15 @@ __attribute__((no_sanitize("address"))) void hl_objects_each_among(const VALUE *
         const VALUE word = *words;
         if (word - lowest > span) continue;
         const uint64_t *found = hl_word_map_find(&blocks, word >> HL_BLOCK_BITS);
-        hl_slot_block *home = found ? (hl_slot_block *)(uintptr_t)*found : NULL;
-        if (!home || (uint32_t)(word & (HL_BLOCK_BYTES - 1)) % home->slot_bytes != home->first_offset) continue;
-        if (hl_slot_of(home, word)->row_plus_one != 0) visit(word);
+        hl_slot_block *block = found ? (hl_slot_block *)(uintptr_t)*found : NULL;
+        if (!block || (uint32_t)(word & (HL_BLOCK_BYTES - 1)) % block->slot_bytes != block->first_offset) continue;
+        if (hl_slot_of(block, word)->row_plus_one != 0) visit(word);
     }
 }
 
-static void drop_whole_block(hl_slot_block *home) {
-    for (uint32_t i = 0; home->live > 0; i++) {
-        if (home->slots[i].row_plus_one != 0) drop_lost(home, &home->slots[i]);
+static void drop_whole_block(hl_slot_block *block) {
+    for (uint32_t i = 0; block->live > 0; i++) {
+        if (block->slots[i].row_plus_one != 0) drop_lost(block, &block->slots[i]);
     }
 }
 
@@ -102,17 +102,17 @@ typedef struct {
 static int visit_page(void *start, void *end, size_t stride, void *data) {
     const visitor *each = data;
     for (VALUE object = (VALUE)start; object < (VALUE)end; object += stride) {
-        hl_slot_block *home = hl_block_of(object);
-        if (!home || home->live == 0) {
+        hl_slot_block *block = hl_block_of(object);
+        if (!block || block->live == 0) {
             object += (~object & (HL_BLOCK_BYTES - 1)) / stride * stride;
             continue;
         }
-        home->was_visited = true;
-        hl_object *slot = hl_slot_of(home, object);
+        block->was_visited = true;
+        hl_object *slot = hl_slot_of(block, object);
         if (slot->row_plus_one == 0) continue;
         enum ruby_value_type type = RB_BUILTIN_TYPE(object);
-        if (type == T_NONE || type == T_ZOMBIE || type == T_MOVED || home->slot_bytes != stride) {
-            drop_lost(home, slot);
+        if (type == T_NONE || type == T_ZOMBIE || type == T_MOVED || block->slot_bytes != stride) {
+            drop_lost(block, slot);
         } else {
             each->visit(object, slot, each->data);
         }
@@ -124,18 +124,18 @@ void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), 
     rb_objspace_each_objects(visit_page, &(visitor){visit, data});
     for (size_t i = 0; i < blocks.capacity; i++) {
         if (blocks.entries[i].key == 0) continue;
-        hl_slot_block *home = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
-        if (!home->was_visited) drop_whole_block(home);
-        home->was_visited = false;
+        hl_slot_block *block = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
+        if (!block->was_visited) drop_whole_block(block);
+        block->was_visited = false;
     }
 }
 
 void hl_objects_change_rows(uint32_t (*row_after)(uint32_t row)) {
     for (size_t i = 0; i < blocks.capacity; i++) {
         if (blocks.entries[i].key == 0) continue;
-        hl_slot_block *home = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
-        for (uint32_t n = 0, left = home->live; left > 0; n++) {
-            hl_object *slot = &home->slots[n];
+        hl_slot_block *block = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
+        for (uint32_t n = 0, left = block->live; left > 0; n++) {
+            hl_object *slot = &block->slots[n];
             if (slot->row_plus_one == 0) continue;
             slot->row_plus_one = row_after(slot->row_plus_one - 1) + 1;
             left--;
@@ -156,15 +156,15 @@ void hl_objects_follow_moves(void) {
     size_t count = 0, capacity = 0;
     for (size_t i = 0; i < blocks.capacity; i++) {
         if (blocks.entries[i].key == 0) continue;
-        hl_slot_block *home = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
-        VALUE object = (VALUE)(blocks.entries[i].key << HL_BLOCK_BITS) + home->first_offset;
-        if (home->live > 0 && !hl_address_is_mapped(object)) drop_whole_block(home);
-        for (uint32_t n = 0; home->live > 0 && n < slot_count(home->slot_bytes); n++, object += home->slot_bytes) {
-            if (home->slots[n].row_plus_one == 0 || RB_BUILTIN_TYPE(object) != T_MOVED) continue;
+        hl_slot_block *block = (hl_slot_block *)(uintptr_t)blocks.entries[i].value;
+        VALUE object = (VALUE)(blocks.entries[i].key << HL_BLOCK_BITS) + block->first_offset;
+        if (block->live > 0 && !hl_address_is_mapped(object)) drop_whole_block(block);
+        for (uint32_t n = 0; block->live > 0 && n < slot_count(block->slot_bytes); n++, object += block->slot_bytes) {
+            if (block->slots[n].row_plus_one == 0 || RB_BUILTIN_TYPE(object) != T_MOVED) continue;
             if (hl_ensure_capacity(&moves, &capacity, count + 1, sizeof *moves)) {
                 moves[count++] = (move){rb_gc_location(object), hl_objects_take(object)};
             } else {
-                drop_lost(home, &home->slots[n]);
+                drop_lost(block, &block->slots[n]);
             }
         }
     }

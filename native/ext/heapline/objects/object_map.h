@@ -28,43 +28,43 @@ typedef struct {
 /* Ruby fills a page of each slot size at a time, and sweeps by pages, so most objects are in a block of late use. */
 typedef struct {
     uint64_t key;
-    hl_slot_block *home;
+    hl_slot_block *block;
 } hl_recent_block;
 
 HL_SHARED hl_recent_block hl_objects_recent[HL_RECENT_BLOCKS];
 
-hl_slot_block *hl_objects_turn_to(VALUE object);
-void hl_objects_add_with_care(VALUE object, hl_object entry);
+hl_slot_block *hl_objects_find_block(VALUE object);
+void hl_objects_add_slowly(VALUE object, hl_object entry);
 
 /* NULL where no object has been tracked. */
 static inline hl_slot_block *hl_block_of(VALUE object) {
     const hl_recent_block *recent = &hl_objects_recent[(object >> HL_BLOCK_BITS) % HL_RECENT_BLOCKS];
-    return HL_LIKELY(recent->key == object >> HL_BLOCK_BITS) ? recent->home : hl_objects_turn_to(object);
+    return HL_LIKELY(recent->key == object >> HL_BLOCK_BITS) ? recent->block : hl_objects_find_block(object);
 }
 
-static inline hl_object *hl_slot_of(hl_slot_block *home, VALUE object) {
-    return &home->slots[((uint64_t)(object & (HL_BLOCK_BYTES - 1)) * home->reciprocal) >> 32];
+static inline hl_object *hl_slot_of(hl_slot_block *block, VALUE object) {
+    return &block->slots[((uint64_t)(object & (HL_BLOCK_BYTES - 1)) * block->reciprocal) >> 32];
 }
 
 static inline void hl_objects_add(VALUE object, uint32_t row, uint32_t birth) {
-    hl_slot_block *home = hl_block_of(object);
-    hl_object *slot = home && home->live > 0 ? hl_slot_of(home, object) : NULL;
+    hl_slot_block *block = hl_block_of(object);
+    hl_object *slot = block && block->live > 0 ? hl_slot_of(block, object) : NULL;
     if (HL_UNLIKELY(!slot || slot->row_plus_one != 0)) {
-        hl_objects_add_with_care(object, (hl_object){row + 1, birth});
+        hl_objects_add_slowly(object, (hl_object){row + 1, birth});
         return;
     }
     /* The next objects lie near by, and in which direction depends on the Ruby. */
     __builtin_prefetch((const void *)((uintptr_t)slot - HL_SLOTS_PREFETCH_BYTES));
     __builtin_prefetch((const void *)((uintptr_t)slot + HL_SLOTS_PREFETCH_BYTES));
     *slot = (hl_object){row + 1, birth};
-    home->live++;
+    block->live++;
 }
 
 /* Removes the object from its block, which may be NULL, and gives its entry, which is zero if it was not tracked. */
-static inline hl_object hl_block_take(hl_slot_block *home, VALUE object) {
-    if (!home) return (hl_object){0};
-    hl_object *slot = hl_slot_of(home, object), entry = *slot;
-    home->live -= entry.row_plus_one != 0;
+static inline hl_object hl_block_take(hl_slot_block *block, VALUE object) {
+    if (!block) return (hl_object){0};
+    hl_object *slot = hl_slot_of(block, object), entry = *slot;
+    block->live -= entry.row_plus_one != 0;
     slot->row_plus_one = 0;
     return entry;
 }
@@ -73,8 +73,8 @@ static inline hl_object hl_objects_take(VALUE object) { return hl_block_take(hl_
 
 /* Good until the map next changes. NULL if the object is not tracked. */
 static inline hl_object *hl_objects_entry_of(VALUE object) {
-    hl_slot_block *home = RB_SPECIAL_CONST_P(object) ? NULL : hl_block_of(object);
-    return home && hl_slot_of(home, object)->row_plus_one != 0 ? hl_slot_of(home, object) : NULL;
+    hl_slot_block *block = RB_SPECIAL_CONST_P(object) ? NULL : hl_block_of(object);
+    return block && hl_slot_of(block, object)->row_plus_one != 0 ? hl_slot_of(block, object) : NULL;
 }
 
 /* HL_NONE if the object is not tracked. */

@@ -24,8 +24,8 @@ bool hl_is_reachable(const hl_reachability *found, VALUE object) {
 /* Much of a heap is Strings that lead only to their class. */
 static inline bool is_of_no_interest(VALUE object) {
     if (RB_SPECIAL_CONST_P(object)) return true;
-    const VALUE telling = RUBY_T_MASK | RSTRING_NOEMBED | HL_MAY_HAVE_IVARS;
-    return (RBASIC(object)->flags & telling) == T_STRING && RBASIC(object)->klass == rb_cString &&
+    const VALUE relevant_flags = RUBY_T_MASK | RSTRING_NOEMBED | HL_MAY_HAVE_IVARS;
+    return (RBASIC(object)->flags & relevant_flags) == T_STRING && RBASIC(object)->klass == rb_cString &&
            !hl_objects_entry_of(object);
 }
 
@@ -147,13 +147,13 @@ static void try_root(const char *category, VALUE object, void *data) {
 /* A whole search costs as much as a GC. Most suspects are stale words that point at something in use, such as a class.
  */
 bool hl_reachability_find_leftovers(bool (*passes)(VALUE object), hl_reachability *leftovers) {
-    stack_search suspects = {.passes = passes};
+    stack_search candidates = {.passes = passes};
     hl_wipe_stack_below();
-    rb_objspace_reachable_objects_from_root(try_root, &suspects);
-    if (suspects.objects.count == 0) return false;
-    hl_reachability held = search(mark_other_root, (hl_reachability){.sought = &suspects.objects});
-    bool has_leftovers = suspects.objects.count > 0;
-    hl_word_map_clear(&suspects.objects);
+    rb_objspace_reachable_objects_from_root(try_root, &candidates);
+    if (candidates.objects.count == 0) return false;
+    hl_reachability held = search(mark_other_root, (hl_reachability){.sought = &candidates.objects});
+    bool has_leftovers = candidates.objects.count > 0;
+    hl_word_map_clear(&candidates.objects);
     if (has_leftovers) {
         hl_wipe_stack_below();
         *leftovers = search(mark_stack_root, (hl_reachability){.excluded = &held});

@@ -2,7 +2,7 @@
 
 #include "base/process_memory.h"
 #include "base/word_map.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/header.h"
 #include "objects/late_classes.h"
 #include "objects/object_map.h"
@@ -52,9 +52,9 @@ static __attribute__((noinline)) void find_owners(const VALUE *end) {
 
 /* No event names the owner, and by the next one it may have let go of the buffer. But Ruby needs it right after this
  * allocation, so its address is in a register or in one of the nearest machine frames. */
-__attribute__((noinline)) void hl_buffers_suspect(VALUE newborn, const rb_trace_arg_t *arg) {
+__attribute__((noinline)) void hl_buffers_note_possible_root(VALUE newborn, const rb_trace_arg_t *arg) {
     __builtin_unwind_init();
-    if (hl_attention & HL_IS_CLOSED) return;
+    if (hl_counting_flags & HL_IS_CLOSED) return;
     hl_possible_root = newborn;
     owner_count = 0;
     find_owners((const VALUE *)arg + HL_ALLOCATOR_FRAME_WORDS);
@@ -73,7 +73,7 @@ static uint32_t row_of_owner(VALUE owner, uint32_t (*right_row)(uint32_t row, VA
     hl_object *entry = hl_objects_entry_of(owner);
     if (!entry) return HL_NONE;
     uint32_t row = entry->row_plus_one - 1;
-    if (hl_may_be_misfiled(row, owner)) entry->row_plus_one = hl_rows_move_object(row, right_row(row, owner)) + 1;
+    if (hl_may_have_wrong_class(row, owner)) entry->row_plus_one = hl_rows_move_object(row, right_row(row, owner)) + 1;
     return entry->row_plus_one - 1;
 }
 
@@ -101,7 +101,7 @@ static bool is_unfilled_array(VALUE object) {
     return RB_BUILTIN_TYPE(object) == T_ARRAY && RBASIC(object)->klass == 0 && !buffer_of(object);
 }
 
-void hl_buffers_settle(void) {
+void hl_buffers_check_possible_root(void) {
     VALUE object = hl_possible_root;
     /* Moving that buffer can start a GC, before Ruby has filled the root in. */
     if (!object || (HL_HAS_TRANSIENT_HEAP && rb_during_gc() && is_unfilled_array(object))) return;
@@ -143,10 +143,10 @@ void hl_buffers_each(uint32_t (*visit)(VALUE root, uint32_t row, size_t size_byt
     }
 }
 
-void hl_buffers_move(uint32_t (*heir_of)(uint32_t row, void *data), void *data) {
+void hl_buffers_move(uint32_t (*new_row_of)(uint32_t row, void *data), void *data) {
     for (size_t i = 0; i < row_of_root.capacity; i++) {
         hl_word_entry *entry = &row_of_root.entries[i];
-        if (entry->key != 0 && entry->value != HL_NONE) entry->value = heir_of((uint32_t)entry->value, data);
+        if (entry->key != 0 && entry->value != HL_NONE) entry->value = new_row_of((uint32_t)entry->value, data);
     }
 }
 

@@ -15,8 +15,8 @@ static inline bool hl_may_become_root(VALUE newborn, const rb_trace_arg_t *arg) 
 }
 
 /* Call the first at such a birth. Call the second at the next birth, before a sweep, and before measuring. */
-void hl_buffers_suspect(VALUE newborn, const rb_trace_arg_t *arg);
-void hl_buffers_settle(void);
+void hl_buffers_note_possible_root(VALUE newborn, const rb_trace_arg_t *arg);
+void hl_buffers_check_possible_root(void);
 
 /* A quick test that every root passes. */
 static inline bool hl_may_be_root(VALUE object) {
@@ -36,7 +36,7 @@ void hl_buffers_each(uint32_t (*visit)(VALUE root, uint32_t row, size_t size_byt
 /* For when rows are emptied into others. There is nothing to move from a row that has been empty since the counter
  * last rose. Safe in a hook. */
 HL_SHARED uint32_t hl_buffers_changes;
-void hl_buffers_move(uint32_t (*heir_of)(uint32_t row, void *data), void *data);
+void hl_buffers_move(uint32_t (*new_row_of)(uint32_t row, void *data), void *data);
 
 void hl_buffers_follow_moves(void);
 void hl_buffers_clear(void);

@@ -15,7 +15,7 @@
 typedef struct {
     uint16_t site;
     uint16_t check; /* more of the hash, which spares a look at the site */
-} guess;
+} bucket_entry;
 
 /* The part of a site that is read only when its context changes. */
 typedef struct {
@@ -28,7 +28,7 @@ hl_site *hl_last_site = hl_sites;
 
 static uint32_t site_count = 1;
 /* The newest first. An entry may be left over from forgotten sites. */
-static guess buckets[1 << BUCKET_BITS][WAYS];
+static bucket_entry buckets[1 << BUCKET_BITS][WAYS];
 static hl_word_map named_classes;
 
 void hl_sites_forget_all(void) {
@@ -42,8 +42,8 @@ void hl_sites_forget_class(VALUE klass) {
     if (hl_word_map_find(&named_classes, klass)) hl_sites_forget_all();
 }
 
-static guess *bucket_of(uint64_t hash) { return buckets[hash >> (64 - BUCKET_BITS)]; }
-static uint16_t check_of(uint64_t hash) { return (uint16_t)(hash >> 32); }
+static bucket_entry *bucket_of(uint64_t site_hash) { return buckets[site_hash >> (64 - BUCKET_BITS)]; }
+static uint16_t check_of(uint64_t site_hash) { return (uint16_t)(site_hash >> 32); }
 
 hl_fiber_context hl_sites_new_context(uint32_t path, uint32_t loaders) {
     static uint32_t last_id;
@@ -63,8 +63,8 @@ void hl_sites_enter_context(hl_site *site, const hl_fiber_context *context) {
     site->context_id = site->row.value == HL_ROW_OVERFLOW ? NO_CONTEXT : context->id;
 }
 
-static __attribute__((noinline)) hl_site *add_site(hl_print print, VALUE klass, uint32_t stack, uint32_t tag,
-                                                   uint64_t hash) {
+static __attribute__((noinline)) hl_site *add_site(hl_stack_hash tagged_hash, VALUE klass, uint32_t stack, uint32_t tag,
+                                                   uint64_t site_hash) {
     if (hl_is_own_stack(stack)) return NULL;
     if (site_count == MOST_SITES) hl_sites_forget_all();
     /* A site is kept only if the death of its class would be noticed. Otherwise the next one takes its place. */
@@ -73,20 +73,20 @@ static __attribute__((noinline)) hl_site *add_site(hl_print print, VALUE klass, 
     *site = (hl_site){.klass = klass, .context_id = NO_CONTEXT};
     keys[site_count] = (site_key){stack, hl_class_number(klass), tag, hl_stack_loaders(stack)};
     if (!is_kept) return site;
-    site->row = hl_print_entry_of(print, HL_ROW_OVERFLOW);
-    guess *bucket = bucket_of(hash);
+    site->row = hl_stack_hash_entry_of(tagged_hash, HL_ROW_OVERFLOW);
+    bucket_entry *bucket = bucket_of(site_hash);
     for (int way = WAYS - 1; way > 0; way--) bucket[way] = bucket[way - 1];
-    bucket[0] = (guess){(uint16_t)site_count, check_of(hash)};
+    bucket[0] = (bucket_entry){(uint16_t)site_count, check_of(site_hash)};
     hl_last_site->next = site_count++;
     return site;
 }
 
-hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_print stack_print, VALUE klass, uint32_t tag) {
-    hl_print print = tag == 0 ? stack_print : hl_print_with(stack_print, (uint64_t)tag << 32 | TAG_MARK);
-    uint64_t hash = print.second + hl_mix(klass);
-    for (const guess *bucket = bucket_of(hash), *it = bucket; it < bucket + WAYS; it++) {
-        if (it->check != check_of(hash) || it->site >= site_count) continue;
-        if (hl_site_is(&hl_sites[it->site], print, klass)) return &hl_sites[hl_last_site->next = it->site];
+hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_stack_hash stack_hash, VALUE klass, uint32_t tag) {
+    hl_stack_hash tagged_hash = tag == 0 ? stack_hash : hl_stack_hash_with(stack_hash, (uint64_t)tag << 32 | TAG_MARK);
+    uint64_t site_hash = tagged_hash.second + hl_mix(klass);
+    for (const bucket_entry *bucket = bucket_of(site_hash), *it = bucket; it < bucket + WAYS; it++) {
+        if (it->check != check_of(site_hash) || it->site >= site_count) continue;
+        if (hl_site_is(&hl_sites[it->site], tagged_hash, klass)) return &hl_sites[hl_last_site->next = it->site];
     }
-    return add_site(print, klass, hl_stack_of_print(arg, stack_print), tag, hash);
+    return add_site(tagged_hash, klass, hl_stack_of_hash(arg, stack_hash), tag, site_hash);
 }

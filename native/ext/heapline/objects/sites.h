@@ -17,7 +17,7 @@ typedef struct {
 } hl_fiber_context;
 
 typedef struct {
-    _Alignas(32) hl_print_entry row;
+    _Alignas(32) hl_stack_hash_entry row;
     VALUE klass;
     uint32_t context_id; /* that of the hl_fiber_context which the row is for */
     uint32_t next;
@@ -30,22 +30,22 @@ HL_SHARED hl_site *hl_last_site;
 /* A context with an id that no site has. */
 hl_fiber_context hl_sites_new_context(uint32_t path, uint32_t loaders);
 
-hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_print stack_print, VALUE klass, uint32_t tag);
+hl_site *hl_sites_find(const rb_trace_arg_t *arg, hl_stack_hash stack_hash, VALUE klass, uint32_t tag);
 
 /* Looks up the site's row in this context, and remembers it. */
 void hl_sites_enter_context(hl_site *site, const hl_fiber_context *context);
 
-static inline bool hl_site_is(const hl_site *site, hl_print print, VALUE klass) {
-    return hl_print_is_at(&site->row, print) && site->klass == klass;
+static inline bool hl_site_is(const hl_site *site, hl_stack_hash stack_hash, VALUE klass) {
+    return hl_stack_hash_matches(&site->row, stack_hash) && site->klass == klass;
 }
 
 /* The row of the object being allocated, whose class word is `klass`, or 0; HL_NONE for one of the Ruby API's own. */
 static inline uint32_t hl_sites_row_of_newborn(const rb_trace_arg_t *arg, VALUE klass, uint32_t tag,
                                                const hl_fiber_context *context) {
-    hl_print print = hl_stack_print(arg);
+    hl_stack_hash stack_hash = hl_stack_hash_in_hook(arg);
     hl_site *site = &hl_sites[hl_last_site->next];
-    if (HL_UNLIKELY(tag != 0 || !hl_site_is(site, print, klass))) {
-        if (!(site = hl_sites_find(arg, print, klass, tag))) return HL_NONE;
+    if (HL_UNLIKELY(tag != 0 || !hl_site_is(site, stack_hash, klass))) {
+        if (!(site = hl_sites_find(arg, stack_hash, klass, tag))) return HL_NONE;
     }
     if (site->context_id != context->id) hl_sites_enter_context(site, context);
     hl_last_site = site;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/word_map.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/names.h"
 #include "probes/rack.h"
 #include "probes/reflection.h"
@@ -90,18 +90,18 @@ static void work_for(const hl_trace *trace, hl_work work) {
 static void take_from_queue(const hl_trace *trace, VALUE item) {
     const hl_fiber *known = hl_fiber_at(trace->vm_context);
     if (known->span_count > 0 || rb_thread_current() == rb_thread_main()) return;
-    const hl_call *maker = hl_call_behind(item);
+    const hl_call *maker = hl_call_that_made(item);
     bool is_own_queue = known->queue == trace->self;
     if (!is_own_queue && (!maker || maker == known->call)) return;
     hl_fiber *fiber = hl_fiber_to_change(trace->vm_context);
     if (!fiber) return;
     fiber->queue = trace->self;
-    hl_fiber_set_work(fiber, maker ? hl_work_behind(item) : HL_NO_WORK);
+    hl_fiber_set_work(fiber, maker ? hl_work_that_made(item) : HL_NO_WORK);
 }
 
 /* The current stack; HL_STACK_FULL unless it is work that is being recorded. */
 static uint32_t stack_of_work(const hl_trace *trace) {
-    if (hl_attention_is_paused()) return HL_STACK_FULL;
+    if (hl_counting_is_paused()) return HL_STACK_FULL;
     uint32_t stack = hl_stack_of(trace->vm_context);
     return hl_stack_loaders(stack) > hl_fiber_at(trace->vm_context)->context.loaders ? HL_STACK_FULL : stack;
 }
@@ -128,7 +128,7 @@ static void count_event(const hl_action *action, VALUE subject, hl_reading *read
         uint64_t *epoch = once_flag(action, reading);
         if (!epoch || *epoch == hl_session_epoch() || stack_of_work(reading->trace) == HL_STACK_FULL) return;
         *epoch = hl_session_epoch();
-    } else if (hl_attention_is_paused()) {
+    } else if (hl_counting_is_paused()) {
         return;
     }
     char usual[USUAL_EVENT_BYTES];
@@ -142,8 +142,9 @@ static void count_event(const hl_action *action, VALUE subject, hl_reading *read
     VALUE list = hl_evaluate(action->amount, reading).object;
     uint32_t stack = may_act(reading) ? stack_of_work(reading->trace) : HL_STACK_FULL;
     if (stack == HL_STACK_FULL) return;
-    hl_events_count(stack, hl_fiber_at(reading->trace->vm_context)->context.path, (hl_text){writer.bytes, writer.length},
-                    subject, RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
+    hl_events_count(stack, hl_fiber_at(reading->trace->vm_context)->context.path,
+                    (hl_text){writer.bytes, writer.length}, subject,
+                    RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
     RB_GC_GUARD(larger);
 }
 
@@ -160,7 +161,7 @@ static void act(const hl_action *action, hl_reading *reading) {
         name_call(action, reading);
         break;
     case HL_WORK_FOR:
-        work_for(trace, hl_work_behind(subject));
+        work_for(trace, hl_work_that_made(subject));
         break;
     case HL_WORK_APART:
         work_for(trace, HL_NO_WORK);

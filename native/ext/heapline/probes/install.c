@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/own_memory.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "probes/actions.h"
 #include "probes/rack.h"
 #include "probes/reads.h"
@@ -52,9 +52,10 @@ static bool is_of_interest(hl_text name) {
 
 static void on_module_end(VALUE point, void *unused) {
     (void)unused;
-    if (hl_attention & HL_IS_CLOSED) return;
+    if (hl_counting_flags & HL_IS_CLOSED) return;
     VALUE module = rb_tracearg_self(rb_tracearg_from_tracepoint(point));
-    if (is_of_interest(hl_value_of(rb_mod_name(module)).text) && hl_session_is_ready()) hl_uncounted(install_in, module);
+    if (is_of_interest(hl_value_of(rb_mod_name(module)).text) && hl_session_is_ready())
+        hl_uncounted(install_in, module);
 }
 
 void hl_probes_watch(void) {

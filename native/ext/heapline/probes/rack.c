@@ -114,7 +114,7 @@ static void begin_request(const hl_trace *trace, VALUE env) {
     hl_write_text(&writer, (hl_text)HL_TEXT(" "));
     hl_write_text(&writer, text_in(env, "SCRIPT_NAME"));
     hl_write_text(&writer, text_in(env, "PATH_INFO"));
-    hl_bodies_give_up(trace->vm_context);
+    hl_bodies_end_for_fiber(trace->vm_context);
     bool has_router = hl_status_can_name(HL_REQUEST);
     hl_fiber_begin_call(trace->vm_context, trace->frame, HL_REQUEST, hl_finish_name(&writer), !has_router, false);
 }
@@ -147,7 +147,8 @@ static void on_app_return(const hl_trace *trace) {
     VALUE body = RB_TYPE_P(trace->result, T_ARRAY) ? rb_ary_entry(trace->result, 2) : Qnil;
     if (!RB_SPECIAL_CONST_P(body) && rb_class_of(body) != rb_cArray) {
         uint64_t methods = follow_body(body);
-        hl_open_body open = {.request = span->ends, .body = body, .fiber = trace->vm_context, .has_close = methods & HAS_CLOSE};
+        hl_open_body open = {
+            .request = span->ends, .body = body, .fiber = trace->vm_context, .has_close = methods & HAS_CLOSE};
         bool will_be_seen = (methods & CAN_BE_FOLLOWED) || hl_status_has_verb(HL_READ_BODY);
         if (will_be_seen && hl_bodies_await(open)) span->ends = 0;
     }

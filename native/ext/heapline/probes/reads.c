@@ -17,10 +17,13 @@ hl_value hl_value_of(VALUE object) {
 
 static hl_value truth(bool is_true) { return (hl_value){.object = is_true ? Qtrue : Qfalse}; }
 
-static hl_value just_text(const char *start, const char *end) { return (hl_value){Qtrue, {start, (size_t)(end - start)}}; }
+static hl_value just_text(const char *start, const char *end) {
+    return (hl_value){Qtrue, {start, (size_t)(end - start)}};
+}
 
 static bool starts_with(hl_text text, hl_text start) {
-    return text.bytes && start.bytes && text.length >= start.length && memcmp(text.bytes, start.bytes, start.length) == 0;
+    return text.bytes && start.bytes && text.length >= start.length &&
+           memcmp(text.bytes, start.bytes, start.length) == 0;
 }
 
 static bool is_same(hl_text a, hl_text b) { return a.length == b.length && starts_with(a, b); }
@@ -112,7 +115,8 @@ static bool has_definition(VALUE klass, const void *data) {
     VALUE method = hl_instance_method(klass, wanted->method);
     hl_text owner = name_of(NIL_P(method) ? Qnil : hl_method_owner(method));
     size_t length = wanted->owner_ending.length;
-    return owner.length >= length && is_same((hl_text){owner.bytes + owner.length - length, length}, wanted->owner_ending);
+    return owner.length >= length &&
+           is_same((hl_text){owner.bytes + owner.length - length, length}, wanted->owner_ending);
 }
 
 /* A class without a name stands for the nearest one above it that has one. */
@@ -184,10 +188,10 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
         return truth(RTEST(rb_obj_is_proc(object)) && rb_proc_arity(object) != 0);
     case HL_IS_DEFINED_BY: {
         const definition wanted = {hl_id_of(hl_evaluate(rest[0], reading).object), read->text};
-        return truth(hl_holds_for_family(object, has_definition, &wanted));
+        return truth(hl_holds_for_class_tree(object, has_definition, &wanted));
     }
     case HL_IS_FLAGGED:
-        return truth(!hl_holds_for_family(object, has_no_flag, NULL));
+        return truth(!hl_holds_for_class_tree(object, has_no_flag, NULL));
     default:
         return NOTHING;
     }

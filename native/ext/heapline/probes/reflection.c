@@ -55,11 +55,11 @@ VALUE hl_source_location(VALUE code) {
     return RTEST(rb_obj_is_kind_of(code, rb_cUnboundMethod)) ? rb_funcall(code, rb_intern("source_location"), 0) : Qnil;
 }
 
-bool hl_holds_for_family(VALUE klass, bool (*test)(VALUE klass, const void *data), const void *data) {
+bool hl_holds_for_class_tree(VALUE klass, bool (*test)(VALUE klass, const void *data), const void *data) {
     if (!RB_TYPE_P(klass, T_CLASS) || !test(klass, data)) return false;
     VALUE subclasses = rb_class_subclasses(klass);
     for (long i = 0; i < RARRAY_LEN(subclasses); i++) {
-        if (!hl_holds_for_family(RARRAY_AREF(subclasses, i), test, data)) return false;
+        if (!hl_holds_for_class_tree(RARRAY_AREF(subclasses, i), test, data)) return false;
     }
     RB_GC_GUARD(subclasses);
     return true;

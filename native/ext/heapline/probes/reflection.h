@@ -28,7 +28,7 @@ VALUE hl_bytecode_of(VALUE code);
 VALUE hl_source_location(VALUE code);
 
 /* Whether the test holds for the class and for every class that inherits from it. */
-bool hl_holds_for_family(VALUE klass, bool (*test)(VALUE klass, const void *data), const void *data);
+bool hl_holds_for_class_tree(VALUE klass, bool (*test)(VALUE klass, const void *data), const void *data);
 
 /* The module with a name such as "Rack::Builder". Nil if it has yet to be autoloaded, false if there is none. */
 VALUE hl_loaded_module(hl_text name);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "probes/reflection.h"
 #include "tracker/session.h"
 
@@ -24,7 +24,7 @@ static VALUE run_tracer(VALUE data) {
 }
 
 static void on_event(VALUE point, void *tracer) {
-    if ((hl_attention & HL_IS_CLOSED) || !hl_session_is_ready()) return;
+    if ((hl_counting_flags & HL_IS_CLOSED) || !hl_session_is_ready()) return;
     rb_trace_arg_t *arg = rb_tracearg_from_tracepoint(point);
     const hl_vm_trace_arg *vm_arg = (const hl_vm_trace_arg *)arg;
     bool is_return = hl_vm_event(arg) & (RUBY_EVENT_RETURN | RUBY_EVENT_B_RETURN);
@@ -63,7 +63,8 @@ static bool is_refusal(VALUE error) {
     VALUE message = rb_attr_get(error, rb_intern("mesg"));
     for (size_t i = 0; RB_TYPE_P(message, T_STRING) && i < HL_COUNT_OF(MESSAGES); i++) {
         size_t length = strlen(MESSAGES[i]);
-        if ((size_t)RSTRING_LEN(message) >= length && memcmp(RSTRING_PTR(message), MESSAGES[i], length) == 0) return true;
+        if ((size_t)RSTRING_LEN(message) >= length && memcmp(RSTRING_PTR(message), MESSAGES[i], length) == 0)
+            return true;
     }
     return false;
 }

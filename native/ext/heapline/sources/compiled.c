@@ -26,7 +26,7 @@ void hl_compiled_start(void) {
 }
 
 /* Gives the newborn from `first` on a version, or forgets them for HL_NONE. */
-static void settle(size_t first, uint32_t version) {
+static void assign_version(size_t first, uint32_t version) {
     while (newborn_count > first) {
         VALUE iseq = newborn[--newborn_count];
         uint64_t *state = hl_word_map_find(&states, iseq);
@@ -37,7 +37,7 @@ static void settle(size_t first, uint32_t version) {
 }
 
 void hl_compiled_note_birth(VALUE iseq) {
-    if (newborn_count == MOST_NEWBORN) settle(0, HL_NONE);
+    if (newborn_count == MOST_NEWBORN) assign_version(0, HL_NONE);
     if (hl_ensure_capacity(&newborn, &newborn_capacity, newborn_count + 1, sizeof *newborn) &&
         hl_word_map_put(&states, iseq, IS_NEWBORN | newborn_count)) {
         newborn[newborn_count++] = iseq;
@@ -91,7 +91,7 @@ uint32_t hl_compiled_source(VALUE code, const hl_name *name, bool is_eval, bool 
     uint32_t version = state ? (uint32_t)*state : HL_NONE;
     if (state && (*state & IS_NEWBORN)) {
         size_t first = version;
-        settle(first, version = is_wanted ? hl_version_compiled(path, is_eval) : HL_NONE);
+        assign_version(first, version = is_wanted ? hl_version_compiled(path, is_eval) : HL_NONE);
     } else if (is_wanted && (version == HL_NONE || !hl_version_is_of(version, path))) {
         bool is_original = true;
         version = hl_version_on_disk(path, started_ms, &is_original);

@@ -15,19 +15,19 @@ void hl_last_stack_invalidate(void) {
 static __attribute__((noinline)) bool start_afresh(const hl_vm_context *context, size_t depth) {
     hl_seen_stack *last = &hl_last_stack;
     if (!hl_ensure_capacity(&last->frames, &last->capacity, depth + 1, sizeof *last->frames)) return false;
-    last->frames[0].outer = hl_print_with(HL_EMPTY_PRINT, generation + 1);
+    last->frames[0].outer = hl_stack_hash_with(HL_STACK_HASH_SEED, generation + 1);
     last->context = context;
     last->depth = 0;
     return true;
 }
 
-hl_print hl_last_stack_catch_up(const hl_vm_context *context) {
+hl_stack_hash hl_last_stack_catch_up(const hl_vm_context *context) {
     hl_seen_stack *last = &hl_last_stack;
     const hl_vm_frame *top = context->top, *outermost = hl_vm_dummy_frame(context) - 1;
-    if (HL_UNLIKELY(!top || top > outermost)) return (hl_print){0};
+    if (HL_UNLIKELY(!top || top > outermost)) return (hl_stack_hash){0};
     size_t depth = (size_t)(outermost - top);
     if (HL_UNLIKELY(context != last->context || depth >= last->capacity) && !start_afresh(context, depth)) {
-        return (hl_print){0};
+        return (hl_stack_hash){0};
     }
 
     size_t known = depth < last->depth ? depth : last->depth;
@@ -37,9 +37,9 @@ hl_print hl_last_stack_catch_up(const hl_vm_context *context) {
 
     /* An odd number is never 0. */
     const uint32_t stamp = (last->stamp += 2) | 1;
-    hl_print outer = seen->outer;
+    hl_stack_hash outer = seen->outer;
     while (frame > top) {
-        outer = hl_print_with(outer, hl_outer_frame_key(frame));
+        outer = hl_stack_hash_with(outer, hl_outer_frame_key(frame));
         hl_vm_set_stamp(--frame, stamp);
         *++seen = (hl_seen_frame){outer, stamp};
     }

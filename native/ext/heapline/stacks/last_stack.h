@@ -3,7 +3,7 @@
 #ifndef HL_STACKS_LAST_STACK_H
 #define HL_STACKS_LAST_STACK_H
 
-#include "base/print.h"
+#include "base/stack_hash.h"
 #include "base/vm_frames.h"
 
 /* A frame's key is its program counter, or its method entry if it has none. Both are aligned, which leaves room
@@ -12,7 +12,7 @@
 #define HL_KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
 
 typedef struct {
-    hl_print outer; /* of the frames around this one */
+    hl_stack_hash outer; /* of the frames around this one */
     uint32_t stamp;
 } hl_seen_frame;
 
@@ -29,7 +29,7 @@ HL_SHARED hl_seen_stack hl_last_stack;
 void hl_last_stack_invalidate(void);
 
 /* Takes note of the new frames, and gives the print of all but the top one; none if there is no frame or no memory. */
-hl_print hl_last_stack_catch_up(const hl_vm_context *context);
+hl_stack_hash hl_last_stack_catch_up(const hl_vm_context *context);
 
 static inline uint64_t hl_c_frame_key(const hl_vm_frame *frame) {
     const VALUE own_scope = HL_ENV_IS_LOCAL | HL_ENV_IS_C_FRAME;
@@ -51,13 +51,13 @@ static inline uint64_t hl_top_pc_key(const hl_vm_frame *frame, bool in_hook) {
 }
 
 /* The print of a fiber's whole stack; none if there is no frame or no memory. */
-static inline hl_print hl_last_stack_print(const hl_vm_context *context, bool in_hook) {
-    hl_print outer = hl_last_stack_catch_up(context);
-    if (HL_UNLIKELY(hl_print_is_none(outer))) return outer;
+static inline hl_stack_hash hl_last_stack_hash(const hl_vm_context *context, bool in_hook) {
+    hl_stack_hash outer = hl_last_stack_catch_up(context);
+    if (HL_UNLIKELY(hl_stack_hash_is_none(outer))) return outer;
     const hl_vm_frame *top = context->top;
-    if (!hl_runs_bytecode(top)) return hl_print_with(outer, hl_c_frame_key(top));
+    if (!hl_runs_bytecode(top)) return hl_stack_hash_with(outer, hl_c_frame_key(top));
     /* A JIT frame's program counter may be left over from other code. Hashing the iseq is quicker than looking. */
-    return hl_print_with(hl_print_with(outer, top->iseq), hl_top_pc_key(top, in_hook));
+    return hl_stack_hash_with(hl_stack_hash_with(outer, top->iseq), hl_top_pc_key(top, in_hook));
 }
 
 #endif

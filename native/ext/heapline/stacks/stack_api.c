@@ -20,9 +20,9 @@ static int read_frames(int limit) {
             !hl_ensure_capacity(&numbers, &numbers_capacity, wanted, sizeof *numbers)) {
             return -1;
         }
-        int room = numbers_capacity < (size_t)limit ? (int)numbers_capacity : limit;
-        int count = rb_profile_frames(0, room, handles, lines);
-        if (count < room || count == limit) return count;
+        int capacity = numbers_capacity < (size_t)limit ? (int)numbers_capacity : limit;
+        int count = rb_profile_frames(0, capacity, handles, lines);
+        if (count < capacity || count == limit) return count;
     }
 }
 

@@ -9,7 +9,7 @@
 
 #define CACHE_BITS 15
 
-static hl_print_entry stacks[1 << CACHE_BITS];
+static hl_stack_hash_entry stacks[1 << CACHE_BITS];
 
 bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg) {
     const hl_vm_context *context = arg->context;
@@ -81,21 +81,21 @@ static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *fra
     return number == HL_NONE || parent == HL_STACK_FULL ? parent : hl_stack_push(parent, number);
 }
 
-static inline bool recall(hl_print print, uint32_t *stack) {
-    const hl_print_entry *entry = &stacks[hl_print_place(print, CACHE_BITS)];
-    if (!hl_print_is_at(entry, print)) return false;
+static inline bool recall(hl_stack_hash hash, uint32_t *stack) {
+    const hl_stack_hash_entry *entry = &stacks[hl_stack_hash_index(hash, CACHE_BITS)];
+    if (!hl_stack_hash_matches(entry, hash)) return false;
     *stack = entry->value;
     return true;
 }
 
-static inline uint32_t remember(hl_print print, uint32_t stack) {
-    if (stack != HL_STACK_FULL) stacks[hl_print_place(print, CACHE_BITS)] = hl_print_entry_of(print, stack);
+static inline uint32_t remember(hl_stack_hash hash, uint32_t stack) {
+    if (stack != HL_STACK_FULL) stacks[hl_stack_hash_index(hash, CACHE_BITS)] = hl_stack_hash_entry_of(hash, stack);
     return stack;
 }
 
-uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print) {
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_stack_hash hash) {
     uint32_t stack = HL_NONE;
-    if (recall(print, &stack)) return stack;
+    if (recall(hash, &stack)) return stack;
 
     const hl_seen_stack *last = &hl_last_stack;
     size_t known = last->depth;
@@ -103,12 +103,12 @@ uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_p
     for (const hl_vm_frame *frame = context->top + (last->depth - known); frame > context->top; frame--) {
         stack = remember(last->frames[++known].outer, push_frame(stack, hl_outer_frame_key(frame), frame));
     }
-    return remember(print, push_frame(stack, top_frame_key(context->top, in_hook), context->top));
+    return remember(hash, push_frame(stack, top_frame_key(context->top, in_hook), context->top));
 }
 
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
-    hl_print print = hl_last_stack_print(context, in_hook);
-    if (!hl_print_is_none(print)) return hl_stack_cache_resolve(context, in_hook, print);
+    hl_stack_hash hash = hl_last_stack_hash(context, in_hook);
+    if (!hl_stack_hash_is_none(hash)) return hl_stack_cache_resolve(context, in_hook, hash);
     return context->top && context->top < hl_vm_dummy_frame(context) ? HL_STACK_FULL : HL_NONE;
 }
 
@@ -124,8 +124,8 @@ uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook) {
     return HL_STACK_FULL;
 }
 
-uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print) {
-    (void)print;
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_stack_hash hash) {
+    (void)hash;
     return hl_stack_cache_lookup(context, in_hook);
 }
 

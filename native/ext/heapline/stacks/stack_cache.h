@@ -2,7 +2,7 @@
 #ifndef HL_STACKS_STACK_CACHE_H
 #define HL_STACKS_STACK_CACHE_H
 
-#include "base/print.h"
+#include "base/stack_hash.h"
 #include "base/vm_frames.h"
 
 /* Whether the VM's structures look as vm_frames.h says. */
@@ -11,7 +11,7 @@ bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg);
 /* A stack, or HL_STACK_FULL. */
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook);
 
-/* The same, given the print that hl_last_stack_print has just given. */
-uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_print print);
+/* The same, given the print that hl_last_stack_hash has just given. */
+uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_stack_hash hash);
 
 #endif

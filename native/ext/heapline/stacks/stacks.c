@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/call_watch.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/header.h"
 #include "sources/compiled.h"
 #include "stacks/frames.h"
@@ -15,23 +15,23 @@
 
 #define SHORTENED_DEPTH 4
 /* The cache is trusted once it has agreed with the public API on this many stacks. */
-#define PROBATION_CHECKS 100
+#define INITIAL_CHECKS 100
 
 hl_stack_mode hl_stacks_mode;
-static uint32_t probation_checks_left;
+static uint32_t initial_checks_left;
 
 static bool has_zjit;
 
 static void use_public_api(void) {
     hl_stacks_mode = HL_PUBLIC_API;
-    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
+    if (!(hl_counting_flags & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
     hl_stacks_forget_all_code();
 }
 
 static void before_zjit(VALUE trace, void *unused) {
     (void)trace, (void)unused;
     has_zjit = true;
-    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_ZJIT);
+    if (!(hl_counting_flags & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_ZJIT);
     use_public_api();
 }
 
@@ -51,8 +51,8 @@ bool hl_stacks_can_read_frames(void) { return hl_stacks_mode != HL_PUBLIC_API; }
 
 void hl_stacks_configure(void) {
     const char *choice = getenv("HEAPLINE_STACKS");
-    hl_stacks_mode = HL_ON_PROBATION;
-    probation_checks_left = PROBATION_CHECKS;
+    hl_stacks_mode = HL_CHECKED_AT_FIRST;
+    initial_checks_left = INITIAL_CHECKS;
     if (choice && strcmp(choice, "check") == 0) hl_stacks_mode = HL_ALWAYS_CHECKED;
     if (!HL_KNOWN_LAYOUT || (choice && strcmp(choice, "api") == 0)) hl_stacks_mode = HL_PUBLIC_API;
     if ((has_zjit = HL_ZJIT_HIDES_FRAMES && is_zjit_on())) hl_stacks_mode = HL_PUBLIC_API;
@@ -100,11 +100,11 @@ static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
     if (stack == HL_STACK_FULL) return stack;
     hl_capture_header->checked_stacks++;
     if (hl_stack_api_agrees(stack, hl_vm_pc(arg->top) != NULL)) {
-        if (hl_stacks_mode == HL_ON_PROBATION && stack != HL_NONE && --probation_checks_left == 0)
+        if (hl_stacks_mode == HL_CHECKED_AT_FIRST && stack != HL_NONE && --initial_checks_left == 0)
             hl_stacks_mode = HL_TRUSTED;
         return stack;
     }
-    if (hl_stacks_mode == HL_ON_PROBATION) return give_up_on_cache();
+    if (hl_stacks_mode == HL_CHECKED_AT_FIRST) return give_up_on_cache();
     hl_capture_header->mismatched_stacks++;
     return stack;
 }
@@ -117,19 +117,19 @@ uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
 
 /* Without the cache, the stack is found first and the print made from its number. */
 static struct {
-    hl_print print;
+    hl_stack_hash hash;
     uint32_t stack;
 } uncached;
 
-hl_print hl_stack_uncached_print(const rb_trace_arg_t *arg) {
+hl_stack_hash hl_stack_hash_uncached(const rb_trace_arg_t *arg) {
     uncached.stack = hl_stack_in_hook(arg);
     /* The cache's prints start from a word above 0. */
-    return uncached.print = hl_print_with(hl_print_with(HL_EMPTY_PRINT, 0), uncached.stack);
+    return uncached.hash = hl_stack_hash_with(hl_stack_hash_with(HL_STACK_HASH_SEED, 0), uncached.stack);
 }
 
-uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print) {
-    if (print.first == uncached.print.first && print.second == uncached.print.second) return uncached.stack;
-    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, print));
+uint32_t hl_stack_of_hash(const rb_trace_arg_t *arg, hl_stack_hash hash) {
+    if (hash.first == uncached.hash.first && hash.second == uncached.hash.second) return uncached.stack;
+    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, hash));
 }
 
 uint32_t hl_stack_of(const hl_vm_context *context) {

@@ -2,12 +2,12 @@
 #ifndef HL_STACKS_STACKS_H
 #define HL_STACKS_STACKS_H
 
-#include "base/print.h"
+#include "base/stack_hash.h"
 #include "base/vm_frames.h"
 #include "stacks/last_stack.h"
 #include "stacks/nodes.h"
 
-typedef enum { HL_TRUSTED, HL_ON_PROBATION, HL_ALWAYS_CHECKED, HL_PUBLIC_API } hl_stack_mode;
+typedef enum { HL_TRUSTED, HL_CHECKED_AT_FIRST, HL_ALWAYS_CHECKED, HL_PUBLIC_API } hl_stack_mode;
 
 HL_SHARED hl_stack_mode hl_stacks_mode;
 
@@ -22,16 +22,16 @@ bool hl_stacks_can_read_frames(void);
 /* The stack of the object being allocated. */
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
 
-hl_print hl_stack_uncached_print(const rb_trace_arg_t *arg);
+hl_stack_hash hl_stack_hash_uncached(const rb_trace_arg_t *arg);
 
 /* hl_stack_in_hook in two steps, of which the second is seldom needed. One print never stands for two stacks. */
-static inline hl_print hl_stack_print(const rb_trace_arg_t *arg) {
-    if (HL_UNLIKELY(hl_stacks_mode != HL_TRUSTED)) return hl_stack_uncached_print(arg);
-    hl_print print = hl_last_stack_print(((const hl_vm_trace_arg *)arg)->context, true);
-    return HL_LIKELY(!hl_print_is_none(print)) ? print : hl_stack_uncached_print(arg);
+static inline hl_stack_hash hl_stack_hash_in_hook(const rb_trace_arg_t *arg) {
+    if (HL_UNLIKELY(hl_stacks_mode != HL_TRUSTED)) return hl_stack_hash_uncached(arg);
+    hl_stack_hash hash = hl_last_stack_hash(((const hl_vm_trace_arg *)arg)->context, true);
+    return HL_LIKELY(!hl_stack_hash_is_none(hash)) ? hash : hl_stack_hash_uncached(arg);
 }
 
-uint32_t hl_stack_of_print(const rb_trace_arg_t *arg, hl_print print);
+uint32_t hl_stack_of_hash(const rb_trace_arg_t *arg, hl_stack_hash hash);
 
 /* The stack of the current fiber, outside a hook and with the GVL. `context` may be NULL, which is slower. */
 uint32_t hl_stack_of(const hl_vm_context *context);

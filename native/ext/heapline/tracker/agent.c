@@ -39,7 +39,7 @@ void hl_agent_prepare(void (*serve)(void *)) {
     find_signal_handler();
 }
 
-void hl_agent_summon_vm(void) { hl_job_trigger(&job); }
+void hl_agent_schedule_serve(void) { hl_job_trigger(&job); }
 
 void hl_agent_set_serving(bool is_on) { __atomic_store_n(&is_serving, is_on, __ATOMIC_RELAXED); }
 
@@ -55,7 +55,7 @@ static void wake_main_thread(void) {
 static void tick(void) {
     hl_capture_header->heartbeat_ms = hl_wall_clock_ms();
     if (!hl_control_has_work_for_vm() || hl_agent_is_serving()) return;
-    hl_agent_summon_vm();
+    hl_agent_schedule_serve();
     wake_main_thread();
 }
 

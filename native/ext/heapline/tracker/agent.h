@@ -14,7 +14,7 @@ void hl_agent_stop(void);
 void hl_agent_after_fork(void);
 
 /* Safe in a hook. */
-void hl_agent_summon_vm(void);
+void hl_agent_schedule_serve(void);
 
 /* While a command is being served, the thread summons no more. */
 void hl_agent_set_serving(bool is_on);

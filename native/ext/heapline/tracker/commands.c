@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <limits.h>
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "capture/folder.h"
 #include "capture/gc_log.h"
@@ -19,7 +19,7 @@ static void serve(void *unused);
 bool hl_commands_listen(const char *run_dir) {
     if (!hl_control_connect(run_dir)) return false;
     pause_changes_seen = hl_control_page->pause_changes;
-    hl_attention_set_paused(hl_control_page->paused);
+    hl_counting_set_paused(hl_control_page->paused);
     hl_agent_prepare(serve);
     return true;
 }
@@ -27,7 +27,7 @@ bool hl_commands_listen(const char *run_dir) {
 static void apply_pause_and_reset(void) {
     if (pause_changes_seen != hl_control_page->pause_changes) {
         pause_changes_seen = hl_control_page->pause_changes;
-        hl_attention_set_paused(hl_control_page->paused);
+        hl_counting_set_paused(hl_control_page->paused);
     }
     uint32_t resets = hl_control_page->asked.reset;
     if (hl_capture_header->served.reset != resets) {
@@ -36,11 +36,11 @@ static void apply_pause_and_reset(void) {
     }
 }
 
-void hl_commands_take_news(void) {
-    hl_control_news_seen = hl_control_page->news;
+void hl_commands_apply_changes(void) {
+    hl_control_stamp_seen = hl_control_page->change_stamp;
     apply_pause_and_reset();
     hl_agent_start();
-    if (hl_control_has_work_for_vm()) hl_agent_summon_vm();
+    if (hl_control_has_work_for_vm()) hl_agent_schedule_serve();
 }
 
 void hl_commands_write_snapshot(void) {
@@ -85,7 +85,7 @@ static void serve(void *unused) {
     (void)unused;
     if (hl_agent_is_serving() || !hl_session_is_ready() || !hl_control_has_work_for_vm()) return;
     /* The figures are final. The exiting VM has removed the hooks, so a GC now would free objects unseen. */
-    if (hl_attention & HL_IS_SETTLED) {
+    if (hl_counting_flags & HL_IS_SETTLED) {
         acknowledge(hl_control_page->asked);
         return;
     }

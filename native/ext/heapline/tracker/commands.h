@@ -8,7 +8,7 @@
 bool hl_commands_listen(const char *run_dir);
 
 /* Pauses, resumes and resets at once, and schedules the commands that need the VM. Safe in a hook. */
-void hl_commands_take_news(void);
+void hl_commands_apply_changes(void);
 
 /* Writes a heap snapshot into the capture. Call it right after a full GC, uncounted. */
 void hl_commands_write_snapshot(void);

@@ -4,12 +4,12 @@
 #include <unistd.h>
 
 #include "base/call_watch.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "capture/kept.h"
 #include "tracker/commands.h"
-#include "tracker/gate.h"
+#include "tracker/filter.h"
 #include "tracker/hooks.h"
 #include "tracker/measure.h"
 #include "tracker/session.h"
@@ -51,13 +51,13 @@ static VALUE before_exec(VALUE unused) {
 
 static void settle(VALUE (*measure)(VALUE), hl_state state, bool others_go_on) {
     if (!hl_session_is_ready()) return;
-    if (hl_control_has_news()) hl_commands_take_news();
+    if (hl_control_has_changed()) hl_commands_apply_changes();
     hl_bodies_end_unread();
     hl_gc_log_suspend();
     hl_uncounted(measure, Qnil);
     hl_gc_log_resume();
     hl_kept_give_files_away();
-    hl_gate_mark_settled(state, others_go_on);
+    hl_filter_mark_settled(state, others_go_on);
 }
 
 /* Registered before the program's at_exit blocks, so it runs after them, while its threads still hold their objects. */

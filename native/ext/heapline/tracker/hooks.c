@@ -1,7 +1,7 @@
 #include "tracker/hooks.h"
 
 #include "base/machine_stack.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "malloc/observer.h"
@@ -13,7 +13,7 @@
 #include "objects/sites.h"
 #include "sources/compiled.h"
 #include "stacks/stacks.h"
-#include "tracker/gate.h"
+#include "tracker/filter.h"
 #include "tracker/session.h"
 #include "units/bodies.h"
 #include "units/fibers.h"
@@ -36,36 +36,36 @@ static inline VALUE class_at_birth(VALUE object) {
 }
 
 static hl_hook on_birth;
-static void come_back(void *unused);
+static void resume_birth_hook(void *unused);
 
 /* An overflow of the machine stack inside the hook, or in Ruby's code around it, would leave the VM locked or its
  * events off for good. So the hook for births is off while the stack is nearly full. */
 static struct {
-    hl_stack_room room;
+    hl_safe_depth safe_depth;
     hl_job job;
-    bool is_aside;
-    uintptr_t left_at;
-} depth = {.job = {.run = come_back}};
+    bool is_suspended;
+    uintptr_t suspended_at;
+} depth = {.job = {.run = resume_birth_hook}};
 
-static HL_COLD void stand_aside(void) {
-    if (!(hl_attention & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_DEEP_STACK);
-    if (!depth.left_at) depth.left_at = (uintptr_t)__builtin_frame_address(0);
-    depth.is_aside = true;
+static HL_COLD void suspend_birth_hook(void) {
+    if (!(hl_counting_flags & HL_IS_FORKED)) hl_capture_note(HL_PROBLEM_DEEP_STACK);
+    if (!depth.suspended_at) depth.suspended_at = (uintptr_t)__builtin_frame_address(0);
+    depth.is_suspended = true;
     hl_remove_hook(on_birth);
     hl_job_trigger(&depth.job);
 }
 
 /* A job cannot ask for itself again. From too deep a stack it leaves that to the next GC. */
-static void come_back(void *unused) {
+static void resume_birth_hook(void *unused) {
     (void)unused;
-    if (!depth.is_aside) return;
+    if (!depth.is_suspended) return;
     if (!ruby_stack_check()) {
-        depth.left_at = 0;
+        depth.suspended_at = 0;
         if (hl_session_is_ready()) hl_capture_note(HL_PROBLEM_DEEP_STACK);
-    } else if ((uintptr_t)__builtin_frame_address(0) + SAFE_BYTES_PAST_LIMIT < depth.left_at) {
+    } else if ((uintptr_t)__builtin_frame_address(0) + SAFE_BYTES_PAST_LIMIT < depth.suspended_at) {
         return;
     }
-    depth.is_aside = false;
+    depth.is_suspended = false;
     hl_malloc_suspend();
     hl_add_hook(on_birth, RUBY_INTERNAL_EVENT_NEWOBJ);
     hl_malloc_resume();
@@ -99,16 +99,16 @@ static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE kl
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
-    if (HL_UNLIKELY(hl_stack_is_nearly_full(&depth.room, ((const hl_vm_trace_arg *)arg)->context, arg))) {
-        stand_aside();
+    if (HL_UNLIKELY(hl_stack_is_nearly_full(&depth.safe_depth, ((const hl_vm_trace_arg *)arg)->context, arg))) {
+        suspend_birth_hook();
         return;
     }
     if (HL_UNLIKELY(++hl_seen_objects % HL_GC_LOG_TICK_OBJECTS == 0)) tick();
     VALUE object = hl_vm_event_object(arg), klass = class_at_birth(object);
     if (HL_UNLIKELY(klass == rb_cClass)) note_class_birth(object);
-    uint32_t tag = HL_UNLIKELY(hl_attention || hl_control_has_news()) ? hl_look_closer(arg) : 0;
-    if (HL_UNLIKELY(hl_possible_root)) hl_buffers_settle();
-    if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_suspect(object, arg);
+    uint32_t tag = HL_UNLIKELY(hl_counting_flags || hl_control_has_changed()) ? hl_filter_allocation(arg) : 0;
+    if (HL_UNLIKELY(hl_possible_root)) hl_buffers_check_possible_root();
+    if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_note_possible_root(object, arg);
     if (HL_UNLIKELY(tag == HL_NONE)) return;
     if (HL_KNOWN_LAYOUT && !klass && hl_vm_is_imemo(object, HL_IMEMO_ISEQ)) hl_compiled_note_birth(object);
     count_birth(arg, object, klass, tag);
@@ -119,7 +119,7 @@ static inline uint32_t age_of(hl_object entry) { return gc_count > entry.birth ?
 static __attribute__((noinline)) void on_any_death(VALUE object) {
     enum ruby_value_type type = RB_BUILTIN_TYPE(object);
     if (HL_UNLIKELY(type == T_CLASS)) hl_late_classes_note_death(object);
-    if (HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED))) return;
+    if (HL_UNLIKELY(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED))) return;
     if (type == T_IMEMO) {
         hl_stacks_forget_code(object);
     } else if (HL_UNLIKELY(type == T_CLASS)) {
@@ -131,20 +131,20 @@ static __attribute__((noinline)) void on_any_death(VALUE object) {
 }
 
 static inline void on_death(VALUE object) {
-    hl_slot_block *home = HL_UNLIKELY(hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) ? NULL : hl_block_of(object);
-    if (!home || !hl_is_plain_death(object, hl_slot_of(home, object)->row_plus_one - 1)) {
+    hl_slot_block *block = HL_UNLIKELY(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) ? NULL : hl_block_of(object);
+    if (!block || !hl_is_plain_death(object, hl_slot_of(block, object)->row_plus_one - 1)) {
         on_any_death(object);
         return;
     }
-    hl_object entry = hl_block_take(home, object);
-    size_t size_bytes = hl_is_only_a_slot(object) ? home->slot_bytes : rb_obj_memsize_of(object);
+    hl_object entry = hl_block_take(block, object);
+    size_t size_bytes = hl_is_only_a_slot(object) ? block->slot_bytes : rb_obj_memsize_of(object);
     hl_rows_count_death(entry.row_plus_one - 1, size_bytes, age_of(entry));
 }
 
 static void on_gc_start(void) {
     gc_count = (uint32_t)rb_gc_count();
-    if (depth.is_aside) hl_job_trigger(&depth.job);
-    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) {
+    if (depth.is_suspended) hl_job_trigger(&depth.job);
+    if (hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) {
         hl_compiled_forget_all();
     } else {
         hl_missed_before_gc();
@@ -153,17 +153,17 @@ static void on_gc_start(void) {
 
 /* The sweep that follows may free a class that has got its name since the last one. */
 static void on_marking_end(void) {
-    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
-    hl_buffers_settle();
+    if (hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) return;
+    hl_buffers_check_possible_root();
     hl_late_classes_before_sweep();
     hl_classes_name_late_ones();
 }
 
 static void on_compaction(void *data) {
     (void)data;
-    if (hl_attention & HL_IS_CLOSED) return;
+    if (hl_counting_flags & HL_IS_CLOSED) return;
     hl_late_classes_follow_moves();
-    if (hl_attention & HL_IS_FORKED) return;
+    if (hl_counting_flags & HL_IS_FORKED) return;
     hl_missed_after_compaction();
     hl_calls_after_compaction();
     hl_bodies_follow_moves();
@@ -214,5 +214,5 @@ void hl_hooks_remove(void) {
     hl_compiled_forget_all();
     hl_remove_hook(on_birth);
     hl_remove_hook(on_gc_event);
-    depth.is_aside = false;
+    depth.is_suspended = false;
 }

@@ -40,7 +40,7 @@ static tally *tally_of(measuring *state, uint32_t row) {
 static void tally_object(VALUE object, hl_object *entry, void *data) {
     measuring *state = data;
     uint32_t row = entry->row_plus_one - 1, buffers_row;
-    if (hl_may_be_misfiled(row, object)) {
+    if (hl_may_have_wrong_class(row, object)) {
         entry->row_plus_one = (row = hl_rows_move_object(row, hl_late_classes_row_of_live(row, object))) + 1;
     }
     uint32_t age = state->gc_count > entry->birth ? state->gc_count - entry->birth : 0;
@@ -72,7 +72,7 @@ static void measure(size_t gc_count) {
     uint64_t start_us = thread_time_us();
     measuring state = {.gc_count = (uint32_t)gc_count};
     for (uint32_t number = 0; number < hl_classes.count; number++) hl_class_at(number)->lives_as_slot = false;
-    hl_buffers_settle();
+    hl_buffers_check_possible_root();
     hl_objects_each(tally_object, &state);
     hl_buffers_each(tally_buffer, &state);
     for (uint32_t number = 0; number < hl_rows.count; number++) {
@@ -132,30 +132,30 @@ typedef struct {
     hl_reachability found;
     bool are_found_live; /* or else they are the dead ones */
     uint32_t gc_count;
-} sifting;
+} dead_search;
 
 static void drop_if_dead(VALUE object, hl_object *entry, void *data) {
-    const sifting *state = data;
+    const dead_search *state = data;
     if (hl_is_reachable(&state->found, object) == state->are_found_live) return;
     uint32_t row = entry->row_plus_one - 1, birth = entry->birth;
-    if (hl_may_be_misfiled(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_live(row, object));
+    if (hl_may_have_wrong_class(row, object)) row = hl_rows_move_object(row, hl_late_classes_row_of_live(row, object));
     hl_objects_take(object);
     hl_deaths_count(object, row, state->gc_count > birth ? state->gc_count - birth : 0);
 }
 
 /* For a root that was itself born uncounted. */
 static uint32_t drop_buffer_if_dead(VALUE root, uint32_t row, size_t size_bytes, void *data) {
-    const sifting *state = data;
+    const dead_search *state = data;
     if (hl_is_reachable(&state->found, root) == state->are_found_live) return row;
     hl_row_at(row)->freed_bytes += size_bytes;
     return HL_NONE;
 }
 
-static void drop_dead(sifting state) {
+static void drop_dead(dead_search state) {
     if (state.found.ran_out_of_memory) {
         hl_capture_note(HL_PROBLEM_NO_MEMORY);
     } else {
-        hl_buffers_settle();
+        hl_buffers_check_possible_root();
         hl_objects_each(drop_if_dead, &state);
         hl_buffers_each(drop_buffer_if_dead, &state);
     }
@@ -168,7 +168,7 @@ static bool is_leftover(VALUE object) {
 }
 
 static __attribute__((noinline)) void measure_without_leftovers(size_t gc_count) {
-    sifting leftovers = {.gc_count = (uint32_t)gc_count};
+    dead_search leftovers = {.gc_count = (uint32_t)gc_count};
     if (hl_session_is_ready() && hl_reachability_find_leftovers(is_leftover, &leftovers.found)) drop_dead(leftovers);
     measure(gc_count);
 }
@@ -178,7 +178,7 @@ static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
     hl_object_list held = hl_finalizers_let_go();
     if (hl_session_is_ready()) {
         hl_reachability dead = hl_reachability_find_only_through(held.objects, held.count);
-        drop_dead((sifting){.found = dead, .gc_count = (uint32_t)gc_count});
+        drop_dead((dead_search){.found = dead, .gc_count = (uint32_t)gc_count});
     }
     hl_release(held.objects);
     if (!RTEST(was_disabled)) rb_gc_enable();
@@ -198,7 +198,7 @@ void hl_collect_and_measure_at_end(void) {
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {
     hl_deaths_drop_finalizers = is_sure_to_end && HL_REPORTS_FINALIZERS;
-    drop_dead((sifting){
+    drop_dead((dead_search){
         .found = hl_reachability_find(is_sure_to_end), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
     measure(rb_gc_count());
 }

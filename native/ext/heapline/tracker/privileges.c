@@ -3,7 +3,7 @@
 #include <pwd.h>
 #include <unistd.h>
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/folder.h"
 #include "tracker/session.h"
 

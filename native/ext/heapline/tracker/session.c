@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <unistd.h>
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/capture.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
@@ -23,13 +23,13 @@
 #include "units/fibers.h"
 
 /* A child without a free descriptor looks for one again after this many allocations. */
-#define DESCRIPTOR_PATIENCE 16
+#define DESCRIPTOR_RETRY_INTERVAL 16
 
-static uint32_t epoch, turns_without_descriptor;
+static uint32_t epoch, attempts_without_descriptor;
 static char run_dir[PATH_MAX];
 
 void hl_session_close(void) {
-    hl_attention |= HL_IS_CLOSED;
+    hl_counting_flags |= HL_IS_CLOSED;
     hl_agent_stop();
     hl_malloc_close();
     hl_gc_log_close();
@@ -58,19 +58,19 @@ static bool open_capture(void) {
     hl_calls_open_capture();
     hl_gc_log_open();
     hl_capture_header->served = hl_control_page->asked;
-    if (hl_control_has_option(HL_OPTION_LIVE) || hl_control_page->news != 0) hl_agent_start();
+    if (hl_control_has_option(HL_OPTION_LIVE) || hl_control_page->change_stamp != 0) hl_agent_start();
     hl_malloc_open();
     hl_kept_give_files_away();
     hl_capture_publish();
-    hl_attention &= ~(uint32_t)(HL_IS_CLOSED | HL_IS_SETTLED);
+    hl_counting_flags &= ~(uint32_t)(HL_IS_CLOSED | HL_IS_SETTLED);
     return true;
 }
 
 /* The child may be about to exec, so the real work waits until it allocates. Private tables need none. */
 static void after_fork_in_child(void) {
     hl_agent_after_fork();
-    turns_without_descriptor = 0;
-    if (run_dir[0] && !(hl_attention & HL_IS_CLOSED)) hl_attention |= HL_IS_FORKED;
+    attempts_without_descriptor = 0;
+    if (run_dir[0] && !(hl_counting_flags & HL_IS_CLOSED)) hl_counting_flags |= HL_IS_FORKED;
 }
 
 bool hl_session_open(const char *dir) {
@@ -86,24 +86,24 @@ static bool has_free_descriptor(void) {
 }
 
 static HL_COLD void open_in_child(void) {
-    if (!(hl_attention & HL_IS_CLOSED)) hl_session_close();
-    if (turns_without_descriptor % DESCRIPTOR_PATIENCE != 0 || !has_free_descriptor()) {
-        if (turns_without_descriptor++ == 0) hl_control_report_failure(HL_PROBLEM_NO_DESCRIPTORS);
+    if (!(hl_counting_flags & HL_IS_CLOSED)) hl_session_close();
+    if (attempts_without_descriptor % DESCRIPTOR_RETRY_INTERVAL != 0 || !has_free_descriptor()) {
+        if (attempts_without_descriptor++ == 0) hl_control_report_failure(HL_PROBLEM_NO_DESCRIPTORS);
         return;
     }
-    hl_attention &= ~(uint32_t)HL_IS_FORKED;
-    if (!open_capture() || turns_without_descriptor == 0) return;
+    hl_counting_flags &= ~(uint32_t)HL_IS_FORKED;
+    if (!open_capture() || attempts_without_descriptor == 0) return;
     hl_control_withdraw_failure();
     hl_capture_note(HL_PROBLEM_NO_DESCRIPTORS);
 }
 
 bool hl_session_is_ready(void) {
-    if (hl_attention & HL_IS_FORKED) {
+    if (hl_counting_flags & HL_IS_FORKED) {
         int saved_errno = errno;
         open_in_child();
         errno = saved_errno;
     }
-    return !(hl_attention & HL_IS_CLOSED);
+    return !(hl_counting_flags & HL_IS_CLOSED);
 }
 
 uint32_t hl_session_epoch(void) { return epoch; }

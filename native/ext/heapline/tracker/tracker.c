@@ -1,6 +1,6 @@
 #include "tracker/tracker.h"
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "malloc/observer.h"
@@ -17,7 +17,7 @@ bool hl_tracker_start(const char *dir) {
     hl_measure_prepare();
     hl_hooks_prepare();
     hl_stacks_configure();
-    if (!dir || hl_control_has_option(HL_OPTION_MALLOC)) hl_malloc_prepare(hl_commands_take_news);
+    if (!dir || hl_control_has_option(HL_OPTION_MALLOC)) hl_malloc_prepare(hl_commands_apply_changes);
     hl_capture_describe_process();
     if (dir) hl_gc_log_prepare();
     if (!hl_session_open(dir)) return false;
@@ -31,6 +31,6 @@ void hl_tracker_stop(void) {
     if (!is_started) return;
     is_started = false;
     hl_session_close();
-    hl_attention &= HL_IS_CLOSED | HL_IN_OWN_WORK | HL_IS_TAGGED;
+    hl_counting_flags &= HL_IS_CLOSED | HL_IN_OWN_WORK | HL_IS_TAGGED;
     hl_hooks_remove();
 }

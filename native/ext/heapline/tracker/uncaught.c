@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "capture/folder.h"
 #include "capture/kept.h"
 

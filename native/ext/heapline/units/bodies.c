@@ -33,7 +33,7 @@ const hl_open_body *hl_bodies_begin_reading(VALUE body, const hl_vm_context *fib
     return found;
 }
 
-void hl_bodies_give_up(const hl_vm_context *fiber) {
+void hl_bodies_end_for_fiber(const hl_vm_context *fiber) {
     for (size_t i = 0; i < count; i++) {
         hl_call *request = bodies[i].fiber == fiber ? hl_call_of(bodies[i].request) : NULL;
         if (request) hl_call_end(request);

@@ -21,7 +21,7 @@ bool hl_bodies_await(hl_open_body body);
 const hl_open_body *hl_bodies_begin_reading(VALUE body, const hl_vm_context *fiber);
 
 /* Ends the request whose app ran in this fiber. Call it when the fiber has gone on to another request, or is dead. */
-void hl_bodies_give_up(const hl_vm_context *fiber);
+void hl_bodies_end_for_fiber(const hl_vm_context *fiber);
 
 /* Ends the requests whose bodies nobody has begun to read. Call it when the process ends. */
 void hl_bodies_end_unread(void);

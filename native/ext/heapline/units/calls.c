@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/own_memory.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "units/events.h"
 #include "units/request_names.h"
 #include "units/totals.h"
@@ -87,7 +87,7 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
     call->kind = kind;
     call->record = (hl_call_record){.group = HL_NO_CALL};
     call->has_name = call->is_from_parent_process = call->allows_pauses = false;
-    call->began_paused = hl_attention_is_paused();
+    call->began_paused = hl_counting_is_paused();
     call->pause_changes_before = hl_pause_changes;
     call->context.loaders = loaders;
     snprintf(call->name, sizeof call->name, "%s", name);

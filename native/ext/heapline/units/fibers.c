@@ -2,7 +2,7 @@
 
 #include "base/own_memory.h"
 #include "base/word_map.h"
-#include "capture/attention.h"
+#include "capture/counting.h"
 #include "objects/object_map.h"
 #include "stacks/phase.h"
 #include "units/bodies.h"
@@ -64,12 +64,12 @@ hl_fiber *hl_fiber_to_change(const hl_vm_context *vm_context) {
     return hl_fibers_look_up(vm_context);
 }
 
-hl_call *hl_call_behind(VALUE object) {
+hl_call *hl_call_that_made(VALUE object) {
     uint32_t row = hl_objects_row_of(object);
     return row == HL_NONE ? NULL : hl_call_on_path(hl_context_path(hl_row_at(row)->context));
 }
 
-hl_work hl_work_behind(VALUE object) {
+hl_work hl_work_that_made(VALUE object) {
     uint32_t number = hl_objects_row_of(object);
     if (number == HL_NONE || number == HL_ROW_OVERFLOW) return HL_NO_WORK;
     const hl_row *row = hl_row_at(number);
@@ -158,7 +158,7 @@ static bool has_frames(const hl_vm_trace_arg *arg) {
 
 static void on_start_or_switch(VALUE data, rb_trace_arg_t *public_arg) {
     (void)data;
-    if (hl_attention & (HL_IS_CLOSED | HL_IS_FORKED)) return;
+    if (hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) return;
     const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)public_arg;
     bool is_thread = arg->event == RUBY_EVENT_THREAD_BEGIN;
     if (!is_thread && has_frames(arg)) return;
@@ -166,13 +166,13 @@ static void on_start_or_switch(VALUE data, rb_trace_arg_t *public_arg) {
     hl_fiber *fiber = hl_fiber_to_change(arg->context);
     if (!fiber) return;
     forget_dead_fiber(fiber);
-    hl_bodies_give_up(arg->context);
-    hl_fiber_set_work(fiber, hl_work_behind(object));
+    hl_bodies_end_for_fiber(arg->context);
+    hl_fiber_set_work(fiber, hl_work_that_made(object));
 }
 
 static void on_raise(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
-    if (hl_attention & HL_IS_CLOSED) return;
+    if (hl_counting_flags & HL_IS_CLOSED) return;
     hl_fiber *fiber = find(((const hl_vm_trace_arg *)arg)->context);
     if (fiber->span_count == 0) return;
     VALUE error = rb_tracearg_raised_exception(arg);

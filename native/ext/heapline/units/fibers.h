@@ -33,7 +33,7 @@ typedef struct {
     hl_work work;
     hl_span *spans; /* the outermost first */
     size_t span_count, span_capacity;
-    VALUE queue;          /* the one from which it took the work that it has outside any span. It is only compared. */
+    VALUE queue; /* the one from which it took the work that it has outside any span. It is only compared. */
     struct {
         uint32_t path, calls_version;
     } expected;
@@ -70,10 +70,10 @@ void hl_fibers_learn(const rb_trace_arg_t *arg);
 const hl_vm_context *hl_fibers_current(void);
 
 /* The running call that made an object, or NULL. */
-hl_call *hl_call_behind(VALUE object);
+hl_call *hl_call_that_made(VALUE object);
 
 /* That call, and the place at which the object was made. */
-hl_work hl_work_behind(VALUE object);
+hl_work hl_work_that_made(VALUE object);
 
 void hl_fiber_set_work(hl_fiber *fiber, hl_work work);
 

@@ -30,7 +30,8 @@ void hl_births_restart(hl_births *births) {
 }
 
 void hl_births_add_slowly(hl_births *births, VALUE object) {
-    bool may_grow = births->count < LEAST_LIST_LIMIT || births->count < hl_objects_covered_bytes() / HEAP_BYTES_PER_ENTRY;
+    bool may_grow =
+        births->count < LEAST_LIST_LIMIT || births->count < hl_objects_covered_bytes() / HEAP_BYTES_PER_ENTRY;
     if (may_grow && hl_ensure_capacity(&births->objects, &births->capacity, births->count + 1, sizeof(VALUE))) {
         births->objects[births->count++] = object;
     } else {
@@ -110,7 +111,7 @@ void hl_hand_over_call(uint32_t from, uint32_t to, const hl_births *births, hl_b
     move.to = to;
     move.owner = hl_path_owner(from);
     uint32_t new_owner = hl_path_owner(to);
-    hl_buffers_settle();
+    hl_buffers_check_possible_root();
     hand_over_rows(new_owner, births);
     hl_table_hand_over(&hl_events, move.owner, new_owner, &(hl_hand_over){change_event, hl_events_merge});
     hl_table_hand_over(&hl_totals, move.owner, new_owner, &(hl_hand_over){change_totals, hl_totals_merge});

@@ -42,14 +42,14 @@ void hl_request_name(const char *method_and_path, char *name, size_t size_bytes)
     memcpy(name, method_and_path, length);
     const char *segment = method_and_path + length + 1, *separator = " /";
     for (; *(segment += strspn(segment, "/")); segment += strcspn(segment, "/"), separator = "/") {
-        size_t segment_length = strcspn(segment, "/"), room = size_bytes - length;
-        if (room < LONGEST_WORD + 8) break;
+        size_t segment_length = strcspn(segment, "/"), space = size_bytes - length;
+        if (space < LONGEST_WORD + 8) break;
         size_t longer =
-            length + (size_t)snprintf(name + length, room, "%s%.*s", separator, (int)segment_length, segment);
+            length + (size_t)snprintf(name + length, space, "%s%.*s", separator, (int)segment_length, segment);
         /* An app has many more words at the top than in any one place below. */
         uint64_t most = MOST_WORDS_IN_ONE_PLACE * (separator[0] == ' ' ? 4 : 1);
         if (!is_word(segment, segment_length) || !admits(name, length, longer, most)) {
-            longer = length + (size_t)snprintf(name + length, room, "%s:id", separator);
+            longer = length + (size_t)snprintf(name + length, space, "%s:id", separator);
             if (!admits(name, length, longer, UINT64_MAX)) break;
         }
         length = longer;

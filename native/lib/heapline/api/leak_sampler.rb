@@ -84,19 +84,19 @@ module Heapline
       @detector&.sample
       @leaks = @detector&.leaks || []
       @told = @told.slice(*leaks.map(&:location))
-      leaks.select { |leak| news?(leak, @told[leak.location]) }.each { |leak| @told[leak.location] = leak }
+      leaks.select { |leak| worth_reporting?(leak, @told[leak.location]) }.each { |leak| @told[leak.location] = leak }
     end
 
-    def news?(leak, told)
+    def worth_reporting?(leak, told)
       return true unless told && told.measures.first == leak.measures.first
 
       gain = leak.measures.first == :objects ? :gained_objects : :gained_bytes
       2 * leak.public_send(gain) >= 3 * told.public_send(gain)
     end
 
-    def tell(news)
+    def tell(to_report)
       on_leak = @on_leak
-      news.each do |leak|
+      to_report.each do |leak|
         Native.uncounted { on_leak ? on_leak.call(leak) : Text.complain(leak.to_s) }
       rescue StandardError => e
         Text.complain("The leak callback raised #{e.class}: #{e.message} (#{e.backtrace&.first})")
@@ -106,8 +106,8 @@ module Heapline
     def watch(interval)
       Thread.current.name = "heapline leak sampler"
       took = 0.0
-      while (news = @lock.synchronize { rest_and_detect([interval, took * REST].max) { |spent| took = spent } })
-        tell(news)
+      while (to_report = @lock.synchronize { rest_and_detect([interval, took * REST].max) { |spent| took = spent } })
+        tell(to_report)
       end
     rescue StandardError => e
       Text.complain("The leak sampler has stopped. #{e.message}")
@@ -121,9 +121,9 @@ module Heapline
 
       gc_count = GC.count
       began = Process.clock_gettime(Process::CLOCK_THREAD_CPUTIME_ID)
-      news = Native.uncounted { detect }
+      to_report = Native.uncounted { detect }
       yield Process.clock_gettime(Process::CLOCK_THREAD_CPUTIME_ID) - began if GC.count == gc_count
-      news
+      to_report
     end
   end
 end

@@ -10,13 +10,13 @@ module Heapline
       # The run's folder, or nil if this process cannot be recorded.
       def prepare(this_ruby)
         dir = ENV.fetch("HEAPLINE_RUN_DIR", "")
-        (dir.empty? ? begin_run(this_ruby) : join_run(dir, this_ruby)) || stand_down
+        (dir.empty? ? begin_run(this_ruby) : join_run(dir, this_ruby)) || leave_unrecorded
       end
 
       def report_unusable(dir)
         complain("This process is not recorded: #{dir} is full, or its file system cannot map files. " \
                  "Name another folder in HEAPLINE_RECORD_DIR.")
-        stand_down
+        leave_unrecorded
       end
 
       private
@@ -46,7 +46,7 @@ module Heapline
       end
 
       # Wherever `Heapline` is defined, its API must work.
-      def stand_down
+      def leave_unrecorded
         defined?(Native) ? require_relative("../../heapline") : Object.send(:remove_const, :Heapline)
         nil
       end

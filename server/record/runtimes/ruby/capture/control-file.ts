@@ -79,8 +79,8 @@ export class ControlFile {
   private announce(...changes: [field: number, value: number][]): void {
     const fd = openSync(this.path, 'r+');
     try {
-      const news = 1 + Math.floor(Math.random() * (2 ** 31 - 1));
-      for (const [field, value] of [...changes, [CONTROL.news, news] as const]) {
+      const stamp = 1 + Math.floor(Math.random() * (2 ** 31 - 1));
+      for (const [field, value] of [...changes, [CONTROL.changeStamp, stamp] as const]) {
         writeSync(fd, Int32Array.of(value), 0, 4, 4 * field);
       }
     } finally {

@@ -54,7 +54,7 @@ export type CountedCommand = (typeof COUNTED_COMMANDS)[number];
 export const CONTROL = {
   version: 0,
   options: 1,
-  news: 2,
+  changeStamp: 2,
   paused: 3,
   pauseChanges: 4,
   asked: 5,

@@ -8,7 +8,7 @@ import type { StackReader } from './stack-reader';
 import { DamagedCapture, optionalTable, type Table } from './table';
 import type { RowPlaces } from './units-reader';
 
-// Offsets in words. A nest is a unit within the units around it.
+// Offsets in words. A path is a unit within the units around it.
 const UNIT = {
   kind: 0,
   name: 1,
@@ -22,38 +22,38 @@ const UNIT = {
   maxObjects: 16,
   words: 18,
 };
-const NEST = { parent: 0, unit: 1, isFirst: 2, words: 4 };
+const PATH = { parent: 0, unit: 1, isFirst: 2, words: 4 };
 const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
-const EVENT = { stack: 0, nest: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
+const EVENT = { stack: 0, path: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
 
 /** One capture's units. Make it after reading the rows, and before their StackReader. */
 export class Version2UnitsReader {
   private readonly events: Table | undefined;
-  private readonly nests: Table | undefined;
+  private readonly paths: Table | undefined;
   private readonly sizes: Table | undefined;
   private readonly units: Table | undefined;
 
   constructor(dir: string) {
     this.events = optionalTable(dir, 'events', EVENT.words);
-    this.nests = optionalTable(dir, 'nests', NEST.words);
+    this.paths = optionalTable(dir, 'nests', PATH.words);
     this.sizes = optionalTable(dir, 'unit-sizes', SIZE.words);
     this.units = optionalTable(dir, 'units', UNIT.words);
   }
 
   /** Adds the units and the events. */
   addTo(builder: ProfileBuilder, stacks: StackReader): RowPlaces {
-    const { events, nests } = this;
+    const { events, paths } = this;
     const unitOf = this.addUnits(builder, stacks);
     const known: number[] = [];
     const contextOf = (context: number): number => {
       if (known[context] !== undefined) return known[context];
-      if (context >>> 1 >= (nests?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
+      if (context >>> 1 >= (paths?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
       const [units, firstCalls]: [number[], number[]] = [[], []];
-      for (let nest = context >>> 1; nests && nest !== 0; nest = nests.earlier(nest, NEST.parent)) {
+      for (let path = context >>> 1; paths && path !== 0; path = paths.earlier(path, PATH.parent)) {
         // A request that still waits for its name is in no unit yet.
-        if (nests.int(nest, NEST.unit) === HL_NONE) continue;
-        units.unshift(unitOf(nests.int(nest, NEST.unit)));
-        if (nests.int(nest, NEST.isFirst)) firstCalls.unshift(units[0]!);
+        if (paths.int(path, PATH.unit) === HL_NONE) continue;
+        units.unshift(unitOf(paths.int(path, PATH.unit)));
+        if (paths.int(path, PATH.isFirst)) firstCalls.unshift(units[0]!);
       }
       return (known[context] = builder.context({ phase: context & 1 ? 'loading' : 'work', units, firstCalls }));
     };
@@ -66,7 +66,7 @@ export class Version2UnitsReader {
       const counts = {
         stack: stacks.stack(events.int(event, EVENT.stack)),
         origin: origin === NONE ? undefined : origin,
-        context: contextOf(events.int(event, EVENT.nest) << 1),
+        context: contextOf(events.int(event, EVENT.path) << 1),
         count: figure('count'),
         amount: figure('amount'),
         calls: figure('calls'),

@@ -1,16 +1,16 @@
 /* The hook's long path: whether an allocation counts while there is a reason to look closer. */
-#ifndef HL_TRACKER_GATE_H
-#define HL_TRACKER_GATE_H
+#ifndef HL_TRACKER_FILTER_H
+#define HL_TRACKER_FILTER_H
 
 #include "base/base.h"
 
 /* The new object's tag, or HL_NONE if it does not count. */
-uint32_t hl_look_closer(const rb_trace_arg_t *arg);
+uint32_t hl_filter_allocation(const rb_trace_arg_t *arg);
 
 /* Leaves out what Ruby allocates while it returns from the `require` that loaded the tracker. */
-void hl_gate_skip_rest_of_require(void);
+void hl_filter_skip_rest_of_require(void);
 
 /* Marks the figures as final until the main thread runs Ruby code again. With `others_go_on`, any thread. */
-void hl_gate_mark_settled(uint32_t state, bool others_go_on);
+void hl_filter_mark_settled(uint32_t state, bool others_go_on);
 
 #endif

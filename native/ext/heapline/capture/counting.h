@@ -1,6 +1,6 @@
 /* Which allocations count. All of it runs with the GVL, in the main Ractor. */
-#ifndef HL_CAPTURE_ATTENTION_H
-#define HL_CAPTURE_ATTENTION_H
+#ifndef HL_CAPTURE_COUNTING_H
+#define HL_CAPTURE_COUNTING_H
 
 #include "base/base.h"
 
@@ -15,26 +15,26 @@ enum {
     HL_IS_SETTLED = 1 << 6,
 };
 
-HL_SHARED uint32_t hl_attention;
+HL_SHARED uint32_t hl_counting_flags;
 
 /* While paused, only allocations with a tag count, and only for the Ruby API. Deaths always count. */
-void hl_attention_set_paused(bool paused);
-bool hl_attention_is_paused(void);
+void hl_counting_set_paused(bool paused);
+bool hl_counting_is_paused(void);
 
 /* Rises at each pause and each resume. */
 HL_SHARED uint32_t hl_pause_changes;
 
 /* `source` runs in the hook and gives the new object's tag: 0 for none, HL_NONE to leave it out. NULL removes it. */
-void hl_attention_set_tag_source(uint32_t (*source)(void));
+void hl_counting_set_tag_source(uint32_t (*source)(void));
 
 /* Calls `work` with the current thread's allocations left out, as the tracker's own. An exception passes through. */
 VALUE hl_uncounted(VALUE (*work)(VALUE), VALUE argument);
-bool hl_attention_is_own_work(void);
+bool hl_counting_is_own_work(void);
 
 /* Whether an allocation made now, by this thread, belongs in a run's profile. */
-bool hl_attention_is_counting(void);
+bool hl_counting_is_on(void);
 
 /* The tag of an object made now, by this thread. */
-uint32_t hl_attention_tag(void);
+uint32_t hl_counting_tag(void);
 
 #endif
