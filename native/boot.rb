@@ -6,7 +6,7 @@
 run_dir = ENV["HEAPLINE_CAPTURE_DIR"].to_s
 builds_dir = ENV["HEAPLINE_BUILDS_DIR"].to_s
 
-# Tells installations apart, and an installation from its own rebuild.
+# A key for this Ruby's build of the tracker. It differs between installations, and changes when one is rebuilt.
 build_key = lambda do
   config = $LOAD_PATH.reverse.map { |dir| File.join(dir.to_s, "rbconfig.rb") }.find { |path| File.file?(path) }
   identity = "#{RUBY_PLATFORM} #{RUBY_PATCHLEVEL} #{config} #{config && File.mtime(config).to_i}"
@@ -21,8 +21,8 @@ executable = lambda do
   RbConfig.ruby
 end
 
-# Whether the server is known to have died. server/base/folder-owner.ts writes this file. Inside a container of the
-# program's own, the server's pid means nothing.
+# Whether the server is known to have died, judging by the `owner` file that server/base/folder-owner.ts writes. If the
+# program runs in another pid namespace, as in a container, the server's pid cannot be checked.
 server_died = lambda do
   pid, started, _host, _boot_id, namespace = File.binread(File.join(run_dir, "owner")).split("\n", -1)
   return false unless namespace == (File.symlink?("/proc/self/ns/pid") ? File.readlink("/proc/self/ns/pid") : "")

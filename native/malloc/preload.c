@@ -1,5 +1,5 @@
-/* Stands in front of the C allocator through LD_PRELOAD. It knows nothing of Ruby, adds nothing to a block, and only
- * passes calls on until the tracker attaches, so a process that is not Ruby runs as it would without it. */
+/* Wraps the C allocator through LD_PRELOAD. It knows nothing of Ruby, adds no header to a block, and only forwards
+ * calls until the tracker attaches. So a process that is not Ruby runs as it would without it. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -14,7 +14,7 @@
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define CALLER ((uintptr_t)__builtin_return_address(0))
 
-/* Any other model may call malloc on first use. */
+/* Uses the initial-exec TLS model, because any other may call malloc on first use. */
 static __thread __attribute__((tls_model("initial-exec"))) struct {
     unsigned int suspensions;
     uintptr_t reallocarray_caller;
@@ -38,7 +38,8 @@ static struct {
 
 static enum { UNRESOLVED, RESOLVING, RESOLVED } stage;
 
-/* Serves dlsym, which may allocate while it finds the real allocator. Never reused, so always zeroed. */
+/* Memory for dlsym, which may allocate while it looks up the real allocator. It is never reused, so it is always
+ * zeroed. */
 static _Alignas(max_align_t) char early_memory[16 << 10];
 static size_t early_bytes;
 
@@ -51,8 +52,8 @@ static void *allocate_early(size_t size) {
     return block;
 }
 
-/* Other libraries' constructors may allocate before this one's. No second thread can exist yet: making one allocates.
- */
+/* Looks up the real allocator. It also runs at the first allocation, because other libraries' constructors may run
+ * before this one. It needs no lock: creating a thread allocates, so no second thread can exist yet. */
 static __attribute__((constructor, noinline)) void resolve(void) {
     if (stage != UNRESOLVED) return;
     stage = RESOLVING;
@@ -89,7 +90,8 @@ static inline void *pass_on(hl_malloc_call *call) {
     return NULL;
 }
 
-/* The allocator sees the program's errno, and the program the allocator's, whatever the observer does to it. */
+/* Restores the program's errno before the real allocator runs, and saves the allocator's afterwards, so that the
+ * observer's changes to errno stay invisible. */
 static void *perform(hl_malloc_call *call) {
     errno = call->error;
     void *block = pass_on(call);
@@ -97,7 +99,8 @@ static void *perform(hl_malloc_call *call) {
     return block;
 }
 
-/* musl's calloc and aligned allocators call malloc, and so come back here. */
+/* Counts a call while there is no observer. musl's calloc and aligned allocators call malloc and so come back here, and
+ * `is_tallying` keeps them from counting twice. */
 static inline void *tally(hl_malloc_call *call) {
     if (thread.is_tallying) return pass_on(call);
     thread.unobserved.calls++;
@@ -108,7 +111,8 @@ static inline void *tally(hl_malloc_call *call) {
     return block;
 }
 
-/* Ruby turns an overflow of the machine stack into an exception. It must not strike while the observer holds a lock. */
+/* Ruby turns an overflow of the machine stack into an exception, which must not happen while the observer holds a lock.
+ * Touching the stack beforehand makes an imminent overflow happen here instead. */
 static __attribute__((noinline)) void touch_machine_stack(void) {
     volatile char area[2048];
     area[0] = 0;
@@ -158,7 +162,8 @@ EXPORTED void *realloc(void *old_block, size_t size) {
     return block;
 }
 
-/* Through the process's realloc, as in glibc: an allocator that stands in front of this one may lack reallocarray. */
+/* Calls the process's first realloc, as glibc does, because an allocator that is loaded before this library may lack
+ * reallocarray. */
 EXPORTED void *reallocarray(void *old_block, size_t count, size_t item_size) {
     static void *(*volatile const first_realloc)(void *, size_t) = realloc;
     size_t size;

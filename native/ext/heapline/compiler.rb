@@ -28,7 +28,8 @@ module Compiler
 
     private
 
-    # Running the command also finds out a wrapper, such as ccache, whose compiler is missing.
+    # The output of `--version`, or nil. Running the command also detects a wrapper, such as ccache, whose compiler is
+    # missing.
     def version_of(command)
       output = IO.popen(["/bin/sh", "-c", "#{command} --version"], err: File::NULL, &:read)
       output.b if $CHILD_STATUS.success?
@@ -53,14 +54,14 @@ module Compiler
       $CFLAGS = "#{RbConfig::CONFIG["CC"][/\s-.*/]} #{$CFLAGS}"
       $CFLAGS, $CPPFLAGS, $ARCH_FLAG, $LDFLAGS, $DLDFLAGS, $LIBS =
         [$CFLAGS, $CPPFLAGS, $ARCH_FLAG, $LDFLAGS, $DLDFLAGS, $LIBS].map { |flags| accepted(command, flags) }
-      # The step after the link runs other tools of the missing compiler.
+      # POSTLINK is turned off because it runs other tools of the missing compiler.
       tools = { "CC" => command, "LDSHARED" => "#{command} #{SHARED_FLAGS}", "POSTLINK" => ":" }
       [RbConfig::CONFIG, RbConfig::MAKEFILE_CONFIG].each { |config| config.update(tools.transform_values(&:dup)) }
     end
 
     # The flags that the compiler takes, as text for a Makefile.
     def accepted(command, text)
-      # Each compiler has its own warnings, and they do not change the code.
+      # Drop the warning flags, which differ between compilers and do not change the code.
       flags = flags_in(text).reject { |flag| flag.first.match?(/\A-W(?![alp],)/) }
       flags = flags.select { |flag| builds?(command, flag) } unless flags.empty? || builds?(command, flags.flatten)
       flags.flatten.shelljoin.gsub("$", "$$")

@@ -1,4 +1,5 @@
-/* Heapline::Native, the tracker's private face to Ruby. */
+/* The extension's entry point. It defines Heapline::Native, the private module through which Ruby code uses the
+ * tracker. */
 #include "api/api.h"
 #include "capture/counting.h"
 #include "capture/control.h"

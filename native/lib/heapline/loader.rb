@@ -1,8 +1,9 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Loads a part of the API from the release whose tracker is in the process. Inside `heapline run` that is the run's
-  # and not the gem's: a process can hold only one tracker. One release calls into another here, so keep it small.
+  # Loads a part of the API from the release whose tracker is in the process. A process can hold only one tracker, so
+  # inside `heapline run` that is the run's release, and not the gem's. One release calls into another here, so keep
+  # this file small.
   module Loader
     class << self
       def load(part)
@@ -21,7 +22,8 @@ module Heapline
         dir
       end
 
-      # `ruby -rheapline` comes before the run's own -r in RUBYOPT.
+      # With `ruby -rheapline`, the gem loads before the run's boot file in RUBYOPT. Load that first, to use the run's
+      # tracker.
       def join_run
         boot_file = ENV.fetch("RUBYOPT", "").b[%r{-r(\S+/heapline-boot-\w+\.rb)}n, 1]
         require boot_file if boot_file

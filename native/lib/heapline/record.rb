@@ -3,7 +3,7 @@
 # RUBYOPT=-rheapline/record records a process, and every Ruby that it starts, into a folder, with no launcher. A child
 # may be any Ruby, so this file must parse on all of them. Whatever goes wrong, the program goes on.
 
-# Inside `heapline run`, that records.
+# Inside `heapline run` the process is being recorded already.
 is_recorded = ENV["RUBYOPT"].to_s.b =~ /heapline-boot-\w+\.rb/n ||
               (defined?(Heapline::Native) && Heapline::Native.in_run?)
 run_dir = ENV["HEAPLINE_RUN_DIR"].to_s
@@ -18,7 +18,8 @@ elsif run_dir.empty? || ENV["HEAPLINE_RUN_RUBY"] == this_ruby
   if run_dir && !Heapline::Native.boot(run_dir)
     Heapline.const_get(:Recorder).report_unusable(run_dir)
   elsif run_dir && caller_locations.any? { |frame| frame.label == "<main>" && frame.lineno.positive? }
-    # The tracker skips what is left of a `-r`, until an object is made this deep. A program's own `require` must count.
+    # The tracker ignores the rest of the `require` that loaded it, until an object is made on a stack as deep as this
+    # one. If the program required this file itself, make one now, so that its next lines are counted.
     Object.new
   end
 else

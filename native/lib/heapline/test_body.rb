@@ -5,8 +5,8 @@ module Heapline
   # `path:first-last` where `do` comes on a later line than `it`: Ruby's parsers differ on which of them a block has.
   # The run starts paused. No framework is required here: each is patched when the program itself loads it.
   module TestBody
-    # A module that records from the end of one method to the start of another. The two share their code, so that
-    # Ruby has made its call caches by the time it records.
+    # Makes a module that records from the end of one method to the start of another. Both methods share one block, so
+    # that Ruby has allocated its call caches before recording starts.
     def self.bracket(before, after)
       Module.new do
         [before, after].each do |name|
@@ -86,7 +86,7 @@ module Heapline
       def report_miss
         return if @found
 
-        # Kernel#warn is silent under -W0.
+        # Write to $stderr directly, because Kernel#warn is silent under -W0.
         $stderr.write("heapline: No test starts at #{@target}, so nothing was recorded. " \
                       "Name the line of its `def`, `it` or `test`.\n")
       end

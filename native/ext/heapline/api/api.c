@@ -18,7 +18,7 @@
 #include "stacks/own_stacks.h"
 #include "tracker/session.h"
 
-/* Raise it with any change to the methods that lib/heapline/api/ calls, where core.rb checks it. */
+/* The version of the methods that lib/heapline/api/ calls. Raise it whenever they change; core.rb checks it. */
 #define INTERFACE 3
 
 static VALUE claim_files(VALUE self, VALUE prefix) {
@@ -29,7 +29,7 @@ static VALUE claim_files(VALUE self, VALUE prefix) {
 void hl_api_join_run(void) {
     hl_scopes_join_run();
     hl_mwrap_watch_exit();
-    /* Claimed ahead, so that loading the API does not count either. */
+    /* Register the API's folder before the API is loaded, so that what loading it allocates is not counted either. */
     char dir[PATH_MAX], real_dir[PATH_MAX];
     const char *lib = getenv("HEAPLINE_LIB_DIR");
     if (!lib || snprintf(dir, sizeof dir, "%s/heapline", lib) >= (int)sizeof dir) return;
@@ -49,7 +49,8 @@ static VALUE uncounted(VALUE self) {
     return hl_uncounted(yield_nothing, Qnil);
 }
 
-/* Gives the block machine frames of its own, which can be wiped, and drops its value. */
+/* Calls the block, drops its value and zeroes the machine stack that it used. Otherwise stale pointers there would keep
+ * the block's garbage alive. */
 static VALUE call_recorded_block(VALUE self) {
     rb_yield_values(0);
     hl_wipe_stack_below();

@@ -1,4 +1,4 @@
-/* The part of Heapline::Native that the Ruby API in lib/ stands on. */
+/* The methods of Heapline::Native that the Ruby API in lib/ calls. */
 #ifndef HL_API_API_H
 #define HL_API_API_H
 

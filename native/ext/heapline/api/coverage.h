@@ -1,4 +1,5 @@
-/* A library that is given with -r on the command line loads before the tracker, and may start Coverage. */
+/* Keeps Heapline's files out of the program's Coverage results. A library that is given with -r on the command line
+ * loads before the tracker, and may have started Coverage already. */
 #ifndef HL_API_COVERAGE_H
 #define HL_API_COVERAGE_H
 

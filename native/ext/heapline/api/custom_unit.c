@@ -4,7 +4,7 @@
 #include "tracker/session.h"
 #include "units/fibers.h"
 
-/* Its address stands for the frame that ends the call. */
+/* One run of a Heapline.unit block. Its address takes the place of a VM frame as the key of the call's span. */
 typedef struct {
     const hl_vm_context *fiber;
     bool has_returned;
@@ -22,7 +22,7 @@ static VALUE end_call(VALUE data) {
     return Qnil;
 }
 
-/* Not inlined, so that the name is off the machine stack while the block runs. */
+/* Not inlined, so that the buffer for the name is off the machine stack while the block runs. */
 static __attribute__((noinline)) void begin_call(const block_run *run, VALUE name) {
     char bytes[HL_UNIT_NAME_BYTES];
     hl_writer writer = {.bytes = bytes, .capacity = sizeof bytes};
@@ -30,7 +30,7 @@ static __attribute__((noinline)) void begin_call(const block_run *run, VALUE nam
     hl_fiber_begin_call(run->fiber, run, HL_CUSTOM, hl_finish_name(&writer), true, false);
 }
 
-/* Outside a run nobody would read the figures, and it only calls the block. */
+/* Heapline.unit(name) { ... }. Outside a run nobody would read the figures, so it only calls the block. */
 static VALUE unit(VALUE self, VALUE name) {
     (void)self;
     if (!RB_SYMBOL_P(name)) StringValue(name);

@@ -11,13 +11,13 @@
 #include "stacks/nodes.h"
 #include "tracker/measure.h"
 
-/* The low bits of a place; see live_counts. */
+/* Selects the rank in the low bits of a place's number; see live_counts. */
 #define RANK_MASK 3
 
 typedef struct {
-    uint32_t bit; /* of a scope; 0 stands for the run's own profile */
+    uint32_t bit; /* the tag bit of the scope to read; 0 for the run's own profile */
     VALUE argument;
-    void *scratch; /* released afterwards */
+    void *scratch; /* memory that end_reading releases */
     bool was_gc_disabled;
 } reading;
 
@@ -31,7 +31,8 @@ static VALUE end_reading(VALUE data) {
     return asked->was_gc_disabled ? Qnil : rb_gc_enable();
 }
 
-/* Without a GC, and uncounted, no hook adds to the tables, so their records stay where they are. */
+/* Calls `read` with the GC off. The caller must have counting off too. Then no hook adds to the tables, so their
+ * records do not move during the read. */
 static VALUE read_with(VALUE (*read)(VALUE), VALUE scope, VALUE argument) {
     hl_scopes_need_tracker();
     reading asked = {.bit = NIL_P(scope) ? 0 : hl_scope_bit(scope), .argument = argument};
@@ -72,7 +73,7 @@ static VALUE copy_row(const hl_row *row) {
                                 ULL2NUM(row->measured_filled_bytes));
 }
 
-/* Adds the nodes and frames that are not there yet. */
+/* Adds a stack's nodes and frames to the hashes, stopping at the first node that is there already. */
 static void copy_stack(uint32_t stack, VALUE parents, VALUE node_frames, VALUE frames) {
     for (; stack != HL_NONE && lacks(parents, stack); stack = hl_node_at(stack)->parent) {
         uint32_t frame = hl_node_at(stack)->frame;
@@ -117,8 +118,8 @@ static void measure(VALUE after_gc) {
     }
 }
 
-/* [rows, classes by number] of a scope, or of the run for nil. One call sizes and copies, so no thread comes between.
- */
+/* Returns [rows, classes by number] of a scope, or of the run if `scope` is nil. Measuring and copying are one method
+ * so that no other thread can run between them. */
 static VALUE read_rows(VALUE self, VALUE scope, VALUE after_gc) {
     (void)self;
     measure(after_gc);
@@ -162,7 +163,7 @@ static VALUE copy_strings(VALUE data) {
     VALUE by_text = rb_hash_new();
     for (size_t i = 0; i < search.count; i++) {
         found_string found = ((const found_string *)search.asked->scratch)[i];
-        /* A real copy: one that shared the buffer would change the original's size. */
+        /* Copy the bytes, because sharing the buffer would change the size of the original String. */
         VALUE text = rb_enc_str_new(RSTRING_PTR(found.string), RSTRING_LEN(found.string), rb_enc_get(found.string));
         VALUE by_stack = rb_hash_lookup(by_text, rb_obj_freeze(text)), stack = number_or_nil(found.stack);
         if (NIL_P(by_stack)) rb_hash_aset(by_text, text, by_stack = rb_hash_new());
@@ -192,7 +193,7 @@ static VALUE copy_frames(VALUE data) {
     return frames;
 }
 
-/* The hashes of a frame's source, packed. */
+/* The line hashes of one version of a source file, as a String of packed 64-bit words. */
 static VALUE read_source(VALUE self, VALUE source) {
     (void)self;
     return read_with(copy_source, Qnil, source);
@@ -237,8 +238,9 @@ static VALUE count_live(VALUE data) {
     return rb_ary_new_from_args(3, objects, bytes, ULL2NUM(allocated));
 }
 
-/* [live objects, their filled bytes, objects allocated], the first two as [by place, by class]. `places` gives each
- * frame a number whose low bits are its rank. A stack takes the place of its innermost frame of the highest rank. */
+/* Returns [live objects, their filled bytes, objects allocated], the first two as [by place, by class]. A place is a
+ * source line. `places` maps each frame to the number of its place, whose low bits are a rank. A stack is charged to
+ * its innermost frame of the highest rank. */
 static VALUE live_counts(VALUE self, VALUE scope, VALUE places, VALUE after_gc) {
     (void)self;
     Check_Type(places, T_ARRAY);

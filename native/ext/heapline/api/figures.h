@@ -1,4 +1,4 @@
-/* Copies figures out of the tables into plain Ruby values. What they mean is for lib/heapline/api/ to say. */
+/* Copies figures out of the tables into plain Ruby values. The code in lib/heapline/api/ interprets them. */
 #ifndef HL_API_FIGURES_H
 #define HL_API_FIGURES_H
 

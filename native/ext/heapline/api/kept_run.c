@@ -3,7 +3,7 @@
 #include "capture/control.h"
 #include "capture/kept.h"
 
-/* As the server makes it (server/record/runtimes/ruby/capture/control-file.ts). */
+/* Must match the size that server/record/runtimes/ruby/capture/control-file.ts gives the file. */
 #define CONTROL_FILE_BYTES 256
 
 /* The content of a new run's control file. */

@@ -1,4 +1,4 @@
-/* The methods of Heapline::Native with which the gem makes a run of its own. */
+/* The methods of Heapline::Native with which the gem records a run without `heapline run`. */
 #ifndef HL_API_KEPT_RUN_H
 #define HL_API_KEPT_RUN_H
 

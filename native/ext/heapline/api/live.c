@@ -11,9 +11,10 @@ typedef struct {
     uint32_t birth;
 } allocation;
 
-/* No memory can be had during a search, so it comes first, and what was allocated since it was sized is left out. */
+/* Nothing may be allocated during a search, so `found` is allocated beforehand, with a size that the caller gives.
+ * Allocations that do not fit are left out. */
 typedef struct {
-    bool *is_wanted; /* by the number of a malloc row or a stack, plus one */
+    bool *is_wanted; /* indexed by the number of a malloc row or a stack, plus one */
     size_t key_count;
     allocation *found;
     size_t count, capacity;
@@ -23,7 +24,7 @@ typedef struct {
 
 static uint32_t key_of(VALUE number) { return NIL_P(number) ? 0 : NUM2UINT(number) + 1; }
 
-/* The buffers are Ruby's, so that an exception leaks nothing. */
+/* Uses Ruby's temporary buffers, which the GC frees, so that an exception leaks nothing. */
 static void begin(search *it, VALUE numbers, VALUE most) {
     Check_Type(numbers, T_ARRAY);
     for (long i = 0; i < RARRAY_LEN(numbers); i++) {

@@ -11,7 +11,7 @@ static VALUE is_tracking_malloc(VALUE self) {
     return hl_session_is_ready() && hl_ledger_is_open() ? Qtrue : Qfalse;
 }
 
-/* As backtrace_symbols(3) spells a place that has no symbol. */
+/* Formats a native caller the way backtrace_symbols(3) formats an address that has no symbol. */
 static VALUE describe_caller(uint32_t number) {
     hl_malloc_caller caller;
     if (number == HL_NONE || !hl_malloc_read_caller(number, &caller)) return Qnil;

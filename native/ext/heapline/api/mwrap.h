@@ -1,4 +1,4 @@
-/* What heapline/mwrap needs beyond objects: the malloc figures, Ruby's heap pages, and the last word at exit. */
+/* What heapline/mwrap needs besides objects: the malloc figures, Ruby's heap pages, and a callback at exit. */
 #ifndef HL_API_MWRAP_H
 #define HL_API_MWRAP_H
 
@@ -6,7 +6,8 @@
 
 void hl_mwrap_define(VALUE native);
 
-/* Has the block of Native.after_at_exit called after the program's at_exit blocks, and before a run settles. */
+/* Arranges for the block given to Native.after_at_exit to run after the program's at_exit blocks, and before the run's
+ * final measurement. */
 void hl_mwrap_watch_exit(void);
 
 #endif

@@ -10,10 +10,10 @@
 #include "tracker/session.h"
 #include "tracker/tracker.h"
 
-/* One more, with HL_TAG_UNLISTED, could make a tag of HL_NONE. */
+/* Bit 31 is HL_TAG_UNLISTED. With 31 scopes a tag could have all 32 bits set, and be taken for HL_NONE. */
 #define SCOPE_LIMIT 30
 
-/* Sets of scopes: the open ones, and among them those that count every thread, or just threads[number]. */
+/* Bit sets of scopes: all open ones, those that count every thread, and those that count only threads[number]. */
 static uint32_t open_scopes, process_scopes, thread_scopes;
 static VALUE threads[SCOPE_LIMIT], starting_thread;
 static bool is_in_run, has_own_tracker;
@@ -62,7 +62,8 @@ static VALUE end_starting(VALUE unused) {
     return unused;
 }
 
-/* Starting calls into Ruby, which may let another thread or a signal handler in. */
+/* Starting the tracker calls Ruby code, during which another thread or a signal handler may also try to start it. A
+ * thread waits for the first attempt. A signal handler cannot wait, so it gets an error. */
 static void ensure_own_tracker(void) {
     while (starting_thread && RTEST(rb_funcall(starting_thread, rb_intern("alive?"), 0))) {
         if (starting_thread == rb_thread_current()) fail("Heapline was interrupted as it started. Try again.");
@@ -85,7 +86,7 @@ static VALUE open_scope(VALUE self) {
     return INT2FIX(number);
 }
 
-/* `whom` is true for every thread, a Thread for that one, or nil for none. */
+/* Sets which threads a scope counts. `whom` is true for every thread, a Thread for that one, or nil for none. */
 static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
     uint32_t bit = hl_scope_bit(number);
     bool is_thread = RTEST(whom) && whom != Qtrue;
@@ -97,7 +98,8 @@ static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
     return self;
 }
 
-/* The row that takes over from this one without `bit`; HL_NONE where nothing else counted its objects. */
+/* The row with the same key as `row`, except that its tag lacks `bit`. HL_NONE if neither another scope nor the run
+ * counts the row's objects. */
 static uint32_t row_without_bit(uint32_t row, uint32_t bit) {
     hl_row key = *hl_row_at(row);
     key.tag &= ~bit;
@@ -149,7 +151,7 @@ static VALUE in_run(VALUE self) {
 }
 
 void hl_scopes_define(VALUE native) {
-    /* This also pins the threads, so the hook can compare addresses. */
+    /* Registering also keeps compaction from moving the threads, so the hook can compare their addresses. */
     for (int i = 0; i < SCOPE_LIMIT; i++) rb_gc_register_address(&threads[i]);
     rb_gc_register_address(&starting_thread);
     rb_define_singleton_method(native, "open_scope", open_scope, 0);

@@ -1,6 +1,7 @@
-/* A scope is one recording of the Ruby API, and one bit of the rows' tags. An object's tag has the bits of the scopes
- * that count its thread, so scopes nest and overlap freely. Closing a scope takes its bit out of every row and object,
- * which frees it for the next: the tables grow with how many are open at once, not with how many there have been. */
+/* A scope is one recording of the Ruby API. Each open scope has one bit in the tags of rows. A new object's tag has the
+ * bits of all scopes that count its thread, so scopes can nest and overlap. Closing a scope moves its counts to rows
+ * without its bit, so the bit can be used again. The tables therefore grow only with the number of scopes that are open
+ * at once. */
 #ifndef HL_API_SCOPES_H
 #define HL_API_SCOPES_H
 

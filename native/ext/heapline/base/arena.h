@@ -1,5 +1,5 @@
-/* Memory for many blocks of a few sizes. It is given back whole without being touched, which spares a forked child a
- * copy of every page. A zeroed arena is empty and ready. */
+/* An allocator for many blocks of a few sizes. Clearing it unmaps whole chunks without writing to the blocks, so a
+ * forked child does not have to copy their pages. A zeroed arena is empty and ready to use. */
 #ifndef HL_BASE_ARENA_H
 #define HL_BASE_ARENA_H
 
@@ -16,7 +16,7 @@ typedef struct {
     } spares[HL_ARENA_SIZES];
 } hl_arena;
 
-/* Zeroed, or NULL. The size is a multiple of 8, and below 64 kB. */
+/* Returns a zeroed block, or NULL when out of memory. The size must be a multiple of 8, and below 64 kB. */
 void *hl_arena_take(hl_arena *arena, size_t size_bytes);
 void hl_arena_put_back(hl_arena *arena, void *block, size_t size_bytes);
 void hl_arena_clear(hl_arena *arena);

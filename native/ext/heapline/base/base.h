@@ -4,7 +4,7 @@
 
 #include "base/ruby_compat.h"
 
-/* No index: no parent, no name, no row. */
+/* Stands for a missing index, such as that of a parent, a name or a row. */
 #define HL_NONE UINT32_MAX
 
 #define HL_LIKELY(condition) __builtin_expect(!!(condition), 1)
@@ -24,7 +24,7 @@ typedef struct {
 #define HL_TEXT(literal)                                                                                               \
     { literal, sizeof literal - 1 }
 
-/* The high bits of the result are the well-mixed ones. */
+/* A multiplicative hash. Use the high bits of the result, because the low ones are poorly mixed. */
 static inline uint64_t hl_mix(uint64_t word) { return word * 0x9e3779b97f4a7c15u; }
 
 #endif

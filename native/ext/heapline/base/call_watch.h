@@ -1,4 +1,4 @@
-/* Watches one of Ruby's own methods, without slowing any other. */
+/* Runs a C function before each call of one Ruby method, without slowing other methods. */
 #ifndef HL_BASE_CALL_WATCH_H
 #define HL_BASE_CALL_WATCH_H
 

@@ -12,9 +12,11 @@ typedef struct {
     uintptr_t deepest;
 } hl_safe_depth;
 
-/* Needs the GVL. `room` remembers how deep this fiber was known to be safe, so that Ruby is seldom asked. */
+/* Needs the GVL. `safe_depth` remembers the deepest address at which this fiber's stack was found safe, so that Ruby
+ * seldom has to be asked. */
 static inline bool hl_stack_is_nearly_full(hl_safe_depth *safe_depth, const void *fiber, const void *here) {
-    /* A fiber at a dead one's address has another stack, which shows as a leap. */
+    /* A new fiber can have a dead fiber's address but another stack. So the remembered depth is trusted only if `here`
+     * is just above it. */
     if (HL_LIKELY(safe_depth->fiber == fiber && (uintptr_t)here - safe_depth->deepest < HL_SAME_STACK_BYTES))
         return false;
     if (ruby_stack_check()) return true;

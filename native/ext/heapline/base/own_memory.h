@@ -1,10 +1,11 @@
-/* The tracker's own memory. It comes from libc, since Ruby's allocator can start a GC, and leaves errno alone. */
+/* Allocates the tracker's own memory. It comes from libc, because Ruby's allocator can start a GC. These functions
+ * preserve errno. */
 #ifndef HL_BASE_OWN_MEMORY_H
 #define HL_BASE_OWN_MEMORY_H
 
 #include "base/base.h"
 
-/* Zeroed, or NULL. */
+/* Returns zeroed memory, or NULL when out of memory. */
 void *hl_allocate(size_t size_bytes);
 void hl_release(void *block);
 

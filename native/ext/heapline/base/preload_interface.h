@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The library's hl_malloc_preload. Raise the number with any change to this file. */
+/* The name under which the library exports its hl_malloc_preload. Raise the number with any change to these types. */
 #define HL_MALLOC_PRELOAD_SYMBOL "heapline_malloc_preload_1"
 
 typedef struct {
@@ -22,10 +22,10 @@ typedef struct {
     uintptr_t caller; /* the return address */
     size_t size, alignment;
     void *old_block;
-    int error, status; /* the library's own */
+    int error, status; /* used only by the preload library */
 } hl_malloc_call;
 
-/* Called on any thread. What they allocate themselves is not observed, and they may change errno. */
+/* The library calls these on any thread. What they allocate themselves is not observed, and they may change errno. */
 typedef struct {
     /* Calls `perform` once and returns its result. */
     void *(*allocate)(hl_malloc_call *call, void *(*perform)(hl_malloc_call *));
@@ -37,9 +37,9 @@ typedef struct {
 } hl_malloc_tally;
 
 typedef struct {
-    /* NULL detaches. Calls that are under way on other threads still finish. */
+    /* Sets the observer, or removes it for NULL. Calls that are under way on other threads still use the old one. */
     void (*observe)(const hl_malloc_observer *observer);
-    /* Between these, the current thread is not observed. They nest. */
+    /* The current thread is not observed between `suspend` and `resume`. Such pairs may be nested. */
     void (*suspend)(void);
     void (*resume)(void);
     /* What the current thread has asked for while there was no observer. */

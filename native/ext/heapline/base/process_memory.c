@@ -16,7 +16,7 @@
 #define NO_LIMIT_FROM (UINT64_C(1) << 60)
 #define PATH_SIZE 4096
 
-/* Without stdio, whose buffers would show up in a malloc profile. */
+/* Avoids stdio, whose buffers would show up in a malloc profile. */
 static bool read_text(const char *path, char *text, size_t size) {
     int fd = open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0) return false;
@@ -39,7 +39,8 @@ uint64_t hl_resident_bytes(void) {
 #endif
 }
 
-/* A limit binds every group below it. In a container the group's own path may not be mounted, but the top one is. */
+/* A group's limit also applies to the groups below it, so this checks `group` and each of its ancestors. In a container
+ * the group's own path may not be mounted, but the top one is. */
 static uint64_t tightest_limit(const char *root, const char *mount, char *group, const char *file, uint64_t limit) {
     for (;;) {
         char path[PATH_SIZE], text[32];

@@ -12,7 +12,7 @@ uint64_t hl_resident_bytes(void);
  * `root` goes before /proc and /sys, and is "" except in tests. */
 uint64_t hl_memory_limit_bytes(const char *root);
 
-/* For an address whose object may have died unannounced, and its page been unmapped. */
+/* Check this before reading an object that may have died without a FREEOBJ event: its page may have been unmapped. */
 bool hl_address_is_mapped(uintptr_t address);
 
 #endif

@@ -38,7 +38,7 @@
 /* From 3.4 GC.stat counts each object that compaction moves as an allocation. */
 #define HL_MOVES_COUNT_AS_ALLOCATIONS (HL_RUBY >= 304)
 
-/* Other profilers have crashed while sizing live classes and T_DATA on 4.0. */
+/* Other profilers have crashed while sizing live classes and T_DATA objects on 4.0, so the tracker avoids that. */
 #define HL_CAN_SIZE_ANY_LIVE_OBJECT (HL_RUBY < 400)
 
 /* Before 4.0 the size of an object includes the table of instance variables that this flag announces. */
@@ -47,7 +47,7 @@
 #define HL_MAY_HAVE_IVARS RUBY_FL_EXIVAR
 #else
 #define HL_SIZED_IVARS_FLAG 0
-/* The object's shape says it instead. */
+/* From 4.0 the object's shape, in the high half of its flags, tells whether it has instance variables. */
 #define HL_MAY_HAVE_IVARS (~(VALUE)UINT32_MAX)
 #endif
 
@@ -57,11 +57,11 @@
 /* Before 3.3 a young Array's buffer may lie in the transient heap. */
 #define HL_HAS_TRANSIENT_HEAP (HL_RUBY < 303)
 
-/* The private flags of an object whose buffer others share. */
+/* Ruby's private flags for a shared root: a String or an Array that holds a buffer which others share. */
 #define HL_STRING_IS_ROOT RUBY_FL_USER5
 #define HL_ARRAY_IS_ROOT (HL_RUBY < 302 ? RUBY_FL_USER5 : RUBY_FL_USER12)
 
-/* Before 3.4 rb_gc leaves finalizers for later. */
+/* Before 3.4 rb_gc only queues the finalizers of dead objects, and does not run them. */
 #define HL_GC_RUNS_FINALIZERS (HL_RUBY >= 304)
 
 /* From 3.4 Ruby leaves finalizers out of the roots that it reports. */
@@ -94,7 +94,8 @@ static inline size_t hl_slot_size(VALUE object) {
 #endif
 }
 
-/* 3.1 keeps it in a hidden instance variable. The VM interned that name, so this allocates nothing. */
+/* The object that a singleton class belongs to. 3.1 keeps it in a hidden instance variable, whose name the VM has
+ * interned already, so this allocates nothing. */
 static inline VALUE hl_attached_object(VALUE singleton) {
 #if HL_RUBY >= 302
     return rb_class_attached_object(singleton);
@@ -130,7 +131,8 @@ static inline void hl_job_trigger(const hl_job *job) {
 #if HL_RUBY >= 303
     if (job->handle != POSTPONED_JOB_HANDLE_INVALID) rb_postponed_job_trigger(job->handle);
 #else
-    /* Not the _one form: that would not interrupt again once another thread has become the running one. */
+    /* Avoid rb_postponed_job_register_one. If the job is queued already, it does not interrupt the running thread,
+     * which may be another than the one that was interrupted first. */
     rb_postponed_job_register(0, job->run, NULL);
 #endif
 }

@@ -1,4 +1,5 @@
-/* The few private structures of the VM that the tracker reads. All that it writes there is a frame's stamp. */
+/* The few private structures of the VM that the tracker reads. The only thing that it writes to them is a frame's
+ * stamp; see hl_vm_stamp_of. */
 #ifndef HL_BASE_VM_FRAMES_H
 #define HL_BASE_VM_FRAMES_H
 
@@ -55,11 +56,13 @@ static inline const VALUE *hl_vm_pc(const hl_vm_frame *frame) {
     return (const VALUE *)((uintptr_t)frame->pc & -(uintptr_t)(frame->iseq != 0));
 }
 
-/* A frame's flags are a Fixnum, of which Ruby only ever tests bits in the low half. Each push writes the whole word,
- * so a stamp in the high half lasts just as long as that one call does. It is 0 until one is set. */
+/* A stamp is a number that the tracker writes into a frame to recognize it later. It lives in the high half of the
+ * frame's flags, of which Ruby tests only the low half. Ruby writes the whole word when it pushes a frame, so a new
+ * frame has the stamp 0, and a stamp lasts exactly as long as its call. */
 static inline uint32_t hl_vm_stamp_of(const hl_vm_frame *frame) { return (uint32_t)((uint64_t)frame->ep[0] >> 32); }
 
-/* Volatile, or the compiler stores half the word, and the next read of all of it waits for every store before that. */
+/* The pointer is volatile to force a store of the whole word. Otherwise the compiler stores only the high half, and the
+ * processor stalls at the next read of the whole word until all earlier stores have finished. */
 static inline void hl_vm_set_stamp(const hl_vm_frame *frame, uint32_t stamp) {
     volatile VALUE *flags = (VALUE *)frame->ep;
     *flags = (VALUE)((uint64_t)stamp << 32 | (uint32_t)*flags);

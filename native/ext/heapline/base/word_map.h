@@ -17,7 +17,7 @@ static inline size_t hl_word_map_start_index(const hl_word_map *map, uint64_t ke
     return (size_t)(hl_mix(key) >> 32) & (map->capacity - 1);
 }
 
-/* The place of the key's value, good until the map next changes; or NULL. */
+/* A pointer to the key's value, valid until the map next changes. NULL if the key is missing. */
 static inline uint64_t *hl_word_map_find(const hl_word_map *map, uint64_t key) {
     if (HL_UNLIKELY(map->count == 0)) return NULL;
     for (size_t i = hl_word_map_start_index(map, key);; i = (i + 1) & (map->capacity - 1)) {

@@ -7,7 +7,7 @@
 /* Makes this process's folder in `run_dir`; with NULL the tables stay in memory. */
 bool hl_capture_open(const char *run_dir);
 
-/* Lets readers in, once every table is open. */
+/* Commits the header, which makes the capture visible to readers. Call it once every table is open. */
 void hl_capture_publish(void);
 void hl_capture_close(void);
 

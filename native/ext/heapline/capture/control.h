@@ -15,14 +15,14 @@ enum {
 typedef struct {
     uint32_t version;
     uint32_t options;
-    uint32_t change_stamp; /* changed after any of the next three */
+    uint32_t change_stamp; /* gets a new random value after any of the next three fields changes */
     uint32_t paused, pause_changes;
     hl_commands asked;
     uint32_t failed_processes; /* written by processes that could not make a capture */
     uint32_t failure_causes;   /* their hl_problem bits */
 } hl_control;
 
-/* Never NULL: outside a run it points at a stand-in. */
+/* Never NULL: outside a run it points at a zeroed placeholder. */
 HL_SHARED volatile hl_control *hl_control_page;
 HL_SHARED uint32_t hl_control_stamp_seen;
 

@@ -39,7 +39,7 @@ static VALUE end_own_work(VALUE thread) {
 
 VALUE hl_uncounted(VALUE (*work)(VALUE), VALUE argument) {
     if (hl_counting_is_own_work()) return work(argument);
-    /* Being on the C stack pins the thread, so its address can be the key. */
+    /* The GC does not move an object that the C stack points at, so the thread's address can be the key. */
     VALUE thread = rb_thread_current();
     hl_word_map_put(&own_work_threads, thread, 1);
     hl_counting_flags |= HL_IN_OWN_WORK;

@@ -9,19 +9,20 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Above the numbers that a program may expect to get. */
+/* The held descriptor gets a high number, so that the program's own files get the numbers that it may expect. */
 #define LOWEST_HELD_DESCRIPTOR 200
 
 static char folder[PATH_MAX];
 
-/* A folder that was handed over, and the way from it to this process's own; empty if there is none. */
+/* After hl_folder_hand_over, the run's folder may be out of reach. Files are then opened through `fd`, which is the
+ * folder that was handed over. `relative_path` leads from there to this process's folder, and is empty if unused. */
 static struct {
     int fd;
     struct stat identity;
     char relative_path[64];
 } held = {.fd = -1};
 
-/* The program may have closed the descriptor, and been given its number for something else. */
+/* Whether `held.fd` is still our folder. The program may have closed it, and opened something else under its number. */
 static bool still_holds(void) {
     struct stat now;
     if (held.fd >= 0 &&
@@ -39,7 +40,7 @@ static bool make_in_held_folder(void) {
     }
 }
 
-/* The suffix keeps apart the programs that one pid runs through exec. */
+/* The name has a random suffix because one pid can run several programs through exec, and each needs its own folder. */
 bool hl_folder_make(const char *run_dir) {
     if (snprintf(folder, PATH_MAX, "%s/process-%d-XXXXXX", run_dir, (int)getpid()) >= PATH_MAX) return false;
     return mkdtemp(folder) || (still_holds() && make_in_held_folder());
@@ -63,7 +64,8 @@ int hl_capture_open_file(const char *name, int flags) {
     return base == -1 ? -1 : openat(base, path, flags | O_CLOEXEC | O_NOFOLLOW, 0600);
 }
 
-/* A file with a second link may be one that an earlier user put there. */
+/* Makes `user` the owner of the folder and its files. Files with several hard links are skipped, because an earlier
+ * owner of the folder could have linked someone else's file into it. */
 static bool give_files(uid_t user) {
     DIR *files = fdopendir(hl_capture_open_file(".", O_RDONLY | O_DIRECTORY));
     if (!files) return false;

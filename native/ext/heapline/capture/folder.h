@@ -1,4 +1,5 @@
-/* This process's folder in the run's. Without one, the tables stay in memory. A failure leaves its cause in errno. */
+/* This process's folder, inside the folder of the run. Without one, the tables stay in memory. A function that fails
+ * leaves the cause in errno. */
 #ifndef HL_CAPTURE_FOLDER_H
 #define HL_CAPTURE_FOLDER_H
 
@@ -8,15 +9,16 @@ bool hl_folder_make(const char *run_dir);
 void hl_folder_forget(void);
 bool hl_capture_is_on_disk(void);
 
-/* Call as root, before becoming `user`; -1 stands for the same user under another root folder. That user gets the
- * folder, and this process and its children keep a way into it. The run's folder stays closed to everyone else. */
+/* Call as root, just before switching to `user`, or with -1 before a chroot. It makes that user the owner of the
+ * folder, and keeps a descriptor open through which this process and its children can still reach it. The run's folder
+ * stays closed to other users. */
 void hl_folder_hand_over(uid_t user);
 
-/* Writes the path of a file in the folder into PATH_MAX bytes, and gives the descriptor from which it starts, for
- * openat and its kin; or -1. */
+/* Writes the path of the file `name` into `path`, which holds PATH_MAX bytes. Returns the descriptor that the path is
+ * relative to, for openat and similar calls, or -1 on failure. */
 int hl_capture_path(char *path, const char *name);
 
-/* A descriptor, or -1. */
+/* Opens a file in the folder. Returns its descriptor, or -1. */
 int hl_capture_open_file(const char *name, int flags);
 
 #endif

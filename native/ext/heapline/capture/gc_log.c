@@ -28,8 +28,8 @@ static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_sl
                                          "total_freed_objects"};
 enum { LIVE, MARKED, ALLOCATED, SLOTS, PAGES, MAJOR_COUNT, FREED };
 
-/* The server reads these. Records are overwritten in place, so each ends with a check, by which a
- * reader drops the one that it caught, or SIGKILL left, half written. */
+/* The server reads these layouts. Records are overwritten in place, so each ends with a checksum. It lets a reader drop
+ * a record that is half written, because of a write in progress or a SIGKILL. */
 typedef struct {
     double time_us, live, surviving, allocated, slots, pages, rss, recording, check;
 } sample;
@@ -43,14 +43,16 @@ typedef struct {
     struct {
         double count, duration_us;
     } totals[2][CAUSE_COUNT];
-    sample history[HISTORY_LENGTH];             /* the whole run: when it is full, every other sample goes */
-    sample recent[RECENT_LENGTH];               /* a ring, which keeps a live view moving however old the process is */
-    collection collections[COLLECTIONS_LENGTH]; /* a ring */
+    /* covers the whole run; when it is full, every other sample is dropped */
+    sample history[HISTORY_LENGTH];
+    /* a ring buffer, which gives a live view fresh samples in an old process */
+    sample recent[RECENT_LENGTH];
+    collection collections[COLLECTIONS_LENGTH]; /* a ring buffer */
 } gc_log;
 
 static hl_table table = {.name = "gc", .record_bytes = sizeof(gc_log), .limit = 1};
 static gc_log *opened, *active;
-/* A forked child's log stays in memory until the child has done some work, which many never do. */
+/* A forked child's log stays in memory until its first tick or GC, because many children exit or exec before that. */
 static gc_log *unwritten;
 static bool is_forked_child;
 static VALUE cause_symbols[HL_COUNT_OF(CAUSE_NAMES)], stat_symbols[HL_COUNT_OF(STAT_NAMES)], gc_by, major_by;
@@ -76,7 +78,8 @@ static uint64_t elapsed_us(void) { return clock_us(CLOCK_MONOTONIC) - state.star
 
 static size_t gc_stat(int key) { return rb_gc_stat(stat_symbols[key]); }
 
-/* Ruby frees what ZJIT allocated uncounted, so its own difference can wrap around. Asking then allocates a Bignum. */
+/* Ruby does not count ZJIT's allocations but does count their frees, so its heap_live_slots can wrap around. Reading
+ * such a huge value would allocate a Bignum, which a hook must not do. */
 static size_t live_slots(void) {
     if (!HL_ZJIT_HIDES_FRAMES) return gc_stat(LIVE);
     size_t allocated = gc_stat(ALLOCATED), freed = gc_stat(FREED);
@@ -90,7 +93,8 @@ static void write_checksum(void *record, size_t size_bytes) {
     fields[last] = sum;
 }
 
-/* The same clock as GC.stat(:time): unlike the wall clock, it does not dilute the share with time spent idle. */
+/* Adds the CPU time since the last call to the log, and returns the clock's value. GC.stat(:time) uses the same clock.
+ * With the wall clock, idle time would make the GC's share look smaller. */
 static uint64_t count_cpu(void) {
     uint64_t now_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
     if (is_recording && !is_serving) active->cpu_us += (double)(now_us - state.counted_cpu_us);
@@ -154,11 +158,13 @@ static int cause_of(VALUE key) {
     return cause;
 }
 
-/* Only after the first step does Ruby say whether the run is a major one. */
+/* Fills in a GC run's kind and cause. Call it after the first step, since only then does Ruby say if the run is
+ * major. */
 static void describe_collection(collection *run) {
     bool is_major = gc_stat(MAJOR_COUNT) != state.majors_before;
     int trigger = cause_of(gc_by), cause = is_major ? cause_of(major_by) : UNKNOWN_CAUSE;
-    /* "Forced" says less than who forced it. A run that was asked for is not due to a major GC that was pending. */
+    /* Prefer the trigger (gc_by) to the reason for a major GC (major_by) in two cases: the program asked for the GC, or
+     * the reason is only "force" and the trigger says who forced it. */
     bool was_asked_for = trigger == METHOD || trigger == C_API;
     if (cause == UNKNOWN_CAUSE || was_asked_for || (cause == FORCE && trigger != 0)) cause = trigger;
     if (is_serving) cause = OWN_CAUSE;
@@ -167,7 +173,7 @@ static void describe_collection(collection *run) {
     active->totals[is_major][cause].count += is_recording;
 }
 
-/* Marking and sweeping come in steps, between which the program runs. Each step goes to the run that began last. */
+/* Marking and sweeping come in steps, between which the program runs. A step's time goes to the latest GC run. */
 static void end_step(void) {
     uint64_t entered_us = state.entered_cpu_us;
     double step_us = (double)(count_cpu() - entered_us);
@@ -177,7 +183,8 @@ static void end_step(void) {
     state.is_starting = false;
     run->duration_us += step_us;
     write_checksum(run, sizeof *run);
-    /* A command may finish the program's run, in time that is not in the program's total. */
+    /* Serving a command may finish a GC run that the program began. That time is left out of the totals, because the
+     * program's CPU time leaves it out too. */
     if (is_recording && is_serving == (run->cause == OWN_CAUSE))
         active->totals[(int)run->major][(int)run->cause].duration_us += step_us;
 }
@@ -204,7 +211,8 @@ void hl_gc_log_note(rb_event_flag_t event) {
     }
 }
 
-/* Asking for a key that is not there raises, and a collector other than the default one has other keys. */
+/* Returns false if GC.stat or GC.latest_gc_info lacks a key, as with a collector other than the default one. Asking for
+ * a missing key in a hook would raise. */
 static bool intern_keys(void) {
     VALUE stat = rb_hash_new(), info = rb_hash_new();
     rb_gc_stat(stat);
@@ -219,7 +227,7 @@ static bool intern_keys(void) {
     return rb_hash_lookup2(info, gc_by, Qundef) != Qundef && rb_hash_lookup2(info, major_by, Qundef) != Qundef;
 }
 
-/* The mapping is still the parent's. */
+/* Stop logging, because the mapped file belongs to the parent. */
 static void after_fork_in_child(void) {
     opened = active = NULL;
     is_serving = false;

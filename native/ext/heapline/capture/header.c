@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Also what a forked child copies its title from. */
+/* The header while no capture is open. It also keeps the title, description and probe report for the next capture, such
+ * as a forked child's. */
 static hl_header placeholder;
 hl_header *hl_capture_header = &placeholder;
 

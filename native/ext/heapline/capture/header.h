@@ -1,4 +1,4 @@
-/* What a capture says of its process and of itself. The server reads this layout. */
+/* The header of a capture, which describes its process and any problems in recording. The server reads this layout. */
 #ifndef HL_CAPTURE_HEADER_H
 #define HL_CAPTURE_HEADER_H
 
@@ -14,20 +14,21 @@ typedef enum {
     HL_PROBLEM_LOST_FREES = 1 << 3,    /* objects died without an event */
     HL_PROBLEM_PUBLIC_STACKS = 1 << 4, /* stacks came from rb_profile_frames */
     HL_PROBLEM_SNAPSHOT = 1 << 5,      /* a heap snapshot could not be written */
-    HL_PROBLEM_NO_MEMORY = 1 << 6,     /* or no address space */
+    HL_PROBLEM_NO_MEMORY = 1 << 6,     /* the process ran out of memory or address space */
     HL_PROBLEM_NO_DESCRIPTORS = 1 << 7,
     HL_PROBLEM_NO_ACCESS = 1 << 8,  /* the folder is gone, or closed to this user */
-    HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were passed over near the end of the machine stack */
-    HL_PROBLEM_ZJIT = 1 << 10,      /* it allocates with no event, and past GC.stat */
+    HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were missed because the machine stack was nearly full */
+    HL_PROBLEM_ZJIT = 1 << 10,      /* ZJIT is on, and neither events nor GC.stat show its allocations */
 } hl_problem;
 
 typedef enum {
     HL_RUNNING = 0,
     HL_SETTLED = 1,    /* a full GC has run and the survivors have their sizes */
-    HL_DAEMONIZED = 2, /* settled, and a child carries on */
+    HL_DAEMONIZED = 2, /* settled, and a child of Process.daemon goes on running */
 } hl_state;
 
-/* The commands of the control file, each a counter that the sender raises. */
+/* One counter per command. The server raises it in the control file to ask, and the tracker copies the value into its
+ * header once it has served the command. */
 typedef struct {
     uint32_t reset, measure, collect, snapshot;
 } hl_commands;
@@ -51,15 +52,16 @@ typedef struct {
     uint64_t checked_stacks, mismatched_stacks;
     char title[256];
     char description[128];
-    uint64_t measuring_us;     /* the CPU time of the last measuring, apart from any GC */
+    uint64_t measuring_us;     /* the CPU time that the last sizing of live objects took, not counting any GC */
     uint32_t snapshot_problem; /* the hl_problem behind HL_PROBLEM_SNAPSHOT */
     hl_probe_report probes;
 } hl_header;
 
-/* Never NULL: without a capture it points at a stand-in. */
+/* Never NULL: while no capture is open it points at a placeholder. */
 HL_SHARED hl_header *hl_capture_header;
 
-/* Points hl_capture_header at a mapped record, which takes over what is known of the process; NULL undoes that. */
+/* Points hl_capture_header at a mapped record, and copies the title, description and probe report into it. With NULL,
+ * points it back at the placeholder. */
 void hl_header_move_to(hl_header *record);
 
 /* Copies $0 and RUBY_DESCRIPTION into the header. Not for use in a hook. */
@@ -68,7 +70,7 @@ void hl_capture_describe_process(void);
 /* Puts the report in this capture's header, and in that of each child that is forked later. */
 void hl_capture_report_probes(const hl_probe_report *report);
 
-/* Why a call on a file or a mapping failed. */
+/* The problem to report for the errno of a failed call on a file or a mapping. */
 hl_problem hl_problem_of(int error);
 
 static inline void hl_capture_note(hl_problem problem) { hl_capture_header->problems |= problem; }

@@ -26,7 +26,7 @@ bool hl_kept_is_on(void) { return is_on; }
 
 static bool should_give_away(void) { return is_on && run_folder.st_uid != 0 && geteuid() == 0; }
 
-/* A file system without owners refuses, and needs none. */
+/* This fails on a file system without owners, which is harmless because ownership does not matter there. */
 static bool give_away(int folder, const char *name) {
     return fchownat(folder, name, run_folder.st_uid, run_folder.st_gid, AT_SYMLINK_NOFOLLOW) == 0;
 }

@@ -5,7 +5,8 @@
 #include "base/own_memory.h"
 
 #define FIRST_INDEX_SLOTS 64
-/* A larger index is given back when its owner is done, since clearing it would slow a small call that comes next. */
+/* When an owner's records are handed over, an index larger than this is freed instead of cleared. Otherwise every later
+ * call with that owner number would pay for clearing it. */
 #define MOST_IDLE_SLOTS 1024
 
 static HL_COLD uint32_t out_of_memory(void) {
@@ -26,7 +27,7 @@ static inline bool has_key(const hl_table *table, uint32_t number, const void *k
     return memcmp(hl_table_at(table, number), key, table->key_bytes) == 0;
 }
 
-/* The slot that holds `key`, or the free one for it. With NULL, just the free one. */
+/* The slot that holds `key`, or the free slot in which it belongs. If `key` is NULL, the first free slot for `hash`. */
 static inline hl_index_slot *index_slot(const hl_table *table, const hl_index *index, uint32_t hash, const void *key) {
     for (uint32_t i = hash;; i++) {
         hl_index_slot *slot = &index->slots[i & (index->capacity - 1)];
@@ -86,7 +87,8 @@ static uint32_t new_record(hl_table *table, uint32_t owner, const void *key, uin
     return hl_table_commit(table, 1);
 }
 
-/* Where the owner has no record with this key, `existing` becomes that record, or a new one if it is HL_NONE. */
+/* Returns the number of the owner's record with this key. If there is none, it indexes the record `existing` under the
+ * key, or a new record if `existing` is HL_NONE. */
 static inline uint32_t find_or_add(hl_table *table, uint32_t owner, const void *key, uint32_t existing,
                                    uint32_t limit) {
     if (table->is_keyed_by_stack && owner == HL_NO_OWNER) {
@@ -96,7 +98,8 @@ static inline uint32_t find_or_add(hl_table *table, uint32_t owner, const void *
         }
         uint32_t *first = &table->firsts[place];
         /* After a failure the entry is still 0, because HL_NONE plus one wraps around. */
-        if (*first == 0) return (*first = (existing != HL_NONE ? existing : new_record(table, owner, key, limit)) + 1) - 1;
+        if (*first == 0)
+            return (*first = (existing != HL_NONE ? existing : new_record(table, owner, key, limit)) + 1) - 1;
         if (has_key(table, *first - 1, key)) return *first - 1;
     }
     hl_index *index = index_with_space(table, owner);
@@ -130,14 +133,15 @@ static void empty_index(hl_index *index) {
 
 void hl_table_hand_over(hl_table *table, uint32_t owner, uint32_t new_owner, const hl_hand_over *steps) {
     if (owner >= table->owner_capacity || table->owners[owner].count == 0) return;
-    /* A copy, since `owners` may move as the new owner's index is made. */
+    /* Copy the list's head, because making the new owner's index may reallocate `owners`. */
     const hl_record_list records = table->owners[owner].records;
     for (size_t i = 0; i < records.count; i++) {
         uint32_t number = records.numbers[i];
         void *record = hl_table_at(table, number);
         steps->change_key(record);
         uint32_t equal = find_or_add(table, new_owner, record, number, 0);
-        /* Without memory the record stays in the file and is never found again. Readers add equal records up. */
+        /* If the record could not be indexed or merged, it stays in the file as a duplicate. That is harmless, because
+         * readers add up records with equal keys. */
         if (equal == number || equal == HL_NONE || !steps->merge) continue;
         steps->merge(number, equal);
         memset(record, 0, table->record_bytes);

@@ -1,8 +1,8 @@
 /* Finds the records of a table by their keys, and adds those that are missing. All of it is safe in a hook.
  *
- * A record may have an owner: a small number that stands for a call that is still running. Each owner's records are
- * kept apart from all others until they are handed over, at which point their keys can change. Readers of the file see
- * them like any other record. */
+ * A record may have an owner: a small number that identifies a running call of a unit (units/calls.h). Each owner has
+ * its own index, so its records are kept apart from all others. When the call ends they are handed over to another
+ * owner, and their keys may change. Readers of the file see them like any other record. */
 #ifndef HL_CAPTURE_LOOKUP_H
 #define HL_CAPTURE_LOOKUP_H
 
@@ -10,8 +10,8 @@
 
 #define HL_NO_OWNER 0
 
-/* The number of the owner's record with this key. A missing one is added if a spare record is left or the table has
- * fewer than `limit` records; otherwise HL_NONE. */
+/* The number of the owner's record with this key. If there is none, it adds one, provided that a spare record can be
+ * reused or the table has fewer than `limit` records. Otherwise it returns HL_NONE. */
 uint32_t hl_table_intern_for(hl_table *table, uint32_t owner, const void *key, uint32_t limit);
 
 static inline uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {
@@ -24,8 +24,8 @@ uint32_t hl_table_find(const hl_table *table, const void *key);
 typedef struct {
     /* Writes the record's new key into it. */
     void (*change_key)(void *record);
-    /* Called where the new owner has a record with that key already. `from` is zeroed afterwards, and used again. With
-     * NULL, both records stay. */
+    /* Called if the new owner already has a record with that key. The record `from` is then zeroed and reused. If this
+     * is NULL, both records stay. */
     void (*merge)(uint32_t from, uint32_t into);
 } hl_hand_over;
 

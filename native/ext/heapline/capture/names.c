@@ -35,7 +35,7 @@ static uint64_t hash_of(const char *bytes, size_t length) {
 }
 
 static uint32_t intern(const char *bytes, size_t length, uint32_t encoding, bool may_add) {
-    /* Names whose hashes collide take the next odd key. */
+    /* The key is odd because 0 cannot be a key. After a collision, the next odd key is tried. */
     uint64_t key = hash_of(bytes, length) | 1;
     for (const uint64_t *found; (found = hl_word_map_find(&by_hash, key)); key += 2) {
         const hl_name *name = hl_name_at((uint32_t)*found);

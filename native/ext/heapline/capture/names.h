@@ -7,24 +7,25 @@
 /* A name's number is its offset in the table, in units of 4 bytes. */
 typedef struct {
     uint32_t length;
-    uint32_t encoding; /* the name of the encoding's name; HL_NONE for ASCII and UTF-8 */
+    uint32_t encoding; /* the number of the name that spells the encoding; HL_NONE for ASCII and UTF-8 */
     char bytes[];      /* not terminated */
 } hl_name;
 
 bool hl_names_open(void);
 void hl_names_close(void);
 
-/* Both give HL_NONE when the table is full, and the first also for what is not a String. Safe in a hook. */
+/* These two return a name's number, adding the name if need be. They return HL_NONE if the table is full, or if
+ * `string` is not a String. Safe in a hook. */
 uint32_t hl_name_of_string(VALUE string);
 uint32_t hl_name_of_text(const char *text);
 
-/* The two above cut a text at 4,096 bytes. This one keeps all of it. */
+/* Like hl_name_of_text, but keeps the whole text. The other functions cut a text at 4,096 bytes. */
 uint32_t hl_name_of_long_text(const char *bytes, size_t length);
 
-/* HL_NONE unless the text is a name already. */
+/* The number of a name that is in the table already, or HL_NONE. */
 uint32_t hl_name_known(const char *text);
 
-/* Good until the next name is added. */
+/* The pointer is valid until the next name is added. */
 const hl_name *hl_name_at(uint32_t name);
 
 #endif

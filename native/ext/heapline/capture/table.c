@@ -16,7 +16,7 @@
 #define FIRST_STEP_BYTES 3900u
 #define LARGEST_STEP_BYTES (1u << 20)
 #define PAGE_BYTES 4096
-/* After a failure, this many requests for room are refused before the system is asked again. */
+/* After a table has failed to grow, only every so many attempts to grow it reach the operating system. */
 #define REFUSALS 32
 
 bool hl_tables_have_recovered;
@@ -26,14 +26,14 @@ static size_t bytes_for(const hl_table *table, uint32_t capacity) {
     return HL_TABLE_HEAD_BYTES + (size_t)capacity * table->record_bytes;
 }
 
-/* Going past this limit raises SIGXFSZ. */
+/* Checks RLIMIT_FSIZE, because growing a file past it raises SIGXFSZ. */
 static bool fits_size_limit(size_t size_bytes) {
     struct rlimit limit;
     errno = EFBIG;
     return getrlimit(RLIMIT_FSIZE, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY || size_bytes <= limit.rlim_cur;
 }
 
-/* Real zeros and not a hole: touching a hole on a full disk raises SIGBUS. */
+/* Writes zeros instead of leaving a hole, because touching a hole through a mapping raises SIGBUS on a full disk. */
 static bool extend_file(int fd, size_t from, size_t to) {
     static char zeros[64 << 10];
     while (from < to) {
@@ -63,7 +63,8 @@ static bool map_enough(hl_table *table, int fd, size_t size_bytes) {
                      ? mremap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes, size_bytes, MREMAP_MAYMOVE)
                      : map_anew(table, fd, size_bytes);
 #else
-    /* A new mapping needs a descriptor, and faults in each page again. So it is made early, and far past the file. */
+    /* Without mremap, a larger mapping needs a descriptor, and faults in each page again. So remap early, while there
+     * is a descriptor, and map far past the end of the file. */
     bool can_map = fd >= 0 || !hl_capture_is_on_disk();
     if (size_bytes * (can_map ? 2 : 1) <= table->mapped_bytes) return true;
     size_bytes = size_bytes * 8 + (16u << 20);
@@ -75,7 +76,8 @@ static bool map_enough(hl_table *table, int fd, size_t size_bytes) {
     return true;
 }
 
-/* This leaves a hole. The kernel is made to touch each page first, which fails with an error and not a signal. */
+/* Grows a file when no descriptor is free. truncate leaves a hole, and touching that on a full disk would raise SIGBUS.
+ * So getrlimit is used to make the kernel write to each new page first, which fails with an error instead. */
 static bool grow_file_by_name(hl_table *table, size_t old_bytes, size_t new_bytes) {
     char path[PATH_MAX];
     if (hl_capture_path(path, table->name) != AT_FDCWD || truncate(path, (off_t)new_bytes) != 0 ||
@@ -90,7 +92,7 @@ static bool grow_file_by_name(hl_table *table, size_t old_bytes, size_t new_byte
     return true;
 }
 
-/* No descriptor stays open: the program may close them all, or count them. */
+/* The file is opened anew each time, because the program may close all descriptors, or count them. */
 static bool grow_file(hl_table *table, size_t old_bytes, size_t new_bytes) {
     if (!fits_size_limit(new_bytes)) return false;
     int fd = hl_capture_open_file(table->name, O_RDWR | (old_bytes ? 0 : O_CREAT));

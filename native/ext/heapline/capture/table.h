@@ -1,5 +1,5 @@
-/* An array of records that only grows, in a mapped file of the capture folder, or in private memory where there is no
- * folder. The file starts with a 64-byte head whose first word counts the records that are whole. */
+/* An array of records that only grows. It lives in a mapped file of the capture folder, or in private memory if there
+ * is no folder. The file starts with a 64-byte head, whose first word is the number of committed records. */
 #ifndef HL_CAPTURE_TABLE_H
 #define HL_CAPTURE_TABLE_H
 
@@ -38,8 +38,9 @@ typedef struct {
     hl_index *owners;
     size_t owner_capacity;
     hl_record_list spare; /* zeroed records that an owner can use again */
-    /* By stack number plus one: the number, plus one, of the first record without an owner that has this stack. The
-     * index leaves that record out. While code loads most stacks have one record, and this is quicker than hashing. */
+    /* A shortcut for tables that are keyed by stack. For each stack, it holds the first record without an owner, which
+     * is then left out of the index. Both the array index and the value are one more than the number, so that HL_NONE
+     * becomes 0. While code loads most stacks have one record, and this is quicker than hashing. */
     uint32_t *firsts;
     size_t firsts_capacity;
 } hl_table;
@@ -47,20 +48,21 @@ typedef struct {
 /* Why a table last failed to open or to grow. */
 HL_SHARED hl_problem hl_table_last_problem;
 
-/* Set when a table grows that could not before. What was cached meanwhile may stand for "no room". */
+/* Set when a table grows after having failed to. Caches must then be dropped, because they may hold the fallback
+ * results that were used while the table was full. */
 HL_SHARED bool hl_tables_have_recovered;
 
 static inline void *hl_table_at(const hl_table *table, uint32_t number) {
     return table->records + (size_t)number * table->record_bytes;
 }
 
-/* Set the fields above `records` beforehand. */
+/* Set the fields that are declared before `records` first. */
 bool hl_table_open(hl_table *table);
 
 /* Unmaps without writing, so a forked child may close its parent's tables. */
 void hl_table_close(hl_table *table);
 
-/* Zeroed room for `count` more records, or NULL after noting the problem in the capture's header. */
+/* Returns zeroed space for `count` more records, or NULL after noting the problem in the capture's header. */
 void *hl_table_reserve(hl_table *table, uint32_t count);
 
 /* Shows reserved records to readers. Returns the number of the first. */

@@ -12,7 +12,7 @@ const char *rb_objspace_data_type_name(VALUE object);
 const char *rb_imemo_name(int type);
 #pragma GCC visibility pop
 
-/* These only add names. They are weak, so that a Ruby without one still loads the tracker. */
+/* These functions only add names to a snapshot. They are weak, so that a Ruby without one still loads the tracker. */
 #define HL_OPTIONAL __attribute__((weak, visibility("default")))
 HL_OPTIONAL VALUE rb_proc_get_iseq(VALUE proc, int *is_proc);
 HL_OPTIONAL VALUE rb_iseq_path(VALUE iseq);
@@ -38,7 +38,7 @@ typedef struct {
 
 static inline long hl_env_local_count(const hl_env *env) { return env->ep - env->values - 2; }
 
-/* The environment around a block's. NULL for a method's or a file's. */
+/* The environment that encloses a block's environment. NULL if `env` belongs to a method or a file. */
 static inline const hl_env *hl_env_outer(const hl_env *env) {
     if (env->ep[0] & HL_ENV_IS_LOCAL) return NULL;
     const VALUE *outer_ep = hl_vm_outer_scope(env->ep);
@@ -56,7 +56,8 @@ static inline bool hl_is_data_named(VALUE object, const char *name) {
     return actual && strcmp(actual, name) == 0;
 }
 
-/* Puts `$!` back after rb_protect. rb_set_errinfo raises for what a `throw` or a killed thread leaves there. */
+/* Restores `$!` after rb_protect. A `throw` or a killed thread leaves an internal value there, for which rb_set_errinfo
+ * would raise, so that becomes nil. */
 static inline void hl_restore_errinfo(VALUE error) { rb_set_errinfo(RB_TYPE_P(error, T_OBJECT) ? error : Qnil); }
 
 #endif

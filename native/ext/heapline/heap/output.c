@@ -12,7 +12,7 @@ struct hl_output {
     const char *path;
     char temporary_path[PATH_MAX];
     int base, fd, error;
-    /* A write past RLIMIT_FSIZE would end the program with SIGXFSZ. */
+    /* How much more RLIMIT_FSIZE allows. A write past it would end the program with SIGXFSZ. */
     uint64_t bytes_left;
     size_t used;
     char buffer[1 << 18];

@@ -8,13 +8,14 @@
 
 typedef struct hl_output hl_output;
 
-/* Starts a temporary file beside `path`, which starts from `base`. Here and below, a failure sets errno. */
+/* Opens a temporary file beside `path`, which is relative to the descriptor `base`. On failure, this function and
+ * hl_output_close set errno. */
 hl_output *hl_output_open(int base, const char *path);
 /* Frees `out`. With `keep`, and if every write worked, the file takes its real name and the result is true. */
 bool hl_output_close(hl_output *out, bool keep);
 
 void hl_output_bytes(hl_output *out, const char *bytes, size_t length);
-/* The inside of a JSON string. */
+/* Writes text escaped for a JSON string, without the quotes. */
 void hl_output_escaped(hl_output *out, const char *bytes, size_t length);
 void hl_output_number(hl_output *out, uint64_t number);
 /* In quotes, such as "0x7f3a5c0012f8". */

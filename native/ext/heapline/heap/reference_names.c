@@ -4,7 +4,8 @@
 
 #include "heap/internals.h"
 
-/* The keys of a larger Hash are data. Naming them would split one path into many. */
+/* A Hash with more keys than this is taken to hold data, and not fields. Naming its keys would split one retention path
+ * into many. */
 #define MAX_NAMED_KEYS 16
 
 typedef struct {
@@ -29,7 +30,8 @@ static int name_constant(st_data_t id, st_data_t entry, st_data_t how) {
     return ST_CONTINUE;
 }
 
-/* A dynamic symbol was made from one of the program's strings, so it stays as private as they do. */
+/* Only static symbols are used as names. A dynamic symbol was made from one of the program's strings, whose contents
+ * must stay out of the snapshot. */
 static int name_key(st_data_t key, st_data_t value, st_data_t how) {
     if (RB_STATIC_SYM_P((VALUE)key)) name((naming *)how, rb_sym2str((VALUE)key), (VALUE)value);
     return ST_CONTINUE;
@@ -57,7 +59,8 @@ static void name_members(hl_namer *namer, VALUE object) {
     }
 }
 
-/* Only the method Thread#keys lists a thread's locals, and the program may have replaced it. So try every symbol. */
+/* Only the method Thread#keys lists a thread's locals, and the program may have replaced it. So this tries every symbol
+ * as a key. */
 static void name_thread_locals(hl_namer *namer, VALUE thread) {
     for (long at = 0; at < RARRAY_LEN(namer->symbols); at++) {
         VALUE symbol = RARRAY_AREF(namer->symbols, at);
@@ -70,10 +73,9 @@ static void name_thread_locals(hl_namer *namer, VALUE thread) {
     if (RB_TYPE_P(variables, T_HASH)) name_keys((naming){namer, "thread_variable_get(:", ")"}, variables);
 }
 
-/*
- * Ruby lists a scope's variables, then those of the scopes around it, and leaves out nameless and shadowed ones.
- * Only when the count shows that none is left out do the names line up with the values.
- */
+/* The names of an environment's variables, or nil. Ruby lists a scope's variables, then those of the enclosing scopes,
+ * but leaves out nameless and shadowed ones. So the names match the values only if the count shows that none was left
+ * out. */
 static VALUE local_names(const hl_env *env) {
     const hl_env *outer = hl_env_outer(env);
     if (outer && !outer->iseq) return Qnil;
@@ -108,7 +110,8 @@ void hl_heap_names_of(hl_namer *namer, VALUE object) {
     if (is_thread(object)) name_thread_locals(namer, object);
 }
 
-/* Reading `$FILENAME` opens a file, and `$@`, under its English name too, calls a method of the exception. */
+/* Whether a global can be read without side effects. Reading `$FILENAME` opens a file, and reading `$@` or its alias
+ * `$ERROR_POSITION` calls a method of the exception. */
 static bool is_plain_global(const char *name) {
     if (strlen(name) < 2 || !(rb_isalpha(name[1]) || (name[1] == '_' && name[2]) || (name[1] & 0x80))) return false;
     return strcmp(name, "$FILENAME") != 0 && strcmp(name, "$ERROR_POSITION") != 0;
@@ -127,7 +130,8 @@ static VALUE name_globals(VALUE namer) {
 void hl_heap_names_of_globals(hl_namer *namer) {
     /* In a Ruby::Box, the first read of a global clones its value. */
     if (getenv("RUBY_BOX")) return;
-    /* An unset global would warn, and a last match would add the symbols $1, $2 and so on. */
+    /* Turn off warnings, because reading an unset global warns. Clear the last match, because listing the globals would
+     * otherwise create the symbols $1, $2 and so on. */
     VALUE verbose = ruby_verbose, last_match = rb_backref_get(), error = rb_errinfo();
     ruby_verbose = Qnil;
     if (!NIL_P(last_match)) rb_backref_set(Qnil);

@@ -4,7 +4,7 @@
 
 #include "base/base.h"
 
-/* A reference to `target`, called `prefix`, the String `name` and `suffix` in a row. */
+/* Called for each named reference to `target`. The full name is `prefix`, then the String `name`, then `suffix`. */
 typedef void hl_name_visitor(void *data, const char *prefix, VALUE name, const char *suffix, VALUE target);
 
 typedef struct {

@@ -17,7 +17,8 @@
 
 #define MAX_REMEMBERED_NAMES 16
 #define MAX_STRING_BYTES 200
-/* Strings can share a buffer, so their total length has no bound. Longer ones are hashed only if they own theirs. */
+/* Many Strings can share one buffer, so hashing them all could take unbounded time. A String longer than this is hashed
+ * only if it owns its buffer. */
 #define MAX_SHARED_DIGEST_BYTES 4096
 
 typedef struct {
@@ -27,7 +28,7 @@ typedef struct {
     /* Objects to write once the walk is over. */
     st_table *postponed;
 
-    /* The line that is being written. */
+    /* The state of the line that is being written. */
     size_t list_length;
     const char *root_category;
     VALUE named[MAX_REMEMBERED_NAMES];
@@ -96,7 +97,7 @@ static void write_closure_title(hl_output *out, VALUE proc) {
     if (!iseq) return;
     VALUE path = rb_iseq_path(iseq);
     const char *start = RSTRING_PTR(path), *end = start + RSTRING_LEN(path), *base = end;
-    /* The name of evaluated code ends in a bracket and may hold a whole path. */
+    /* Keep only the file's base name. The name of evaluated code, such as "(eval at /a/b.rb:1)", is kept whole. */
     while (base > start && (base[-1] != '/' || end[-1] == ')')) base--;
     hl_output_text(out, ",\"title\":\"closure at ");
     hl_output_escaped(out, base, (size_t)(end - base));
@@ -129,7 +130,8 @@ static void write_object(snapshot *heap, VALUE object) {
     VALUE klass = type == T_IMEMO ? 0 : RBASIC_CLASS(object);
     size_t size_bytes = hl_size_of_survivor(object);
     uint32_t row = hl_objects_row_of(object);
-    /* To the program it is a part of the String or the Array that was made with it. */
+    /* A shared root gets the row of its buffer, because the program sees that buffer as part of the String or the Array
+     * that first had it. */
     bool is_buffer = hl_buffers_find(object, &row);
     if (is_buffer && !klass) klass = type == T_ARRAY ? rb_cArray : rb_cString;
 

@@ -5,14 +5,14 @@
 #include "base/word_map.h"
 
 #define FIRST_CAPACITY 4096
-/* Linux gives out no higher address unless asked for one. The bits above may hold a tag. */
+/* Linux gives out no address above 48 bits unless asked for one. The higher bits may hold a pointer tag. */
 #define ADDRESS_BITS 48
 #define LARGE UINT16_MAX
 
-/* Every line of this map that is in use pushes one of the program's out of the processor's cache, so it is packed. */
+/* Entries are packed, because each cache line of this map evicts one of the program's from the processor's cache. */
 typedef struct {
     uint64_t key : ADDRESS_BITS; /* 0 for no block */
-    uint64_t size_bytes : 16;    /* or LARGE */
+    uint64_t size_bytes : 16;    /* or LARGE, if the size is in large_sizes */
     uint32_t row, birth;
 } entry;
 
@@ -47,7 +47,7 @@ static void unmap(block_map old) {
     if (old.entries) munmap(old.entries, old.capacity * sizeof(entry));
 }
 
-/* Not from malloc: freeing so large a block would raise glibc's mmap threshold for the program. */
+/* Uses mmap, because freeing so large a block from malloc would raise glibc's mmap threshold for the program. */
 static HL_COLD bool grow(void) {
     block_map old = map;
     size_t capacity = old.capacity ? old.capacity * 2 : FIRST_CAPACITY;

@@ -11,8 +11,8 @@ typedef struct {
     uint32_t birth; /* GC.count */
 } hl_block;
 
-/* False when out of memory. `replaced` gets an older block at that address, whose free went unseen; or the address 0.
- */
+/* Returns false when out of memory. If the map still has a block at that address, its free was missed, and `replaced`
+ * receives it. Otherwise `replaced` gets the address 0. */
 bool hl_blocks_add(const hl_block *block, hl_block *replaced);
 
 /* Removes the block and gives its entry, whose address is 0 if it was not tracked. */

@@ -10,7 +10,8 @@
 int ruby_thread_has_gvl_p(void);
 #pragma GCC visibility pop
 
-/* Where rb_thread_t points at the running fiber's context. 3.2 put the native thread before it. */
+/* The word of rb_thread_t that points at the running fiber's context. 3.2 added a field for the native thread before
+ * it. */
 #define CONTEXT_WORD (HL_RUBY < 302 ? 5 : 6)
 #define NOT_FOUND SIZE_MAX
 
@@ -48,7 +49,7 @@ static void on_thread_event(rb_event_flag_t event, const rb_internal_thread_even
 
 static bool watch_holder(void) {
     holder = (uintptr_t)pthread_self();
-    /* Not SUSPENDED: a sleep that is cut short announces that, keeps the GVL, and never announces RESUMED. */
+    /* SUSPENDED is not used: a sleep that is cut short sends it, keeps the GVL, and never sends RESUMED. */
     rb_event_flag_t events = RUBY_INTERNAL_THREAD_EVENT_RESUMED | RUBY_INTERNAL_THREAD_EVENT_EXITED;
     return rb_internal_thread_add_event_hook(on_thread_event, events, NULL) != NULL;
 }
@@ -57,7 +58,8 @@ static bool is_holder(void) { return __atomic_load_n(&holder, __ATOMIC_RELAXED) 
 
 #else
 
-/* 3.1 has no thread events, but exports these for MJIT. The Ractor knows which context last took the GVL. */
+/* 3.1 has no thread events, but it exports these two variables for MJIT. The Ractor records which execution context
+ * last took the GVL. */
 extern __thread uintptr_t ruby_current_ec __attribute__((weak, visibility("default"), tls_model("initial-exec")));
 extern const uintptr_t *ruby_single_main_ractor __attribute__((weak, visibility("default")));
 
@@ -70,7 +72,8 @@ static bool watch_holder(void) {
     return running_context_word != NOT_FOUND && native_thread_word != NOT_FOUND;
 }
 
-/* A reused native thread still points at its dead context, whose address another may have by now. */
+/* A reused native thread still points at its dead context, whose address a new context may have by now. So this also
+ * checks that the Ruby thread belongs to this native thread. */
 static bool is_holder(void) {
     const uintptr_t *ractor = ruby_single_main_ractor;
     return ruby_current_ec && ractor &&
@@ -81,7 +84,7 @@ static bool is_holder(void) {
 #endif
 
 bool hl_gvl_watch(void) {
-    /* A context points back at its thread. */
+    /* Verify CONTEXT_WORD: a real context has a pointer back to its thread among its first words. */
     const uintptr_t *thread = current_thread();
     knows_context =
         HL_KNOWN_LAYOUT && index_of((uintptr_t)thread, (const uintptr_t *)thread[CONTEXT_WORD], 8) != NOT_FOUND;
@@ -90,7 +93,8 @@ bool hl_gvl_watch(void) {
 
 bool hl_gvl_is_held(void) { return is_holder() && ruby_thread_has_gvl_p(); }
 
-/* YJIT stores a new frame's program counter only before calls that may start a GC, and a plain malloc cannot. */
+/* YJIT stores a new frame's program counter only before calls that may start a GC. A plain malloc cannot start one, so
+ * inside it the counter may still point into other bytecode. */
 static bool has_stale_pc(const hl_vm_frame *frame) {
     const VALUE *pc = hl_vm_pc(frame);
     if (!pc || (frame->ep[0] & HL_ENV_IS_C_FRAME)) return false;

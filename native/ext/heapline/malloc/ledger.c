@@ -12,7 +12,7 @@
 #include "stacks/phase.h"
 #include "stacks/nodes.h"
 
-/* Row 0 counts what no other row had room for. */
+/* Row 0 counts the allocations that got no row of their own because a table was full. */
 #define OVERFLOW_ROW 0
 #define CALLER_LIMIT 65536
 
@@ -89,7 +89,8 @@ void hl_ledger_reset(void) {
     pthread_mutex_unlock(&lock);
 }
 
-/* The lock is not taken before a fork: a thread that waits for it may hold one that another fork handler wants. */
+/* The lock is not taken before a fork, because a thread that waits for it may hold a lock that another fork handler
+ * needs. So the child may find it held, and must then abandon the half-changed state. */
 void hl_ledger_after_fork(void) {
     bool was_being_changed = pthread_mutex_trylock(&lock) != 0;
     lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
@@ -125,14 +126,15 @@ static uint32_t add_stack_row(const hl_malloc_place *place) {
 static uint32_t add_caller_row(const hl_malloc_place *place) {
     hl_malloc_caller *caller = hl_table_reserve(&ledger.callers, 1);
     if (!caller) return OVERFLOW_ROW;
-    /* A return address may lie past the end of the function that made the call. */
+    /* Subtract one, because a return address may lie past the end of the function that made the call. */
     hl_mapping_of(place->caller - 1, caller);
     uint32_t row = add_row(HL_NONE, hl_table_commit(&ledger.callers, 1), place->reason);
     hl_word_map_put(&ledger.row_of_caller, caller_key(place), row);
     return row;
 }
 
-/* This opens files. A thread that was cancelled there would keep the lock. */
+/* Disables cancellation, because adding a row opens files, and a thread that was cancelled there would keep the
+ * lock. */
 static HL_COLD uint32_t add_row_for(const hl_malloc_place *place) {
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
@@ -151,7 +153,8 @@ static inline uint32_t row_for(const hl_malloc_place *place) {
     return row ? (uint32_t)*row : add_row_for(place);
 }
 
-/* A new peak touches no row. Each notes its share just before its first change after that peak. */
+/* Saves what the row held at the latest peak. Call it before changing the row. Doing this lazily means that a new peak
+ * does not have to update every row. */
 static inline void note_share_of_peak(hl_malloc_row *row) {
     if (row->peak_seen == ledger.summary->totals.peak_bytes) return;
     row->bytes_at_peak = row->live_bytes;
@@ -236,7 +239,7 @@ void hl_ledger_correct(void *address, const hl_malloc_place *place) {
     pthread_mutex_unlock(&lock);
 }
 
-/* Opening and closing need the GVL, as these two do. */
+/* These two need no lock: their callers hold the GVL, without which the ledger is neither opened nor closed. */
 void hl_ledger_set_heap_pages(hl_heap_pages pages) {
     if (ledger.is_open) ledger.summary->heap_pages = pages;
 }

@@ -15,7 +15,7 @@ typedef enum {
     HL_MALLOC_NO_SPACE,
 } hl_malloc_status;
 
-/* Why a row belongs to a native caller. */
+/* Whether a block is charged to a Ruby line, or else why it is charged to a native caller. */
 typedef enum {
     HL_AT_RUBY_LINE,
     HL_WITHOUT_GVL,
@@ -32,11 +32,11 @@ typedef struct {
     hl_malloc_tally startup;
 } hl_malloc_summary;
 
-/* Whom a block is charged to. */
+/* The Ruby stack or the native caller that a block is charged to. */
 typedef struct {
     hl_malloc_reason reason;
-    uint32_t stack, path, loaders; /* for HL_AT_RUBY_LINE; the last two as in hl_fiber */
-    uintptr_t caller;              /* for the rest */
+    uint32_t stack, path, loaders; /* for HL_AT_RUBY_LINE; the last two as in hl_fiber_context */
+    uintptr_t caller;              /* for the other reasons */
 } hl_malloc_place;
 
 /* A block that realloc may be about to free. */
@@ -50,30 +50,33 @@ bool hl_ledger_open(hl_malloc_status status, hl_malloc_tally startup);
 void hl_ledger_close(void);
 void hl_ledger_reset(void);
 
-/* Stops counting into the parent's files, whatever its other threads were doing. */
+/* Call in a forked child. It stops counting into the parent's files, and is safe even if another thread held the
+ * lock. */
 void hl_ledger_after_fork(void);
 
-/* `may_count`, if not NULL, is asked under the lock, where the capture cannot close. */
+/* If `may_count` is not NULL, the block counts only if it returns true. It is called under the lock, so the capture
+ * cannot close meanwhile. */
 void hl_ledger_count_allocation(const hl_malloc_place *place, void *block, size_t size_bytes, bool (*may_count)(void));
 void hl_ledger_count_free(void *block);
 
-/* Once realloc has freed a block, another thread may be given its address. So it leaves the map beforehand. */
+/* Call these around realloc. As soon as realloc frees a block, another thread may be given its address. So the first
+ * takes the block out of the map, and the second counts it as freed or puts it back. */
 hl_held_block hl_ledger_begin_realloc(void *block);
 void hl_ledger_end_realloc(hl_held_block held, bool was_freed);
 
-/* Charges the block that was counted last to another place. */
+/* Moves the counts of a recently allocated block to another place. */
 void hl_ledger_correct(void *block, const hl_malloc_place *place);
 
 void hl_ledger_set_heap_pages(hl_heap_pages pages);
 
 bool hl_ledger_is_open(void);
 
-/* The rest copy figures out under the lock, for the Ruby API. */
+/* The functions below copy figures out under the lock, for the Ruby API. */
 
 /* Zeros while not tracking. */
 hl_malloc_totals hl_malloc_read_totals(void);
 
-/* Both are false past the last one. A row may be empty. */
+/* Both return false if `number` is past the last record. A row may be empty. */
 bool hl_malloc_read_row(uint32_t number, hl_malloc_row *row);
 bool hl_malloc_read_caller(uint32_t number, hl_malloc_caller *caller);
 

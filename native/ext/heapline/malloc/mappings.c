@@ -26,7 +26,7 @@ static hl_mapping parse(char *line, uintptr_t address, hl_malloc_caller *caller)
 }
 
 hl_mapping hl_mapping_of(uintptr_t address, hl_malloc_caller *caller) {
-    /* Not on the stack, which may be a small one. */
+    /* The buffer is static because the calling thread's stack may be small. */
     static char text[16 << 10];
     hl_mapping found = {0};
     int fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);

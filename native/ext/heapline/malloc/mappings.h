@@ -1,5 +1,5 @@
-/* Finds the file behind an address of code. It reads /proc/self/maps, since dladdr waits for the loader's lock, which
- * a thread may hold while it waits for the one that is allocating. */
+/* Finds the file that a code address was loaded from, by reading /proc/self/maps. dladdr could deadlock: it waits for
+ * the loader's lock, whose holder may be waiting for the thread that is allocating. */
 #ifndef HL_MALLOC_MAPPINGS_H
 #define HL_MALLOC_MAPPINGS_H
 
@@ -13,7 +13,8 @@ static inline bool hl_mapping_holds(hl_mapping mapping, uintptr_t address) {
     return address - mapping.start < mapping.size_bytes;
 }
 
-/* Empty if unknown. Fills in `caller` too, unless that is NULL. Allocates nothing; not for two threads at once. */
+/* Returns the mapping that holds the address, or an empty one. It also fills in `caller`, unless that is NULL. It
+ * allocates nothing, and is not thread-safe. */
 hl_mapping hl_mapping_of(uintptr_t address, hl_malloc_caller *caller);
 
 #endif

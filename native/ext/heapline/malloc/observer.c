@@ -33,13 +33,13 @@ void hl_malloc_resume(void) {
     if (preload) preload->resume();
 }
 
-/* Without the GVL the server's news cannot be taken, only read. */
+/* Changes in the control file can be applied only with the GVL, so this reads the paused state from the file itself. */
 static bool counts_without_gvl(void) {
     bool is_paused = hl_control_has_changed() ? hl_control_page->paused : hl_counting_is_paused();
     return !is_paused && hl_capture_header->state == HL_RUNNING;
 }
 
-/* False if the call does not count. */
+/* Fills in the place that a call is charged to. Returns false if the call does not count. */
 static inline bool locate_with_gvl(const hl_malloc_call *call, bool is_from_ruby, hl_malloc_place *place) {
     static hl_safe_depth safe_depth;
     if (HL_UNLIKELY(hl_stack_is_nearly_full(&safe_depth, (const void *)rb_thread_current(), place))) {
@@ -78,8 +78,8 @@ static _Unwind_Reason_Code visit_frame(struct _Unwind_Context *frame, void *data
     return _URC_END_OF_STACK;
 }
 
-/* An extension that calls ruby_xmalloc says more than Ruby's wrapper does. Other callers are not unwound: that is
- * slow, and the unwinder itself may be the one that is allocating. */
+/* Finds the extension that called ruby_xmalloc, which is more useful to show than Ruby's wrapper. Only calls from Ruby
+ * are unwound, because unwinding is slow, and any other caller may be the unwinder itself. */
 static HL_COLD uintptr_t caller_behind_ruby(uintptr_t wrapper) {
     caller_search search = {.caller = wrapper};
     _Unwind_Backtrace(visit_frame, &search);
@@ -89,11 +89,13 @@ static HL_COLD uintptr_t caller_behind_ruby(uintptr_t wrapper) {
 static void *allocate(hl_malloc_call *call, void *(*perform)(hl_malloc_call *)) {
     hl_malloc_place place = {.reason = HL_WITHOUT_GVL, .caller = call->caller};
     bool counts = true, has_gvl = false, is_from_ruby = hl_mapping_holds(ruby_code, call->caller);
-    /* The place comes first: after a realloc, Ruby's structures point at freed memory until the call returns. */
+    /* Find the place before performing the call. After a realloc, Ruby's structures point at freed memory until the
+     * call has returned to Ruby. */
     if (hl_mapping_holds(own_code, call->caller)) {
         counts = false;
     } else if (HL_UNLIKELY(hl_mapping_holds(loader_code, call->caller))) {
-        /* The loader may be moving the thread-local variables that Ruby's functions read. */
+        /* Do not call Ruby here: the dynamic loader may be moving the thread-local variables that Ruby's functions
+         * read. */
         place.reason = HL_IN_LOADER;
     } else if ((has_gvl = hl_gvl_is_held())) {
         counts = locate_with_gvl(call, is_from_ruby, &place);
@@ -122,13 +124,14 @@ static void after_fork_in_child(void) {
     hl_malloc_resume();
 }
 
-/* The Ruby API may leave the tracker running to the very end. */
+/* The Ruby API may never stop the tracker, so stop observing here, while the VM can still be read. */
 static void before_vm_is_freed(ruby_vm_t *vm) {
     (void)vm;
     hl_malloc_close();
 }
 
-/* An allocator that is linked into Ruby, or preloaded earlier, takes the calls first. */
+/* Whether malloc reaches the preload library. An allocator that is linked into Ruby, or preloaded earlier, takes the
+ * calls instead. */
 static bool sees_calls(void) {
     static void *(*volatile const first_malloc)(size_t) = malloc;
     uint64_t calls = preload->unobserved().calls;
@@ -148,7 +151,8 @@ static hl_malloc_status connect_library(void) {
 #endif
     if (own_code.size_bytes == 0 || !hl_gvl_watch()) return HL_MALLOC_UNSUPPORTED;
     hl_heap_pages_read();
-    /* Fork handlers that were registered earlier run between these, and may allocate. */
+    /* Suspend observing across a fork, because fork handlers that were registered earlier run between ours and may
+     * allocate. */
     pthread_atfork(hl_malloc_suspend, hl_malloc_resume, after_fork_in_child);
     ruby_vm_at_exit(before_vm_is_freed);
     return HL_MALLOC_TRACKING;

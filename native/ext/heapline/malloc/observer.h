@@ -1,15 +1,15 @@
-/* Observes the preload library, and chooses whom each C allocation is charged to. Until hl_malloc_prepare, and
- * without the library, these do nothing. They need the GVL. */
+/* Receives each C allocation from the preload library, and chooses the stack or caller that it is charged to. These
+ * functions need the GVL. They do nothing before hl_malloc_prepare, and count nothing without the library. */
 #ifndef HL_MALLOC_OBSERVER_H
 #define HL_MALLOC_OBSERVER_H
 
 #include "base/base.h"
 
-/* Call before the first capture opens. Not for use in a hook. `on_control_change` is called, with the GVL and outside a
- * GC, before a call is counted while the control file has news. */
+/* Call before the first capture opens. Not for use in a hook. If the control file has changed, `on_control_change` is
+ * called before the next allocation is counted, with the GVL and outside a GC. */
 void hl_malloc_prepare(void (*on_control_change)(void));
 
-/* Open after the stacks, and close before them. */
+/* Call hl_malloc_open after hl_stacks_open, and hl_malloc_close before hl_stacks_close. */
 void hl_malloc_open(void);
 void hl_malloc_close(void);
 void hl_malloc_reset(void);
@@ -17,7 +17,8 @@ void hl_malloc_reset(void);
 /* Brings the counts of heap pages up to date. */
 void hl_malloc_measure(void);
 
-/* Bracket a call for which libc allocates on the tracker's behalf. What the tracker asks for itself never counts. */
+/* Call these around a call in which libc or Ruby allocates for the tracker. The tracker's direct calls to malloc are
+ * never counted, and do not need them. */
 void hl_malloc_suspend(void);
 void hl_malloc_resume(void);
 

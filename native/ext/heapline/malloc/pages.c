@@ -2,7 +2,7 @@
 
 #include "malloc/ledger.h"
 
-/* Ruby counts a new page within this many calls after its descriptor's. */
+/* GC.stat shows a new page within this many calls to the allocator after the calloc of the page's descriptor. */
 #define CALLS_TO_WAIT 3
 
 typedef struct {
@@ -15,7 +15,8 @@ static uint64_t page_bytes;
 static size_t counted_at_gc;
 static unsigned int calls_to_wait;
 
-/* No symbol names the descriptors' call site. It is that of the last calloc before the count of pages rose. */
+/* The call site that allocates page descriptors. No exported symbol names it, so it is learned: it is the site of the
+ * last calloc before the count of pages rose. */
 static call_site descriptors;
 static struct {
     call_site site;

@@ -10,7 +10,8 @@ typedef struct {
     uint32_t reason; /* hl_malloc_reason, in ledger.h */
     uint32_t lifespan_max;
     uint64_t bytes, calls, frees, live_bytes, lifespan_sum;
-    /* What was live at the peak, if that still is `peak_seen`. After a higher peak it is `live_bytes`. */
+    /* `bytes_at_peak` is what the row held when the process's peak was `peak_seen`. If the peak has risen since, the
+     * row has not changed after it, so its share of the peak is `live_bytes`. */
     uint64_t bytes_at_peak, peak_seen;
     uint32_t context; /* as in objects/contexts.h */
 } hl_malloc_row;

@@ -4,7 +4,8 @@
 #include "base/word_map.h"
 #include "capture/names.h"
 
-/* An anonymous class has a number of its own, since it may get a name later. Past this many they share one. */
+/* Each anonymous class gets its own number, since it may get a name later. Past this many, those with the same named
+ * superclass share a number. */
 #define SEPARATE_ANONYMOUS_LIMIT 50000
 
 hl_table hl_classes = {.name = "classes", .record_bytes = sizeof(hl_class), .limit = 1000000};
@@ -43,7 +44,8 @@ void hl_classes_close(void) {
     separate_anonymous_count = 0;
 }
 
-/* A name that starts "#<" holds the address of an anonymous module, and changes when that gets a name. */
+/* The class's permanent name, or nil. A name that starts with "#<" is temporary: it holds the address of an anonymous
+ * module, and changes when that module gets a name. */
 static VALUE lasting_name(VALUE klass) {
     VALUE name = rb_mod_name(klass);
     return RB_TYPE_P(name, T_STRING) && RSTRING_LEN(name) > 0 && RSTRING_PTR(name)[0] != '#' ? name : Qnil;

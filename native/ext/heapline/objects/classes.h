@@ -9,7 +9,8 @@ enum { HL_CLASS_INTERNAL, HL_CLASS_UNKNOWN };
 typedef struct {
     uint32_t name;
     uint16_t is_anonymous; /* then `name` is that of the nearest named superclass */
-    /* Whether an object that holds more than its slot was sized as just that: as it died; at the last measuring. */
+    /* Set if an object of this class held memory outside its slot that could not be sized: the first when the object
+     * died, the second when live objects were last measured. */
     bool died_as_slot, lives_as_slot;
     uint64_t live_objects;
 } hl_class;
@@ -21,13 +22,15 @@ static inline hl_class *hl_class_at(uint32_t number) { return (hl_class *)(void 
 bool hl_classes_open(void);
 void hl_classes_close(void);
 
-/* The number of the first real class from `klass` up; 0 stands for a hidden object's. Safe in a hook. */
+/* The number of `klass`, skipping singleton classes. A `klass` of 0, as a hidden object has, gives HL_CLASS_INTERNAL.
+ * Safe in a hook. */
 uint32_t hl_class_number(VALUE klass);
 
-/* Gives their names to the classes that were anonymous when first seen. Not during a sweep. */
+/* Records the names of classes that were anonymous when first seen and have been named since. Not for use during a
+ * sweep. */
 void hl_classes_name_late_ones(void);
 
-/* A class can die unannounced while another tool's hook runs a GC. */
+/* Whether a remembered address still holds a class. If another tool's hook runs a GC, classes die without an event. */
 bool hl_is_still_a_class(VALUE klass);
 
 void hl_classes_forget(VALUE dead_class);

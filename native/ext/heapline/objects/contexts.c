@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-/* A fiber that starts its own successor would otherwise make a new origin each time. */
+/* Without a limit, a fiber that starts its own successor would make a new origin each time. */
 #define LONGEST_CHAIN_OF_ORIGINS 8
 
 hl_table hl_paths = {

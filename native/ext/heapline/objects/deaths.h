@@ -1,4 +1,4 @@
-/* Counts an object that is gone, or as good as gone, in its row. */
+/* Counts the death of an object in its row. The object has been freed, or was found unreachable as the process ends. */
 #ifndef HL_OBJECTS_DEATHS_H
 #define HL_OBJECTS_DEATHS_H
 
@@ -9,14 +9,16 @@
 /* How many objects with a finalizer have died. */
 HL_SHARED uint32_t hl_finalized_objects;
 
-/* Set once no finalizer will ever run. What a lazy sweep then finds dead must not leave one behind, as a root. */
+/* Set when the process is about to end without running finalizers. A dead object's finalizer is then removed, because
+ * Ruby would keep it as a GC root, and whatever it holds would count as live. */
 HL_SHARED bool hl_deaths_drop_finalizers;
 
-/* For all but the commonest kinds. `row` is HL_NONE for an object that was not counted. Safe in FREEOBJ. */
+/* Counts any death; the hook has a quicker path for those that pass hl_is_plain_death. `row` is HL_NONE for an object
+ * that was not counted. Safe in FREEOBJ. */
 void hl_deaths_count(VALUE object, uint32_t row, uint32_t age);
 
-/* True of most that die. Such an object has no finalizer, holds no shared buffer and kept the class it was born with.
- */
+/* Whether a dying object needs no special handling, as most do not: it has no finalizer, holds no shared buffer, and
+ * still has the class that it was born with. */
 static inline bool hl_is_plain_death(VALUE object, uint32_t row) {
     const VALUE kind = RBASIC(object)->flags & (RUBY_T_MASK | RUBY_FL_FREEZE | RUBY_FL_FINALIZE);
     const VALUE klass = RBASIC(object)->klass;

@@ -10,10 +10,10 @@ typedef struct {
     size_t count, capacity;
 } hl_object_list;
 
-/* Keeps every object that has a finalizer alive and in place. False if there is none. It allocates. */
+/* Keeps every object that has a finalizer from being freed or moved. Returns false if there is none. It allocates. */
 bool hl_finalizers_hold(void);
 
-/* Lets go of them, and returns them. The caller releases the list. */
+/* Stops holding those objects, and returns them. The caller must release the list. */
 hl_object_list hl_finalizers_let_go(void);
 
 #endif

@@ -3,19 +3,20 @@
 #include "base/process_memory.h"
 #include "base/word_map.h"
 
-/* An entry outlives its class by one sweep, since the instances may be freed after it. */
+/* Marks the entry of a freed class. It stays until the sweep is over, since the instances may be freed after the
+ * class. */
 #define IS_DEAD (UINT64_C(1) << 32)
 
-/* Ruby gives an object another class only within these families. */
+/* The only objects whose class Ruby changes after their birth are instances of these classes and their subclasses. */
 static VALUE *const BASE_CLASSES[] = {&rb_cString, &rb_cArray, &rb_cHash, &rb_cRegexp,
                                       &rb_cMatch,  &rb_cIO,    &rb_cProc, &rb_cThread};
 
-/* From each class of those families to its number, or HL_NONE. */
+/* Maps each of those classes and subclasses to its class number, or to HL_NONE if it has none yet. */
 static hl_word_map known_subclasses;
-/* The members as they were before this GC compacted the heap. Ruby does not update the dead that await the sweep, and
- * may have moved another class to where theirs was. */
+/* known_subclasses as it was before this GC compacted the heap. Dead objects that await the sweep still point at the
+ * old address of their class, to which Ruby may have moved another class. */
 static hl_word_map before_compaction;
-/* The classes whose ancestors have not been looked at. */
+/* New classes that have not yet been checked for being subclasses of BASE_CLASSES. */
 static hl_word_map newborn;
 static size_t last_gc_count;
 
@@ -51,7 +52,8 @@ void hl_late_classes_note_death(VALUE klass) {
     if (entry) *entry |= IS_DEAD;
 }
 
-/* A GC may come while Ruby builds a class, or the metaclass above it, whose superclass is then a placeholder. */
+/* Whether a class has its superclass yet. A GC can start while Ruby is building a class or its metaclass, and the
+ * superclass is then a placeholder. */
 static bool is_finished(VALUE klass) {
     do {
         klass = rb_class_get_superclass(klass);
@@ -68,7 +70,7 @@ static bool is_subclass_of_base(VALUE klass) {
 }
 
 void hl_late_classes_before_sweep(void) {
-    /* A GC that another tool's hook started has freed classes unannounced. */
+    /* If another tool's hook started a GC, classes may have been freed without an event. */
     bool has_missed_a_gc = rb_gc_count() != last_gc_count + 1;
     last_gc_count = rb_gc_count();
     hl_word_map kept = {0}, unfinished = {0};
@@ -95,7 +97,7 @@ void hl_late_classes_before_sweep(void) {
     newborn = unfinished;
 }
 
-/* Gives the map as it was. */
+/* Rebuilds the map with the addresses after compaction. Returns the old map, which the caller must clear. */
 static hl_word_map follow_moves(hl_word_map *map) {
     hl_word_map old = *map;
     *map = (hl_word_map){0};

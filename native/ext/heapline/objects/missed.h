@@ -4,10 +4,10 @@
 
 #include "base/base.h"
 
-/* The hook raises it. */
+/* The allocation hook adds one for each object. */
 HL_SHARED uint64_t hl_seen_objects;
 
-/* Counts from here. The first call allocates; all else is safe in a hook. */
+/* Starts counting from zero. The first call allocates; later ones, and the other functions, are safe in a hook. */
 void hl_missed_restart(void);
 
 uint64_t hl_missed_objects(void);

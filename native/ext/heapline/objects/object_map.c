@@ -28,7 +28,7 @@ hl_slot_block *hl_objects_find_block(VALUE object) {
     return (hl_objects_recent[key % HL_RECENT_BLOCKS] = recent).block;
 }
 
-/* Ruby may hand an empty page to another slot size. */
+/* Makes or adapts the block for the first object in it. Ruby may reuse an empty page for another slot size. */
 static hl_slot_block *fit_empty_block(hl_slot_block *block, VALUE object) {
     uint32_t slot_bytes = (uint32_t)hl_slot_size(object);
     if (!block || block->slot_bytes != slot_bytes) {
@@ -48,7 +48,8 @@ static hl_slot_block *fit_empty_block(hl_slot_block *block, VALUE object) {
     return block;
 }
 
-/* Ruby sends no FREEOBJ for a GC that starts inside another tool's hook. */
+/* Counts the death of an object that was freed without an event. Ruby sends no FREEOBJ for a GC that starts inside
+ * another tool's hook. */
 static HL_COLD void drop_lost(hl_slot_block *block, hl_object *slot) {
     hl_capture_note(HL_PROBLEM_LOST_FREES);
     hl_rows_count_death(slot->row_plus_one - 1, block->slot_bytes, 0);
@@ -74,7 +75,7 @@ uint32_t hl_objects_row_of(VALUE object) {
     return entry ? entry->row_plus_one - 1 : HL_NONE;
 }
 
-/* The words may be any part of the machine stack. */
+/* AddressSanitizer is off here because the words may be any part of the machine stack, including its guard zones. */
 __attribute__((no_sanitize("address"))) void hl_objects_each_among(const VALUE *words, const VALUE *end,
                                                                    void (*visit)(VALUE object)) {
     if (blocks.count == 0) return;
@@ -151,7 +152,7 @@ typedef struct {
 } move;
 
 void hl_objects_follow_moves(void) {
-    /* Adding while walking could grow the map under the walk. */
+    /* Collect the moves first and add them afterwards, because adding could grow the map while it is being walked. */
     move *moves = NULL;
     size_t count = 0, capacity = 0;
     for (size_t i = 0; i < blocks.capacity; i++) {

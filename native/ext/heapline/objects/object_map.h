@@ -1,5 +1,5 @@
-/* Which row each live object was counted in: an array per 16 KB of Ruby's heap, indexed by slot. It holds no
- * reference to the objects. */
+/* Maps each live object to the row that it was counted in. There is one block for each 16 KB of Ruby's heap, with an
+ * entry for each slot. The map does not keep objects alive. */
 #ifndef HL_OBJECTS_OBJECT_MAP_H
 #define HL_OBJECTS_OBJECT_MAP_H
 
@@ -10,7 +10,7 @@ typedef struct {
     uint32_t birth;        /* GC.count */
 } hl_object;
 
-/* Ruby's smallest page. A block lies within one page, so its slots have one size. */
+/* A block covers as much as Ruby's smallest page. So it lies within one page, and all its slots have the same size. */
 #define HL_BLOCK_BITS 14
 #define HL_BLOCK_BYTES (1u << HL_BLOCK_BITS)
 #define HL_SLOTS_PREFETCH_BYTES 128
@@ -18,14 +18,14 @@ typedef struct {
 
 typedef struct {
     uint32_t slot_bytes;
-    uint32_t reciprocal;   /* of slot_bytes, times 2^32: spares a division */
+    uint32_t reciprocal;   /* 2^32 / slot_bytes, so that a multiplication can replace a division */
     uint32_t first_offset; /* of the first slot that starts in the block */
     uint32_t live;
     bool was_visited;
     hl_object slots[];
 } hl_slot_block;
 
-/* Ruby fills a page of each slot size at a time, and sweeps by pages, so most objects are in a block of late use. */
+/* A cache of recently used blocks. It usually hits, because Ruby fills and sweeps its heap one page at a time. */
 typedef struct {
     uint64_t key;
     hl_slot_block *block;
@@ -36,7 +36,7 @@ HL_SHARED hl_recent_block hl_objects_recent[HL_RECENT_BLOCKS];
 hl_slot_block *hl_objects_find_block(VALUE object);
 void hl_objects_add_slowly(VALUE object, hl_object entry);
 
-/* NULL where no object has been tracked. */
+/* The block that covers the object's address, or NULL if no object has been tracked there. */
 static inline hl_slot_block *hl_block_of(VALUE object) {
     const hl_recent_block *recent = &hl_objects_recent[(object >> HL_BLOCK_BITS) % HL_RECENT_BLOCKS];
     return HL_LIKELY(recent->key == object >> HL_BLOCK_BITS) ? recent->block : hl_objects_find_block(object);
@@ -53,7 +53,8 @@ static inline void hl_objects_add(VALUE object, uint32_t row, uint32_t birth) {
         hl_objects_add_slowly(object, (hl_object){row + 1, birth});
         return;
     }
-    /* The next objects lie near by, and in which direction depends on the Ruby. */
+    /* The next objects will be in nearby slots. Prefetch both ways, because the direction depends on the Ruby
+     * version. */
     __builtin_prefetch((const void *)((uintptr_t)slot - HL_SLOTS_PREFETCH_BYTES));
     __builtin_prefetch((const void *)((uintptr_t)slot + HL_SLOTS_PREFETCH_BYTES));
     *slot = (hl_object){row + 1, birth};
@@ -71,7 +72,7 @@ static inline hl_object hl_block_take(hl_slot_block *block, VALUE object) {
 
 static inline hl_object hl_objects_take(VALUE object) { return hl_block_take(hl_block_of(object), object); }
 
-/* Good until the map next changes. NULL if the object is not tracked. */
+/* The object's entry, valid until the map next changes. NULL if the object is not tracked. */
 static inline hl_object *hl_objects_entry_of(VALUE object) {
     hl_slot_block *block = RB_SPECIAL_CONST_P(object) ? NULL : hl_block_of(object);
     return block && hl_slot_of(block, object)->row_plus_one != 0 ? hl_slot_of(block, object) : NULL;

@@ -7,7 +7,8 @@ static const char *const SELF_CONTAINED_TYPES[] = {
     "BigDecimal", "Date", "StringScanner", "binding", "enumerator", "method", "mutex", "proc", "set", "strio", "time",
 };
 
-/* Those whose size functions also read what the structure points to. A thread's stack is a megabyte. */
+/* Core types whose size functions also follow pointers, so they are safe only for live objects. They are worth sizing:
+ * a thread's stack alone is a megabyte. */
 static const char *const CORE_TYPES[] = {"VM/thread", "fiber", "queue", "sized_queue", "condvar", "backtrace"};
 
 static bool is_core(VALUE object) {

@@ -1,4 +1,4 @@
-/* ObjectSpace.memsize_of, or the slot's size where asking for that is not safe. */
+/* The size of an object: that of ObjectSpace.memsize_of, or only its slot's where calling that is not safe. */
 #ifndef HL_OBJECTS_OBJECT_SIZE_H
 #define HL_OBJECTS_OBJECT_SIZE_H
 
@@ -14,13 +14,14 @@ static inline bool hl_is_only_a_slot(VALUE object) {
 /* Reads nothing but the object, so it is safe in FREEOBJ, where what the object points to may be gone. */
 size_t hl_size_alone(VALUE object);
 
-/* Whether this size is only the slot of an object that holds more. Safe in FREEOBJ. */
+/* Whether `size_bytes` is only the slot's size although the object holds more memory. Safe in FREEOBJ. */
 bool hl_size_falls_short(VALUE object, size_t size_bytes);
 
-/* For an object that no GC has found dead, once any sweep has ended: all that it points to is still there. */
+/* The size of a live object. Call it only when no sweep is under way, so that all that the object points to exists. */
 size_t hl_size_of_survivor(VALUE object);
 
-/* How much of that size is in use. A buffer grows in ever larger and rarer steps, and this as steadily as it is fed. */
+/* How much of `size_bytes` is in use. A buffer's capacity grows in ever larger and rarer steps, but this figure grows
+ * steadily with its contents, which suits leak detection. */
 size_t hl_filled_size(VALUE object, size_t size_bytes);
 
 #endif

@@ -21,7 +21,7 @@ bool hl_is_reachable(const hl_reachability *found, VALUE object) {
     return found->ran_out_of_memory || (bits && (*bits & bit_of(object)));
 }
 
-/* Much of a heap is Strings that lead only to their class. */
+/* Skips untracked plain Strings. They make up much of a heap, and refer to nothing but their class. */
 static inline bool is_of_no_interest(VALUE object) {
     if (RB_SPECIAL_CONST_P(object)) return true;
     const VALUE relevant_flags = RUBY_T_MASK | RSTRING_NOEMBED | HL_MAY_HAVE_IVARS;
@@ -46,15 +46,16 @@ static void mark(VALUE object, void *data) {
 
 static void visit_pending(hl_reachability *found);
 
-/* A huge Array would put all its elements on the list at once. So a long list is worked off in the midst of a visit,
- * which Ruby allows, while the machine stack stays shallow. Each level lets the list grow by one more batch. */
+/* A huge Array would put all its elements on the pending list at once. So a long list is worked off in the middle of a
+ * visit, which Ruby allows. Each level of recursion lets the list grow by one more batch, and DEEPEST_NESTING keeps the
+ * machine stack shallow. */
 static void mark_child(VALUE object, void *data) {
     hl_reachability *found = data;
     mark(object, found);
     if (found->pending_count > found->nesting * PENDING_BATCH && found->nesting < DEEPEST_NESTING) visit_pending(found);
 }
 
-/* Ruby's own visit takes several calls for each element. */
+/* Long Arrays are walked here directly, because Ruby's own traversal takes several calls for each element. */
 static void visit_children(VALUE object, hl_reachability *found) {
     bool is_plain_array = (RBASIC(object)->flags & (RUBY_T_MASK | RUBY_ELTS_SHARED | HL_MAY_HAVE_IVARS)) == T_ARRAY;
     if (!is_plain_array || RARRAY_LEN(object) < LONG_ARRAY_LENGTH) {
@@ -144,8 +145,8 @@ static void try_root(const char *category, VALUE object, void *data) {
     if (is_machine_stack(category) && state->passes(object)) hl_word_map_put(&state->objects, object, 1);
 }
 
-/* A whole search costs as much as a GC. Most suspects are stale words that point at something in use, such as a class.
- */
+/* A full search costs as much as a GC, so the first one stops as soon as it has reached all candidates from other
+ * roots. That is the usual case: most are stale words that point at something in use, such as a class. */
 bool hl_reachability_find_leftovers(bool (*passes)(VALUE object), hl_reachability *leftovers) {
     stack_search candidates = {.passes = passes};
     hl_wipe_stack_below();
@@ -187,7 +188,8 @@ hl_reachability hl_reachability_find_only_through(const VALUE *objects, size_t c
     hl_reachability held = search(mark_other_root, (hl_reachability){0});
     hl_reachability found = reach_from(objects, count, &held);
     if (!HL_REPORTS_FINALIZERS) {
-        /* A survivor that neither search has found belongs to a finalizer, which may well hold its own object. */
+        /* This Ruby does not report finalizers as roots. A survivor that neither search found must be held by a
+         * finalizer, so treat it as a root. It may well refer to the finalizer's own object, which is then alive. */
         hl_objects_each(mark_if_unexplained, &(survivor_search){&held, &found});
         visit_pending(&held);
         hl_reachability_release(&found);

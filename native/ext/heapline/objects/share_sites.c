@@ -37,7 +37,8 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
 
 static VALUE drop_first_byte(VALUE string) { return rb_str_drop_bytes(string, 1); }
 
-/* The place of the first return address that an ordinary String's birth lacks. */
+/* Finds the first return address in which the last birth differs from an ordinary String's. Stores it in `address`, and
+ * returns its offset in words from the hook's argument, or 0 if it was not found. */
 static size_t find_site(const birth *ordinary, uintptr_t *address) {
     size_t depth = 0;
     while (depth < last.caller_count && last.callers[depth] == ordinary->callers[depth]) depth++;

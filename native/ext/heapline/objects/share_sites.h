@@ -1,5 +1,6 @@
-/* On Ruby 3.1 every String is born alike, so one that will take over a buffer is known by the machine code that asked
- * for it. Without this, each String would cost a search for its owner. */
+/* Recognizes the birth of a shared root (see shared_buffers.h) on Ruby 3.1. There all new Strings have the same flags,
+ * so a root is recognized by the return address of the C function that allocates it. Without this, every new String
+ * would need a search for the owner of its buffer. */
 #ifndef HL_OBJECTS_SHARE_SITES_H
 #define HL_OBJECTS_SHARE_SITES_H
 
@@ -10,7 +11,7 @@
 #define HL_SHARE_SITE_COUNT 3
 
 typedef struct {
-    size_t place; /* of the return address, in words from the hook's argument; 0 if it was not found */
+    size_t place; /* the return address's offset in words from the hook's argument; 0 if it was not found */
     uintptr_t addresses[HL_SHARE_SITE_COUNT];
 } hl_share_site_list;
 

@@ -8,7 +8,8 @@
 #include "objects/object_map.h"
 #include "objects/rows.h"
 
-/* Smaller buffers stay with their roots. From Ruby 3.2 most of those lie in a slot, and are copied. */
+/* Smaller buffers are charged to their roots. From Ruby 3.2 most of those are embedded in a slot, and are copied
+ * instead of shared. */
 #define SMALLEST_BUFFER_BYTES 512
 #define MOST_OWNERS 8
 
@@ -50,15 +51,16 @@ static __attribute__((noinline)) void find_owners(const VALUE *end) {
     hl_objects_each_among(__builtin_frame_address(0), end, consider_owner);
 }
 
-/* No event names the owner, and by the next one it may have let go of the buffer. But Ruby needs it right after this
- * allocation, so its address is in a register or in one of the nearest machine frames. */
+/* Finds the objects whose buffer the new object may take. No event names that owner, and by the next event it may have
+ * lost the buffer. But Ruby uses the owner right after this allocation, so its address is in a register or in one of
+ * the nearest machine frames. */
 __attribute__((noinline)) void hl_buffers_note_possible_root(VALUE newborn, const rb_trace_arg_t *arg) {
     __builtin_unwind_init();
     if (hl_counting_flags & HL_IS_CLOSED) return;
     hl_possible_root = newborn;
     owner_count = 0;
     find_owners((const VALUE *)arg + HL_ALLOCATOR_FRAME_WORDS);
-    /* A tail call would take the registers off the stack again. */
+    /* Prevent a tail call, which would pop the registers that __builtin_unwind_init has saved on the stack. */
     __asm__ volatile("" ::: "memory");
 }
 
@@ -68,7 +70,8 @@ static bool is_root(VALUE object) {
            RBASIC(object)->flags & (RB_BUILTIN_TYPE(object) == T_STRING ? HL_STRING_IS_ROOT : HL_ARRAY_IS_ROOT);
 }
 
-/* The owner goes first to the row of its present class, so that the buffer does too. */
+/* If the owner's class has changed since its birth, this first moves it to the right row, so that the buffer is charged
+ * there too. */
 static uint32_t row_of_owner(VALUE owner, uint32_t (*right_row)(uint32_t row, VALUE object)) {
     hl_object *entry = hl_objects_entry_of(owner);
     if (!entry) return HL_NONE;
@@ -77,8 +80,9 @@ static uint32_t row_of_owner(VALUE owner, uint32_t (*right_row)(uint32_t row, VA
     return entry->row_plus_one - 1;
 }
 
-/* Ruby moves a buffer out of the transient heap as it hands it over. Then the owner is known by its size, and by having
- * another buffer now if several have that size. That could be a stale word's garbage, whose class is gone. */
+/* Ruby copies a buffer out of the transient heap when it gives it to a root, so the address cannot identify the owner.
+ * Instead this picks a candidate of the same size, preferring one whose buffer has changed. The candidate may be
+ * garbage that a stale word points at, so its class must not be read. */
 static uint32_t row_of_moved_buffer(VALUE root) {
     VALUE owner = 0;
     for (size_t i = 0; i < owner_count; i++) {
@@ -103,12 +107,14 @@ static bool is_unfilled_array(VALUE object) {
 
 void hl_buffers_check_possible_root(void) {
     VALUE object = hl_possible_root;
-    /* Moving that buffer can start a GC, before Ruby has filled the root in. */
+    /* Moving a buffer out of the transient heap can start a GC before Ruby has filled the root in. Check again
+     * later. */
     if (!object || (HL_HAS_TRANSIENT_HEAP && rb_during_gc() && is_unfilled_array(object))) return;
     hl_possible_root = 0;
     if (!is_root(object) || buffer_bytes(object) < SMALLEST_BUFFER_BYTES) return;
     uint32_t row = row_of_buffer(object);
-    /* Without the flag, only its owner shows that it is a root. */
+    /* On a Ruby of unknown layout the root flag cannot be read, so an object counts as a root only if its owner was
+     * found. */
     if (!HL_KNOWN_LAYOUT && row == HL_NONE) return;
     hl_buffers_changes++;
     if (!hl_word_map_put(&row_of_root, object, row)) hl_capture_note(HL_PROBLEM_NO_MEMORY);
@@ -121,7 +127,7 @@ bool hl_buffers_find(VALUE object, uint32_t *row) {
     return true;
 }
 
-/* A root that has given its buffer back is a root no more. */
+/* A root may have given its buffer back to a String or an Array, so is_root is checked again. */
 bool hl_buffers_count_death(VALUE object) {
     uint64_t row;
     if (HL_HAS_TRANSIENT_HEAP && object == hl_possible_root) hl_possible_root = 0;

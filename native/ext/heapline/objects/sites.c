@@ -4,17 +4,18 @@
 #include "stacks/own_stacks.h"
 #include "stacks/phase.h"
 
-/* When they are used up, all are forgotten. */
+/* When this many sites exist, all are forgotten and the table starts again. */
 #define MOST_SITES (1 << 16)
 #define BUCKET_BITS 14
 #define WAYS 4
 #define NO_CONTEXT UINT32_MAX
-/* No frame has a key with both of these bits, so a tag cannot pass for one more frame. */
+/* Added to a tag before it is hashed. No frame's key has both of these bits, so a tag cannot be mistaken for a
+ * frame. */
 #define TAG_MARK (HL_KEY_ADVANCED_PC | HL_KEY_NO_PC)
 
 typedef struct {
     uint16_t site;
-    uint16_t check; /* more of the hash, which spares a look at the site */
+    uint16_t check; /* more bits of the hash, so that most mismatches need not read the site */
 } bucket_entry;
 
 /* The part of a site that is read only when its context changes. */
@@ -27,7 +28,7 @@ hl_site hl_sites[MOST_SITES];
 hl_site *hl_last_site = hl_sites;
 
 static uint32_t site_count = 1;
-/* The newest first. An entry may be left over from forgotten sites. */
+/* A hash table of sites, with the newest first in each bucket. An entry may be left over from forgotten sites. */
 static bucket_entry buckets[1 << BUCKET_BITS][WAYS];
 static hl_word_map named_classes;
 
@@ -59,7 +60,7 @@ void hl_sites_enter_context(hl_site *site, const hl_fiber_context *context) {
     const site_key *key = &keys[site - hl_sites];
     uint32_t row_context = hl_context_of(context->path, key->loaders > context->loaders);
     site->row.value = hl_rows_number(key->stack, key->class_number, key->tag, row_context);
-    /* The table may have space again next time. */
+    /* Do not cache the overflow row, because the table may have space again next time. */
     site->context_id = site->row.value == HL_ROW_OVERFLOW ? NO_CONTEXT : context->id;
 }
 
@@ -67,7 +68,8 @@ static __attribute__((noinline)) hl_site *add_site(hl_stack_hash tagged_hash, VA
                                                    uint64_t site_hash) {
     if (hl_is_own_stack(stack)) return NULL;
     if (site_count == MOST_SITES) hl_sites_forget_all();
-    /* A site is kept only if the death of its class would be noticed. Otherwise the next one takes its place. */
+    /* Cache the site only if its class could be put in named_classes, through which the class's death drops it.
+     * Otherwise the site is used once, and the next one overwrites it. */
     bool is_kept = !klass || hl_word_map_put(&named_classes, klass, 1);
     hl_site *site = &hl_sites[site_count];
     *site = (hl_site){.klass = klass, .context_id = NO_CONTEXT};

@@ -14,7 +14,7 @@
 #include "units/events.h"
 #include "units/fibers.h"
 
-/* Enough for every event but the description of a large model. */
+/* Large enough for every event except the description of a large model, which gets a buffer on the heap. */
 #define USUAL_EVENT_BYTES 1024
 
 /* A read may let another thread run, which can end a call, reset the capture or close it. So each action reads first,
@@ -55,7 +55,7 @@ static const char *read_name(const hl_action *action, hl_reading *reading, char 
 static void begin_call(const hl_action *action, VALUE subject, hl_reading *reading) {
     const hl_trace *trace = reading->trace;
     const hl_fiber *fiber = hl_fiber_at(trace->vm_context);
-    /* The method only wraps, or is wrapped by, another for the same job or test. */
+    /* Begin no second call if an enclosing probed method has already begun one for the same job or test. */
     if (RTEST(subject) && fiber->span_count > 0 && fiber->spans[fiber->span_count - 1].subject == subject) return;
     char name[HL_UNIT_NAME_BYTES];
     read_name(action, reading, name);
@@ -85,8 +85,8 @@ static void work_for(const hl_trace *trace, hl_work work) {
     if (fiber && !hl_fiber_runs_own_call(fiber)) hl_fiber_begin_span(fiber, trace->frame, work);
 }
 
-/* A thread that takes an item which a running call made works for that call, until it takes another from that queue.
- * The main thread, and one that is in the middle of something, is more likely collecting results. */
+/* If a thread pops an item that a running call made, it works for that call until it pops another from the same queue.
+ * This is skipped for the main thread and for a thread inside a span, which are more likely collecting results. */
 static void take_from_queue(const hl_trace *trace, VALUE item) {
     const hl_fiber *known = hl_fiber_at(trace->vm_context);
     if (known->span_count > 0 || rb_thread_current() == rb_thread_main()) return;
@@ -99,7 +99,7 @@ static void take_from_queue(const hl_trace *trace, VALUE item) {
     hl_fiber_set_work(fiber, maker ? hl_work_that_made(item) : HL_NO_WORK);
 }
 
-/* The current stack; HL_STACK_FULL unless it is work that is being recorded. */
+/* The current stack, or HL_STACK_FULL if recording is paused or code is being loaded. */
 static uint32_t stack_of_work(const hl_trace *trace) {
     if (hl_counting_is_paused()) return HL_STACK_FULL;
     uint32_t stack = hl_stack_of(trace->vm_context);
@@ -111,7 +111,8 @@ static void count_query(const hl_trace *trace) {
     if (call && stack_of_work(trace) != HL_STACK_FULL) call->record.measures[HL_QUERIES]++;
 }
 
-/* Where this capture notes whether the action has run for these objects; they are known by their addresses. */
+/* A pointer to the epoch (see hl_session_epoch) in which the action last ran for its `once_for` objects, which are
+ * identified by address. NULL when out of memory. */
 static uint64_t *once_flag(const hl_action *action, hl_reading *reading) {
     static hl_word_map epoch_by_objects;
     uint64_t key = (uintptr_t)action;

@@ -11,7 +11,7 @@
 #include "probes/status.h"
 #include "tracker/session.h"
 
-/* By probe. */
+/* One for each probe, in the order of hl_probes. */
 static hl_tracer *tracers;
 
 static bool is_same(hl_text a, hl_text b) { return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0; }
@@ -20,7 +20,7 @@ static void note_absent(const hl_probe *probe) {
     if (!probe->is_optional && hl_status_of(probe) == HL_PROBE_UNUSED) hl_status_set(probe, HL_PROBE_ABSENT);
 }
 
-/* A module may be opened many times, and get the method, or a new one, in any of them. */
+/* Runs each time the module's body ends, because any reopening of the module may define or replace the method. */
 static void install(const hl_probe *probe, VALUE module) {
     ID name = hl_id_of_literal((hl_text){probe->method, strlen(probe->method)});
     VALUE method = hl_instance_method(probe->is_singleton ? rb_class_of(module) : module, name);
@@ -63,7 +63,7 @@ void hl_probes_watch(void) {
     hl_reflection_prepare();
     for (const hl_probe *probe = hl_probes; probe < hl_probes + hl_probe_count; probe++) {
         tracers[probe - hl_probes] = hl_tracer_for(probe);
-        /* Ruby's own classes are there already, and so is a library that was given with -r on the command line. */
+        /* Install the probe now if its module exists already, as Ruby's own classes do, and libraries given with -r. */
         VALUE module = hl_loaded_module(probe->module);
         if (RTEST(module)) install(probe, module);
     }

@@ -1,4 +1,4 @@
-/* Puts each probe on its method as soon as the program has defined that. */
+/* Installs each probe as soon as the program has defined its method. */
 #ifndef HL_PROBES_INSTALL_H
 #define HL_PROBES_INSTALL_H
 

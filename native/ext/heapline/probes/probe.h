@@ -1,5 +1,6 @@
-/* A probe watches one method of a library. What it reads there and what it does with that are data:
- * server/model/frameworks/ declares them and explains each step and verb, and known_probes.c is generated from it. */
+/* A probe watches one method of a library. What it reads and what it does with the values are described as data.
+ * server/model/frameworks/ declares the probes and explains each step and verb, and known_probes.c is generated from
+ * that. */
 #ifndef HL_PROBES_PROBE_H
 #define HL_PROBES_PROBE_H
 
@@ -40,7 +41,7 @@ typedef enum {
     HL_TAKES_ARGUMENTS,
     HL_IS_DEFINED_BY,
     HL_IS_FLAGGED,
-    /* What only a name, an event or a place is made of. */
+    /* Steps that are used only to build a name, an event or a source location. */
     HL_JOIN,
     HL_FIELDS,
     HL_FIELD,
@@ -57,7 +58,7 @@ typedef struct hl_read {
     int number;
     size_t operand_count;
     struct hl_read *const *operands;
-    ID id; /* of `text`, once Ruby has one */
+    ID id; /* the ID of `text`, cached once Ruby has interned it */
 } hl_read;
 
 typedef enum {
@@ -96,10 +97,10 @@ typedef struct {
     const hl_action *actions;
 } hl_probe;
 
-/* The probes that are of use only together. */
+/* A kind of evidence: a set of probes that are useful only if all of them work. */
 typedef struct {
     const char *name;
-    hl_text expected_after; /* once this module is there, so are those of the probes, or autoloads of them */
+    hl_text expected_after; /* once this module is defined, the probes' modules must be defined or set to autoload */
 } hl_evidence;
 
 HL_SHARED const hl_probe hl_probes[];

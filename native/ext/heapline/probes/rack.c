@@ -11,7 +11,8 @@
 
 enum { IS_SEEN = 1, CAN_BE_FOLLOWED = 2, HAS_CLOSE = 4 };
 
-/* What is known of apps and bodies, by the address of their class or Proc. After a GC an address may be another's. */
+/* Caches facts about apps and bodies by the address of their class or Proc. It is cleared after each GC, because an
+ * address may then belong to another object. */
 typedef struct {
     hl_word_map answers;
     size_t gc_count;
@@ -35,7 +36,7 @@ void hl_rack_watch_app(VALUE app) {
     hl_word_map_put(&apps.answers, key, IS_SEEN);
 }
 
-/* What a method's return means for the request whose body it reads. */
+/* Whether the request ends when a method of its body returns: no, only if the body has no `close`, or yes. */
 typedef enum { GOES_ON, ENDS_WITHOUT_CLOSE, ENDS } body_step;
 
 static void read_body(const hl_trace *trace, VALUE body, body_step step) {
@@ -71,7 +72,8 @@ static bool trace_body_method(VALUE klass, const char *name, body_step step) {
     return file.length > 0 && file.bytes[0] != '<' && hl_trace_code(method, &tracers[step]);
 }
 
-/* Traces the body's methods, and says which there are. A proxy passes most of them on through `method_missing`. */
+/* Traces the body's methods, and returns flags that say which it has. `method_missing` is traced too, because a proxy
+ * forwards most methods through it. */
 static uint64_t follow_body(VALUE body) {
     static memo bodies;
     VALUE klass = rb_class_of(body);
@@ -93,7 +95,8 @@ void hl_rack_serve(const hl_trace *trace) {
     if (span) span->serves_after = hl_calls_newest_id() + 1;
 }
 
-/* A request from before the innermost server's method does not count: an app may be the client of another. */
+/* Whether the fiber is inside a request. One that began before the innermost server's method is ignored, because an app
+ * may call another server in the same process. */
 static bool is_in_request(const hl_fiber *fiber) {
     hl_call_id serves_after = 0;
     for (size_t i = fiber->span_count; i > 0 && !serves_after; i--) serves_after = fiber->spans[i - 1].serves_after;
@@ -121,14 +124,15 @@ static void begin_request(const hl_trace *trace, VALUE env) {
 
 static void on_app_call(const hl_trace *trace) {
     hl_fiber *fiber = hl_fiber_at(trace->vm_context);
-    /* The server's method has called an app before, and keeps that request open. */
+    /* A span without a frame is an earlier request of the same server's method, which is still open and must end
+     * now. */
     const hl_span *last = fiber->span_count > 0 ? &fiber->spans[fiber->span_count - 1] : NULL;
     bool follows_request = last && !last->frame;
     if (!follows_request && is_in_request(fiber)) return;
     VALUE env = hl_trace_argument(trace, 0);
     /* Up to Ruby 3.3, `def call(...)` collects its arguments as `def call(*arguments)` does. */
     if (RB_TYPE_P(env, T_ARRAY)) env = rb_ary_entry(env, 0);
-    /* Where the app is a Proc, this may be any block within it. */
+    /* If the app is a Proc, the blocks within it are traced too. So check that the argument is a Rack environment. */
     if (!text_in(env, "REQUEST_METHOD").bytes) return;
     if (follows_request) hl_fiber_end_span(fiber, last, Qtrue);
     begin_request(trace, env);

@@ -9,10 +9,12 @@ HL_SHARED const hl_tracer hl_rack_app_tracer;
 
 void hl_rack_watch_app(VALUE app);
 
-/* The traced method calls an app and closes its body, so a request that begins within it lasts until it returns. */
+/* For a server's method that calls an app and closes its body. A request that begins within it lasts until it
+ * returns. */
 void hl_rack_serve(const hl_trace *trace);
 
-/* The traced method works for the request that has this body, if there is one. With `ends_request`, that then ends. */
+/* Charges the traced method to the request that has this body, if there is one. With `ends_request`, the request ends
+ * when the method returns. */
 void hl_rack_read_body(const hl_trace *trace, VALUE body, bool ends_request);
 
 #endif

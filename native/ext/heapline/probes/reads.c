@@ -119,7 +119,7 @@ static bool has_definition(VALUE klass, const void *data) {
            is_same((hl_text){owner.bytes + owner.length - length, length}, wanted->owner_ending);
 }
 
-/* A class without a name stands for the nearest one above it that has one. */
+/* A hash of the class's name. An anonymous class uses the name of its nearest named superclass. */
 static uint64_t flag_key(VALUE klass) {
     hl_text name;
     while (!(name = name_of(klass)).bytes || name.bytes[0] == '#') {

@@ -1,4 +1,4 @@
-/* Carries out a probe's reads. A read sends no message to any of the program's objects and changes none. Whatever it
+/* Evaluates a probe's reads. A read calls no method of the program's objects and changes none of them. Anything that it
  * does not find is nil. */
 #ifndef HL_PROBES_READS_H
 #define HL_PROBES_READS_H
@@ -12,23 +12,24 @@ typedef struct {
     bool has_failed; /* something that is required was not there */
 } hl_reading;
 
-/* A String or a Symbol has its text too. A literal, or a part of a text, has no object of its own. */
+/* The result of a read. A String or a Symbol has both an object and a text. A literal or a part of a text has only a
+ * text, and its object is true. */
 typedef struct {
     VALUE object;
-    hl_text text; /* `bytes` is NULL for any other value. It is good until Ruby next allocates. */
+    hl_text text; /* `bytes` is NULL if the value has no text. It is valid until Ruby next allocates. */
 } hl_value;
 
 hl_value hl_value_of(VALUE object);
 
-/* `read` may be NULL. */
+/* Returns nil if `read` is NULL. */
 hl_value hl_evaluate(hl_read *read, hl_reading *reading);
 
 static inline bool hl_holds(hl_read *read, hl_reading *reading) { return RTEST(hl_evaluate(read, reading).object); }
 
-/* The value under a String or a Symbol with this text. It calls neither `hash`, `eql?` nor a default block. */
+/* The Hash's value for a String or Symbol key with this text. It calls neither `hash`, `eql?` nor a default block. */
 VALUE hl_entry_of(VALUE hash, hl_text key);
 
-/* For HL_IS_FLAGGED. Classes are known by name, so the flag outlasts a reload and a fork. */
+/* Marks a class for HL_IS_FLAGGED. Classes are identified by name, so the flag outlasts a reload and a fork. */
 void hl_flag_class(VALUE klass);
 
 #endif

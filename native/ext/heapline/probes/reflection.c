@@ -38,7 +38,7 @@ static VALUE ask(VALUE method, VALUE module, ID name) {
     return rb_funcall(method, rb_intern("bind_call"), 2, module, RB_ID2SYM(name));
 }
 
-/* Not rb_method_boundp: it caches a miss, and for a module Ruby does not clear that when the method is defined. */
+/* Avoids rb_method_boundp, which caches a miss. For a module, Ruby does not clear that when the method is defined. */
 VALUE hl_instance_method(VALUE module, ID name) {
     if (!name || !hl_is_module(module)) return Qnil;
     bool exists = RTEST(ask(is_defined, module, name)) || RTEST(ask(is_private, module, name));

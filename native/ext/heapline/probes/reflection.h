@@ -12,7 +12,7 @@ void hl_reflection_prepare(void);
 
 static inline bool hl_is_module(VALUE value) { return RB_TYPE_P(value, T_CLASS) || RB_TYPE_P(value, T_MODULE); }
 
-/* Nil above BasicObject. */
+/* The superclass, skipping included modules. Nil for BasicObject and for anything that is not a class. */
 VALUE hl_superclass_of(VALUE klass);
 
 /* The ID that a String or a Symbol stands for, or 0 if Ruby has none. */
@@ -23,7 +23,7 @@ ID hl_id_of_literal(hl_text ascii_name);
 VALUE hl_instance_method(VALUE module, ID name);
 VALUE hl_method_owner(VALUE method);
 
-/* Of a Proc, a Method or an UnboundMethod. Each is nil for one that is written in C. */
+/* These two take a Proc, a Method or an UnboundMethod, and return nil if it is written in C. */
 VALUE hl_bytecode_of(VALUE code);
 VALUE hl_source_location(VALUE code);
 

@@ -20,7 +20,8 @@ static void collect_verbs(void) {
     verb_bits = named_kind_bits = 0;
     for (const hl_probe *probe = hl_probes; probe < hl_probes + hl_probe_count; probe++) {
         if (hl_status_of(probe) != HL_PROBE_ON) continue;
-        /* Rails loads the class that names a request only during the first one. */
+        /* Assume that a framework with a probed Rack app will name its requests. Rails loads the class that does so
+         * only during the first request, so that probe is not on yet. */
         if (probe->is_rack_app) named_kind_bits |= 1u << HL_REQUEST;
         for (size_t i = 0; i < probe->action_count; i++) {
             verb_bits |= 1u << probe->actions[i].verb;

@@ -56,7 +56,8 @@ static VALUE enable(VALUE point_and_code) {
     return rb_funcallv_kw(pair[0], rb_intern("enable"), 1, &options, RB_PASS_KEYWORDS);
 }
 
-/* Ruby's words for code that has no events, and for a TracePoint that another thread has just enabled. */
+/* Whether this is the error that TracePoint#enable raises for code without events, or for a TracePoint that another
+ * thread has just enabled. */
 static bool is_refusal(VALUE error) {
     static const char *const MESSAGES[] = {"can not enable any hooks", "can't nest"};
     if (!RB_TYPE_P(error, T_OBJECT) || rb_obj_class(error) != rb_eArgError) return false;
@@ -69,7 +70,7 @@ static bool is_refusal(VALUE error) {
     return false;
 }
 
-/* One TracePoint serves both events, since enabling one makes YJIT throw all of its code away. */
+/* One TracePoint serves both the call and the return, because enabling one makes YJIT discard all of its code. */
 bool hl_trace_code(VALUE code, const hl_tracer *tracer) {
     VALUE bytecode = NIL_P(code) ? Qnil : hl_bytecode_of(code);
     if (NIL_P(bytecode)) return false;
@@ -83,7 +84,8 @@ bool hl_trace_code(VALUE code, const hl_tracer *tracer) {
     return RTEST(rb_tracepoint_enabled_p(point_and_code[0]));
 }
 
-/* A binding allocates, and turns the method's block into a Proc, so it is only for a Ruby of unknown layout. */
+/* Used only on a Ruby of unknown layout, because making a binding allocates, and turns the method's block into a
+ * Proc. */
 static VALUE argument_by_binding(VALUE point, unsigned int index) {
     VALUE parameter = rb_ary_entry(rb_funcall(point, rb_intern("parameters"), 0), index);
     VALUE name = RB_TYPE_P(parameter, T_ARRAY) ? rb_ary_entry(parameter, 1) : Qnil;

@@ -19,8 +19,9 @@ typedef struct {
     bool at_call, at_return;
 } hl_tracer;
 
-/* `code` is a Proc, a Method, an UnboundMethod or nil. The blocks within a Proc are reported too. The tracer must last
- * as long as the process, and gets each piece of code once. False if the code is not written in Ruby. */
+/* Attaches the tracer to `code`, which is a Proc, a Method, an UnboundMethod or nil. The blocks within a Proc are
+ * traced too. The tracer must last as long as the process; attaching it to the same code again does nothing. Returns
+ * false if the code is not written in Ruby. */
 bool hl_trace_code(VALUE code, const hl_tracer *tracer);
 
 /* One of the leading parameters of the code that has just been called; nil if it cannot be read. */

@@ -66,7 +66,8 @@ static int add_pair(VALUE key, VALUE value, VALUE pairs) {
     return ST_CONTINUE;
 }
 
-/* The Hash is copied first. Another thread may run during a test, and could not add to a Hash that is being walked. */
+/* Copies the Hash's entries first. Another thread may run during a test, and Ruby would raise in that thread if it
+ * added a key to a Hash that is being iterated. */
 static void write_keys(hl_writer *writer, hl_read *read, hl_reading *reading) {
     VALUE hash = hl_evaluate(read->operands[0], reading).object, pairs = rb_ary_new();
     if (RB_TYPE_P(hash, T_HASH)) rb_hash_foreach(hash, add_pair, pairs);

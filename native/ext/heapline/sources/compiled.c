@@ -9,13 +9,14 @@
 #include "capture/capture.h"
 #include "sources/versions.h"
 
-/* A value in `states` is a version, or has this bit and is a place in `newborn`. */
+/* A value in `states` is either a version, or this bit with an index into `newborn`. */
 #define IS_NEWBORN ((uint64_t)1 << 32)
-/* Bytecode that never shows in a frame would fill the list. */
+/* The list is emptied at this length, because bytecode that never appears in a frame would make it grow for ever. */
 #define MOST_NEWBORN (1 << 18)
 
 static hl_word_map states;
-/* In order of birth. Only those that `states` also calls newborn are still alive. */
+/* The bytecode that has no version yet, in order of birth. An entry is alive only if `states` still points at its
+ * index. */
 static VALUE *newborn;
 static size_t newborn_count, newborn_capacity;
 static uint64_t started_ms;
@@ -25,7 +26,8 @@ void hl_compiled_start(void) {
     started_ms = hl_wall_clock_ms();
 }
 
-/* Gives the newborn from `first` on a version, or forgets them for HL_NONE. */
+/* Gives a version to the entries of `newborn` from `first` on, and removes them from the list. If `version` is HL_NONE,
+ * they are forgotten. */
 static void assign_version(size_t first, uint32_t version) {
     while (newborn_count > first) {
         VALUE iseq = newborn[--newborn_count];
@@ -51,7 +53,7 @@ void hl_compiled_follow_moves(void) {
     for (size_t i = 0; i < states.capacity; i++) {
         VALUE iseq = (VALUE)states.entries[i].key;
         uint64_t state = states.entries[i].value;
-        /* Another profiler can hide a death, after which the page may be gone. */
+        /* In a GC that another profiler starts, bytecode dies without an event, and its page may have been unmapped. */
         if (iseq == 0 || !hl_address_is_mapped(iseq)) continue;
         if (RB_BUILTIN_TYPE(iseq) == T_MOVED) iseq = rb_gc_location(iseq);
         if (hl_word_map_put(&moved, iseq, state) && (state & IS_NEWBORN)) newborn[(uint32_t)state] = iseq;
@@ -67,7 +69,8 @@ void hl_compiled_forget_all(void) {
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
-/* It may miss one, at the cost of a read, but takes nothing else for one. */
+/* Whether the path is in an installed gem or in Ruby's library. It errs towards false, which only costs reading a
+ * file. */
 static bool is_installed(const char *path) {
     for (const char *at = path; (at = strstr(at, "/gems/")); at++) {
         for (const char *name = at + strlen("/gems/"); *name && *name != '/'; name++) {
@@ -80,7 +83,7 @@ static bool is_installed(const char *path) {
 }
 
 uint32_t hl_compiled_source(VALUE code, const hl_name *name, bool is_eval, bool *is_unsure) {
-    /* Not on the machine stack, which may be nearly full. */
+    /* The buffer is static because the machine stack may be nearly full. */
     static char path[PATH_MAX];
     size_t length = name->length < sizeof path ? name->length : 0;
     memcpy(path, name->bytes, length);

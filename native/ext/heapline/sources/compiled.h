@@ -1,5 +1,6 @@
-/* Which version of its file each piece of bytecode was compiled from. Ruby compiles a file whole and then runs its
- * top, so the file is read when a frame first shows new bytecode, and that version goes for all that was born since. */
+/* Tracks which version of its file each piece of bytecode was compiled from. Ruby compiles a whole file and then runs
+ * its top level. So the file is read when new bytecode first appears in a frame, and that version is given to that
+ * bytecode and to all that was born after it. */
 #ifndef HL_SOURCES_COMPILED_H
 #define HL_SOURCES_COMPILED_H
 
@@ -17,9 +18,9 @@ void hl_compiled_follow_moves(void);
 /* Call when deaths or moves may go unseen. */
 void hl_compiled_forget_all(void);
 
-/* The record in hl_sources of the text behind `code`, an iseq, a method entry or 0. HL_NONE for an installed gem,
- * which does not change, and where there is no file. Code that was not seen to be compiled gets what is on disk, and is
- * `unsure` if that has changed since tracking started. */
+/* The record in hl_sources for the text that `code` was compiled from. `code` is an iseq, a method entry or 0. Returns
+ * HL_NONE if there is no file, and for an installed gem, which does not change. If the tracker did not see the code
+ * being compiled, it uses the file on disk, and sets `is_unsure` if that has changed since tracking started. */
 uint32_t hl_compiled_source(VALUE code, const hl_name *path, bool is_eval, bool *is_unsure);
 
 #endif

@@ -26,7 +26,8 @@ static void add_byte(hashing *state, unsigned char byte) {
     for (int bit = 0; bit < SKETCH_BITS; bit++) state->votes[bit] += (hash & BITS[bit]) != 0;
 }
 
-/* The length of the UTF-8 character at `at`, or of as much of one as is there: a decoder replaces that by U+FFFD. */
+/* The length of the UTF-8 character at `at`. For an invalid one, `is_whole` is false, and the length is that of the
+ * bytes which a decoder would replace by one U+FFFD. */
 static size_t character_length(place at, place end, bool *is_whole) {
     size_t wanted = *at < 0xc2 || *at > 0xf4 ? 1 : *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : 4, length = 1;
     unsigned char lowest = *at == 0xe0 ? 0xa0 : *at == 0xf0 ? 0x90 : 0x80;

@@ -11,7 +11,7 @@
 #include "sources/line_hashes.h"
 
 #define LARGEST_FILE_BYTES (16 << 20)
-/* A program may write and load files without end. Past this, they have no version. */
+/* The most line hashes to keep, since a program may write and load files without end. Later files get no version. */
 #define MOST_WORDS (4u << 20)
 
 #ifdef __APPLE__
@@ -20,10 +20,10 @@
 
 typedef struct {
     uint64_t path_hash, text_hash;
-    uint64_t changed_ns; /* of the file, when it was last seen to hold this */
+    uint64_t changed_ns; /* the file's ctime when it was last seen to hold this text */
     uint32_t first_word, line_count;
     uint32_t source; /* HL_NONE until this capture has a copy */
-    bool was_loaded; /* as a file, and not by an eval */
+    bool was_loaded; /* Ruby loaded this text as a file, and not through an eval */
 } version;
 
 hl_table hl_sources = {.name = "sources", .record_bytes = sizeof(uint64_t), .limit = 2 * MOST_WORDS};
@@ -51,12 +51,12 @@ static uint32_t latest_version(const char *path) {
     return found ? (uint32_t)*found : HL_NONE;
 }
 
-/* Unlike the time of modification, this one cannot be set back. */
+/* Uses ctime because, unlike mtime, a program cannot set it back. */
 static uint64_t changed_ns(const struct stat *status) {
     return (uint64_t)status->st_ctim.tv_sec * 1000000000u + (uint64_t)status->st_ctim.tv_nsec;
 }
 
-/* Opening a pipe or a device could take what the program is to read. */
+/* Only regular files qualify, because reading a pipe or a device could consume the program's input. */
 static bool is_source_file(const char *path, struct stat *status) {
     return stat(path, status) == 0 && S_ISREG(status->st_mode) && status->st_size <= LARGEST_FILE_BYTES;
 }
@@ -105,7 +105,7 @@ static uint32_t read_version(const char *path, const struct stat *status) {
 
 uint32_t hl_version_compiled(const char *path, bool is_eval) {
     uint32_t number = latest_version(path);
-    /* Code such as `class_eval(text, __FILE__, __LINE__)` has the lines of its file as that was loaded. */
+    /* Code such as `class_eval(text, __FILE__, __LINE__)` refers to lines of its file as it was when it was loaded. */
     if (is_eval && number != HL_NONE && versions[number].was_loaded) return number;
 
     /* The file's times are too coarse to show an edit that follows closely on another, so it is always read. */
@@ -127,7 +127,8 @@ uint32_t hl_version_on_disk(const char *path, uint64_t since_ms, bool *is_origin
         if (number == HL_NONE || versions[number].changed_ns != changed_ns(&status)) {
             uint32_t latest = number;
             number = read_version(path, &status);
-            /* A text that was never compiled must not pass for the latest that was. */
+            /* The file has changed since Ruby loaded it. Keep the loaded version as the latest, because the new text
+             * was never compiled. */
             if (!*is_original && latest != HL_NONE && versions[latest].was_loaded) {
                 hl_word_map_put(&latest_of_path, hash_of_path(path), latest);
             }

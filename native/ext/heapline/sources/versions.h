@@ -1,5 +1,6 @@
-/* What each source file held when the tracker read it, as a hash for each line. Versions are numbered from 0, and
- * outlast a capture, so a forked child knows the code that it inherits. All of this is safe in a hook. */
+/* A version is the text of a source file at the time when the tracker read it, stored as a hash for each line. Versions
+ * are numbered from 0 and outlast a capture, so a forked child knows those of the code that it inherits. All of this is
+ * safe in a hook. */
 #ifndef HL_SOURCES_VERSIONS_H
 #define HL_SOURCES_VERSIONS_H
 

@@ -16,7 +16,7 @@ hl_table hl_frames = {
     .name = "frames", .record_bytes = sizeof(hl_frame), .key_bytes = sizeof(hl_frame), .limit = 2000000};
 
 static hl_word_map frame_of_key;
-/* The keys of one piece of code form a list, so that its death drops just those. */
+/* The keys of one piece of code form a linked list, so that only those are dropped when the code is freed. */
 static hl_word_map first_key_of_code, next_key;
 
 bool hl_frames_open(void) {
@@ -33,7 +33,8 @@ void hl_frames_close(void) {
 
 static bool is_module(VALUE object) { return RB_TYPE_P(object, T_CLASS) || RB_TYPE_P(object, T_MODULE); }
 
-/* How to know a method's entry, and which of its words is the class. rb_profile_frame_classpath would allocate. */
+/* The imemo type of a method entry, and which of its words is the class. The class is read directly because
+ * rb_profile_frame_classpath would allocate. */
 static struct { unsigned int imemo_type, class_word; } method_entries;
 
 void hl_frames_learn(VALUE class_of_running_method) {

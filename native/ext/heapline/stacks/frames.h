@@ -1,5 +1,6 @@
-/* Describes frames, and remembers which piece of code each one stands for until that code is freed.
- * Nothing here allocates a Ruby object, so it all runs in the hook and no name is lost to a kill. */
+/* Describes frames, and caches the frame for each key (see last_stack.h) until its code is freed. Nothing here
+ * allocates a Ruby object, so names are written from inside the hook, and are in the capture even if the process is
+ * killed. */
 #ifndef HL_STACKS_FRAMES_H
 #define HL_STACKS_FRAMES_H
 
@@ -9,14 +10,14 @@
 #define HL_FRAME_TRUNCATED 0
 #define HL_LINE_UNKNOWN INT32_MIN
 
-/* A handler is a rescue or ensure clause. It runs above its method's frame, whose line has stopped running. An unsure
- * frame may have been compiled from another text than its `source`. */
+/* A handler is a rescue or ensure clause. It has its own frame on top of its method's, whose line is not running
+ * meanwhile. An unsure frame may have been compiled from another text than the one in `source_plus_one`. */
 enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4, HL_FRAME_IS_UNSURE = 8 };
 
 /* The uint32_t fields before `flags` are names, or HL_NONE. */
 typedef struct {
-    uint32_t path; /* none for a C method */
-    uint32_t cwd;  /* only beside a relative path */
+    uint32_t path; /* HL_NONE for a C method */
+    uint32_t cwd;  /* set only if the path is relative */
     uint32_t label;
     uint32_t owner;
     uint32_t flags;
@@ -28,7 +29,8 @@ HL_SHARED hl_table hl_frames;
 
 static inline const hl_frame *hl_frame_at(uint32_t number) { return hl_table_at(&hl_frames, number); }
 
-/* Finds where Ruby keeps the class of a method, on a Ruby of any layout. Call it from a C method. */
+/* Finds out which word of a method entry holds its class, without relying on a known layout. Call it from a C
+ * method. */
 void hl_frames_learn(VALUE class_of_running_method);
 
 bool hl_frames_open(void);
@@ -51,7 +53,7 @@ bool hl_frames_recall(uint64_t key, uint32_t *frame);
 /* Ties `key` to a frame for as long as the object `code` lives. False when out of memory. */
 bool hl_frames_remember(uint64_t key, VALUE code, uint32_t frame);
 
-/* Both drop keys, and the first says whether there were any. */
+/* Drop the keys of one freed piece of code, or of all code. The first returns whether there were any. */
 bool hl_frames_forget(VALUE dead_code);
 void hl_frames_forget_all(void);
 

@@ -11,7 +11,8 @@ void hl_last_stack_invalidate(void) {
     hl_last_stack.context = NULL;
 }
 
-/* The stamps of another fiber's frames are not believed: they may be so old that their numbers have come round. */
+/* Forgets the last stack, as after a switch of fibers. The stamps on this fiber's frames cannot be trusted, because the
+ * counter may have wrapped around since they were set. */
 static __attribute__((noinline)) bool start_afresh(const hl_vm_context *context, size_t depth) {
     hl_seen_stack *last = &hl_last_stack;
     if (!hl_ensure_capacity(&last->frames, &last->capacity, depth + 1, sizeof *last->frames)) return false;
@@ -35,7 +36,7 @@ hl_stack_hash hl_last_stack_catch_up(const hl_vm_context *context) {
     const hl_vm_frame *frame = outermost - known;
     for (; frame < outermost && hl_vm_stamp_of(frame) != seen->stamp; frame++) seen--;
 
-    /* An odd number is never 0. */
+    /* Set the low bit, because 0 means no stamp. */
     const uint32_t stamp = (last->stamp += 2) | 1;
     hl_stack_hash outer = seen->outer;
     while (frame > top) {

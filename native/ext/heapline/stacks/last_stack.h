@@ -1,23 +1,24 @@
-/* The print of the current stack, at a cost that grows with the frames that are new and not with its depth. Each frame
- * that has been seen gets a stamp. While a frame with its stamp is running, none of those around it can have moved. */
+/* Hashes the current stack at a cost that depends on how many frames are new, and not on its depth. Each frame that has
+ * been hashed gets a stamp (see vm_frames.h). If a frame still has its stamp, it has not returned, so its callers are
+ * unchanged and their hash can be reused. */
 #ifndef HL_STACKS_LAST_STACK_H
 #define HL_STACKS_LAST_STACK_H
 
 #include "base/stack_hash.h"
 #include "base/vm_frames.h"
 
-/* A frame's key is its program counter, or its method entry if it has none. Both are aligned, which leaves room
- * for marks. */
+/* A frame's key is its program counter, or its method entry if it has none. Both are aligned, so the two low bits are
+ * free for these marks. */
 #define HL_KEY_ADVANCED_PC 1 /* the top frame under HL_HOOK_ADVANCES_PC */
 #define HL_KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
 
 typedef struct {
-    hl_stack_hash outer; /* of the frames around this one */
+    hl_stack_hash outer; /* the hash of this frame's callers */
     uint32_t stamp;
 } hl_seen_frame;
 
 typedef struct {
-    const hl_vm_context *context; /* NULL once the prints are stale */
+    const hl_vm_context *context; /* NULL once the hashes are stale */
     hl_seen_frame *frames;        /* outermost first */
     size_t depth, capacity;       /* the top frame is at `depth` */
     uint32_t stamp;
@@ -25,10 +26,12 @@ typedef struct {
 
 HL_SHARED hl_seen_stack hl_last_stack;
 
-/* Makes every print from now on unlike those before. Call when a frame's key may come to mean another frame. */
+/* Makes all later hashes differ from earlier ones, which invalidates every cache of them. Call it when a frame's key
+ * may come to mean another frame, as when code is freed. */
 void hl_last_stack_invalidate(void);
 
-/* Takes note of the new frames, and gives the print of all but the top one; none if there is no frame or no memory. */
+/* Stamps the new frames, and returns the hash of all frames but the top one. Returns a zero hash if there is no frame
+ * or no memory. */
 hl_stack_hash hl_last_stack_catch_up(const hl_vm_context *context);
 
 static inline uint64_t hl_c_frame_key(const hl_vm_frame *frame) {
@@ -50,13 +53,14 @@ static inline uint64_t hl_top_pc_key(const hl_vm_frame *frame, bool in_hook) {
     return (uintptr_t)frame->pc | (HL_HOOK_ADVANCES_PC && in_hook ? HL_KEY_ADVANCED_PC : 0);
 }
 
-/* The print of a fiber's whole stack; none if there is no frame or no memory. */
+/* The hash of a fiber's whole stack. Returns a zero hash if there is no frame or no memory. */
 static inline hl_stack_hash hl_last_stack_hash(const hl_vm_context *context, bool in_hook) {
     hl_stack_hash outer = hl_last_stack_catch_up(context);
     if (HL_UNLIKELY(hl_stack_hash_is_none(outer))) return outer;
     const hl_vm_frame *top = context->top;
     if (!hl_runs_bytecode(top)) return hl_stack_hash_with(outer, hl_c_frame_key(top));
-    /* A JIT frame's program counter may be left over from other code. Hashing the iseq is quicker than looking. */
+    /* A JIT frame's program counter may be left over from other code. Adding the iseq to the hash is quicker than
+     * checking for that. */
     return hl_stack_hash_with(hl_stack_hash_with(outer, top->iseq), hl_top_pc_key(top, in_hook));
 }
 

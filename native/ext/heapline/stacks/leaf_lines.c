@@ -35,7 +35,7 @@ static const char *const HARMLESS_PREFIXES[] = {
     "opt_send_without_block",
 };
 
-/* Compiled, never run. It holds each of the instructions above. */
+/* This code is compiled but never run. It contains each of the instructions above. */
 static const char SAMPLE[] = "a = @a; @a = $;; $; = a; b = {a => A::B}; a.b = 2; a[0] ||= 1; a&.b { b };"
                              "c = a ? nil : \"#{a}#{b}\"; d(c) unless b; alias e f; d(0, 1) while a;"
                              "1.times { a = b; 1.times { a = b }; break }; def m; yield; super; rescue; end";
@@ -51,7 +51,7 @@ static bool is_harmless(VALUE symbol) {
     return false;
 }
 
-/* The listing has an array per instruction, as long as the instruction is wide. */
+/* In the result of `to_a`, each instruction is an Array with one element for each word of its bytecode. */
 static VALUE learn_from(RB_BLOCK_CALL_FUNC_ARGLIST(sequence, unused)) {
     (void)argc, (void)argv, (void)blockarg;
     VALUE listing = rb_ary_entry(rb_funcall(sequence, rb_intern("to_a"), 0), -1);

@@ -1,5 +1,5 @@
-/* Puts right the lines that Ruby 3.1 and 3.2 get wrong (HL_HOOK_ADVANCES_PC). There, what the last instruction of a
- * line allocates is given the line of the next instruction, often an `end`. */
+/* Corrects the lines that Ruby 3.1 and 3.2 get wrong (HL_HOOK_ADVANCES_PC). They charge what the last instruction of a
+ * line allocates to the line of the next instruction, which is often an `end`. */
 #ifndef HL_STACKS_LEAF_LINES_H
 #define HL_STACKS_LEAF_LINES_H
 

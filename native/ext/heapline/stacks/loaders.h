@@ -1,10 +1,10 @@
-/* The frames of libraries that decide the phase. known_loaders.c has the list. */
+/* The frames of libraries that decide whether a stack counts as loading code. known_loaders.c has the list. */
 #ifndef HL_STACKS_LOADERS_H
 #define HL_STACKS_LOADERS_H
 
 #include "base/base.h"
 
-/* What a frame does to the phase. */
+/* The roles that a frame can have in that decision. */
 enum {
     HL_LOADS = 1 << 0,
     HL_LAUNCHES = 1 << 1, /* a file that it `load`s is a program, and not a library */

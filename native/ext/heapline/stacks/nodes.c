@@ -5,7 +5,7 @@
 #include "stacks/frames.h"
 
 #define DEFAULT_LIMIT 4000000
-/* Room past the limit for shortened stacks. */
+/* How many nodes beyond the limit are allowed for shortened stacks. */
 #define RESERVE 200000
 
 hl_table hl_nodes = {

@@ -6,7 +6,7 @@
 
 /* Node 0 holds the frame "(truncated)". Stacks that did not fit keep their innermost frames below it. */
 #define HL_STACK_TRUNCATED 0
-/* Not a stack: there is no room for it. */
+/* Returned in place of a stack when the table of nodes is full. */
 #define HL_STACK_FULL (HL_NONE - 1)
 
 typedef struct {
@@ -22,7 +22,7 @@ void hl_nodes_configure(void);
 bool hl_nodes_open(void);
 void hl_nodes_close(void);
 
-/* How many nodes, and how many rows, may hold whole stacks. */
+/* The number of nodes, and of rows, beyond which new stacks are shortened. */
 uint32_t hl_stacks_limit(void);
 
 /* The stack made by calling `frame` from `parent`, or HL_STACK_FULL. */

@@ -32,7 +32,7 @@ bool hl_is_own_stack(uint32_t stack) {
     for (uint32_t node = stack; node != HL_NONE; node = hl_node_at(node)->parent) {
         const hl_frame *frame = hl_frame_at(hl_node_at(node)->frame);
         uint32_t path = frame->path;
-        /* The program's block may be a C method, with no line between it and ours. */
+        /* Frames inside CALL_BLOCK are the program's, even if its block is a C method and so has no line of its own. */
         if (node != stack && starts_with(hl_name_at(frame->label), CALL_BLOCK, sizeof CALL_BLOCK - 1)) return false;
         if (path == HL_NONE || starts_with(hl_name_at(path), INTERNAL, sizeof INTERNAL - 1)) continue;
         return is_own_path(path);

@@ -1,4 +1,4 @@
-/* Tells the Ruby API's own lines from the program's. What they allocate never counts. */
+/* Recognizes stacks whose innermost line is in Heapline's Ruby API. What those lines allocate is never counted. */
 #ifndef HL_STACKS_OWN_STACKS_H
 #define HL_STACKS_OWN_STACKS_H
 
@@ -7,7 +7,7 @@
 /* The C method through which the API calls the program's blocks. */
 #define HL_CALL_BLOCK_METHOD "call_recorded_block"
 
-/* `prefix` is the API's folder, which is also its main file less the extension. */
+/* `prefix` is the path of the API's folder. With ".rb" added it is also the path of the API's main file. */
 void hl_own_stacks_claim(const char *prefix);
 
 /* Whether the innermost line on this stack is the API's. Safe in a hook. */

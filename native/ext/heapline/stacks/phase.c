@@ -9,11 +9,13 @@
 #include "stacks/loaders.h"
 #include "stacks/nodes.h"
 
-/* A node's state is its count of loaders, and whether the next file to be loaded is a program. */
+/* A node's state is one byte: the number of loading frames on its stack, and a bit that says that the next file to be
+ * loaded is a program, and not a library. */
 #define AWAITS_PROGRAM 0x80
 #define MOST_LOADERS 0x7f
 
-/* Each is filled in the order of its table, as far as it has been asked about. */
+/* `roles` has an entry for each frame, and `states` for each node. Both are filled lazily, in the order of their
+ * tables. */
 static struct {
     uint8_t *entries;
     size_t count, capacity;
@@ -33,7 +35,8 @@ static bool is_executable(const hl_name *path) {
     for (; length > 0 && path->bytes[length - 1] != '/'; length--) {
         if (path->bytes[length - 1] == '.') return false;
     }
-    return ends_with(path->bytes, length, (hl_text)HL_TEXT("/bin/")) || ends_with(path->bytes, length, (hl_text)HL_TEXT("/exe/")) ||
+    return ends_with(path->bytes, length, (hl_text)HL_TEXT("/bin/")) ||
+           ends_with(path->bytes, length, (hl_text)HL_TEXT("/exe/")) ||
            ends_with(path->bytes, length, (hl_text)HL_TEXT("/libexec/"));
 }
 
@@ -41,12 +44,14 @@ static uint8_t role_of(const hl_frame *frame) {
     uint8_t role = 0;
     if (is_named(frame->owner, (hl_text)HL_TEXT("Kernel"))) {
         if (is_named(frame->label, (hl_text)HL_TEXT("load"))) role |= HL_LOADS | HL_IS_LOAD;
-        if (is_named(frame->label, (hl_text)HL_TEXT("require")) || is_named(frame->label, (hl_text)HL_TEXT("require_relative"))) {
+        if (is_named(frame->label, (hl_text)HL_TEXT("require")) ||
+            is_named(frame->label, (hl_text)HL_TEXT("require_relative"))) {
             role |= HL_LOADS;
         }
     }
     if (frame->path == HL_NONE) return role;
-    /* Bootsnap's compiled files call themselves <main>, and always have a `require` above them. */
+    /* Files that Bootsnap compiled are labelled <main>. That label need not count as loading, because such files are
+     * always called from a `require`. */
     if (is_named(frame->label, (hl_text)HL_TEXT("<top (required)>"))) role |= HL_IS_FILE_BODY | HL_LOADS;
     if (is_named(frame->label, (hl_text)HL_TEXT("<main>"))) role |= HL_IS_FILE_BODY;
     if (is_named(frame->path, (hl_text)HL_TEXT("-e"))) role |= HL_LAUNCHES;
@@ -64,7 +69,7 @@ static uint8_t state_after(uint8_t state, uint8_t role) {
     if ((role & HL_IS_FILE_BODY) && ((role & HL_IS_IN_PROGRAM) || (state & AWAITS_PROGRAM))) return 0;
     uint8_t loaders = state & MOST_LOADERS;
     if ((role & HL_LOADS) && loaders < MOST_LOADERS) loaders++;
-    /* A launcher's own file is no launcher until it is run. */
+    /* While a launcher's file is itself being required, it does not launch anything. */
     bool launches = (role & HL_LAUNCHES) && (role & (HL_IS_FILE_BODY | HL_LOADS)) != (HL_IS_FILE_BODY | HL_LOADS);
     return loaders | (launches || ((role & HL_IS_LOAD) && (state & AWAITS_PROGRAM)) ? AWAITS_PROGRAM : 0);
 }

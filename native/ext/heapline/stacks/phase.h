@@ -4,7 +4,7 @@
 
 #include "base/base.h"
 
-/* How many frames that load code stand above the program's own top level. Safe in a hook. */
+/* How many frames that load code the stack has, counted from the program's own top level. Safe in a hook. */
 uint32_t hl_stack_loaders(uint32_t stack);
 
 /* Call when the tables of nodes and frames close. */

@@ -28,8 +28,8 @@ static int read_frames(int limit) {
 
 static bool is_ruby(VALUE handle) { return !NIL_P(rb_profile_frame_path(handle)); }
 
-/* rb_profile_frames gives a JIT frame on top no line, and evaluated code the file of the method around it. The
- * innermost Ruby frame can be put right from rb_sourcefile and rb_sourceline. */
+/* rb_profile_frames gives evaluated code the file of the enclosing method. For the innermost Ruby frame, this corrects
+ * that from rb_sourcefile. Returns false if the file was right already. */
 static bool describe_misplaced(VALUE handle, int line, uint32_t *number) {
     const char *file = rb_sourcefile();
     VALUE path = rb_profile_frame_path(handle);
@@ -43,7 +43,7 @@ static bool describe_misplaced(VALUE handle, int line, uint32_t *number) {
 }
 
 static uint32_t frame_number(VALUE handle, int line) {
-    /* The low bit of the cache's own keys is set only beside an aligned address; a handle takes both bits. */
+    /* Set both low bits, which no key of the stack cache has together, so that the two kinds of key cannot collide. */
     bool can_key = line >= 0 && line < (1 << 16) && (uint64_t)handle >> 48 == 0;
     uint64_t key = (uint64_t)line << 48 | handle | 3;
     uint32_t number;
@@ -100,7 +100,7 @@ static uint32_t skip_lineless(uint32_t stack) {
 bool hl_stack_api_agrees(uint32_t stack, bool top_runs_bytecode) {
     int count = read_frames(INT_MAX);
     if (count > 0 && stack != HL_NONE && is_ruby(handles[0])) {
-        /* The public API is no judge of the top line where the cache corrects it, or has none. */
+        /* Do not compare the top line if the cache corrects it (see leaf_lines.h) or does not know it. */
         const hl_frame *top = hl_frame_at(hl_node_at(stack)->frame);
         if (top->line == HL_LINE_UNKNOWN || (HL_HOOK_ADVANCES_PC && top->path != HL_NONE && top_runs_bytecode)) {
             lines[0] = top->line;

@@ -20,7 +20,7 @@ bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg) {
     for (const hl_vm_frame *frame = context->top + 1; (uintptr_t)frame < end; frame++) {
         if ((uintptr_t)frame->sp < start || (uintptr_t)frame->sp > top) return false;
     }
-    /* Only now is it safe to follow a pointer in a frame. */
+    /* The checks above have shown that these are frames, so it is safe to follow their pointers. */
     for (const hl_vm_frame *frame = context->top; frame < hl_vm_dummy_frame(context); frame++) {
         if (!RB_FIXNUM_P(frame->ep[0])) return false;
     }
@@ -35,7 +35,7 @@ static uint64_t top_frame_key(const hl_vm_frame *frame, bool in_hook) {
     return is_within ? hl_top_pc_key(frame, in_hook) : frame->iseq | HL_KEY_NO_PC;
 }
 
-/* A position is that of the program counter, which has already passed the instruction that is running. */
+/* The line of the running instruction. The program counter, at `position`, has already passed that instruction. */
 static int line_before(VALUE iseq, size_t position) { return (int)rb_iseq_line_no(iseq, position ? position - 1 : 0); }
 
 static int line_of(const hl_vm_frame *frame, uint64_t key) {
@@ -66,14 +66,16 @@ static uint32_t describe_c_frame(VALUE method) {
     return hl_frame_number(&described);
 }
 
-/* Past a full table it still remembers the key, since a row may be cached under a print that holds it. */
+/* Adds a frame to the stack `parent`. Even if the table is full it remembers the key, because a row may be cached under
+ * a hash that includes the key, and that hash must be invalidated when the code is freed. */
 static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
     uint32_t number = HL_NONE;
     if (key != 0 && !hl_frames_recall(key, &number)) {
         bool is_ruby = hl_runs_bytecode(frame);
         bool is_code = is_ruby || hl_vm_is_imemo((VALUE)key, HL_IMEMO_METHOD_ENTRY);
         if (is_code) number = is_ruby ? describe_ruby_frame(frame, key) : describe_c_frame((VALUE)key);
-        /* A key that is not remembered would not be dropped when its object dies. */
+        /* If the key could not be remembered, nothing will notice when its object is freed. So invalidate the hashes
+         * now. */
         bool is_safe = is_code ? hl_frames_remember(key, is_ruby ? frame->iseq : (VALUE)key, number)
                                : RB_SPECIAL_CONST_P((VALUE)key);
         if (!is_safe) hl_last_stack_invalidate();

@@ -1,4 +1,5 @@
-/* Finds the current stack from the VM's raw frames, by the prints of its outer parts that have been met before. */
+/* Finds the current stack from the VM's raw frames. It looks up the longest outer part whose hash is cached, and
+ * describes only the frames inside that. */
 #ifndef HL_STACKS_STACK_CACHE_H
 #define HL_STACKS_STACK_CACHE_H
 
@@ -8,10 +9,10 @@
 /* Whether the VM's structures look as vm_frames.h says. */
 bool hl_stack_cache_fits_layout(const hl_vm_trace_arg *arg);
 
-/* A stack, or HL_STACK_FULL. */
+/* The fiber's current stack, or HL_STACK_FULL. */
 uint32_t hl_stack_cache_lookup(const hl_vm_context *context, bool in_hook);
 
-/* The same, given the print that hl_last_stack_hash has just given. */
+/* The same, for the hash that hl_last_stack_hash has just returned. */
 uint32_t hl_stack_cache_resolve(const hl_vm_context *context, bool in_hook, hl_stack_hash hash);
 
 #endif

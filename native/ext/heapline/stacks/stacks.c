@@ -35,7 +35,7 @@ static void before_zjit(VALUE trace, void *unused) {
     use_public_api();
 }
 
-/* Where it is off, this also watches for the program to turn it on. */
+/* Whether ZJIT is on. If it is off, this also starts watching for the program to turn it on. */
 static bool is_zjit_on(void) {
     static bool is_watching;
     VALUE vm = rb_path2class("RubyVM");
@@ -115,7 +115,7 @@ uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
     return or_shortened(hl_stacks_mode == HL_PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
 }
 
-/* Without the cache, the stack is found first and the print made from its number. */
+/* Without the cache, the stack is found first and its hash is made from its number. This holds the latest pair. */
 static struct {
     hl_stack_hash hash;
     uint32_t stack;
@@ -123,7 +123,7 @@ static struct {
 
 hl_stack_hash hl_stack_hash_uncached(const rb_trace_arg_t *arg) {
     uncached.stack = hl_stack_in_hook(arg);
-    /* The cache's prints start from a word above 0. */
+    /* Start with the word 0. The cache's hashes start with a higher word, so the two kinds stay apart. */
     return uncached.hash = hl_stack_hash_with(hl_stack_hash_with(HL_STACK_HASH_SEED, 0), uncached.stack);
 }
 

@@ -7,7 +7,12 @@
 #include "stacks/last_stack.h"
 #include "stacks/nodes.h"
 
-typedef enum { HL_TRUSTED, HL_CHECKED_AT_FIRST, HL_ALWAYS_CHECKED, HL_PUBLIC_API } hl_stack_mode;
+typedef enum {
+    HL_TRUSTED,          /* stacks come from the cache */
+    HL_CHECKED_AT_FIRST, /* the cache is compared with the public API until it has agreed often enough */
+    HL_ALWAYS_CHECKED,   /* every stack is compared, and mismatches are counted */
+    HL_PUBLIC_API,       /* the cache is not used */
+} hl_stack_mode;
 
 HL_SHARED hl_stack_mode hl_stacks_mode;
 
@@ -24,7 +29,8 @@ uint32_t hl_stack_in_hook(const rb_trace_arg_t *arg);
 
 hl_stack_hash hl_stack_hash_uncached(const rb_trace_arg_t *arg);
 
-/* hl_stack_in_hook in two steps, of which the second is seldom needed. One print never stands for two stacks. */
+/* This and hl_stack_of_hash are hl_stack_in_hook in two steps. The second is needed only if the hash is not in the
+ * caller's cache. Different stacks get different hashes. */
 static inline hl_stack_hash hl_stack_hash_in_hook(const rb_trace_arg_t *arg) {
     if (HL_UNLIKELY(hl_stacks_mode != HL_TRUSTED)) return hl_stack_hash_uncached(arg);
     hl_stack_hash hash = hl_last_stack_hash(((const hl_vm_trace_arg *)arg)->context, true);

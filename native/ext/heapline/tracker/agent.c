@@ -24,7 +24,8 @@ static void (*handler_of(int signal))(int) {
     return action.sa_handler;
 }
 
-/* Ruby gives all of these one handler, unless its parent had set one to be ignored. */
+/* Finds Ruby's signal handler. Ruby installs the same one for all these signals, except any that the parent process had
+ * set to be ignored. So it is the first handler that two neighbours in the list share. */
 static void find_signal_handler(void) {
     static const int SIGNALS[] = {SIGALRM, SIGUSR1, SIGUSR2, SIGTERM, SIGHUP};
     for (size_t i = 1; i < HL_COUNT_OF(SIGNALS) && !ruby_signal_handler; i++) {

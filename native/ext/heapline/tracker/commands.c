@@ -84,7 +84,8 @@ static VALUE end_serving(VALUE unused) {
 static void serve(void *unused) {
     (void)unused;
     if (hl_agent_is_serving() || !hl_session_is_ready() || !hl_control_has_work_for_vm()) return;
-    /* The figures are final. The exiting VM has removed the hooks, so a GC now would free objects unseen. */
+    /* The figures are final, so only acknowledge the command. The exiting VM has removed the hooks, and a GC now would
+     * free objects without an event. */
     if (hl_counting_flags & HL_IS_SETTLED) {
         acknowledge(hl_control_page->asked);
         return;

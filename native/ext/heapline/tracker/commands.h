@@ -7,10 +7,10 @@
 /* Connects to the run's control file. Call it at boot. */
 bool hl_commands_listen(const char *run_dir);
 
-/* Pauses, resumes and resets at once, and schedules the commands that need the VM. Safe in a hook. */
+/* Applies a pause, a resume or a reset at once, and schedules the commands that need the VM. Safe in a hook. */
 void hl_commands_apply_changes(void);
 
-/* Writes a heap snapshot into the capture. Call it right after a full GC, uncounted. */
+/* Writes a heap snapshot into the capture. Call it right after a full GC, inside hl_uncounted. */
 void hl_commands_write_snapshot(void);
 
 #endif

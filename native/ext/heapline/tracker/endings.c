@@ -36,7 +36,7 @@ static VALUE collect_at_end(VALUE unused) {
     return snapshot_if_asked();
 }
 
-/* A snapshot needs a real GC, and was asked for. */
+/* These two avoid a real GC, unless a heap snapshot was asked for, which needs one. */
 static VALUE before_exit(VALUE unused) {
     if (hl_control_has_option(HL_OPTION_HEAP)) return collect(unused);
     hl_measure_as_if_collected(true);
@@ -66,12 +66,13 @@ static void after_at_exit(VALUE unused) {
     if (hl_session_is_ready()) hl_uncaught_write();
     hl_kept_note_pending_status();
     settle(collect_at_end, HL_SETTLED, false);
-    /* Ruby is about to kill the other threads, whose calls would then seem to end. */
+    /* Mark the running calls as cut. Ruby is about to kill the other threads, whose calls would seem to end
+     * normally. */
     if (hl_session_is_ready()) hl_calls_cut();
 }
 
-/* A library given with -r on the command line loads first, so its at_exit block runs later still. Finalizers are
- * the last Ruby code of all. */
+/* Measures again if the program has run since after_at_exit. That happens when a library given with -r loaded before
+ * the tracker, because its at_exit block runs later. This is a finalizer, since those are the last Ruby code to run. */
 static VALUE at_finalization(RB_BLOCK_CALL_FUNC_ARGLIST(object_id, unused)) {
     (void)object_id, (void)argc, (void)argv, (void)blockarg;
     if (hl_session_is_ready() && hl_capture_header->state == HL_RUNNING) {
@@ -104,7 +105,8 @@ static VALUE call_daemon(VALUE data) {
     return rb_method_call(((arguments *)data)->count, ((arguments *)data)->values, original_daemon);
 }
 
-/* The call runs uncounted, or its own few objects would unsettle the figures. If it fails, counting goes on. */
+/* The exec runs uncounted, because its own few objects would mark the figures as not final. If it fails, counting goes
+ * on. */
 static VALUE exec_program(int argc, VALUE *argv, VALUE self) {
     (void)self;
     settle(before_exec, HL_SETTLED, true);
@@ -121,7 +123,8 @@ static VALUE daemonize(int argc, VALUE *argv, VALUE self) {
 
 void hl_endings_watch_process(void) {
     rb_set_end_proc(after_at_exit, Qnil);
-    /* No plain Object: from 4.0 its id would be a field, for which every later class would get a larger slot. */
+    /* The sentinel is an Array because a finalizer gives its object an id. From 4.0 the id of a plain Object is a
+     * field, which would give the instances of every later class a larger slot. */
     VALUE sentinel = rb_ary_new();
     rb_gc_register_mark_object(sentinel);
     rb_define_finalizer(sentinel, rb_proc_new(at_finalization, Qnil));
@@ -129,7 +132,8 @@ void hl_endings_watch_process(void) {
     original_daemon = rb_obj_method(rb_mProcess, RB_ID2SYM(rb_intern("daemon")));
     rb_gc_register_mark_object(original_daemon);
 
-    /* These skip at_exit and fire no event. They stay C methods, so backtraces keep their shape. */
+    /* These methods skip at_exit and fire no event, so they are replaced. The replacements are C methods too, so
+     * backtraces look the same. */
     VALUE verbose = ruby_verbose;
     ruby_verbose = Qnil;
     rb_define_global_function("exit!", exit_at_once, -1);

@@ -33,7 +33,8 @@ uint32_t hl_filter_allocation(const rb_trace_arg_t *arg) {
 }
 
 void hl_filter_skip_rest_of_require(void) {
-    /* Every Ruby frame but that of the file being required. */
+    /* Count every Ruby frame except that of the file being required. An allocation on a deeper stack ends the
+     * skipping. */
     uint32_t depth = hl_stack_ruby_depth(hl_stack_of(NULL));
     require_depth = depth > 0 ? depth - 1 : 0;
     hl_counting_flags |= HL_IN_REQUIRE;

@@ -1,4 +1,5 @@
-/* The hook's long path: whether an allocation counts while there is a reason to look closer. */
+/* The slow path of the allocation hook. It decides whether an allocation counts while one of hl_counting_flags is set
+ * or the control file has changed. */
 #ifndef HL_TRACKER_FILTER_H
 #define HL_TRACKER_FILTER_H
 
@@ -10,7 +11,8 @@ uint32_t hl_filter_allocation(const rb_trace_arg_t *arg);
 /* Leaves out what Ruby allocates while it returns from the `require` that loaded the tracker. */
 void hl_filter_skip_rest_of_require(void);
 
-/* Marks the figures as final until the main thread runs Ruby code again. With `others_go_on`, any thread. */
+/* Marks the figures as final. They become provisional again if Ruby code on the main thread allocates, or on any thread
+ * if `others_go_on` is set. */
 void hl_filter_mark_settled(uint32_t state, bool others_go_on);
 
 #endif

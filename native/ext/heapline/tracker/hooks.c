@@ -18,7 +18,8 @@
 #include "units/bodies.h"
 #include "units/fibers.h"
 
-/* Half of what Ruby still has when it calls the stack full. */
+/* How much deeper than the point of suspension the hook may be put back. It is half of what Ruby still has left when it
+ * reports the stack as full. */
 #define SAFE_BYTES_PAST_LIMIT 8192
 
 static uint32_t gc_count;
@@ -28,7 +29,7 @@ static inline VALUE class_at_birth(VALUE object) {
     case T_IMEMO:
     case T_ICLASS:
         return 0;
-    case T_CLASS: /* its metaclass may be half built */
+    case T_CLASS: /* a new class's metaclass may be half built */
         return rb_cClass;
     default:
         return RBASIC(object)->klass;
@@ -38,8 +39,8 @@ static inline VALUE class_at_birth(VALUE object) {
 static hl_hook on_birth;
 static void resume_birth_hook(void *unused);
 
-/* An overflow of the machine stack inside the hook, or in Ruby's code around it, would leave the VM locked or its
- * events off for good. So the hook for births is off while the stack is nearly full. */
+/* If the machine stack overflows inside the hook, or in Ruby's code around it, the VM stays locked or its events stay
+ * off for good. So the allocation hook is removed while the stack is nearly full. */
 static struct {
     hl_safe_depth safe_depth;
     hl_job job;
@@ -55,7 +56,8 @@ static HL_COLD void suspend_birth_hook(void) {
     hl_job_trigger(&depth.job);
 }
 
-/* A job cannot ask for itself again. From too deep a stack it leaves that to the next GC. */
+/* A postponed job that puts the allocation hook back. A job cannot trigger itself, so if the stack is still too deep,
+ * the next GC triggers it again. */
 static void resume_birth_hook(void *unused) {
     (void)unused;
     if (!depth.is_suspended) return;
@@ -82,7 +84,8 @@ static HL_COLD void tick(void) {
     hl_tables_have_recovered = false;
 }
 
-/* The death of the class that had this address may have been hidden by another tool's hook. */
+/* Drops the sites of any earlier class at this address, which may have died without an event during another tool's
+ * hook. */
 static void note_class_birth(VALUE klass) {
     hl_late_classes_note_birth(klass);
     hl_sites_forget_class(klass);
@@ -151,7 +154,7 @@ static void on_gc_start(void) {
     }
 }
 
-/* The sweep that follows may free a class that has got its name since the last one. */
+/* Records the names of classes now, because the coming sweep may free one that was named since the last GC. */
 static void on_marking_end(void) {
     if (hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) return;
     hl_buffers_check_possible_root();
@@ -180,7 +183,7 @@ static HL_COLD void on_gc_step(rb_event_flag_t event) {
     hl_gc_log_note(event);
 }
 
-/* Ruby goes through all hooks at every event, so there are as few as can be. */
+/* One hook serves all GC events, because Ruby walks the whole list of hooks at every event. */
 static void on_gc_event(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
     rb_event_flag_t event = hl_vm_event(arg);

@@ -7,7 +7,7 @@
 /* It allocates, so call it before the capture opens. */
 void hl_hooks_prepare(void);
 
-/* Needed again once the exiting VM has removed every hook. */
+/* Call it again to count anything after the exiting VM has removed every hook. */
 void hl_hooks_install(void);
 void hl_hooks_remove(void);
 

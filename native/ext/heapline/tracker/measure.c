@@ -15,14 +15,14 @@
 #include "objects/rows.h"
 #include "tracker/session.h"
 
-/* A finalizer may give a new object a finalizer, without end. */
+/* The number of GCs is limited because finalizers can define new finalizers without end. */
 #define MOST_COLLECTIONS 6
 
 typedef struct {
     uint64_t objects, bytes, filled_bytes, age_sum;
 } tally;
 
-/* Rows get their figures only at the end, so that a reader never sees half a count. */
+/* The sums are collected here and copied into the rows at the end, so that a reader never sees a partial sum. */
 typedef struct {
     tally *tallies;
     size_t capacity;
@@ -102,7 +102,7 @@ void hl_measure_prepare(void) {
     if (!gc_start) rb_gc_register_mark_object(gc_start = rb_obj_method(rb_mGC, RB_ID2SYM(rb_intern("start"))));
 }
 
-/* Only GC.start runs them on demand, and a minor GC is the least that it does. */
+/* Runs the pending finalizers. Only GC.start does that on demand, and the cheapest form of it is a minor GC. */
 static void run_finalizers(void) {
     if (HL_GC_RUNS_FINALIZERS) return;
     VALUE options = rb_hash_new();
@@ -110,7 +110,7 @@ static void run_finalizers(void) {
     rb_method_call_kw(1, &options, gc_start, RB_PASS_KEYWORDS);
 }
 
-/* Gives GC.count as it was: surviving this GC does not add to an object's age. */
+/* Runs full GCs. Returns GC.count from before them, so that surviving them does not add to an object's age. */
 static __attribute__((noinline)) size_t collect(void) {
     size_t gc_count = rb_gc_count();
     VALUE was_disabled = rb_gc_enable();
@@ -130,7 +130,7 @@ void hl_collect_and_measure(void) { measure(collect()); }
 
 typedef struct {
     hl_reachability found;
-    bool are_found_live; /* or else they are the dead ones */
+    bool are_found_live; /* whether `found` holds the live objects or the dead ones */
     uint32_t gc_count;
 } dead_search;
 
@@ -143,7 +143,7 @@ static void drop_if_dead(VALUE object, hl_object *entry, void *data) {
     hl_deaths_count(object, row, state->gc_count > birth ? state->gc_count - birth : 0);
 }
 
-/* For a root that was itself born uncounted. */
+/* Handles the buffers whose root was born uncounted, which drop_if_dead does not visit. */
 static uint32_t drop_buffer_if_dead(VALUE root, uint32_t row, size_t size_bytes, void *data) {
     const dead_search *state = data;
     if (hl_is_reachable(&state->found, root) == state->are_found_live) return row;
@@ -162,7 +162,8 @@ static void drop_dead(dead_search state) {
     hl_reachability_release(&state.found);
 }
 
-/* The VM has reason to hold the script's bytecode, and the exception that ended it. */
+/* Whether an object that only the machine stack holds should count as freed. The script's bytecode and the exception
+ * that ended it should not, because the VM is still using them. */
 static bool is_leftover(VALUE object) {
     return hl_objects_row_of(object) != HL_NONE && !RB_TYPE_P(object, T_IMEMO) && object != rb_errinfo();
 }
@@ -185,7 +186,8 @@ static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
     measure(gc_count);
 }
 
-/* Nothing is inlined here. A local's place could hold a stale word during the GC, and lose it before the search. */
+/* The functions called here are not inlined. A slot for one of their locals could hold a stale pointer during the GC
+ * and be overwritten before the search, which would then miss why the object survived. */
 void hl_collect_and_measure_at_end(void) {
     if (!rb_thread_alone() && hl_finalizers_hold()) {
         hl_wipe_stack_below();

@@ -9,7 +9,8 @@
 
 enum { REAL_USER = -1, SAME_USER = -2 };
 
-/* The methods that set the effective user, each with the argument that names it; and chroot, which hides the folder. */
+/* The methods that set the effective user, each with the index of the argument that names the user. Dir.chroot is here
+ * too, because it puts the capture folder out of reach. */
 static struct {
     const char *owner, *name;
     int argument;
@@ -28,7 +29,7 @@ static struct {
     {"Dir", "chroot", SAME_USER, 0},
 };
 
-/* -1 for none. Bad arguments are for the original method to refuse. */
+/* The user that a call switches to, or -1. Bad arguments give -1, and the original method then raises for them. */
 static uid_t user_in(int argument, int argc, const VALUE *argv) {
     if (argument == REAL_USER) return getuid();
     if (argument == SAME_USER || argument >= argc) return (uid_t)-1;
@@ -63,7 +64,7 @@ void hl_privileges_watch(void) {
     for (size_t i = 0; i < HL_COUNT_OF(methods); i++) {
         VALUE owner = rb_path2class(methods[i].owner);
         ID name = rb_intern(methods[i].name);
-        /* One that this system lacks must go on saying so. */
+        /* Do not wrap a method that this system lacks, because respond_to? must stay false for it. */
         if (!rb_respond_to(owner, name)) continue;
         rb_gc_register_mark_object(methods[i].original = rb_obj_method(owner, RB_ID2SYM(name)));
         rb_define_singleton_method(owner, methods[i].name, change_user, -1);

@@ -1,4 +1,4 @@
-/* Keeps the capture within reach of a process that gives up root, as a server's workers do. */
+/* Keeps the capture writable for a process that gives up root, as a server's workers do. */
 #ifndef HL_TRACKER_PRIVILEGES_H
 #define HL_TRACKER_PRIVILEGES_H
 

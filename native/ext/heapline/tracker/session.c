@@ -22,7 +22,7 @@
 #include "tracker/agent.h"
 #include "units/fibers.h"
 
-/* A child without a free descriptor looks for one again after this many allocations. */
+/* A forked child that has no free descriptor for its capture tries again after this many attempts to use it. */
 #define DESCRIPTOR_RETRY_INTERVAL 16
 
 static uint32_t epoch, attempts_without_descriptor;
@@ -66,7 +66,8 @@ static bool open_capture(void) {
     return true;
 }
 
-/* The child may be about to exec, so the real work waits until it allocates. Private tables need none. */
+/* Only sets a flag, because the child may be about to exec. Its capture is opened when it first allocates. Tables in
+ * private memory need no new capture. */
 static void after_fork_in_child(void) {
     hl_agent_after_fork();
     attempts_without_descriptor = 0;

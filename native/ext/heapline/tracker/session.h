@@ -8,7 +8,7 @@
 bool hl_session_open(const char *run_dir);
 void hl_session_close(void);
 
-/* Whether there is a capture to use. A forked child of a run gets its own, empty, here or at its next allocation. */
+/* Whether a capture is open. In a forked child of a run, the first call opens a new, empty capture. */
 bool hl_session_is_ready(void);
 
 /* Rises whenever the rows start again from zero. */

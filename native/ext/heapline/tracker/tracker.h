@@ -1,4 +1,4 @@
-/* Starting and stopping. All of it runs with the GVL, in the main Ractor. */
+/* Starts and stops the tracker. All of it runs with the GVL, in the main Ractor. */
 #ifndef HL_TRACKER_TRACKER_H
 #define HL_TRACKER_TRACKER_H
 

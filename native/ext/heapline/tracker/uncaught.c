@@ -18,7 +18,8 @@ static void write_field(FILE *file, VALUE text) {
     fputc('\0', file);
 }
 
-/* `message` may be the program's own method, and a NameError's inspects the receiver. So this reads what was stored. */
+/* Reads the stored message instead of calling `message`, which the program may have overridden, and which for a
+ * NameError inspects the receiver. */
 static VALUE message_of(VALUE error) {
     VALUE message = rb_attr_get(error, rb_intern("mesg"));
     if (RB_TYPE_P(message, T_STRING)) return message;
@@ -30,7 +31,8 @@ static VALUE write_error(VALUE error) {
     VALUE reader = rb_funcall(rb_eException, rb_intern("instance_method"), 1, ID2SYM(rb_intern("backtrace")));
     VALUE backtrace = rb_funcall(reader, rb_intern("bind_call"), 1, error);
     VALUE class_name = rb_class_name(rb_obj_class(error));
-    /* It may hold the program's data, which stays out of anything that is kept. */
+    /* The message may hold the program's data, so it is left out of a kept run (capture/kept.h), whose folder stays on
+     * disk. */
     VALUE message = hl_kept_is_on() ? Qnil : message_of(error);
 
     FILE *file = fdopen(hl_capture_open_file("uncaught", O_WRONLY | O_CREAT | O_TRUNC), "w");

@@ -1,5 +1,5 @@
-/* The requests whose app has returned and whose body is still open. No fiber works for one of these until a method of
- * its body runs, which may happen in any fiber. */
+/* Tracks the requests whose app has returned but whose response body is still open. Nothing is charged to such a
+ * request until a method of its body runs, which may happen in any fiber. */
 #ifndef HL_UNITS_BODIES_H
 #define HL_UNITS_BODIES_H
 
@@ -8,16 +8,16 @@
 
 typedef struct {
     hl_call_id request;
-    VALUE body;                 /* compared, and never followed */
+    VALUE body;                 /* only compared, never dereferenced */
     const hl_vm_context *fiber; /* in which the app ran */
     bool has_close, is_being_read;
 } hl_open_body;
 
-/* False when out of memory, or if the request has ended. */
+/* Adds an open body. Returns false when out of memory, or if the request has ended. */
 bool hl_bodies_await(hl_open_body body);
 
-/* NULL if no request has this body. Where several share it, one whose app ran in this fiber comes first. The answer is
- * good until the next call of either function. */
+/* Marks a body as being read, and returns its entry, or NULL if no request has it. If several requests share it, one
+ * whose app ran in this fiber is preferred. The pointer is valid until this or hl_bodies_await is next called. */
 const hl_open_body *hl_bodies_begin_reading(VALUE body, const hl_vm_context *fiber);
 
 /* Ends the request whose app ran in this fiber. Call it when the fiber has gone on to another request, or is dead. */

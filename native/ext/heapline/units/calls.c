@@ -8,15 +8,16 @@
 #include "units/request_names.h"
 #include "units/totals.h"
 
-/* An id is a serial number above the call's index in `calls`. That index plus one is the owner of its records. */
+/* An id has a serial number in its high bits, and the call's index in `calls` in its low bits. That index plus one is
+ * the owner number of the call's records (see capture/lookup.h). */
 #define INDEX_BITS 20
 #define INDEX_OF(id) ((size_t)((id) & ((1 << INDEX_BITS) - 1)))
-/* The lists of births of this many calls are kept for the next ones. */
+/* Calls at an index below this keep their list of births allocated when they end, for the next call to reuse. */
 #define KEPT_LISTS 16
 
 uint32_t hl_calls_version;
 
-/* One that has ended has the id 0, and is used again with its path. */
+/* A call that has ended has the id 0. Its struct and its path are reused for a later call. */
 static hl_call **calls;
 static size_t call_count, call_capacity, first_free;
 static hl_call_id newest_id;
@@ -41,7 +42,8 @@ static hl_call *free_call(void) {
     return calls[call_count++];
 }
 
-/* A reader of the capture takes a running call as cut, which it is if the process dies now. */
+/* Copies the call's group into its path in the capture. Readers treat a call that is still running as cut short, which
+ * is right if the process dies now. */
 static void show_group(const hl_call *call) {
     hl_calls_version++;
     if (call->context.path == 0) return;

@@ -1,5 +1,5 @@
-/* The calls of units that are running. A call is not tied to a fiber: fibers.h says which ones work for it. All of it
- * runs with the GVL. */
+/* The running calls of units. A unit is a kind of work, such as a route, a job or a test, and a call is one run of it.
+ * A call is not tied to a fiber: fibers.h says which fibers work for it. All of it runs with the GVL. */
 #ifndef HL_UNITS_CALLS_H
 #define HL_UNITS_CALLS_H
 
@@ -21,17 +21,17 @@ typedef struct {
     hl_call_id id, parent;
     hl_unit_kind kind;
     bool has_name;
-    bool is_from_parent_process; /* it began before this process was forked, and the parent counts it */
-    bool allows_pauses;          /* a pause is part of how it is measured, and does not cut it */
+    bool is_from_parent_process; /* it began before the fork that made this process, so the parent counts it */
+    bool allows_pauses;          /* pausing is part of how it is measured, and does not mark it as cut */
     bool began_paused;
     uint32_t pause_changes_before;
-    char name[HL_UNIT_NAME_BYTES]; /* until it has its name, a request's is its method and path */
+    char name[HL_UNIT_NAME_BYTES]; /* for a request that has no name yet, its method and path */
 } hl_call;
 
 /* Rises whenever a call begins, ends or changes its group. */
 HL_SHARED uint32_t hl_calls_version;
 
-/* NULL once the call has ended. Safe in a hook, as is the next. */
+/* The call with this id, or NULL once it has ended. This and hl_call_on_path are safe in a hook. */
 hl_call *hl_call_of(hl_call_id id);
 
 /* The running call that owns a path, or NULL. */
@@ -39,10 +39,11 @@ hl_call *hl_call_on_path(uint32_t path);
 
 hl_call_id hl_calls_newest_id(void);
 
-/* `parent` may be NULL. Unless `has_name`, `name` is used only if no better one comes. NULL when out of memory. */
+/* Begins a call, or returns NULL when out of memory. `parent` may be NULL. If `has_name` is false, `name` is a
+ * fallback, used only if hl_call_name is never called. */
 hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const hl_call *parent, uint32_t loaders);
 
-/* Has no effect on a call that has its name. */
+/* Names a call. It has no effect on one that has a name already. */
 void hl_call_name(hl_call *call, const char *name);
 
 /* Closes the call's record and folds it into the totals. Calls within it that are still running go on. */
@@ -56,19 +57,19 @@ static inline void hl_call_count_birth(hl_call *call, VALUE object, uint32_t row
     hl_births_add(&call->births, object);
 }
 
-/* The path, or the row, that this one will be handed over to if its calls end in the groups that they have now. These
- * are for what cannot be moved afterwards: malloc's figures, and a heap snapshot. Safe in a hook. */
+/* Predicts the path or the row that this one will be handed over to, assuming that its running calls keep their current
+ * groups. This is for data that cannot be moved later: the malloc figures and heap snapshots. Safe in a hook. */
 uint32_t hl_calls_expected_path(uint32_t path);
 uint32_t hl_calls_expected_row(uint32_t row);
 
-/* The rest acts on all running calls, and is safe in a hook. */
+/* The functions below act on all running calls, and are safe in a hook. */
 
 /* Marks them as recorded only in part. */
 void hl_calls_cut(void);
 void hl_calls_reset(void);
 void hl_calls_after_compaction(void);
 
-/* They carry on into a forked child's capture. */
+/* Running calls outlast a capture, so that they continue in the capture of a forked child. */
 void hl_calls_close_capture(void);
 void hl_calls_open_capture(void);
 

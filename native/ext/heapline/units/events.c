@@ -29,7 +29,8 @@ void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject,
     event->count++;
     event->amount += amount;
     if (owner == HL_NO_OWNER) return;
-    /* The record is this call's alone until the call ends. */
+    /* Only this call counts in the record until it ends, so the record covers one call, and `most` is that call's
+     * count. */
     if (event->calls == 0) event->calls = 1;
     event->most++;
 }

@@ -1,4 +1,4 @@
-/* Counts what probes see beside allocations, such as queries, by stack and path. The server reads this layout. */
+/* Counts the events that probes see, such as queries, by stack and path. The server reads this layout. */
 #ifndef HL_UNITS_EVENTS_H
 #define HL_UNITS_EVENTS_H
 
@@ -6,11 +6,11 @@
 
 typedef struct {
     uint32_t stack, path;
-    uint32_t json; /* a name whose text says what happened; server/model/profile/events.ts has the types */
-    /* Where the object that it is about was allocated. Each is HL_NONE where unknown. */
+    uint32_t json; /* the number of a name that holds the event as JSON; server/model/profile/events.ts has the types */
+    /* Where the event's subject, such as a model's record, was allocated. Each is HL_NONE if unknown. */
     uint32_t subject_stack, subject_origin;
     uint64_t count, amount;
-    uint64_t calls, most; /* how many calls had it, and how often the one that had it most did */
+    uint64_t calls, most; /* how many calls had the event, and its highest count in any one call */
 } hl_event;
 
 HL_SHARED hl_table hl_events;

@@ -45,7 +45,7 @@ void hl_fiber_set_work(hl_fiber *fiber, hl_work work) {
 hl_fiber *hl_fibers_look_up(const hl_vm_context *vm_context) {
     hl_fiber *fiber = find(vm_context);
     bool has_lost_call = fiber->call && fiber->call->id != fiber->work.call;
-    /* In a forked child, calls get new paths. */
+    /* Closing a capture clears each fiber's path, so in a forked child it must be looked up again. */
     bool has_lost_path = fiber->call && fiber->context.path == 0;
     if (has_lost_call || has_lost_path) hl_fiber_set_work(fiber, fiber->work);
     hl_fibers_last = (hl_last_fiber){vm_context, fiber, hl_calls_version};
@@ -132,7 +132,7 @@ static void end_innermost_span(hl_fiber *fiber, bool is_cut) {
     hl_fiber_set_work(fiber, span->before);
 }
 
-/* There may be spans within it because a stack overflow can skip the event that would have ended them. */
+/* Inner spans are normally over by now, but a stack overflow can skip the events that would have ended them. */
 void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, VALUE result) {
     while (fiber->span_count > (size_t)(span - fiber->spans)) {
         end_innermost_span(fiber, NIL_P(result) && fiber->spans[fiber->span_count - 1].is_exiting);
@@ -144,7 +144,7 @@ void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, VA
     for (const hl_span *span; (span = hl_fiber_span_of(fiber, frame));) hl_fiber_end_span(fiber, span, result);
 }
 
-/* The fiber that had this address is gone. It may have been dropped in the middle of a call. */
+/* Clears the entry of a dead fiber whose address a new one has taken. Calls that it left open end as cut short. */
 static void forget_dead_fiber(hl_fiber *fiber) {
     while (fiber->span_count > 0) end_innermost_span(fiber, true);
     fiber->queue = 0;

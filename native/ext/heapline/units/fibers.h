@@ -1,7 +1,7 @@
-/* Which call each fiber works for, and which line led to its work. A fiber is known by the VM's context for it.
+/* Tracks which call each fiber works for, and which line led to that work. A fiber is identified by its VM context.
  *
  * A new thread or fiber works for the call in which its Thread or Fiber object was made. After that, a probe can change
- * the fiber's work for as long as one method runs. Such a stretch is a span, and spans nest. */
+ * the fiber's work for as long as one method runs. Such a period is called a span, and spans can be nested. */
 #ifndef HL_UNITS_FIBERS_H
 #define HL_UNITS_FIBERS_H
 
@@ -16,30 +16,31 @@ typedef struct {
 static const hl_work HL_NO_WORK = {.origin = HL_NONE};
 
 typedef struct {
-    const void *frame; /* whose return ends the span; NULL if it lasts as long as the span around it */
-    hl_work before;    /* what the fiber goes back to */
+    const void *frame; /* the frame whose return ends the span; NULL if it ends with the enclosing span */
+    hl_work before;    /* the work that the fiber returns to when the span ends */
     hl_call_id ends;   /* the call that ends with the span, if any */
-    VALUE subject;     /* the job or test that it runs. It is compared, and never followed. */
-    /* Set in the span of a server's method that serves one request: the newest call from before it, plus one. */
+    VALUE subject;     /* the job or test that the span runs; only compared, never dereferenced */
+    /* Set only in the span of a server's method that serves one request. It is the newest call id at the start of the
+     * span, plus one, so calls with a lower id began outside it. */
     hl_call_id serves_after;
-    bool is_exiting; /* `exit` or a signal has raised its exception in it */
+    bool is_exiting; /* `exit` or a signal has raised an exception during the span */
 } hl_span;
 
 typedef struct {
-    /* These two follow from `work`, and are up to date in a fiber that hl_fiber_at has returned. */
+    /* These two are derived from `work`. They are up to date in a fiber that hl_fiber_at has just returned. */
     hl_call *call;
     hl_fiber_context context;
 
     hl_work work;
     hl_span *spans; /* the outermost first */
     size_t span_count, span_capacity;
-    VALUE queue; /* the one from which it took the work that it has outside any span. It is only compared. */
+    VALUE queue; /* the Queue that gave it the work it has outside any span; only compared */
     struct {
         uint32_t path, calls_version;
     } expected;
 } hl_fiber;
 
-/* The last answer of hl_fiber_at, which stands until a call begins or ends. */
+/* Caches the last result of hl_fiber_at, which is valid until hl_calls_version changes. */
 typedef struct {
     const hl_vm_context *vm_context;
     hl_fiber *fiber;
@@ -50,7 +51,8 @@ HL_SHARED hl_last_fiber hl_fibers_last;
 
 hl_fiber *hl_fibers_look_up(const hl_vm_context *vm_context);
 
-/* All fibers that have never had a call or an origin share one, which must not be changed. Safe in a hook. */
+/* The state of a fiber. All fibers that have never had a call or an origin share one struct, so do not change the
+ * result; use hl_fiber_to_change for that. Safe in a hook. */
 static inline hl_fiber *hl_fiber_at(const hl_vm_context *vm_context) {
     const hl_last_fiber *last = &hl_fibers_last;
     bool is_known = vm_context == last->vm_context && last->calls_version == hl_calls_version;
@@ -63,24 +65,25 @@ hl_fiber *hl_fiber_to_change(const hl_vm_context *vm_context);
 /* Starts to follow new threads and fibers. Not for use in a hook. */
 void hl_fibers_watch(void);
 
-/* Finds out, from any event, how to tell the current fiber outside one. */
+/* Uses any event to find the word of Ruby's thread struct that points at the current fiber's context. */
 void hl_fibers_learn(const rb_trace_arg_t *arg);
 
-/* NULL until that is known. */
+/* The current fiber's context, or NULL until hl_fibers_learn has succeeded. */
 const hl_vm_context *hl_fibers_current(void);
 
 /* The running call that made an object, or NULL. */
 hl_call *hl_call_that_made(VALUE object);
 
-/* That call, and the place at which the object was made. */
+/* The running call that made an object, with the object's stack as the origin. */
 hl_work hl_work_that_made(VALUE object);
 
 void hl_fiber_set_work(hl_fiber *fiber, hl_work work);
 
-/* The span is good until the fiber's next one begins. NULL when out of memory. */
+/* Begins a span. The pointer is valid until the fiber's next span begins. NULL when out of memory. */
 hl_span *hl_fiber_begin_span(hl_fiber *fiber, const void *frame, hl_work work);
 
-/* Begins a call and a span that ends it. An independent call is no part of a call that another fiber began. */
+/* Begins a call, and a span with which it ends. If `is_independent`, the call is not made part of a call that this
+ * fiber has inherited from another. */
 hl_span *hl_fiber_begin_call(const hl_vm_context *vm_context, const void *frame, hl_unit_kind kind, const char *name,
                              bool has_name, bool is_independent);
 
@@ -90,13 +93,13 @@ bool hl_fiber_runs_own_call(const hl_fiber *fiber);
 /* The innermost span that this frame's return ends, or NULL. */
 hl_span *hl_fiber_span_of(const hl_fiber *fiber, const void *frame);
 
-/* Ends a span and those within it. `result` is the frame's, which is nil when an exception passes. */
+/* Ends a span and those within it. `result` is the frame's return value, or nil if an exception is passing through. */
 void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, VALUE result);
 
 /* Ends the spans of a frame that returns. */
 void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, VALUE result);
 
-/* As hl_calls_expected_path. Safe in a hook, as is the next. */
+/* hl_calls_expected_path for the fiber's path, cached. This and the next function are safe in a hook. */
 uint32_t hl_fiber_expected_path(hl_fiber *fiber);
 
 /* Call when the capture closes, since origins are numbers in its tables. */

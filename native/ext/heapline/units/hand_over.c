@@ -7,8 +7,8 @@
 #include "units/events.h"
 #include "units/totals.h"
 
-/* A list may always grow to this length. Beyond it, a list stops growing once it has an entry for every so many bytes
- * of the heap, since searching the whole object map then costs little for each of the call's objects. */
+/* A list of births may always grow to LEAST_LIST_LIMIT. Beyond that, it stops once it has one entry for every
+ * HEAP_BYTES_PER_ENTRY of the heap, because searching the whole object map is then cheap per object of the call. */
 #define LEAST_LIST_LIMIT (1u << 18)
 #define HEAP_BYTES_PER_ENTRY 512
 
@@ -18,7 +18,7 @@ static struct {
     uint32_t last_asked, last_answer;
 } move;
 
-/* By row: the row that it was merged into, plus one; 0 for the rest. All are 0 between two hand-overs. */
+/* For each row that has been merged, its target plus one; 0 for other rows. All are 0 between hand-overs. */
 static uint32_t *targets;
 static size_t target_capacity;
 static hl_record_list merged_rows;

@@ -1,12 +1,13 @@
-/* While a call runs it counts in rows and events of its own, because its name and whether it is whole are not known
- * before it ends. Then they are handed over: added to those of its group, with the objects that are still alive. */
+/* A running call counts in rows and events of its own, because its name, and whether it is cut short, are not known
+ * until it ends. Then they are handed over: the counts are added to those of the call's group, and its live objects are
+ * moved to the group's rows. */
 #ifndef HL_UNITS_HAND_OVER_H
 #define HL_UNITS_HAND_OVER_H
 
 #include "base/base.h"
 
-/* The addresses of a call's objects, some of which have died. Where the list is not complete, the whole object map is
- * searched instead. A zeroed one is empty and ready. */
+/* The addresses of the objects that a call has allocated, some of which may have died. If the list is incomplete, the
+ * hand-over searches the whole object map instead. A zeroed list is empty and ready to use. */
 typedef struct {
     VALUE *objects;
     size_t count, capacity;
@@ -28,11 +29,11 @@ static inline void hl_births_add(hl_births *births, VALUE object) {
 
 void hl_births_release(hl_births *births);
 
-/* Moves all that was counted on the path `from`, which is a running call's, or on a path that continues it, to `to`.
- * `outer_births` are those of the owner of `to`, or NULL if it has none. */
+/* Moves all that was counted on a running call's path `from`, or on a path that continues it, to the path `to`.
+ * `outer_births` is the list of the call that owns `to`, or NULL if no call does. */
 void hl_hand_over_call(uint32_t from, uint32_t to, const hl_births *births, hl_births *outer_births);
 
-/* What the last hand-over made of a path. */
+/* The path that replaced `path` in the last hand-over, or `path` itself if it was not affected. */
 uint32_t hl_path_after_hand_over(uint32_t path);
 
 #endif

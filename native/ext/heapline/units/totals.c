@@ -3,7 +3,7 @@
 #include <stddef.h>
 #include <string.h>
 
-/* Sizes that agree in this many leading bits share a class, which keeps a median within 0.8%. */
+/* Object counts that agree in this many leading bits share a size class, which keeps a median within 0.8%. */
 #define SIZE_BITS 8
 
 hl_table hl_totals = {.name = "calls",

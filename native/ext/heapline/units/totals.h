@@ -1,10 +1,10 @@
-/* Folds the records of calls that have ended. The server reads this layout. */
+/* Adds up the records of calls that have ended. The server reads this layout. */
 #ifndef HL_UNITS_TOTALS_H
 #define HL_UNITS_TOTALS_H
 
 #include "units/record.h"
 
-/* The calls of one group, within the same other calls, that allocated nearly the same number of objects. */
+/* The totals of all calls that have the same group, the same enclosing calls and nearly the same number of objects. */
 typedef struct {
     uint32_t outer_path;
     hl_call_group group;

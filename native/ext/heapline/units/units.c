@@ -8,7 +8,7 @@
 hl_table hl_units = {
     .name = "units", .record_bytes = sizeof(hl_unit), .key_bytes = offsetof(hl_unit, path), .limit = 250000};
 
-/* A server's clients choose some of these names. */
+/* The number of units of each kind is limited, because a server's clients choose some of the names. */
 static const struct {
     uint32_t limit;
     const char *rest;

@@ -9,7 +9,7 @@ typedef enum { HL_REQUEST, HL_JOB, HL_GRAPHQL, HL_TEST, HL_TASK, HL_CUSTOM, HL_U
 typedef struct {
     uint32_t kind, name;
     uint32_t path, line; /* where it is defined; the line is 0 where unknown */
-    uint64_t definer;    /* the address of the class or block that gave the place, which a reload changes */
+    uint64_t definer;    /* the address of the class or block that gave the location; a reload changes it */
     uint32_t has_run;
 } hl_unit;
 
@@ -19,7 +19,8 @@ static inline hl_unit *hl_unit_at(uint32_t number) { return hl_table_at(&hl_unit
 
 void hl_units_close(void);
 
-/* Past a kind's limit, new names share one unit. HL_NONE when there is no space. */
+/* The number of a unit, which is added if need be. Past a kind's limit, new names share one unit, such as "(other
+ * jobs)". HL_NONE if a table is full. */
 uint32_t hl_unit_number(hl_unit_kind kind, const char *name);
 
 #endif

@@ -1,9 +1,9 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Limits on what a block may allocate, and the words for a test that breaks them.
+  # Limits on what a block may allocate, and the failure message for a test that exceeds them.
   class Budget
-    # Each limit's figure, and how it is spoken of.
+    # For each limit: the figure that it applies to, and the verb and unit for messages.
     LIMITS = {
       objects: [:objects, "allocate", "object"], bytes: [:bytes, "allocate", "byte"],
       retained: [:live_objects, "retain", "object"], retained_bytes: [:live_bytes, "retain", "byte"]
@@ -23,7 +23,8 @@ module Heapline
     # Such as "allocate at most 5 objects and retain at most 0 objects".
     def to_s = @limits.keys.map { |name| promise(name) }.join(" and ")
 
-    # Nil where the figures keep to the budget. Figures that missed something cannot show that they do.
+    # The failure message, or nil if the figures are within the budget. Incomplete figures always fail, because they
+    # cannot show that the budget was kept.
     def failure(figures)
       parts = broken(figures).map { |name| excess(figures, name) }
       parts += figures.warnings.values.map { |warning| "The block could not be measured in full. #{warning}" }

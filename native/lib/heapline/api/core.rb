@@ -30,7 +30,7 @@ module Heapline
                      "Use the same release of the gem and of `heapline run`."
   end
 
-  # Last, since the entry points take it as the sign that all is loaded.
+  # This must come last, because entry_points.rb takes SESSION as the sign that the whole API is loaded.
   SESSION = Session.new
   private_constant :SESSION
 end

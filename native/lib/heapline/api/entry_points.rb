@@ -70,7 +70,7 @@ module Heapline
 
     def total_bytes_freed = session.figures.then { |figures| figures.total(:bytes) - figures.total(:live_bytes) }
 
-    # Not `autoload`, which would count, and fails in a signal handler.
+    # Loads the API's constants on first use. `autoload` would count the loading, and fails in a signal handler.
     def const_missing(name)
       part = PARTS[name]
       return super unless part

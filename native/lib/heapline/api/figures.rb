@@ -14,10 +14,10 @@ module Heapline
     end
   end
 
-  # One reading of the tracker, which stays good after the tracker has stopped.
+  # A copy of the tracker's figures at one moment, which stays valid after the tracker has stopped.
   class Figures
     attr_reader :options, :rows, :stacks
-    # `warnings` are messages by the profile format's code. Each means that something was missed.
+    # `warnings` maps the profile format's warning codes to messages. Each means that something was missed.
     attr_accessor :warnings, :strings, :started_at, :seconds, :command
 
     def self.class_name(name, is_anonymous)
@@ -44,7 +44,8 @@ module Heapline
 
     def total(figure) = rows.sum { |row| row.public_send(figure) }
 
-    # [key, sum] for each key of the block's whose sum is not zero: the largest first, and ties by key.
+    # Sums a figure by the key that the block gives for each row. Returns [key, sum] pairs without zero sums, the
+    # largest first and ties in order of key.
     def ranking(figure, among = rows)
       sums = Hash.new(0)
       among.each do |row|

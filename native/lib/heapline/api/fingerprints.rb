@@ -1,11 +1,11 @@
 # frozen_string_literal: true
 
 module Heapline
-  # The fields of a saved profile by which a reader follows its lines to today's text.
+  # Builds the line hashes and versions of a saved profile, with which a reader finds its lines in an edited file.
   class Fingerprints
     UNKNOWN = -1
 
-    # Installed gems do not change, and get none.
+    # Files of installed gems get no hashes, because they do not change.
     def initialize(frames)
       @frames = frames.select { |frame| frame.version && !frame.file&.gem }.group_by(&:file)
       @versions = @frames.transform_values { |of_file| versions_of(of_file) }
@@ -19,7 +19,8 @@ module Heapline
       frame ? { lineHashes: frame.version&.line_hashes, unsureFromLine: (1 if frame.unsure?) } : {}
     end
 
-    # Only the lines of the latest version are known here. A reader follows the others from `ran`.
+    # A frame keeps its line only if it ran the file's latest version. Other frames get line 0, and a reader works out
+    # their lines from `ran`.
     def of_frame(frame)
       versions = @versions[frame.file]
       return {} unless versions
@@ -31,7 +32,7 @@ module Heapline
 
     private
 
-    # Oldest first. Nil unless the frames ran a known text, and some another.
+    # The versions that the frames ran, oldest first. Nil if they all ran the same one, or if none is known.
     def versions_of(frames)
       unsure, sure = frames.partition(&:unsure?)
       known = sure.filter_map(&:version).uniq.sort_by(&:number)

@@ -10,7 +10,7 @@ module Heapline
 
     def self.use(schema, authorize: nil, dir: "tmp/heapline")
       profiler = RequestProfiler.new(authorize, dir)
-      # A trace option would cost every query a Hash.
+      # Pass the profiler through a method, because a trace option would allocate a Hash for every query.
       trace = Module.new.include(Trace)
       trace.define_method(:heapline_profiler) { profiler }
       schema.trace_with(trace)
@@ -30,7 +30,7 @@ module Heapline
       end
     end
 
-    # The part of a result's `extensions` that is ours. It goes to the client, so its paths are short.
+    # Builds the "heapline" entry of a result's `extensions`. It goes to the client, so it holds no full paths.
     module Summary
       class << self
         # The queries of a multiplex run interleaved and share one profile, so each of them must be allowed.

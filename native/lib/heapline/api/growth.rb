@@ -1,8 +1,9 @@
 # frozen_string_literal: true
 
 module Heapline
-  # One look at a count of live objects, or of their bytes; `amounts` has both. `work` is what the process has allocated
-  # in all: a clock that stands still while it is idle. A collected count follows a full GC, and holds no garbage.
+  # One sample of a count of live objects, or of their bytes; `amounts` has both. `work` is the number of objects that
+  # the process has allocated in all, which serves as a clock that stops while it is idle. `collected` means that the
+  # sample follows a full GC, and so includes no garbage.
   class Observation
     attr_reader :count, :seconds, :work, :collected, :amounts
 
@@ -15,8 +16,8 @@ module Heapline
     end
   end
 
-  # Follows one count by the rule of server/analysis/leaks/growth.ts, which explains it. test/conformance holds the two
-  # to the same answers.
+  # Decides whether one count is leaking, by the rule that server/analysis/leaks/growth.ts explains. test/conformance
+  # checks that the two agree.
   class Growth
     CONFIRMATIONS = 3
 
@@ -68,7 +69,8 @@ module Heapline
       @marks.last(needed).count(&:collected) == needed && exceeds_swing?(count)
     end
 
-    # Drops the marks that `now` undercuts, and makes it one if it has risen.
+    # `@marks` are the rising levels that the count has reached. This drops those that `now` has fallen below, and adds
+    # `now` if it is an increase. Returns whether it was.
     def mark?(now)
       @marks.select! { |mark| 2 * (mark.count - now.count) <= @threshold }
       has_risen = increase?(now.count) && (now.collected || !suspect?)
@@ -83,7 +85,7 @@ module Heapline
       from, to = leak
       return leak unless from && to && levelled_off?(now, from, to)
 
-      # Should it grow again, fresh confirmations are enough.
+      # The growth has stopped. Keep the marks as unconfirmed, so that new growth needs only fresh confirmations.
       @marks.map! { |mark| Observation.new(mark.count, mark.seconds, mark.work, false, mark.amounts) }
       nil
     end

@@ -3,12 +3,12 @@
 module Heapline
   # Sustained growth of the live objects or bytes of one line.
   class Leak
-    # The line is the innermost of own code. `measures` says what grew by the rule: :objects, :bytes or both.
-    # `classes`, `call_paths` and `hottest_frames` are those that grow, the fastest first.
+    # The line is the innermost one in the project's own code. `measures` says what is leaking: :objects, :bytes or
+    # both. `classes`, `call_paths` and `hottest_frames` are those that grow, the fastest first.
     attr_reader :location, :file, :line, :measures, :gained_objects, :objects_per_second, :gained_bytes,
                 :bytes_per_second, :classes, :call_paths, :hottest_frames
 
-    # `spans` has the growth of each measure that grew.
+    # `spans` has, for each measure that grew, the observations at which the growth began and was last confirmed.
     def initialize(origin, spans, is_spread)
       @location = origin.frame.location
       @file = origin.frame.file_name

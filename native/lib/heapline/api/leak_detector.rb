@@ -23,7 +23,7 @@ module Heapline
       @evidence = @origin = nil unless growth.suspect?
     end
 
-    # Only the first count after a full GC, and those of a leak, need whole stacks.
+    # Reading whole stacks is costly. It is needed only once for a baseline, and then while the series is leaking.
     def wants_evidence? = growth.suspect? && (@evidence.nil? || !growth.leak.nil?)
 
     def explain(figures)
@@ -33,7 +33,7 @@ module Heapline
   end
 
   # Follows the live objects and bytes of every line and class, as server/analysis/leaks/leak-detector.ts does for
-  # `heapline watch`. test/conformance holds the two to the same answers. An ordinary sample runs no GC.
+  # `heapline watch`. test/conformance checks that the two agree. An ordinary sample runs no GC.
   class LeakDetector
     RANKS = 4
 
@@ -45,7 +45,7 @@ module Heapline
       @increases = increases
       @recording = Recording.new(Options.new(internal: true, charge: :own)).start
       @files = SourceFiles.new
-      # For Native.live_counts: each frame's place, which is a number for its line and its rank in one.
+      # For Native.live_counts: a number for each frame, which identifies its line and has its rank in the low bits.
       @places = []
       @place_of_location = { Frame::NOWHERE.location => 0 }
       @location_of_place = { 0 => Frame::NOWHERE.location }
@@ -117,7 +117,8 @@ module Heapline
       leaking.group_by { |series| series.origin&.frame&.location }.values.filter_map { |all| leak_of(all) }
     end
 
-    # Joins the measures of one line. A leaking line makes its classes grow too, which is no news.
+    # Makes one Leak of all the series that point at one line. A leaking line makes its classes grow too, so the series
+    # of classes are used only if the line has none of its own.
     def leak_of(all)
       key = (all.find { |series| !series.spread? } || all.fetch(0)).key
       counted = all.select { |series| series.key == key }
@@ -126,7 +127,7 @@ module Heapline
       leading.origin&.then { |origin| Leak.new(origin, spans, leading.spread?) }
     end
 
-    # In thresholds a second.
+    # The rate of growth in thresholds per second, which makes objects and bytes comparable.
     def speed(leak)
       [leak.objects_per_second / @thresholds.fetch(:objects), leak.bytes_per_second / @thresholds.fetch(:bytes)].max
     end

@@ -23,7 +23,7 @@ module Heapline
       @first = {}
     end
 
-    # Of the line that has gained most.
+    # The Origin of the line that has gained most.
     def origin(figures, all_rows)
       line, rows = gainers(:line, all_rows) { |row| figures.frame(row).location }.fetch(0)
       classes = gainers([:class, line], rows) { |row| figures.class_name(row) }.map(&:first)
@@ -47,7 +47,8 @@ module Heapline
       end
     end
 
-    # The groups that have gained most, less those with under 1% of the first. Until one has, the largest.
+    # The TOP groups that have gained most, without those that gained under 1% of what the first did. If none has gained
+    # yet, the largest groups.
     def gainers(facet, rows, &key_of)
       groups = rows.group_by(&key_of)
       ranked = gains(facet, groups).min_by(TOP) { |key, gain| [-gain, key] }

@@ -3,16 +3,16 @@
 module Heapline
   # Watches this process for lines and classes whose live objects or bytes keep growing, and tells a callback.
   class LeakSampler
-    # Sampling holds the other threads up, so it gets at most a fortieth of the time.
+    # Sampling blocks the other threads, so the sampler rests this many times as long as a sample took.
     REST = 39
     private_constant :REST
 
-    # The leaks that stand now, the fastest first.
+    # The current leaks, the fastest first.
     attr_reader :leaks
 
-    # A leak is `increases` rises of `threshold` live objects, or kB, each. With `interval: nil`, call `sample`
-    # yourself. The block is called for a new leak, and again whenever its gain has risen by half. Without one, it is
-    # printed.
+    # A leak is reported after `increases` rises, each of `threshold` live objects or `threshold` kB. With
+    # `interval: nil`, call `sample` yourself. The block is called for a new leak, and again whenever its gain has risen
+    # by half. Without a block, leaks are printed.
     def initialize(threshold: 1000, increases: 10, interval: 1, &on_leak)
       @threshold = Options.whole_number(:threshold, threshold, least: 1)
       @increases = Options.whole_number(:increases, increases, least: 1)
@@ -38,7 +38,7 @@ module Heapline
 
     def running? = @pid == Process.pid
 
-    # Takes one sample now, and returns the leaks that stand.
+    # Takes one sample now, and returns the current leaks.
     def sample
       tell(@lock.synchronize { Native.uncounted { detect } })
       leaks
@@ -76,7 +76,7 @@ module Heapline
       thread
     end
 
-    # The leaks that are news.
+    # Takes a sample, and returns the leaks that are new or have grown enough to be reported again.
     def detect
       raise Error, "This sampler is not running. Call `start` first." unless running?
 
@@ -114,7 +114,8 @@ module Heapline
       stop
     end
 
-    # Nil once the sampler has been stopped. A sample that ran a GC does not lengthen the next rest: those are rare.
+    # Waits, takes a sample and yields its CPU time. Returns nil once the sampler has been stopped. A sample that ran a
+    # GC yields nothing, because those are rare and should not lengthen the next rest.
     def rest_and_detect(rest)
       @stop_asked.wait(@lock, rest) if @thread == Thread.current
       return unless @thread == Thread.current

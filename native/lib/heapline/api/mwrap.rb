@@ -61,7 +61,7 @@ module Mwrap
     end
     alias clear reset
 
-    # Leaves this thread uncounted in the block, which gets how deeply the calls are nested.
+    # Runs the block without counting this thread's allocations. The block receives the depth of nested `quiet` calls.
     def quiet
       Heapline.quiet do
         depth = Thread.current.thread_variable_get(:heapline_quiet_depth) || 0

@@ -10,14 +10,14 @@ module Heapline
 
     def initialize(text)
       @settings = Text.path(text).split(",").to_h { |pair| pair.partition(":").then { |key, _, value| [key, value] } }
-      # The program may change its folder.
+      # Resolve the path now, because the program may change its working directory.
       @path = @settings["dump_path"]&.then { |path| File.absolute_path(path) }
       @fd = number("dump_fd")
       @min = number("dump_min") || 0
       @heap = number("dump_heap") || 0
     end
 
-    # Minitest does its work in an at_exit block, so this must come after all of those.
+    # The dump must come after all at_exit blocks, because Minitest runs its tests in one.
     def schedule
       return unless @path || @fd
 

@@ -48,7 +48,8 @@ module Heapline
 
     private
 
-    # malloc is counted while the tracker is not paused. In a run, that is for the run to say.
+    # Stops counting objects and starts counting malloc, which needs the tracker to be resumed. In a run, the run
+    # decides when it is paused.
     def count_malloc_alone
       @recording.pause
       Native.resume unless Native.in_run?
@@ -73,7 +74,7 @@ module Heapline
       end
     end
 
-    # The last figure is a maximum.
+    # Sums each figure over the rows, except the last, which is a maximum.
     def merge(rows) = rows.transpose.then { |*sums, longest| [*sums.map(&:sum), longest.max] }
   end
 end

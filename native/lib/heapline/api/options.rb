@@ -26,7 +26,7 @@ module Heapline
 
     def file?(name) = !@ignored&.match?(name) && (@allowed.nil? || @allowed&.match?(name))
 
-    # What a saved profile says of the options that left objects out.
+    # The options that leave objects out, in the form in which a saved profile lists them.
     def filters
       { "allow_files" => @allowed&.source, "ignore_files" => @ignored&.source, "trace" => trace&.join(", "),
         "internal" => (false unless internal), "threads" => ("current" if threads == :current) }.compact
@@ -58,7 +58,8 @@ module Heapline
       raise ArgumentError, "#{name} must be a String, a Regexp or an array of them, not #{given.inspect}."
     end
 
-    # memory_profiler reads a String as a regular expression. A path such as "c++/a (1).rb" must match too.
+    # A String matches both literally and as a regular expression. memory_profiler reads it as the latter, but a path
+    # such as "c++/a (1).rb" must match too.
     def readings(path)
       text = Text.path(File.path(path))
       begin

@@ -74,7 +74,7 @@ module Heapline
       end
     end
 
-    # The file's number for each of the tracker's stacks. The frames of this library are dropped.
+    # Maps each of the tracker's stacks to its number in the saved profile, dropping the frames of this library.
     def copy_stacks
       stacks = @figures.stacks
       numbers = { nil => NONE } #: Hash[Integer?, Integer]

@@ -21,7 +21,7 @@ module Heapline
 
       private
 
-      # A query string may hold secrets, and stays out.
+      # Leaves out the query string, which may hold secrets.
       def title(env)
         path = Text.path("#{env["SCRIPT_NAME"].to_s.b}#{env["PATH_INFO"].to_s.b}")
         "#{env["REQUEST_METHOD"]} #{path}"
@@ -36,7 +36,7 @@ module Heapline
         [status, with_name(headers, request.name), is_ready ? body : Body.around(body, request)]
       end
 
-      # The app's own may be frozen or shared, and in Rack 2 need not be a Hash.
+      # Copies the headers, because the app's may be frozen or shared, and in Rack 2 need not be a Hash.
       def with_name(headers, name)
         Native.uncounted { (headers.respond_to?(:merge) ? headers : headers.to_h).merge(HEADER => name) }
       end
@@ -55,7 +55,8 @@ module Heapline
     # A body that is made while it is sent. The profile ends when the server closes it.
     class Body
       def self.around(body, request)
-        # Middleware that raises drops a body without closing it, and its recording must not stay open for ever.
+        # Finish this thread's previous request. Middleware that raises drops a body without closing it, which would
+        # leave its recording open for ever.
         Thread.current[:heapline_unclosed_request]&.finish
         Thread.current[:heapline_unclosed_request] = request
         (body.respond_to?(:each) ? EnumerableBody : StreamingBody).new(body, request)

@@ -3,7 +3,7 @@
 module Heapline
   # One of the tracker's scopes (ext/heapline/api/scopes.h). Outside a run, the tracker is on only while one is open.
   class Recording
-    # By the bits of hl_problem.
+    # The warning code and message for each set of hl_problem bits.
     PROBLEMS = {
       1 => ["too-many-stacks", "There were too many distinct stacks, so some are cut short or missing. " \
                                "Record less, or raise HEAPLINE_MAX_STACKS."],
@@ -17,7 +17,7 @@ module Heapline
     RESET = "The figures were reset, or the process forked, during the recording. What came before is missing."
     STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."
 
-    # The figures of the block.
+    # Records the block, and returns its Figures.
     def self.of(options, &block)
       options.warmup.times { Native.call_recorded_block(&block) }
       recording = new(options)
@@ -77,7 +77,7 @@ module Heapline
 
     private
 
-    # A String's text cannot be read safely as it dies, so none may die before the end.
+    # Disables the GC until the recording ends, because a String's text cannot be read safely while it is being freed.
     def keep_strings
       @has_disabled_gc = !GC.disable
       @gc_count = GC.count

@@ -43,7 +43,7 @@ module Heapline
 
     def pretty_print(io = $stdout, to_file: nil, color_output: nil, detailed_report: true, scale_bytes: false,
                      normalize_paths: false, allocated_strings: nil, retained_strings: nil)
-      # `pp` and IRB call a method of this name too.
+      # `pp` and IRB also call `pretty_print`, with a PrettyPrint object in place of an IO.
       return io.text(inspect) if io.respond_to?(:breakable)
 
       color = color_output.nil? ? terminal?(to_file || io) : color_output

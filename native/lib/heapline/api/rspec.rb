@@ -20,7 +20,7 @@ module Heapline
 
     def matches?(block) = (@failure = @budget.failure(measure(block))).nil?
 
-    # Figures that missed something fail either way, unless what they hold is over the budget already.
+    # Incomplete figures fail both `to` and `not_to`, unless they are over the budget even so.
     def does_not_match?(block) = !@budget.kept?(measure(block)) # rubocop:disable Naming/PredicatePrefix
 
     def failure_message = @failure.to_s

@@ -1,14 +1,14 @@
 # frozen_string_literal: true
 
 module Heapline
-  # What lies between Heapline.start and Heapline.stop. It takes no lock, so that a signal handler may call it.
+  # The state between Heapline.start and Heapline.stop. It takes no lock, so that a signal handler may call it.
   class Session
     def start(options)
       Native.resume if Native.in_run?
       return if @recording
 
       recording = Recording.new(options).start
-      # Another thread may have come first.
+      # Another thread may have started a recording meanwhile.
       @recording ? recording.close : @recording = recording
     end
 
@@ -27,12 +27,12 @@ module Heapline
       @recording = @last_counts = nil
       recording&.close
       Native.reset if Native.in_run?
-      # A report may share the last figures.
+      # Clear a copy, because a Report may still use the last figures.
       @last = @last&.dup&.tap(&:clear)
       @recording = Recording.new(recording.options).start if recording
     end
 
-    # Since `start`; after `stop`, as they were then; before either, the surrounding run's.
+    # The figures since `start`. After `stop`, the figures at that time. Before `start`, those of the surrounding run.
     def figures
       @recording&.read || @last || (Native.in_run? ? Native.uncounted { Figures.new(nil, Options.new) } : not_started)
     end
@@ -46,7 +46,8 @@ module Heapline
 
     private
 
-    # The tracker's own counts are gone by now, and with them what told anonymous classes apart.
+    # After `stop` the tracker's counts are gone, so this looks the class up by name in the last figures. That cannot
+    # work for an anonymous class.
     def count_at_stop(klass)
       last = @last || not_started
       name = Module.instance_method(:name).bind_call(klass)

@@ -1,13 +1,15 @@
 # frozen_string_literal: true
 
 module Heapline
-  # A file that frames point into. `rank` says how good a place it is for a charge, as in server/model/query/charge.ts.
+  # A file that frames point into. Allocations are charged to frames in files of a higher `rank` by preference, as in
+  # server/model/query/charge.ts.
   class SourceFile
     UNCHARGED = 0
     NO_SOURCE = 1
     SOURCE = 2
     OWN = 3
-    # Debian, and `gem update --system`, put RubyGems and Bundler beside the rest.
+    # Matches Ruby's standard library. Debian and `gem update --system` put RubyGems and Bundler in vendor_ruby or
+    # site_ruby.
     STDLIB = %r{/ruby/(\d+\.\d+\.\d[^/]*/(?!gems/)|(site|vendor)_ruby/([\d.]+/)?(rubygems|bundler)\b)}
 
     # `name` is the path as the program's `__FILE__` spells it. `kind` and `gem` are those of the profile format.
@@ -26,7 +28,7 @@ module Heapline
 
     def api? = path.start_with?("#{SourceFiles::API_DIR}/", "#{SourceFiles::API_DIR}.")
 
-    # Says nothing of the machine's folders: below the root, or from the gem's folder on.
+    # A path that does not reveal the machine's folders: relative to the root, or starting at the gem's folder.
     def short_name = path[%r{.*/gems/\K[^/]+/.*}] || @below_root || path[%r{/\Kruby/\d+\.\d+\.\d.*}] || name
 
     private
@@ -45,7 +47,7 @@ module Heapline
 
   # One text of a file, as the tracker hashed it. Later ones have higher numbers.
   class Version
-    # The exact part of the hash of an empty line.
+    # The low 32 bits of the hash of an empty line.
     EMPTY = 0x811c9dc5
 
     attr_reader :number
@@ -57,12 +59,12 @@ module Heapline
 
     def line_hashes = @packed.unpack("Q*").map { |hash| Integer(hash || 0) }
 
-    # What follows the final newline is no line.
+    # The number of the last line, not counting the empty one after a final newline.
     def last_line = @last_line ||= line_hashes.then { |all| all.size - (all.fetch(-1) % (2**32) == EMPTY ? 1 : 0) }
   end
 
-  # Finds the file behind a frame's path, by the rules of server/record/runtimes/ruby/capture/file-resolver.ts.
-  # test/conformance holds the two to the same answers.
+  # Finds the file that a frame's path refers to, by the rules of server/record/runtimes/ruby/capture/file-resolver.ts.
+  # test/conformance checks that the two agree.
   class SourceFiles
     def self.real_path(path, base = nil)
       Text.path(File.realpath(path, base || "."))
@@ -71,11 +73,11 @@ module Heapline
     end
 
     API_DIR = Text.path(File.dirname(__FILE__, 2))
-    # The one file that Ruby knows by the name it was given.
+    # The main script is the only file that Ruby knows by the name that it was given, and not by its full path.
     MAIN_NAME = Text.path(Process.argv0)
     MAIN_PATH = real_path(MAIN_NAME)
 
-    # The folder of own code.
+    # The project's root folder.
     attr_reader :root
 
     def initialize

@@ -64,7 +64,7 @@ module Heapline
     # Parents come before their children.
     def nodes = @parents.keys.sort
 
-    # A rescue or ensure clause takes the place of the frame below it, whose line has stopped running.
+    # The caller of a node. A rescue or ensure clause replaces its method's frame, whose line is not running meanwhile.
     def parent(node)
       above = @parents[node]
       above && frame(node).handler? ? parent(above) : above
@@ -72,10 +72,12 @@ module Heapline
 
     def frame(node) = node ? @frames.fetch(@frame_numbers.fetch(node)) : Frame::NOWHERE
 
-    # The frame that takes the charge: the innermost of own code for :own, of any real file for :self.
+    # The frame that a stack is charged to: the innermost in the project's code for :own, or in any source file for
+    # :self.
     def charged_frame(stack, charge) = frame(charged_node(stack, charge))
 
-    # The charged line and its callers: those in own code if it is, since a framework's are the same on every path.
+    # The charged line and its callers. If that line is in the project's code, only callers there are listed, because a
+    # framework's frames are the same on every path.
     def call_path(stack, depth)
       node = charged_node(stack, :own)
       path = [frame(node)]

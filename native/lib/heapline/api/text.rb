@@ -15,12 +15,12 @@ module Heapline
       # The file system goes by a path's bytes, whatever encoding Ruby believes them to be in.
       def path(text) = relabel(text).valid_encoding? ? relabel(text) : utf8(text)
 
-      # No name may move the cursor or forge a line.
+      # Escapes control characters, so that a name cannot move the cursor or forge a line of output.
       def printable(text) = text.gsub(/[[:cntrl:]]/) { |char| char.dump[1..-2].to_s }
 
       def count(number) = number.to_s.gsub(/(?<=\d)(?=(\d{3})+\z)/, ",")
 
-      # Kernel#warn is silent under -W0.
+      # Writes to $stderr directly, because Kernel#warn is silent under -W0.
       def complain(message)
         $stderr.write("heapline: #{message}\n")
       rescue IOError, SystemCallError

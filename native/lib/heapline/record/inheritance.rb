@@ -3,12 +3,12 @@
 module Heapline
   # Makes every Ruby that this process starts join its run.
   module Inheritance
-    # However it was spelled, but not a file of the user's with a similar name.
+    # Matches the -r option for this library in any spelling, but not a user's file with a similar name.
     OUR_OPTION = %r{(?:\A|\s)-r\s*(?:\S*/)?heapline/record(?:\.rb)?(?=\s|\z)}n
 
     class << self
       def pass_on(variables)
-        # A Spring server that is already running would do the work, untracked.
+        # Disable Spring, because a Spring server that is already running would do the work untracked.
         change { |env| variables.merge(loading(env), "DISABLE_SPRING" => "1") }
       end
 
@@ -16,7 +16,8 @@ module Heapline
 
       private
 
-      # If Bundler was loaded first, `Bundler.with_original_env` would go back to what it saw then.
+      # Applies the block's changes to ENV, and also to Bundler's saved copy of it. Otherwise
+      # `Bundler.with_original_env` would undo them.
       def change
         ENV.update(yield(ENV.to_h))
         return if !defined?(::Bundler::ORIGINAL_ENV) || ::Bundler::ORIGINAL_ENV.frozen?
@@ -28,13 +29,14 @@ module Heapline
 
       def other_options(env) = env.fetch("RUBYOPT", "").b.gsub(OUR_OPTION, "").strip
 
-      # By its path, since a child's bundle may lack the gem, and first, so that our at_exit block runs last.
+      # The variables that make a child load this library. It is required by path, because the child's bundle may lack
+      # the gem. It comes first, so that its at_exit block runs last.
       def loading(env)
         others = other_options(env)
         lib = Recorder::LIB_DIR.b
         return { "RUBYOPT" => "-r#{lib}/heapline/record.rb #{others}".strip } unless lib.match?(/\s/)
 
-        # RUBYOPT splits on spaces.
+        # RUBYOPT is split at spaces, so a path with one goes in RUBYLIB instead.
         { "RUBYOPT" => "-rheapline/record #{others}".strip,
           "RUBYLIB" => [env["RUBYLIB"]&.b, lib].compact.join(File::PATH_SEPARATOR) }
       end

@@ -1,8 +1,8 @@
 # frozen_string_literal: true
 
 module Heapline
-  # Gets one process ready to be recorded by the gem alone. The first makes the run, and the others find it in the
-  # environment.
+  # Prepares one process to be recorded by the gem, without `heapline run`. The first process creates the run, and its
+  # descendants find it through environment variables.
   module Recorder
     LIB_DIR = File.dirname(__FILE__, 3)
 
@@ -39,13 +39,14 @@ module Heapline
         give_up("#{e.message.sub(/ @ \w+/, "")}. Name a writable folder in HEAPLINE_RECORD_DIR.")
       end
 
-      # A child under Bundler could not find this library, and would die of it.
+      # Takes this library out of RUBYOPT, because a child under Bundler would fail to find it, and exit with a
+      # LoadError.
       def give_up(reason)
         Inheritance.withdraw
         complain("Nothing is recorded: #{reason}")
       end
 
-      # Wherever `Heapline` is defined, its API must work.
+      # If `Heapline` is defined, its API must work. So this either loads the API or removes the constant.
       def leave_unrecorded
         defined?(Native) ? require_relative("../../heapline") : Object.send(:remove_const, :Heapline)
         nil
@@ -62,7 +63,7 @@ module Heapline
 
       def enter(dir)
         ENV["HEAPLINE_LIB_DIR"] = LIB_DIR
-        # After an `exec`, as by Bundler, the outermost process is still the same one.
+        # Only the outermost process writes the run's status. It keeps its pid through an `exec`, such as Bundler's.
         status = File.join(dir, "status") if ENV["HEAPLINE_RUN_PID"] == Process.pid.to_s
         Native.keep_run(dir, status)
         require_relative "../api/entry_points"
@@ -78,7 +79,7 @@ module Heapline
         nil
       end
 
-      # Kernel#warn is silent under -W0.
+      # Writes to $stderr directly, because Kernel#warn is silent under -W0.
       def complain(message)
         $stderr.write("heapline: #{message}\n")
         nil

@@ -8,7 +8,7 @@ module Heapline
     DEFAULT_PARENT = "tmp/heapline"
     NAME = /\Arun-\h{8}\z/
     MOST_KEPT = 10
-    # A run without a status may be a server's, and still going on.
+    # A run without an exit status may be a server that is still running, so it is kept for at least this long.
     UNFINISHED_SECONDS = 7 * 24 * 3600
     OPTIONS = %w[paused heap heap-strings disable-gc].freeze
 
@@ -39,7 +39,7 @@ module Heapline
       raise Errno::ENOTDIR, dir unless File.directory?(dir)
     end
 
-    # It appears whole or not at all, since two Rubies may start at once.
+    # Builds the folder under another name and renames it, because two Rubies may try to create it at once.
     def create(dir)
       part = "#{dir}.#{Process.pid}.part"
       Dir.mkdir(part, 0o700)
@@ -65,7 +65,7 @@ module Heapline
       known
     end
 
-    # Entries as in an environment, which need no escaping.
+    # The contents of the `about` file: `key=value` entries that end in a zero byte, and so need no escaping.
     def about(dir, options)
       settings = ENV.select { |name, _| name.start_with?("RUBY_GC_") || name == "HEAPLINE_TEST_BODY" }
       entries = { started: [(Time.now.to_r * 1000).floor], folder: [dir], cwd: [Dir.pwd], word: @origin.command,
@@ -78,7 +78,8 @@ module Heapline
       give_away(path)
     end
 
-    # What root makes in a folder that is mounted into its container must stay the user's to read and to delete.
+    # As root, gives a path to the owner of its parent folder. If that folder is mounted into a container, the user
+    # outside must be able to read and delete what is made in it.
     def give_away(path)
       return unless Process.euid.zero?
 
@@ -98,7 +99,7 @@ module Heapline
 
     def started(dir) = File.mtime("#{dir}/about")
 
-    # Follows no link.
+    # Removes a file or a folder with its contents, without following symbolic links.
     def remove(path)
       return File.delete(path) unless File.lstat(path).directory?
 

@@ -1,8 +1,9 @@
 # frozen_string_literal: true
 
 module Heapline
-  # The process that a run stands for. Where a shell script, make or a container's entry point was started with our
-  # RUBYOPT, that is it, and all the Rubies that it starts share a run. Without Linux's /proc it is this process.
+  # Finds the outermost process of the recorded command. If a shell script, make or a container's entry point was
+  # started with this library in RUBYOPT, it is that process, and all the Rubies that it starts share one run. Without
+  # Linux's /proc it is this process.
   class RunOrigin
     # Fields of /proc/PID/stat, counted from the one after the name.
     PARENT = 1
@@ -11,7 +12,7 @@ module Heapline
 
     def initialize
       @pid = Process.pid
-      # A container that shares its host's /proc would describe a stranger.
+      # In a container that shares its host's /proc, this pid would name an unrelated process there.
       @has_proc = read("self/stat").to_i == @pid
       @pid = field(@pid, PARENT) while @has_proc && part_of_command?(field(@pid, PARENT))
     end
@@ -33,7 +34,8 @@ module Heapline
 
     private
 
-    # An interactive shell gives each command a process group of its own.
+    # Whether a parent process belongs to the same command. An interactive shell does not, because it gives each command
+    # a process group of its own.
     def part_of_command?(pid)
       pid.positive? && field(pid, GROUP) == field(@pid, GROUP) &&
         read("#{pid}/environ").match?(%r{(?:\A|\0)RUBYOPT=[^\0]*heapline/record}n)
