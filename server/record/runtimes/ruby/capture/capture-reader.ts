@@ -26,7 +26,7 @@ function runtimeVersion(description: string): string {
   return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
 }
 
-/** What one read of a run adds up. */
+/** The state that is built up during one read of a run. */
 interface Reading {
   builder: ProfileBuilder;
   sections: Profile['sections'];
@@ -65,7 +65,7 @@ export class CaptureReader {
     if (failedProcesses > 0) builder.warn(untrackedProcess(failureCauses));
 
     for (const capture of captures) {
-      // A process that has not seen the last reset has allocated nothing since.
+      // A process that has not applied the last reset has allocated nothing since, so all its figures are out of date.
       const isReset = capture.served.reset !== asked.reset;
       const alive = capture.state === 'running' && isAlive(capture);
       if (isReset && !alive) continue;

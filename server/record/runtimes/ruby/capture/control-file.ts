@@ -12,7 +12,10 @@ import {
 } from './layout';
 import { checkCaptureVersion } from './process-capture';
 
-/** The page that every tracker of a run maps. Whoever can write the capture folder can command them, and no one else. */
+/**
+ * The file through which the server commands a run's trackers, each of which maps it. Only someone who can write to the
+ * capture folder can command them.
+ */
 export class ControlFile {
   private readonly path: string;
 
@@ -51,7 +54,7 @@ export class ControlFile {
     this.announce([CONTROL.paused, Number(paused)], [CONTROL.pauseChanges, this.words()(CONTROL.pauseChanges) + 1]);
   }
 
-  /** Returns the count that a process shows once it has served this request. */
+  /** Sends a command. Returns the value that a process's `served` counter will have once it has served it. */
   ask(command: CountedCommand): number {
     const count = this.read().asked[command] + 1;
     this.announce([CONTROL.asked + COUNTED_COMMANDS.indexOf(command), count]);
@@ -75,7 +78,10 @@ export class ControlFile {
     return (field) => bytes.readInt32LE(4 * field);
   }
 
-  /** Single words are written in place, and the news is random, so two senders cannot undo each other. */
+  /**
+   * Writes the changed words in place, and then a new change stamp, by which the trackers notice. The stamp is random,
+   * and not a counter, so that two senders at once do not write the same value.
+   */
   private announce(...changes: [field: number, value: number][]): void {
     const fd = openSync(this.path, 'r+');
     try {

@@ -59,14 +59,14 @@ export class ElfSymbols {
     }
   }
 
-  /** The function that holds this byte of the file, or else the address that addr2line takes. */
+  /** The name of the function at this offset in the file, or else the address in the form that addr2line takes. */
   nameAt(fileOffset: number): string {
     const segment = this.segments.find(({ offset, size }) => fileOffset >= offset && fileOffset < offset + size);
     const address = segment ? fileOffset - segment.offset + segment.address : fileOffset;
     const aliases = this.functions
       .filter(({ start, end }) => address >= start && address < end)
       .map(({ names, nameAt }) => names.toString('utf8', nameAt, names.indexOf(0, nameAt)));
-    // `strdup`, not `__strdup`; and no mark of a compiler's copy, such as `.part.0`.
+    // Prefer the shortest alias (`strdup` to `__strdup`), and drop suffixes that the compiler adds, such as `.part.0`.
     return aliases.sort((a, b) => a.length - b.length)[0]?.replace(/(?<=.)[.@].*/, '') || `0x${address.toString(16)}`;
   }
 }

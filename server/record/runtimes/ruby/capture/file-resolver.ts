@@ -14,13 +14,16 @@ function realFile(candidate: string): string | undefined {
 
 /**
  * Ruby has already resolved the path of a file that it loaded. But on macOS it also composes accented letters, which
- * the disk, and so the root of own code, may keep decomposed.
+ * may be decomposed on disk, and so in the project's root path.
  */
 function asOnDisk(loadedPath: string): string {
   return path.isAbsolute(loadedPath) && loadedPath !== loadedPath.normalize('NFD') ? realPath(loadedPath) : loadedPath;
 }
 
-/** Finds the file behind a frame's path. It remembers, so a file that is deleted during a run keeps its place. */
+/**
+ * Finds the file that a frame's path refers to. Results are cached, so a file that is deleted during a run still
+ * resolves.
+ */
 export class FileResolver {
   private readonly evalFiles = new Map<string, SourceFile>();
   /** From Ruby's spelling of a path to the disk's. */
@@ -43,7 +46,7 @@ export class FileResolver {
     // A program given by -e or on stdin is the user's own, though it has no file.
     if (name === '-e' || name === '-') return { path: path.join(realPath(this.launchDir), name), kind: 'source' };
     const real = realFile(path.resolve(cwd, name)) ?? realFile(path.resolve(this.launchDir, name));
-    // An absolute path that is not here may be a container's.
+    // An absolute path that does not exist here may be a path inside a container.
     return real || path.isAbsolute(name) ? rubySourceFile(real ?? name) : { path: name, kind: 'eval' };
   }
 }

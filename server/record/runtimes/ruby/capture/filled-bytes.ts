@@ -1,6 +1,9 @@
 import { sumInto } from '../../../../model/profile/columns';
 
-/** Adds up, by a profile's rows, a figure that no profile holds. Only a live view asks for it. */
+/**
+ * Sums, for each row of a profile, the bytes of live objects less the unused capacity of their buffers. Profiles do not
+ * store this figure, and only a live view needs it, so it is summed on first use.
+ */
 export class FilledBytes {
   private readonly parts: [rows: Int32Array, bytes: Float64Array][] = [];
   private sums: Float64Array | undefined;

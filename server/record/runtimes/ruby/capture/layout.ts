@@ -1,5 +1,5 @@
 // The layout of a capture, as the tracker's C declares it in native/ext/heapline/. A structure gives the offset of each
-// field in 32-bit words, and its own size as `words`. test/native/layout.test.ts holds all of this against the C.
+// field in 32-bit words, and its own size as `words`. test/native/layout.test.ts checks all of this against the C.
 
 /** HL_CAPTURE_VERSION. */
 export const CAPTURE_VERSION = 3;
@@ -85,7 +85,7 @@ export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 
 export const LINE_UNKNOWN = -(2 ** 31);
 
 export const CLASS = { name: 0, flags: 1, words: 4 };
-/** The bits of the word `CLASS.flags` that each of its fields takes. */
+/** Masks for the fields that share the word `CLASS.flags`. */
 export const CLASS_FLAGS = { isAnonymous: 0xffff, diedAsSlot: 0xff0000, livesAsSlot: 0xff000000 } as const;
 
 export const ROW = {
@@ -110,7 +110,7 @@ export const TAG_UNLISTED = 2 ** 31;
 
 export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 8 };
 
-/** The bits of the word `flags` in a group of calls. */
+/** Masks for the fields that share the word `flags` of `PATH` and `CALL_TOTALS`. */
 export const GROUP_FLAGS = { isFirst: 0xffff, isCut: 0xffff0000 } as const;
 
 export const PATH = { parent: 0, unit: 1, flags: 2, origin: 3, isRunningCall: 5, words: 6 };

@@ -13,7 +13,7 @@ import type { RowPlaces } from './units-reader';
 
 export const MALLOC_METRICS = METRIC_NAMES.filter((metric) => metric.startsWith('malloc'));
 
-/** The frame above a native caller. */
+/** For each reason, the name of the frame that is shown as the parent of a native caller. */
 const REASONS: Record<(typeof MALLOC_REASONS)[number], string> = {
   atRubyLine: '',
   withoutGvl: '(without the GVL)',
@@ -61,8 +61,9 @@ export class MallocReader {
   private readonly symbols = new Map<string, string>();
 
   /**
-   * Copies a process's counters; undefined if it has none. Make its StackReader afterwards, and give that to the
-   * function returned, which adds the rows.
+   * Copies a process's malloc counters, and returns a function that adds them to a profile; undefined if there are
+   * none. Create the StackReader for that function after this call, so that it has every stack that the counters refer
+   * to.
    */
   read(dir: string): MallocAdder | undefined {
     if (!tracksMalloc(dir)) return undefined;
@@ -110,7 +111,7 @@ export class MallocReader {
     const symbol = path
       ? this.symbol(path, callers.uint64(caller, CALLER.fileBytes), callers.uint64(caller, CALLER.fileOffset))
       : '(unknown)';
-    // A bare address tells a reader too little.
+    // Add the reason to a bare address, which alone would tell the user too little.
     const method = symbol.startsWith('0x') ? `${symbol} ${reason}` : symbol;
     const file = builder.file({ path: path || '(no library)', kind: 'native' });
     const parent = builder.stack(NONE, builder.frame({ file: NONE, line: 0, method: reason, firstLine: 0 }));

@@ -12,7 +12,7 @@ export interface MissingEvidence {
 /** `failures` is the text in a capture's header. */
 export function parseFailures(failures: string): MissingEvidence[] {
   return [...failures.matchAll(/^(\S+) (\S+)\n/gm)].map(([, name = '', method = '']) => {
-    // The tracker may be the gem's, of another release.
+    // The name may be unknown here, because the tracker can come from another release of the gem.
     const { provides = name, isForAdvice = false } = known('evidence').find((it) => it.name === name) ?? {};
     return { name, method, provides, isForAdvice };
   });

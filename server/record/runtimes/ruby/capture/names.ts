@@ -41,7 +41,9 @@ export class Names {
     return text;
   }
 
-  /** The file system goes by a path's bytes, whatever encoding Ruby believes them to be in. */
+  /**
+   * Reads a path as UTF-8 if it is valid as such, because the file system uses its bytes whatever Ruby's encoding says.
+   */
   path(name: number): string | undefined {
     return name === HL_NONE ? undefined : (this.utf8(name) ?? this.text(name));
   }

@@ -2,7 +2,9 @@
 import { HL_NONE, NODE } from './layout';
 import type { Table } from './table';
 
-/** The caller of each node. A rescue or ensure clause takes the place of the frame below it, whose line has stopped. */
+/**
+ * The caller of each node. A rescue or ensure clause replaces its method's frame, whose line is not running meanwhile.
+ */
 export function callersOf(nodes: Table, isHandler: Int32Array): Int32Array {
   const [callers, frames] = [nodes.column(NODE.parent), nodes.column(NODE.frame)];
   for (let node = 0; node < callers.length; node++) {
@@ -23,7 +25,9 @@ function mark(nodes: Table, callers: Int32Array, wanted: Int32Array): Uint8Array
   return isKept;
 }
 
-/** The wanted nodes and their callers, in order, and where among them each one's caller is. */
+/**
+ * `kept` lists the wanted nodes and all their callers, in order. `parent` has the index in `kept` of each one's caller.
+ */
 export function treeOf(
   nodes: Table,
   callers: Int32Array,

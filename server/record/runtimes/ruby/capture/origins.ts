@@ -1,5 +1,5 @@
-// A thread or a fiber has a stack of its own. Where that begins in a library, no own line would answer for its work, so
-// it is put beneath the stack that started it, or that handed it the work.
+// A thread or a fiber has a stack of its own. If that stack begins in a library, it may have no line of the project's
+// to charge. So it is appended to its origin: the stack that started it, or that handed it the work.
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { NONE } from '../../../../model/profile/model';
 import { HL_NONE, ORIGIN } from './layout';
@@ -8,7 +8,7 @@ import type { Table } from './table';
 
 /** The origins of one capture. */
 export class Origins {
-  /** By the stack of an origin: where the stacks that continue it are in the profile. */
+  /** For each origin's stack, maps a stack to the result of appending it to that origin. */
   private readonly continuations = new Map<number, Map<number, number>>();
   private readonly originStacks = new Map<number, number>();
   private readonly ownStarts = new Map<number, boolean | undefined>();
@@ -19,7 +19,10 @@ export class Origins {
     private readonly stacks: StackReader,
   ) {}
 
-  /** `origin` is the capture's, and `stack` and the result are the profile's. */
+  /**
+   * Appends a stack to its origin, unless it starts in the project's code. `origin` is a number in the capture; `stack`
+   * and the result are numbers in the profile.
+   */
   continued(origin: number, stack: number): number {
     if (origin === HL_NONE || !this.table || this.startsInOwnCode(stack)) return stack;
     const base = this.stackOf(origin);
@@ -35,7 +38,7 @@ export class Origins {
     return this.originStacks.get(origin)!;
   }
 
-  /** Undefined for a stack without a line of a source file. */
+  /** Whether the stack's outermost source file is outside any gem. Undefined if it has no source file. */
   private startsInOwnCode(stack: number): boolean | undefined {
     this.ownStarts.set(NONE, undefined);
     return this.foldFromRoot(stack, this.ownStarts, (above, frame) => {

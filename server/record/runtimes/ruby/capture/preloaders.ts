@@ -6,9 +6,15 @@ interface Preloader {
   name: string;
   /** The method in which the command hands its work over. */
   client: string;
-  /** The method that does the work. A run that started the server itself, or found none, has it. */
+  /**
+   * The method that does the work. It appears in the profile if the run started the server itself, or worked without
+   * one.
+   */
   worker: string;
-  /** An executable that is nothing but the client. It is the only sign in a run that is paused throughout. */
+  /**
+   * An executable that only ever acts as the client. A run that is paused throughout has no frames, so this is the only
+   * way to recognize the client there.
+   */
   executable?: string;
   remedy: string;
 }
@@ -37,7 +43,7 @@ const PRELOADERS: Preloader[] = [
 
 const METHODS = new Set(PRELOADERS.flatMap(({ client, worker }) => [client, worker]));
 
-/** Marks a profile that holds a preloader's client and not the work that it asked for. */
+/** Adds a warning if the profile shows a preloader's client but not the work that the client asked for. */
 export function withPreloaderWarnings(profile: Profile): Profile {
   const seen = new Set<string>();
   for (const { method } of profile.frames) if (METHODS.has(method)) seen.add(method);

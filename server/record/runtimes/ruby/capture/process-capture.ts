@@ -5,7 +5,9 @@ import { CAPTURE_VERSION, COUNTED_COMMANDS, HEADER, STATES, type CountedCommand 
 import { parseFailures, type MissingEvidence } from './missing-evidence';
 import { Table } from './table';
 
-/** It differs from today's only in its units, and in a header that says nothing of probes. */
+/**
+ * Version 2 differs from the current version only in its tables of units, and in a header without the probes' report.
+ */
 export const OLDEST_CAPTURE_VERSION = 2;
 
 /** A file that marks a process's folder as belonging to an earlier start of the command. */
@@ -31,13 +33,13 @@ export interface ProcessCapture {
   mismatchedStacks: number;
   title: string;
   description: string;
-  /** The CPU time of the last measuring. */
+  /** The CPU time that the last measuring of live objects took. */
   measuringMs: number;
   countsQueries: boolean;
   missingEvidence: MissingEvidence[];
 }
 
-/** The children of a process that gave up root have theirs inside its own. */
+/** The folders of all processes. The children of a process that gave up root have their folders inside its folder. */
 export function processFolders(captureDir: string): string[] {
   return readdirSync(captureDir, { withFileTypes: true })
     .filter((entry) => entry.name.startsWith('process-') && entry.isDirectory())
@@ -49,7 +51,7 @@ function nestedFolders(dir: string): string[] {
   try {
     return processFolders(dir);
   } catch {
-    // Reading its header says what is wrong with it.
+    // Ignore the error here, because reading the folder's header will report it.
     return [];
   }
 }
@@ -65,7 +67,7 @@ export function checkCaptureVersion(version: number, dir: string): void {
 function readHeader(dir: string): ProcessCapture | undefined {
   let table: Table;
   try {
-    // In version 2 the record ends there.
+    // Ask only for the words before `failures`, because a header of version 2 ends there.
     table = new Table(dir, 'header', HEADER.failures);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
@@ -108,7 +110,10 @@ export function listCaptures(captureDir: string): ProcessCapture[] {
   return captures.sort((a, b) => a.startedMs - b.startedMs || a.pid - b.pid);
 }
 
-/** Hides from every reader the processes that started before this time. They may still be writing, so they stay. */
+/**
+ * Hides the processes that started before this time from every reader. Their folders are not deleted, because they may
+ * still be writing.
+ */
 export function setAsideBefore(captureDir: string, epochMs: number): void {
   for (const { dir, startedMs } of listCaptures(captureDir))
     if (startedMs < epochMs) writeFileSync(path.join(dir, SET_ASIDE), '');

@@ -8,9 +8,9 @@ export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 
 /** `description` is RUBY_DESCRIPTION. */
 const smallestSlotOf = (description: string) => (/^ruby (3|4\.0)\./.test(description) ? 40 : 32);
 
-/** Under the capture's own numbers, with OBJECT_METRICS. */
+/** Stacks, classes and contexts are numbers in the capture. The figures are in the order of OBJECT_METRICS. */
 export interface ListedRows extends RowColumns {
-  /** As of the last measuring. */
+  /** The live bytes less the unused capacity of buffers, as of the last measuring. */
   filledBytes: Float64Array;
 }
 
@@ -40,7 +40,10 @@ export class Rows extends Table {
     return this.int(row, ROW.tag) >>> 0 < TAG_UNLISTED;
   }
 
-  /** The listed rows that have figures. A short Rails run has 100,000, and waits for this loop, so it reads the words itself. */
+  /**
+   * The listed rows that have figures. It reads the words directly for speed: even a short Rails run has 100,000 rows,
+   * and the user waits for this loop.
+   */
   listed(asMeasured: boolean): ListedRows {
     const words = new Uint32Array(this.words.buffer, this.words.byteOffset, this.words.length);
     const indexes = () => new Int32Array(this.count);
@@ -56,7 +59,7 @@ export class Rows extends Table {
       if (isEmpty || words[at + ROW.tag]! >= TAG_UNLISTED) continue;
       const measured = uint64(at + ROW.measured);
       const live = asMeasured ? measured : Math.max(allocated - uint64(at + ROW.freed), 0);
-      // A shared buffer may outlive every object of its row.
+      // Use the measured bytes even if no object is live, because a shared buffer may outlive every object of its row.
       const liveBytes = live === measured ? uint64(at + ROW.measuredBytes) : this.estimatedLiveBytes(row, live);
       const liveAgeSum = measured > 0 ? (uint64(at + ROW.measuredAgeSum) * Math.min(live, measured)) / measured : 0;
       stack[count] = words[at + ROW.stack]!;
@@ -80,8 +83,9 @@ export class Rows extends Table {
   }
 
   /**
-   * The objects that have come or gone since the last measuring count at the mean size of those that have died since,
-   * or else of all before. That is exact for a row that has stopped allocating, and so for a settled capture.
+   * Estimates the live bytes of a row that has changed since it was last measured. Each object gained or lost counts at
+   * the mean size of those that have died since, or else of all earlier ones. That is exact for a row that has stopped
+   * allocating, and so for a settled capture.
    */
   private estimatedLiveBytes(row: number, live: number): number {
     const measured = this.uint64(row, ROW.measured);

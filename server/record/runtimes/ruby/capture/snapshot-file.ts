@@ -10,11 +10,11 @@ export interface SnapshotSource {
   folder: string;
   /** Its index in the profile. */
   process: number;
-  /** Where each row of the capture stands in the profile. */
+  /** Maps a row of the capture to its stack, class and context in the profile. */
   place: SitePlacer;
 }
 
-/** Adds a snapshot to the sections of one profile, and says what is wrong with it. */
+/** Adds a snapshot to the sections of one profile, and returns any warnings about it. */
 export type SnapshotAdder = (sections: Profile['sections'], source: SnapshotSource) => Warning[];
 
 async function analyzeFile(file: string): Promise<SnapshotAdder> {
@@ -33,7 +33,7 @@ async function analyzeFile(file: string): Promise<SnapshotAdder> {
   };
 }
 
-/** One that cannot be read only warns: the rest of the profile is still good. */
+/** A snapshot that cannot be read gives only a warning, because the rest of the profile is still valid. */
 export function readSnapshot(file: string): Promise<SnapshotAdder> {
   return analyzeFile(file).catch((error: unknown) => {
     const problem = error instanceof UserError ? error.message : `It could not be read: ${String(error)}.`;

@@ -21,7 +21,7 @@ export class SnapshotReader {
     const [name, ...older] = names.sort((a, b) => b.length - a.length || (a < b ? 1 : -1));
     if (name && name !== this.latest.get(folder)?.name) {
       this.latest.set(folder, { name, reading: read(path.join(folder, name)) });
-      // Each is about as large as the heap, and a capture folder may be in memory.
+      // Delete the older snapshots. Each is about as large as the heap, and the capture folder may be on a RAM disk.
       await Promise.allSettled(older.map((stale) => rm(path.join(folder, stale))));
     }
     return this.latest.get(folder)?.reading;

@@ -7,7 +7,10 @@ export class Sources {
   private readonly numbersByContent = new Map<string, number>();
   private readonly numbersByRecord = new Map<string, number>();
 
-  /** Gives the number of the text in a record of one capture, for one read of it. Each record is read once. */
+  /**
+   * Returns a function that maps a record of this capture's `sources` table to the number of its text. Use the function
+   * for one read of the capture only. Results are cached across reads.
+   */
   readerOf(dir: string): (record: number) => number {
     let table: Table | undefined;
     return (record) => {

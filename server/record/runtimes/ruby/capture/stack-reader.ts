@@ -12,14 +12,15 @@ import { Table } from './table';
 const UNREAD = -2;
 
 /**
- * Turns one capture's stack and class numbers into the profile's, adding only those that are asked for.
- * Make it after reading any table that refers to them: in that order, a running tracker's tables agree.
+ * Turns one capture's stack and class numbers into the profile's, adding only those that are asked for. Create it after
+ * reading every table that refers to them. A running tracker only appends, so in that order every number that was read
+ * can be found.
  */
 export class StackReader {
   /** Whether a frame had no line. */
   metUnknownLine = false;
   private readonly nodes: Table;
-  /** By node. */
+  /** The caller of each node. */
   private readonly callers: Int32Array;
   private readonly frames: Table;
   private readonly classes: Table;
@@ -51,7 +52,7 @@ export class StackReader {
     this.classIndexes = new Int32Array(this.classes.count).fill(UNREAD);
   }
 
-  /** Much faster than asking for each in turn. */
+  /** Converts many nodes at once, which is much faster than calling `stack` for each. */
   stacks(nodes: Int32Array): Int32Array {
     const { kept, parent } = treeOf(this.nodes, this.callers, nodes);
     this.builder.expectFrames(this.frames.count);
@@ -87,7 +88,7 @@ export class StackReader {
     return !isAnonymous ? name : name === 'Object' ? '(anonymous)' : `(anonymous ${name})`;
   }
 
-  /** The names of the classes in use of which an object was sized as its slot alone. */
+  /** The names of the classes in use that had an object whose memory outside its slot could not be sized. */
   slotSizedClasses(): string[] {
     const numbers = [...this.classIndexes.keys()].filter((number) => this.classIndexes[number] !== UNREAD);
     const isSlotSized = (number: number) =>

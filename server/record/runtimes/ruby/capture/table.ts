@@ -2,7 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { HL_NONE, TABLE_HEAD_BYTES } from './layout';
 
-/** A table refers to what no table holds, as when a C extension has written over the tracker's memory. */
+/**
+ * Thrown when a table refers to a record that does not exist, as when a C extension has overwritten the tracker's
+ * memory.
+ */
 export class DamagedCapture extends Error {}
 
 /** A copy of one of the tracker's tables (native/ext/heapline/capture/table.h). Fields are 32-bit word offsets. */
@@ -18,7 +21,8 @@ export class Table {
   ) {
     const file = readFileSync(path.join(dir, name));
     this.bytes = file.subarray(TABLE_HEAD_BYTES);
-    // A running tracker may have counted records that lie past the size at which the file was read.
+    // A running tracker may grow the file while it is read, so the count in its head can exceed the records that were
+    // read.
     const fitting = Math.floor(this.bytes.length / (4 * recordWords));
     this.count = fitting > 0 ? Math.min(file.readUInt32LE(0), fitting) : 0;
     this.words = new Int32Array(file.buffer, fitting > 0 ? this.bytes.byteOffset : 0, this.count * recordWords);
@@ -36,7 +40,7 @@ export class Table {
     return column;
   }
 
-  /** A field that names an earlier record of this table, or is HL_NONE. A chain of these must end. */
+  /** Reads a field that must be HL_NONE or an earlier record of this table. Checking that rules out endless chains. */
   earlier(record: number, field: number): number {
     const other = this.int(record, field);
     return other >= HL_NONE && other < record ? other : this.lacks(other);

@@ -18,7 +18,9 @@ function innermostOwnLine(backtrace: string[], { run, files }: Profile): { file:
   return undefined;
 }
 
-/** The exception that ended the command's own process. That of a child may have been expected by its parent. */
+/**
+ * The exception that ended the command's own process. A child's is ignored, because its parent may have expected it.
+ */
 export function uncaughtException(captures: ProcessCapture[], profile: Profile): UncaughtException | undefined {
   const pids = new Set(captures.map(({ pid }) => pid));
   const main = captures.filter(({ parentPid }) => !pids.has(parentPid)).at(-1);
@@ -33,6 +35,6 @@ export function uncaughtException(captures: ProcessCapture[], profile: Profile):
   const isBareExit = name === EXIT_EXCEPTION && (text === 'exit' || text === '');
   const firstLine = isBareExit ? '' : text.trim().split('\n')[0]!;
   const message = firstLine.length > MAX_MESSAGE_LENGTH ? `${firstLine.slice(0, MAX_MESSAGE_LENGTH)}…` : firstLine;
-  // A test runner exits from its own at_exit block, beneath no line that is to blame.
+  // A bare `exit` gets no line, because a test runner calls it from its own at_exit block, where no line is to blame.
   return { class: name, message: message || undefined, ...(!isBareExit && innermostOwnLine(backtrace, profile)) };
 }

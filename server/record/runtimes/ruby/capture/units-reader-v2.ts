@@ -1,4 +1,5 @@
-// Reads the units of a capture of version 2. The gem keeps its captures, so these outlive the release that wrote them.
+// Reads the units of a capture of version 2. The gem keeps its captures on disk, so they outlive the release that wrote
+// them.
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { eventsOfLabel } from '../../../../model/profile/event-labels';
 import { NONE } from '../../../../model/profile/model';
@@ -8,7 +9,8 @@ import type { StackReader } from './stack-reader';
 import { DamagedCapture, optionalTable, type Table } from './table';
 import type { RowPlaces } from './units-reader';
 
-// Offsets in words. A path is a unit within the units around it.
+// Offsets in 32-bit words. A path is a unit together with the units around it; version 2 stores them in the file
+// `nests`.
 const UNIT = {
   kind: 0,
   name: 1,
@@ -26,7 +28,10 @@ const PATH = { parent: 0, unit: 1, isFirst: 2, words: 4 };
 const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
 const EVENT = { stack: 0, path: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
 
-/** One capture's units. Make it after reading the rows, and before their StackReader. */
+/**
+ * One capture's units. Create it after reading the rows and before their StackReader, so that each table has all that
+ * the earlier ones refer to.
+ */
 export class Version2UnitsReader {
   private readonly events: Table | undefined;
   private readonly paths: Table | undefined;
@@ -78,7 +83,10 @@ export class Version2UnitsReader {
     return { contextOf, stackIn: (_, stack) => stack, hasOrigins: false };
   }
 
-  /** One with no call since the last reset is added only if a row asks for it. */
+  /**
+   * Adds the units that have calls, and returns a function that gives a unit's index in the profile. A unit with no
+   * call since the last reset is added only when that function is asked for it.
+   */
   private addUnits(builder: ProfileBuilder, stacks: StackReader): (number: number) => number {
     const { units, sizes } = this;
     const sizesOf = new Map<number, Unit['sizes']>();

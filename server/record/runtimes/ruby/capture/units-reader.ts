@@ -11,7 +11,7 @@ import { DamagedCapture, optionalTable, type Table } from './table';
 /** Says where a row of a capture belongs in the profile. */
 export interface RowPlaces {
   contextOf(context: number): number;
-  /** `stack` is the profile's. It gets the stack that started its thread or fiber, where that says more. */
+  /** Appends a stack of the profile to the stack that started its thread or fiber, where origins.ts calls for that. */
   stackIn(context: number, stack: number): number;
   /** Whether `stackIn` may change any stack. */
   hasOrigins: boolean;
@@ -22,7 +22,10 @@ const noCalls = () => ({ calls: 0, firstCalls: 0, queries: 0, firstQueries: 0, m
 
 type CallSums = Omit<Unit, 'name' | 'kind' | 'frame'> & Required<Pick<Unit, 'queries' | 'firstQueries'>>;
 
-/** One capture's units, contexts and events. Make it after reading the rows, and before their StackReader. */
+/**
+ * One capture's units, contexts and events. Create it after reading the rows and before their StackReader, so that each
+ * table has all that the earlier ones refer to.
+ */
 export class UnitsReader {
   private readonly events: Table | undefined;
   private readonly totals: Table | undefined;
@@ -46,7 +49,7 @@ export class UnitsReader {
     const indexes: number[] = [];
     for (const [unit, sums] of this.sumsByUnit()) indexes[unit] = addUnit(unit, sums);
 
-    // A unit without a call that has ended, and a running call, are added only if a row or an event asks for them.
+    // A running call, and a unit with no finished call, are added only if a row or an event refers to them.
     const countedPaths = new Set<number>();
     const unitOn = (path: number): number => {
       const unit = paths!.int(path, PATH.unit);

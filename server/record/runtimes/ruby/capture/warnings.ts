@@ -84,7 +84,7 @@ const ESTIMATES =
 
 export const STILL_RUNNING = missing('still-running', `The program was still running. ${ESTIMATES}`);
 
-/** In place of STILL_RUNNING, where the process is out of sight. */
+/** Replaces STILL_RUNNING when there is no way to tell whether the process is alive. */
 export const NOT_ENDED = missing('not-ended', `A process was still running, or had been killed. ${ESTIMATES}`);
 
 export const UNKNOWN_LINE = missing(
@@ -95,7 +95,7 @@ export const UNKNOWN_LINE = missing(
 export const untrackedProcess = (causes: number) =>
   because('untracked-process', 'A process is missing, for it could not write its capture', causes);
 
-/** For a run that has ended. While one goes on, there are always calls that have not. */
+/** Use it only for a run that has ended. In a run that is still going, unfinished calls are normal. */
 export function cutCallsWarning(units: readonly Unit[]): Warning | undefined {
   const count = sum(units.map(({ cutCalls = 0 }) => cutCalls));
   if (count === 0) return undefined;
@@ -104,7 +104,7 @@ export function cutCallsWarning(units: readonly Unit[]): Warning | undefined {
   return { code: 'cut-calls', message, incomplete: false };
 }
 
-/** What a profile must say of one process. */
+/** The warnings that a profile must carry for one process. */
 export function warningsOf(capture: ProcessCapture, isAlive: boolean): Warning[] {
   const { problems } = capture;
   const warnings: Warning[] = Object.entries(PROBLEM_WARNINGS).flatMap(([name, warning]) =>
