@@ -63,7 +63,7 @@ function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: Ru
 /** One command under a runtime's recorder. The caller starts `invocation` in whichever way suits its console. */
 export class RecordedRun implements Recording {
   readonly invocation: Invocation;
-  private prints = new Fingerprinter();
+  private fingerprinter = new Fingerprinter();
   private startedMs = Date.now();
   /** Loading a Ruby file allocates, so it shows in the next read, unless it was sampled or recording was paused. */
   private seesEveryLoad: boolean;
@@ -106,7 +106,7 @@ export class RecordedRun implements Recording {
     this.invocation = { command: recording.command ?? command, cwd, env: recording.env };
     this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
     const scripts = command.filter((word) => /\.(rb|ru|rake|[cm]?[jt]s)$/.test(word)).slice(0, 20);
-    for (const script of scripts) this.prints.remember(realPath(path.resolve(cwd, script)));
+    for (const script of scripts) this.fingerprinter.remember(realPath(path.resolve(cwd, script)));
   }
 
   get captureDir(): string {
@@ -124,7 +124,7 @@ export class RecordedRun implements Recording {
 
   /** For a command that is started again with the same environment, perhaps after an edit. */
   startOver(epochMs: number): void {
-    this.prints = new Fingerprinter();
+    this.fingerprinter = new Fingerprinter();
     this.latest = undefined;
     this.startedMs = epochMs;
     this.manifest.startedAt = new Date(epochMs).toISOString();
@@ -160,7 +160,7 @@ export class RecordedRun implements Recording {
 
   private async describe(read: () => Promise<Profile>): Promise<Profile> {
     const nowMs = Date.now();
-    const profile = this.prints.apply(await this.usingCapture(read), { hasEveryLoad: this.seesEveryLoad });
+    const profile = this.fingerprinter.apply(await this.usingCapture(read), { hasEveryLoad: this.seesEveryLoad });
     const { root, command, cwd, startedAt } = this.manifest;
     const options = { ...profile.run.options, ...this.manifest.options };
     const durationMs = nowMs - this.startedMs;

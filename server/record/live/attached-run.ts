@@ -83,8 +83,8 @@ export async function attachToPort(
 ): Promise<Subject> {
   const recording = await (await loadRuntime('node')).attach(String(port), root, options);
   const toLocal = pathMapper(mappings);
-  const prints = new Fingerprinter();
-  const describe = (profile: Profile) => prints.apply(withLocalPaths(profile, toLocal), { hasEveryLoad: false });
+  const fingerprinter = new Fingerprinter();
+  const describe = (profile: Profile) => fingerprinter.apply(withLocalPaths(profile, toLocal), { hasEveryLoad: false });
   let hasEnded = false;
   return {
     label: `Node.js on port ${port}`,

@@ -16,7 +16,7 @@ const LAUNCHER_KILLED: Warning = {
 
 /** Makes profiles of the capture folder of a run that another process launched. */
 export class CaptureView {
-  private readonly prints: Fingerprinter;
+  private readonly fingerprinter: Fingerprinter;
 
   static async of(run: FoundRun, toLocal: PathMapper = (file) => file): Promise<CaptureView> {
     const { runtime, root } = run.manifest;
@@ -28,7 +28,7 @@ export class CaptureView {
     readonly recording: Recording,
     private readonly toLocal: PathMapper,
   ) {
-    this.prints = new Fingerprinter(Date.parse(run.manifest.startedAt));
+    this.fingerprinter = new Fingerprinter(Date.parse(run.manifest.startedAt));
   }
 
   /** The figures so far. */
@@ -67,6 +67,8 @@ export class CaptureView {
     const durationMs = this.run.isGoingOn() ? Math.max(Date.now() - Date.parse(startedAt), 0) : undefined;
     const run = { ...profile.run, root, command, cwd, startedAt, durationMs, options };
     const warnings = [...profile.warnings, ...(this.run.launcherState() === 'gone' ? [LAUNCHER_KILLED] : [])];
-    return this.prints.apply(withLocalPaths({ ...profile, run, warnings }, this.toLocal), { hasEveryLoad: false });
+    return this.fingerprinter.apply(withLocalPaths({ ...profile, run, warnings }, this.toLocal), {
+      hasEveryLoad: false,
+    });
   }
 }

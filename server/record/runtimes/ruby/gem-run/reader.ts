@@ -60,12 +60,12 @@ function checkAccess(dir: string): void {
 export class GemRunReader {
   readonly run: GemRun;
   private readonly captures: CaptureReader;
-  private readonly prints: Fingerprinter;
+  private readonly fingerprinter: Fingerprinter;
 
   constructor(dir: string) {
     this.run = readGemRun(dir);
     this.captures = new CaptureReader(runInfoOf(this.run), new ControlFile(dir));
-    this.prints = new Fingerprinter(this.run.startedMs);
+    this.fingerprinter = new Fingerprinter(this.run.startedMs);
   }
 
   /** Has no process until the tracker has started in one. */
@@ -110,6 +110,6 @@ export class GemRunReader {
     const warnings = read.warnings.map((warning) => (warning.code === STILL_RUNNING.code ? NOT_ENDED : warning));
     const toLocal = mapperFor(this.run, read.files);
     const local = withLocalPaths({ ...read, warnings, run: { ...run, cwd: toLocal(this.run.cwd) } }, toLocal);
-    return this.prints.apply(withTemplatesFound(local), { hasEveryLoad: false });
+    return this.fingerprinter.apply(withTemplatesFound(local), { hasEveryLoad: false });
   }
 }
