@@ -1,5 +1,6 @@
 import Module from 'node:module';
 import path from 'node:path';
+import { performance } from 'node:perf_hooks';
 import { getHeapStatistics } from 'node:v8';
 import { threadId } from 'node:worker_threads';
 import { SampleTree, type SampleNode } from '../../../../formats/v8/sample-tree';
@@ -10,9 +11,13 @@ import type { OwnInspector } from './own-inspector';
 
 /** A heap that has changed by less than this is not worth the full GC that reading the sampler costs. */
 const IDLE_BYTES = 32_768;
+/** A thread that has run for longer since the last checkpoint may have made garbage that is collected already. */
+const IDLE_MS = 3;
 
 const isTheProgram = ({ callFrame }: SampleNode) => callFrame.url !== __filename;
 const heapBytes = () => getHeapStatistics().used_heap_size;
+/** The time that this thread has spent other than waiting for events. */
+const runningMs = () => performance.now() - performance.nodeTiming.idleTime;
 
 /** Samples one thread's allocations and saves them to its capture file. */
 export class ThreadRecorder {
@@ -29,6 +34,7 @@ export class ThreadRecorder {
   private isBusy = false;
   private hasEnded = false;
   private heapBytesAtSave = 0;
+  private runningMsAtCheckpoint = 0;
   private failure?: string;
 
   constructor(
@@ -41,7 +47,9 @@ export class ThreadRecorder {
 
   /** Saves the figures so far, unless the thread has been idle. */
   checkpoint(): void {
-    if (this.isSampling && Math.abs(heapBytes() - this.heapBytesAtSave) > IDLE_BYTES) this.save();
+    const hasRun = runningMs() - this.runningMsAtCheckpoint > IDLE_MS;
+    if (this.isSampling && (hasRun || Math.abs(heapBytes() - this.heapBytesAtSave) > IDLE_BYTES)) this.save();
+    this.runningMsAtCheckpoint = runningMs();
   }
 
   obey(control: Control): void {
