@@ -2,6 +2,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { unchargedOf } from '../../../server/model/profile/malloc-section';
 import { atLeast, RUBIES, smallestSlot } from '../../support/rubies';
+import { isSanitized } from '../trackers';
 import { askedBy, IS_LINUX, MALLOC_TRACKERS, mallocRows, profileMalloc, sumOf } from './probe';
 
 const KNOWN_CALLS = `require "./probe"; GC.start; GC.disable
@@ -100,7 +101,11 @@ describe.runIf(IS_LINUX).each(MALLOC_TRACKERS)('malloc on $name', (ruby) => {
   it('survives forks among busy threads, dying threads, compaction and stack overflow', async () => {
     // Deep stacks cost the fallback the square of their depth.
     const env = { RUBY_THREAD_VM_STACK_SIZE: '65536' };
-    const { outcome, gaps, profile } = await profileMalloc(AWKWARD_MOMENTS, { ruby, env });
+    // GCC's AddressSanitizer leaves its allocator locked in a child that is forked while another thread is in it.
+    const source = isSanitized(ruby)
+      ? AWKWARD_MOMENTS.replace(/(pids = .*)\n(join_threads)/, '$2\n$1')
+      : AWKWARD_MOMENTS;
+    const { outcome, gaps, profile } = await profileMalloc(source, { ruby, env });
     expect([outcome.status, gaps], outcome.stderr).toEqual([0, []]);
     expect(askedBy(profile, 'take', 11)).toMatchObject({ bytes: 48_000, calls: 48 });
     expect(askedBy(profile, 'unlocked_work')).toMatchObject({ bytes: 24_000, calls: 48 });
