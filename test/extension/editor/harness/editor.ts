@@ -67,7 +67,19 @@ export class Editor {
     if (startWith)
       query.set('payload', JSON.stringify([['openFile', `vscode-remote://${url.host}${this.path(startWith)}`]]));
     await this.page.goto(`${url.origin}/?${query}`, { timeout: 0 });
+    if (roots) await this.loadRoots();
     await this.page.locator('.sidebar .monaco-list-row').first().waitFor({ timeout: 0 });
+  }
+
+  /**
+   * VS Code in a browser starts with its cached copy of a workspace file, which is empty at first, and now and then
+   * never goes on to show the real one's folders. After a reload it has them.
+   */
+  private async loadRoots(): Promise<void> {
+    const row = this.page.locator('.sidebar .monaco-list-row').first();
+    const emptyNote = this.page.locator('.sidebar').getByText('not yet added a folder');
+    await row.or(emptyNote).first().waitFor({ timeout: 0 });
+    await row.waitFor({ timeout: 15_000 }).catch(() => this.page.reload({ timeout: 0 }));
   }
 
   async close(): Promise<void> {
