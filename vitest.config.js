@@ -6,7 +6,7 @@ import { newestRuby } from './scripts/test-rubies.js';
 
 const exclude = ['test/fixtures/**', 'test/extension/editor/**'];
 
-const project = (name, include, env) => ({
+export const project = (name, include, env) => ({
   test: {
     name,
     include,
@@ -28,6 +28,11 @@ const project = (name, include, env) => ({
   },
 });
 
+export const DEFAULT_RUBY_ENV = {
+  GEM_PATH: TEST_GEM_PATH,
+  PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
+};
+
 /** A file whose first line starts with `// Needs gems` runs a second time, with the newest Ruby as the only one. */
 const needingGems = readdirSync('test', { recursive: true })
   .map((file) => path.join('test', file))
@@ -38,10 +43,7 @@ const newest = newestRuby();
 export default defineConfig({
   test: {
     projects: [
-      project('all', ['test/**/*.test.ts'], {
-        GEM_PATH: TEST_GEM_PATH,
-        PATH: [path.join(TEST_GEM_HOME, 'bin'), process.env.PATH].join(path.delimiter),
-      }),
+      project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV),
       ...(newest ? [project('newest', needingGems, { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' })] : []),
     ],
   },

@@ -1,6 +1,6 @@
 // `npm run bench [NAME...]` runs test/bench/NAME.bench.ts; by default the tracker's.
 import { readdirSync } from 'node:fs';
-import { installGems, installPackages, installSystemPackages, step } from './setup.js';
+import { installGems, installNewestRubyWithGems, installPackages, installSystemPackages, step } from './setup.js';
 import { TEST_GEM_PATH } from './test-cache.js';
 
 const known = readdirSync('test/bench').flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
@@ -14,6 +14,7 @@ if (unknown) {
 installSystemPackages(['run', 'test', 'bench']);
 installPackages();
 installGems();
+installNewestRubyWithGems();
 step(process.execPath, ['scripts/build.js']);
 for (const name of names) {
   /** @type {Record<string, string>} */

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { linkBuildTools } from './install-ruby.js';
+import { installNewestRuby, linkBuildTools } from './install-ruby.js';
 import { CAN_CROSS_BUILD } from './other-platforms.js';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './test-cache.js';
 import { newestRuby } from './test-rubies.js';
@@ -123,18 +123,17 @@ function bundleIn(gems) {
 
 export const TEST_BUNDLE = bundleIn({ GEM_HOME: TEST_GEM_HOME, GEM_PATH: TEST_GEM_PATH });
 
-/** @param {NonNullable<ReturnType<typeof newestRuby>>} ruby */
-function bundleOfNewest({ executable, env }) {
-  const PATH = [env.PATH, linkBuildTools(executable)].join(path.delimiter);
-  return { ...bundleIn(env), PATH, BUNDLE_WITHOUT: 'lint' };
+/** By default, for the Ruby on PATH. @param {{ BUNDLE_GEMFILE: string } & Record<string, string>} [bundle] */
+export function installGems(bundle = TEST_BUNDLE) {
+  mkdirSync(path.dirname(bundle.BUNDLE_GEMFILE), { recursive: true });
+  writeFileSync(bundle.BUNDLE_GEMFILE, readFileSync('test/gems/Gemfile'));
+  if (!succeeds('bundle', ['check'], bundle)) step('bundle', ['install', '--jobs', '2', '--retry', '3'], bundle);
 }
 
-/** For the Ruby on PATH, and for the newest release. */
-export function installGems() {
+export function installNewestRubyWithGems() {
+  installNewestRuby();
   const newest = newestRuby();
-  for (const bundle of [TEST_BUNDLE, ...(newest ? [bundleOfNewest(newest)] : [])]) {
-    mkdirSync(path.dirname(bundle.BUNDLE_GEMFILE), { recursive: true });
-    writeFileSync(bundle.BUNDLE_GEMFILE, readFileSync('test/gems/Gemfile'));
-    if (!succeeds('bundle', ['check'], bundle)) step('bundle', ['install', '--jobs', '2', '--retry', '3'], bundle);
-  }
+  if (!newest) return;
+  const PATH = [newest.env.PATH, linkBuildTools(newest.executable)].join(path.delimiter);
+  installGems({ ...bundleIn(newest.env), PATH, BUNDLE_WITHOUT: 'lint' });
 }

@@ -12,6 +12,13 @@ const SUPPORTED = ['3.1', '3.2', '3.3', '3.4', '4.0', '4.1'];
 export const NEWEST_SERIES = '4.0';
 export const INSTALLED_RUBIES = path.join(TEST_CACHE, 'rubies');
 
+/**
+ * In how many ways the native tests run the tracker. `all`: each Ruby with and without YJIT, and the oldest and the
+ * newest on the fallback and under the sanitizers. `few`: each of those once. `one`: the Ruby on PATH.
+ */
+export const TRACKER_CHOICE = /** @type {'all' | 'few' | 'one'} */ (process.env.HEAPLINE_TEST_TRACKERS ?? 'all');
+if (!['all', 'few', 'one'].includes(TRACKER_CHOICE)) throw new Error('HEAPLINE_TEST_TRACKERS must be all, few or one.');
+
 const DESCRIBE =
   'puts RbConfig.ruby, RUBY_VERSION, RUBY_PATCHLEVEL, !!(defined?(RubyVM::YJIT) && RubyVM::YJIT.enabled?)';
 
@@ -69,8 +76,10 @@ export function newestRuby() {
 export function coverageLines() {
   const { onPath, others } = findRubies();
   const all = [onPath, ...others];
+  const hasRunYjit = (/** @type {FoundRuby} */ ruby) =>
+    ruby.hasYjit && { all: true, few: ruby === all.at(-1), one: false }[TRACKER_CHOICE];
   const nameOf = (/** @type {FoundRuby} */ ruby) =>
-    `${ruby.version}${ruby.isRelease ? '' : 'dev'}${ruby.hasYjit ? ' (also with YJIT)' : ''}`;
+    `${ruby.version}${ruby.isRelease ? '' : 'dev'}${hasRunYjit(ruby) ? ' (also with YJIT)' : ''}`;
   const withGems = [onPath, newestRuby()].flatMap((ruby) => ruby?.version ?? []);
   const missing = SUPPORTED.filter((series) => !all.some(({ version }) => version.startsWith(`${series}.`)));
   return [

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'vitest';
+import { TRACKER_CHOICE } from '../../scripts/test-rubies.js';
 import { profileRuby, type ProfiledRun, type ProfileOptions } from '../support/profile-ruby';
 import { DEFAULT_RUBY, RUBIES, type Ruby } from '../support/rubies';
 
@@ -31,10 +32,15 @@ function onPublicApi(ruby: Ruby): Ruby {
   return { ...ruby, name: `${ruby.name} on the fallback`, env: { ...ruby.env, HEAPLINE_STACKS: 'api' } };
 }
 
-const oldestAndNewest = [...new Set([DEFAULT_RUBY, RUBIES.at(-1)!])];
+const newest = RUBIES.at(-1)!;
+const oldestAndNewest = [...new Set([DEFAULT_RUBY, newest])];
 
 /** Every way in which the native tests run the tracker. */
-export const TRACKERS: Ruby[] = [...RUBIES, ...oldestAndNewest.map(onPublicApi), ...oldestAndNewest.flatMap(sanitized)];
+export const TRACKERS: Ruby[] = {
+  all: () => [...RUBIES, ...oldestAndNewest.map(onPublicApi), ...oldestAndNewest.flatMap(sanitized)],
+  few: () => [...oldestAndNewest, onPublicApi(DEFAULT_RUBY), ...sanitized(newest)],
+  one: () => RUBIES,
+}[TRACKER_CHOICE]();
 
 /** Each Ruby once, for what a JIT has no part in. */
 export const INTERPRETERS = RUBIES.filter(({ command }) => command.length === 1);

@@ -1,4 +1,4 @@
-import { findRubies } from '../../scripts/test-rubies.js';
+import { findRubies, TRACKER_CHOICE } from '../../scripts/test-rubies.js';
 
 export interface Ruby {
   /** Such as `3.4.9 +YJIT`. */
@@ -21,11 +21,14 @@ function variantsOf({ executable, version, hasYjit }: typeof onPath, env: Ruby['
 
 const { onPath, others } = findRubies();
 
-/** The Ruby on PATH, then each in ~/.rubies; with and without YJIT where it has one. */
-export const RUBIES: Ruby[] = [
-  ...variantsOf(onPath, {}),
-  ...others.flatMap((ruby) => variantsOf(ruby, { GEM_PATH: undefined })),
-];
+const allRubies = [...variantsOf(onPath, {}), ...others.flatMap((ruby) => variantsOf(ruby, { GEM_PATH: undefined }))];
+
+/** The Ruby on PATH, then the others; with and without YJIT, as far as TRACKER_CHOICE asks. */
+export const RUBIES: Ruby[] = {
+  all: allRubies,
+  few: allRubies.filter((ruby) => !ruby.yjit || ruby === allRubies.at(-1)),
+  one: allRubies.slice(0, 1),
+}[TRACKER_CHOICE];
 
 export const DEFAULT_RUBY = RUBIES[0];
 
