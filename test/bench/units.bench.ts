@@ -21,18 +21,17 @@ const PAGES = {
 
 const profileOf = (name: string) => path.join(SCRATCH, `${name}.heapline`);
 
-function traffic(name: string, prefix: string[]): Contender {
+function traffic(name: string, buildFlags: string): Contender {
+  const env = { ...GEM_ENV, HEAPLINE_CFLAGS: buildFlags };
   const cwd = copyRailsExample(path.join(SCRATCH, name));
-  const rounds = (count: number) =>
-    underHeapline([...prefix, RUBY, 'script/traffic.rb', `${count}`], [], profileOf(name));
+  const rounds = (count: number) => underHeapline([RUBY, 'script/traffic.rb', `${count}`], [], profileOf(name));
   // The first boot makes the database.
-  costOf({ name, cwd, env: GEM_ENV, command: rounds(1) });
-  return { name, cwd, env: GEM_ENV, command: rounds(20) };
+  costOf({ name, cwd, env, command: rounds(1) });
+  return { name, cwd, env, command: rounds(20) };
 }
 
 async function overhead(): Promise<string[]> {
-  // Where it finds no probes, the tracker knows no units.
-  const contenders = [traffic('without', ['env', `HEAPLINE_LIB_DIR=${SCRATCH}`]), traffic('with', [])];
+  const contenders = [traffic('without', '-DHL_WITHOUT_PROBES'), traffic('with', '')];
   const { seconds, ratios } = await inTurns(contenders);
   const [without, tracked] = await Promise.all(contenders.map(({ name }) => readProfile(profileOf(name))));
   if (without.units?.length || !tracked.units?.length) throw new Error('The runs do not differ in their units.');

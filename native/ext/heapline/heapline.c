@@ -21,7 +21,9 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     hl_privileges_watch();
     hl_api_join_run();
     hl_fibers_watch();
+#ifndef HL_WITHOUT_PROBES /* for the benchmark that measures what they cost */
     hl_probes_watch();
+#endif
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
