@@ -12,7 +12,7 @@ const INCLUDES = [
   ...['stacks/nodes.h', 'units/events.h', 'units/totals.h', 'units/units.h'],
 ];
 
-const GROUP = { unit: 'group.unit', flags: 'group.is_first' };
+const GROUP = { unit: 'group.unit', format: 'group.format', version: 'group.version', flags: 'group.is_first' };
 
 /** Each structure's C type, and the fields that C calls by another name. */
 const STRUCTURES: Record<string, [type: string, names?: Record<string, string>]> = {
@@ -28,7 +28,13 @@ const STRUCTURES: Record<string, [type: string, names?: Record<string, string>]>
   ORIGIN: ['hl_origin'],
   CALL_TOTALS: [
     'hl_call_totals',
-    { ...GROUP, objects: 'sums[HL_OBJECTS]', queries: 'sums[HL_QUERIES]', mostObjects: 'largest[HL_OBJECTS]' },
+    {
+      ...GROUP,
+      objects: 'sums[HL_OBJECTS]',
+      queries: 'sums[HL_QUERIES]',
+      cachedQueries: 'sums[HL_CACHED_QUERIES]',
+      mostObjects: 'largest[HL_OBJECTS]',
+    },
   ],
   EVENT: ['hl_event'],
   MALLOC_SUMMARY: [
@@ -49,6 +55,7 @@ const STRUCTURES: Record<string, [type: string, names?: Record<string, string>]>
 /** What the names of a list's or a table's constants start with in C. */
 const CONSTANTS: Record<string, string> = {
   STATES: 'HL_',
+  OUTCOMES: 'HL_',
   PROBLEMS: 'HL_PROBLEM_',
   OPTION_BITS: 'HL_OPTION_',
   FRAME_FLAGS: 'HL_FRAME_',
@@ -68,6 +75,7 @@ const NUMBERS: Record<string, string> = {
 /** Masks of the fields that share a word, with the C type and its first field in that word. */
 const MASKS: Record<string, [type: string, first: string]> = {
   CLASS_FLAGS: ['hl_class', 'is_anonymous'],
+  TOTALS_KEY: ['hl_call_totals', 'size_class'],
   GROUP_FLAGS: ['hl_call_group', 'is_first'],
 };
 

@@ -42,6 +42,15 @@ export function nameCall(kind: UnitKind, { name, place }: Naming): Action {
   return { verb: 'NAME_CALL', kind, name: asRead(name), place };
 }
 
+/** Takes the running request's status and format from this Rack response, before middleware can change them. */
+export const noteResponse = (subject: Read): Action => ({ verb: 'NOTE_RESPONSE', subject });
+
+/** These set the outcome of the innermost call of a kind. A call that an exception ends has failed without them. */
+export const failCall = (kind: UnitKind): Action => ({ verb: 'FAIL_CALL', kind });
+export const skipCall = (kind: UnitKind): Action => ({ verb: 'SKIP_CALL', kind });
+/** For a method whose exceptions the framework rescues before the call ends. */
+export const failCallOnRaise = (kind: UnitKind): Action => ({ verb: 'FAIL_CALL_ON_RAISE', kind });
+
 /** While the method runs, the thread works for the call and the line that made this object. */
 export const workFor = (subject: Read): Action => ({ verb: 'WORK_FOR', subject });
 
@@ -61,8 +70,9 @@ export const watchApp = (subject: Read): Action => ({ verb: 'WATCH_APP', subject
 export const readBody = (subject: Read): Action => ({ verb: 'READ_BODY', subject });
 export const closeBody = (subject: Read): Action => ({ verb: 'CLOSE_BODY', subject });
 
-/** Adds one to the queries of the running call. */
+/** These add one to the queries of the running call: those that reach the database, and those that do not. */
 export const countQuery: Action = { verb: 'COUNT_QUERY' };
+export const countCachedQuery: Action = { verb: 'COUNT_CACHED_QUERY' };
 
 interface Counting {
   /** The object that the event is about. */

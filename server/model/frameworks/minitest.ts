@@ -1,11 +1,24 @@
-import { beginCall } from './actions';
+import { beginCall, failCall, skipCall, when } from './actions';
 import { loaders, type Framework } from './framework';
-import { choose, classOf, firstOf, join, methodPlace, nameOf, required, self, variable } from './reads';
+import {
+  choose,
+  classOf,
+  firstElement,
+  firstOf,
+  isA,
+  join,
+  methodPlace,
+  nameOf,
+  required,
+  self,
+  variable,
+} from './reads';
 
 const group = classOf(self);
 /** The class that `describe` makes has no constant, and keeps its description in `@name`. */
 const groupName = firstOf(choose(variable(group, '@desc'), variable(group, '@name')), nameOf(group));
 const test = required(variable(self, '@NAME'));
+const failure = firstElement(required(variable(self, '@failures')));
 
 export const minitest: Framework = {
   evidence: [
@@ -19,6 +32,7 @@ export const minitest: Framework = {
           atCall: [
             beginCall('test', { name: join(groupName, '#', test), subject: self, place: methodPlace(group, test) }),
           ],
+          atReturn: [when(failure, failCall('test')), when(isA(failure, 'Minitest::Skip'), skipCall('test'))],
         },
       ],
     },

@@ -1,6 +1,6 @@
-import { beginCall } from './actions';
+import { beginCall, failCall, skipCall, when } from './actions';
 import { loaders, type Framework } from './framework';
-import { choose, entry, isPresent, join, not, place, required, self, trimmed, variable } from './reads';
+import { choose, entry, isOneOf, isPresent, join, not, place, required, self, trimmed, variable } from './reads';
 
 const metadata = (key: string) => entry(required(variable(self, '@metadata')), key);
 const line = metadata('line_number');
@@ -9,6 +9,7 @@ const name = join(
   // An example without a description gets one only by running.
   choose(not(isPresent(metadata('description'))), join(' (line ', line, ')')),
 );
+const status = variable(required(metadata('execution_result')), '@status');
 
 export const rspec: Framework = {
   evidence: [
@@ -20,6 +21,10 @@ export const rspec: Framework = {
           // An example includes its hooks.
           method: 'RSpec::Core::Example#run',
           atCall: [beginCall('test', { name, subject: self, place: place(metadata('absolute_file_path'), line) })],
+          atReturn: [
+            when(isOneOf(status, 'failed'), failCall('test')),
+            when(isOneOf(status, 'pending'), skipCall('test')),
+          ],
         },
       ],
     },

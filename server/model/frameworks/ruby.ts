@@ -3,6 +3,9 @@ import { takeFromQueue } from './actions';
 import { loaders, type Framework } from './framework';
 import { result } from './reads';
 
+/** Gems that keep compiled code between runs. What they allocate depends on whether an earlier run filled their cache. */
+export const CACHING_GEMS = ['bootsnap'];
+
 export const ruby: Framework = {
   evidence: [
     {

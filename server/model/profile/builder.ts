@@ -12,7 +12,8 @@ import {
   type Warning,
 } from './model';
 import { PairTable } from './pair-table';
-import { joinUnits, type Context, type Unit } from './units';
+import { joinUnits, traitsKey } from './call-groups';
+import type { Context, Unit } from './units';
 
 /** Numbers values in order of first sight, one number per key. */
 class KeyedList<T> {
@@ -129,7 +130,7 @@ export class ProfileBuilder {
   context(context: Context): number {
     for (const unit of context.units) checkIndex('unit', unit, 0, this.units.values.length);
     return this.contexts.intern(
-      `${context.phase} ${context.units} ${context.firstCalls} ${context.cutCalls ?? ''}`,
+      `${context.phase} ${context.units} ${context.firstCalls} ${context.traits?.map(traitsKey) ?? ''}`,
       context,
     );
   }

@@ -4,7 +4,7 @@ import { isList } from '../../base/input/number-column';
 import { eventCount, eventsOfFile, labelCount } from './check-events';
 import { METRIC_NAMES } from './metrics';
 import { NONE, type Profile, type RowTable } from './model';
-import { PHASES, UNIT_KINDS } from './units';
+import { CALL_OUTCOMES, PHASES, UNIT_KINDS } from './units';
 
 /** Says which part of a profile file is impossible. */
 export class Corruption extends Error {}
@@ -16,6 +16,28 @@ const lineHashes = z.custom<number[]>((hashes) => Array.isArray(hashes) && hashe
 const optionalText = z.optional(z.string());
 /** Columns hold millions of numbers, so plain loops check their contents. */
 const column = z.custom<ArrayLike<unknown>>(isList);
+
+const sizes = z.array(z.tuple([amount, amount]));
+
+const callTraits = z.object({
+  isCold: z.optional(z.boolean()),
+  outcome: z.optional(z.enum(CALL_OUTCOMES)),
+  format: z.optional(z.string()),
+  status: z.optional(amount),
+  version: z.optional(amount),
+});
+
+const callGroup = z.object({
+  traits: callTraits,
+  test: z.optional(z.string()),
+  calls: amount,
+  queries: z.optional(amount),
+  cachedQueries: z.optional(amount),
+  maxObjects: amount,
+  sizes,
+  urls: z.optional(z.array(z.object({ hash: amount, calls: amount, objects: amount, queries: amount }))),
+  wasLast: z.optional(z.boolean()),
+});
 
 const profileFile = z.object({
   version: z.literal(1),
@@ -32,6 +54,7 @@ const profileFile = z.object({
     durationMs: z.optional(z.number()),
     exitStatus: z.optional(z.int()),
     stopped: z.optional(z.boolean()),
+    steered: z.optional(z.boolean()),
     exception: z.optional(z.object({ class: z.string(), file: optionalText, line: z.optional(lineNumber) })),
     options: z.optional(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))),
   }),
@@ -74,7 +97,14 @@ const profileFile = z.object({
     figures: z.record(z.string(), z.unknown()),
   }),
   contexts: z.optional(
-    z.array(z.object({ phase: z.enum(PHASES), units: unitList, firstCalls: unitList, cutCalls: z.optional(unitList) })),
+    z.array(
+      z.object({
+        phase: z.enum(PHASES),
+        units: unitList,
+        firstCalls: unitList,
+        traits: z.optional(z.array(callTraits)),
+      }),
+    ),
   ),
   units: z.optional(
     z.array(
@@ -87,7 +117,8 @@ const profileFile = z.object({
         queries: z.optional(amount),
         firstQueries: z.optional(amount),
         maxObjects: amount,
-        sizes: z.array(z.tuple([amount, amount])),
+        sizes,
+        groups: z.optional(z.array(callGroup)),
         frame: z.optional(lineNumber),
       }),
     ),

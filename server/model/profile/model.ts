@@ -106,6 +106,8 @@ export interface RunInfo {
   exitStatus?: number;
   /** Ctrl-C, SIGTERM or the editor's Stop asked the program to end. */
   stopped?: boolean;
+  /** A command paused, resumed or reset the recording, so it covers a stretch that no other run repeats. */
+  steered?: boolean;
   /** What ended the command's own process. */
   exception?: UncaughtException;
   /** Launch options that change the figures, such as `RUBY_GC_*` variables. */

@@ -9,13 +9,56 @@ export type Phase = (typeof PHASES)[number];
 /** The name under which allocations outside any unit are listed. */
 export const NO_UNIT = '(none)';
 
+export const CALL_OUTCOMES = ['failed', 'skipped', 'unfinished'] as const;
+
+/** What tells calls apart. Each is absent for a warm call that succeeded, without a response, before any edit. */
+export interface CallTraits {
+  /** No call like it had ended when it began, so it filled caches. */
+  isCold?: boolean;
+  /** `failed`: it raised, answered 5xx, or is a test that failed. `unfinished`: only a part of it was recorded. */
+  outcome?: (typeof CALL_OUTCOMES)[number];
+  /** Of a 2xx response, such as `html` or `pdf`. */
+  format?: string;
+  /** The first digit of the response's status. */
+  status?: number;
+  /** Larger after each edit that the running program loaded. */
+  version?: number;
+}
+
+/** The calls that ended, in classes of nearly one size. */
+export type Sizes = [meanObjects: number, calls: number][];
+
+/** The sums of the requests for one URL. Its hash has 16 bits, too few to give the URL away. */
+export interface UrlCalls {
+  hash: number;
+  calls: number;
+  objects: number;
+  queries: number;
+}
+
+export interface CallGroup {
+  traits: CallTraits;
+  /** The name of the test that made these calls, if one did. */
+  test?: string;
+  calls: number;
+  /** Both are absent where Active Record was not loaded. */
+  queries?: number;
+  cachedQueries?: number;
+  maxObjects: number;
+  sizes: Sizes;
+  /** For requests outside tests: those for each of the unit's first 32 URLs. */
+  urls?: UrlCalls[];
+  /** One of them was the last call of its process, whose objects are often still alive at the end. */
+  wasLast?: boolean;
+}
+
 /** A named kind of work, over all processes. Its counts leave loading out, and include the units within it. */
 export interface Unit {
   name: string;
   kind: UnitKind;
   /** The calls that were recorded whole. All the figures here are theirs. */
   calls: number;
-  /** Of those, the ones that were its first in their process, and so warmed caches. */
+  /** Of those, the cold ones. */
   firstCalls: number;
   /** The others, if there were any: still running, or cut by a reset, a pause or the end of the process. */
   cutCalls?: number;
@@ -23,20 +66,25 @@ export interface Unit {
   queries?: number;
   firstQueries?: number;
   maxObjects: number;
-  /** The calls that ended, in groups of nearly one size. */
-  sizes: [meanObjects: number, calls: number][];
+  sizes: Sizes;
   /** The frame at which it is defined, where known. */
   frame?: number;
+  /** All its calls. The counts above follow from these. Absent in a profile that knows only which calls were first. */
+  groups?: CallGroup[];
+  /** Never saved. Set where the unit is as people are shown it, and the counts above are those of the typical groups. */
+  shown?: { recorded: Unit; typical: CallGroup[] };
 }
 
 export interface Context {
   phase: Phase;
   /** Indexes into the profile's units, outermost first. */
   units: number[];
-  /** Those of `units` that were in a first call. */
+  /** Those of `units` that were in a cold call. */
   firstCalls: number[];
-  /** Those of `units` that were in a call which is not whole, if any were. */
-  cutCalls?: number[];
+  /** Of the call of each of `units`. Absent in a profile whose units have no groups. */
+  traits?: CallTraits[];
+  /** Never saved. Where units are as people are shown them: those of `units` whose call is not a typical one. */
+  atypical?: number[];
 }
 
 /** Such a unit has totals, and no figures per call. */
@@ -44,9 +92,9 @@ export function hasOnlyCutCalls({ calls, cutCalls }: Pick<Unit, 'calls' | 'cutCa
   return calls === 0 && !!cutCalls;
 }
 
-/** Whether what was counted in a context is part of a call of this unit that is not whole. */
-export function isCutIn({ cutCalls }: Context, unit: number): boolean {
-  return cutCalls?.includes(unit) ?? false;
+/** Whether what was counted in a context is left out of this unit's figures per call. */
+export function isCutIn({ units, traits, atypical }: Context, unit: number): boolean {
+  return atypical?.includes(unit) || traits?.[units.indexOf(unit)]?.outcome === 'unfinished';
 }
 
 /** A unit's figures for one call, each with the figure whose amounts it shares. */
@@ -70,28 +118,4 @@ export function isCallField(name: string): name is CallField {
 export function medianObjects({ sizes }: Unit): number | undefined {
   let below = Math.floor(sizes.reduce((sum, [, calls]) => sum + calls, 0) / 2);
   return sizes.toSorted(([a], [b]) => a - b).find(([, calls]) => (below -= calls) < 0)?.[0];
-}
-
-/** Gives each size once. */
-export function joinSizes(sizes: Unit['sizes']): Unit['sizes'] {
-  const joined = new Map<number, number>();
-  for (const [objects, calls] of sizes) joined.set(objects, (joined.get(objects) ?? 0) + calls);
-  return [...joined];
-}
-
-/** One unit as two processes, or two runs, saw it. */
-export function joinUnits(a: Unit, b: Unit): Unit {
-  const sum = (field: 'cutCalls' | 'queries' | 'firstQueries') =>
-    a[field] === undefined && b[field] === undefined ? undefined : (a[field] ?? 0) + (b[field] ?? 0);
-  return {
-    ...a,
-    calls: a.calls + b.calls,
-    firstCalls: a.firstCalls + b.firstCalls,
-    cutCalls: sum('cutCalls'),
-    queries: sum('queries'),
-    firstQueries: sum('firstQueries'),
-    maxObjects: Math.max(a.maxObjects, b.maxObjects),
-    sizes: joinSizes([...a.sizes, ...b.sizes]),
-    frame: b.frame ?? a.frame,
-  };
 }

@@ -1,7 +1,8 @@
+import { countCalls, hasFailed, hasSucceeded, isCold, isWarm, sumOf } from '../profile/call-groups';
 import type { Figures } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import { hasOnlyCutCalls, medianObjects, type CallField, type Unit } from '../profile/units';
-import type { CallChoice } from './by-context';
+import { unitGroups } from './context-groups';
 import { query, type QueryRow } from './query';
 import { perCall } from './scope';
 import type { ProfileView } from './view';
@@ -9,43 +10,67 @@ import type { ProfileView } from './view';
 /** A figure that is not known is absent, as all are outside any unit. */
 export type CallFigures = Partial<Record<CallField | 'calls', number>>;
 
-export function callCount({ calls, firstCalls }: Unit, choice: CallChoice): number {
-  return { all: calls, first: firstCalls, later: calls - firstCalls }[choice];
-}
+type UnitRow = Pick<QueryRow, 'unit' | 'counts' | 'work' | 'warm' | 'cold'>;
 
-/**
- * What one call costs, for a row of a query by unit. The two means are of the row's own allocations; the rest is of
- * the whole unit.
- */
-export function callFigures(
-  { units }: Profile,
-  row: Pick<QueryRow, 'unit' | 'work'>,
-  choice: CallChoice = 'all',
-): CallFigures {
-  const unit = units?.[row.unit ?? -1];
+/** The unit of a row of a query by unit, with the calls that the row covers. */
+export const unitOfRow = ({ units }: Profile, row: UnitRow) => row.counts ?? units?.[row.unit ?? -1];
+
+/** What one call costs. The two means are of the row's own allocations; the rest is of the whole unit. */
+export function callFigures(profile: Profile, row: UnitRow): CallFigures {
+  const unit = unitOfRow(profile, row);
   if (!unit) return {};
-  const { calls, queries, firstQueries = 0, sizes, maxObjects } = unit;
+  const { calls, queries, sizes, maxObjects } = unit;
   if (hasOnlyCutCalls(unit)) return { calls };
   // A child that was forked within a call has figures, and only its parent counts the call.
-  const mean = (sum?: number) => (sum === undefined ? undefined : sum / Math.max(callCount(unit, choice), 1));
+  const mean = (sum?: number) => (sum === undefined ? undefined : sum / Math.max(calls, 1));
   return {
-    calls,
+    calls: unit.shown ? wholeCalls(unit) : calls,
     objectsPerCall: mean(row.work?.objects),
     bytesPerCall: mean(row.work?.bytes),
     medianObjects: medianObjects(unit),
     maxObjects: sizes.length > 0 ? maxObjects : undefined,
-    queriesPerCall:
-      queries === undefined
-        ? undefined
-        : mean({ all: queries, first: firstQueries, later: queries - firstQueries }[choice]),
+    queriesPerCall: mean(queries),
   };
+}
+
+/** Typical or not. */
+export function wholeCalls(unit: Unit): number {
+  return countCalls(unitGroups(unit).filter((group) => hasSucceeded(group) || hasFailed(group)));
+}
+
+/** What a profile with groups knows beside. A figure that was not measured is absent. */
+export function groupFigures(profile: Profile, row: UnitRow) {
+  const unit = unitOfRow(profile, row);
+  if (!unit?.groups) return {};
+  const warm = unit.groups.filter(hasSucceeded).filter(isWarm);
+  const retainedBytes = row.warm?.retainedBytes;
+  const cached = sumOf(
+    unit.shown?.typical ?? unit.groups.filter((it) => hasSucceeded(it) || hasFailed(it)),
+    'cachedQueries',
+  );
+  return {
+    failedCalls: countCalls(unit.groups.filter(hasFailed)),
+    cachedQueriesPerCall: cached === undefined ? undefined : cached / unit.calls,
+    retainedBytesPerCall: warm.length > 0 && retainedBytes !== undefined ? retainedBytes / countCalls(warm) : undefined,
+  };
+}
+
+/** The bytes that a cold call allocates beyond a warm one. Undefined unless the unit is shown by its warm calls. */
+export function warmUpBytes(profile: Profile, row: UnitRow): number | undefined {
+  const unit = unitOfRow(profile, row);
+  if (!unit?.shown || unit.calls === 0 || unit.firstCalls > 0) return undefined;
+  const coldCalls = countCalls(unitGroups(unit).filter(hasSucceeded).filter(isCold));
+  if (coldCalls === 0) return undefined;
+  return Math.max((row.cold?.bytes ?? 0) / coldCalls - (row.work?.bytes ?? 0) / unit.calls, 0);
 }
 
 export interface UnitCall {
   unit: Unit;
   figures: CallFigures;
-  /** Every figure of the mean whole call. For a unit without one: of all that was recorded. */
+  /** Every figure of the mean call. For a unit without a whole one: of all that was recorded. */
   ofCall: Figures;
+  warmUpBytes?: number;
+  cachedQueriesPerCall?: number;
 }
 
 /** Each unit that has allocated, the one with the most bytes in all first. */
@@ -57,7 +82,9 @@ export function unitCalls(view: ProfileView): UnitCall[] {
       const unit = profile.units![row.unit!];
       if (!unit) return [];
       const ofCall = hasOnlyCutCalls(unit) ? row.figures : perCall(row.work!, unit.calls);
-      return [{ unit, figures: callFigures(profile, row), ofCall }];
+      const { cachedQueriesPerCall } = groupFigures(profile, row);
+      const figures = callFigures(profile, row);
+      return [{ unit, figures, ofCall, warmUpBytes: warmUpBytes(profile, row), cachedQueriesPerCall }];
     }),
   );
 }

@@ -2,10 +2,9 @@ import { columnOf, leadingField, type Field } from '../profile/fields';
 import type { Figures } from '../profile/metrics';
 import { NONE } from '../profile/model';
 import { PairTable } from '../profile/pair-table';
-import { PHASES, type Phase } from '../profile/units';
 import type { Charge, Key } from '../profile/vocabulary';
 import { aggregate, type RowGroups } from './aggregate';
-import { byContext, type ContextRequest } from './by-context';
+import { byContext, type Doing } from './by-context';
 import { frameFilter, rowFilter, type Condition } from './filter';
 import { groupFrames, isPlaceKey } from './keys';
 import { loadedFrames } from './loaded-gem';
@@ -13,7 +12,7 @@ import { isAboutContext, phaseOf, requireContexts, within } from './scope';
 import { zerosLike } from './tally';
 import type { ProfileView } from './view';
 
-export interface Query extends Pick<ContextRequest, 'calls'> {
+export interface Query {
   by: readonly Key[];
   charge: Charge;
   where?: readonly Condition[];
@@ -25,19 +24,18 @@ export interface Query extends Pick<ContextRequest, 'calls'> {
   top?: number;
 }
 
-export interface QueryRow {
+export interface QueryRow extends Doing {
   /** One of the row's frames, to give to `placeOf`. Only what the query's keys fix holds for the whole row. */
   frame: number;
   /** An index into the profile's classes; NONE unless that is a key. */
   class: number;
   /** An index into the profile's processes; NONE unless that is a key. */
   process: number;
-  /** Under the key `unit`: an index into the profile's units, or NONE outside any. */
-  unit?: number;
-  phase?: Phase;
   figures: Figures;
-  /** Under `unit` or `phase`: the part of the figures that is not loading. */
+  /** Under a key about contexts: the parts of the figures that ContextCells has. */
   work?: Figures;
+  warm?: Figures;
+  cold?: Figures;
 }
 
 export interface QueryResult {
@@ -101,7 +99,12 @@ export function query(whole: ProfileView, request: Query): QueryResult {
       class: rows?.classes[cells.rowGroup[cell]!] ?? NONE,
       process: rows?.processes[cells.rowGroup[cell]!] ?? NONE,
       figures: cells.tally.figuresAt(cell),
-      ...(split && { unit: split.unit[cell], phase: PHASES[split.phase[cell]!], work: split.work.figuresAt(cell) }),
+      ...(split && {
+        ...split.doings[cell],
+        work: split.parts.work.figuresAt(cell),
+        warm: split.parts.warm.figuresAt(cell),
+        cold: split.parts.cold.figuresAt(cell),
+      }),
     })),
   };
 }

@@ -11,7 +11,7 @@ export const WORK: Condition = { key: 'phase', value: 'work' };
 export const LOADING: Condition = { key: 'phase', value: 'loading' };
 
 export function isAboutContext({ key }: Pick<Condition, 'key'>): boolean {
-  return key === 'unit' || key === 'phase';
+  return key === 'unit' || key === 'phase' || key === 'format';
 }
 
 /** Reads conditions that must all be on units and phases. */
@@ -19,7 +19,10 @@ export function parseScope(texts: string[] = []): Condition[] {
   const where = texts.map(parseCondition);
   const stray = where.find((condition) => !isAboutContext(condition));
   if (!stray) return where;
-  throw new UserError(`This command cannot filter by ${stray.key}.`, 'Use unit or phase, or `heapline report`.');
+  throw new UserError(
+    `This command cannot filter by ${stray.key}.`,
+    'Use unit, phase or format, or `heapline report`.',
+  );
 }
 
 export function requireContexts({ contexts }: Profile): Context[] {
@@ -30,16 +33,31 @@ export function requireContexts({ contexts }: Profile): Context[] {
   );
 }
 
-/** Whether a unit's name passes. A whole name stands for itself alone, even if it holds a `*`. */
+/**
+ * Whether a unit's name passes. A whole name stands for itself alone, even if it holds a `*`. An action that is shown
+ * only by its formats also passes by its plain name.
+ */
 export function unitTest({ units = [] }: Profile, where: readonly Condition[]): (name: string) => boolean {
   const tests = where
     .filter(({ key }) => key === 'unit')
     .map(({ value }) => {
+      if (value === NO_UNIT || units.some(({ name }) => name === value)) return (name: string) => name === value;
       const matches = nameTest(value);
-      const isWhole = value === NO_UNIT || units.some(({ name }) => name === value);
-      return (name: string) => (isWhole ? name === value : name !== NO_UNIT && matches(name));
+      const renamed = new Set(units.flatMap(({ name, shown }) => (shown?.recorded.name === value ? [name] : [])));
+      return (name: string) => name !== NO_UNIT && (matches(name) || renamed.has(name));
     });
   return (name) => tests.length === 0 || tests.some((test) => test(name));
+}
+
+/** The format of the innermost request's response. */
+export function formatIn({ traits }: Context): string | undefined {
+  return traits?.findLast(({ format }) => format)?.format;
+}
+
+/** Undefined where no condition is about formats. */
+export function formatTest(where: readonly Condition[]): ((format?: string) => boolean) | undefined {
+  const tests = where.filter(({ key }) => key === 'format').map(({ value }) => nameTest(value));
+  return tests.length > 0 ? (format = NO_UNIT) => tests.some((test) => test(format)) : undefined;
 }
 
 /** Whether each of the profile's contexts passes; undefined where no condition is about them. */
@@ -48,10 +66,12 @@ export function contextFilter(profile: Profile, where: readonly Condition[]): bo
   const phases = where.filter(({ key }) => key === 'phase').map(({ value }) => value);
   const test = unitTest(profile, where);
   const passes = (profile.units ?? []).map(({ name }) => test(name));
+  const passesFormat = formatTest(where) ?? (() => true);
   return requireContexts(profile).map(
-    ({ phase, units }) =>
-      (phases.length === 0 || phases.includes(phase)) &&
-      (units.length === 0 ? test(NO_UNIT) : units.some((unit) => passes[unit])),
+    (context) =>
+      (phases.length === 0 || phases.includes(context.phase)) &&
+      passesFormat(formatIn(context)) &&
+      (context.units.length === 0 ? test(NO_UNIT) : context.units.some((unit) => passes[unit])),
   );
 }
 
@@ -98,16 +118,16 @@ export function soleUnit({ profile, scope }: ProfileView): number | undefined {
   return chosen.length === 1 && !test(NO_UNIT) ? chosen[0] : undefined;
 }
 
-/** A view of one unit's work gives that of its mean whole call. Any other stays as it is, as does one without any. */
+/** A view of one unit's work gives that of its mean call. Any other stays as it is, as does one without a whole call. */
 export function perCallView(view: ProfileView): ProfileView {
-  const { profile } = view;
+  const { profile, scope } = view;
   const unit = soleUnit(view) ?? -1;
   const counts = profile.units?.[unit];
-  if (!counts || hasOnlyCutCalls(counts) || phaseOf(view) !== 'work') return view;
-  const { calls, cutCalls } = counts;
+  if (!counts || hasOnlyCutCalls(counts) || phaseOf(view) !== 'work' || formatTest(scope.where)) return view;
+  const { calls } = counts;
   return view.memo('per call', () => {
-    const isWhole = profile.contexts!.map((context) => !isCutIn(context, unit));
-    const whole = cutCalls ? selectRows(profile.rows, (row) => isWhole[profile.rows.context![row]!]!) : profile.rows;
+    const isCounted = profile.contexts!.map((context) => !isCutIn(context, unit));
+    const whole = selectRows(profile.rows, (row) => isCounted[profile.rows.context![row]!]!);
     const columns = (Object.entries(whole.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
       const divisor = divisorOf(metric, calls);
       return [metric, column.map((value) => value / divisor)];

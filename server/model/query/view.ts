@@ -47,6 +47,17 @@ export class ProfileView {
     return new ProfileView(profile, this.options, scope, this.whole);
   }
 
+  /** Another whole profile under the same options. */
+  withProfile(profile: Profile): ProfileView {
+    return new ProfileView(profile, this.options);
+  }
+
+  /** The whole profile, with the lines charged as they are for people. */
+  get skippingPassThroughs(): ProfileView {
+    const { whole, options } = this;
+    return whole.memo('skipping', () => new ProfileView(whole.profile, { ...options, skipsPassThroughs: true }));
+  }
+
   isOwn(file: number): boolean {
     return this.own[file] ?? false;
   }

@@ -3,6 +3,7 @@ import type { Profile } from '../profile/model';
 import type { Condition } from '../query/filter';
 import { withOwnCodeWarning, type OwnCodeRules } from '../query/own-code';
 import { perCallView, within, workUnlessAsked } from '../query/scope';
+import { withShownUnits } from '../query/shown-units';
 import { ProfileView } from '../query/view';
 import { LineMap } from './follow';
 import { handOverTest } from './hand-overs';
@@ -19,7 +20,7 @@ export interface Surroundings {
   ownCode?: OwnCodeRules;
   /** Takes the place of the recorded root. */
   root?: string;
-  /** As in ViewOptions. */
+  /** For what people read: as in ViewOptions, and with the units as shown-units.ts makes them. */
   skipsPassThroughs?: boolean;
   /** Show work alone unless this names a phase, and one call if it names one unit. By default all is shown. */
   focus?: Condition[];
@@ -42,7 +43,8 @@ export class LocalProfile {
       return text === undefined ? undefined : lineHashes(text);
     });
     const handsOver = handOverTest(profile, (path) => this.paths.toLocal(path));
-    const whole = new ProfileView(profile, { root: ownRoot, ownCode, skipsPassThroughs, handsOver });
+    const shown = skipsPassThroughs ? withShownUnits(profile) : profile;
+    const whole = new ProfileView(shown, { root: ownRoot, ownCode, skipsPassThroughs, handsOver });
     this.view = focus ? perCallView(within(whole, workUnlessAsked(profile, focus))) : whole;
     this.profile = this.view.profile;
   }

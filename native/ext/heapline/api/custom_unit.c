@@ -18,7 +18,9 @@ static VALUE run_block(VALUE data) {
 
 static VALUE end_call(VALUE data) {
     const block_run *run = (const block_run *)data;
-    if (hl_session_is_ready()) hl_fiber_leave_frame(run->fiber, run, run->has_returned ? Qtrue : Qnil);
+    /* `break`, `return` and `throw` leave the block too, with no exception. */
+    bool is_unwinding = !run->has_returned && RB_TYPE_P(rb_errinfo(), T_OBJECT);
+    if (hl_session_is_ready()) hl_fiber_leave_frame(run->fiber, run, is_unwinding);
     return Qnil;
 }
 

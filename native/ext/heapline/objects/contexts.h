@@ -10,12 +10,18 @@
  * splits each of them. A field can be set at any time before its call ends. Leave no padding, because keys are compared
  * as bytes. */
 typedef struct {
-    uint32_t unit;     /* HL_NONE until the call has its name */
-    uint16_t is_first; /* the unit's first call in this process, which warms caches */
-    uint16_t is_cut;   /* only a part of the call was recorded */
+    uint32_t unit;    /* HL_NONE until the call has its name */
+    uint32_t format;  /* the name of a response's media type, or HL_NONE */
+    uint32_t version; /* of the code, as in sources/versions.h */
+    uint8_t is_first; /* the call is cold (units/warmth.h), and so fills caches */
+    uint8_t is_cut;   /* only a part of the call was recorded */
+    uint8_t outcome;
+    uint8_t status; /* the first digit of a response's status, or 0 */
 } hl_call_group;
 
-static const hl_call_group HL_NO_CALL = {.unit = HL_NONE};
+typedef enum { HL_SUCCEEDED, HL_FAILED, HL_SKIPPED } hl_outcome;
+
+static const hl_call_group HL_NO_CALL = {.unit = HL_NONE, .format = HL_NONE};
 
 /* One step of a path. Path 0 means outside any call.
  *

@@ -7,6 +7,7 @@
 #include "capture/names.h"
 #include "probes/rack.h"
 #include "probes/reflection.h"
+#include "probes/response.h"
 #include "probes/status.h"
 #include "probes/writing.h"
 #include "stacks/phase.h"
@@ -69,8 +70,7 @@ static void begin_call(const hl_action *action, VALUE subject, hl_reading *readi
 }
 
 static void name_call(const hl_action *action, hl_reading *reading) {
-    const hl_call *call = hl_fiber_at(reading->trace->vm_context)->call;
-    while (call && call->kind != action->kind) call = hl_call_of(call->parent);
+    const hl_call *call = hl_call_of_kind(hl_fiber_at(reading->trace->vm_context)->call, action->kind);
     if (!call || call->has_name) return;
     const hl_call_id id = call->id;
     char name[HL_UNIT_NAME_BYTES];
@@ -78,6 +78,16 @@ static void name_call(const hl_action *action, hl_reading *reading) {
     if (!may_act(reading) || !hl_call_of(id)) return;
     hl_call_name(hl_call_of(id), name);
     place_unit(id, action->place, reading);
+}
+
+static void set_outcome(const hl_action *action, const hl_trace *trace, hl_outcome outcome) {
+    hl_call *call = hl_call_of_kind(hl_fiber_at(trace->vm_context)->call, action->kind);
+    if (call) call->record.group.outcome = outcome;
+}
+
+static bool is_raising(const hl_trace *trace) {
+    const hl_fiber *fiber = hl_fiber_at(trace->vm_context);
+    return trace->is_unwinding && fiber->span_count > 0 && fiber->spans[fiber->span_count - 1].has_raised;
 }
 
 static void work_for(const hl_trace *trace, hl_work work) {
@@ -106,9 +116,9 @@ static uint32_t stack_of_work(const hl_trace *trace) {
     return hl_stack_loaders(stack) > hl_fiber_at(trace->vm_context)->context.loaders ? HL_STACK_FULL : stack;
 }
 
-static void count_query(const hl_trace *trace) {
+static void count_query(const hl_trace *trace, hl_measure_kind measure) {
     hl_call *call = hl_fiber_at(trace->vm_context)->call;
-    if (call && stack_of_work(trace) != HL_STACK_FULL) call->record.measures[HL_QUERIES]++;
+    if (call && stack_of_work(trace) != HL_STACK_FULL) call->record.measures[measure]++;
 }
 
 /* A pointer to the epoch (see hl_session_epoch) in which the action last ran for its `once_for` objects, which are
@@ -161,6 +171,18 @@ static void act(const hl_action *action, hl_reading *reading) {
     case HL_NAME_CALL:
         name_call(action, reading);
         break;
+    case HL_NOTE_RESPONSE:
+        hl_response_note(hl_call_of_kind(hl_fiber_at(trace->vm_context)->call, HL_REQUEST), subject);
+        break;
+    case HL_FAIL_CALL:
+        set_outcome(action, trace, HL_FAILED);
+        break;
+    case HL_SKIP_CALL:
+        set_outcome(action, trace, HL_SKIPPED);
+        break;
+    case HL_FAIL_CALL_ON_RAISE:
+        if (is_raising(trace)) set_outcome(action, trace, HL_FAILED);
+        break;
     case HL_WORK_FOR:
         work_for(trace, hl_work_that_made(subject));
         break;
@@ -181,7 +203,10 @@ static void act(const hl_action *action, hl_reading *reading) {
         hl_rack_read_body(trace, subject, action->verb == HL_CLOSE_BODY);
         break;
     case HL_COUNT_QUERY:
-        count_query(trace);
+        count_query(trace, HL_QUERIES);
+        break;
+    case HL_COUNT_CACHED_QUERY:
+        count_query(trace, HL_CACHED_QUERIES);
         break;
     case HL_COUNT_EVENT:
         count_event(action, subject, reading);
@@ -208,7 +233,7 @@ static void run(const hl_trace *trace, const void *data) {
         if (reading.has_failed) hl_status_set(probe, HL_PROBE_FAILED);
     }
     if (has_span && trace->is_return && hl_session_is_ready()) {
-        hl_fiber_leave_frame(trace->vm_context, trace->frame, trace->result);
+        hl_fiber_leave_frame(trace->vm_context, trace->frame, trace->is_unwinding);
     }
 }
 

@@ -338,28 +338,39 @@ static hl_read read_333 = {.step = HL_VARIABLE, .text = HL_TEXT("@NAME"), .opera
 static hl_read read_334 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_333}};
 static hl_read read_335 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_332, &read_10, &read_334}};
 static hl_read read_336 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_334}};
-static hl_read read_337 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_337 = {.step = HL_VARIABLE, .text = HL_TEXT("@failures"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
 static hl_read read_338 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_337}};
-static hl_read read_339 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_340 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_339}};
-static hl_read read_341 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_340}};
-static hl_read read_342 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_343 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
-static hl_read read_344 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
-static hl_read read_345 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
-static hl_read read_346 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_347 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_345, &read_346, &read_309}};
-static hl_read read_348 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_344, &read_347, NULL}};
-static hl_read read_349 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_341, &read_348}};
-static hl_read read_350 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_351 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_350, &read_346}};
-static hl_read read_352 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_353 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_352}};
-static hl_read read_354 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_355 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_354}};
-static hl_read read_356 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
-static hl_read read_357 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_356}};
-static hl_read read_358 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
+static hl_read read_339 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_340 = {.step = HL_IS_A, .text = HL_TEXT("Minitest::Skip"), .operand_count = 1, .operands = (hl_read *const[]){&read_339}};
+static hl_read read_341 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_342 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_341}};
+static hl_read read_343 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_344 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_345 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_344}};
+static hl_read read_346 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_347 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_346}};
+static hl_read read_348 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
+static hl_read read_349 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
+static hl_read read_350 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_351 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_349, &read_350, &read_309}};
+static hl_read read_352 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_348, &read_351, NULL}};
+static hl_read read_353 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_345, &read_352}};
+static hl_read read_354 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_355 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_354, &read_350}};
+static hl_read read_356 = {.step = HL_ENTRY, .text = HL_TEXT("execution_result"), .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_357 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_356}};
+static hl_read read_358 = {.step = HL_VARIABLE, .text = HL_TEXT("@status"), .operand_count = 1, .operands = (hl_read *const[]){&read_357}};
+static hl_read read_359 = {.step = HL_LITERAL, .text = HL_TEXT("failed")};
+static hl_read read_360 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_358, &read_359}};
+static hl_read read_361 = {.step = HL_LITERAL, .text = HL_TEXT("pending")};
+static hl_read read_362 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_358, &read_361}};
+static hl_read read_363 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_364 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_363}};
+static hl_read read_365 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_366 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_365}};
+static hl_read read_367 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_366}};
+static hl_read read_368 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_367}};
+static hl_read read_369 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_366}};
 
 const hl_evidence hl_evidences[] = {
     {"queues", HL_TEXT("")},
@@ -428,8 +439,9 @@ const hl_probe hl_probes[] = {
     {.module = HL_TEXT("Protocol::Rack::Body::Streaming"), .method = "close", .evidence = 4, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_CLOSE_BODY, .subject = &read_4}}},
     {.module = HL_TEXT("Rails::Engine"), .method = "call", .evidence = 5, .is_rack_app = true},
-    {.module = HL_TEXT("ActionController::Metal"), .method = "dispatch", .evidence = 5, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_13, .place = &read_14}}},
+    {.module = HL_TEXT("ActionController::Metal"), .method = "dispatch", .evidence = 5, .action_count = 2, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_13, .place = &read_14},
+        {.verb = HL_NOTE_RESPONSE, .is_at_return = true, .subject = &read_0}}},
     {.module = HL_TEXT("ActiveJob::Execution"), .method = "perform_now", .evidence = 6, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
     {.module = HL_TEXT("ActiveJob::ExecutionState"), .method = "perform_now", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
@@ -438,10 +450,14 @@ const hl_probe hl_probes[] = {
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
     {.module = HL_TEXT("ActiveJob::Logging"), .method = "perform_now", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_9, .subject = &read_2, .place = &read_16}}},
+    {.module = HL_TEXT("ActiveJob::Execution"), .method = "_perform_job", .evidence = 6, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_FAIL_CALL_ON_RAISE, .is_at_return = true, .kind = HL_JOB}}},
     {.module = HL_TEXT("ActiveJob::Execution::ClassMethods"), .method = "execute", .evidence = 6, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_WORK_APART}}},
     {.module = HL_TEXT("ActiveRecord::ConnectionAdapters::AbstractAdapter"), .method = "log", .evidence = 7, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_COUNT_QUERY, .when = &read_21}}},
+    {.module = HL_TEXT("ActiveRecord::ConnectionAdapters::QueryCache"), .method = "cache_notification_info", .evidence = 7, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_COUNT_CACHED_QUERY}}},
     {.module = HL_TEXT("ActiveRecord::ConnectionAdapters::QueryCache"), .method = "select_all", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_COUNT_EVENT, .event = &read_44}}},
     {.module = HL_TEXT("ActiveRecord::Relation"), .method = "exec_queries", .evidence = 8, .action_count = 2, .actions = (const hl_action[]){
@@ -481,11 +497,15 @@ const hl_probe hl_probes[] = {
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
     {.module = HL_TEXT("Resque::Job"), .method = "perform", .evidence = 13, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_326, .subject = &read_2, .when = &read_328}}},
-    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 14, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_335, .subject = &read_2, .place = &read_336}}},
-    {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 15, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_349, .subject = &read_2, .place = &read_351}}},
+    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 14, .action_count = 3, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_335, .subject = &read_2, .place = &read_336},
+        {.verb = HL_FAIL_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_339},
+        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_340}}},
+    {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 15, .action_count = 3, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_353, .subject = &read_2, .place = &read_355},
+        {.verb = HL_FAIL_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_360},
+        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_362}}},
     {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 16, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_353, .subject = &read_2, .place = &read_357, .when = &read_358}}},
+        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_364, .subject = &read_2, .place = &read_368, .when = &read_369}}},
 };
 const size_t hl_probe_count = HL_COUNT_OF(hl_probes);

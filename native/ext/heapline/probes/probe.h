@@ -64,6 +64,10 @@ typedef struct hl_read {
 typedef enum {
     HL_BEGIN_CALL,
     HL_NAME_CALL,
+    HL_NOTE_RESPONSE,
+    HL_FAIL_CALL,
+    HL_SKIP_CALL,
+    HL_FAIL_CALL_ON_RAISE,
     HL_WORK_FOR,
     HL_WORK_APART,
     HL_TAKE_FROM_QUEUE,
@@ -72,6 +76,7 @@ typedef enum {
     HL_READ_BODY,
     HL_CLOSE_BODY,
     HL_COUNT_QUERY,
+    HL_COUNT_CACHED_QUERY,
     HL_COUNT_EVENT,
     HL_FLAG_CLASS,
 } hl_verb;

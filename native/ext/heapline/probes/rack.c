@@ -4,10 +4,12 @@
 
 #include "base/word_map.h"
 #include "probes/reflection.h"
+#include "probes/response.h"
 #include "probes/status.h"
 #include "probes/writing.h"
 #include "units/bodies.h"
 #include "units/fibers.h"
+#include "units/urls.h"
 
 enum { IS_SEEN = 1, CAN_BE_FOLLOWED = 2, HAS_CLOSE = 4 };
 
@@ -56,7 +58,7 @@ void hl_rack_read_body(const hl_trace *trace, VALUE body, bool ends_request) {
 
 static void on_body_method(const hl_trace *trace, const void *step) {
     if (trace->is_return) {
-        hl_fiber_leave_frame(trace->vm_context, trace->frame, trace->result);
+        hl_fiber_leave_frame(trace->vm_context, trace->frame, trace->is_unwinding);
     } else {
         read_body(trace, trace->self, *(const body_step *)step);
     }
@@ -119,7 +121,10 @@ static void begin_request(const hl_trace *trace, VALUE env) {
     hl_write_text(&writer, text_in(env, "PATH_INFO"));
     hl_bodies_end_for_fiber(trace->vm_context);
     bool has_router = hl_status_can_name(HL_REQUEST);
-    hl_fiber_begin_call(trace->vm_context, trace->frame, HL_REQUEST, hl_finish_name(&writer), !has_router, false);
+    const hl_text url[] = {text_in(env, "REQUEST_METHOD"), text_in(env, "PATH_INFO"), text_in(env, "QUERY_STRING")};
+    const hl_span *span =
+        hl_fiber_begin_call(trace->vm_context, trace->frame, HL_REQUEST, hl_finish_name(&writer), !has_router, false);
+    if (span) hl_call_of(span->ends)->record.url = hl_url_hash(url, HL_COUNT_OF(url));
 }
 
 static void on_app_call(const hl_trace *trace) {
@@ -134,17 +139,19 @@ static void on_app_call(const hl_trace *trace) {
     if (RB_TYPE_P(env, T_ARRAY)) env = rb_ary_entry(env, 0);
     /* If the app is a Proc, the blocks within it are traced too. So check that the argument is a Rack environment. */
     if (!text_in(env, "REQUEST_METHOD").bytes) return;
-    if (follows_request) hl_fiber_end_span(fiber, last, Qtrue);
+    if (follows_request) hl_fiber_end_span(fiber, last, false);
     begin_request(trace, env);
 }
 
 static void on_app_return(const hl_trace *trace) {
     hl_fiber *fiber = hl_fiber_at(trace->vm_context);
     hl_span *span = hl_fiber_span_of(fiber, trace->frame);
-    const hl_call *request = span ? hl_call_of(span->ends) : NULL;
+    hl_call *request = span ? hl_call_of(span->ends) : NULL;
     if (!span || (request && request->kind != HL_REQUEST)) return;
+    hl_response_note(request, trace->result);
+    if (request && trace->is_unwinding && span->has_raised) request->record.group.outcome = HL_FAILED;
     if (span > fiber->spans && span[-1].serves_after) {
-        if (span + 1 < fiber->spans + fiber->span_count) hl_fiber_end_span(fiber, span + 1, trace->result);
+        if (span + 1 < fiber->spans + fiber->span_count) hl_fiber_end_span(fiber, span + 1, trace->is_unwinding);
         span->frame = NULL;
         return;
     }
@@ -156,7 +163,7 @@ static void on_app_return(const hl_trace *trace) {
         bool will_be_seen = (methods & CAN_BE_FOLLOWED) || hl_status_has_verb(HL_READ_BODY);
         if (will_be_seen && hl_bodies_await(open)) span->ends = 0;
     }
-    hl_fiber_end_span(fiber, span, trace->result);
+    hl_fiber_end_span(fiber, span, trace->is_unwinding);
 }
 
 static void on_app(const hl_trace *trace, const void *unused) {

@@ -23,13 +23,20 @@ static VALUE run_tracer(VALUE data) {
     return Qnil;
 }
 
+/* Ruby reports a frame that is unwound as one that returns nil. Only a real return has that nil on top of its stack. */
+static bool is_unwinding(const hl_vm_frame *frame, VALUE result) {
+    return NIL_P(result) && (!HL_KNOWN_LAYOUT || !NIL_P(frame->sp[-1]));
+}
+
 static void on_event(VALUE point, void *tracer) {
     if ((hl_counting_flags & HL_IS_CLOSED) || !hl_session_is_ready()) return;
     rb_trace_arg_t *arg = rb_tracearg_from_tracepoint(point);
     const hl_vm_trace_arg *vm_arg = (const hl_vm_trace_arg *)arg;
     bool is_return = hl_vm_event(arg) & (RUBY_EVENT_RETURN | RUBY_EVENT_B_RETURN);
     VALUE result = is_return ? rb_tracearg_return_value(arg) : Qnil;
-    tracer_call call = {{point, vm_arg->context, vm_arg->top, is_return, rb_tracearg_self(arg), result}, tracer};
+    bool unwinds = is_return && is_unwinding(vm_arg->top, result);
+    tracer_call call = {{point, vm_arg->context, vm_arg->top, is_return, unwinds, rb_tracearg_self(arg), result},
+                        tracer};
     hl_uncounted(run_tracer, (VALUE)&call);
 }
 

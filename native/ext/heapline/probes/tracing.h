@@ -10,6 +10,7 @@ typedef struct {
     const hl_vm_context *vm_context;
     const void *frame;
     bool is_return;
+    bool is_unwinding;  /* at a return: the method is left by an exception or a `throw` */
     VALUE self, result; /* the result is nil at a call, and when an exception passes */
 } hl_trace;
 

@@ -94,7 +94,7 @@ uint32_t hl_compiled_source(VALUE code, const hl_name *name, bool is_eval, bool 
     uint32_t version = state ? (uint32_t)*state : HL_NONE;
     if (state && (*state & IS_NEWBORN)) {
         size_t first = version;
-        assign_version(first, version = is_wanted ? hl_version_compiled(path, is_eval) : HL_NONE);
+        assign_version(first, version = is_wanted ? hl_version_compiled(path, is_eval, started_ms) : HL_NONE);
     } else if (is_wanted && (version == HL_NONE || !hl_version_is_of(version, path))) {
         bool is_original = true;
         version = hl_version_on_disk(path, started_ms, &is_original);

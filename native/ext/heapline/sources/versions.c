@@ -22,9 +22,12 @@ typedef struct {
     uint64_t path_hash, text_hash;
     uint64_t changed_ns; /* the file's ctime when it was last seen to hold this text */
     uint32_t first_word, line_count;
-    uint32_t source; /* HL_NONE until this capture has a copy */
-    bool was_loaded; /* Ruby loaded this text as a file, and not through an eval */
+    uint32_t source;  /* HL_NONE until this capture has a copy */
+    bool was_loaded;  /* Ruby loaded this text as a file, and not through an eval */
+    bool is_new_edit; /* it follows another text of its file, and has not run yet */
 } version;
+
+hl_code_history hl_code_changes;
 
 hl_table hl_sources = {.name = "sources", .record_bytes = sizeof(uint64_t), .limit = 2 * MOST_WORDS};
 
@@ -89,7 +92,8 @@ static uint32_t version_with_text(const char *path, const unsigned char *text, s
                                         .text_hash = text_hash,
                                         .first_word = (uint32_t)word_count,
                                         .line_count = (uint32_t)lines,
-                                        .source = HL_NONE};
+                                        .source = HL_NONE,
+                                        .is_new_edit = latest != HL_NONE};
     word_count += lines;
     return (uint32_t)version_count++;
 }
@@ -103,7 +107,19 @@ static uint32_t read_version(const char *path, const struct stat *status) {
     return number;
 }
 
-uint32_t hl_version_compiled(const char *path, bool is_eval) {
+static void note_compiled(version *it, bool is_eval, uint64_t started_ms) {
+    if (it->is_new_edit) {
+        uint64_t changed_ms = it->changed_ns / 1000000;
+        /* In tenths of a second, so that 32 bits last for years. */
+        uint32_t saved_at = changed_ms > started_ms ? (uint32_t)((changed_ms - started_ms) / 100) : 0;
+        hl_code_changes.version = saved_at > hl_code_changes.version ? saved_at : hl_code_changes.version + 1;
+    }
+    hl_code_changes.reloads += it->is_new_edit || (it->was_loaded && !is_eval);
+    it->is_new_edit = false;
+    it->was_loaded |= !is_eval;
+}
+
+uint32_t hl_version_compiled(const char *path, bool is_eval, uint64_t started_ms) {
     uint32_t number = latest_version(path);
     /* Code such as `class_eval(text, __FILE__, __LINE__)` refers to lines of its file as it was when it was loaded. */
     if (is_eval && number != HL_NONE && versions[number].was_loaded) return number;
@@ -113,7 +129,7 @@ uint32_t hl_version_compiled(const char *path, bool is_eval) {
     struct stat status;
     number = is_source_file(path, &status) ? read_version(path, &status) : HL_NONE;
     errno = saved_errno;
-    if (number != HL_NONE) versions[number].was_loaded |= !is_eval;
+    if (number != HL_NONE) note_compiled(&versions[number], is_eval, started_ms);
     return number;
 }
 

@@ -4,9 +4,12 @@
 
 #include "base/own_memory.h"
 #include "capture/counting.h"
+#include "sources/versions.h"
 #include "units/events.h"
 #include "units/request_names.h"
 #include "units/totals.h"
+#include "units/urls.h"
+#include "units/warmth.h"
 
 /* An id has a serial number in its high bits, and the call's index in `calls` in its low bits. That index plus one is
  * the owner number of the call's records (see capture/lookup.h). */
@@ -27,6 +30,11 @@ hl_call *hl_call_of(hl_call_id id) { return id != 0 && calls[INDEX_OF(id)]->id =
 hl_call *hl_call_on_path(uint32_t path) {
     uint32_t owner = hl_path_owner(path);
     return owner != HL_NO_OWNER && calls[owner - 1]->id != 0 ? calls[owner - 1] : NULL;
+}
+
+hl_call *hl_call_of_kind(hl_call *call, hl_unit_kind kind) {
+    while (call && call->kind != kind) call = hl_call_of(call->parent);
+    return call;
 }
 
 hl_call_id hl_calls_newest_id(void) { return newest_id; }
@@ -63,12 +71,19 @@ static void join_parent(const hl_call *call) {
     if (call->context.path != 0) hl_path_at(call->context.path)->parent = parent ? parent->context.path : 0;
 }
 
+/* The rest of the group is known only at the end. Until then it is a guess, for what cannot be moved afterwards. */
 static void find_unit(hl_call *call) {
     hl_call_group *group = &call->record.group;
     group->unit = hl_unit_number(call->kind, call->name);
     if (group->unit == HL_NONE) return;
-    if (!call->is_from_parent_process || !call->has_name) group->is_first = !hl_unit_at(group->unit)->has_run;
-    hl_unit_at(group->unit)->has_run = true;
+    hl_unit *unit = hl_unit_at(group->unit);
+    if (!call->is_from_parent_process || !call->has_name) group->is_first = !unit->has_run;
+    if (!call->has_response && unit->last_status != 0) {
+        group->format = unit->last_format;
+        group->status = (uint8_t)unit->last_status;
+    }
+    group->version = hl_code_changes.version;
+    unit->has_run = true;
     call->has_name = true;
 }
 
@@ -88,7 +103,7 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
     call->parent = parent ? parent->id : 0;
     call->kind = kind;
     call->record = (hl_call_record){.group = HL_NO_CALL};
-    call->has_name = call->is_from_parent_process = call->allows_pauses = false;
+    call->has_name = call->has_response = call->is_from_parent_process = call->allows_pauses = false;
     call->began_paused = hl_counting_is_paused();
     call->pause_changes_before = hl_pause_changes;
     call->context.loaders = loaders;
@@ -107,14 +122,23 @@ void hl_call_name(hl_call *call, const char *name) {
     show_group(call);
 }
 
+static void complete_group(hl_call *call) {
+    hl_call_group *group = &call->record.group;
+    group->version = hl_code_changes.version;
+    group->is_first = hl_warmth_note_end(group, call->id, newest_id);
+    call->record.url = hl_url_admit(group->unit, call->record.url);
+    hl_unit_at(group->unit)->last_format = group->format;
+    hl_unit_at(group->unit)->last_status = group->status;
+}
+
 static void close_record(hl_call *call, uint32_t outer_path) {
     if (!call->has_name) take_provisional_name(call);
+    bool is_counted_here = !call->is_from_parent_process && call->record.group.unit != HL_NONE;
+    if (is_counted_here) complete_group(call);
     bool saw_pause_change = call->pause_changes_before != hl_pause_changes;
     if (saw_pause_change && !call->allows_pauses) call->record.group.is_cut = true;
     bool was_recorded = !call->began_paused || saw_pause_change;
-    if (was_recorded && !call->is_from_parent_process && call->record.group.unit != HL_NONE) {
-        hl_totals_add(outer_path, &call->record);
-    }
+    if (was_recorded && is_counted_here) hl_totals_add(outer_path, &call->record, call->id);
     hl_call *parent = hl_call_of(call->parent);
     if (parent) hl_record_add_inner(&parent->record, &call->record);
 }
@@ -190,6 +214,8 @@ void hl_calls_close_capture(void) {
     hl_table_close(&hl_totals);
     hl_table_close(&hl_events);
     hl_units_close();
+    hl_warmth_forget();
+    hl_urls_forget();
     hl_contexts_close();
     for (size_t i = 0; i < call_count; i++) calls[i]->context.path = 0;
     hl_calls_version++;
@@ -201,6 +227,7 @@ void hl_calls_open_capture(void) {
         if (call->id == 0) continue;
         call->is_from_parent_process = true;
         hl_record_restart(&call->record);
+        call->record.group.format = HL_NONE;
         open_path(call);
         if (call->has_name) find_unit(call);
         show_group(call);

@@ -20,7 +20,7 @@ typedef struct {
 
     hl_call_id id, parent;
     hl_unit_kind kind;
-    bool has_name;
+    bool has_name, has_response;
     bool is_from_parent_process; /* it began before the fork that made this process, so the parent counts it */
     bool allows_pauses;          /* pausing is part of how it is measured, and does not mark it as cut */
     bool began_paused;
@@ -36,6 +36,9 @@ hl_call *hl_call_of(hl_call_id id);
 
 /* The running call that owns a path, or NULL. */
 hl_call *hl_call_on_path(uint32_t path);
+
+/* `call` if it is of this kind, or else the innermost call around it that is. NULL if there is none. */
+hl_call *hl_call_of_kind(hl_call *call, hl_unit_kind kind);
 
 hl_call_id hl_calls_newest_id(void);
 

@@ -133,15 +133,18 @@ static void end_innermost_span(hl_fiber *fiber, bool is_cut) {
 }
 
 /* Inner spans are normally over by now, but a stack overflow can skip the events that would have ended them. */
-void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, VALUE result) {
+void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, bool is_unwinding) {
     while (fiber->span_count > (size_t)(span - fiber->spans)) {
-        end_innermost_span(fiber, NIL_P(result) && fiber->spans[fiber->span_count - 1].is_exiting);
+        const hl_span *last = &fiber->spans[fiber->span_count - 1];
+        hl_call *call = hl_call_of(last->ends);
+        if (call && is_unwinding && last->has_raised) call->record.group.outcome = HL_FAILED;
+        end_innermost_span(fiber, is_unwinding && last->is_exiting);
     }
 }
 
-void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, VALUE result) {
+void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, bool is_unwinding) {
     hl_fiber *fiber = hl_fiber_at(vm_context);
-    for (const hl_span *span; (span = hl_fiber_span_of(fiber, frame));) hl_fiber_end_span(fiber, span, result);
+    for (const hl_span *span; (span = hl_fiber_span_of(fiber, frame));) hl_fiber_end_span(fiber, span, is_unwinding);
 }
 
 /* Clears the entry of a dead fiber whose address a new one has taken. Calls that it left open end as cut short. */
@@ -176,8 +179,11 @@ static void on_raise(VALUE data, rb_trace_arg_t *arg) {
     hl_fiber *fiber = find(((const hl_vm_trace_arg *)arg)->context);
     if (fiber->span_count == 0) return;
     VALUE error = rb_tracearg_raised_exception(arg);
-    if (!rb_obj_is_kind_of(error, rb_eSystemExit) && !rb_obj_is_kind_of(error, rb_eSignal)) return;
-    for (size_t i = 0; i < fiber->span_count; i++) fiber->spans[i].is_exiting = true;
+    bool is_exit = rb_obj_is_kind_of(error, rb_eSystemExit) || rb_obj_is_kind_of(error, rb_eSignal);
+    for (size_t i = 0; i < fiber->span_count; i++) {
+        fiber->spans[i].is_exiting |= is_exit;
+        fiber->spans[i].has_raised |= !is_exit;
+    }
 }
 
 void hl_fibers_watch(void) {

@@ -23,6 +23,7 @@ typedef struct {
     /* Set only in the span of a server's method that serves one request. It is the newest call id at the start of the
      * span, plus one, so calls with a lower id began outside it. */
     hl_call_id serves_after;
+    bool has_raised; /* an exception was raised in it, which may have been rescued */
     bool is_exiting; /* `exit` or a signal has raised an exception during the span */
 } hl_span;
 
@@ -93,11 +94,11 @@ bool hl_fiber_runs_own_call(const hl_fiber *fiber);
 /* The innermost span that this frame's return ends, or NULL. */
 hl_span *hl_fiber_span_of(const hl_fiber *fiber, const void *frame);
 
-/* Ends a span and those within it. `result` is the frame's return value, or nil if an exception is passing through. */
-void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, VALUE result);
+/* Ends a span and those within it. `is_unwinding` if the frame did not return, as when an exception passes. */
+void hl_fiber_end_span(hl_fiber *fiber, const hl_span *span, bool is_unwinding);
 
 /* Ends the spans of a frame that returns. */
-void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, VALUE result);
+void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, bool is_unwinding);
 
 /* hl_calls_expected_path for the fiber's path, cached. This and the next function are safe in a hook. */
 uint32_t hl_fiber_expected_path(hl_fiber *fiber);

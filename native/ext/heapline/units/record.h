@@ -7,15 +7,18 @@
 #include "objects/contexts.h"
 
 /* The figures of a call, none of which includes loading code. The totals keep the sum and the maximum of each. */
-typedef enum { HL_OBJECTS, HL_QUERIES, HL_MEASURE_COUNT } hl_measure_kind;
+typedef enum { HL_OBJECTS, HL_QUERIES, HL_CACHED_QUERIES, HL_MEASURE_COUNT } hl_measure_kind;
 
 typedef struct {
     hl_call_group group;
+    uint32_t url; /* as in urls.h. It splits the totals, but not the rows as a field of the group would. */
     uint64_t measures[HL_MEASURE_COUNT];
 } hl_call_record;
 
 /* Forgets what has been measured, as at a reset. */
-static inline void hl_record_restart(hl_call_record *record) { *record = (hl_call_record){.group = record->group}; }
+static inline void hl_record_restart(hl_call_record *record) {
+    *record = (hl_call_record){.group = record->group, .url = record->url};
+}
 
 /* Adds the figures of an inner call to those of the call around it. */
 static inline void hl_record_add_inner(hl_call_record *outer, const hl_call_record *inner) {

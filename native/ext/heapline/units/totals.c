@@ -17,26 +17,29 @@ static uint32_t size_class_of(uint64_t objects) {
     return shift << SIZE_BITS | (uint32_t)(objects >> shift);
 }
 
-static void add(uint32_t number, uint64_t calls, const uint64_t *sums, const uint64_t *largest) {
+static void add(uint32_t number, uint64_t calls, uint64_t newest_id, const uint64_t *sums, const uint64_t *largest) {
     hl_call_totals *totals = hl_table_at(&hl_totals, number);
     for (int measure = 0; measure < HL_MEASURE_COUNT; measure++) {
         totals->sums[measure] += sums[measure];
         if (largest[measure] > totals->largest[measure]) totals->largest[measure] = largest[measure];
     }
     totals->calls += calls;
+    if (newest_id > totals->newest_id) totals->newest_id = newest_id;
 }
 
-void hl_totals_add(uint32_t outer_path, const hl_call_record *record) {
+void hl_totals_add(uint32_t outer_path, const hl_call_record *record, uint64_t call_id) {
     if (!hl_totals.records && !hl_table_open(&hl_totals)) return;
-    const hl_call_totals key = {
-        .outer_path = outer_path, .group = record->group, .size_class = size_class_of(record->measures[HL_OBJECTS])};
+    const hl_call_totals key = {.outer_path = outer_path,
+                                .group = record->group,
+                                .size_class = (uint16_t)size_class_of(record->measures[HL_OBJECTS]),
+                                .url = (uint16_t)record->url};
     uint32_t number = hl_table_intern_for(&hl_totals, hl_path_owner(outer_path), &key, hl_totals.limit);
-    if (number != HL_NONE) add(number, 1, record->measures, record->measures);
+    if (number != HL_NONE) add(number, 1, call_id, record->measures, record->measures);
 }
 
 void hl_totals_merge(uint32_t from, uint32_t into) {
     const hl_call_totals *totals = hl_table_at(&hl_totals, from);
-    add(into, totals->calls, totals->sums, totals->largest);
+    add(into, totals->calls, totals->newest_id, totals->sums, totals->largest);
 }
 
 void hl_totals_reset(void) {

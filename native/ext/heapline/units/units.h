@@ -11,6 +11,7 @@ typedef struct {
     uint32_t path, line; /* where it is defined; the line is 0 where unknown */
     uint64_t definer;    /* the address of the class or block that gave the location; a reload changes it */
     uint32_t has_run;
+    uint32_t last_format, last_status; /* of its last call that ended */
 } hl_unit;
 
 HL_SHARED hl_table hl_units;

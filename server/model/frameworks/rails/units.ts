@@ -1,7 +1,19 @@
 // Where Rails' requests and jobs begin, what they are called, and which statements count as their queries.
-import { beginCall, countQuery, nameCall, when, workApart } from '../actions';
+import {
+  beginCall,
+  countCachedQuery,
+  countQuery,
+  failCallOnRaise,
+  nameCall,
+  noteResponse,
+  when,
+  workApart,
+} from '../actions';
 import type { Evidence } from '../framework';
-import { argument, className, classOf, isOneOf, join, methodPlace, not, required, self } from '../reads';
+import { argument, className, classOf, isOneOf, join, methodPlace, not, required, result, self } from '../reads';
+
+/** The names of the requests that Propshaft, Sprockets, Shakapacker and Vite serve. */
+export const ASSET_PATH = /^(GET|HEAD) \/(assets|packs|vite(-dev)?)\//;
 
 const action = required(argument(0));
 const nameRequest = nameCall('request', {
@@ -14,7 +26,7 @@ export const requests: Evidence = {
   provides: "the names of Rails' actions",
   probes: [
     { method: 'Rails::Engine#call', isRackApp: true },
-    { method: 'ActionController::Metal#dispatch', atCall: [nameRequest] },
+    { method: 'ActionController::Metal#dispatch', atCall: [nameRequest], atReturn: [noteResponse(result)] },
   ],
 };
 
@@ -31,6 +43,8 @@ export const jobs: Evidence = {
     { method: 'ActiveJob::ExecutionState#perform_now', atCall, isOptional: true },
     { method: 'ActiveJob::Instrumentation#perform_now', atCall, isOptional: true },
     { method: 'ActiveJob::Logging#perform_now', atCall, isOptional: true },
+    // `retry_on` and `discard_on` rescue the job's exception outside this method.
+    { method: 'ActiveJob::Execution#_perform_job', atReturn: [failCallOnRaise('job')], isOptional: true },
     // An adapter's thread unpacks the job here. That is no work of the request that enqueued it.
     { method: 'ActiveJob::Execution::ClassMethods#execute', atCall: [workApart] },
   ],
@@ -46,5 +60,6 @@ export const queries: Evidence = {
       method: 'ActiveRecord::ConnectionAdapters::AbstractAdapter#log',
       atCall: [when(not(isOneOf(argument(1), 'SCHEMA', 'TRANSACTION')), countQuery)],
     },
+    { method: 'ActiveRecord::ConnectionAdapters::QueryCache#cache_notification_info', atCall: [countCachedQuery] },
   ],
 };

@@ -59,7 +59,7 @@ export class CaptureReader {
     const sections: Profile['sections'] = {};
     const reading: Reading = { builder, sections, filledBytes: new FilledBytes(), asMeasured };
     const folders: { process: number; dir: string }[] = [];
-    const { asked, failedProcesses, failureCauses } = this.control.read();
+    const { asked, failedProcesses, failureCauses, pauseChanges } = this.control.read();
     builder.context({ phase: 'work', units: [], firstCalls: [] });
     for (const warning of runWarnings) builder.warn(warning);
     if (failedProcesses > 0) builder.warn(untrackedProcess(failureCauses));
@@ -81,7 +81,8 @@ export class CaptureReader {
     if (cutCalls) builder.warn(cutCalls);
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
-    const profile = withVersions(builder.build(this.run, sections), this.sources.texts);
+    const run = asked.reset > 0 || pauseChanges > 0 ? { ...this.run, steered: true } : this.run;
+    const profile = withVersions(builder.build(run, sections), this.sources.texts);
     const pauseMs = captures.reduce((most, it) => (it.state === 'running' ? Math.max(most, it.measuringMs) : most), 0);
     const filledBytesOf = (row: number) => reading.filledBytes.of(row, profile.rows.stack.length);
     measurings.set(profile.rows, { filledBytesOf, pauseMs });

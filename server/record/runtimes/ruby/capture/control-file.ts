@@ -40,13 +40,19 @@ export class ControlFile {
     }
   }
 
-  read(): { asked: Record<CountedCommand, number>; failedProcesses: number; failureCauses: number } {
+  read(): {
+    asked: Record<CountedCommand, number>;
+    failedProcesses: number;
+    failureCauses: number;
+    pauseChanges: number;
+  } {
     const word = this.words();
     const asked = COUNTED_COMMANDS.map((command, index) => [command, word(CONTROL.asked + index)]);
     return {
       asked: Object.fromEntries(asked),
       failedProcesses: word(CONTROL.failedProcesses),
       failureCauses: word(CONTROL.failureCauses),
+      pauseChanges: word(CONTROL.pauseChanges),
     };
   }
 

@@ -108,14 +108,31 @@ export const ROW = {
 };
 export const TAG_UNLISTED = 2 ** 31;
 
-export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 8 };
+export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 10 };
 
 /** Masks for the fields that share the word `flags` of `PATH` and `CALL_TOTALS`. */
-export const GROUP_FLAGS = { isFirst: 0xffff, isCut: 0xffff0000 } as const;
+export const GROUP_FLAGS = { isFirst: 0xff, isCut: 0xff00, outcome: 0xff0000, status: 0xff000000 } as const;
+export const OUTCOMES = { succeeded: 0, failed: 1, skipped: 2 };
 
-export const PATH = { parent: 0, unit: 1, flags: 2, origin: 3, isRunningCall: 5, words: 6 };
+export const PATH = { parent: 0, unit: 1, format: 2, version: 3, flags: 4, origin: 5, isRunningCall: 7, words: 8 };
 export const ORIGIN = { stack: 0, outer: 1, words: 2 };
-export const CALL_TOTALS = { unit: 1, flags: 2, calls: 4, objects: 6, queries: 8, mostObjects: 10, words: 14 };
+/** Masks for the fields that share the word `sizeClass` of `CALL_TOTALS`. */
+export const TOTALS_KEY = { sizeClass: 0xffff, url: 0xffff0000 } as const;
+export const CALL_TOTALS = {
+  outerPath: 0,
+  unit: 1,
+  format: 2,
+  version: 3,
+  flags: 4,
+  sizeClass: 5,
+  calls: 6,
+  newestId: 8,
+  objects: 10,
+  queries: 12,
+  cachedQueries: 14,
+  mostObjects: 16,
+  words: 22,
+};
 
 export const EVENT = {
   stack: 0,

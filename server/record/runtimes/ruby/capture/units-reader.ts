@@ -1,8 +1,10 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
+import { countsOf, formatName, joinGroups } from '../../../../model/profile/call-groups';
 import type { ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
-import { joinSizes, UNIT_KINDS, type Unit } from '../../../../model/profile/units';
-import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, ORIGIN, PATH, UNIT } from './layout';
+import { UNIT_KINDS, type CallGroup, type CallTraits } from '../../../../model/profile/units';
+import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT } from './layout';
+import type { Names } from './names';
 import { Origins } from './origins';
 import type { ProcessCapture } from './process-capture';
 import type { StackReader } from './stack-reader';
@@ -17,10 +19,24 @@ export interface RowPlaces {
   hasOrigins: boolean;
 }
 
-/** A unit's figures, before any call is added. */
-const noCalls = () => ({ calls: 0, firstCalls: 0, queries: 0, firstQueries: 0, maxObjects: 0, sizes: [] });
+/** The bits of a word under a mask, moved down to the lowest. */
+const masked = (word: number, mask: number) => (word & mask) >>> (31 - Math.clz32(mask & -mask));
 
-type CallSums = Omit<Unit, 'name' | 'kind' | 'frame'> & Required<Pick<Unit, 'queries' | 'firstQueries'>>;
+/** Reads the fields of an hl_call_group. */
+function traitsOf(int: (field: 'format' | 'version' | 'flags') => number, names: Names, isRunning = false): CallTraits {
+  const flags = int('flags');
+  const field = (mask: number) => masked(flags, mask);
+  const outcome = ({ [OUTCOMES.failed]: 'failed', [OUTCOMES.skipped]: 'skipped' } as const)[field(GROUP_FLAGS.outcome)];
+  const mediaType = int('format') === HL_NONE ? undefined : names.text(int('format'));
+  const traits: CallTraits = {
+    isCold: field(GROUP_FLAGS.isFirst) !== 0,
+    outcome: isRunning || field(GROUP_FLAGS.isCut) ? 'unfinished' : outcome,
+    format: mediaType && formatName(mediaType),
+    status: field(GROUP_FLAGS.status),
+    version: int('version'),
+  };
+  return Object.fromEntries(Object.entries(traits).filter(([, value]) => value));
+}
 
 /**
  * One capture's units, contexts and events. Create it after reading the rows and before their StackReader, so that each
@@ -47,34 +63,36 @@ export class UnitsReader {
     const { paths } = this;
     const addUnit = this.unitAdder(builder, stacks);
     const indexes: number[] = [];
-    for (const [unit, sums] of this.sumsByUnit()) indexes[unit] = addUnit(unit, sums);
+    for (const [unit, groups] of this.groupsByUnit(stacks.names)) indexes[unit] = addUnit(unit, groups);
 
     // A running call, and a unit with no finished call, are added only if a row or an event refers to them.
     const countedPaths = new Set<number>();
-    const unitOn = (path: number): number => {
-      const unit = paths!.int(path, PATH.unit);
-      if (paths!.int(path, PATH.isRunningCall) && !countedPaths.has(path)) {
+    const callOn = (path: number): [unit: number, traits: CallTraits] => {
+      const int = (field: keyof typeof PATH) => paths!.int(path, PATH[field]);
+      const [unit, traits] = [int('unit'), traitsOf(int, stacks.names, int('isRunningCall') !== 0)];
+      if (int('isRunningCall') && !countedPaths.has(path)) {
         countedPaths.add(path);
-        indexes[unit] = addUnit(unit, { ...noCalls(), cutCalls: 1 });
+        const queries = this.capture.countsQueries ? 0 : undefined;
+        indexes[unit] = addUnit(unit, [{ traits, calls: 1, queries, maxObjects: 0, sizes: [] }]);
       }
-      return (indexes[unit] ??= addUnit(unit, noCalls()));
+      return [(indexes[unit] ??= addUnit(unit, [])), traits];
     };
 
     const known: number[] = [];
     const contextOf = (context: number): number => {
       if (known[context] !== undefined) return known[context];
-      const [units, firstCalls, cutCalls]: [number[], number[], number[]] = [[], [], []];
-      for (const path of this.stepsOf(context >>> 1)) {
-        // A request that still waits for its name is in no unit yet.
-        if (paths!.int(path, PATH.unit) === HL_NONE) continue;
-        const [unit, flags] = [unitOn(path), paths!.int(path, PATH.flags)];
-        if (units.includes(unit)) continue;
-        units.push(unit);
-        if (flags & GROUP_FLAGS.isFirst) firstCalls.push(unit);
-        if (flags & GROUP_FLAGS.isCut || paths!.int(path, PATH.isRunningCall)) cutCalls.push(unit);
+      const calls = new Map<number, CallTraits>();
+      for (const path of this.namedSteps(context >>> 1)) {
+        const [unit, traits] = callOn(path);
+        if (!calls.has(unit)) calls.set(unit, traits);
       }
-      const phase = context & 1 ? 'loading' : 'work';
-      return (known[context] = builder.context({ phase, units, firstCalls, ...(cutCalls.length > 0 && { cutCalls }) }));
+      const units = [...calls.keys()];
+      return (known[context] = builder.context({
+        phase: context & 1 ? 'loading' : 'work',
+        units,
+        firstCalls: units.filter((unit) => calls.get(unit)!.isCold),
+        ...(calls.size > 0 && { traits: [...calls.values()] }),
+      }));
     };
 
     const origins = new Origins(this.origins, builder, stacks);
@@ -86,43 +104,53 @@ export class UnitsReader {
     return places;
   }
 
-  /** The steps of a path, the outermost first. */
-  private stepsOf(path: number): number[] {
+  /** The calls on a path, the outermost first. A request that still waits for its name is in no unit yet. */
+  private namedSteps(path: number): number[] {
     const steps: number[] = [];
     for (let step = path; step !== 0; step = this.paths!.int(step, PATH.parent)) {
       if (!this.paths || steps.length >= this.paths.count) throw new DamagedCapture(`rows have no valid path ${path}`);
       steps.push(step);
     }
-    return steps.reverse();
+    return steps.filter((step) => this.paths!.int(step, PATH.unit) !== HL_NONE).reverse();
   }
 
-  private sumsByUnit(): Map<number, CallSums> {
-    const { totals } = this;
-    const byUnit = new Map<number, CallSums>();
+  private groupsByUnit(names: Names): Map<number, CallGroup[]> {
+    const { totals, paths, units } = this;
+    const found: { unit: number; group: CallGroup; newestId: number; isOutermost: boolean }[] = [];
     for (let record = 0; totals && record < totals.count; record++) {
       const figure = (name: keyof typeof CALL_TOTALS) => totals.uint64(record, CALL_TOTALS[name]);
-      const [unit, flags] = [totals.int(record, CALL_TOTALS.unit), totals.int(record, CALL_TOTALS.flags)];
+      const int = (name: keyof typeof CALL_TOTALS) => totals.int(record, CALL_TOTALS[name]);
       const calls = figure('calls');
       if (calls === 0) continue;
-      const sums: CallSums = byUnit.get(unit) ?? noCalls();
-      byUnit.set(unit, sums);
-      if (flags & GROUP_FLAGS.isCut) {
-        sums.cutCalls = (sums.cutCalls ?? 0) + calls;
-        continue;
-      }
-      sums.calls += calls;
-      sums.queries += figure('queries');
-      sums.maxObjects = Math.max(sums.maxObjects, figure('mostObjects'));
-      sums.sizes.push([Math.round(figure('objects') / calls), calls]);
-      if (!(flags & GROUP_FLAGS.isFirst)) continue;
-      sums.firstCalls += calls;
-      sums.firstQueries += figure('queries');
+      const outer = this.namedSteps(int('outerPath')).map((path) => paths!.int(path, PATH.unit));
+      const test = outer.find((unit) => UNIT_KINDS[units!.int(unit, UNIT.kind)] === 'test');
+      const hash = masked(int('sizeClass'), TOTALS_KEY.url);
+      const url = { hash, calls, objects: figure('objects'), queries: figure('queries') };
+      const group: CallGroup = {
+        traits: traitsOf(int, names),
+        test: test === undefined ? undefined : names.text(units!.int(test, UNIT.name)),
+        calls,
+        ...(this.capture.countsQueries && { queries: figure('queries'), cachedQueries: figure('cachedQueries') }),
+        maxObjects: figure('mostObjects'),
+        sizes: [[Math.round(figure('objects') / calls), calls]],
+        // A test asks for the same thing in every run, whatever ids its records get.
+        urls: hash !== 0 && test === undefined ? [url] : undefined,
+      };
+      found.push({ unit: int('unit'), group, newestId: figure('newestId'), isOutermost: outer.length === 0 });
+    }
+
+    // The calls within the last outermost one began after it.
+    const lastId = found.reduce((most, it) => (it.isOutermost ? Math.max(most, it.newestId) : most), 0);
+    const byUnit = new Map<number, CallGroup[]>();
+    for (const { unit, group, newestId } of found) {
+      if (!byUnit.has(unit)) byUnit.set(unit, []);
+      byUnit.get(unit)!.push({ ...group, wasLast: newestId >= lastId });
     }
     return byUnit;
   }
 
   private unitAdder(builder: ProfileBuilder, stacks: StackReader) {
-    return (number: number, { queries, firstQueries, ...sums }: CallSums): number => {
+    return (number: number, groups: CallGroup[]): number => {
       const { units } = this;
       if (!units) throw new DamagedCapture(`units has no valid entry ${number}`);
       const int = (name: keyof typeof UNIT) => units.int(number, UNIT[name]);
@@ -130,9 +158,8 @@ export class UnitsReader {
       return builder.unit({
         name,
         kind: UNIT_KINDS[int('kind')] ?? 'custom',
-        ...sums,
-        sizes: joinSizes(sums.sizes),
-        ...(this.capture.countsQueries && { queries, firstQueries }),
+        ...countsOf(groups),
+        groups: joinGroups(groups),
         frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
       });
     };
