@@ -11,6 +11,7 @@ const ICONS: Record<TreeNode['kind'], string> = {
   class: 'symbol-class',
   process: 'server-process',
   unit: 'symbol-event',
+  format: 'file',
   phase: 'layers',
   caller: 'call-incoming',
   folder: 'list-tree',

@@ -7,6 +7,7 @@ const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['report', () => import('./commands/report')],
   ['annotate', () => import('./commands/annotate')],
   ['advise', () => import('./commands/advise')],
+  ['verify', () => import('./commands/verify')],
   ['diff', () => import('./commands/diff')],
   ['check', () => import('./commands/check')],
   ['merge', () => import('./commands/merge')],

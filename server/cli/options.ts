@@ -18,6 +18,7 @@ export interface QueryFlags extends ProjectFlags {
   sort?: Field | CallField;
   where?: string[];
   top: number;
+  asShown?: boolean;
 }
 
 export function repeatable(flags: string, description: string): Option {
@@ -83,5 +84,6 @@ export function addQueryOptions(command: Command): Command {
     .addOption(chargeOption())
     .addOption(sortOption([...FIELD_NAMES, ...CALL_FIELD_NAMES]))
     .addOption(whereOption())
-    .option('--top <n>', 'how many rows; 0 is all', wholeNumber, 20);
+    .option('--top <n>', 'how many rows; 0 is all', wholeNumber, 20)
+    .option('--as-shown', 'in JSON and CSV, give the rows that the text shows');
 }

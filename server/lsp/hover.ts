@@ -131,6 +131,7 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
   const figures =
     linesOf(view, file, charge).find((measured) => measured.line === line)?.figures ?? zerosLike(view.totals);
   const before = comparison?.baselineLines(file, charge).get(line);
+  const compared = comparison?.laterLines(file, charge).get(line);
 
   // A hover on every line that made one object would bury the language's own hovers.
   const threshold = context.workspace.settings.annotations.thresholdPercent / 100;
@@ -141,7 +142,11 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
 
   const change =
     comparison &&
-    changeText(comparison, { before: before ?? zerosLike(comparison.totals.before), after: figures }, metric);
+    changeText(
+      comparison,
+      { before: before ?? zerosLike(comparison.totals.before), after: compared ?? zerosLike(view.totals) },
+      metric,
+    );
   const was = comparison && before ? ` (was ${headline(comparison.before.profile, before, metric, 2)})` : '';
   return [
     ...figureParagraphs(document, figures, metric),

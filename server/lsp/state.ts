@@ -1,5 +1,6 @@
 import { developmentNotes } from '../analysis/beneath/development';
 import { changeText } from '../analysis/compare/change';
+import { briefVerdict, unitChangeText, verdictText } from '../analysis/compare/verdict-words';
 import { gcSummary } from '../analysis/timeline/summary';
 import { failureCause } from '../analysis/wording/failure';
 import { loadingLeftOut } from '../analysis/wording/loading';
@@ -43,13 +44,15 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
   const total = phrase(profile, metric, valueOf(view.totals, metric) ?? 0);
   const loading = loadingLeftOut(view);
   const gc = gcSummary(profile);
+  const { judged } = context.session;
   const notes = [
+    ...(judged && !(live && judged.obstacle) ? [verdictText(judged.verdict)] : []),
     ...(loading ? [`Loading, left out of the views: ${loading}`] : []),
     ...(gc ? [gc.text] : []),
     ...mallocNotes(profile),
     ...developmentNotes(view),
     ...caveats(profile),
-    ...(context.session.comparison?.caveats() ?? []),
+    ...(judged?.verdict.runs.caveats() ?? []),
   ];
   return {
     id,
@@ -79,12 +82,29 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
   };
 }
 
+/** The verdict in a few words. Where only totals are compared, it is of the metric that the user chose. */
+function changeSinceBaseline({ session, metric }: FeatureContext): string | undefined {
+  const { judged } = session;
+  if (!judged || judged.obstacle) return undefined;
+  const { verdict, unit, lines } = judged;
+  if (unit) return unitChangeText(unit);
+  const isOfTotals = verdict.units.length === 0 && metric !== 'bytes';
+  const ofMetric =
+    lines && (isOfTotals || phaseOf(lines.after) === 'loading') && changeText(lines, lines.totals, metric);
+  return ofMetric || briefVerdict(verdict);
+}
+
 function summarizeBaseline(context: FeatureContext, { label, path }: StoredProfile): BaselineSummary {
-  const comparison = context.session.comparison;
-  const text = comparison && changeText(comparison, comparison.totals, context.metric);
-  const obstacle = context.session.obstacle;
-  const pinned = context.session.isPinned;
-  return { label: printable(label), path, pinned, text, obstacle: obstacle && printable(obstacle) };
+  const { judged, obstacle, isPinned: pinned } = context.session;
+  const text = changeSinceBaseline(context);
+  return {
+    label: printable(label),
+    path,
+    pinned,
+    text: text && printable(text),
+    obstacle: obstacle && printable(obstacle),
+    verdict: judged && { kind: judged.verdict.kind, text: printable(verdictText(judged.verdict)) },
+  };
 }
 
 export function stateOf(context: FeatureContext): State {

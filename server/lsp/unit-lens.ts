@@ -6,6 +6,7 @@ import { printable } from '../base/text/escape';
 import { unitCalls } from '../model/query/calls';
 import { SHOW_UNIT_COMMAND } from '../protocol/tree';
 import type { FeatureContext, MeasuredDocument } from './context';
+import { unitChange } from './unit-change';
 
 /** An inherited action, or a loop that defines tests, makes several units of one line. */
 const MOST_ON_A_LINE = 2;
@@ -20,7 +21,8 @@ function lensesOf(context: FeatureContext, { current: { profile, view }, file, l
     const neighbours = here.filter(({ line }) => line === call.line);
     if (neighbours.indexOf(call) >= MOST_ON_A_LINE) return [];
     const name = neighbours.length > 1 ? `${printable(call.unit.name).replaceAll('$(', '$ (')}: ` : '';
-    const title = name + qualified(profile, callText(call));
+    const change = unitChange(context.session, call.unit);
+    const title = name + (change && `${change} · `) + qualified(profile, callText(call));
     const start = { line: call.line, character: 0 };
     const command = context.client.decorations
       ? { command: SHOW_UNIT_COMMAND, arguments: [call.unit.name] }

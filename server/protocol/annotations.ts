@@ -12,8 +12,11 @@ export interface Annotation {
   heat: Heat;
   /** The line changed since the run, and `text` says so in place of figures. */
   stale: boolean;
-  /** Against the baseline, to show before `text`: `−41 MB, −89%`. */
-  change?: { text: string; direction: 'gain' | 'regression' };
+  /**
+   * Against the baseline, to show before `text`: `−41 MB, −89%`. `isOffset` is for a line that goes against a larger
+   * change elsewhere, and is best shown without colour.
+   */
+  change?: { text: string; direction: 'gain' | 'regression'; isOffset?: boolean };
 }
 
 /** What the own code that a line calls allocates. It is no part of the line's own figures. */

@@ -49,10 +49,12 @@ export interface BaselineSummary {
   path?: string;
   /** False for the previous run of the same command. */
   pinned: boolean;
-  /** The change in the metric's total, such as `−41 MB, −89%`; absent where the two cannot be compared. */
+  /** What changed most, such as `−41 MB, −89%` or `no change`; absent where the two cannot be compared. */
   text?: string;
   /** Why a finished run is not compared with it. Plain text. */
   obstacle?: string;
+  /** As `heapline verify` gives it, with its opening sentences as plain text. */
+  verdict?: { kind: 'better' | 'same' | 'mixed' | 'worse' | 'not-comparable'; text: string };
 }
 
 export interface State {

@@ -1,6 +1,5 @@
 // Chooses the source files to show with their figures, and what to compare them with.
 import path from 'node:path';
-import { Comparison } from '../analysis/compare/comparison';
 import { UserError } from '../base/user-error';
 import { leadingField, requireField, type Field } from '../model/profile/fields';
 import type { Charge } from '../model/profile/vocabulary';
@@ -8,6 +7,7 @@ import { matchingFiles } from '../model/query/filter';
 import { placeOf } from '../model/query/keys';
 import { query } from '../model/query/query';
 import type { LocalProfile } from '../model/source/local-profile';
+import { judgeInFocus, type Judged } from './judged';
 import { openLocal, type OpenOptions } from './open';
 
 export interface AnnotateRequest {
@@ -25,7 +25,7 @@ export interface FilesToAnnotate {
   /** Indexes into the profile's files. */
   files: number[];
   metric: Field;
-  comparison?: Comparison;
+  judged?: Judged;
 }
 
 function namedFiles(local: LocalProfile, name: string): number[] {
@@ -60,8 +60,8 @@ export async function openToAnnotate(
     ...forPeople,
     focus: before && !before.profile.contexts ? undefined : options.focus,
   });
-  const comparison = before && new Comparison(before.view, local.view);
+  const judged = before && judgeInFocus(before, local);
   const metric = sort ? requireField(local.profile, sort) : leadingField(local.profile);
   const named = [...new Set(names.flatMap((name) => namedFiles(local, name)))];
-  return { local, files: names.length > 0 ? named : hottestFiles(local, charge, metric, top), metric, comparison };
+  return { local, files: names.length > 0 ? named : hottestFiles(local, charge, metric, top), metric, judged };
 }

@@ -1,8 +1,9 @@
 // Holds a profile to its budgets, and to its baseline.
 import type { Budget, Limit } from '../analysis/compare/budgets';
 import { runCheck, type Check } from '../analysis/compare/check';
-import { Comparison } from '../analysis/compare/comparison';
+import type { Comparison } from '../analysis/compare/comparison';
 import { NOISE_FLOORS } from '../analysis/compare/noise';
+import { judge } from '../analysis/compare/verdict';
 import { UserError } from '../base/user-error';
 import { NO_UNIT } from '../model/profile/units';
 import type { Charge } from '../model/profile/vocabulary';
@@ -51,7 +52,8 @@ function defaultCallLimits({ before, after }: Comparison): Limit[] {
 export function check({ view }: LocalProfile, request: CheckRequest): Check {
   const { budgets, given, baseline, charge, allowIncomplete } = request;
   const { where, byUnit } = given;
-  const comparison = baseline && new Comparison(baseline.view, view);
+  const verdict = baseline && judge(baseline.view, view);
+  const comparison = verdict?.runs;
   const limitsGrowth = [...budgets, given].some(({ limits }) => limits.some(({ kind }) => kind === 'maxIncrease'));
   const isPerCall = byUnit || where.some(({ key, value }) => key === 'unit' && value !== NO_UNIT);
   const usual = !comparison || limitsGrowth ? [] : (isPerCall ? defaultCallLimits : defaultLimits)(comparison);
@@ -63,5 +65,5 @@ export function check({ view }: LocalProfile, request: CheckRequest): Check {
       `Give each budget in the file its own "${stray}".`,
     );
 
-  return runCheck(view, [...budgets, { ...given, limits }], { charge, comparison, allowIncomplete });
+  return runCheck(view, [...budgets, { ...given, limits }], { charge, verdict, allowIncomplete });
 }

@@ -1,30 +1,56 @@
 import { changeText } from '../analysis/compare/change';
 import { Comparison, deltaOf } from '../analysis/compare/comparison';
-import { changedLines, totalDirection } from '../analysis/compare/noise';
+import { changedLines } from '../analysis/compare/noise';
+import { hasNewFailure } from '../analysis/compare/verdict';
+import { briefVerdict, verdictText } from '../analysis/compare/verdict-words';
 import { failureCause } from '../analysis/wording/failure';
 import { lineLabel } from '../analysis/wording/labels';
 import { printable } from '../base/text/escape';
+import type { Figures } from '../model/profile/metrics';
 import { outcomeOf } from '../model/profile/outcome';
-import { linesOf } from '../model/query/lines';
 import { WORK } from '../model/query/scope';
 import { zerosLike } from '../model/query/tally';
 import { LocalProfile } from '../model/source/local-profile';
 import type { FixOutcome, FixTrial } from '../protocol/fix';
 import { openProfileOrRun } from '../record/open';
+import { judgeInFocus } from './judged';
 import type { Session } from './session';
 
 /** Where a fix was made, and which profile called for it. */
 export type FixPlace = Pick<FixTrial, 'before' | 'recordedLine' | 'line'> & { path: string };
 
-function figuresAt(local: LocalProfile, path: string, line: number) {
-  const file = local.fileAt(path);
-  const lines = file === undefined ? [] : linesOf(local.view, file, 'own');
-  return lines.find((measured) => measured.line === line)?.figures ?? zerosLike(local.view.totals);
+const OUTCOMES = {
+  better: ['gain', 'The fix helps'],
+  same: ['same', 'The fix changes nothing'],
+  worse: ['worse', 'The fix costs more'],
+  mixed: ['worse', 'The fix saves one thing and costs another'],
+} as const;
+
+/** The change of the fixed line, or of the line that has most of the change: `includes` in a controller saves in its view. */
+function lineText(
+  lines: Comparison,
+  field: 'bytes' | 'objects',
+  file: number | undefined,
+  line: number,
+  hasChanged: boolean,
+): string {
+  const at = (figures: Map<number, Figures> | false) =>
+    (figures && figures.get(line + 1)) || zerosLike(lines.totals.after);
+  const isKnown = file !== undefined;
+  const fixed = {
+    before: at(isKnown && lines.baselineLines(file, 'own')),
+    after: at(isKnown && lines.laterLines(file, 'own')),
+  };
+  const net = deltaOf(lines.totals, field)!;
+  const isElsewhere = hasChanged && deltaOf(fixed, field)! / net < 0.5;
+  const main = isElsewhere ? changedLines(lines, field).find((row) => deltaOf(row, field)! / net > 0) : undefined;
+  const place = main ? lineLabel(main.view, main.row.frame) : `Line ${line + 1}`;
+  return `${place}: ${changeText(lines, main ?? fixed, field)}.`;
 }
 
 /** Judges the profile on show, made after a fix, against the one that its advice came from. */
 export async function judgeFix(session: Session, trial: FixPlace): Promise<FixOutcome> {
-  const later = session.requireProfile().view.whole.profile;
+  const later = session.requireProfile().recorded;
   const failure = failureCause(later.run);
   if (failure) return { verdict: 'failed', text: printable(`With the fix, the run fails with ${failure}.`) };
   const earlier = await openProfileOrRun([trial.before]);
@@ -34,26 +60,19 @@ export async function judgeFix(session: Session, trial: FixPlace): Promise<FixOu
   // All work, since the fix need not concern the unit that is on show.
   const surroundings = { ...session.surroundings, focus: earlier.contexts && later.contexts && [WORK] };
   const [before, after] = [new LocalProfile(earlier, surroundings), new LocalProfile(later, surroundings)];
-  const comparison = new Comparison(before.view, after.view);
-  // Bytes decide, since a rewrite may rightly trade one large object for several small ones.
-  const changes = (['bytes', 'objects'] as const).map((field) => ({
-    field,
-    direction: totalDirection(comparison, field),
-  }));
-  const { field, direction } = changes.find((change) => change.direction !== 'same') ?? changes[0]!;
-  const verdict = direction === 'regression' ? 'worse' : direction;
-  const net = deltaOf(comparison.totals, field)!;
+  const { verdict, lines } = judgeInFocus(before, after);
+  if (hasNewFailure(verdict)) return { verdict: 'failed', text: printable(`With the fix, ${verdictText(verdict)}`) };
+  if (verdict.kind === 'not-comparable')
+    return { verdict: 'unknown', text: printable(`The fix was not measured. ${verdictText(verdict)}`) };
 
-  const fixed = {
-    before: figuresAt(before, trial.path, trial.recordedLine),
-    after: figuresAt(after, trial.path, trial.line + 1),
-  };
-  // `includes` in a controller saves in its view.
-  const isElsewhere = verdict !== 'same' && deltaOf(fixed, field)! / net < 0.5;
-  const main = isElsewhere ? changedLines(comparison, field).find((row) => deltaOf(row, field)! / net > 0) : undefined;
-  const place = main ? printable(lineLabel(main.view, main.row.frame)) : `Line ${trial.line + 1}`;
-  const opening = { gain: 'The fix helps', worse: 'The fix costs more', same: 'The fix changes nothing' }[verdict];
-  const [ofLine, ofRun] = [main ?? fixed, comparison.totals].map((change) => changeText(comparison, change, field));
-  const unit = field === 'objects' ? ', in objects' : '';
-  return { verdict, text: `${opening}${unit}. ${place}: ${ofLine}. Whole run: ${ofRun}.` };
+  const [outcome, opening] = OUTCOMES[verdict.kind];
+  const movements = [...verdict.units, verdict.whole].flatMap((it) => it.movements);
+  const field =
+    movements.find((it) => it.measure === 'allocated' && it.direction !== 'same')?.field === 'objects'
+      ? 'objects'
+      : 'bytes';
+  const ofLine = lines && lineText(lines, field, after.fileAt(trial.path), trial.line, outcome !== 'same');
+  const hasUnitChanged = verdict.units.some(({ kind }) => kind !== 'same' && kind !== 'not-comparable');
+  const overall = `${hasUnitChanged ? '' : 'Whole run: '}${briefVerdict(verdict)}.`;
+  return { verdict: outcome, text: printable([`${opening}.`, ofLine, overall].filter(Boolean).join(' ')) };
 }

@@ -19,6 +19,8 @@ export interface ForegroundOptions extends RecordingOptions {
   root?: string;
   runtime?: Runtime['id'];
   captureDir?: string;
+  /** The program's stdout goes to stderr. */
+  keepsStdoutFree?: boolean;
 }
 
 export interface ForegroundListener {
@@ -59,7 +61,7 @@ const lookInOn: Observer = (run) => {
 
 export async function recordInForeground(
   command: string[],
-  { output, root = '.', runtime, captureDir, ...options }: ForegroundOptions,
+  { output, root = '.', runtime, captureDir, keepsStdoutFree, ...options }: ForegroundOptions,
   { onProgress, onSaved }: ForegroundListener,
   observe = lookInOn,
 ): Promise<ForegroundEnding> {
@@ -83,7 +85,7 @@ export async function recordInForeground(
       onFatal: (error) => fatal.raise(error),
     });
     await fatal.check();
-    const program = runInForeground(run.invocation, INHERITED_STDIO);
+    const program = runInForeground(run.invocation, keepsStdoutFree ? [0, 2, 2] : INHERITED_STDIO);
     if (program.pid) fatal.tree = new ProcessTree(program.pid, run.captureDir);
     const observer = observe(run);
     status = await program.exited.finally(() => observer.stop());

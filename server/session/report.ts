@@ -5,7 +5,7 @@ import { requireField, type Field } from '../model/profile/fields';
 import type { CallField } from '../model/profile/units';
 import type { Charge, Key } from '../model/profile/vocabulary';
 import type { Condition } from '../model/query/filter';
-import { within, workUnlessAsked } from '../model/query/scope';
+import { isAboutContext, perCallView, within, workUnlessAsked } from '../model/query/scope';
 import type { ProfileView } from '../model/query/view';
 import type { LocalProfile } from '../model/source/local-profile';
 
@@ -23,7 +23,9 @@ export interface ReportRequest {
 }
 
 function viewFor({ view, profile }: LocalProfile, { by, where, isForPeople }: ReportRequest): ProfileView {
-  return isForPeople ? within(view, by.includes('phase') ? where : workUnlessAsked(profile, where)) : view;
+  if (!isForPeople) return view;
+  const narrowed = within(view, by.includes('phase') ? where : workUnlessAsked(profile, where));
+  return by.some((key) => isAboutContext({ key })) ? narrowed : perCallView(narrowed);
 }
 
 export function rank(local: LocalProfile, request: ReportRequest): Report {
@@ -35,7 +37,8 @@ export function rank(local: LocalProfile, request: ReportRequest): Report {
 /** The calls under a line, such as `app/user.rb:12`. */
 export function rankBeneath(local: LocalProfile, line: string, request: ReportRequest): BeneathReport {
   const { charge, where, sort, top } = request;
-  return makeBeneathReport(within(viewFor(local, request), where), { line, charge, where, sort, top });
+  const view = viewFor(local, request);
+  return makeBeneathReport(request.isForPeople ? view : within(view, where), { line, charge, where, sort, top });
 }
 
 /** The flame graph as a page that works offline: of all that passes the filters, or of what is beneath a line. */

@@ -9,7 +9,7 @@ import type { Surroundings } from '../model/source/local-profile';
 import { readSource } from '../model/source/source-text';
 import type { OpenProfileParams, SetViewParams } from '../protocol/profile';
 import { DEFAULT_SETTINGS } from '../protocol/settings';
-import { comparisonObstacle } from './baseline';
+import { judgeInFocus, type Judged } from './judged';
 import { openToShow, type Progress } from './open';
 import { Runs } from './runs';
 import { ProfileStore, type StoredProfile } from './store';
@@ -48,7 +48,7 @@ export class Session {
   private settings: SessionSettings;
   /** Overrides the settings of the same names. */
   private chosen: { metric?: Field; charge?: Charge } = {};
-  private readonly comparisons = new WeakMap<StoredProfile, Comparison>();
+  private readonly judgements = new WeakMap<StoredProfile, { baseline: StoredProfile; judged: Judged }>();
 
   constructor(private readonly host: SessionHost = {}) {
     const { metric, charge, compareWithPreviousRun } = DEFAULT_SETTINGS;
@@ -146,20 +146,26 @@ export class Session {
     this.store.clearBaseline();
   }
 
+  /** The profile on show against its baseline. Undefined without one, or if the two were recorded in different ways. */
+  get judged(): Judged | undefined {
+    const { current, baseline, judgements } = this;
+    if (!current || !baseline || current.recorded === baseline.recorded) return undefined;
+    if (Comparison.obstacle(baseline.profile, current.profile)) return undefined;
+    if (judgements.get(current)?.baseline !== baseline)
+      judgements.set(current, { baseline, judged: judgeInFocus(baseline, current, current.live) });
+    return judgements.get(current)!.judged;
+  }
+
   /** Why the profile on show, once its run has ended, says nothing against its baseline. */
   get obstacle(): string | undefined {
     const { current, baseline } = this;
-    return current && baseline && !current.live ? comparisonObstacle(baseline, current, this.isPinned) : undefined;
+    if (!current || !baseline || current.live) return undefined;
+    return Comparison.obstacle(baseline.profile, current.profile) ?? this.judged?.obstacle;
   }
 
-  /** Undefined while the profile is live, when everything that has yet to run would look like a gain. */
+  /** The lines of the two under the same traffic. */
   get comparison(): Comparison | undefined {
-    const { current, baseline, comparisons } = this;
-    if (!current || !baseline || current.live || this.obstacle) return undefined;
-    if (current.view.whole.profile === baseline.view.whole.profile) return undefined;
-    if (comparisons.get(current)?.before !== baseline.view)
-      comparisons.set(current, new Comparison(baseline.view, current.view));
-    return comparisons.get(current);
+    return this.judged?.lines;
   }
 
   /** The lines that changed since the baseline and reach this share of a run, the largest change first. */

@@ -3,6 +3,7 @@ import type { Profile } from '../model/profile/model';
 import { outcomeOf } from '../model/profile/outcome';
 import type { Phase } from '../model/profile/units';
 import type { Condition } from '../model/query/filter';
+import { hasShownUnit } from '../model/query/shown-units';
 import { LocalProfile, type Surroundings } from '../model/source/local-profile';
 import { previousRun } from './baseline';
 
@@ -27,9 +28,12 @@ export class StoredProfile extends LocalProfile {
   readonly path: string | undefined;
   readonly live: boolean;
   readonly label: string;
+  /** As it was published. */
+  readonly recorded: Profile;
 
   constructor({ profile, id, path, live = false }: Entry, surroundings: Surroundings) {
     super(profile, surroundings);
+    this.recorded = profile;
     this.id = id;
     this.path = path;
     this.live = live;
@@ -77,7 +81,9 @@ export class ProfileStore {
     // A baseline that knows no phases holds its loading, so the later run keeps its own too.
     const isLikeBaseline = this.baselineEntry()?.profile.contexts || !this.baselineEntry();
     if (!contexts || (!isLikeBaseline && unit === undefined && phase === 'work')) return undefined;
-    const hasUnit = units.some(({ name }) => name === unit);
+    // The name on show may have a format after it, or stand for all assets.
+    const hasUnit =
+      unit !== undefined && (units.some(({ name }) => name === unit) || hasShownUnit(this.shown!.profile, unit));
     return [{ key: 'phase', value: phase }, ...(hasUnit ? [{ key: 'unit' as const, value: unit! }] : [])];
   }
 

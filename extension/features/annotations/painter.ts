@@ -38,7 +38,13 @@ export class Painter implements vscode.Disposable {
     const placed = annotations.filter((it) => exists(it) && (it.heat > 0 || it.change || !dwarfed.has(it.line)));
 
     const changes = placed.flatMap(({ line, change }) =>
-      change ? after(line, change.text, { color: changeColor(change.direction), fontWeight: '600' }) : [],
+      change
+        ? after(
+            line,
+            change.text,
+            change.isOffset ? { color: heatColor(0) } : { color: changeColor(change.direction), fontWeight: '600' },
+          )
+        : [],
     );
     const figures = placed.map(({ line, text, heat, stale }) => {
       const emphasis = stale ? { fontStyle: 'italic' } : heat === 4 ? { fontWeight: '600' } : {};

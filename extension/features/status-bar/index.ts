@@ -18,7 +18,7 @@ function createItem(id: string, name: string, priority: number): vscode.StatusBa
 }
 
 function changeWords(baseline: BaselineSummary | undefined): string {
-  if (!baseline?.text) return '';
+  if (!baseline?.text) return baseline?.obstacle ? ' (not comparable)' : '';
   return ` (${baseline.text} since ${baseline.pinned ? 'the baseline' : 'last run'})`;
 }
 

@@ -33,16 +33,18 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
   const { profile, totals } = view;
   const share = options.thresholdPercent / 100;
   const measured = new Map(linesOf(view, file, charge).map(({ line, figures }) => [line, figures]));
-  const baseline = comparison?.baselineLines(file, charge);
+  const [baseline, compared] = [comparison?.baselineLines(file, charge), comparison?.laterLines(file, charge)];
 
   const changeAt = (line: number): Annotation['change'] => {
     if (!comparison) return undefined;
     const before = baseline?.get(line) ?? zerosLike(comparison.totals.before);
-    const change = { before, after: measured.get(line) ?? zerosLike(totals) };
+    const change = { before, after: compared?.get(line) ?? zerosLike(totals) };
     if (!isNotableChange(comparison, change, metric, share)) return undefined;
     const doubt = isComplete(comparison.before.profile) ? '' : ' (incomplete baseline)';
     const text = changeText(comparison, change, metric) + doubt;
-    return { text, direction: deltaOf(change, metric)! < 0 ? 'gain' : 'regression' };
+    const direction = deltaOf(change, metric)! < 0 ? 'gain' : 'regression';
+    if (direction !== comparison.options.offsets) return { text, direction };
+    return { text: `${text} (${direction === 'gain' ? 'worse' : 'a gain'} overall)`, direction, isOffset: true };
   };
 
   const annotations: AnnotatedLine[] = [];

@@ -66,6 +66,7 @@ export function listing(local: LocalProfile, file: number, options: ListingOptio
       if (row < 0 || column === headings.length - 1 || annotation?.stale) return paint(colors, 'quiet', cell);
       if (column < fields.length) return paint(colors, HEAT_TONES[annotation?.heat ?? 0], cell);
       if (column === headings.length) return cell;
+      if (annotation?.change?.isOffset) return cell;
       return paint(colors, annotation?.change?.direction === 'gain' ? 'good' : 'bad', cell);
     },
   );

@@ -22,7 +22,9 @@ export interface Change {
 /** Undefined unless both runs measured the field. */
 export function deltaOf({ before, after }: Change, field: Field): number | undefined {
   const [from, to] = [valueOf(before, field), valueOf(after, field)];
-  return from === undefined || to === undefined ? undefined : to - from;
+  if (from === undefined || to === undefined) return undefined;
+  // Means over different numbers of calls can differ in their last bits.
+  return Math.abs(to - from) < 1e-9 * to ? 0 : to - from;
 }
 
 export interface ChangeRow extends Change {
@@ -34,14 +36,21 @@ export interface ChangeRow extends Change {
 }
 
 /** The same for one file on two machines, and in two versions of its gem. */
-function fileIdentity(view: ProfileView, file: number): string {
+export function fileIdentity(view: ProfileView, file: number): string {
   const { gem } = view.profile.files[file]!;
   const name = shortFileName(view, file);
   return gem && !view.isOwn(file) && !name.startsWith('/') ? `${gem}:${name.slice(name.indexOf('/'))}` : name;
 }
 
-export function unitIdentity(unit: Unit | undefined): string {
+function unitIdentity(unit: Unit | undefined): string {
   return unit ? `${unit.kind} ${unit.name}` : '';
+}
+
+export interface ComparisonOptions {
+  /** Why no change between the runs is a result, if none is. */
+  shortfall?: string;
+  /** A line that changed in this direction only offsets a larger change the other way, as `includes` does. */
+  offsets?: 'gain' | 'regression' | 'same';
 }
 
 /** A baseline and a later run, with their lines matched through the edits between them. */
@@ -67,12 +76,13 @@ export class Comparison {
   constructor(
     readonly before: ProfileView,
     readonly after: ProfileView,
+    readonly options: ComparisonOptions = {},
   ) {
     const obstacle = Comparison.obstacle(before.profile, after.profile);
     if (obstacle) throw new UserError(obstacle, 'Compare two profiles that were recorded in the same way.');
     this.totals = { before: before.totals, after: after.totals };
     this.isEstimate = [before, after].some(({ profile }) => profile.run.precision === 'estimate');
-    this.shortfall = shortfallNotice(before.profile.run, after.profile.run);
+    this.shortfall = options.shortfall ?? shortfallNotice(before.profile.run, after.profile.run);
     this.fields = fieldsOf(after.profile).filter((field) => fieldsOf(before.profile).includes(field));
     const later = new Map(after.profile.files.map((_, file) => [fileIdentity(after, file), file]));
     this.laterFiles = before.profile.files.map((_, file) => later.get(fileIdentity(before, file)) ?? NONE);
@@ -111,6 +121,11 @@ export class Comparison {
     return isComplete(this.before.profile) && isComplete(this.after.profile);
   }
 
+  /** The later run's figures for each line of one of its files, as far as they are compared. */
+  laterLines(file: number, charge: Charge): Map<number, Figures> {
+    return new Map(linesOf(this.after, file, charge).map(({ line, figures }) => [line, figures]));
+  }
+
   /** The baseline's figures for each line of a file of the later run. */
   baselineLines(laterFile: number, charge: Charge): Map<number, Figures> {
     const file = this.laterFiles.indexOf(laterFile);
@@ -123,13 +138,13 @@ export class Comparison {
   }
 
   /** Every row of either run, the largest change in `sort` first. */
-  rows({ by, charge, where }: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field, rowsOf = query): ChangeRow[] {
+  rows({ by, charge, where }: Pick<Query, 'by' | 'charge' | 'where'>, sort: Field): ChangeRow[] {
     const rows = new Map<string, ChangeRow>();
     const zeros = { before: zerosLike(this.before.totals), after: zerosLike(this.after.totals) };
     for (const side of ['after', 'before'] as const) {
       const view = this[side];
       const files = view.profile.files.map((_, file) => fileIdentity(view, file));
-      for (const row of rowsOf(view, { by, charge, where }).rows) {
+      for (const row of query(view, { by, charge, where }).rows) {
         const place = placeOf(view, row.frame);
         const file = side === 'after' ? place.fileIndex : (this.laterFiles[place.fileIndex] ?? NONE);
         const line = side === 'after' ? place.line : this.laterLine(place.fileIndex, place.line, charge);
@@ -144,6 +159,7 @@ export class Comparison {
           process: view.profile.processes[row.process]?.title,
           unit: unitIdentity(view.profile.units?.[row.unit ?? NONE]),
           phase: row.phase,
+          format: row.format,
         };
         const identity = by.map((key) => identities[key]).join('\0');
         const now = by.includes('line') && file !== NONE && line ? { file, line } : undefined;

@@ -1,7 +1,7 @@
 import { FIELDS, requireField, valueOf, type Field } from '../../model/profile/fields';
 import { queryTotals, type Query } from '../../model/query/query';
 import { figureRecord, keyRecord, recordsAsCsv, type FlatRecord } from '../report/records';
-import { caveatBlocks, cutBlocks, keyColumns, noticeBlocks } from '../report/report';
+import { caveatBlocks, cutBlocks, keyColumns } from '../report/report';
 import { keyLabel, shortFileName } from '../wording/labels';
 import type { Block, Page, Tone } from '../wording/page';
 import { formatValue, headlineFields } from '../wording/phrases';
@@ -40,8 +40,6 @@ export function makeDiff(comparison: Comparison, request: Query): Diff {
   };
 }
 
-const ALL_CALLS: Block = { text: 'These are of all calls together. --by unit,line compares one call.', tone: 'quiet' };
-
 const ONLY_NOISE: Block = { text: 'That is within the noise.' };
 
 const CHANGE_COLUMNS = ['Before', 'After', 'Change'].map((heading): Column => ({ heading, kind: 'figure' }));
@@ -54,7 +52,7 @@ export function changeCells(comparison: Comparison, change: Change, field: Field
 const TONES: Record<Direction, Tone> = { gain: 'good', same: 'plain', regression: 'bad' };
 
 export function toneOf(comparison: Comparison, direction: Direction): Tone {
-  return comparison.shortfall ? 'plain' : TONES[direction];
+  return comparison.shortfall || direction === comparison.options.offsets ? 'plain' : TONES[direction];
 }
 
 function directionOfTotal({ comparison, request, filteredTotals }: Diff, field: Field): Direction {
@@ -73,7 +71,8 @@ export function changeLabels(
   });
 }
 
-export function diffPage(diff: Diff): Page {
+/** `opening` is the verdict, and `closing` what it leaves out. */
+export function diffPage(diff: Diff, opening: Block[], closing: Block[]): Page {
   const { comparison, request, sort, rows, filteredTotals } = diff;
   const { profile } = comparison.after;
   const totals = filteredTotals ?? comparison.totals;
@@ -95,14 +94,13 @@ export function diffPage(diff: Diff): Page {
     tones: rows.map((row) => toneOf(comparison, directionOf(comparison, row, sort))),
   };
   return [
-    comparison.shortfall
-      ? [{ text: comparison.shortfall, tone: 'title' }]
-      : [...noticeBlocks(comparison.notice), { text: change, tone: 'title' }, ...(isNoise ? [ONLY_NOISE] : [])],
+    opening,
+    comparison.shortfall ? [] : [{ text: change }, ...(isNoise ? [ONLY_NOISE] : [])],
     [totalsTable],
     [rows.length > 0 ? rowsTable : { text: 'No row changed.' }],
     [
       ...cutBlocks(rows.length, diff.rowCount),
-      ...(request.where?.some(({ key }) => key === 'unit') ? [ALL_CALLS] : []),
+      ...closing,
       ...caveatBlocks(profile),
       ...comparison.caveats().map((text): Block => ({ text, tone: 'warm' })),
     ],

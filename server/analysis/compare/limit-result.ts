@@ -1,11 +1,11 @@
 import type { Charge } from '../../model/profile/vocabulary';
 import type { Budget, Limit } from './budgets';
-import type { Comparison } from './comparison';
+import type { Verdict } from './verdict';
 
 export const MOST_CULPRITS = 5;
 
 /** One limit, held against the profile or against a call of one unit. */
-export interface Verdict {
+export interface LimitResult {
   budget: Budget;
   limit: Limit;
   unit?: string;
@@ -23,7 +23,8 @@ export interface Verdict {
 
 export interface CheckOptions {
   charge: Charge;
-  comparison?: Comparison;
+  /** Against the baseline, if there is one. */
+  verdict?: Verdict;
   allowIncomplete?: boolean;
 }
 

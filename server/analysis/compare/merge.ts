@@ -84,7 +84,6 @@ function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[]
       phase: it.phase,
       units: moved(it.units),
       firstCalls: moved(it.firstCalls),
-      cutCalls: it.cutCalls && moved(it.cutCalls),
     }),
   );
   for (const it of profile.events!)

@@ -1,6 +1,9 @@
 // The one rule for telling a change from noise. GC timing, Ruby's own caches and sampling all move the figures a little.
+import { sum } from '../../base/sum';
+import { countCalls, joinSizes } from '../../model/profile/call-groups';
 import { isAdditive, unitOf, valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
+import type { CallGroup, Sizes } from '../../model/profile/units';
 import type { Query } from '../../model/query/query';
 import { weightField } from '../wording/phrases';
 import { deltaOf, type Change, type ChangeRow, type Comparison } from './comparison';
@@ -75,4 +78,92 @@ export function totalDirection(
   if (direction === 'same') return direction;
   const traced = changedLines(comparison, field, filter).reduce((sum, row) => sum + deltaOf(row, field)!, 0);
   return directionBeyond(traced, noise) === direction ? direction : 'same';
+}
+
+/** Beside NOISE_FLOORS. The order of calls decides what first calls pay and what is retained, so those get more. */
+const LOOSE = { share: 0.05, retainedShare: 0.1, retainedBytes: 100_000 };
+
+type Judged = 'bytes' | 'objects' | 'retainedBytes' | 'queries';
+
+/** For the `change` of a unit's mean call from `base`. `isWarm` if only warm calls are compared. */
+export function callDirection(change: number, base: number, field: Judged, isWarm: boolean): Direction {
+  const floor = field === 'queries' ? (isWarm ? 0.5 : 1) : NOISE_FLOORS.whole[unitOf(field)];
+  return directionBeyond(change, Math.max(floor, base * (isWarm ? NOISE_SHARES.exact : LOOSE.share)));
+}
+
+interface RunNoise {
+  /** The same calls came in the same order. */
+  isRepeat: boolean;
+  isEstimate?: boolean;
+  /** A further amount that may be chance. */
+  excused?: number;
+}
+
+/** For a total of two runs that did the same work. */
+export function runDirection(
+  { before, after }: Record<keyof Change, number>,
+  field: Exclude<Judged, 'queries'>,
+  { isRepeat, isEstimate, excused = 0 }: RunNoise,
+): Direction {
+  const isRetained = field === 'retainedBytes';
+  const loose = isRetained ? LOOSE.retainedShare : LOOSE.share;
+  const share = isEstimate ? NOISE_SHARES.estimate : isRepeat ? NOISE_SHARES.exact : loose;
+  const floor = isRetained ? LOOSE.retainedBytes : NOISE_FLOORS.whole[unitOf(field)];
+  return directionBeyond(after - before, Math.max(floor, share * before) + excused);
+}
+
+/** What one run's warm calls of a unit allocate and retain, each on average. */
+interface Retention {
+  calls: number;
+  bytes: number;
+  retainedBytes: number;
+  wasLast: boolean;
+}
+
+/**
+ * The change in what a call retains that other traffic cannot explain. With the same code, the total lies between what
+ * it was, as for a cache, and that times the ratio of the calls, as for a leak. Beside that, all of a last call can be alive.
+ */
+export function retainedCallChange({ before, after }: Record<keyof Change, Retention>): number {
+  const totalOf = ({ calls, retainedBytes }: Retention) => calls * retainedBytes;
+  const leftOver = ({ bytes, wasLast }: Retention) => bytes * (wasLast ? 1 : LOOSE.retainedShare);
+  const ratio = after.calls / before.calls;
+  const least = Math.max(totalOf(before) - leftOver(before), 0) * Math.min(ratio, 1);
+  const most = totalOf(before) * Math.max(ratio, 1) + leftOver(after);
+  const total = totalOf(after);
+  return (total - Math.min(Math.max(total, least), most)) / after.calls;
+}
+
+const isNear = (a: number, b: number) => Math.abs(a - b) <= Math.max(NOISE_FLOORS.whole.count, NOISE_SHARES.exact * a);
+
+function spreadOf(sizes: Sizes, calls: number) {
+  const mean = sum(sizes.map(([objects, count]) => objects * count)) / calls;
+  const squares = sum(sizes.map(([objects, count]) => (objects - mean) ** 2 * count));
+  const ranked = sizes.map(([objects]) => objects).sort((a, b) => a - b);
+  // A profile without groups has only the sizes of warm and cold calls together.
+  const isKnown = sum(sizes.map(([, count]) => count)) === calls;
+  return { isKnown, calls, mean, variance: squares / Math.max(calls - 1, 1), ranked };
+}
+
+/**
+ * Whether the mean number of objects moved only because the calls were for other records. Those of one action can differ
+ * much in size. A change of the code moves the sizes themselves, and a change of traffic only how often each occurs.
+ */
+export function mayBeTraffic(pair: Record<keyof Change, CallGroup[]>): boolean {
+  const spreadIn = (groups: CallGroup[]) =>
+    spreadOf(joinSizes(groups.flatMap(({ sizes }) => sizes)), countCalls(groups));
+  const [before, after] = [spreadIn(pair.before), spreadIn(pair.after)];
+  if (!before.isKnown || !after.isKnown || isNear(before.mean, after.mean)) return false;
+  const occursIn = (sizes: number[], others: number[]) => sizes.every((size) => others.some((it) => isNear(size, it)));
+  if (occursIn(before.ranked, after.ranked) || occursIn(after.ranked, before.ranked)) return true;
+
+  const change = after.mean - before.mean;
+  const movesAlong = (end: 0 | -1) => {
+    const [from, to] = [before.ranked.at(end)!, after.ranked.at(end)!];
+    return (to - from) * change > 0 || isNear(from, to);
+  };
+  // As many calls, whose smallest and largest moved as the mean did, are taken for the same traffic again.
+  if (before.calls === after.calls && movesAlong(0) && movesAlong(-1)) return false;
+  const standardError = Math.sqrt(before.variance / before.calls + after.variance / after.calls);
+  return Math.abs(change) <= 3 * standardError;
 }

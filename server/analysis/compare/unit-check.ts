@@ -1,21 +1,23 @@
 // Holds a limit against one call of each unit that its budget names.
 import { formatShare } from '../../base/text/numbers';
 import { UserError } from '../../base/user-error';
-import { isAdditive, requireField, valueOf } from '../../model/profile/fields';
+import { requireField, valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { hasOnlyCutCalls, isCallField, NO_UNIT, type Unit } from '../../model/profile/units';
 import { callFigures, type CallFigures } from '../../model/query/calls';
 import { query } from '../../model/query/query';
-import { perCall, requireContexts, unitTest, WORK } from '../../model/query/scope';
+import { perCall, perCallView, requireContexts, unitTest, within, WORK } from '../../model/query/scope';
+import { withShownUnits } from '../../model/query/shown-units';
 import type { ProfileView } from '../../model/query/view';
 import { lineLabel } from '../wording/labels';
 import { formatAmount } from '../wording/phrases';
 import { figureOf, formatLimited, type Budget, type Limit } from './budgets';
 import { changeText } from './change';
-import { deltaOf, type Comparison } from './comparison';
+import { Comparison, deltaOf } from './comparison';
 import { changeLabels } from './diff';
-import { callChanges, movedWarmUp } from './per-call';
-import { allowedAfter, MOST_CULPRITS, type CheckOptions, type Verdict } from './verdict';
+import { allowedAfter, MOST_CULPRITS, type CheckOptions, type LimitResult } from './limit-result';
+import { callChanges, isCompared } from './unit-rows';
+import type { Verdict } from './verdict';
 
 /** Finding the lines takes a query for each failure. */
 const MOST_EXPLAINED = 20;
@@ -37,7 +39,22 @@ function linesRequest({ where, charge }: Budget, { name }: Unit, options: CheckO
   };
 }
 
-function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: CheckOptions): Verdict[] {
+/** The costliest lines of a unit's typical call, as the editor shows them. */
+function costliestLines(
+  view: ProfileView,
+  request: ReturnType<typeof linesRequest>,
+  field: Field,
+): LimitResult['culprits'] {
+  const people = view.skippingPassThroughs;
+  const shown = people.memo('shown units', () => people.withProfile(withShownUnits(people.profile)));
+  const call = perCallView(within(shown, [...request.where, WORK]));
+  return query(call, { ...request, sort: field, top: MOST_CULPRITS }).rows.map(({ frame, figures }) => [
+    formatAmount(field, valueOf(figures, field) ?? 0),
+    lineLabel(call, frame),
+  ]);
+}
+
+function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: CheckOptions): LimitResult[] {
   const { profile } = view;
   const field = figureOf(limit.field);
   const { rows } = query(view, { by: ['unit'], where: budget.where, charge: budget.charge ?? options.charge });
@@ -49,13 +66,7 @@ function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: Chec
     const passed = value <= limit.amount;
     const request = linesRequest(budget, unit, options);
     const isExplained = !passed && explained++ < MOST_EXPLAINED;
-    const lines = isExplained
-      ? query(view, { ...request, where: [...request.where, WORK], sort: field, top: MOST_CULPRITS }).rows
-      : [];
-    const culprits = lines.map(({ frame, figures }): [string, string] => [
-      formatAmount(field, valueOf(perCall(figures, unit.calls), field) ?? 0),
-      lineLabel(view, frame),
-    ]);
+    const culprits = isExplained ? costliestLines(view, request, field) : [];
     const text = formatLimited(limit.field, value);
     return {
       budget,
@@ -71,33 +82,37 @@ function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: Chec
   });
 }
 
-function judgeIncrease(comparison: Comparison, budget: Budget, limit: Limit, options: CheckOptions): Verdict[] {
-  const field = requireField(comparison.before.profile, figureOf(limit.field));
-  const changes = callChanges(
-    comparison,
+function grownLines(verdict: Verdict, request: ReturnType<typeof linesRequest>, field: Field): LimitResult['culprits'] {
+  const { before, after } = verdict.runs;
+  const runs = new Comparison(before.skippingPassThroughs, after.skippingPassThroughs);
+  const { comparison, rows } = callChanges({ ...verdict, runs }, { ...request, by: ['unit', 'line'] }, field);
+  return rows
+    .filter((row) => deltaOf(row, field)! >= 1)
+    .slice(0, MOST_CULPRITS)
+    .map((row) => [changeText(comparison, row, field)!, changeLabels({ comparison, request }, row)[0]!]);
+}
+
+function judgeIncrease(verdict: Verdict, budget: Budget, limit: Limit, options: CheckOptions): LimitResult[] {
+  const field = requireField(verdict.runs.before.profile, figureOf(limit.field));
+  const { rows } = callChanges(
+    verdict,
     { by: ['unit'], where: budget.where, charge: budget.charge ?? options.charge },
     field,
   );
+  const judged =
+    limit.field === 'queriesPerCall' ? 'queries' : field === 'bytes' || field === 'objects' ? field : undefined;
   let explained = 0;
-  return changes.flatMap((change) => {
+  return rows.filter(isCompared).flatMap((change) => {
     const [baselineValue, value] = (['before', 'after'] as const).map(
       (side) => change.calls[side] && valueIn(change.calls[side], change[side], limit),
     );
     if (baselineValue === undefined || value === undefined) return [];
-    const unit = change.view.profile.units![change.row.unit!]!;
+    const { unit, pairs } = change.verdict;
     let allowed = allowedAfter(baselineValue, limit);
-    if (value > allowed && change.choice === 'first' && limit.field !== 'queriesPerCall' && isAdditive(field))
-      allowed += movedWarmUp(comparison, unit, field);
+    if (value > allowed && judged) allowed += Math.max(verdict.changes.explained(pairs, judged), 0);
     const passed = value <= allowed;
-    const request = linesRequest(budget, unit, options);
     const isExplained = !passed && explained++ < MOST_EXPLAINED;
-    const culprits = (isExplained ? callChanges(comparison, { ...request, by: ['unit', 'line'] }, field) : [])
-      .filter((row) => deltaOf(row, field)! >= 1)
-      .slice(0, MOST_CULPRITS)
-      .map((row): [string, string] => [
-        changeText(comparison, row, field)!,
-        changeLabels({ comparison, request }, row)[0]!,
-      ]);
+    const culprits = isExplained ? grownLines(verdict, linesRequest(budget, unit, options), field) : [];
     const growth = value > baselineValue && baselineValue > 0 ? `, +${formatShare(value / baselineValue - 1)}` : '';
     const text = `${formatLimited(limit.field, baselineValue)} → ${formatLimited(limit.field, value)}${growth}`;
     return {
@@ -129,11 +144,11 @@ export function requireUnits({ profile }: ProfileView, { where }: Budget): void 
 }
 
 /** Empty where no unit has the figure: in both runs, for an increase. */
-export function judgeCalls(view: ProfileView, budget: Budget, limit: Limit, options: CheckOptions): Verdict[] {
+export function judgeCalls(view: ProfileView, budget: Budget, limit: Limit, options: CheckOptions): LimitResult[] {
   requireField(view.profile, figureOf(limit.field));
   if (budget.where.some(({ key, value }) => key === 'phase' && value === 'loading'))
     throw new UserError('The cost of a call leaves loading out.', 'Give loading a budget that names no unit.');
   return limit.kind === 'max'
     ? judgeMax(view, budget, limit, options)
-    : judgeIncrease(options.comparison!, budget, limit, options);
+    : judgeIncrease(options.verdict!, budget, limit, options);
 }

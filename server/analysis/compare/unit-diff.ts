@@ -1,10 +1,10 @@
 // `diff --by unit`.
-import { formatInteger } from '../../base/text/numbers';
 import { FIELDS, requireField, type Field } from '../../model/profile/fields';
 import { CALL_FIELDS, isCallField, type CallField } from '../../model/profile/units';
 import type { Query } from '../../model/query/query';
+import { requireContexts } from '../../model/query/scope';
 import { callColumns, callRecord, recordsAsCsv, type FlatRecord } from '../report/records';
-import { caveatBlocks, cutBlocks, keyColumns, noticeBlocks } from '../report/report';
+import { caveatBlocks, cutBlocks, keyColumns } from '../report/report';
 import { formatCallValue } from '../wording/calls';
 import type { Block, Page, Tone } from '../wording/page';
 import { formatValue } from '../wording/phrases';
@@ -12,8 +12,10 @@ import type { Column } from '../wording/table';
 import { changeText } from './change';
 import { deltaOf, type Comparison } from './comparison';
 import { changeCells, changeKeys, changeLabels, toneOf, trustOf } from './diff';
-import { directionOf } from './noise';
-import { callChanges, isInBoth, type CallChange } from './per-call';
+import { directionOf, type Direction } from './noise';
+import { callChanges, isCompared, type CallChange } from './unit-rows';
+import type { Verdict } from './verdict';
+import { unitChangeText } from './verdict-words';
 
 export interface UnitDiff {
   comparison: Comparison;
@@ -24,44 +26,43 @@ export interface UnitDiff {
   allRows: CallChange[];
 }
 
-const WITHOUT_FIRST_CALLS = "Loading and each unit's first call are left out.";
-const WITH_FIRST_CALLS =
-  'Loading is left out. A unit that ran once includes warm-up, which moves with the order of tests.';
-
-function callDelta({ calls: { before, after } }: CallChange, column: CallField | 'calls'): number | undefined {
+function callDelta(row: CallChange, column: CallField | 'calls'): number | undefined {
+  if (!isCompared(row) && column !== 'calls') return undefined;
+  const { before, after } = row.calls;
   const [from, to] = [before?.[column], after?.[column]];
   return from === undefined || to === undefined ? undefined : to - from;
 }
 
-export function makeUnitDiff(
-  comparison: Comparison,
-  request: UnitDiff['request'],
-  wanted?: Field | CallField,
-): UnitDiff {
+export function makeUnitDiff(verdict: Verdict, request: UnitDiff['request'], wanted?: Field | CallField): UnitDiff {
   const sort = wanted && isCallField(wanted) ? CALL_FIELDS[wanted].like : (wanted ?? 'bytes');
-  for (const side of [comparison.after, comparison.before]) requireField(side.profile, sort);
+  for (const side of [verdict.runs.after, verdict.runs.before]) {
+    requireField(side.profile, sort);
+    requireContexts(side.profile);
+  }
+  const { comparison, rows } = callChanges(verdict, request, sort);
   // A unit that has not changed is worth its row, and one of its lines is not.
-  const allRows = callChanges(comparison, request, sort).filter((row) => request.by.length === 1 || deltaOf(row, sort));
+  const allRows = rows.filter((row) => request.by.length === 1 || deltaOf(row, sort));
   if (wanted && isCallField(wanted))
     allRows.sort((a, b) => Math.abs(callDelta(b, wanted) ?? 0) - Math.abs(callDelta(a, wanted) ?? 0));
   return { comparison, request, sort, allRows, rows: allRows.slice(0, request.top || undefined) };
 }
 
-function callTone({ comparison, request, sort }: UnitDiff, row: CallChange): Tone {
-  if (!isInBoth(row)) return 'quiet';
-  return toneOf(comparison, directionOf(comparison, row, sort, request.by.length === 1 ? 'whole' : 'part'));
+/** A figure that the verdict calls the same has only moved with noise, traffic or warm-up, and so have its lines. */
+function directionOfRow({ comparison, request, sort }: UnitDiff, row: CallChange): Direction {
+  const measure = (
+    { bytes: 'allocated', objects: 'allocated', retainedBytes: 'retained' } as Partial<Record<Field, string>>
+  )[sort];
+  const judged = row.verdict.movements.find((movement) => movement.measure === measure);
+  const direction = directionOf(comparison, row, sort, request.by.length === 1 ? 'whole' : 'part');
+  return !measure || direction === judged?.direction ? direction : 'same';
 }
 
-function title(diff: UnitDiff): string {
-  const { comparison, allRows, sort, request } = diff;
-  const count = (tone: string) => allRows.filter((row) => callTone(diff, row) === tone).length;
-  const counted = (number: number) =>
-    `${formatInteger(number)} ${request.by.length === 1 ? 'unit' : 'row'}${number === 1 ? '' : 's'}`;
-  const doubt = comparison.isComplete ? '' : ' (incomplete)';
-  return `${FIELDS[sort].label} per call: up in ${counted(count('bad'))}, down in ${counted(count('good'))}${doubt}`;
+function callTone(diff: UnitDiff, row: CallChange): Tone {
+  return isCompared(row) ? toneOf(diff.comparison, directionOfRow(diff, row)) : 'quiet';
 }
 
-export function unitDiffPage(diff: UnitDiff): Page {
+/** `opening` is the verdict, and `closing` what it leaves out. */
+export function unitDiffPage(diff: UnitDiff, opening: Block[], closing: Block[]): Page {
   const { comparison, request, sort, rows } = diff;
   const { profile } = comparison.after;
   const columns = callColumns(comparison.before.profile, profile);
@@ -72,11 +73,20 @@ export function unitDiffPage(diff: UnitDiff): Page {
     const { before, after } = row.calls;
     const alone = (side: 'before' | 'after') =>
       formatValue(profile, sort, row.calls[side] && row[side][sort as 'bytes']);
-    const isJudged = isInBoth(row) && !comparison.shortfall;
+    const isJudged = isCompared(row) && !comparison.shortfall && directionOfRow(diff, row) !== 'same';
+    const [from, to, change] = changeCells(comparison, row, sort) as [string, string, string];
+    const { mismatch, newFailure } = row.verdict;
+    const status = newFailure
+      ? unitChangeText(row.verdict)
+      : mismatch === 'new'
+        ? 'new unit'
+        : mismatch === 'not-run'
+          ? 'not called'
+          : 'not compared';
     return [
-      ...(isInBoth(row)
-        ? changeCells(comparison, row, sort)
-        : [alone('before'), alone('after'), after ? 'new unit' : 'not called']),
+      ...(isCompared(row)
+        ? [from, to, isJudged || comparison.shortfall ? change : 'same']
+        : [alone('before'), alone('after'), status]),
       ...second.map((field) => (isJudged && changeText(comparison, row, field)) || '–'),
       ...others.map((column) =>
         [...new Set([before, after].map((side) => formatCallValue(column, side?.[column])))].join(' → '),
@@ -97,13 +107,11 @@ export function unitDiffPage(diff: UnitDiff): Page {
     tones: rows.map((row) => callTone(diff, row)),
   };
   return [
-    comparison.shortfall
-      ? [{ text: comparison.shortfall, tone: 'title' }]
-      : [...noticeBlocks(comparison.notice), { text: title(diff), tone: 'title' }],
+    opening,
     [rows.length > 0 ? table : { text: request.by.length === 1 ? 'Neither run has such a unit.' : 'No row changed.' }],
     [
       ...cutBlocks(rows.length, diff.allRows.length),
-      { text: rows.some(({ choice }) => choice === 'first') ? WITH_FIRST_CALLS : WITHOUT_FIRST_CALLS, tone: 'quiet' },
+      ...closing,
       ...caveatBlocks(profile),
       ...comparison.caveats().map((text): Block => ({ text, tone: 'warm' })),
     ],
@@ -126,7 +134,11 @@ export function unitDiffAsJson(diff: UnitDiff): object {
     warnings: [...comparison.after.profile.warnings.map(({ message }) => message), ...comparison.caveats()],
     charge: diff.request.charge,
     rowCount: diff.allRows.length,
-    rows: diff.rows.map((row) => ({ ...changeKeys(diff, row), ...changeRecord(comparison, row) })),
+    rows: diff.rows.map((row) => ({
+      ...changeKeys(diff, row),
+      ...changeRecord(comparison, row),
+      notCompared: row.verdict.mismatch,
+    })),
   };
 }
 

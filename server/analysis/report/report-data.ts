@@ -1,6 +1,6 @@
 import { fieldsOf, type Field } from '../../model/profile/fields';
 import { unchargedOf } from '../../model/profile/malloc-section';
-import { callFigures } from '../../model/query/calls';
+import { callFigures, groupFigures } from '../../model/query/calls';
 import { gcSummary } from '../timeline/summary';
 import { callColumns, callRecord, figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
 import type { Report } from './report';
@@ -28,6 +28,7 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
     rows: rows.map((row) => ({
       ...keyRecord(view, row, request.by),
       ...callRecord(callFigures(profile, row), ofCalls),
+      ...groupFigures(profile, row),
       ...figureRecord(row.figures, shown),
     })),
   };

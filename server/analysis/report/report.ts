@@ -14,12 +14,13 @@ import { isComplete, type Profile } from '../../model/profile/model';
 import { processCount } from '../../model/profile/processes';
 import type { CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
+import { unitCalls } from '../../model/query/calls';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
 import { isAboutContext, soleUnit } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { developmentNotes } from '../beneath/development';
 import { gcSummary } from '../timeline/summary';
-import { callsText } from '../wording/calls';
+import { callsText, warmUpText } from '../wording/calls';
 import { failureNotice } from '../wording/failure';
 import { keyLabel } from '../wording/labels';
 import { loadingLeftOut } from '../wording/loading';
@@ -76,10 +77,13 @@ function scopeBlocks(view: ProfileView, inEditor: boolean): Block[] {
   const loading = loadingLeftOut(view);
   const unit = profile.units?.[soleUnit(view) ?? -1];
   const calls = unit && `${scope.calls === undefined ? 'in' : 'per call, over'} ${callsText(unit)}`;
+  const call = scope.calls === undefined ? undefined : unitCalls(view.whole).find((it) => it.unit === unit);
+  const warmUp = call && warmUpText(call);
   const way = inEditor ? 'the sidebar' : '--where phase=loading';
   return [
     ...(loading ? [{ text: `Loading, left out below: ${loading}. See ${way}.` }] : []),
     ...(unit ? [{ text: `${unit.name}: ${headline(profile, totals)} ${calls}` }] : []),
+    ...(warmUp ? [{ text: warmUp, tone: 'quiet' as const }] : []),
   ];
 }
 

@@ -3,6 +3,7 @@ import { foldLoading } from '../../model/profile/fold-loading';
 import { NONE, type Profile } from '../../model/profile/model';
 import { withOwnCodeWarning } from '../../model/query/own-code';
 import { within, workUnlessAsked } from '../../model/query/scope';
+import { withShownUnits } from '../../model/query/shown-units';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
 import { pageAsText } from '../wording/page';
@@ -15,7 +16,7 @@ const NEVER_RESUMED =
 
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color, inEditor }: { color: boolean; inEditor?: boolean }): string {
-  const whole = new ProfileView(foldLoading(profile), {
+  const whole = new ProfileView(withShownUnits(foldLoading(profile)), {
     skipsPassThroughs: true,
     handsOver: handOverTest(profile),
   });

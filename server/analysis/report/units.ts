@@ -1,12 +1,12 @@
 // A report by unit, for people: what one call costs.
-import { formatShare } from '../../base/text/numbers';
+import { formatBytes, formatShare } from '../../base/text/numbers';
 import { FIELDS, isAdditive, valueOf, type Field } from '../../model/profile/fields';
 import { CALL_FIELDS, type CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
-import { callFigures } from '../../model/query/calls';
+import { callFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
 import type { QueryRow } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
-import { formatCallValue } from '../wording/calls';
+import { callRemarks, formatCallValue } from '../wording/calls';
 import { keyLabel } from '../wording/labels';
 import { HEAT_TONES, type Block } from '../wording/page';
 import { formatValue, heatOf, shareOf } from '../wording/phrases';
@@ -32,8 +32,10 @@ export function unitTable(
   const { profile } = view;
   const columns = callColumns(profile).filter((column) => by.length === 1 || OF_THE_ROW.includes(column));
   const shared = totals.slice(0, 1).filter(isAdditive);
+  const hasWarmUp = rows.some((row) => warmUpBytes(profile, row));
   const headings = [
     ...columns.map((column) => (column === 'calls' ? 'Calls' : CALL_FIELDS[column].heading)),
+    ...(hasWarmUp ? ['Warm-up'] : []),
     ...totals.map((field) => (field === 'bytes' ? 'In all' : FIELDS[field].heading)),
     ...shared.map(() => 'Share'),
   ];
@@ -41,11 +43,14 @@ export function unitTable(
     columns: [...headings.map((heading): Column => ({ heading, kind: 'figure' })), ...keys],
     rows: rows.map((row) => {
       const figures = callFigures(profile, row);
+      const [unit, warmUp] = [unitOfRow(profile, row), warmUpBytes(profile, row)];
+      const remarks = unit && by.length === 1 ? callRemarks(unit).join(', ') : '';
       return [
         ...columns.map((column) => formatCallValue(column, figures[column])),
+        ...(hasWarmUp ? [warmUp === undefined ? '–' : formatBytes(warmUp)] : []),
         ...totals.map((field) => formatValue(profile, field, valueOf(row.figures, field))),
         ...shared.map((field) => formatShare(shareOf(row.figures, view.totals, field) ?? 0)),
-        ...by.map((key) => keyLabel(view, row, key)),
+        ...by.map((key) => keyLabel(view, row, key) + (remarks && ` (${remarks})`)),
       ];
     }),
     tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, view.totals, totals[0] ?? 'bytes')]),

@@ -1,6 +1,9 @@
 import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
+import { countCalls, hasSucceeded } from '../../model/profile/call-groups';
 import { hasOnlyCutCalls, type Unit } from '../../model/profile/units';
-import type { CallFigures, UnitCall } from '../../model/query/calls';
+import { wholeCalls, type CallFigures, type UnitCall } from '../../model/query/calls';
+import { unitGroups } from '../../model/query/context-groups';
+import { ASSETS } from '../../model/query/shown-units';
 
 /** A dash for what is not known. A mean of a few queries keeps a decimal. */
 export function formatCallValue(column: keyof CallFigures, value: number | undefined): string {
@@ -10,10 +13,28 @@ export function formatCallValue(column: keyof CallFigures, value: number | undef
   return column === 'calls' ? formatInteger(value) : formatCount(value);
 }
 
-/** Such as `12 calls`, or `1 unfinished call` for a unit that has no whole one. */
-export function callsText({ calls, cutCalls = 0 }: Unit): string {
-  const [count, noun] = hasOnlyCutCalls({ calls, cutCalls }) ? [cutCalls, 'unfinished call'] : [calls, 'call'];
-  return `${formatInteger(count)} ${noun}${count === 1 ? '' : 's'}`;
+/** What a reader must know of the calls behind a unit's figures, such as `still cold` or `2 failed`. */
+export function callRemarks(unit: Unit): string[] {
+  if (!unit.shown || unit.calls === 0) return [];
+  const all = wholeCalls(unit);
+  const outcomes = (['failed', 'skipped'] as const).flatMap((outcome) => {
+    const count = countCalls(unitGroups(unit).filter(({ traits }) => traits.outcome === outcome));
+    return count === 0 ? [] : [count === all ? outcome : `${formatInteger(count)} ${outcome}`];
+  });
+  // A test or a task is meant to run once.
+  const isCold = unit.firstCalls === unit.calls && unit.kind !== 'test' && unit.kind !== 'task' && unit.name !== ASSETS;
+  return [...outcomes, ...(isCold && unit.shown.typical.some(hasSucceeded) ? ['still cold'] : [])];
+}
+
+/** Such as `12 calls`, `1 call, still cold`, or `1 unfinished call` for a unit that has no whole one. */
+export function callsText(unit: Unit): string {
+  const [count, noun] = hasOnlyCutCalls(unit) ? [unit.cutCalls!, 'unfinished call'] : [wholeCalls(unit), 'call'];
+  return [`${formatInteger(count)} ${noun}${count === 1 ? '' : 's'}`, ...callRemarks(unit)].join(', ');
+}
+
+/** Says what the figures of a warm call leave out; empty where that is nothing. */
+export function warmUpText({ warmUpBytes }: UnitCall): string {
+  return warmUpBytes ? `Warm-up, left out: its first call allocated ${formatBytes(warmUpBytes)} more.` : '';
 }
 
 /** Such as `151 queries`; empty where there were none. */

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { verdictText } from '../../analysis/compare/verdict-words';
 import { listing } from '../../analysis/annotations/listing';
 import { caveatBlocks, developmentBlocks, totalsBlocks } from '../../analysis/report/report';
 import { shortFileName } from '../../analysis/wording/labels';
@@ -31,7 +32,7 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
   const [profileFile, names] = SOURCE_NAME.test(file) ? [DEFAULT_PROFILE, [file, ...sources]] : [file, sources];
   const { charge, top, sort, baseline } = flags;
   const project = { focus: parseScope(flags.where), ...projectOf(flags) };
-  const { local, files, metric, comparison } = await withProgress((onProgress) =>
+  const { local, files, metric, judged } = await withProgress((onProgress) =>
     openToAnnotate(profileFile, { names, top, charge, sort, baseline }, { ...project, onProgress }),
   );
   const { profile, view } = local;
@@ -41,7 +42,7 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
   const options = {
     metric,
     charge,
-    comparison: comparison?.shortfall ? undefined : comparison,
+    comparison: judged?.lines,
     thresholdPercent: flags.threshold,
     context,
     colors,
@@ -60,10 +61,13 @@ async function annotateCommand(file: string, sources: string[], flags: AnnotateF
     ...missing.map((name) => ({ text: `Cannot find the source of ${name}.` })),
     ...developmentBlocks(view),
     ...caveatBlocks(profile),
-    ...(comparison?.caveats() ?? []).map((text) => ({ text })),
+    ...(judged?.verdict.runs.caveats() ?? []).map((text) => ({ text })),
   ];
   const parts = [
-    pageAsText([totalsBlocks(view, { notice: comparison?.notice })], colors),
+    pageAsText(
+      [judged ? [{ text: judged.obstacle ?? verdictText(judged.verdict), tone: 'title' }] : [], totalsBlocks(view)],
+      colors,
+    ),
     ...listings,
     notes.length > 0 && pageAsText([notes], colors),
   ];

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { diffAsCsv, diffAsJson, diffPage } from '../../analysis/compare/diff';
 import { unitDiffAsCsv, unitDiffAsJson, unitDiffPage } from '../../analysis/compare/unit-diff';
+import { diffFrame } from '../../analysis/compare/verdict-page';
 import { printable } from '../../base/text/escape';
 import { diff } from '../../session/diff';
 import { openLocal } from '../open-local';
@@ -15,16 +16,22 @@ interface DiffFlags extends QueryFlags {
 
 /** Carries out `heapline diff` and returns what to print. */
 async function diffCommand(beforeFile: string, afterFile: string, flags: DiffFlags): Promise<string> {
-  const [{ format }, request] = [flags, queryOf(flags)];
-  const found = diff(await openLocal(beforeFile, flags), await openLocal(afterFile, flags), request);
+  const { format } = flags;
+  const isForPeople = format === 'text' || format === 'markdown' || flags.asShown === true;
+  const open = (file: string) => openLocal(file, flags, { skipsPassThroughs: isForPeople });
+  const request = { ...queryOf(flags), isForPeople };
+  const found = diff(await open(beforeFile), await open(afterFile), request);
   if (format === 'csv') {
     const { notice } = found.comparison;
     if (notice) process.stderr.write(`heapline: ${printable(notice)}\n`);
     return found.isPerCall ? unitDiffAsCsv(found) : diffAsCsv(found);
   }
   return found.isPerCall
-    ? render(format, { page: () => unitDiffPage(found), json: () => unitDiffAsJson(found) })
-    : render(format, { page: () => diffPage(found), json: () => diffAsJson(found) });
+    ? render(format, {
+        page: () => unitDiffPage(found, ...diffFrame(found.verdict)),
+        json: () => unitDiffAsJson(found),
+      })
+    : render(format, { page: () => diffPage(found, ...diffFrame(found.verdict)), json: () => diffAsJson(found) });
 }
 
 const EXAMPLES = examples(

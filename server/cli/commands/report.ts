@@ -22,7 +22,7 @@ interface ReportFlags extends QueryFlags {
 /** Carries out `heapline report` and returns what to print. */
 async function reportCommand(file: string, flags: ReportFlags): Promise<string> {
   const { format, beneath } = flags;
-  const isForPeople = format === 'text' || format === 'markdown';
+  const isForPeople = format === 'text' || format === 'markdown' || flags.asShown === true;
   const request = { ...queryOf(flags), isForPeople };
   const local = await openLocal(file, flags, { skipsPassThroughs: isForPeople });
   const { profile } = local;

@@ -1,20 +1,31 @@
 import { changeParts } from '../../analysis/compare/change';
 import type { ChangeRow, Comparison } from '../../analysis/compare/comparison';
+import { hasNewFailure } from '../../analysis/compare/verdict';
+import { leftOutSentences } from '../../analysis/compare/verdict-page';
+import { unitChangeText, verdictText } from '../../analysis/compare/verdict-words';
 import { shortFileName } from '../../analysis/wording/labels';
 import { formatValue } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { FIELDS, valueOf } from '../../model/profile/fields';
 import { placeOf } from '../../model/query/keys';
 import type { TreeNode } from '../../protocol/tree';
+import type { Judged } from '../../session/judged';
 import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
 import { idOf, placeName, type Address } from './address';
 import { folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
 
-function whyNotCompared(context: FeatureContext, current: StoredProfile): string {
-  if (!context.session.baseline) return 'Run the same command again, or pin a baseline, to compare.';
-  if (current.live) return 'The comparison appears when the run ends.';
-  return context.session.obstacle ?? 'This profile is the baseline. Run again to compare.';
+function whyNotCompared({ session }: FeatureContext, current: StoredProfile): string {
+  if (!session.baseline) return 'Run the same command again, or pin a baseline, to compare.';
+  if (current.live)
+    return 'The comparison appears once a request, job or test has run as in the baseline, or when the run ends.';
+  return session.obstacle ?? 'This profile is the baseline. Run again to compare.';
+}
+
+/** The verdict comes first, as in `heapline diff`. */
+function verdictNodes({ verdict, unit, obstacle }: Judged): TreeNode[] {
+  const text = obstacle ?? (unit ? `${unit.unit.name}: ${unitChangeText(unit)}` : verdictText(verdict));
+  return [noteNode(text, hasNewFailure(verdict) ? 'warning' : 'note')];
 }
 
 function changeNode(
@@ -38,10 +49,11 @@ function changeNode(
   const file = place.fileIndex < 0 ? place.method : shortFileName(view, place.fileIndex);
   const name = moved ? label.replace(/\d+$/, String(moved.line + 1)) : label;
   const [amount, share] = changeParts(comparison, change, metric)!;
+  const direction = folder === 'gains' ? 'gain' : 'regression';
   const details = [isDeleted && 'line deleted', place.method].filter(Boolean);
   return {
     id: idOf('change', { folder, row: `${isOnlyBefore} ${placeName(view, row.frame, 'line')}` }),
-    kind: folder === 'gains' ? 'gain' : 'regression',
+    kind: direction === comparison.options.offsets ? 'line' : direction,
     label: name,
     description: printable([`${amount}, ${share}`, ...details].join(' · ')),
     brief: { label: `${amount} · ${name}`, description: printable([share, ...details].join(' · ')) },
@@ -54,9 +66,12 @@ function changeNode(
 
 /** The lines that got better and worse since the baseline, each ranked by the size of the change. */
 export function changeNodes(context: FeatureContext, current: StoredProfile, address: Address): TreeNode[] {
-  const comparison = context.session.comparison;
+  const { judged, comparison } = context.session;
   const { metric } = context;
-  if (!comparison) return address.folder ? [] : [noteNode(whyNotCompared(context, current))];
+  if (!judged || (current.live && judged.obstacle && !hasNewFailure(judged.verdict)))
+    return address.folder ? [] : [noteNode(whyNotCompared(context, current))];
+  const leftOut = judged.unit ? [] : leftOutSentences(judged.verdict).map((text) => noteNode(text));
+  if (!comparison) return address.folder ? [] : [...verdictNodes(judged), ...leftOut];
   if (!comparison.fields.includes(metric))
     return address.folder ? [] : [noteNode(`The baseline lacks this metric: ${FIELDS[metric].label}.`)];
 
@@ -65,9 +80,16 @@ export function changeNodes(context: FeatureContext, current: StoredProfile, add
   const { folder } = address;
   if (folder) return pageOf('change', address, rowsIn(folder), (row) => changeNode(context, comparison, row, folder));
 
-  const folders = (['regressions', 'gains'] as const).flatMap((name) => {
+  const { offsets } = comparison.options;
+  const order = offsets === 'regression' ? (['gains', 'regressions'] as const) : (['regressions', 'gains'] as const);
+  const folders = order.flatMap((name) => {
     const { length } = rowsIn(name);
-    const label = name === 'gains' ? 'Gains' : 'Regressions';
+    const isOffset = offsets !== undefined && name === order[1];
+    const label = isOffset
+      ? `Lines that cost ${name === 'gains' ? 'less' : 'more'}`
+      : name === 'gains'
+        ? 'Gains'
+        : 'Regressions';
     return length > 0
       ? folderNode(idOf('change', { folder: name }), label, 'expanded', `${length} line${length > 1 ? 's' : ''}`)
       : [];
@@ -76,5 +98,5 @@ export function changeNodes(context: FeatureContext, current: StoredProfile, add
     ...warningNodes(current),
     ...[...new Set(comparison.caveats())].map((text) => noteNode(text, 'warning')),
   ];
-  return [...doubts, ...(folders.length > 0 ? folders : [noteNode('No line changed by more than the noise.')])];
+  return [...verdictNodes(judged), ...doubts, ...folders, ...leftOut];
 }

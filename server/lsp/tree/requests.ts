@@ -43,7 +43,8 @@ export function register(context: FeatureContext): void {
     const address = parent ? addressOf(groupBy, parent) : {};
     if (!current || !address) return [];
     if (groupBy === 'change') return changeNodes(context, current, address);
-    if (groupBy === 'unit') return unitNodes(context, current, address);
+    // The list of units has a row for each format.
+    if (groupBy === 'unit' || groupBy === 'format') return unitNodes(context, current, address);
     if (groupBy === 'phase') return phaseNodes(current);
     return new HotspotTree(context, current, groupBy, libraries).childrenOf(address);
   });

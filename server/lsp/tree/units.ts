@@ -1,6 +1,6 @@
 // The rows by which a person chooses what the other views show: one unit, all work, or loading.
 import { developmentNotes } from '../../analysis/beneath/development';
-import { callsText, callText, formatCallValue, queriesText } from '../../analysis/wording/calls';
+import { callsText, callText, formatCallValue, queriesText, warmUpText } from '../../analysis/wording/calls';
 import { loadingLeftOut } from '../../analysis/wording/loading';
 import { formatValue, headline, heatOf, weightField } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
@@ -13,6 +13,7 @@ import type { TreeNode } from '../../protocol/tree';
 import type { StoredProfile } from '../../session/store';
 import type { FeatureContext } from '../context';
 import { figuresTable } from '../markdown';
+import { unitChange } from '../unit-change';
 import { idOf, type Address } from './address';
 import { noteNode, pageOf } from './nodes';
 
@@ -26,19 +27,27 @@ function unitNode(
   const { metric } = context;
   const frame = profile.frames[unit.frame ?? -1];
   const spread = (['medianObjects', 'maxObjects'] as const).map((field) => formatCallValue(field, figures[field]));
+  const change = unitChange(context.session, unit);
+  const cached =
+    call.cachedQueriesPerCall &&
+    `The query cache answered ${formatCallValue('queriesPerCall', call.cachedQueriesPerCall)} more queries.`;
   return {
     id: idOf('unit', { row: `${unit.kind} ${unit.name}` }),
     kind: 'unit',
     label: printable(unit.name),
-    description: callText(call),
+    description: [change, callText(call)].filter(Boolean).join(' · '),
     brief: {
       label: `${formatValue(profile, metric, valueOf(ofCall, metric))} · ${printable(unit.name)}`,
-      description: [queriesText(figures), callsText(unit)].filter(Boolean).join(' · '),
+      description: [change, change.includes('queries') ? '' : queriesText(figures), callsText(unit)]
+        .filter(Boolean)
+        .join(' · '),
     },
     tooltip: [
       `**${escapeMarkdown(unit.name)}**, ${hasOnlyCutCalls(unit) ? 'in' : 'per call over'} ${callsText(unit)}`,
+      ...(change ? [escapeMarkdown(change)] : []),
       figuresTable(profile, ofCall),
       escapeMarkdown(`Objects in the median call: ${spread[0]}. In the worst: ${spread[1]}.`),
+      ...[cached, warmUpText(call)].flatMap((note) => (note ? escapeMarkdown(note) : [])),
     ].join('\n\n'),
     state: 'leaf',
     heat: heatOf(ofCall, joinFigures(heatFrom.map((it) => it.ofCall)), weightField(metric)),

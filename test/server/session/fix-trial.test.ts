@@ -32,7 +32,7 @@ async function start(first: Partial<RunInfo> = {}) {
       writeFileSync(path, TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, original), edits));
       return { original, fixed: read() };
     },
-    repeat: () => show('after', 1e6),
+    repeat: () => show('after', 1e6, { options: first.options }),
   };
   const before = await show('before', 16e6, first);
   const [{ advice }] = await adviceIn(session, path, 0.5);

@@ -87,7 +87,7 @@ describe('diff', () => {
     const a = profileOf('/app', [{ at: 'a.rb:1', objects: 5 }], { options: { disableGc: true } });
     const b = profileOf('/app', [{ at: 'a.rb:1', objects: 10, bytes: 400 }]);
     const { stdout } = await among({ a, b }, 'diff a b');
-    expect(stdout).toMatch(/^Allocated objects: \+5, \+100%\n.*The runs differ in disableGc: true, then unset/s);
+    expect(stdout).toMatch(/\nAllocated objects: \+5, \+100%\n.*The runs differ in disableGc: true, then unset/s);
     expect(stdout).not.toContain('bytes');
     expect((await among({ a, b }, 'diff a b --sort bytes')).stderr).toContain('did not measure bytes');
   });

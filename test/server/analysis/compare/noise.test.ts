@@ -48,8 +48,13 @@ test.each(CASES)('a fix, the changed lines and a diff agree on %s', async (_, be
   const hasFirstLine = Object.values(session.changedLines(0)).map((rows) => rows.some(({ now }) => now?.line === 1));
   expect(hasFirstLine).toEqual([ofLine === 'gain', ofLine === 'worse']);
 
-  const found = diff(await openLocal(paths[0]), await openLocal(paths[1]), { by: ['line'], charge: 'own', top: 0 });
-  const [totals, lines] = diffPage(found)
+  const found = diff(await openLocal(paths[0]), await openLocal(paths[1]), {
+    by: ['line'],
+    charge: 'own',
+    top: 0,
+    isForPeople: true,
+  });
+  const [totals, lines] = diffPage(found, [], [])
     .flat()
     .filter((block) => 'rows' in block);
   const firstLine = lines.rows.findIndex((cells) => cells.at(-1) === 'app.rb:1');

@@ -164,7 +164,7 @@ test('colour is off in a pipe unless forced, and NO_COLOR wins', async () => {
 });
 
 test.each([
-  ['--by lines', 'Choose from line, file, gem, class, method, process, unit, phase.'],
+  ['--by lines', 'Choose from line, file, gem, class, method, process, unit, phase, format.'],
   ['--top -1', 'Expected a whole number'],
   ['--where String', 'Write KEY=VALUE'],
   ['--where line=a.rb', 'Write FILE:LINE'],
@@ -185,7 +185,7 @@ test.each([
 
 test('the manual has every option of its commands, and their help has examples', async () => {
   const manual = ['cli', 'ci'].map((page) => readFileSync(`docs/${page}.md`, 'utf8')).join();
-  for (const command of ['report', 'annotate', 'diff', 'check', 'merge']) {
+  for (const command of ['report', 'annotate', 'verify', 'diff', 'check', 'merge']) {
     const help = await output('.', [command, '--help']);
     expect(help).toMatch(new RegExp(`Examples:\n.*\n  heapline ${command} `));
     for (const [, option] of help.matchAll(/^ {2}(?:-o, )?(--[\w-]+)/gm)) expect(manual).toContain(`\`${option}`);

@@ -1,0 +1,117 @@
+// The one answer to "did my change help?". Every front shows this, and none judges two runs by itself.
+import { countCalls } from '../../model/profile/call-groups';
+import { fellShortOf, outcomeOf } from '../../model/profile/outcome';
+import type { ProfileView } from '../../model/query/view';
+import { CallChanges, figuresOfGroups, type Movement } from './call-change';
+import { Comparison } from './comparison';
+import { knowsGroups, matchUnits, onBothSides, SIDES, type Side, type Sides, type UnitMatch } from './like-for-like';
+import { WarmUp } from './warm-up';
+import { wholeMovements, wholeObstacle, type WholeObstacle } from './whole-run';
+
+export type VerdictKind = 'better' | 'same' | 'mixed' | 'worse' | 'not-comparable';
+
+export interface UnitVerdict extends UnitMatch {
+  kind: VerdictKind;
+  /** Of one call. Empty if there is no pair. */
+  movements: Movement[];
+}
+
+/** Why nothing at all of two runs can be compared. */
+export interface Obstacle {
+  kind: 'stale-build' | 'other-test' | 'unknown-outcomes';
+  side?: Side;
+}
+
+export interface Verdict {
+  kind: VerdictKind;
+  /** All of both runs, as they were recorded. */
+  runs: Comparison;
+  obstacle?: Obstacle;
+  /** The later run failed where the baseline did not, or in another way. */
+  hasRunFailed: boolean;
+  /** What changed comes first, by how much it matters. */
+  units: UnitVerdict[];
+  whole: { kind: VerdictKind; movements: Movement[]; obstacle?: WholeObstacle };
+  changes: CallChanges;
+}
+
+export const hasMoved = ({ direction }: Movement) => direction !== 'same';
+
+export function kindOf(movements: Movement[]): VerdictKind {
+  if (movements.length === 0) return 'not-comparable';
+  const [fell, grew] = (['gain', 'regression'] as const).map((it) =>
+    movements.some(({ direction }) => direction === it),
+  );
+  return fell ? (grew ? 'mixed' : 'better') : grew ? 'worse' : 'same';
+}
+
+/** Rough worths in bytes of garbage, only to decide what is said first. Memory that stays matters more than garbage. */
+const WORTH: Record<Movement['field'], number> = { bytes: 1, objects: 80, queries: 30_000, retainedBytes: 10 };
+
+export function weightOf(movements: Movement[], calls = 1): number {
+  return Math.max(
+    0,
+    ...movements.filter(hasMoved).map((it) => Math.abs(it.after - it.before) * WORTH[it.field] * calls),
+  );
+}
+
+export const unitWeight = ({ movements, pairs }: UnitVerdict) =>
+  weightOf(movements, countCalls(pairs.flatMap(({ after }) => after)));
+
+/** The warnings of a run that did not end with a GC. */
+const MAY_HOLD_GARBAGE = ['killed', 'still-running'];
+
+function obstacleOf(views: Sides<ProfileView>): Obstacle | undefined {
+  const { before, after } = onBothSides((side) => views[side].profile);
+  const stale = SIDES.findLast((side) => views[side].profile.warnings.some(({ code }) => code === 'stale-build'));
+  if (stale) return { kind: 'stale-build', side: stale };
+  if (Boolean(before.run.options?.testBody) !== Boolean(after.run.options?.testBody)) return { kind: 'other-test' };
+  const blind = SIDES.find(
+    (side) => !knowsGroups(views[side].profile) && outcomeOf(views[side].profile.run) === 'failed',
+  );
+  return blind && { kind: 'unknown-outcomes', side: blind };
+}
+
+/** Any narrowing of the views is ignored. `isLive` is for a later run that is still going on. */
+export function judge(before: ProfileView, after: ProfileView, { isLive = false } = {}): Verdict {
+  const views = { before: before.whole, after: after.whole };
+  const runs = new Comparison(views.before, views.after);
+  const profiles = onBothSides((side) => views[side].profile);
+  const obstacle = obstacleOf(views);
+  const matches = obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles);
+
+  const figures = onBothSides((side) => figuresOfGroups(profiles[side]));
+  const knowsRetained =
+    !isLive && SIDES.every((side) => !profiles[side].warnings.some(({ code }) => MAY_HOLD_GARBAGE.includes(code)));
+  const changes = new CallChanges(
+    figures,
+    new WarmUp(
+      views,
+      matches.flatMap(({ pairs }) => pairs),
+    ),
+    knowsRetained,
+  );
+  const units = matches.map((match): UnitVerdict => {
+    const movements = match.pairs.length > 0 ? changes.movements(match.pairs) : [];
+    return { ...match, movements, kind: kindOf(movements) };
+  });
+  const weights = new Map(units.map((unit) => [unit, unit.mismatch ? -1 : unitWeight(unit)]));
+  units.sort((a, b) => weights.get(b)! - weights.get(a)!);
+
+  const ofWhole = wholeObstacle(views, isLive);
+  const movements = obstacle || ofWhole ? [] : wholeMovements(views, figures);
+  return {
+    kind: kindOf([...movements, ...units.flatMap((unit) => unit.movements)]),
+    runs,
+    obstacle,
+    hasRunFailed: outcomeOf(profiles.after.run) === 'failed' && fellShortOf(profiles.after.run, profiles.before.run),
+    units,
+    whole: { kind: kindOf(movements), movements, obstacle: ofWhole },
+    changes,
+  };
+}
+
+/** Whether something that worked in the baseline does not now. No gain is worth stating before that. */
+export function hasNewFailure({ hasRunFailed, units }: Verdict): boolean {
+  return hasRunFailed || units.some(({ newFailure }) => newFailure);
+}

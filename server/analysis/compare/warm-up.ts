@@ -1,0 +1,133 @@
+// Whichever call first needs a cache fills it. So when tests run in another order, or pages are visited in another, the
+// same work moves from one first call to another. This finds how much of a pair's change is only that.
+import { sum } from '../../base/sum';
+import { countCalls, isCold, sumOf } from '../../model/profile/call-groups';
+import { contextGroups } from '../../model/query/context-groups';
+import { placeOf } from '../../model/query/keys';
+import type { ProfileView } from '../../model/query/view';
+import { fileIdentity } from './comparison';
+import { onBothSides, pairsByContext, SIDES, type Pair, type Side, type Sides } from './like-for-like';
+
+export type WarmedField = 'bytes' | 'objects' | 'queries';
+
+/** Calls `add` for each amount of a run, with a name for its place that is the same in the other run. */
+type Lister = (view: ProfileView, add: (context: number, site: string, amount: number) => void) => void;
+
+/** A site is the line at which objects are born, and their class. In own code it is the method, as lines get edited. */
+const allocations =
+  (field: 'bytes' | 'objects'): Lister =>
+  (view, add) => {
+    const { rows, classes, frames, files } = view.profile;
+    const names = files.map((_, file) => fileIdentity(view, file));
+    const places: string[] = [];
+    const placeName = (frame: number) => {
+      const { fileIndex, line, method } = placeOf(view, frame);
+      return `${names[fileIndex]} ${view.isOwn(fileIndex) || !frames[frame]?.line ? method : line}`;
+    };
+    view.chargedFrames('self').forEach((frame, row) => {
+      const site = `${(places[frame + 1] ??= placeName(frame))} ${classes[rows.class[row]!]}`;
+      add(rows.context![row]!, site, rows.figures[field]?.[row] ?? 0);
+    });
+  };
+
+const queries: Lister = ({ profile }, add) => {
+  for (const { event, context, count } of profile.events ?? [])
+    if (event.type === 'query') add(context, `${event.model} ${event.purpose}`, count);
+};
+
+/** For each context: whether it may have paid for warm-up. */
+function mayWarm({ profile }: ProfileView): boolean[] {
+  return contextGroups(profile).map((groups, context) => {
+    const isFirst = groups.length === 0 || groups.some((group) => !group || isCold(group));
+    return isFirst && profile.contexts![context]!.phase === 'work';
+  });
+}
+
+const addTo = <Key>(amounts: Map<Key, number>, key: Key, amount: number) =>
+  amounts.set(key, (amounts.get(key) ?? 0) + amount);
+
+/** The part of `change` that `total` can account for. */
+function within(change: number, total: number): number {
+  return change * total > 0 ? Math.sign(change) * Math.min(Math.abs(change), Math.abs(total)) : 0;
+}
+
+export class WarmUp {
+  private readonly moved = new Map<WarmedField, Map<Pair, number>>();
+  private readonly pairs: Pair[];
+  /** Each process fills its own caches, so with workers it is a matter of chance how often one is filled. */
+  private readonly hasWorkers: boolean;
+
+  /** The views have all of their runs. */
+  constructor(
+    private readonly views: Sides<ProfileView>,
+    pairs: readonly Pair[],
+  ) {
+    this.pairs = pairs.filter(({ basis }) => basis !== 'warm');
+    this.hasWorkers = SIDES.some((side) => workingProcesses(views[side]) > 1);
+  }
+
+  /** `change` is that of the pair's mean call. The result is what remains of it without warm-up that moved. */
+  discount(pair: Pair, field: WarmedField, change: number): number {
+    if (pair.basis === 'warm') return change;
+    if (!this.moved.has(field))
+      this.moved.set(field, this.findMoved(field === 'queries' ? queries : allocations(field)));
+    const rest = within(change - (this.moved.get(field)!.get(pair) ?? 0), change);
+    // Only a SELECT has an event, so the other statements are judged by their number in all first calls.
+    return field === 'queries' && !this.hasWorkers ? within(rest, this.queriesAdded()) : rest;
+  }
+
+  private queriesAdded(): number {
+    const [before, after] = SIDES.map((side) => {
+      const groups = new Set(contextGroups(this.views[side].profile).flatMap(([outermost]) => outermost ?? []));
+      return sumOf([...groups].filter(isCold), 'queries') ?? 0;
+    });
+    return after! - before!;
+  }
+
+  private findMoved(list: Lister): Map<Pair, number> {
+    const overall = new Map<string, number>();
+    const amounts = onBothSides(() => new Map(this.pairs.map((pair) => [pair, new Map<string, number>()])));
+    for (const side of SIDES) {
+      const view = this.views[side];
+      const [counts, pairsIn] = [mayWarm(view), pairsByContext(view.profile, side, this.pairs)];
+      const calls = new Map(this.pairs.map((pair) => [pair, countCalls(pair[side])]));
+      list(view, (context, site, amount) => {
+        if (counts[context]) addTo(overall, site, side === 'after' ? amount : -amount);
+        for (const pair of pairsIn[context]!) addTo(amounts[side].get(pair)!, site, amount / calls.get(pair)!);
+      });
+    }
+
+    const largest = onBothSides((side) => largestBySite(amounts[side].values()));
+    const movedAt = (pair: Pair, site: string) => {
+      const [before, after] = SIDES.map((side) => amounts[side].get(pair)!.get(site) ?? 0) as [number, number];
+      const change = after - before;
+      const other: Side = change > 0 ? 'before' : 'after';
+      // Another worker may have paid what one call of the other run paid.
+      if (this.hasWorkers && Math.abs(change) <= (largest[other].get(site) ?? 0)) return change;
+      return change - within(change, overall.get(site) ?? 0);
+    };
+    return new Map(
+      this.pairs.map((pair) => {
+        const sites = new Set(SIDES.flatMap((side) => [...amounts[side].get(pair)!.keys()]));
+        return [pair, sum([...sites].map((site) => movedAt(pair, site)))];
+      }),
+    );
+  }
+}
+
+function largestBySite(amountsOfPairs: Iterable<Map<string, number>>): Map<string, number> {
+  const largest = new Map<string, number>();
+  for (const amounts of amountsOfPairs)
+    for (const [site, amount] of amounts) largest.set(site, Math.max(largest.get(site) ?? 0, amount));
+  return largest;
+}
+
+/** How many processes ran calls. */
+export function workingProcesses(view: ProfileView): number {
+  return view.memo('working processes', () => {
+    const { rows, contexts = [] } = view.profile;
+    const found = new Set<number>();
+    rows.context?.forEach((context, row) => contexts[context]!.units.length > 0 && found.add(rows.process[row]!));
+    return found.size;
+  });
+}
