@@ -38,6 +38,7 @@ export type Mismatch =
   | 'other-response'
   | 'other-tests'
   | 'other-urls'
+  | 'unknown-formats'
   | 'cold';
 
 /** A unit in two runs. */
@@ -130,7 +131,10 @@ export function matchUnits(profiles: Sides<Profile>): UnitMatch[] {
         keyOf,
       ),
     );
-    const found = [...alike.after].flatMap(([key, after]) => {
+    const recorded = [unit, ...twins].flatMap((it) => unitGroups(recordedOf(it)));
+    const mixesFormats = !isDetailed && new Set(recorded.flatMap(({ traits }) => traits.format ?? [])).size > 1;
+    const found = [...alike.after].flatMap(([key, after]): (Pair | Mismatch)[] => {
+      if (mixesFormats) return ['unknown-formats'];
       const before = alike.before.get(key);
       const isInTest = isDetailed ? after[0]!.test !== undefined : inTests.has(identityOf(unit));
       return before ? [pairOf({ before, after }, isInTest)] : [];

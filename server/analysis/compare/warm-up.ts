@@ -10,29 +10,45 @@ import { onBothSides, pairsByContext, SIDES, type Pair, type Side, type Sides } 
 
 export type WarmedField = 'bytes' | 'objects' | 'queries';
 
-/** Calls `add` for each amount of a run, with a name for its place that is the same in the other run. */
-type Lister = (view: ProfileView, add: (context: number, site: string, amount: number) => void) => void;
+/** Gives a text the same number in both runs. */
+type Numbering = (text: string) => number;
+
+/** Calls `add` for each amount of a run in the contexts that are wanted, with the number of its site. */
+type Lister = (
+  view: ProfileView,
+  numberOf: Numbering,
+  isWanted: boolean[],
+  add: (context: number, site: number, amount: number) => void,
+) => void;
+
+/** Larger than any number of names, so that two numbers make one. */
+const NAME_LIMIT = 2 ** 24;
 
 /** A site is the line at which objects are born, and their class. In own code it is the method, as lines get edited. */
 const allocations =
   (field: 'bytes' | 'objects'): Lister =>
-  (view, add) => {
-    const { rows, classes, frames, files } = view.profile;
-    const names = files.map((_, file) => fileIdentity(view, file));
-    const places: string[] = [];
-    const placeName = (frame: number) => {
+  (view, numberOf, isWanted, add) => {
+    const { rows, classes, files } = view.profile;
+    const [fileNames, classNumbers] = [files.map((_, file) => fileIdentity(view, file)), classes.map(numberOf)];
+    const places = new Map<number, number>();
+    const placeNumber = (frame: number) => {
       const { fileIndex, line, method } = placeOf(view, frame);
-      return `${names[fileIndex]} ${view.isOwn(fileIndex) || !frames[frame]?.line ? method : line}`;
+      return numberOf(`${fileNames[fileIndex]} ${view.isOwn(fileIndex) || !line ? method : line}`);
     };
     view.chargedFrames('self').forEach((frame, row) => {
-      const site = `${(places[frame + 1] ??= placeName(frame))} ${classes[rows.class[row]!]}`;
-      add(rows.context![row]!, site, rows.figures[field]?.[row] ?? 0);
+      if (!isWanted[rows.context![row]!]) return;
+      if (!places.has(frame)) places.set(frame, placeNumber(frame));
+      add(
+        rows.context![row]!,
+        places.get(frame)! * NAME_LIMIT + classNumbers[rows.class[row]!]!,
+        rows.figures[field]?.[row] ?? 0,
+      );
     });
   };
 
-const queries: Lister = ({ profile }, add) => {
+const queries: Lister = ({ profile }, numberOf, _, add) => {
   for (const { event, context, count } of profile.events ?? [])
-    if (event.type === 'query') add(context, `${event.model} ${event.purpose}`, count);
+    if (event.type === 'query') add(context, numberOf(`${event.model} ${event.purpose}`), count);
 };
 
 /** For each context: whether it may have paid for warm-up. */
@@ -85,20 +101,23 @@ export class WarmUp {
   }
 
   private findMoved(list: Lister): Map<Pair, number> {
-    const overall = new Map<string, number>();
-    const amounts = onBothSides(() => new Map(this.pairs.map((pair) => [pair, new Map<string, number>()])));
+    const numbers = new Map<string, number>();
+    const numberOf = (text: string) => numbers.get(text) ?? numbers.set(text, numbers.size).size - 1;
+    const overall = new Map<number, number>();
+    const amounts = onBothSides(() => new Map(this.pairs.map((pair) => [pair, new Map<number, number>()])));
     for (const side of SIDES) {
       const view = this.views[side];
       const [counts, pairsIn] = [mayWarm(view), pairsByContext(view.profile, side, this.pairs)];
       const calls = new Map(this.pairs.map((pair) => [pair, countCalls(pair[side])]));
-      list(view, (context, site, amount) => {
+      const isWanted = counts.map((mayHave, context) => mayHave || pairsIn[context]!.length > 0);
+      list(view, numberOf, isWanted, (context, site, amount) => {
         if (counts[context]) addTo(overall, site, side === 'after' ? amount : -amount);
         for (const pair of pairsIn[context]!) addTo(amounts[side].get(pair)!, site, amount / calls.get(pair)!);
       });
     }
 
     const largest = onBothSides((side) => largestBySite(amounts[side].values()));
-    const movedAt = (pair: Pair, site: string) => {
+    const movedAt = (pair: Pair, site: number) => {
       const [before, after] = SIDES.map((side) => amounts[side].get(pair)!.get(site) ?? 0) as [number, number];
       const change = after - before;
       const other: Side = change > 0 ? 'before' : 'after';
@@ -115,8 +134,8 @@ export class WarmUp {
   }
 }
 
-function largestBySite(amountsOfPairs: Iterable<Map<string, number>>): Map<string, number> {
-  const largest = new Map<string, number>();
+function largestBySite(amountsOfPairs: Iterable<Map<number, number>>): Map<number, number> {
+  const largest = new Map<number, number>();
   for (const amounts of amountsOfPairs)
     for (const [site, amount] of amounts) largest.set(site, Math.max(largest.get(site) ?? 0, amount));
   return largest;
