@@ -151,4 +151,5 @@ test('the causes of a GC are in the same order, and the gem has the flags of a f
   const gem = readFileSync('native/lib/heapline/api/stacks.rb', 'utf8');
   expect(gem).toContain(`IS_HANDLER = ${layout.FRAME_FLAGS.isHandler}\n`);
   expect(gem).toContain(`IS_UNSURE = ${layout.FRAME_FLAGS.isUnsure}\n`);
+  expect(gem).toContain(`HAS_ADDED_LINE = ${layout.FRAME_FLAGS.hasAddedLine}\n`);
 });

@@ -9,9 +9,8 @@ module Library
   class Application < Rails::Application
     config.load_defaults Rails::VERSION::STRING.to_f
     config.eager_load = false
-    config.enable_reloading = Rails.env.development?
+    config.enable_reloading = false
     config.consider_all_requests_local = true
-    config.log_level = :info
     config.active_job.queue_adapter = :inline
     config.active_record.maintain_test_schema = false
   end

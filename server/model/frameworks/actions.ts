@@ -83,3 +83,6 @@ export function countEvent<Event extends ProbeEvent>(
 
 /** Remembers a class for `isFlagged`. It does so during loading too, and while paused. */
 export const flagClass = (subject: Read): Action => ({ verb: 'FLAG_CLASS', subject });
+
+/** The template at this path is compiled with one line before its text. It is noted while paused too. */
+export const noteAddedLine = (subject: Read): Action => ({ verb: 'NOTE_ADDED_LINE', subject });

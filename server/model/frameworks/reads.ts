@@ -85,6 +85,9 @@ export const hasEntry = (hash: Read, ...keys: string[]) => step('HAS_ENTRY', [ha
 export const isOneOf = (text: Read, ...choices: string[]) => step('IS_ONE_OF', [text, ...choices]);
 export const startsWith = (whole: Read, text: string) => step('STARTS_WITH', [whole], { text });
 
+/** Whether the parts stand somewhere in a text, one straight after another. */
+export const contains = (whole: Read, ...parts: Value[]) => step('CONTAINS', [whole, ...parts]);
+
 /** Whether a text starts with one of the first characters, and has only the others after that. */
 export const isSpelledWith = (text: Read, first: string, others: string) =>
   step('IS_SPELLED_WITH', [text, first, others]);

@@ -3,6 +3,6 @@ class DeskController < ApplicationController
     @titles = Book.all.length
     @fines = Loan.late.sum(&:fine_cents)
     @anyone_late = Loan.late.present?
-    @newest = Book.order(year: :desc, id: :asc).limit(100).map(&:title)
+    @newest = Book.order(year: :desc, id: :asc).limit(200).map(&:title)
   end
 end

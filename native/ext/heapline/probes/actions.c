@@ -9,6 +9,7 @@
 #include "probes/reflection.h"
 #include "probes/status.h"
 #include "probes/writing.h"
+#include "stacks/frames.h"
 #include "stacks/phase.h"
 #include "tracker/session.h"
 #include "units/events.h"
@@ -188,6 +189,9 @@ static void act(const hl_action *action, hl_reading *reading) {
         break;
     case HL_FLAG_CLASS:
         hl_flag_class(subject);
+        break;
+    case HL_NOTE_ADDED_LINE:
+        hl_frames_note_added_line(subject);
         break;
     }
 }

@@ -287,79 +287,84 @@ static hl_read read_282 = {.step = HL_FIELDS, .operand_count = 5, .operands = (h
 static hl_read read_283 = {.step = HL_LITERAL, .text = HL_TEXT("find")};
 static hl_read read_284 = {.step = HL_LITERAL, .text = HL_TEXT("initialize")};
 static hl_read read_285 = {.step = HL_IS_ONE_OF, .operand_count = 3, .operands = (hl_read *const[]){&read_11, &read_283, &read_284}};
-static hl_read read_286 = {.step = HL_VARIABLE, .text = HL_TEXT("@env"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_287 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_286}};
-static hl_read read_288 = {.step = HL_ENTRY, .text = HL_TEXT("sinatra.route"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
-static hl_read read_289 = {.step = HL_BEFORE_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_288}};
-static hl_read read_290 = {.step = HL_LITERAL, .text = HL_TEXT(" ")};
-static hl_read read_291 = {.step = HL_ENTRY, .text = HL_TEXT("SCRIPT_NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
-static hl_read read_292 = {.step = HL_AFTER_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_288}};
-static hl_read read_293 = {.step = HL_JOIN, .operand_count = 4, .operands = (hl_read *const[]){&read_289, &read_290, &read_291, &read_292}};
-static hl_read read_294 = {.step = HL_ENTRY, .text = HL_TEXT("grape.routing_args"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
-static hl_read read_295 = {.step = HL_ENTRY, .text = HL_TEXT("route_info"), .operand_count = 1, .operands = (hl_read *const[]){&read_294}};
-static hl_read read_296 = {.step = HL_VARIABLE, .text = HL_TEXT("@request_method"), .operand_count = 1, .operands = (hl_read *const[]){&read_295}};
-static hl_read read_297 = {.step = HL_ENTRY, .text = HL_TEXT("REQUEST_METHOD"), .operand_count = 1, .operands = (hl_read *const[]){&read_287}};
-static hl_read read_298 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_296, &read_297}};
-static hl_read read_299 = {.step = HL_VARIABLE, .text = HL_TEXT("@pattern"), .operand_count = 1, .operands = (hl_read *const[]){&read_295}};
-static hl_read read_300 = {.step = HL_VARIABLE, .text = HL_TEXT("@origin"), .operand_count = 1, .operands = (hl_read *const[]){&read_299}};
-static hl_read read_301 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_300}};
-static hl_read read_302 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_298, &read_290, &read_301}};
-static hl_read read_303 = {.step = HL_LITERAL, .text = HL_TEXT("(invalid operation)")};
-static hl_read read_304 = {.step = HL_VARIABLE, .text = HL_TEXT("@selected_operation"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_305 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_304}};
-static hl_read read_306 = {.step = HL_LITERAL, .text = HL_TEXT("(anonymous ")};
-static hl_read read_307 = {.step = HL_VARIABLE, .text = HL_TEXT("@operation_type"), .operand_count = 1, .operands = (hl_read *const[]){&read_304}};
-static hl_read read_308 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_307, &read_22}};
-static hl_read read_309 = {.step = HL_LITERAL, .text = HL_TEXT(")")};
-static hl_read read_310 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_306, &read_308, &read_309}};
-static hl_read read_311 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_305, &read_305, &read_310}};
-static hl_read read_312 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_12}};
-static hl_read read_313 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_312}};
-static hl_read read_314 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_313, &read_8}};
-static hl_read read_315 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_312, &read_15}};
-static hl_read read_316 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_314}};
-static hl_read read_317 = {.step = HL_STARTS_WITH, .text = HL_TEXT("Sidekiq::ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_314}};
-static hl_read read_318 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_316, &read_317}};
-static hl_read read_319 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_318}};
-static hl_read read_320 = {.step = HL_VARIABLE, .text = HL_TEXT("@payload"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_321 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_320}};
-static hl_read read_322 = {.step = HL_ENTRY, .text = HL_TEXT("class"), .operand_count = 1, .operands = (hl_read *const[]){&read_321}};
-static hl_read read_323 = {.step = HL_IS_TEXT, .operand_count = 1, .operands = (hl_read *const[]){&read_322}};
-static hl_read read_324 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_322}};
-static hl_read read_325 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_324, &read_8}};
-static hl_read read_326 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_323, &read_322, &read_325}};
-static hl_read read_327 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_326}};
-static hl_read read_328 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_327}};
-static hl_read read_329 = {.step = HL_VARIABLE, .text = HL_TEXT("@desc"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
-static hl_read read_330 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
-static hl_read read_331 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_329, &read_330, NULL}};
-static hl_read read_332 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_331, &read_7}};
-static hl_read read_333 = {.step = HL_VARIABLE, .text = HL_TEXT("@NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_334 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_333}};
-static hl_read read_335 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_332, &read_10, &read_334}};
-static hl_read read_336 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_334}};
-static hl_read read_337 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_338 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_337}};
-static hl_read read_339 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_340 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_339}};
-static hl_read read_341 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_340}};
-static hl_read read_342 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_343 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
-static hl_read read_344 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
-static hl_read read_345 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
-static hl_read read_346 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_347 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_345, &read_346, &read_309}};
-static hl_read read_348 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_344, &read_347, NULL}};
-static hl_read read_349 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_341, &read_348}};
-static hl_read read_350 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
-static hl_read read_351 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_350, &read_346}};
-static hl_read read_352 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_353 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_352}};
-static hl_read read_354 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_355 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_354}};
-static hl_read read_356 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
-static hl_read read_357 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_356}};
-static hl_read read_358 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
+static hl_read read_286 = {.step = HL_VARIABLE, .text = HL_TEXT("@identifier"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_287 = {.step = HL_LITERAL, .text = HL_TEXT("<!-- BEGIN ")};
+static hl_read read_288 = {.step = HL_VARIABLE, .text = HL_TEXT("@short_identifier"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_289 = {.step = HL_LITERAL, .text = HL_TEXT("\n-->")};
+static hl_read read_290 = {.step = HL_CONTAINS, .operand_count = 4, .operands = (hl_read *const[]){&read_0, &read_287, &read_288, &read_289}};
+static hl_read read_291 = {.step = HL_VARIABLE, .text = HL_TEXT("@env"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_292 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_291}};
+static hl_read read_293 = {.step = HL_ENTRY, .text = HL_TEXT("sinatra.route"), .operand_count = 1, .operands = (hl_read *const[]){&read_292}};
+static hl_read read_294 = {.step = HL_BEFORE_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_293}};
+static hl_read read_295 = {.step = HL_LITERAL, .text = HL_TEXT(" ")};
+static hl_read read_296 = {.step = HL_ENTRY, .text = HL_TEXT("SCRIPT_NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_292}};
+static hl_read read_297 = {.step = HL_AFTER_SPACE, .operand_count = 1, .operands = (hl_read *const[]){&read_293}};
+static hl_read read_298 = {.step = HL_JOIN, .operand_count = 4, .operands = (hl_read *const[]){&read_294, &read_295, &read_296, &read_297}};
+static hl_read read_299 = {.step = HL_ENTRY, .text = HL_TEXT("grape.routing_args"), .operand_count = 1, .operands = (hl_read *const[]){&read_292}};
+static hl_read read_300 = {.step = HL_ENTRY, .text = HL_TEXT("route_info"), .operand_count = 1, .operands = (hl_read *const[]){&read_299}};
+static hl_read read_301 = {.step = HL_VARIABLE, .text = HL_TEXT("@request_method"), .operand_count = 1, .operands = (hl_read *const[]){&read_300}};
+static hl_read read_302 = {.step = HL_ENTRY, .text = HL_TEXT("REQUEST_METHOD"), .operand_count = 1, .operands = (hl_read *const[]){&read_292}};
+static hl_read read_303 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_301, &read_302}};
+static hl_read read_304 = {.step = HL_VARIABLE, .text = HL_TEXT("@pattern"), .operand_count = 1, .operands = (hl_read *const[]){&read_300}};
+static hl_read read_305 = {.step = HL_VARIABLE, .text = HL_TEXT("@origin"), .operand_count = 1, .operands = (hl_read *const[]){&read_304}};
+static hl_read read_306 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_305}};
+static hl_read read_307 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_303, &read_295, &read_306}};
+static hl_read read_308 = {.step = HL_LITERAL, .text = HL_TEXT("(invalid operation)")};
+static hl_read read_309 = {.step = HL_VARIABLE, .text = HL_TEXT("@selected_operation"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_310 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_309}};
+static hl_read read_311 = {.step = HL_LITERAL, .text = HL_TEXT("(anonymous ")};
+static hl_read read_312 = {.step = HL_VARIABLE, .text = HL_TEXT("@operation_type"), .operand_count = 1, .operands = (hl_read *const[]){&read_309}};
+static hl_read read_313 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_312, &read_22}};
+static hl_read read_314 = {.step = HL_LITERAL, .text = HL_TEXT(")")};
+static hl_read read_315 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_311, &read_313, &read_314}};
+static hl_read read_316 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_310, &read_310, &read_315}};
+static hl_read read_317 = {.step = HL_CLASS_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_12}};
+static hl_read read_318 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_317}};
+static hl_read read_319 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_318, &read_8}};
+static hl_read read_320 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_317, &read_15}};
+static hl_read read_321 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_319}};
+static hl_read read_322 = {.step = HL_STARTS_WITH, .text = HL_TEXT("Sidekiq::ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_319}};
+static hl_read read_323 = {.step = HL_ANY, .operand_count = 2, .operands = (hl_read *const[]){&read_321, &read_322}};
+static hl_read read_324 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_323}};
+static hl_read read_325 = {.step = HL_VARIABLE, .text = HL_TEXT("@payload"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_326 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_325}};
+static hl_read read_327 = {.step = HL_ENTRY, .text = HL_TEXT("class"), .operand_count = 1, .operands = (hl_read *const[]){&read_326}};
+static hl_read read_328 = {.step = HL_IS_TEXT, .operand_count = 1, .operands = (hl_read *const[]){&read_327}};
+static hl_read read_329 = {.step = HL_NAME_OF, .operand_count = 1, .operands = (hl_read *const[]){&read_327}};
+static hl_read read_330 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_329, &read_8}};
+static hl_read read_331 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_328, &read_327, &read_330}};
+static hl_read read_332 = {.step = HL_STARTS_WITH, .text = HL_TEXT("ActiveJob::"), .operand_count = 1, .operands = (hl_read *const[]){&read_331}};
+static hl_read read_333 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_332}};
+static hl_read read_334 = {.step = HL_VARIABLE, .text = HL_TEXT("@desc"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
+static hl_read read_335 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_6}};
+static hl_read read_336 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_334, &read_335, NULL}};
+static hl_read read_337 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_336, &read_7}};
+static hl_read read_338 = {.step = HL_VARIABLE, .text = HL_TEXT("@NAME"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_339 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_338}};
+static hl_read read_340 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_337, &read_10, &read_339}};
+static hl_read read_341 = {.step = HL_METHOD_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_6, &read_339}};
+static hl_read read_342 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_343 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
+static hl_read read_344 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_345 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_344}};
+static hl_read read_346 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_345}};
+static hl_read read_347 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_348 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
+static hl_read read_349 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_348}};
+static hl_read read_350 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
+static hl_read read_351 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_352 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_350, &read_351, &read_314}};
+static hl_read read_353 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_349, &read_352, NULL}};
+static hl_read read_354 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_346, &read_353}};
+static hl_read read_355 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
+static hl_read read_356 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_355, &read_351}};
+static hl_read read_357 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_358 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_357}};
+static hl_read read_359 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_360 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_359}};
+static hl_read read_361 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_360}};
+static hl_read read_362 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_361}};
+static hl_read read_363 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_360}};
 
 const hl_evidence hl_evidences[] = {
     {"queues", HL_TEXT("")},
@@ -371,6 +376,7 @@ const hl_evidence hl_evidences[] = {
     {"active-job", HL_TEXT("")},
     {"queries", HL_TEXT("ActiveRecord::Base")},
     {"records", HL_TEXT("ActiveRecord::Base")},
+    {"template-lines", HL_TEXT("")},
     {"sinatra", HL_TEXT("")},
     {"grape", HL_TEXT("")},
     {"graphql", HL_TEXT("")},
@@ -462,30 +468,32 @@ const hl_probe hl_probes[] = {
         {.verb = HL_COUNT_EVENT, .event = &read_282}}},
     {.module = HL_TEXT("ActiveSupport::Callbacks::ClassMethods"), .method = "set_callback", .evidence = 8, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_FLAG_CLASS, .subject = &read_2, .when = &read_285}}},
-    {.module = HL_TEXT("Sinatra::Base"), .method = "call", .evidence = 9, .is_rack_app = true},
-    {.module = HL_TEXT("Sinatra::Base"), .method = "dispatch!", .evidence = 9, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_REQUEST, .name = &read_293, .when = &read_288}}},
-    {.module = HL_TEXT("Grape::Endpoint"), .method = "run", .evidence = 10, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_302, .when = &read_295}}},
-    {.module = HL_TEXT("GraphQL::Execution::Interpreter"), .method = "run_all", .is_singleton = true, .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_303}}},
-    {.module = HL_TEXT("GraphQL::Execution::Next"), .method = "run_all", .is_singleton = true, .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_303}}},
-    {.module = HL_TEXT("GraphQL::Query"), .method = "prepare_ast", .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_GRAPHQL, .name = &read_311, .when = &read_304}}},
-    {.module = HL_TEXT("Sidekiq::Processor"), .method = "execute_job", .evidence = 12, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
-    {.module = HL_TEXT("Sidekiq::Job::ClassMethods"), .method = "execute_job", .evidence = 12, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
-    {.module = HL_TEXT("Sidekiq::Worker::ClassMethods"), .method = "execute_job", .evidence = 12, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_314, .subject = &read_12, .place = &read_315, .when = &read_319}}},
-    {.module = HL_TEXT("Resque::Job"), .method = "perform", .evidence = 13, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_326, .subject = &read_2, .when = &read_328}}},
-    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 14, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_335, .subject = &read_2, .place = &read_336}}},
-    {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 15, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_349, .subject = &read_2, .place = &read_351}}},
-    {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 16, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_353, .subject = &read_2, .place = &read_357, .when = &read_358}}},
+    {.module = HL_TEXT("ActionView::Template"), .method = "compiled_source", .evidence = 9, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NOTE_ADDED_LINE, .is_at_return = true, .subject = &read_286, .when = &read_290}}},
+    {.module = HL_TEXT("Sinatra::Base"), .method = "call", .evidence = 10, .is_rack_app = true},
+    {.module = HL_TEXT("Sinatra::Base"), .method = "dispatch!", .evidence = 10, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_REQUEST, .name = &read_298, .when = &read_293}}},
+    {.module = HL_TEXT("Grape::Endpoint"), .method = "run", .evidence = 11, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .kind = HL_REQUEST, .name = &read_307, .when = &read_300}}},
+    {.module = HL_TEXT("GraphQL::Execution::Interpreter"), .method = "run_all", .is_singleton = true, .evidence = 12, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_308}}},
+    {.module = HL_TEXT("GraphQL::Execution::Next"), .method = "run_all", .is_singleton = true, .evidence = 12, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_GRAPHQL, .is_name_provisional = true, .name = &read_308}}},
+    {.module = HL_TEXT("GraphQL::Query"), .method = "prepare_ast", .evidence = 12, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_NAME_CALL, .is_at_return = true, .kind = HL_GRAPHQL, .name = &read_316, .when = &read_309}}},
+    {.module = HL_TEXT("Sidekiq::Processor"), .method = "execute_job", .evidence = 13, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_319, .subject = &read_12, .place = &read_320, .when = &read_324}}},
+    {.module = HL_TEXT("Sidekiq::Job::ClassMethods"), .method = "execute_job", .evidence = 13, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_319, .subject = &read_12, .place = &read_320, .when = &read_324}}},
+    {.module = HL_TEXT("Sidekiq::Worker::ClassMethods"), .method = "execute_job", .evidence = 13, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_319, .subject = &read_12, .place = &read_320, .when = &read_324}}},
+    {.module = HL_TEXT("Resque::Job"), .method = "perform", .evidence = 14, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_331, .subject = &read_2, .when = &read_333}}},
+    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 15, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_340, .subject = &read_2, .place = &read_341}}},
+    {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 16, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_354, .subject = &read_2, .place = &read_356}}},
+    {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 17, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_358, .subject = &read_2, .place = &read_362, .when = &read_363}}},
 };
 const size_t hl_probe_count = HL_COUNT_OF(hl_probes);

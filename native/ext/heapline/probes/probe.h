@@ -37,6 +37,7 @@ typedef enum {
     HL_HAS_ENTRY,
     HL_IS_ONE_OF,
     HL_STARTS_WITH,
+    HL_CONTAINS,
     HL_IS_SPELLED_WITH,
     HL_TAKES_ARGUMENTS,
     HL_IS_DEFINED_BY,
@@ -74,6 +75,7 @@ typedef enum {
     HL_COUNT_QUERY,
     HL_COUNT_EVENT,
     HL_FLAG_CLASS,
+    HL_NOTE_ADDED_LINE,
 } hl_verb;
 
 /* Each read may be NULL. */

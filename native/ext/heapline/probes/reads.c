@@ -97,6 +97,19 @@ static bool has_only(VALUE array, hl_text text) {
     return true;
 }
 
+static bool contains(hl_text whole, hl_read *const *parts, size_t count, hl_reading *reading) {
+    for (size_t start = 0; start < whole.length; start++) {
+        size_t at = start, matched = 0;
+        for (; matched < count; matched++) {
+            hl_text part = hl_evaluate(parts[matched], reading).text;
+            if (!starts_with((hl_text){whole.bytes + at, whole.length - at}, part)) break;
+            at += part.length;
+        }
+        if (matched == count) return true;
+    }
+    return false;
+}
+
 static bool is_spelled_with(hl_text text, hl_text first_characters, hl_text other_characters) {
     for (size_t i = 0; i < text.length; i++) {
         hl_text allowed = i == 0 ? first_characters : other_characters;
@@ -182,6 +195,8 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
         return truth(is_one_of(value.text, rest, read->operand_count - 1));
     case HL_STARTS_WITH:
         return truth(starts_with(value.text, read->text));
+    case HL_CONTAINS:
+        return truth(contains(value.text, rest, read->operand_count - 1, reading));
     case HL_IS_SPELLED_WITH:
         return truth(is_spelled_with(value.text, rest[0]->text, rest[1]->text));
     case HL_TAKES_ARGUMENTS:

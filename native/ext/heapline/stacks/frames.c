@@ -6,6 +6,7 @@
 
 #include "base/vm_frames.h"
 #include "base/word_map.h"
+#include "capture/capture.h"
 #include "capture/names.h"
 #include "sources/compiled.h"
 #include "sources/versions.h"
@@ -18,6 +19,7 @@ hl_table hl_frames = {
 static hl_word_map frame_of_key;
 /* The keys of one piece of code form a linked list, so that only those are dropped when the code is freed. */
 static hl_word_map first_key_of_code, next_key;
+static hl_word_map paths_with_added_line;
 
 bool hl_frames_open(void) {
     if (!hl_sources_open() || !hl_table_open(&hl_frames)) return false;
@@ -91,10 +93,23 @@ hl_frame hl_frame_describe(VALUE code, VALUE method, int line) {
     return frame;
 }
 
+/* The low bit is set because 0 cannot be a key. */
+static uint64_t key_of_path(const char *bytes, size_t length) { return (uint64_t)rb_memhash(bytes, (long)length) | 1; }
+
+void hl_frames_note_added_line(VALUE path) {
+    if (!RB_TYPE_P(path, T_STRING)) return;
+    uint64_t key = key_of_path(RSTRING_PTR(path), (size_t)RSTRING_LEN(path));
+    if (!hl_word_map_put(&paths_with_added_line, key, 1)) hl_capture_note(HL_PROBLEM_NO_MEMORY);
+}
+
 void hl_frame_set_source(hl_frame *frame, VALUE code) {
     if (frame->path == HL_NONE) return;
     bool is_eval = frame->flags & HL_FRAME_IS_EVAL, is_unsure = false;
-    frame->source_plus_one = hl_compiled_source(code, hl_name_at(frame->path), is_eval, &is_unsure) + 1;
+    const hl_name *path = hl_name_at(frame->path);
+    if (hl_word_map_find(&paths_with_added_line, key_of_path(path->bytes, path->length))) {
+        frame->flags |= HL_FRAME_HAS_ADDED_LINE;
+    }
+    frame->source_plus_one = hl_compiled_source(code, path, is_eval, &is_unsure) + 1;
     if (is_unsure) frame->flags |= HL_FRAME_IS_UNSURE;
 }
 

@@ -11,8 +11,15 @@
 #define HL_LINE_UNKNOWN INT32_MIN
 
 /* A handler is a rescue or ensure clause. It has its own frame on top of its method's, whose line is not running
- * meanwhile. An unsure frame may have been compiled from another text than the one in `source_plus_one`. */
-enum { HL_FRAME_IS_SINGLETON = 1, HL_FRAME_IS_EVAL = 2, HL_FRAME_IS_HANDLER = 4, HL_FRAME_IS_UNSURE = 8 };
+ * meanwhile. An unsure frame may have been compiled from another text than the one in `source_plus_one`. Where a line
+ * was added before a template's text, `line` is still Ruby's, and readers subtract one. */
+enum {
+    HL_FRAME_IS_SINGLETON = 1,
+    HL_FRAME_IS_EVAL = 2,
+    HL_FRAME_IS_HANDLER = 4,
+    HL_FRAME_IS_UNSURE = 8,
+    HL_FRAME_HAS_ADDED_LINE = 16,
+};
 
 /* The uint32_t fields before `flags` are names, or HL_NONE. */
 typedef struct {
@@ -41,6 +48,9 @@ hl_frame hl_frame_describe(VALUE code, VALUE method, int line);
 
 /* Sets the path of code that has no file of its own, such as an eval. */
 void hl_frame_set_eval_path(hl_frame *frame, uint32_t path);
+
+/* Notes that the template at `path`, a String, is compiled with one line before its text. This outlasts a capture. */
+void hl_frames_note_added_line(VALUE path);
 
 /* Notes which version of its file the frame runs. `code` is as for hl_frame_describe. */
 void hl_frame_set_source(hl_frame *frame, VALUE code);

@@ -28,6 +28,7 @@ const hl_loader hl_loaders[] = {
     {HL_TEXT("/action_view/template/resolver.rb"), HL_TEXT("unbound_templates_from_path"), HL_LOADS},
     {HL_TEXT("/action_dispatch/journey/routes.rb"), HL_TEXT("simulator"), HL_LOADS},
     {HL_TEXT("/active_record/attribute_methods.rb"), HL_TEXT("define_attribute_methods"), HL_LOADS},
+    {HL_TEXT("/active_record/migration.rb"), HL_TEXT("check_pending_migrations"), HL_LOADS},
     {HL_TEXT("/active_record/model_schema.rb"), HL_TEXT("load_schema"), HL_LOADS},
     {HL_TEXT("/active_record/test_fixtures.rb"), HL_TEXT("load_fixtures"), HL_LOADS},
     {HL_TEXT("/i18n/backend/simple.rb"), HL_TEXT("init_translations"), HL_LOADS},

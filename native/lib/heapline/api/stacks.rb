@@ -6,6 +6,7 @@ module Heapline
     # The flags of ext/heapline/stacks/frames.h.
     IS_HANDLER = 4
     IS_UNSURE = 8
+    HAS_ADDED_LINE = 16
 
     # `version` is the text of the file that the frame ran, unless it is `unsure?`.
     attr_reader :file, :line, :first_line, :label, :version
@@ -14,8 +15,8 @@ module Heapline
       path, cwd, is_eval, line, first_line, owner, is_singleton, label, @flags, source = fields
       @file = files.resolve(path, cwd, is_eval) if path
       @version = files.version(source) if source
-      @line = path && line ? line_within_file(line) : 0
-      @first_line = [first_line, 0].max
+      @line = path && line ? line_within_file(line - added_lines) : 0
+      @first_line = [first_line - added_lines, 0].max
       @label = Text.utf8(label)
       if path && @label.match?(TEMPLATE_METHOD)
         @label = Text.path(path).split("/").last(2).join("/")
@@ -43,7 +44,9 @@ module Heapline
       last = version&.last_line if file&.template? && !unsure?
       [[line, last || line].min, 1].max
     end
-    private :line_within_file
+
+    def added_lines = @flags.anybits?(HAS_ADDED_LINE) ? 1 : 0
+    private :line_within_file, :added_lines
 
     # Stands for a stack without a line.
     NOWHERE = new([nil, nil, false, nil, 0, nil, false, "(unknown)", 0, nil], SourceFiles.new)

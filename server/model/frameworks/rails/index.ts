@@ -4,10 +4,11 @@ import { activities } from './activities';
 import { COMMAND_FILE } from './conventions';
 import { records } from './records';
 import { settings } from './settings';
+import { templates } from './templates';
 import { jobs, queries, requests } from './units';
 
 export const rails: Framework = {
-  evidence: [requests, jobs, queries, records],
+  evidence: [requests, jobs, queries, records, templates],
   loaders: [
     ...loaders('isProgram', '/rails/cli.rb'),
     ...loaders('isProgram', COMMAND_FILE),
@@ -23,6 +24,7 @@ export const rails: Framework = {
     // The parts of its boot that Rails puts off until they are first needed.
     ...loaders('loads', '/action_dispatch/journey/routes.rb', 'simulator'),
     ...loaders('loads', '/active_record/attribute_methods.rb', 'define_attribute_methods'),
+    ...loaders('loads', '/active_record/migration.rb', 'check_pending_migrations'),
     ...loaders('loads', '/active_record/model_schema.rb', 'load_schema'),
     ...loaders('loads', '/active_record/test_fixtures.rb', 'load_fixtures'),
     ...loaders('loads', '/i18n/backend/simple.rb', 'init_translations'),

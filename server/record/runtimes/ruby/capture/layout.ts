@@ -81,7 +81,7 @@ export const FRAME = {
   sourcePlusOne: 7,
   words: 8,
 };
-export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 8 } as const;
+export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 8, hasAddedLine: 16 } as const;
 export const LINE_UNKNOWN = -(2 ** 31);
 
 export const CLASS = { name: 0, flags: 1, words: 4 };

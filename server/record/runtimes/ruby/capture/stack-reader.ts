@@ -111,12 +111,13 @@ export class StackReader {
     );
     const hasLine = file !== NONE && line !== LINE_UNKNOWN;
     this.metUnknownLine ||= file !== NONE && !hasLine;
+    const addedLines = flags & FRAME_FLAGS.hasAddedLine ? 1 : 0;
     const frame: Frame = {
       file,
       // Template engines put their preamble on line 0 or below.
-      line: hasLine ? Math.max(line, 1) : 0,
+      line: hasLine ? Math.max(line - addedLines, 1) : 0,
       method: this.method(number),
-      firstLine: Math.max(frames.int(number, FRAME.firstLine), 0),
+      firstLine: Math.max(frames.int(number, FRAME.firstLine) - addedLines, 0),
     };
     const source = frames.int(number, FRAME.sourcePlusOne) - 1;
     if (source !== HL_NONE && file !== NONE) {
