@@ -1,8 +1,13 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
 import { z } from 'zod';
 import type { Profile } from '../model/profile/model';
+import { realPath } from '../model/source/path-map';
 import { checkShape } from './damaged';
+import { placeByName } from './v8/place-by-name';
 import { SampleProfile, type SampledMetric } from './v8/sample-profile';
 import { SampleTree, type SampleNode } from './v8/sample-tree';
+import { isUnloaded, TOP_LEVEL } from './v8/scripts';
 
 const position = z
   .int()
@@ -35,6 +40,8 @@ const HeapProfile = z.object({
     .optional(),
 });
 
+const COMMONJS_LOADER = 'node:internal/modules/cjs/loader';
+
 /** Fewer samples than this may all be alive by chance. */
 const TELLING_SAMPLES = 100;
 
@@ -56,19 +63,31 @@ export function importHeapProfile(json: unknown, name: string): Profile {
   const file = checkShape(HeapProfile, json, name);
   const tree = new SampleTree();
   checkShape(Node, file.head, name);
+  const calledByLoader = new Set<SampleNode>();
   tree.add(file.head as SampleNode, (node) => {
-    const { scriptId } = checkShape(Node, node, name).callFrame;
-    node.callFrame.scriptId = String(scriptId);
+    checkShape(Node, node, name);
+    const { callFrame, children } = node;
+    callFrame.scriptId = String(callFrame.scriptId);
+    if (callFrame.url === COMMONJS_LOADER) for (const child of children) calledByLoader.add(child);
+    if (calledByLoader.has(node) && isUnloaded(callFrame)) callFrame.functionName ||= TOP_LEVEL;
     return true;
   });
 
   const profile = new SampleProfile(metricOf(file));
+  // Our own exports have their lines already.
+  const [placed, ...others] = file.heapline ? [] : placeByName(tree.frames, realPath(path.dirname(path.resolve(name))));
+  if (placed) {
+    const files = placed + (others.length > 0 ? ` and ${others.length} more` : '');
+    const message = `V8 did not record where the functions of ${files} stand. Named ones were found by their names, and the rest have no line. \`heapline run\` places them all.`;
+    profile.builder.warn({ code: 'placed-by-name', message, incomplete: false });
+  }
   for (const message of file.heapline?.incomplete ?? []) {
     profile.builder.warn({ code: 'exported-incomplete', message, incomplete: true });
   }
   profile.add(profile.builder.process({ pid: 0, title: 'node' }), {
     samples: tree.table(),
     intervalBytes: intervalBytesOf(file),
+    ranAtMs: statSync(name, { throwIfNoEntry: false })?.mtimeMs,
   });
   return profile.build({ producer: 'v8', root: '', command: [] });
 }

@@ -6,15 +6,12 @@ import type { SourceFile } from '../../model/profile/model';
 import { realPath } from '../../model/source/path-map';
 import { readSource } from '../../model/source/source-text';
 import type { CallFrame } from './sample-tree';
-
-/** The name of a module's own code, outside any function. */
-export const TOP_LEVEL = '(top level)';
+import { NEEDS_COMPILING, PACKAGE, pathOf, TOP_LEVEL, UNLOADED_URL } from './scripts';
+import { staleSources } from './stale-sources';
 
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
-const NEEDS_COMPILING = /\.([cm]?tsx?|jsx)$/;
 /** What stands before an arrow function that a variable names. */
 const ASSIGNED_TO = /\b(?:const|let|var)\s+([\w$]+)\s*(?::[^=;]+)?=\s*(?:async\s*)?\(?$/;
-const PACKAGE = /.*\/node_modules\/((?:@[^/]+\/)?[^/.][^/]*)\//;
 
 /** What a process said about the code that it ran, which loaders such as tsx compile in memory. */
 export interface ScriptFacts {
@@ -32,44 +29,43 @@ export interface Location {
   name?: string;
 }
 
-function pathOf(url: string): string | undefined {
-  try {
-    return url.startsWith('file:') ? fileURLToPath(url) : path.isAbsolute(url) ? url : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function readText(file: string): string {
   return readSource(file) ?? '';
 }
 
 /** Only `data:` URLs and files are read: a profile never makes us fetch anything. */
-function readMap(script: string, mapUrl: string): TraceMap | undefined {
+function readMap(script: string, mapUrl: string): { map: TraceMap; outputs: string[] } {
   const scriptUrl = pathToFileURL(script).href;
   const [, encoding, data] = /^data:([^,]*),(.*)$/s.exec(mapUrl) ?? [];
   if (data !== undefined) {
     const json = encoding!.endsWith(';base64') ? Buffer.from(data, 'base64').toString() : decodeURIComponent(data);
-    return new AnyMap(json, scriptUrl);
+    return { map: new AnyMap(json, scriptUrl), outputs: [script] };
   }
   const url = new URL(mapUrl, scriptUrl);
-  return new AnyMap(readText(fileURLToPath(url)), url.href);
+  const file = fileURLToPath(url);
+  return { map: new AnyMap(readText(file), url.href), outputs: [script, file] };
 }
 
 /** Finds where V8's functions stand in the files that people wrote. */
 export class Locator {
   /** Own scripts whose lines could not be found, for want of a source map. */
   readonly unmapped = new Set<string>();
+  /** Sources whose lines are not those that ran, since the program was not built again after an edit. */
+  readonly stale = new Set<string>();
   private readonly maps = new Map<string, TraceMap | undefined>();
   private readonly lines = new Map<string, string[]>();
   private readonly files = new Map<string, SourceFile>();
 
-  constructor(private readonly facts: ScriptFacts = { mapUrls: {}, stripsTypes: true }) {}
+  constructor(
+    private readonly facts: ScriptFacts = { mapUrls: {}, stripsTypes: true },
+    private readonly ranAtMs = Infinity,
+  ) {}
 
   /** Undefined for built-in code. */
   locate(frame: CallFrame): Location | undefined {
     const { url, lineNumber } = frame;
     if (!url) return lineNumber < 0 ? undefined : { file: { path: '(eval)', kind: 'eval' }, line: lineNumber + 1 };
+    if (url === UNLOADED_URL) return { file: { path: url, kind: 'source' }, line: 0 };
     const script = pathOf(url);
     if (!script) {
       const kind = /^(node:|internal\/)/.test(url) ? 'internal' : 'eval';
@@ -93,12 +89,14 @@ export class Locator {
     // A module's own code starts before the first thing that its map knows.
     if (lineNumber === 0 && columnNumber === 0) {
       const sources = map.resolvedSources.length === 1 ? map.resolvedSources : [];
-      return { file: this.fileAt(this.sourcePath(sources[0], script) ?? script), line: 1 };
+      const source = this.sourcePath(sources[0], script) ?? script;
+      return { file: this.fileAt(source), line: this.stale.has(source) ? 0 : 1 };
     }
     const position = { line: lineNumber + 1, column: Math.max(columnNumber, 0) };
     const found = originalPositionFor(map, position);
     const source = this.sourcePath(found.source, script);
     if (source && found.line) {
+      if (this.stale.has(source)) return { file: this.fileAt(source), line: 0 };
       // At an arrow function, the map's name is that of a parameter.
       const name = this.variableAt(source, found) ?? ((functionName && found.name) || undefined);
       return { file: this.fileAt(source), line: found.line, name };
@@ -133,7 +131,12 @@ export class Locator {
       // Packages seldom ship the sources that their maps name.
       const isPackage = PACKAGE.test(script);
       const mapUrl = isPackage ? undefined : (this.facts.mapUrls[url] ?? MAP_COMMENT.exec(readText(script))?.[1]);
-      map = mapUrl ? readMap(script, mapUrl) : undefined;
+      if (mapUrl) {
+        const build = readMap(script, mapUrl);
+        map = build.map;
+        const sources = map.resolvedSources.map((source) => this.sourcePath(source, script));
+        for (const source of staleSources({ ...build, sources }, this.ranAtMs)) this.stale.add(source);
+      }
     } catch {
       // With no readable map, the figures stay on the code that ran.
     }

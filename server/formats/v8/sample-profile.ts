@@ -1,8 +1,11 @@
 import { formatBytes } from '../../base/text/numbers';
 import { ProfileBuilder } from '../../model/profile/builder';
 import { NONE, UNKNOWN_CLASS, type Frame, type Profile, type RunInfo } from '../../model/profile/model';
-import { Locator, TOP_LEVEL, type ScriptFacts } from './locator';
+import { pathBelow } from '../../model/query/own-code';
+import { realPath } from '../../model/source/path-map';
+import { Locator, type ScriptFacts } from './locator';
 import type { CallFrame, SampleTable } from './sample-tree';
+import { isModule, isUnloaded, TOP_LEVEL } from './scripts';
 
 /** One sampler measures one of these, never both. */
 export type SampledMetric = 'bytes' | 'retainedBytes';
@@ -13,6 +16,8 @@ export interface Sampled {
   /** The longest mean distance between samples, where known. */
   intervalBytes?: number;
   scripts?: ScriptFacts;
+  /** When the program ran, where known. A source that was edited later says nothing about its build. */
+  ranAtMs?: number;
 }
 
 /** The inspector keeps this many frames of a stack, the innermost ones. */
@@ -20,24 +25,34 @@ const MAX_DEPTH = 128;
 /** Less than either is within the noise of sampling, and not worth a warning. */
 const NOTABLE = { share: 0.01, bytes: 100_000 };
 
-const isUnloaded = ({ url, scriptId, lineNumber }: CallFrame) => !url && scriptId !== '0' && lineNumber < 0;
+/** A module's own code stands on line 1, unless a function starts there, whose figures and name it would take. */
+function withTopLevelsApart(frames: Frame[]): Frame[] {
+  const taken = new Set(
+    frames.filter(({ line, method }) => line === 1 && method !== TOP_LEVEL).map(({ file }) => file),
+  );
+  return frames.map((frame) =>
+    frame.method === TOP_LEVEL && taken.has(frame.file) ? { ...frame, line: 0, firstLine: 0 } : frame,
+  );
+}
 
 /** Turns V8's samples into the profile model. */
 export class SampleProfile {
   readonly builder: ProfileBuilder;
   private readonly bytes = { total: 0, unloaded: 0, tooDeep: 0 };
+  private readonly staleSources = new Set<string>();
   private intervalBytes = 0;
 
   constructor(private readonly metric: SampledMetric) {
     this.builder = new ProfileBuilder([metric]);
   }
 
-  add(process: number, { samples: table, intervalBytes = 0, scripts }: Sampled): void {
+  add(process: number, { samples: table, intervalBytes = 0, scripts, ranAtMs }: Sampled): void {
     const { builder, metric } = this;
     this.intervalBytes = Math.max(this.intervalBytes, intervalBytes);
-    const locator = new Locator(scripts);
+    const locator = new Locator(scripts, ranAtMs);
     const klass = builder.class(UNKNOWN_CLASS);
-    const frames = table.frames.map((frame) => builder.frame(this.frameOf(frame, locator)));
+    const located = table.frames.map((frame) => this.frameOf(frame, locator));
+    const frames = withTopLevelsApart(located).map((frame) => builder.frame(frame));
     const addRow = (stack: number, bytes: number) => {
       this.bytes.total += bytes;
       if (bytes > 0) builder.add(process, stack, klass, { [metric]: bytes });
@@ -54,6 +69,7 @@ export class SampleProfile {
       if (depths[node] === MAX_DEPTH) this.bytes.tooDeep += bytes;
     }
 
+    for (const source of locator.stale) this.staleSources.add(source);
     const [unmapped] = locator.unmapped;
     if (unmapped) {
       const message = `${unmapped} was compiled without a source map, so its functions have no lines. Turn source maps on in its loader.`;
@@ -64,6 +80,12 @@ export class SampleProfile {
   build(run: Pick<RunInfo, 'producer' | 'root' | 'command'> & Partial<RunInfo>): Profile {
     const { total, unloaded, tooDeep } = this.bytes;
     const notableBytes = Math.max(total * NOTABLE.share, NOTABLE.bytes);
+    const [stale, ...alsoStale] = [...this.staleSources].map((file) => pathBelow(run.root, realPath(file)) ?? file);
+    if (stale) {
+      const files = alsoStale.length > 0 ? `${stale} and ${alsoStale.length} more were` : `${stale} was`;
+      const message = `The old build ran: ${files} edited after it was made. Figures from edited files have no lines. Build, and profile again.`;
+      this.builder.warn({ code: 'stale-build', message, incomplete: false });
+    }
     if (unloaded > notableBytes) {
       const message = `About ${formatBytes(unloaded)} is from scripts that V8 had unloaded, so it has function names but no files.`;
       this.builder.warn({ code: 'unloaded-scripts', message, incomplete: false });
@@ -77,13 +99,12 @@ export class SampleProfile {
   }
 
   private frameOf(frame: CallFrame, locator: Locator): Frame {
-    const { functionName, lineNumber, columnNumber } = frame;
-    const isModule = lineNumber === 0 && columnNumber === 0;
+    const { functionName } = frame;
     const place = locator.locate(frame);
     // A longer name is not a minifier's, and says more than the map's: `get total`, `exports.load`.
     const name = functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
     const line = place?.line ?? 0;
     const file = place ? this.builder.file(place.file) : NONE;
-    return { file, line, firstLine: line, method: name || (isModule ? TOP_LEVEL : '(anonymous)') };
+    return { file, line, firstLine: line, method: name || (isModule(frame) ? TOP_LEVEL : '(anonymous)') };
   }
 }

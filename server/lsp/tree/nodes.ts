@@ -40,10 +40,12 @@ export function noteNode(text: string, kind: 'note' | 'warning' = 'note'): TreeN
   };
 }
 
-/** The reasons for which a profile is incomplete, to stand above its figures. */
+/** The reasons for which a profile is incomplete or is not of today's code, to stand above its figures. */
 export function warningNodes({ profile, live }: StoredProfile): TreeNode[] {
   // That a live run is still running is no fault, and its figures say "so far".
-  const gaps = profile.warnings.filter(({ incomplete, code }) => incomplete && !(live && code === 'still-running'));
+  const gaps = profile.warnings.filter(
+    ({ incomplete, code }) => code === 'stale-build' || (incomplete && !(live && code === 'still-running')),
+  );
   const texts = new Set(gaps.map(warningText));
   return [...texts].map((text) => noteNode(text, 'warning'));
 }

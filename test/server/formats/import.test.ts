@@ -1,5 +1,5 @@
 // Needs gems.
-import { readFileSync, truncateSync } from 'node:fs';
+import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
@@ -13,7 +13,7 @@ import { ProfileView } from '../../../server/model/query/view';
 import { CLI, heapline, run } from '../../support/cli';
 import { atLeast, DEFAULT_RUBY } from '../../support/rubies';
 import { scratch } from '../../support/scratch';
-import { allocator, expectEstimate } from '../record/node/recording';
+import { allocator, byFunction, expectEstimate, withPackages } from '../record/node/recording';
 import { sampleProfile } from './sample';
 
 /** Written by mwrap 2.3.0 on Ruby 3.1, with `MWRAP=dump_path:shop.txt,dump_min:200000,dump_heap:1`. */
@@ -147,6 +147,39 @@ describe('.heapprofile', () => {
     expect((await heapline(['report', 'out'], { cwd: dir })).stdout).toMatch(
       /~3\d(\.\d)? MB[^]*estimates.*whole function/,
     );
+  });
+
+  const heapProf = async (dir: string, ...args: string[]) => {
+    await run('node', ['--heap-prof', '--heap-prof-interval=16384', '--heap-prof-name=out', ...args], { cwd: dir });
+    return rooted(dir);
+  };
+  /** Leaves no function behind, so V8 unloads it if it is CommonJS. */
+  const SCRIPT = `globalThis.kept = [];\n\n${allocator('leak', 'kept.push')}\nleak();`;
+
+  test.each([
+    ['a CommonJS script', 'app.js', []],
+    ['tsx’s CommonJS', 'app.ts', ['--import', 'tsx']],
+    ['tsx’s ESM', 'app.mts', ['--import', 'tsx']],
+  ])('finds the functions of %s by their names', async (_, file, flags) => {
+    const profile = await heapProf(withPackages({ [file]: SCRIPT, 'other.js': allocator('other') }), ...flags, file);
+    expectEstimate(profile, `${file}:3 leak`);
+  });
+
+  test('gives an unloaded script no file where two could be it', async () => {
+    const dir = scratch({ 'app.js': SCRIPT, 'copy.js': SCRIPT });
+    const frame = (functionName: string, url: string, lineNumber: number, scriptId: string) => ({
+      callFrame: { functionName, url, lineNumber, columnNumber: lineNumber, scriptId },
+      selfSize: 1e6,
+    });
+    const topLevel = { ...frame('', '', -1, '81'), children: [{ ...frame('leak', '', -1, '81'), children: [] }] };
+    const loader = { ...frame('Module._compile', 'node:internal/modules/cjs/loader', 9, '65'), children: [topLevel] };
+    writeFileSync(
+      path.join(dir, 'out'),
+      JSON.stringify({ head: { ...frame('(root)', '', -1, '0'), children: [loader] } }),
+    );
+    const profile = await rooted(dir);
+    expect(byFunction(profile)).toEqual({ '(unloaded script):0 (top level)': 1e6, '(unloaded script):0 leak': 1e6 });
+    expect(profile.warnings).toMatchObject([{ code: 'unloaded-scripts' }]);
   });
 
   test('that includes collected objects, as DevTools can write, holds allocated bytes', async () => {

@@ -9,6 +9,7 @@ import {
   controlFile,
   readJson,
   receiptFile,
+  startedMsOf,
   THREAD_ENDING,
   writeJson,
   type Control,
@@ -104,7 +105,8 @@ export class CaptureRecording implements Recording {
     const profile = new SampleProfile(metric);
     for (const threads of processes) {
       const index = profile.builder.process(threads[0]!.process);
-      for (const thread of threads) if (thread.resets === resets) profile.add(index, thread);
+      const ranAtMs = startedMsOf(threads[0]!);
+      for (const thread of threads) if (thread.resets === resets) profile.add(index, { ...thread, ranAtMs });
       for (const gap of gapsOf(threads, isFinal)) profile.builder.warn({ ...gap, incomplete: true });
     }
     return profile.build({ producer: 'heapline', root: this.root, command: [] });

@@ -24,7 +24,7 @@ export interface Control {
 
 /** All that one thread has recorded. It replaces the file at each save. */
 export interface ThreadCapture {
-  /** The pid alone may be used twice in a long run. */
+  /** When the process started, then its pid, which alone may be used twice in a long run. */
   processKey: string;
   process: ProcessInfo;
   /** 0 for the main thread. */
@@ -41,6 +41,8 @@ export interface ThreadCapture {
   intervalBytes: number;
   scripts: ScriptFacts;
 }
+
+export const startedMsOf = ({ processKey }: ThreadCapture) => parseInt(processKey, 10);
 
 export const THREAD_ENDING = '.thread.json';
 

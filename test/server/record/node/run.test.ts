@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cpSync, utimesSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
@@ -99,6 +99,15 @@ describe('estimates', () => {
     expect(byFunction(profile)['app.js:1 garbage'] ?? 0).toBeLessThan(10 * ARRAY_BYTES);
   });
 
+  test('of a function on line 1 are apart from those of the top level', async () => {
+    const dir = scratch({
+      'app.js': `${allocator('job')}\njob();\nfor (let i = 0; i < 4000; i++) x = new Array(1000);`,
+    });
+    const { profile } = await record(dir, ['node', '--no-opt', '--no-maglev', 'app.js']);
+    expectEstimate(profile, 'app.js:1 job');
+    expectEstimate(profile, 'app.js:0 (top level)');
+  });
+
   test('keep their lines when a required script has run and is garbage', async () => {
     const dir = scratch({ 'app.js': 'require("./job.js"); gc(); gc();', 'job.js': `\n${allocator('job')}\njob();` });
     expectEstimate((await record(dir, ['node', '--expose-gc', 'app.js'])).profile, 'job.js:2 job');
@@ -164,6 +173,23 @@ describe('source maps', () => {
     const { profile } = await record(dir, ['node', 'dist/app.js']);
     expectEstimate(profile, 'src/app.ts:6 rows');
     expectEstimate(profile, 'src/app.ts:10 cells');
+    expect(profile.warnings).toEqual([]);
+  });
+
+  test.each([
+    ['its time', {}, 60],
+    ['the text in the map', { inlineSources: true }, -60],
+  ])('give no lines in a file that was edited and not built again, known by %s', async (_, options, ageS) => {
+    const { outputText, sourceMapText } = compile({ sourceMap: true, sourceRoot: '../src', ...options });
+    const dir = scratch({ 'src/app.ts': SOURCE, 'dist/app.js': outputText, 'dist/app.js.map': sourceMapText! });
+    writeFileSync(path.join(dir, 'src/app.ts'), SOURCE.replace('rows(4000)', 'rows(1000)'));
+    const builtAt = Date.now() / 1000 - ageS;
+    for (const name of ['app.js', 'app.js.map']) utimesSync(path.join(dir, 'dist', name), builtAt, builtAt);
+    const { profile, stderr } = await record(dir, ['node', 'dist/app.js']);
+    expectEstimate(profile, 'src/app.ts:0 rows');
+    expect(Object.keys(byFunction(profile)).filter((place) => !place.includes(':0 '))).toEqual([]);
+    expect(profile.warnings).toMatchObject([{ code: 'stale-build' }]);
+    expect(stderr).toContain('The old build ran: src/app.ts was edited');
   });
 
   const withLoader = (code: string) => {
