@@ -6,6 +6,7 @@ import { leadingField, requireField, type Field } from '../model/profile/fields'
 import type { Charge } from '../model/profile/vocabulary';
 import { matchingFiles } from '../model/query/filter';
 import { placeOf } from '../model/query/keys';
+import { nearMatches } from '../model/query/near-matches';
 import { query } from '../model/query/query';
 import type { LocalProfile } from '../model/source/local-profile';
 import { openLocal, type OpenOptions } from './open';
@@ -34,7 +35,8 @@ function namedFiles(local: LocalProfile, name: string): number[] {
   if (files.length > 0) return files;
   throw new UserError(
     `The profile has no figures for ${name}.`,
-    'List its files with `heapline report FILE --by file`.',
+    nearMatches(local.view, [{ key: 'file', value: name }])[0] ??
+      'List its files with `heapline report FILE --by file`.',
   );
 }
 

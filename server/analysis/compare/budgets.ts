@@ -49,12 +49,12 @@ const UNITS: Record<ReturnType<typeof unitOf>, Record<string, number>> = {
 };
 const EXAMPLES = { count: '1200 or 400k', bytes: '1200, 50MB or 1.5GiB', generations: '3' };
 
-/** `place` says where the text came from. A comma can only group thousands, since `1,5` might be a decimal. */
+/** `place` says where the text came from. A comma can only group thousands, since `1,5` and `0,100` may be decimals. */
 export function parseLimit(kind: Limit['kind'], name: string, text: string, place: string): Limit {
   const names = [...FIELD_NAMES, ...CALL_FIELD_NAMES];
   const field = names.find((known) => known === name);
   if (!field) throw new UserError(`${place}: there is no figure "${name}".`, `Use one of ${names.join(', ')}.`);
-  const [, digits, unit = ''] = /^\s*(\d{1,3}(?:[,_]\d{3})+|\d*\.?\d+)\s*([a-z]{0,3}|%)\s*$/i.exec(text) ?? [];
+  const [, digits, unit = ''] = /^\s*([1-9]\d{0,2}(?:[,_]\d{3})+|\d*\.?\d+)\s*([a-z]{0,3}|%)\s*$/i.exec(text) ?? [];
   const isPercent = unit === '%' && kind === 'maxIncrease';
   const multiple = isPercent ? 1 : UNITS[unitOf(figureOf(field))][unit.toLowerCase()];
   if (!digits || !multiple) {

@@ -5,6 +5,7 @@ import { isComplete } from '../../model/profile/model';
 import { fellShortOf, hasFailed } from '../../model/profile/outcome';
 import { CALL_FIELDS, isCallField } from '../../model/profile/units';
 import { matchingFiles, type Condition } from '../../model/query/filter';
+import { nearMatches } from '../../model/query/near-matches';
 import { query, queryTotals } from '../../model/query/query';
 import { isEmpty } from '../../model/query/tally';
 import type { ProfileView } from '../../model/query/view';
@@ -39,7 +40,8 @@ function requireFiles(view: ProfileView, where: Condition[]): void {
     if (name !== undefined && matchingFiles(view, name).size === 0) {
       throw new UserError(
         `A budget names ${name}, and no file in the profile matches.`,
-        'List its files with `heapline report FILE --by file --charge total --top 0`.',
+        nearMatches(view, [{ key, value }])[0] ??
+          'List its files with `heapline report FILE --by file --charge total --top 0`.',
       );
     }
   }
@@ -185,6 +187,11 @@ export function checkPage(check: Check): Page {
   return [
     noticeBlocks(noticeOf(check)),
     passedBlocks(verdicts),
+    [
+      ...new Set(
+        verdicts.flatMap(({ budget, matchesNothing }) => (matchesNothing ? nearMatches(view, budget.where) : [])),
+      ),
+    ].map((text): Block => ({ text, tone: 'warm' })),
     ...verdicts.filter(({ passed }) => !passed).map(blocksOf),
     [...caveatBlocks(view.profile), ...(comparison?.caveats() ?? []).map((text): Block => ({ text, tone: 'warm' }))],
     [{ text: outcome, tone: 'title' }],

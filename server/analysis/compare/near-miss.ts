@@ -1,12 +1,7 @@
 import { UserError } from '../../base/user-error';
 import type { Profile } from '../../model/profile/model';
 import { nameTest, type Condition } from '../../model/query/filter';
-
-const loosely = (name: string) =>
-  name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/^[\s:]+|[\s.,]+$/g, '');
+import { loosely } from '../../model/query/near-matches';
 
 function namesOf({ classes, frames, files }: Profile, { key }: Condition): string[] {
   if (key === 'class') return classes;

@@ -5,6 +5,7 @@ import { isAdditive, requireField, valueOf } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import { hasOnlyCutCalls, isCallField, NO_UNIT, type Unit } from '../../model/profile/units';
 import { callFigures, type CallFigures } from '../../model/query/calls';
+import { nearMatches } from '../../model/query/near-matches';
 import { query } from '../../model/query/query';
 import { perCall, requireContexts, unitTest, WORK } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
@@ -116,14 +117,15 @@ function judgeIncrease(comparison: Comparison, budget: Budget, limit: Limit, opt
 }
 
 /** A budget on a misspelt or renamed unit would pass for ever. */
-export function requireUnits({ profile }: ProfileView, { where }: Budget): void {
+export function requireUnits(view: ProfileView, { where }: Budget): void {
+  const { profile } = view;
   for (const condition of where.filter(({ key, value }) => key === 'unit' && value !== NO_UNIT)) {
     requireContexts(profile);
     const matches = unitTest(profile, [condition]);
     if (profile.units?.some(({ name }) => matches(name))) continue;
     throw new UserError(
       `A budget names the unit ${condition.value}, and none in the profile matches.`,
-      'List its units with `heapline report FILE --by unit --top 0`.',
+      nearMatches(view, [condition])[0] ?? 'List its units with `heapline report FILE --by unit --top 0`.',
     );
   }
 }

@@ -13,6 +13,7 @@ import type { Figures } from '../../model/profile/metrics';
 import { NONE } from '../../model/profile/model';
 import type { Charge } from '../../model/profile/vocabulary';
 import { frameFilter, matchingFiles, rowFilter, type Condition } from '../../model/query/filter';
+import { nearMatches } from '../../model/query/near-matches';
 import { isPlaceKey, placeOf } from '../../model/query/keys';
 import { Selection } from '../../model/query/selection';
 import { figuresOfRows } from '../../model/query/tally';
@@ -53,7 +54,10 @@ function fileOf(view: ProfileView, line: string): { file: number; lines: string 
   const own = all.filter((file) => view.isOwn(file));
   const [file, ...others] = own.length > 0 ? own : all;
   if (file === undefined) {
-    throw new UserError(`The profile has no allocation in ${name}.`, '`heapline report --by file` lists its files.');
+    throw new UserError(
+      `The profile has no allocation in ${name}.`,
+      nearMatches(view, [{ key: 'file', value: name }])[0] ?? '`heapline report --by file` lists its files.',
+    );
   }
   if (others.length > 0) {
     const names = [file, ...others].slice(0, 3).map((it) => view.fileName(it));

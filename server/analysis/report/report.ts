@@ -14,6 +14,7 @@ import { isComplete, type Profile } from '../../model/profile/model';
 import { processCount } from '../../model/profile/processes';
 import type { CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
+import { nearMatches } from '../../model/query/near-matches';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
 import { isAboutContext, soleUnit } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
@@ -147,7 +148,9 @@ export function reportPage(report: Report, fields?: Field[]): Page {
   const filtered =
     filteredTotals &&
     !isOnlyTheUnit &&
-    (rowCount > 0 ? `Filtered: ${headline(view.profile, filteredTotals)}` : 'Nothing matches the filters.');
+    (rowCount > 0
+      ? `Filtered: ${headline(view.profile, filteredTotals)}`
+      : ['Nothing matches the filters.', ...nearMatches(view, report.request.where)].join(' '));
   return [
     [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],
     rowBlocks(report, fields),

@@ -137,7 +137,8 @@ describe('check', () => {
       2000,
       1.5 * 2 ** 30,
     ]);
-    for (const text of ['1,5MB', '-1', '5%', '', '5 miles']) expect(() => amount(text)).toThrow('is not a limit');
+    for (const text of ['1,5MB', '0,100GB', '00,100GB', '-1', '5%', '', '5 miles'])
+      expect(() => amount(text)).toThrow('is not a limit');
     expect(() => parseLimit('max', 'objects', '5MB', '')).toThrow('is not a limit');
   });
 

@@ -3,6 +3,7 @@ import { keyLabel } from '../../../../server/analysis/wording/labels';
 import { CHARGES, type Charge, type Key } from '../../../../server/model/profile/vocabulary';
 import { parseCondition } from '../../../../server/model/query/filter';
 import { rangesOf } from '../../../../server/model/query/lines';
+import { nearMatches } from '../../../../server/model/query/near-matches';
 import { query, queryTotals } from '../../../../server/model/query/query';
 import { ProfileView } from '../../../../server/model/query/view';
 import { profileOf, type Allocation } from '../../../support/profiles';
@@ -157,4 +158,19 @@ test.each([1, 2, 3, 4, 5])('agrees with a walk of every stack (seed %i)', (seed)
       expect(objectsBy([key, 'class'], charge, [], randomView)).toEqual(expected);
     }
   }
+});
+
+test.each([
+  ['class=Strnig', 'class "Strnig": "String"'],
+  ['class=hash', 'class "hash": "Hash"'],
+  ['method=tags', 'method "tags": "User#tags"'],
+  ['method=Tree.walk', 'method "Tree.walk": "Tree#walk"'],
+  ['file=users.rb', 'file "users.rb": "user.rb"'],
+  ['line=tre.rb:3', 'file "tre.rb": "tree.rb"'],
+  ['gem=ORM', 'gem "ORM": "orm"'],
+  ['class=String', undefined],
+  ['line=user.rb:99', undefined],
+  ['class=Invoice', undefined],
+])('the near matches of %s', (filter, text) => {
+  expect(nearMatches(view, [parseCondition(filter)])).toEqual(text ? [`Near matches of the ${text}.`] : []);
 });
