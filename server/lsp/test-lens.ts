@@ -9,12 +9,12 @@ export function register(context: FeatureContext): void {
     const settings = workspace.section.codeLens as { tests?: unknown } | undefined;
     // Only our own extension has the command.
     if (!context.client.decorations || settings?.tests === false || !pathOf(uri)?.endsWith('.rb')) return [];
-    return (await findTests(workspace.textOf(uri) ?? '')).map(({ name, start, lines }) => ({
+    return (await findTests(workspace.textOf(uri) ?? '')).map(({ name, fullName, start, lines }) => ({
       range: { start, end: start },
       command: {
         title: 'Profile allocations',
         command: PROFILE_TEST_COMMAND,
-        arguments: [{ uri, name, lines } satisfies TestTarget],
+        arguments: [{ uri, name, fullName, lines } satisfies TestTarget],
       },
     }));
   });

@@ -5,6 +5,8 @@ export interface TestTarget {
   uri: string;
   /** As written in the source. Plain text. */
   name: string;
+  /** The value of HEAPLINE_TEST_NAME, by which a launch finds the test after its lines have moved. */
+  fullName?: string;
   /** What follows the path in HEAPLINE_TEST_BODY, such as `12` or `12-13`. */
   lines: string;
 }

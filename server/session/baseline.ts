@@ -10,7 +10,8 @@ function isEarlierRun(earlier: RunInfo, later: RunInfo): boolean {
   const sameCommand = later.command.length > 0 && earlier.command.join('\0') === later.command.join('\0');
   const inOrder = Date.parse(earlier.startedAt ?? '') < Date.parse(later.startedAt ?? '');
   // Each test of a file is profiled with the same command.
-  const sameTest = earlier.options?.testBody === later.options?.testBody;
+  const key = earlier.options?.testName && later.options?.testName ? 'testName' : 'testBody';
+  const sameTest = earlier.options?.[key] === later.options?.[key];
   return sameCommand && sameTest && inOrder && earlier.cwd === later.cwd;
 }
 

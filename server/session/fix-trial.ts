@@ -54,9 +54,9 @@ export function planTrial(session: Session, path: string, { fix, range, isMeasur
 
 function recordedLaunch(profile: Profile, path: string): RecordedLaunch {
   const { command, cwd, options = {} } = profile.run;
-  const { malloc = false, paused, disableGc, testBody } = options;
+  const { malloc = false, paused, disableGc, testBody, testName } = options;
   const gcTuning = Object.fromEntries(Object.entries(options).filter(([name]) => name.startsWith('RUBY_GC_')));
-  const env = testBody ? { HEAPLINE_TEST_BODY: testBody } : {};
+  const env = testBody ? { HEAPLINE_TEST_BODY: testBody, ...(testName && { HEAPLINE_TEST_NAME: testName }) } : {};
   return {
     title: printable(profileTitle(profile, path)),
     configuration: { command, cwd, malloc, paused, disableGc, gcTuning, env },

@@ -102,6 +102,8 @@ export class Comparison {
         .map(({ message }) => `The baseline is incomplete: ${message}`),
       ...(before.run.precision === 'estimate' ? ["The baseline's figures are estimates."] : []),
       ...differences
+        // A test that is known by its name may have moved.
+        .filter(([name]) => name !== 'testBody' || !after.run.options?.testName)
         .filter(([, from, to]) => from !== undefined && to !== undefined && from !== to)
         .map(([name, from, to]) => `The runs differ in ${name}: ${from}, then ${to}.`),
     ];

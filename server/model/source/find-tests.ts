@@ -5,6 +5,8 @@ import { SyntaxTree } from './syntax-tree';
 export interface TestCase {
   /** As written, for a label. */
   name: string;
+  /** With its classes and groups, and its place among namesakes. It is unique in the file, and outlasts edits. */
+  fullName: string;
   /** Of the `def`, `it` or `test`. */
   start: Position;
   /** The 1-based line on which it starts, such as `12`; `12-13` if its `do` comes later. */
@@ -36,19 +38,42 @@ function bodyOf(node: Node, tree: SyntaxTree): number | undefined {
   return (block ?? node).location.startOffset;
 }
 
+function descriptionOf(node: Node, tree: SyntaxTree): string | undefined {
+  const [description] = node instanceof CallNode ? (node.arguments_?.arguments_ ?? []) : [];
+  return description && tree.text(description);
+}
+
+/** Quotes and spacing are left out, since a formatter changes them. An example with no description has its code. */
+function fullNameOf(node: DefNode | CallNode, tree: SyntaxTree): string {
+  const groups = tree
+    .ancestors(node)
+    .toSorted((a, b) => a.location.startOffset - b.location.startOffset)
+    .flatMap((it) => (it instanceof ClassNode ? it.name : isGroup(it) ? (descriptionOf(it, tree) ?? []) : []));
+  const own = node instanceof DefNode ? node.name : (descriptionOf(node, tree) ?? tree.text(node).split('\n')[0]!);
+  return [...groups, own].join(' > ').replace(/["']/g, '').replace(/\s+/g, ' ').trim();
+}
+
+function withNamesakesNumbered(tests: TestCase[]): TestCase[] {
+  return tests.map((test) => {
+    const alike = tests.filter(({ fullName }) => fullName === test.fullName);
+    const place = ` (${alike.indexOf(test) + 1} of ${alike.length})`;
+    return alike.length > 1 ? { ...test, fullName: test.fullName + place } : test;
+  });
+}
+
 /** The RSpec examples and Minitest tests of a file. */
 export async function findTests(text: string): Promise<TestCase[]> {
   // Most Ruby files have none, and are opened before anything needs the parser.
   if (!/describe|context|feature|example_group|Test|Spec/.test(text)) return [];
   const parsed = await parseRuby(text);
   const tree = new SyntaxTree(parsed);
-  return tree.nodes.flatMap((node) => {
+  const tests = tree.nodes.flatMap((node) => {
     const body = bodyOf(node, tree);
     if (body === undefined || !(node instanceof DefNode || node instanceof CallNode)) return [];
-    const [description] = node instanceof CallNode ? (node.arguments_?.arguments_ ?? []) : [];
-    const name = description ? tree.text(description) : node.name;
+    const name = descriptionOf(node, tree) ?? node.name;
     const { startOffset } = node.location;
     const lines = [...new Set([tree.lineAt(startOffset), tree.lineAt(body)])].join('-');
-    return { name, start: parsed.positionAt(startOffset), lines };
+    return { name, fullName: fullNameOf(node, tree), start: parsed.positionAt(startOffset), lines };
   });
+  return withNamesakesNumbered(tests);
 }

@@ -3,6 +3,7 @@ import { checkExecutable } from '../../base/executable';
 import type { RunParams } from '../../protocol/launch';
 import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import { keepingLoaderVariables } from '../runtimes/ruby/environment/loader-variables';
+import { followChosenTest } from './chosen-test';
 import { checkLaunch } from './configuration';
 import { FatalFault } from './fatal-fault';
 import { runHosted } from './hosted';
@@ -20,6 +21,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
   const configuration = checkLaunch(params.configuration);
   const inTerminal = configuration.console === 'integratedTerminal';
   const plan = await planLaunch(configuration, { folder, env, ruby, locale, malloc, log });
+  await followChosenTest(plan.env, plan.cwd);
   if (plan.runtime === 'ruby') requireRuby(plan.command, plan.cwd, plan.env);
   const executable = checkExecutable(plan.command[0]!, plan.cwd, plan.env);
   // Ruby buffers what it writes to a pipe, which would delay the console's output.

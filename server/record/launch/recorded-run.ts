@@ -55,6 +55,7 @@ function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: Ru
   const tuning = Object.entries(env).filter(([name]) => name.startsWith('RUBY_GC_'));
   const all = [
     ...Object.entries({ malloc, paused, disableGc, retained, testBody: env.HEAPLINE_TEST_BODY }),
+    ['testName', env.HEAPLINE_TEST_BODY && env.HEAPLINE_TEST_NAME],
     ...tuning.sort(),
   ];
   return Object.fromEntries(all.filter((entry): entry is [string, string | true] => Boolean(entry[1])));

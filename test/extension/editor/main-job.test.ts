@@ -87,4 +87,11 @@ test('the CodeLens on a test profiles its body alone', async () => {
     )
     .toBe(14);
   await editor.screenshot('test-lens');
+
+  editor.write('test/schema_test.rb', `# A new first line\n${editor.read('test/schema_test.rb')}`);
+  await editor.line('A new first line').waitFor();
+  await editor.runCommand('Heapline: Run again');
+  await expect.poll(savedRuns).toBe(4);
+  expect(await editor.debugConsole()).toMatch(/^1 runs/m);
+  await editor.screenshot('test-again');
 });

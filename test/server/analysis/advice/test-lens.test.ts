@@ -1,13 +1,16 @@
 // Needs gems.
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readProfile } from '../../../../server/model/profile/file';
 import { linesOf } from '../../../../server/model/query/lines';
 import { ProfileView } from '../../../../server/model/query/view';
 import { findTests } from '../../../../server/model/source/find-tests';
+import { StateRequest } from '../../../../server/protocol/profile';
 import { heapline } from '../../../support/cli';
 import { startServer } from '../../../support/lsp';
 import { scratch } from '../../../support/scratch';
+import { figureAt, startEditor } from '../../record/launch/session';
 
 const make = (count: number) => `Array.new(${count}) { Marker.new }`;
 const BOOT = `Marker = Class.new\n${make(1)}`;
@@ -103,6 +106,44 @@ describe('profiling one test', () => {
   });
 });
 
+describe('running a test again', () => {
+  test('tells tests apart by their groups, their code and their order, whatever the quotes', async () => {
+    const spec = `describe Cart do
+      context 'when empty' do
+        it "is free" do end
+        it { is_expected.to be_empty }
+      end
+      it('is free') {}
+      it("is free") {}
+    end`;
+    expect((await findTests(spec)).map(({ fullName }) => fullName)).toEqual([
+      'Cart > when empty > is free',
+      'Cart > when empty > it { is_expected.to be_empty }',
+      'Cart > is free (1 of 2)',
+      'Cart > is free (2 of 2)',
+    ]);
+  });
+
+  test('finds it by its name after it has moved, compares the two runs, and says when it is gone', async () => {
+    const folder = scratch({ 'cart_test.rb': MINITEST });
+    const program = path.join(folder, 'cart_test.rb');
+    const [{ lines, fullName }] = await findTests(MINITEST);
+    const env = { HEAPLINE_TEST_BODY: `${program}:${lines}`, HEAPLINE_TEST_NAME: fullName };
+    const editor = await startEditor(folder);
+    const launch = () => editor.launch({ program, paused: true, env });
+    const first = await launch();
+
+    writeFileSync(program, MINITEST.replace('  def test_total', `  def test_other = ${make(7)}\n$&`));
+    expect(figureAt(await editor.saved(launch()), 'cart_test.rb', 12)).toBeGreaterThanOrEqual(100);
+    const { baseline, profile } = await editor.request(StateRequest);
+    expect(baseline?.path).toBe(first.path);
+    expect(profile?.details).not.toContain('testBody');
+
+    writeFileSync(program, MINITEST.replace('test_total', 'test_sum'));
+    await expect(launch()).rejects.toThrow('no longer has the test CartTest > test_total');
+  });
+});
+
 describe('the CodeLens', () => {
   const files = {
     'cart_test.rb': MINITEST.replaceAll('\n', '\r\n'),
@@ -121,7 +162,9 @@ RSpec.describe(Probe) { it "is pending" }
     expect(lenses[0].command).toEqual({
       title: 'Profile allocations',
       command: 'heapline.profileTest',
-      arguments: [{ uri: server.uri('cart_test.rb'), name: 'test_total', lines: '10' }],
+      arguments: [
+        { uri: server.uri('cart_test.rb'), name: 'test_total', fullName: 'CartTest > test_total', lines: '10' },
+      ],
     });
     expect(await server.codeLenses('probe.rb')).toEqual([]);
   });
