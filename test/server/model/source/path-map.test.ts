@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { lineHashes } from '../../../../server/model/source/line-hash';
 import { LocalProfile } from '../../../../server/model/source/local-profile';
 import { profileOf } from '../../../support/profiles';
 import { scratch } from '../../../support/scratch';
@@ -36,6 +37,27 @@ test('prefers the workspace to another checkout on the same machine', () => {
 
 test('does not map onto a project that shares only a base name', () => {
   expect(lay('/srv', '/srv', scratch({ 'tasks.rb': '' })).localPath(1)).toBeUndefined();
+});
+
+test.each([
+  ['two workspace folders', ['admin', 'shop']],
+  ['two applications in one repository', ['.']],
+  ['a folder, and an application inside another', ['admin', '.']],
+])('of %s with the same file names, takes the one whose text matches', (_, folders) => {
+  const textOf = (app: string, name: string) => `# ${name}\nmodule ${app}\n  NAME = "${app}"\n  ID = :${app}\nend\n`;
+  const apps = ['admin', 'shop'].flatMap((app) => FILES.map((name) => [`${app}/${name}`, textOf(app, name)]));
+  const root = scratch(Object.fromEntries(apps));
+  const profile = profileOf(
+    '/ci/build',
+    FILES.map((name) => ({ at: `${name}:1`, objects: 1 })),
+  );
+  // The files have been edited a little since.
+  const files = profile.files.map((file, at) => ({
+    ...file,
+    lineHashes: lineHashes(`${textOf('shop', FILES[at])}old`),
+  }));
+  const local = new LocalProfile({ ...profile, files }, { folders: folders.map((folder) => `${root}/${folder}`) });
+  expect(local.localPath(0)).toBe(`${root}/shop/app/models/user.rb`);
 });
 
 test('a setting wins over the tails', () => {
