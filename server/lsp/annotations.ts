@@ -1,11 +1,11 @@
 import type { CodeLens } from 'vscode-languageserver';
-import { annotate } from '../analysis/annotations/annotations';
+import { annotate, STALE_TEXT } from '../analysis/annotations/annotations';
 import { ownCharges } from '../analysis/annotations/routes';
 import { lineTable } from '../model/query/lines';
 import { splitLines } from '../model/source/source-text';
 import { AnnotationsRequest, type Annotation, type CallAnnotation } from '../protocol/annotations';
 import { REVEAL_COMMAND, type RevealParams } from '../protocol/tree';
-import { callAnnotations, showsCalls } from './calls';
+import { callAnnotations, callingLines, showsCalls } from './calls';
 import type { FeatureContext, MeasuredDocument } from './context';
 
 /** After a longer line, figures are out of sight in a window 1,280 pixels wide with its sidebar open. */
@@ -21,7 +21,11 @@ function annotationsOf(context: FeatureContext, document: MeasuredDocument | und
     comparison: context.session.comparison,
   };
   const annotated = annotate(document.current.view, document.file, document.lines, options);
-  return annotated.map(({ line, text, heat, stale, change }) => ({ line, text, heat, stale, change }));
+  const own = annotated.map(({ line, text, heat, stale, change }): Annotation => ({ line, text, heat, stale, change }));
+  const editedCallers = callingLines(context, document, { stale: true })
+    .filter((call) => !own.some(({ line }) => line === call.line))
+    .map(({ line }): Annotation => ({ line, text: STALE_TEXT, heat: 0, stale: true }));
+  return [...own, ...editedCallers].sort((a, b) => a.line - b.line);
 }
 
 function callsOf(context: FeatureContext, document: MeasuredDocument | undefined): CallAnnotation[] {

@@ -16,8 +16,12 @@ export function showsCalls(context: FeatureContext, { current }: Pick<MeasuredDo
   return context.charge === 'own' && current.profile.run.granularity === 'line';
 }
 
-/** The unchanged lines whose calls allocate enough to be shown, 0-based and in order. */
-function callingLines(context: FeatureContext, document: MeasuredDocument): (Caused & { line: number })[] {
+/** The lines whose calls allocate enough to be shown, 0-based and in order: the unchanged ones, or else the edited. */
+export function callingLines(
+  context: FeatureContext,
+  document: MeasuredDocument,
+  { stale = false } = {},
+): (Caused & { line: number })[] {
   if (!showsCalls(context, document)) return [];
   const { profile, view } = document.current;
   const { metric } = context;
@@ -27,7 +31,7 @@ function callingLines(context: FeatureContext, document: MeasuredDocument): (Cau
       const now = document.lines.follow(recorded);
       const isShown =
         valueOf(caused.figures, metric) && isNotable(profile, caused.figures, view.totals, metric, threshold);
-      return now && !now.stale && isShown ? { ...caused, line: now.line - 1 } : [];
+      return now?.stale === stale && isShown ? { ...caused, line: now.line - 1 } : [];
     })
     .sort((a, b) => a.line - b.line);
 }

@@ -25,7 +25,7 @@ export interface AnnotatedLine extends Annotation {
   figures?: Figures;
 }
 
-const STALE_TEXT = 'stale: changed since the run';
+export const STALE_TEXT = 'stale: changed since the run';
 
 /** What to show beside each line of a file as it is now. */
 export function annotate(view: ProfileView, file: number, lines: LineMap, options: AnnotationOptions): AnnotatedLine[] {

@@ -54,6 +54,9 @@ end
 
     await server.edit('main.rb', `\n${MAIN.replace('deep(3)', 'deep(4)')}`);
     expect(await callsIn(server, 'main.rb')).toEqual(['8 ↳ 5.8 MB in calls']);
+    expect(await server.annotations('main.rb')).toEqual([
+      { line: 4, text: 'stale: changed since the run', heat: 0, stale: true },
+    ]);
     expect((await lensesIn(server, 'main.rb')).slice(0, 2)).toEqual([expect.stringMatching(/^3 stale/), '3 Run again']);
     await server.request(SetViewRequest, { charge: 'total' });
     expect(await callsIn(server, 'main.rb')).toEqual([]);
