@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { TreeRequest, type TreeNode, type TreeParams } from '../../server/protocol/tree';
 import { coalesced } from './coalesced';
 import type { FeatureContext } from './context';
+import { onSourceEdit } from './source-edits';
 import { treeItem } from './tree-item';
 
 export type TreeShape = Omit<TreeParams, 'parent'>;
@@ -33,6 +34,7 @@ export class ProfileTree implements vscode.TreeDataProvider<TreeNode> {
       this.view,
       this.changed,
       context.view.onDidChange(refresh),
+      onSourceEdit(refresh),
       this.view.onDidChangeVisibility(refresh),
       this.view.onDidExpandElement(({ element }) => {
         this.expanded.set(element.id, true);

@@ -56,6 +56,7 @@ function summarize(context: FeatureContext, stored: StoredProfile): ProfileSumma
     label: printable(label),
     title: printable(profileTitle(profile, path)),
     path,
+    dumpPaths: stored.dumpPaths,
     live,
     run: profile.run,
     failure: failureOf(context),

@@ -18,6 +18,8 @@ export interface ProfileSummary {
   title: string;
   /** The file, once there is one. */
   path?: string;
+  /** In place of `path`, for a comparison of heap dumps: the dumps, oldest first. */
+  dumpPaths?: string[];
   live: boolean;
   run: RunInfo;
   /** Set if the run failed, so that its figures are partial. */

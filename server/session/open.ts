@@ -39,7 +39,8 @@ export async function openLocal(files: string | string[], options: OpenOptions =
 
 export async function openToShow(files: string | string[], onProgress?: Progress): Promise<Publication> {
   const paths = [files].flat().map(profilePathOf);
-  return { profile: await openProfileOrRun(paths, onProgress), path: paths.length === 1 ? paths[0] : undefined };
+  const profile = await openProfileOrRun(paths, onProgress);
+  return paths.length === 1 ? { profile, path: paths[0] } : { profile, dumpPaths: paths };
 }
 
 /**

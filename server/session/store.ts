@@ -15,6 +15,8 @@ export interface Publication {
   id?: number;
   /** Its file, once there is one. */
   path?: string;
+  /** In place of `path`, for a comparison of heap dumps. */
+  dumpPaths?: string[];
   /** The program is still running. */
   live?: boolean;
 }
@@ -25,13 +27,15 @@ type Entry = Publication & { id: number };
 export class StoredProfile extends LocalProfile {
   readonly id: number;
   readonly path: string | undefined;
+  readonly dumpPaths: string[] | undefined;
   readonly live: boolean;
   readonly label: string;
 
-  constructor({ profile, id, path, live = false }: Entry, surroundings: Surroundings) {
+  constructor({ profile, id, path, dumpPaths, live = false }: Entry, surroundings: Surroundings) {
     super(profile, surroundings);
     this.id = id;
     this.path = path;
+    this.dumpPaths = dumpPaths;
     this.live = live;
     this.label = profileLabel(profile, path);
   }

@@ -26,9 +26,8 @@ async function askForDumps(): Promise<vscode.Uri[] | undefined> {
   return dumps;
 }
 
-/** Asks for the dumps and opens their diff. False if the user gave up. */
-export async function diffDumps(context: FeatureContext): Promise<boolean> {
+/** Asks for the dumps and opens their diff. */
+export async function diffDumps(context: FeatureContext): Promise<void> {
   const dumps = await askForDumps();
   if (dumps) await context.server.request(OpenProfileRequest, { path: dumps.map(({ fsPath }) => fsPath) });
-  return dumps !== undefined;
 }

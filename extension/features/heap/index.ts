@@ -102,14 +102,18 @@ export function register(context: FeatureContext): void {
   }
 
   registerLeakAlerts(context);
-  context.own(view.onDidChange(() => panel.refresh()));
+  context.own(
+    view.onDidChange(({ profile: before }) => {
+      // A comparison of dumps is read in this page, also when a reload brings it back.
+      if (view.profile?.dumpPaths && view.profile.id !== before?.id) void context.guard(() => ask({ retention: {} }));
+      else panel.refresh();
+    }),
+  );
   context.command('heapline.showCensus', () => ask({ census: { top: CENSUS_ROWS } }));
   context.command(WHY_RETAINED_COMMAND, async (target?: TreeNode | RetentionParams | vscode.Uri) => {
     // A position goes stale with the next edit, and what it stands for does not.
     const { subject } = await server.request(RetentionRequest, paramsFor(target));
     await ask({ retention: { subject } });
   });
-  context.command('heapline.diffHeapDumps', async () => {
-    if (await diffDumps(context)) await ask({ retention: {} });
-  });
+  context.command('heapline.diffHeapDumps', () => diffDumps(context));
 }

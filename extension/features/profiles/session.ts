@@ -2,13 +2,15 @@ import { existsSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { RUN_AGAIN_COMMAND, RunEventNotification } from '../../../server/protocol/launch';
-import { OpenProfileRequest, PinBaselineRequest } from '../../../server/protocol/profile';
+import { OpenProfileRequest, PinBaselineRequest, SetViewRequest, type State } from '../../../server/protocol/profile';
 import type { FeatureContext } from '../../base/context';
 import { plainMessage } from '../../base/escape';
 import { showSidebar } from '../../base/profile-tree';
 
-interface Session {
+interface Session extends Pick<State, 'unit' | 'phase'> {
   profilePath?: string;
+  /** The heap dumps that were being compared. */
+  dumpPaths?: string[];
   /** The pinned baseline. */
   baselinePath?: string;
   /** The run that the profile was compared with, where none is pinned. */
@@ -39,8 +41,8 @@ async function reopenRecording({ view, server }: FeatureContext, recording: Sess
 }
 
 /**
- * Brings the profile, its baseline and an interrupted recording back after a window reload, and the sidebar forward
- * for any other new profile. Resolves once the first two are back.
+ * Brings the profile, its baseline, the chosen unit and an interrupted recording back after a window reload, and the
+ * sidebar forward for any other new profile. Resolves once all but the recording are back.
  */
 export function keepSession(context: FeatureContext): Promise<void> {
   const { view, server } = context;
@@ -57,12 +59,16 @@ export function keepSession(context: FeatureContext): Promise<void> {
       store({ ...session, recording: { path: event.path } });
     }),
     view.onDidChange((before) => {
-      const { profile, baseline } = view;
+      const { profile, baseline, unit, phase } = view;
       if (isRestoring && (!profile || profile.path === last.profilePath)) return;
       if (profile && profile.id !== before.profile?.id) void showSidebar();
+      if (profile?.live && (unit !== session.unit || phase !== session.phase)) store({ ...session, unit, phase });
       if (profile?.live) return;
       store({
         profilePath: profile?.path,
+        dumpPaths: profile?.dumpPaths,
+        unit,
+        phase,
         [baseline?.pinned ? 'baselinePath' : 'previousPath']: baseline?.path,
         recording: session.recording?.path === profile?.path ? undefined : session.recording,
       });
@@ -71,7 +77,11 @@ export function keepSession(context: FeatureContext): Promise<void> {
 
   async function restore(): Promise<void> {
     const [path, pinned, previous] = [last.profilePath, last.baselinePath, last.previousPath].map(ifThere);
+    const { unit, phase, dumpPaths } = last;
+    // The choice holds for each profile that has the unit, so also for a recording that is yet to be reopened.
+    if (unit !== undefined || phase === 'loading') await server.request(SetViewRequest, { unit, phase });
     if (path) await server.request(OpenProfileRequest, { path, previous });
+    else if (dumpPaths?.every(ifThere)) await server.request(OpenProfileRequest, { path: dumpPaths });
     if (pinned) await server.request(PinBaselineRequest, { path: pinned });
   }
 

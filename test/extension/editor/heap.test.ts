@@ -78,6 +78,10 @@ test('diffs two dumps', async () => {
     .toHaveProperty(String(lineOf(APP, 'items')), expect.stringContaining('retained'));
   expect(await editor.paletteCommands()).not.toContain('Show GC timeline');
   await editor.screenshot('heap-diff');
+
+  await editor.reload();
+  await expect.poll(pageText, { timeout: 120_000 }).toMatch(/Hash → Entry\s+200 objects/);
+  await editor.screenshot('heap-diff-reloaded');
 });
 
 test('takes a snapshot of a running program that has none', async () => {

@@ -47,6 +47,15 @@ test("choosing a request shows one call beside the lines, and the action's lens 
   await editor.inEachTheme('request');
 });
 
+test('a hotspot follows an edit, and a reload keeps the chosen request', async () => {
+  const view = 'app/views/books/index.html.erb';
+  editor.write(view, `<%# A new first line %>\n${editor.read(view)}`);
+  await expect.poll(() => editor.treeRows()).toContainEqual(expect.stringContaining('index.html.erb:7'));
+  await editor.reload();
+  await expect.poll(editor.statusBar, { timeout: 120_000 }).toContain('per call of BooksController#index');
+  await editor.screenshot('request-reloaded');
+});
+
 test('loading is one click away', async () => {
   await editor.treeRow('Loading', UNITS).click();
   await expect.poll(async () => (await editor.treeRows()).slice(0, 4).join('\n')).toMatch(/^Back to work[^]*boot\.rb/);
