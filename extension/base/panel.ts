@@ -72,7 +72,10 @@ export class Panel<Outgoing, Incoming = never> {
 function columnOfPanels(): vscode.ViewColumn {
   const isPanel = ({ input }: vscode.Tab) =>
     input instanceof vscode.TabInputWebview && input.viewType.includes('heapline.');
-  return vscode.window.tabGroups.all.find(({ tabs }) => tabs.some(isPanel))?.viewColumn ?? vscode.ViewColumn.Beside;
+  const groups = vscode.window.tabGroups.all;
+  // A reload closes the panels and leaves their group empty.
+  const group = groups.find(({ tabs }) => tabs.some(isPanel)) ?? groups.slice(1).find(({ tabs }) => tabs.length === 0);
+  return group?.viewColumn ?? vscode.ViewColumn.Beside;
 }
 
 async function page(webview: vscode.Webview, folder: vscode.Uri, name: string): Promise<string> {
