@@ -21,3 +21,12 @@ export function rubyOfErb(template: string): string {
   }
   return ruby + blanked(template.slice(end));
 }
+
+/** The 1-based lines, in order, whose line break Erubi leaves out of the code: those that end in `<%= … -%>`. */
+export function linesJoinedToNext(template: string): number[] {
+  return [...template.matchAll(TAG)].flatMap(({ 0: whole, 1: mark = '', 3: close, index }) => {
+    const end = index + whole.length;
+    const isJoined = mark.startsWith('=') && close !== '%>' && /^[ \t]*\r?\n/.test(template.slice(end));
+    return isJoined ? template.slice(0, end).split('\n').length : [];
+  });
+}

@@ -9,6 +9,7 @@ import { withVersions } from '../../../../model/source/versions';
 import type { ControlFile } from './control-file';
 import { damageWarning } from './damage';
 import { FileResolver } from './file-resolver';
+import { JoinedLines } from './joined-lines';
 import { FilledBytes } from './filled-bytes';
 import { MALLOC_METRICS, MallocReader, mallocWarningsOf, tracksMalloc } from './malloc-capture';
 import { withPreloaderWarnings } from './preloaders';
@@ -39,6 +40,7 @@ export class CaptureReader {
   private readonly resolver: FileResolver;
   private readonly snapshots = new SnapshotReader();
   private readonly sources = new Sources();
+  private readonly joinedLines = new JoinedLines(this.sources);
   private readonly malloc = new MallocReader();
 
   constructor(
@@ -94,7 +96,7 @@ export class CaptureReader {
     const rows = new Rows(dir, description);
     const addMalloc = this.malloc.read(dir);
     const units = capture.version === OLDEST_CAPTURE_VERSION ? new Version2UnitsReader(dir) : new UnitsReader(capture);
-    const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir));
+    const stacks = new StackReader(dir, builder, this.resolver, this.sources.readerOf(dir), this.joinedLines);
     const listed = rows.listed(reading.asMeasured);
     const stack = stacks.stacks(listed.stack);
     const places = units.addTo(builder, stacks);

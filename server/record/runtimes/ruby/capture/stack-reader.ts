@@ -4,6 +4,7 @@ import { convertEach, gather, scatter } from '../../../../model/profile/columns'
 import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS, type Frame } from '../../../../model/profile/model';
 import { PairTable } from '../../../../model/profile/pair-table';
 import type { FileResolver } from './file-resolver';
+import type { JoinedLines } from './joined-lines';
 import { CLASS, CLASS_FLAGS, FRAME, FRAME_FLAGS, HL_NONE, LINE_UNKNOWN, NODE } from './layout';
 import { Names } from './names';
 import { callersOf, treeOf } from './node-tree';
@@ -29,6 +30,7 @@ export class StackReader {
   private readonly frameIndexes: Int32Array;
   private readonly classIndexes: Int32Array;
   private readonly fileIndexes = new Map<number | string, number>();
+  private readonly filePaths = new Map<number, string>();
   private readonly methodKeys = new PairTable();
   private readonly methods: string[] = [];
   private readonly unread: number[] = [];
@@ -38,6 +40,7 @@ export class StackReader {
     private readonly builder: ProfileBuilder,
     private readonly resolver: FileResolver,
     private readonly textOf: (source: number) => number,
+    private readonly joinedLines: JoinedLines,
   ) {
     this.nodes = new Table(dir, 'nodes', NODE.words);
     this.frames = new Table(dir, 'frames', FRAME.words);
@@ -120,10 +123,13 @@ export class StackReader {
       firstLine: Math.max(frames.int(number, FRAME.firstLine) - addedLines, 0),
     };
     const source = frames.int(number, FRAME.sourcePlusOne) - 1;
-    if (source !== HL_NONE && file !== NONE) {
-      const version = flags & FRAME_FLAGS.isUnsure ? NONE : this.textOf(source);
-      frame.ran = { version, line: frame.line, firstLine: frame.firstLine };
+    const hasSource = source !== HL_NONE && file !== NONE;
+    const version = !hasSource ? undefined : flags & FRAME_FLAGS.isUnsure ? NONE : this.textOf(source);
+    const path = this.filePaths.get(file);
+    if (path?.endsWith('.erb') && TEMPLATE_METHOD.test(this.names.text(frames.int(number, FRAME.label)) ?? '')) {
+      frame.line = this.joinedLines.lineInTemplate(path, version, frame.line);
     }
+    if (version !== undefined) frame.ran = { version, line: frame.line, firstLine: frame.firstLine };
     return (this.frameIndexes[number] = this.builder.frame(frame));
   }
 
@@ -146,7 +152,9 @@ export class StackReader {
     const key = isEval ? `${path} ${cwd}` : path;
     let index = this.fileIndexes.get(key);
     if (index === undefined) {
-      index = this.builder.file(this.resolver.resolve(this.names.path(path)!, this.names.path(cwd), isEval));
+      const file = this.resolver.resolve(this.names.path(path)!, this.names.path(cwd), isEval);
+      index = this.builder.file(file);
+      this.filePaths.set(index, file.path);
       this.fileIndexes.set(key, index);
     }
     return index;
