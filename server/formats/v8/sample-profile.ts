@@ -1,8 +1,16 @@
 import { formatBytes } from '../../base/text/numbers';
 import { ProfileBuilder } from '../../model/profile/builder';
-import { NONE, UNKNOWN_CLASS, type Frame, type Profile, type RunInfo } from '../../model/profile/model';
+import {
+  NONE,
+  UNKNOWN_CLASS,
+  type Frame,
+  type Profile,
+  type RunInfo,
+  type SourceFile,
+} from '../../model/profile/model';
 import { pathBelow } from '../../model/query/own-code';
 import { realPath } from '../../model/source/path-map';
+import { readSource } from '../../model/source/source-text';
 import { Locator, type ScriptFacts } from './locator';
 import type { CallFrame, SampleTable } from './sample-tree';
 import { isModule, isUnloaded, TOP_LEVEL } from './scripts';
@@ -25,14 +33,10 @@ const MAX_DEPTH = 128;
 /** Less than either is within the noise of sampling, and not worth a warning. */
 const NOTABLE = { share: 0.01, bytes: 100_000 };
 
-/** A module's own code stands on line 1, unless a function starts there, whose figures and name it would take. */
-function withTopLevelsApart(frames: Frame[]): Frame[] {
-  const taken = new Set(
-    frames.filter(({ line, method }) => line === 1 && method !== TOP_LEVEL).map(({ file }) => file),
-  );
-  return frames.map((frame) =>
-    frame.method === TOP_LEVEL && taken.has(frame.file) ? { ...frame, line: 0, firstLine: 0 } : frame,
-  );
+/** The text decides and not the samples, so that two runs of one file agree. */
+function startsWithFunction({ path, kind, gem }: SourceFile): boolean {
+  const [firstLine = ''] = (gem || kind !== 'source' ? '' : (readSource(path) ?? '')).split('\n', 1);
+  return /\b(function|class)\b|=>|\)\s*\{/.test(firstLine.replace(/\/[/*].*/, ''));
 }
 
 /** Turns V8's samples into the profile model. */
@@ -51,8 +55,7 @@ export class SampleProfile {
     this.intervalBytes = Math.max(this.intervalBytes, intervalBytes);
     const locator = new Locator(scripts, ranAtMs);
     const klass = builder.class(UNKNOWN_CLASS);
-    const located = table.frames.map((frame) => this.frameOf(frame, locator));
-    const frames = withTopLevelsApart(located).map((frame) => builder.frame(frame));
+    const frames = table.frames.map((frame) => builder.frame(this.frameOf(frame, locator)));
     const addRow = (stack: number, bytes: number) => {
       this.bytes.total += bytes;
       if (bytes > 0) builder.add(process, stack, klass, { [metric]: bytes });
@@ -103,8 +106,10 @@ export class SampleProfile {
     const place = locator.locate(frame);
     // A longer name is not a minifier's, and says more than the map's: `get total`, `exports.load`.
     const name = functionName.length <= 2 ? (place?.name ?? functionName) : functionName;
-    const line = place?.line ?? 0;
+    const method = name || (isModule(frame) ? TOP_LEVEL : '(anonymous)');
+    // The top level leaves line 1 to a function that starts there, whose figures and name it would otherwise take.
+    const line = !place || (method === TOP_LEVEL && startsWithFunction(place.file)) ? 0 : place.line;
     const file = place ? this.builder.file(place.file) : NONE;
-    return { file, line, firstLine: line, method: name || (isModule(frame) ? TOP_LEVEL : '(anonymous)') };
+    return { file, line, firstLine: line, method };
   }
 }
