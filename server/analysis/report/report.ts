@@ -15,6 +15,7 @@ import { processCount } from '../../model/profile/processes';
 import type { CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
 import { unitCalls } from '../../model/query/calls';
+import { nearMatches } from '../../model/query/near-matches';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
 import { isAboutContext, soleUnit } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
@@ -151,7 +152,9 @@ export function reportPage(report: Report, fields?: Field[]): Page {
   const filtered =
     filteredTotals &&
     !isOnlyTheUnit &&
-    (rowCount > 0 ? `Filtered: ${headline(view.profile, filteredTotals)}` : 'Nothing matches the filters.');
+    (rowCount > 0
+      ? `Filtered: ${headline(view.profile, filteredTotals)}`
+      : ['Nothing matches the filters.', ...nearMatches(view, report.request.where)].join(' '));
   return [
     [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],
     rowBlocks(report, fields),

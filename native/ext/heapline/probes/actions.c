@@ -10,6 +10,7 @@
 #include "probes/response.h"
 #include "probes/status.h"
 #include "probes/writing.h"
+#include "stacks/frames.h"
 #include "stacks/phase.h"
 #include "tracker/session.h"
 #include "units/events.h"
@@ -213,6 +214,9 @@ static void act(const hl_action *action, hl_reading *reading) {
         break;
     case HL_FLAG_CLASS:
         hl_flag_class(subject);
+        break;
+    case HL_NOTE_ADDED_LINE:
+        hl_frames_note_added_line(subject);
         break;
     }
 }
