@@ -3,6 +3,7 @@ import { runProgram, type CommandModule } from './program';
 /** In the order of `--help`. Each is a chunk of the bundle, so that a command loads only what it imports. */
 const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['run', () => import('./commands/run')],
+  ['request', () => import('./commands/request')],
   ['watch', () => import('./commands/watch')],
   ['report', () => import('./commands/report')],
   ['annotate', () => import('./commands/annotate')],

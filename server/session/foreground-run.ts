@@ -1,7 +1,7 @@
 // Records a command that takes over this process's terminal, signals and descriptors.
 // Its start counts towards the cost of every profile, so it imports nothing else of the session.
 import path from 'node:path';
-import { checkExecutable, StartError } from '../base/executable';
+import { checkExecutable, StartError, type Environment } from '../base/executable';
 import type { Profile } from '../model/profile/model';
 import { FatalFault } from '../record/launch/fatal-fault';
 import { runInForeground } from '../record/launch/foreground';
@@ -19,6 +19,8 @@ export interface ForegroundOptions extends RecordingOptions {
   root?: string;
   runtime?: Runtime['id'];
   captureDir?: string;
+  /** Added to this process's own. */
+  env?: Environment;
   /** The program's stdout goes to stderr. */
   keepsStdoutFree?: boolean;
 }
@@ -61,11 +63,11 @@ const lookInOn: Observer = (run) => {
 
 export async function recordInForeground(
   command: string[],
-  { output, root = '.', runtime, captureDir, keepsStdoutFree, ...options }: ForegroundOptions,
+  { output, root = '.', runtime, captureDir, keepsStdoutFree, env: added, ...options }: ForegroundOptions,
   { onProgress, onSaved }: ForegroundListener,
   observe = lookInOn,
 ): Promise<ForegroundEnding> {
-  const [cwd, env] = [process.cwd(), process.env];
+  const [cwd, env] = [process.cwd(), { ...process.env, ...added }];
   let run: RecordedRun | undefined;
   const fatal = new FatalFault();
   let status = 0;
