@@ -12,9 +12,14 @@ function isEarlierRun(earlier: RunInfo, later: RunInfo): boolean {
 }
 
 /** The latest of the earlier runs that can show what an edit changed, or else the latest good one. */
-export function previousRun<T extends { profile: Profile }>(latestFirst: T[], { profile: { run } }: T): T | undefined {
+export function previousRun<T extends { profile: Profile; live?: boolean }>(
+  latestFirst: T[],
+  { profile: { run }, live }: T,
+): T | undefined {
   const earlier = latestFirst.filter(({ profile }) => isEarlierRun(profile.run, run));
   const ended = (outcome: string) => earlier.filter(({ profile }) => outcomeOf(profile.run) === outcome);
+  // A server's earlier run was stopped, and its requests can be compared while this one goes on.
+  if (live) return ended('finished')[0] ?? ended('stopped').find(({ profile }) => profile.units?.length);
   if (outcomeOf(run) === 'finished') return ended('finished')[0];
   if (outcomeOf(run) === 'stopped') return ended('stopped')[0] ?? ended('finished')[0];
   // A suite with a known failure never passes, and still runs to its end.

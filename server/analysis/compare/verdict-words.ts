@@ -165,11 +165,11 @@ export function newFailureText({ units, hasRunFailed, runs }: Verdict): string |
   return `${first.unit.name} ${first.newFailure === 'failed' ? 'fails' : 'is skipped'} now, and succeeded in the baseline.${more}`;
 }
 
-/** For a status bar, such as `BooksController#index: 41 → 2 queries, −62%`. Undefined if nothing was compared. */
+/** For a status bar, such as `41 → 2 queries, −62% in BooksController#index`. Undefined if nothing was compared. */
 export function briefVerdict(verdict: Verdict): string | undefined {
   if (verdict.kind === 'not-comparable') return undefined;
   const parts = leadOf(verdict).map(
-    ({ unit, movements }) => (unit ? `${unit.unit.name}: ` : '') + movementsText(movements, verdict.runs.isEstimate),
+    ({ unit, movements }) => movementsText(movements, verdict.runs.isEstimate) + (unit ? ` in ${unit.unit.name}` : ''),
   );
   return parts.join('; ') || 'no change';
 }

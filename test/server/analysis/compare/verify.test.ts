@@ -2,7 +2,10 @@ import { mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
+import { PinBaselineRequest } from '../../../../server/protocol/profile';
+import { TreeRequest } from '../../../../server/protocol/tree';
 import { heapline } from '../../../support/cli';
+import { startServer } from '../../../support/lsp';
 
 /**
  * A Rack app with what makes real traffic hard to compare: caches that the first visitor fills, one of them shared, a
@@ -52,6 +55,14 @@ tests = PagesTest.instance_methods.grep(/^test_/).sort.shuffle(random: Random.ne
 run = ->(names) { names.map { PagesTest.new(_1.to_s).run }.all? { _1.passed? || _1.skipped? } }
 exit run.(tests) unless ARGV[1]
 tests.each_slice(Integer(ARGV[1])) { |names| Process.wait(fork { run.(names) }) }
+`,
+  'edit.rb': `def reload(count) = (File.write("page.rb", "def page = Array.new(#{count}) { [] }\\n"); load "./page.rb")
+reload(9000)
+3.times { Heapline.unit("edited") { page }; Heapline.unit("broken") { page }; Heapline.unit("seen once") { page } }
+reload(3000)
+2.times { Heapline.unit("edited") { page } }
+Heapline.unit("seen once") { page }
+Heapline.unit("broken") { raise "broken" } rescue nil
 `,
   'script.rb': `$kept = Array.new(Integer(ENV.fetch("KEEP", 0))) { "k" * 100_000 }
 Array.new(300 - $kept.size) { "k" * 100_000 }.clear
@@ -275,5 +286,33 @@ describe('per call means a warm call', () => {
       { format: 'json', calls: 2, objectsPerCall: expect.closeTo(750, -2.5) },
     ]);
     expect(await rowsOf('--by', 'unit', '--where', 'format=json')).toMatchObject([{ unit: 'GET /report', calls: 2 }]);
+  });
+});
+
+describe('the editor', () => {
+  async function rowsOf(groupBy: 'unit' | 'change', ...commands: string[]) {
+    const editor = await startServer(dir);
+    const [last, ...earlier] = (await Promise.all(commands.map(record))).reverse().map((file) => path.join(dir, file));
+    await editor.show(last);
+    for (const file of earlier) await editor.request(PinBaselineRequest, { path: file });
+    const rows = await editor.request(TreeRequest, { groupBy, libraries: false });
+    return rows.map(({ label, description }) => `${label} ${description}`.trim());
+  }
+
+  test('compares the calls after an edit with those before it', async () => {
+    const rows = await rowsOf('unit', 'edit.rb');
+    expect(rows).toContainEqual(
+      expect.stringMatching(/^edited −\d+ kB, −67% since the edit · .* 3,00\d objects per call/),
+    );
+    expect(rows).toContainEqual(expect.stringMatching(/^seen once edited; load it again .* 4 calls, still cold$/));
+    expect(rows).toContainEqual(expect.stringMatching(/^broken fails since the edit/));
+  });
+
+  test('opens its changes with the verdict, and shows no line of a page that was not visited', async () => {
+    expect(await rowsOf('change', visits(2, '/list', '/leak'), visits(6, '/list'))).toEqual([
+      'No change beyond the noise in 1 request.',
+      'Not compared (not called in the later run): GET /leak.',
+      'The whole run is not compared: the runs made different calls.',
+    ]);
   });
 });
