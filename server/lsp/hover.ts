@@ -140,8 +140,10 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
   if (lines.follow(line)?.stale)
     return 'Stale: this line changed since the run. Profile again to see what it allocates now.';
 
+  // A line that ran only in calls which are not compared has no figures on either side.
   const change =
     comparison &&
+    (before ?? compared) &&
     changeText(
       comparison,
       { before: before ?? zerosLike(comparison.totals.before), after: compared ?? zerosLike(view.totals) },

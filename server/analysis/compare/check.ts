@@ -22,7 +22,6 @@ import { changeLabels } from './diff';
 import { refuseNearMisses } from './near-miss';
 import { isPerCall, judgeCalls, requireUnits } from './unit-check';
 import { allowedAfter, MOST_CULPRITS, type CheckOptions, type LimitResult } from './limit-result';
-import { hasNewFailure } from './verdict';
 import { leftOutNotes } from './verdict-page';
 import { newFailureText } from './verdict-words';
 
@@ -116,7 +115,8 @@ function judgeLimit(
 export function runCheck(view: ProfileView, budgets: Budget[], options: CheckOptions): Check {
   const comparison = options.verdict?.runs;
   const fellShort = comparison
-    ? fellShortOf(view.profile.run, comparison.before.profile.run) || hasNewFailure(options.verdict!)
+    ? fellShortOf(view.profile.run, comparison.before.profile.run) ||
+      options.verdict!.units.some(({ newFailure }) => newFailure === 'failed')
     : hasFailed(view.profile) && !options.allowIncomplete;
   // A run that ended early may not have reached a budget's file.
   for (const budget of fellShort ? [] : budgets) {

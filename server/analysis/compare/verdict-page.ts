@@ -1,7 +1,8 @@
 // `heapline verify`, and the opening of `heapline diff`.
 import { formatInteger } from '../../base/text/numbers';
 import { countCalls } from '../../model/profile/call-groups';
-import { caveatBlocks } from '../report/report';
+import { caveatBlocks, noticeBlocks } from '../report/report';
+import { failureCause, failureNotice } from '../wording/failure';
 import type { Block, Page, Tone } from '../wording/page';
 import type { Column } from '../wording/table';
 import type { Measure, Movement } from './call-change';
@@ -27,8 +28,13 @@ const LABELS: Record<Measure, string> = {
   loading: 'Loading',
 };
 
-function verdictBlock(verdict: Verdict): Block {
-  return { text: verdictText(verdict), tone: 'title' };
+/** The verdict, and the cause of a failed run unless the verdict gives that itself. */
+function openingOf(verdict: Verdict): Block[] {
+  const { run } = verdict.runs.after.profile;
+  const [text, cause] = [verdictText(verdict), failureCause(run)];
+  const notice = cause && !text.includes(cause) ? noticeBlocks(failureNotice(run)) : [];
+  const title: Block = { text, tone: 'title' };
+  return hasNewFailure(verdict) ? [title, ...notice] : [...notice, title];
 }
 
 function cellOf(movement: Movement | undefined): string {
@@ -99,7 +105,7 @@ export function leftOutSentences(verdict: Verdict): string[] {
 
 /** What `diff` puts above and below its tables. */
 export function diffFrame(verdict: Verdict): [opening: Block[], closing: Block[]] {
-  return [[verdictBlock(verdict)], leftOutSentences(verdict).map((text) => ({ text, tone: 'quiet' }))];
+  return [openingOf(verdict), leftOutSentences(verdict).map((text) => ({ text, tone: 'quiet' }))];
 }
 
 export function verdictPage(verdict: Verdict): Page {
@@ -112,7 +118,7 @@ export function verdictPage(verdict: Verdict): Page {
     ...leftOutSentences(verdict),
   ];
   return [
-    [verdictBlock(verdict)],
+    openingOf(verdict),
     changeTable(verdict),
     [
       ...notes.map((text): Block => ({ text })),

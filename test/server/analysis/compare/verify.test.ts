@@ -206,13 +206,9 @@ describe('less work is no gain', () => {
       2,
       expect.stringMatching(/^PagesTest#test_list is skipped now/),
     ]);
-    const check = await cli(
-      'check',
-      await record('SKIP=1 pages_test.rb 1'),
-      '--baseline',
-      await record('pages_test.rb 1'),
-    );
-    expect([check.status, check.stdout]).toEqual([1, expect.stringMatching(/^PagesTest#test_list is skipped now/)]);
+    const runs = await Promise.all(['', 'BROKEN=/list '].map((env) => record(env + visits(2, '/list', '/leak'))));
+    const check = await cli('check', runs[1], '--baseline', runs[0]);
+    expect([check.status, check.stdout]).toEqual([1, expect.stringMatching(/^GET \/list fails now/)]);
   });
 
   test('and a test that fails in both runs is left out, with what it called', async () => {
