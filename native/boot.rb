@@ -70,6 +70,10 @@ load_tracker = lambda do
 end
 
 begin
+  # Bundler has set up its gems, so stop watching for its errors (lib/rubygems/defaults/ruby.rb).
+  after_setup = Thread.current[:heapline_after_setup]
+  Thread.current[:heapline_after_setup] = nil
+  after_setup.call if after_setup # rubocop:disable Style/SafeNavigation -- Ruby 2.2 cannot parse it.
   load_tracker.call if !defined?(Heapline::Native) && File.writable?(File.join(run_dir, "control"))
 rescue SystemCallError
   # The run has ended, or its disk is full. The program goes on alone.

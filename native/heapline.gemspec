@@ -12,6 +12,7 @@ Gem::Specification.new do |spec|
   # 3.2.0 to 3.2.2 can crash under an allocation hook (https://bugs.ruby-lang.org/issues/19482).
   spec.required_ruby_version = [">= 3.1", "!= 3.2.0", "!= 3.2.1", "!= 3.2.2"]
 
-  spec.files = Dir.glob(%w[LICENSE ext/**/*.{c,h,rb} lib/**/*.rb malloc/*.{c,h} sig/**/*.rbs], base: __dir__)
+  spec.files = Dir.glob(%w[LICENSE ext/**/*.{c,h,rb} lib/heapline.rb lib/heapline/**/*.rb malloc/*.{c,h} sig/**/*.rbs],
+                        base: __dir__)
   spec.extensions = ["ext/heapline/extconf.rb"]
 end

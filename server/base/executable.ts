@@ -40,6 +40,9 @@ export function checkExecutable(name: string, cwd: string, env: Environment): st
     const status = name.includes('/') ? 126 : 127;
     throw new StartError(`${name} is not a command.`, `Name its interpreter too: ${interpreter} ${name}`, status);
   }
+  if (/^\w+=/.test(name)) {
+    throw new StartError(`${name} sets a variable, and is not a command.`, `Put env before it: env ${name} …`, 127);
+  }
   const remedy = ['ruby', 'bundle'].includes(name)
     ? 'Install Ruby 3.1 or later, or put its bin folder on PATH.'
     : /\s/.test(name)

@@ -107,7 +107,7 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
   const callers = selection.callers(charge === 'self').byLine(metric, MOST_CALLS);
   const counts = classes.top.map((it) => ({ name: profile.classes[it.key]!, objects: it.figures.objects ?? 0 }));
   return [
-    ...[...slotNotes(slotSizedAmong(profile, counts, figures.objects)), ...below.notes].map(
+    ...[...slotNotes(slotSizedAmong(profile, counts, figures.objects), profile), ...below.notes].map(
       (note) => `_${escapeMarkdown(note)}_`,
     ),
     hoverTable([

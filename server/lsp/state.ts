@@ -2,7 +2,7 @@ import { developmentNotes } from '../analysis/beneath/development';
 import { changeText } from '../analysis/compare/change';
 import { briefVerdict, unitChangeText, verdictText } from '../analysis/compare/verdict-words';
 import { gcSummary } from '../analysis/timeline/summary';
-import { failureCause } from '../analysis/wording/failure';
+import { briefFailureCause, failureCause, suspectRubyNote } from '../analysis/wording/failure';
 import { loadingLeftOut } from '../analysis/wording/loading';
 import { caveats, formatValue, headline, phrase, qualified, shareOf } from '../analysis/wording/phrases';
 import { profileTitle } from '../analysis/wording/title';
@@ -34,7 +34,14 @@ export function failureOf(context: FeatureContext): ProfileSummary['failure'] {
   const cause = failureCause(run);
   if (!cause) return undefined;
   const file = files.findIndex(({ path }) => path === run.exception?.file);
-  return { cause: printable(cause), position: context.positionOf(file, run.exception?.line ?? 0) };
+  const ruby = suspectRubyNote(run);
+  const position = context.positionOf(file, run.exception?.line ?? 0);
+  return {
+    cause: printable(cause),
+    brief: printable(briefFailureCause(run)!),
+    ruby: ruby && printable(ruby),
+    position,
+  };
 }
 
 function summarize(context: FeatureContext, stored: StoredProfile): ProfileSummary {

@@ -26,6 +26,10 @@ export interface ProfileSummary {
   failure?: {
     /** Such as `RuntimeError (broken) at app.rb:3` or `exit status 1`. Plain text. */
     cause: string;
+    /** The class and the line alone, such as `RuntimeError at app.rb:3`. Plain text. */
+    brief: string;
+    /** A sentence on which Ruby ran, where another might not have failed. Plain text. */
+    ruby?: string;
     position?: SourcePosition;
   };
   complete: boolean;

@@ -4,6 +4,7 @@ import { renderSummary } from '../analysis/report/summary';
 import { printable } from '../base/text/escape';
 import { writeProfile } from '../model/profile/file';
 import type { Profile } from '../model/profile/model';
+import { outcomeOf } from '../model/profile/outcome';
 import type { OwnCodeRules } from '../model/query/own-code';
 import { ProfileView } from '../model/query/view';
 import type { RunEvent, RunParams, RunResult } from '../protocol/launch';
@@ -111,7 +112,9 @@ export class WatchedRun {
         throw error;
       });
       store.publish({ profile, id: this.id, path });
-      const summary = renderSummary(profile, { color: false, inEditor: true }) + verdictText(watcher.verdict(profile));
+      const ending = outcomeOf(profile.run) === 'stopped' ? 'The program was stopped.\n' : '';
+      const summary =
+        ending + renderSummary(profile, { color: false, inEditor: true }) + verdictText(watcher.verdict(profile));
       return { exitStatus: profile.run.exitStatus, path, summary };
     } finally {
       await subject.dispose();

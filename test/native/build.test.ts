@@ -109,7 +109,7 @@ describe('the first use', () => {
   });
 
   it('says so when the command never starts Ruby', async () => {
-    expect(await refusal(['sh', '-c', 'exit 3'])).toMatch(/never started Ruby.*RUBYOPT/);
+    expect(await refusal(['sh', '-c', 'env -i true; exit 3'])).toMatch(/never started Ruby.*RUBYOPT/);
   });
 
   it('refuses a cache that others can write', async () => {

@@ -3,6 +3,8 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import * as vscode from 'vscode';
 import { AttachRequest, LaunchRequest, type RunEvent } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
+import { plainMessage } from '../../base/escape';
+import { CHOOSE_RUBY } from './choose-ruby';
 import type { Runs } from './runs';
 
 const TERMINAL_TIMEOUT_MS = 60_000;
@@ -13,6 +15,14 @@ async function offerRuby(message: string): Promise<void> {
   const choice = await vscode.window.showErrorMessage(message, 'How to install Ruby', 'Name my Ruby');
   if (choice === 'How to install Ruby') await vscode.env.openExternal(vscode.Uri.parse(INSTALLING_RUBY));
   else if (choice) await vscode.commands.executeCommand('workbench.action.openSettings', 'heapline.rubyPath');
+}
+
+/** The end of the server's message for a Ruby that the tracker cannot work on. */
+const UNSUPPORTED_RUBY = /\bC?Ruby [\d.]+ or later\.$/;
+
+async function offerAnotherRuby(message: string): Promise<void> {
+  const choice = await vscode.window.showErrorMessage(plainMessage(message), CHOOSE_RUBY);
+  if (choice) await vscode.commands.executeCommand(choice.command);
 }
 
 /** Gives a run a console and a Stop button. It debugs nothing: the language server runs the program. */
@@ -80,13 +90,13 @@ export class ProfilingAdapter extends DebugSession {
       const onEvent = (event: RunEvent) => this.show(event);
       const { exitStatus, summary } = await this.runs.run(type, { configuration, folder, onEvent });
       const category = this.context.view.profile?.failure ? 'stderr' : 'stdout';
-      if (exitStatus) this.say(`\nThe program ended with status ${exitStatus}.`, category);
       this.say(`\n${summary.trimEnd()}`, category);
       if (exitStatus !== undefined) this.sendEvent(new ExitedEvent(exitStatus));
     } catch (error) {
       const { message } = error as Error;
       this.say(message, 'stderr');
       if (message.startsWith('No Ruby was found')) void this.context.guard(() => offerRuby(message));
+      else if (UNSUPPORTED_RUBY.test(message)) void this.context.guard(() => offerAnotherRuby(message));
       else this.context.showError(error);
     }
   }

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { AnnotationsRequest, GO_TO_COMMAND, HotspotsRequest } from '../../../server/protocol/annotations';
 import type { FeatureContext } from '../../base/context';
 import { plainMessage } from '../../base/escape';
+import { CHOOSE_RUBY } from './choose-ruby';
 import type { Runs } from './runs';
 
 /** A value that changes when the user switches tabs or moves the cursor. */
@@ -52,6 +53,7 @@ export function register(context: FeatureContext, runs: Runs): void {
       position
         ? { title: 'Go to the error', command: GO_TO_COMMAND, argument: position }
         : { title: 'Show the output', command: 'workbench.panel.repl.view.focus' },
+      ...(failure.ruby ? [{ ...CHOOSE_RUBY, argument: undefined }] : []),
       ...(good
         ? [{ title: 'Show the baseline', command: 'heapline.openProfile', argument: vscode.Uri.file(good) }]
         : []),
@@ -59,7 +61,7 @@ export function register(context: FeatureContext, runs: Runs): void {
     const rest = good ? 'Its figures are partial, and the baseline is kept.' : 'Its figures are partial.';
     openToasts++;
     const choice = await vscode.window.showErrorMessage(
-      plainMessage(`${title} failed with ${failure.cause}. ${rest}`),
+      plainMessage(`${title} failed with ${failure.cause}. ${failure.ruby ? `${failure.ruby} ` : ''}${rest}`),
       ...actions,
     );
     openToasts = Math.max(openToasts - 1, 0);

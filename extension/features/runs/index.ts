@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { CAN_REPEAT_COMMAND, RUN_AGAIN_COMMAND } from '../../../server/protocol/launch';
 import type { FeatureContext } from '../../base/context';
 import { runFor } from './choose-program';
+import * as chooseRuby from './choose-ruby';
 import * as debug from './debug';
 import * as endings from './endings';
 import * as fixTrial from './fix-trial';
@@ -59,6 +60,7 @@ export function register(context: FeatureContext): void {
   debug.register(context, runs, past);
   live.register(context, runs, past, start);
   endings.register(context, runs);
+  chooseRuby.register(context, runs, repeat);
   fixTrial.register(context, runs, past, repeat);
   context.own(
     runs.onDidEnd((run) => {

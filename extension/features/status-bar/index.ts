@@ -6,7 +6,7 @@ import { plainLabel, shortened } from '../../base/escape';
 import { registerViewChoice } from './view-choice';
 
 const LONGEST_TITLE = 24;
-const LONGEST_CAUSE = 48;
+const LONGEST_CAUSE = 80;
 
 const CHARGE_WORDS: Record<Charge, string> = { own: '', self: ', libraries apart', total: ', calls included' };
 
@@ -33,7 +33,7 @@ export function register(context: FeatureContext): void {
     // A live profile is never complete, which is no cause for alarm.
     const alarm = failure ? 'error' : !profile.complete && !profile.live ? 'warning' : undefined;
     const news = failure
-      ? ` failed with ${shortened(failure.cause, LONGEST_CAUSE)}`
+      ? ` failed with ${shortened(failure.brief, LONGEST_CAUSE)}`
       : `: ${profile.statement}${changeWords(baseline)}`;
     totals.text = `$(${alarm ?? 'flame'}) ${plainLabel(shortened(profile.title, LONGEST_TITLE) + news)}`;
     totals.tooltip = new vscode.MarkdownString(profile.details);

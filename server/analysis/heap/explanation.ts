@@ -119,7 +119,7 @@ export function explain(view: ProfileView, query: RetentionQuery, top: number, s
   const paths = top > 0 ? notablePaths(retention).slice(0, top) : retention.paths;
   if (totals.objects === 0) notes.push(...unknownFiles(view, query.where));
   const counts = [...retention.classCounts].map(([name, objects]) => ({ name, objects }));
-  notes.push(...slotNotes(slotSizedAmong(view.profile, counts, totals.objects)));
+  notes.push(...slotNotes(slotSizedAmong(view.profile, counts, totals.objects), view.profile));
   return {
     retention,
     title: isHolders ? 'The largest holders' : `What retains ${subject ?? subjectOf(query.where)}`,

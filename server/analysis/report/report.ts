@@ -133,7 +133,10 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
     ]),
     tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, totals, sort)]),
   };
-  const notes = slotNotes(slotSized.flat()).map((note): Block => ({ text: `${SLOT_MARK} ${note}`, tone: 'quiet' }));
+  const notes = slotNotes(slotSized.flat(), profile).map((note): Block => ({
+    text: `${SLOT_MARK} ${note}`,
+    tone: 'quiet',
+  }));
   return rows.length > 0 ? [table, ...notes] : [];
 }
 

@@ -1,21 +1,31 @@
 import picocolors from 'picocolors';
 import { foldLoading } from '../../model/profile/fold-loading';
 import { NONE, type Profile } from '../../model/profile/model';
+import { hasFailed, isLoadingError } from '../../model/profile/outcome';
 import { withOwnCodeWarning } from '../../model/query/own-code';
 import { within, workUnlessAsked } from '../../model/query/scope';
 import { withShownUnits } from '../../model/query/shown-units';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
+import { failureNotice } from '../wording/failure';
 import { pageAsText } from '../wording/page';
 import { headlineFields } from '../wording/phrases';
-import { caveatBlocks, developmentBlocks, makeReport, rowBlocks, totalsBlocks } from './report';
+import { caveatBlocks, developmentBlocks, makeReport, noticeBlocks, rowBlocks, totalsBlocks } from './report';
 
 const TOP_LINES = 5;
 const NEVER_RESUMED =
   'The run started paused, and recorded nothing. Resume it with `heapline watch --send resume`, or Heapline.start in Ruby.';
 
+/** The figures of such a run are the parser's or Bundler's, and would push Ruby's own message off the screen. */
+function failedToLoad(profile: Profile): boolean {
+  const { exception } = profile.run;
+  return !!exception && !exception.test && hasFailed(profile) && isLoadingError(exception.cause ?? exception.class);
+}
+
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color, inEditor }: { color: boolean; inEditor?: boolean }): string {
+  const colors = picocolors.createColors(color);
+  if (failedToLoad(profile)) return pageAsText([noticeBlocks(failureNotice(profile.run))], colors);
   const whole = new ProfileView(withShownUnits(foldLoading(profile)), {
     skipsPassThroughs: true,
     handsOver: handOverTest(profile),
@@ -34,5 +44,5 @@ export function renderSummary(profile: Profile, { color, inEditor }: { color: bo
   }
   if (profile.run.options?.paused && profile.rows.stack.length === 0) page.at(-1)!.push({ text: NEVER_RESUMED });
   page.at(-1)!.push(...developmentBlocks(view), ...caveatBlocks(withOwnCodeWarning(profile)));
-  return pageAsText(page, picocolors.createColors(color));
+  return pageAsText(page, colors);
 }

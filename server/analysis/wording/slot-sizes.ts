@@ -41,11 +41,17 @@ export function slotSizedIn(view: ProfileView, request: Query, rows: QueryRow[])
   return rows.map((row) => slotSizedAmong(profile, counts.get(keyOf(row))!, row.figures.objects));
 }
 
+function wayToSee(profile?: Profile): string {
+  if (profile?.rows.figures.mallocBytes) return ' See the malloc figures.';
+  // A run that asked for malloc and did not get it has a warning that says why.
+  return profile?.run.options?.malloc ? '' : ' Profile with malloc to see it.';
+}
+
 /** No sentence for no classes. */
-export function slotNotes(classes: string[]): string[] {
+export function slotNotes(classes: string[], profile?: Profile): string[] {
   const names = [...new Set(classes)];
   if (names.length === 0) return [];
   const rest = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
   const list = names.slice(0, MOST_NAMES).join(', ') + rest;
-  return [`Some objects of ${list} count only as their heap slot, and hold more. Profile with malloc to see it.`];
+  return [`Some objects of ${list} count only as their heap slot, and hold more.${wayToSee(profile)}`];
 }

@@ -96,3 +96,6 @@ export const flagClass = (subject: Read): Action => ({ verb: 'FLAG_CLASS', subje
 
 /** The template at this path is compiled with one line before its text. It is noted while paused too. */
 export const noteAddedLine = (subject: Read): Action => ({ verb: 'NOTE_ADDED_LINE', subject });
+
+/** Keeps the exception of the first test that fails, to say why the run did. */
+export const explainFailure = (subject: Read, name?: Read): Action => ({ verb: 'EXPLAIN_FAILURE', subject, name });

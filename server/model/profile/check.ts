@@ -55,7 +55,16 @@ const profileFile = z.object({
     exitStatus: z.optional(z.int()),
     stopped: z.optional(z.boolean()),
     steered: z.optional(z.boolean()),
-    exception: z.optional(z.object({ class: z.string(), file: optionalText, line: z.optional(lineNumber) })),
+    exception: z.optional(
+      z.object({
+        class: z.string(),
+        cause: optionalText,
+        test: optionalText,
+        ruby: z.optional(z.object({ version: z.string(), folder: optionalText, wanted: optionalText })),
+        file: optionalText,
+        line: z.optional(lineNumber),
+      }),
+    ),
     options: z.optional(z.record(z.string(), z.union([z.string(), z.number(), z.boolean()]))),
   }),
   warnings: z.array(z.object({ code: z.string(), message: z.string(), incomplete: z.boolean() })),

@@ -79,9 +79,18 @@ export interface Warning {
 
 export interface UncaughtException {
   class: string;
+  /**
+   * For a `SystemExit`: the class of the exception that led to it, which was being handled or had failed a test. The
+   * message and the line are then that exception's.
+   */
+  cause?: string;
+  /** The first test that failed. */
+  test?: string;
+  /** The Ruby that ran, where another might not have failed. `wanted` is the project's version, if that differs. */
+  ruby?: { version: string; folder?: string; wanted?: string };
   /** Its first line. It may hold the program's data, so it is never saved. */
   message?: string;
-  /** The innermost own line of its backtrace: a path as in `files`, and a 1-based line. */
+  /** The own line at fault, usually the innermost of its backtrace: a path as in `files`, and a 1-based line. */
   file?: string;
   line?: number;
 }

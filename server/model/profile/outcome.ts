@@ -14,6 +14,11 @@ export function crashSignalOf({ exitStatus = 0 }: RunInfo): string | undefined {
   return CRASH_SIGNALS[exitStatus];
 }
 
+/** Whether an exception of this class means that code or gems could not be loaded. */
+export function isLoadingError(name: string): boolean {
+  return /^(SyntaxError$|LoadError$|Bundler::|Gem::)/.test(name);
+}
+
 /** The one rule for how a run ended. A run that still goes on, or was imported, has not failed. */
 export function outcomeOf(run: RunInfo): Outcome {
   const { exitStatus = 0, exception, stopped } = run;
@@ -35,6 +40,8 @@ export function fellShortOf(run: RunInfo, other: RunInfo): boolean {
   const [outcome, otherOutcome] = [outcomeOf(run), outcomeOf(other)];
   if (outcome === 'stopped') return Boolean(run.exitStatus) && otherOutcome === 'finished' && other.exitStatus === 0;
   if (outcome === 'finished') return false;
-  const causeOf = ({ exitStatus, exception }: RunInfo) => `${exitStatus ?? 1} ${exception?.class ?? EXIT_EXCEPTION}`;
+  // A suite goes on after a failed test, so which test failed first says nothing of how far it got.
+  const causeOf = ({ exitStatus = 1, exception }: RunInfo) =>
+    `${exitStatus} ${(!exception?.test && exception?.cause) || (exception?.class ?? EXIT_EXCEPTION)}`;
   return otherOutcome !== 'failed' || causeOf(run) !== causeOf(other);
 }

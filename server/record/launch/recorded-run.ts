@@ -2,9 +2,10 @@ import { statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { UserError } from '../../base/user-error';
-import type { Profile } from '../../model/profile/model';
+import type { Profile, UncaughtException } from '../../model/profile/model';
 import { Fingerprinter } from '../../model/source/fingerprint';
 import { realPath } from '../../model/source/path-map';
+import { RubyNeverStarted } from '../runtimes/ruby/never-started';
 import type {
   PreparedRecording,
   ReadOptions,
@@ -16,6 +17,7 @@ import type {
 import { removeAbandonedCaptures } from './abandoned-captures';
 import { CaptureFolder, type RunManifest } from './capture-folder';
 import { guessRuntime, loadRuntime } from './choose-runtime';
+import { failedStart, missingScript } from './failed-start';
 import type { Invocation } from './foreground';
 import { checkOutput } from './output-file';
 import { CaptureRemoved, figuresBeforeRemoval, removalNotice } from './removed-capture';
@@ -134,10 +136,12 @@ export class RecordedRun implements Recording {
   async finish(exitStatus?: number, wasStopped = false): Promise<Profile> {
     const profile = await this.describe(() => this.recording.finish()).catch((error: unknown) => {
       if (error instanceof CaptureRemoved) return figuresBeforeRemoval(this.latest, this.captureDir);
-      throw error;
+      throw error instanceof RubyNeverStarted && exitStatus && !wasStopped
+        ? failedStart(this.invocation, exitStatus)
+        : error;
     });
     // A script may go on after a Ruby in it has failed.
-    const exception = exitStatus === 0 ? undefined : profile.run.exception;
+    const exception = exitStatus === 0 ? undefined : (profile.run.exception ?? this.missingScriptError(exitStatus));
     return { ...profile, run: { ...profile.run, exitStatus, stopped: wasStopped || undefined, exception } };
   }
 
@@ -149,6 +153,12 @@ export class RecordedRun implements Recording {
   /** A command that runs in a container records elsewhere. */
   hasLostCapture(): boolean {
     return !this.recording.command && this.folder.wasRemoved();
+  }
+
+  /** `bundle exec` is recorded, and the Ruby that it starts for a missing script is not. */
+  private missingScriptError(exitStatus?: number): UncaughtException | undefined {
+    const script = exitStatus === 1 ? missingScript(this.invocation) : undefined;
+    return script ? { class: 'LoadError', message: `No such file or directory -- ${script}` } : undefined;
   }
 
   /** Whatever a step returns or throws is misleading if the folder has gone meanwhile. */

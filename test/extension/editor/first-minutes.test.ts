@@ -10,6 +10,8 @@ const editor = useEditor({
   settings: { 'debug.console.fontSize': 14, 'debug.console.lineHeight': 0 },
   files: {
     'serve.rb': 'KEPT = Array.new(7000) { Object.new }\nsleep\n',
+    'typo.rb': 'require_relative "app/typo"\n',
+    'app/typo.rb': 'a = 1\nb = 2\nc = 3 4\n',
     '.vscode/launch.json': JSON.stringify({ configurations: [launch] }),
   },
   prepare() {
@@ -81,7 +83,7 @@ test('a run that raises shows its error first, and no gain', async () => {
   editor.write('broken', '');
   await runAgain().click();
   await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^main\.rb failed with KeyError \(no such card\)/)]);
-  await expect.poll(editor.statusBar).toContain('main.rb failed with KeyError');
+  await expect.poll(editor.statusBar).toContain('main.rb failed with KeyError at main.rb:6');
   expect(await editor.statusBar()).not.toContain('−');
   await expect.poll(() => editor.view('Hotspots').innerText()).toMatch(/no such card.*figures are partial/s);
   await editor.screenshot('failed-run-toast');
@@ -145,4 +147,27 @@ test('with no Ruby, the message has buttons for both remedies', async () => {
     expect.arrayContaining(['How to install Ruby', 'Name my Ruby']),
   );
   await editor.screenshot('no-ruby');
+});
+
+test('a syntax error leads to its own line, names the Ruby, and offers another', async () => {
+  await editor.runCommand('Notifications: Clear All Notifications');
+  await editor.openFile('typo.rb');
+  await editor.runCommand('Heapline: Profile allocations');
+  const notice = [expect.stringMatching(/^typo\.rb failed with SyntaxError .* at app\/typo\.rb:3\. It ran on Ruby \d/)];
+  await expect.poll(editor.toasts).toEqual(notice);
+  await expect.poll(editor.statusBar).toContain('failed with SyntaxError at typo.rb:3');
+  await editor.screenshot('syntax-error');
+  await press('Go to the error');
+  await expect.poll(place).toMatch(/^typo\.rb.*:3$/);
+
+  editor.write('app/typo.rb', 'a = 1\nb = 2\nc = [3, 4]\n');
+  await editor.page.locator('.statusbar-item[id$="heapline.totals"]').click();
+  await press('Choose another Ruby');
+  // The first is the one on PATH.
+  const ruby = editor.page.locator('.quick-input-list .monaco-list-row', { hasText: '/ruby' }).first();
+  await ruby.waitFor();
+  await editor.screenshot('choose-ruby');
+  await ruby.click();
+  await expect.poll(editor.statusBar).toMatch(/typo\.rb: [\d.]+ k?B allocated/);
+  expect(JSON.parse(editor.read('.vscode/settings.json'))['heapline.rubyPath']).toMatch(/^\/.*\/ruby$/);
 });

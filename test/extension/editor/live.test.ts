@@ -54,7 +54,8 @@ test('the leak is marked on its line, with its call path', async () => {
 test('the status bar ends the program and keeps what was recorded', async () => {
   await editor.page.locator('.statusbar-item[id$="heapline.run"]').click();
   await editor.pick('Stop profiling');
-  await expect.poll(editor.debugConsole).toContain('ended with status 143');
+  await expect.poll(editor.debugConsole).toContain('The program was stopped.');
+  expect(await editor.debugConsole()).not.toContain('status 143');
   await expect.poll(lines).toEqual(expect.arrayContaining(['5', '6']));
 });
 

@@ -13,6 +13,7 @@
 #include "stacks/frames.h"
 #include "stacks/phase.h"
 #include "tracker/session.h"
+#include "tracker/uncaught.h"
 #include "units/events.h"
 #include "units/fibers.h"
 
@@ -218,6 +219,11 @@ static void act(const hl_action *action, hl_reading *reading) {
     case HL_NOTE_ADDED_LINE:
         hl_frames_note_added_line(subject);
         break;
+    case HL_EXPLAIN_FAILURE: {
+        char name[HL_UNIT_NAME_BYTES];
+        hl_uncaught_write_test_failure(subject, action->name ? read_name(action, reading, name) : "");
+        break;
+    }
     }
 }
 

@@ -347,35 +347,43 @@ static hl_read read_342 = {.step = HL_VARIABLE, .text = HL_TEXT("@failures"), .o
 static hl_read read_343 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_342}};
 static hl_read read_344 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_343}};
 static hl_read read_345 = {.step = HL_IS_A, .text = HL_TEXT("Minitest::Skip"), .operand_count = 1, .operands = (hl_read *const[]){&read_344}};
-static hl_read read_346 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_347 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_346}};
-static hl_read read_348 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
-static hl_read read_349 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_348}};
-static hl_read read_350 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_349}};
-static hl_read read_351 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
-static hl_read read_352 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
-static hl_read read_353 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_352}};
-static hl_read read_354 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
-static hl_read read_355 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
-static hl_read read_356 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_354, &read_355, &read_314}};
-static hl_read read_357 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_353, &read_356, NULL}};
-static hl_read read_358 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_350, &read_357}};
-static hl_read read_359 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
-static hl_read read_360 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_359, &read_355}};
-static hl_read read_361 = {.step = HL_ENTRY, .text = HL_TEXT("execution_result"), .operand_count = 1, .operands = (hl_read *const[]){&read_347}};
-static hl_read read_362 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_361}};
-static hl_read read_363 = {.step = HL_VARIABLE, .text = HL_TEXT("@status"), .operand_count = 1, .operands = (hl_read *const[]){&read_362}};
-static hl_read read_364 = {.step = HL_LITERAL, .text = HL_TEXT("failed")};
-static hl_read read_365 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_363, &read_364}};
-static hl_read read_366 = {.step = HL_LITERAL, .text = HL_TEXT("pending")};
-static hl_read read_367 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_363, &read_366}};
-static hl_read read_368 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_369 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_368}};
-static hl_read read_370 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
-static hl_read read_371 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_370}};
-static hl_read read_372 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_371}};
-static hl_read read_373 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_372}};
-static hl_read read_374 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_371}};
+static hl_read read_346 = {.step = HL_VARIABLE, .text = HL_TEXT("@error"), .operand_count = 1, .operands = (hl_read *const[]){&read_344}};
+static hl_read read_347 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_346, &read_344}};
+static hl_read read_348 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_345}};
+static hl_read read_349 = {.step = HL_ALL, .operand_count = 2, .operands = (hl_read *const[]){&read_344, &read_348}};
+static hl_read read_350 = {.step = HL_VARIABLE, .text = HL_TEXT("@metadata"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_351 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_350}};
+static hl_read read_352 = {.step = HL_ENTRY, .text = HL_TEXT("full_description"), .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
+static hl_read read_353 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_352}};
+static hl_read read_354 = {.step = HL_TRIMMED, .operand_count = 1, .operands = (hl_read *const[]){&read_353}};
+static hl_read read_355 = {.step = HL_ENTRY, .text = HL_TEXT("description"), .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
+static hl_read read_356 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_355}};
+static hl_read read_357 = {.step = HL_NOT, .operand_count = 1, .operands = (hl_read *const[]){&read_356}};
+static hl_read read_358 = {.step = HL_LITERAL, .text = HL_TEXT(" (line ")};
+static hl_read read_359 = {.step = HL_ENTRY, .text = HL_TEXT("line_number"), .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
+static hl_read read_360 = {.step = HL_JOIN, .operand_count = 3, .operands = (hl_read *const[]){&read_358, &read_359, &read_314}};
+static hl_read read_361 = {.step = HL_CHOOSE, .operand_count = 3, .operands = (hl_read *const[]){&read_357, &read_360, NULL}};
+static hl_read read_362 = {.step = HL_JOIN, .operand_count = 2, .operands = (hl_read *const[]){&read_354, &read_361}};
+static hl_read read_363 = {.step = HL_ENTRY, .text = HL_TEXT("absolute_file_path"), .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
+static hl_read read_364 = {.step = HL_PLACE, .operand_count = 2, .operands = (hl_read *const[]){&read_363, &read_359}};
+static hl_read read_365 = {.step = HL_ENTRY, .text = HL_TEXT("execution_result"), .operand_count = 1, .operands = (hl_read *const[]){&read_351}};
+static hl_read read_366 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_365}};
+static hl_read read_367 = {.step = HL_VARIABLE, .text = HL_TEXT("@status"), .operand_count = 1, .operands = (hl_read *const[]){&read_366}};
+static hl_read read_368 = {.step = HL_LITERAL, .text = HL_TEXT("failed")};
+static hl_read read_369 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_367, &read_368}};
+static hl_read read_370 = {.step = HL_LITERAL, .text = HL_TEXT("pending")};
+static hl_read read_371 = {.step = HL_IS_ONE_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_367, &read_370}};
+static hl_read read_372 = {.step = HL_VARIABLE, .text = HL_TEXT("@exception"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_373 = {.step = HL_VARIABLE, .text = HL_TEXT("@all_exceptions"), .operand_count = 1, .operands = (hl_read *const[]){&read_372}};
+static hl_read read_374 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_373}};
+static hl_read read_375 = {.step = HL_FIRST_OF, .operand_count = 2, .operands = (hl_read *const[]){&read_374, &read_372}};
+static hl_read read_376 = {.step = HL_VARIABLE, .text = HL_TEXT("@name"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_377 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_376}};
+static hl_read read_378 = {.step = HL_VARIABLE, .text = HL_TEXT("@actions"), .operand_count = 1, .operands = (hl_read *const[]){&read_2}};
+static hl_read read_379 = {.step = HL_REQUIRED, .operand_count = 1, .operands = (hl_read *const[]){&read_378}};
+static hl_read read_380 = {.step = HL_FIRST_ELEMENT, .operand_count = 1, .operands = (hl_read *const[]){&read_379}};
+static hl_read read_381 = {.step = HL_BLOCK_PLACE, .operand_count = 1, .operands = (hl_read *const[]){&read_380}};
+static hl_read read_382 = {.step = HL_IS_PRESENT, .operand_count = 1, .operands = (hl_read *const[]){&read_379}};
 
 const hl_evidence hl_evidences[] = {
     {"queues", HL_TEXT("")},
@@ -395,6 +403,7 @@ const hl_evidence hl_evidences[] = {
     {"resque", HL_TEXT("")},
     {"minitest", HL_TEXT("")},
     {"rspec", HL_TEXT("")},
+    {"rspec-failure", HL_TEXT("")},
     {"rake", HL_TEXT("")},
 };
 const size_t hl_evidence_count = HL_COUNT_OF(hl_evidences);
@@ -505,15 +514,20 @@ const hl_probe hl_probes[] = {
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_319, .subject = &read_12, .place = &read_320, .when = &read_324}}},
     {.module = HL_TEXT("Resque::Job"), .method = "perform", .evidence = 14, .action_count = 1, .actions = (const hl_action[]){
         {.verb = HL_BEGIN_CALL, .kind = HL_JOB, .name = &read_331, .subject = &read_2, .when = &read_333}}},
-    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 15, .action_count = 3, .actions = (const hl_action[]){
+    {.module = HL_TEXT("Minitest::Test"), .method = "run", .evidence = 15, .action_count = 4, .actions = (const hl_action[]){
         {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_340, .subject = &read_2, .place = &read_341},
         {.verb = HL_FAIL_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_344},
-        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_345}}},
+        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_345},
+        {.verb = HL_EXPLAIN_FAILURE, .is_at_return = true, .subject = &read_347, .name = &read_340, .when = &read_349}}},
     {.module = HL_TEXT("RSpec::Core::Example"), .method = "run", .evidence = 16, .action_count = 3, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_358, .subject = &read_2, .place = &read_360},
-        {.verb = HL_FAIL_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_365},
-        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_367}}},
-    {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 17, .action_count = 1, .actions = (const hl_action[]){
-        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_369, .subject = &read_2, .place = &read_373, .when = &read_374}}},
+        {.verb = HL_BEGIN_CALL, .kind = HL_TEST, .name = &read_362, .subject = &read_2, .place = &read_364},
+        {.verb = HL_FAIL_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_369},
+        {.verb = HL_SKIP_CALL, .is_at_return = true, .kind = HL_TEST, .when = &read_371}}},
+    {.module = HL_TEXT("RSpec::Core::Example"), .method = "finish", .evidence = 17, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_EXPLAIN_FAILURE, .subject = &read_375, .name = &read_362, .when = &read_372}}},
+    {.module = HL_TEXT("RSpec::Core::Reporter"), .method = "notify_non_example_exception", .evidence = 17, .is_optional = true, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_EXPLAIN_FAILURE, .subject = &read_11}}},
+    {.module = HL_TEXT("Rake::Task"), .method = "execute", .evidence = 18, .action_count = 1, .actions = (const hl_action[]){
+        {.verb = HL_BEGIN_CALL, .kind = HL_TASK, .name = &read_377, .subject = &read_2, .place = &read_381, .when = &read_382}}},
 };
 const size_t hl_probe_count = HL_COUNT_OF(hl_probes);

@@ -81,6 +81,7 @@ typedef enum {
     HL_COUNT_EVENT,
     HL_FLAG_CLASS,
     HL_NOTE_ADDED_LINE,
+    HL_EXPLAIN_FAILURE,
 } hl_verb;
 
 /* Each read may be NULL. */

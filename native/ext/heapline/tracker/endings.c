@@ -123,6 +123,7 @@ static VALUE daemonize(int argc, VALUE *argv, VALUE self) {
 
 void hl_endings_watch_process(void) {
     rb_set_end_proc(after_at_exit, Qnil);
+    hl_uncaught_watch_script();
     /* The sentinel is an Array because a finalizer gives its object an id. From 4.0 the id of a plain Object is a
      * field, which would give the instances of every later class a larger slot. */
     VALUE sentinel = rb_ary_new();

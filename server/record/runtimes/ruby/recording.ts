@@ -8,7 +8,8 @@ import { ControlFile } from './capture/control-file';
 import { PROBLEMS } from './capture/layout';
 import { listCaptures, processFolders, type ProcessCapture } from './capture/process-capture';
 import { shortageOf } from './capture/warnings';
-import { uncaughtException } from './capture/uncaught';
+import { withUncaughtException } from './capture/uncaught';
+import { RubyNeverStarted } from './never-started';
 
 const POLL_MS = 15;
 /** An agent thread beats twenty times a second. */
@@ -89,8 +90,7 @@ export class RubyRecording implements Recording {
     while (this.sharesPids && this.hasStragglers() && Date.now() < deadline) await sleep(POLL_MS);
     const profile = await this.read();
     const captures = listCaptures(this.captureDir);
-    if (captures.length > 0)
-      return { ...profile, run: { ...profile.run, exception: uncaughtException(captures, profile) } };
+    if (captures.length > 0) return withUncaughtException(profile, captures);
     const { failedProcesses, failureCauses } = this.control.read();
     if (failedProcesses > 0) {
       const { cause, remedy } = shortageOf(failureCauses);
@@ -99,11 +99,7 @@ export class RubyRecording implements Recording {
         remedy,
       );
     }
-    throw new UserError(
-      `Nothing was recorded: \`${this.run.command.join(' ')}\` never started Ruby with the tracker.`,
-      'Give a command that keeps RUBYOPT, which ssh, sudo and `env -i` do not. For a script that starts a container, ' +
-        'install the gem there and set RUBYOPT=-rheapline/record.',
-    );
+    throw new RubyNeverStarted(this.run.command);
   }
 
   hasProcesses(): boolean {

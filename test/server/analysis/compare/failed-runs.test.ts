@@ -37,6 +37,10 @@ test.each([
 test('a run falls short of one that ended better, or failed in another way', () => {
   expect(fellShortOf(raised('LoadError'), raised('SystemExit'))).toBe(true);
   expect(fellShortOf(raised('SystemExit'), run({ exitStatus: 1 }))).toBe(false);
+  const exited = (cause: string, test?: string) =>
+    run({ exitStatus: 1, exception: { class: 'SystemExit', cause, test } });
+  expect(fellShortOf(exited('KeyError', 'A#test_a'), exited('Minitest::Assertion', 'A#test_b'))).toBe(false);
+  expect(fellShortOf(exited('SyntaxError'), exited('Minitest::Assertion', 'A#test_b'))).toBe(true);
   expect(fellShortOf(run({ exitStatus: 143 }), run({ exitStatus: 0 }))).toBe(true);
   expect(fellShortOf(run({ exitStatus: 143 }), run({ exitStatus: 0, stopped: true }))).toBe(false);
   expect(fellShortOf(run({ exitStatus: 0, stopped: true }), run({ exitStatus: 0 }))).toBe(false);
@@ -104,7 +108,8 @@ describe('a script that ends early', () => {
 
   test.each([
     ['abort "no input"', 'exit status 1 (no input) at import.rb:2'],
-    ['require "minitest/autorun"; Class.new(Minitest::Test) { def test_it = flunk }', 'exit status 1'],
+    ['begin; {}.fetch(:id); rescue KeyError; exit 2; end', 'KeyError (key not found: :id) at import.rb:2'],
+    ['begin; eval("def"); rescue SyntaxError; end; exit!(4)', 'exit status 4'],
     ['nil.total', 'NoMethodError (total) at import.rb:2'],
     ['Process.wait(fork { raise "expected" }); exit 3', 'exit status 3'],
     ['Process.kill(:KILL, $$)', 'SIGKILL, as when memory runs out'],

@@ -8,7 +8,7 @@ import { pathMapper, withLocalPaths, type PathMapper } from '../../../../model/s
 import { CaptureReader } from '../capture/capture-reader';
 import { ControlFile } from '../capture/control-file';
 import { listCaptures, processFolders } from '../capture/process-capture';
-import { uncaughtException } from '../capture/uncaught';
+import { withUncaughtException } from '../capture/uncaught';
 import { NOT_ENDED, STILL_RUNNING } from '../capture/warnings';
 import { RUBY_RUN } from '../run-info';
 import { belongsToAnother, endingOf, readGemRun, untrackedRubies, type GemRun } from './folder';
@@ -100,11 +100,11 @@ export class GemRunReader {
       incomplete: true,
     }));
     const captures = listCaptures(dir);
-    const read = await this.captures.read(captures, () => true, untracked);
+    const figures = await this.captures.read(captures, () => true, untracked);
+    const read = ending?.exitStatus ? withUncaughtException(figures, captures) : figures;
     const run: RunInfo = {
       ...read.run,
       exitStatus: ending?.exitStatus,
-      exception: ending?.exitStatus ? uncaughtException(captures, read) : undefined,
       durationMs: ending && Math.max(Math.round(ending.endedMs - startedMs), 0),
     };
     const warnings = read.warnings.map((warning) => (warning.code === STILL_RUNNING.code ? NOT_ENDED : warning));
