@@ -1,7 +1,7 @@
 import { changeText } from '../analysis/compare/change';
 import { Comparison, deltaOf } from '../analysis/compare/comparison';
 import { changedLines } from '../analysis/compare/noise';
-import { hasNewFailure } from '../analysis/compare/verdict';
+import { hasNewFailure, weightOf } from '../analysis/compare/verdict';
 import { briefVerdict, verdictText } from '../analysis/compare/verdict-words';
 import { failureCause } from '../analysis/wording/failure';
 import { lineLabel } from '../analysis/wording/labels';
@@ -23,7 +23,8 @@ const OUTCOMES = {
   better: ['gain', 'The fix helps'],
   same: ['same', 'The fix changes nothing'],
   worse: ['worse', 'The fix costs more'],
-  mixed: ['worse', 'The fix saves one thing and costs another'],
+  mostlyBetter: ['gain', 'The fix helps, at a cost'],
+  mostlyWorse: ['worse', 'The fix costs more than it saves'],
 } as const;
 
 /** The change of the fixed line, or of the line that has most of the change: `includes` in a controller saves in its view. */
@@ -65,8 +66,12 @@ export async function judgeFix(session: Session, trial: FixPlace): Promise<FixOu
   if (verdict.kind === 'not-comparable')
     return { verdict: 'unknown', text: printable(`The fix was not measured. ${verdictText(verdict)}`) };
 
-  const [outcome, opening] = OUTCOMES[verdict.kind];
   const movements = [...verdict.units, verdict.whole].flatMap((it) => it.movements);
+  const [saved, lost] = (['gain', 'regression'] as const).map((way) =>
+    weightOf(movements.filter((it) => it.direction === way)),
+  );
+  const [outcome, opening] =
+    OUTCOMES[verdict.kind !== 'mixed' ? verdict.kind : saved! > lost! ? 'mostlyBetter' : 'mostlyWorse'];
   const field =
     movements.find((it) => it.measure === 'allocated' && it.direction !== 'same')?.field === 'objects'
       ? 'objects'

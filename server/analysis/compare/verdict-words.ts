@@ -37,9 +37,12 @@ export function movementsText(movements: Movement[], isEstimate = false): string
   // A measure that halves may still be a trifle beside another.
   const rankOf = (it: Movement) => shareOf(it) - (weightOf([it]) < heaviest / 10 ? 1 : 0);
   const moved = movements.filter(hasMoved).sort((a, b) => rankOf(b) - rankOf(a));
-  return moved
-    .map((it, at) => movementText(it, at === 0 || moved[at - 1]!.measure !== 'queries', isEstimate))
-    .join(', ');
+  const textOf = (movement: Movement, at: number) => {
+    const previous = moved[at - 1];
+    const turn = previous && previous.direction !== movement.direction ? 'but ' : '';
+    return turn + movementText(movement, previous?.measure !== 'queries', isEstimate);
+  };
+  return moved.map(textOf).join(', ');
 }
 
 /** Each completes "Not compared:". */

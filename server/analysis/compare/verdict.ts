@@ -45,7 +45,10 @@ export function kindOf(movements: Movement[]): VerdictKind {
   return fell ? (grew ? 'mixed' : 'better') : grew ? 'worse' : 'same';
 }
 
-/** Rough worths in bytes of garbage, only to decide what is said first. Memory that stays matters more than garbage. */
+/**
+ * Rough worths in bytes of garbage. They decide what is said first, and whether a fix that saves one thing and costs
+ * another counts as a gain. Memory that stays matters more than garbage.
+ */
 const WORTH: Record<Movement['field'], number> = { bytes: 1, objects: 80, queries: 30_000, retainedBytes: 10 };
 
 export function weightOf(movements: Movement[], calls = 1): number {

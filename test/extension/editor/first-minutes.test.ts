@@ -108,7 +108,12 @@ test('a fix after which the run fails can be undone', async () => {
 test('"Apply and profile again" shows the gain on the line, against the last good run', async () => {
   rmSync(editor.path('broken'));
   await applyAndProfile();
-  await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^The fix helps\. Line 10: −[\d.]+ MB, −9/)]);
+  // The shop keeps every page, and a string that was appended to has spare capacity.
+  await expect
+    .poll(editor.toasts)
+    .toEqual([
+      expect.stringMatching(/^The fix helps, at a cost\. Line 10: −[\d.]+ MB, −9.* but \+[\d.]+ MB retained\.$/),
+    ]);
   await expect.poll(annotation(HOT)).toMatch(/^−[\d.]+ MB, −9/);
   await editor.screenshot('fix-gain-toast');
   await editor.runCommand('Notifications: Clear All Notifications');
