@@ -2,9 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import { CodeActionKind, DiagnosticSeverity, type CodeAction, type Diagnostic } from 'vscode-languageserver';
 import * as z from 'zod/mini';
 import { DEFAULT_THRESHOLD_PERCENT } from '../analysis/advice/threshold';
-import { adviceMessage, fixTitle } from '../analysis/advice/wording';
+import { adviceMessage, fixTitle, withheldMessage } from '../analysis/advice/wording';
 import { printable } from '../base/text/escape';
-import { advisedFiles, adviceIn, type ShownAdvice } from '../session/advice';
+import { advisedFiles, adviceIn, withheldIn, type ShownAdvice } from '../session/advice';
 import type { FeatureContext } from './context';
 import { trialActions } from './fix-trial';
 import { pathOf } from './workspace';
@@ -44,6 +44,14 @@ async function shownIn(context: FeatureContext, uri: string): Promise<(ShownAdvi
   });
 }
 
+/** As hints, which an editor shows on the code and leaves out of its list of problems. */
+async function hintsIn({ session }: FeatureContext, file: string, threshold: number): Promise<Diagnostic[]> {
+  return (await withheldIn(session, file, threshold)).flatMap((it) => {
+    const message = printable(withheldMessage(it));
+    return it.range ? [{ range: it.range, severity: DiagnosticSeverity.Hint, source: 'heapline', message }] : [];
+  });
+}
+
 export function register(context: FeatureContext): void {
   const { session, workspace, contributions } = context;
 
@@ -56,7 +64,7 @@ export function register(context: FeatureContext): void {
       // A live profile is new every second, which is too often to parse files that no one is reading.
       if (session.current?.live && !open.includes(pathOf(uri))) continue;
       const diagnostics = (await shownIn(context, uri)).map(({ diagnostic }) => diagnostic);
-      byUri.set(uri, diagnostics);
+      byUri.set(uri, [...diagnostics, ...(await hintsIn(context, file, threshold!))]);
       // Lets the editor's requests in between the files of a large project.
       await setImmediate();
     }

@@ -1,6 +1,6 @@
 // What to change: for a whole profile, or for one file of the profile on show.
 import { basename } from 'node:path';
-import type { Advice, Range } from '../analysis/advice/advice';
+import type { Advice, Range, WithheldAdvice } from '../analysis/advice/advice';
 import { rangeOfLine } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
 import { supportsAdvice } from '../analysis/advice/evidence';
@@ -20,8 +20,20 @@ export interface ListedAdvice {
   advice: Advice;
 }
 
+export interface ListedWithheld {
+  file: string;
+  /** 1-based; absent where it is about the whole file. */
+  line?: number;
+  withheld: WithheldAdvice;
+}
+
+export interface AdviceList {
+  listed: ListedAdvice[];
+  withheld: ListedWithheld[];
+}
+
 /** All the advice on the files as they are saved, the costliest first. `name` stands for the profile in an error. */
-export async function listAdvice(local: LocalProfile, name: string, thresholdPercent: number): Promise<ListedAdvice[]> {
+export async function listAdvice(local: LocalProfile, name: string, thresholdPercent: number): Promise<AdviceList> {
   const { profile, view } = local;
   if (!supportsAdvice(profile)) {
     throw new UserError(
@@ -37,15 +49,18 @@ export async function listAdvice(local: LocalProfile, name: string, thresholdPer
     );
 
   const advisor = new Advisor(local, thresholdPercent, { inEditor: false });
-  const listed: ListedAdvice[] = [];
+  const { listed, withheld }: AdviceList = { listed: [], withheld: [] };
   for (const { file, path } of advisor.files) {
     const source = readSource(path) ?? '';
-    for (const advice of await advisor.adviceFor(file, source)) {
+    const review = await advisor.review(file, source);
+    for (const it of review.withheld)
+      withheld.push({ file: view.fileName(file), line: it.range && it.range.start.line + 1, withheld: it });
+    for (const advice of review.advice) {
       const line = advice.range.start.line + 1;
       listed.push({ file: view.fileName(file), line, source, advice: withLspRanges(advice, source) });
     }
   }
-  return listed.sort((a, b) => b.advice.bytes - a.advice.bytes);
+  return { listed: listed.sort((a, b) => b.advice.bytes - a.advice.bytes), withheld };
 }
 
 /** Advice as one file shows it. */
@@ -67,6 +82,13 @@ function advisorOf(local: LocalProfile, thresholdPercent: number): Advisor {
 /** The paths of the files that may have advice. */
 export function advisedFiles({ current }: Session, thresholdPercent: number): string[] {
   return current ? advisorOf(current, thresholdPercent).files.map(({ path }) => path) : [];
+}
+
+/** Why there is no advice at places of a file as it is now. */
+export async function withheldIn(session: Session, path: string, thresholdPercent: number): Promise<WithheldAdvice[]> {
+  const measured = session.measure(path);
+  if (!measured) return [];
+  return (await advisorOf(measured.current, thresholdPercent).review(measured.file, measured.text)).withheld;
 }
 
 /** The advice on a file as it is now, and then the advice that stands elsewhere on what its lines pay. */

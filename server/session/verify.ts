@@ -12,8 +12,8 @@ export interface Verification {
 
 /** Each N+1 by its unit and file, since an edit moves lines. Empty if the source is not on this machine. */
 async function nPlusOnes(local: LocalProfile): Promise<string[]> {
-  const listed = await listAdvice(local, 'the profile', 0).catch((error) => {
-    if (error instanceof UserError) return [];
+  const { listed } = await listAdvice(local, 'the profile', 0).catch((error) => {
+    if (error instanceof UserError) return { listed: [] };
     throw error;
   });
   return listed.flatMap(({ file, advice }) => (advice.rule === 'n-plus-one' ? `${advice.perCall?.unit} ${file}` : []));

@@ -14,9 +14,6 @@ export interface Fix {
   edits: { range: Range; newText: string }[];
 }
 
-/** Why editing a file and saving it would change more than the edit. */
-export type EditHazard = 'misread-characters' | 'lone-carriage-return';
-
 /** Its objects and bytes are those of the whole run. */
 export interface Advice extends Cost {
   rule: RuleId;
@@ -26,17 +23,30 @@ export interface Advice extends Cost {
   remedy: Phrase;
   /** Each completes "Only if ...". Empty where the rewrite keeps behaviour whatever the rest of the program does. */
   conditions: string[];
-  /** The unit that pays most of the cost, and what one of its calls pays. */
+  /** The unit that pays most of the cost, and what one of its warm calls pays. */
   perCall?: Cost & { unit: string };
   /** From 0 to 1, of that unit or else of the run, in the metric where it is larger. */
   share: { metric: keyof Cost; fraction: number };
-  /** True where other code on the same line adds to the cost. */
-  isUpperBound: boolean;
+  /** Set where the profile gives only a bound of what the fix saves. */
+  bound?: 'upper' | 'lower';
   queries?: RepeatedQueries;
   paidAt?: PaidAt;
   fix?: Fix;
-  /** Why a fix that the rule wrote is not offered. */
-  fixWithheld?: EditHazard;
+  /** Set where there is no fix. It completes "There is no quick fix, as". */
+  whyNoFix?: string;
   /** Whether the figures of a second run would show what the fix gains. */
   isMeasurable: boolean;
+}
+
+/** Why there is no advice where one might expect some. It has no rule and no range where it is about a whole file. */
+export interface WithheldAdvice {
+  rule?: RuleId;
+  range?: Range;
+  /** Completes "No advice, as". */
+  reason: string;
+}
+
+export interface FileAdvice {
+  advice: Advice[];
+  withheld: WithheldAdvice[];
 }

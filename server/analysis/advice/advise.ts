@@ -3,24 +3,33 @@ import { parseRuby, type ParsedRuby } from '../../model/source/parse';
 import { splitLines } from '../../model/source/source-text';
 import { SyntaxTree, type Span } from '../../model/source/syntax-tree';
 import { shareOf } from '../wording/phrases';
-import type { Advice, Range } from './advice';
-import type { Cost, Evidence } from './evidence';
-import type { Edit, Finding, Rule } from './rule';
+import type { Advice, FileAdvice, Range } from './advice';
+import { saved, type Cost, type Evidence } from './evidence';
+import { overlap, type Edit, type Finding, type Rule, type Withheld } from './rule';
 import { RULES, type RuleId } from './rules';
+
+const WARM_UP = 'only the first call paid much for this';
+const CHANGED = 'hot lines have changed since the run. Profile again for advice on those';
+const BY_HAND = 'the rewrite cannot be written in place without changing other code';
 
 type Found = Finding & { id: RuleId; rule: Rule };
 
-function measure({ sightings }: Finding, evidence: Evidence): Cost & Pick<Advice, 'share' | 'perCall'> {
+function measure(finding: Finding, evidence: Evidence): Cost & Pick<Advice, 'share' | 'perCall'> {
+  const sightings = saved(finding.sightings);
   const cost = evidence.cost(sightings);
   const inUnit = evidence.costliestUnit(sightings);
   const fraction = (metric: keyof Cost) => shareOf(inUnit ?? cost, inUnit?.totals ?? evidence.view.totals, metric) ?? 0;
   const metric = fraction('bytes') > fraction('objects') ? 'bytes' : 'objects';
-  const mean = (total: number) => Math.round(total / Math.max(inUnit!.unit.calls, 1));
+  const mean = (total: number) => Math.round(total / Math.max(inUnit!.calls, 1));
   return {
     ...cost,
     share: { metric, fraction: fraction(metric) },
     perCall: inUnit && { unit: inUnit.unit.name, objects: mean(inUnit.objects), bytes: mean(inUnit.bytes) },
   };
+}
+
+function isAtSamePlace({ span: a }: Pick<Finding, 'span'>, { span: b }: Pick<Finding, 'span'>): boolean {
+  return !('line' in a) && !('line' in b) && overlap(a, b);
 }
 
 function supersedes(earlier: Found, later: Found): boolean {
@@ -52,46 +61,58 @@ export function rangeOfLine(text: string, line: number): Range {
 }
 
 /** The advice for one Ruby file or template, costliest first. Ruby that does not parse gets none. */
-export async function advise(text: string, path: string, evidence: Evidence): Promise<Advice[]> {
+export async function advise(text: string, path: string, evidence: Evidence): Promise<FileAdvice> {
   const { view, file, thresholdPercent, hotLines } = evidence;
   const rules = (Object.entries(RULES) as [RuleId, Rule][]).filter(([, rule]) =>
     rule.concerns(view, file, thresholdPercent),
   );
-  if (rules.length === 0) return [];
+  if (rules.length === 0) return { advice: [], withheld: [] };
   const { parsed, isTemplate } = await parseSource(text, path);
-  if (parsed.hasErrors) return [];
+  if (parsed.hasErrors) return { advice: [], withheld: [{ reason: 'the file has a syntax error' }] };
   const tree = new SyntaxTree(parsed);
   const hotNodes = tree.nodes.filter((node) => tree.linesOf(node).some((line) => hotLines.has(line)));
 
   const found: Found[] = [];
+  const held: (Withheld & { id: RuleId })[] = [];
   for (const [id, rule] of rules) {
     if (isTemplate && !rule.worksInTemplates) continue;
     for (const finding of rule.find({ tree, evidence, hotNodes })) {
-      const next = { ...finding, id, rule };
-      if (evidence.isHot(next.sightings) && !found.some((earlier) => supersedes(earlier, next))) found.push(next);
+      if (!evidence.isHot(finding.sightings)) continue;
+      if ('reason' in finding) held.push({ ...finding, id });
+      else if (evidence.isOnlyWarmUp(finding.sightings)) held.push({ ...finding, id, reason: WARM_UP });
+      else if (!found.some((it) => supersedes(it, { ...finding, id, rule }))) found.push({ ...finding, id, rule });
     }
   }
 
-  for (const finding of found)
-    if (finding.fix && !(await stillParses(parsed.text, finding.fix.edits))) delete finding.fix;
+  for (const finding of found) {
+    if (finding.fix && !(await stillParses(parsed.text, finding.fix.edits)))
+      Object.assign(finding, { fix: undefined, whyNoFix: 'the edit would not be valid Ruby here' });
+  }
 
   const rangeOf = ({ start, end }: Span) => parsed.rangeOf({ startOffset: start, length: end - start });
-  return found
-    .map((finding): Advice => {
-      const { id, rule, span, problem, remedy, conditions = [], isShared = false, queries, paidAt, fix } = finding;
-      return {
-        rule: id,
-        range: 'line' in span ? rangeOfLine(text, span.line) : rangeOf(span),
-        ...measure(finding, evidence),
-        isUpperBound: isShared,
-        isMeasurable: !rule.lowersOnlyPeak,
-        problem,
-        remedy,
-        conditions: conditions.filter((it) => typeof it === 'string'),
-        queries,
-        paidAt,
-        fix: fix && { title: fix.title, edits: fix.edits.map((it) => ({ range: rangeOf(it), newText: it.text })) },
-      };
-    })
-    .sort((a, b) => b.bytes - a.bytes);
+  const placeOf = ({ span }: Pick<Finding, 'span'>) => ('line' in span ? rangeOfLine(text, span.line) : rangeOf(span));
+  const whyNoFix = ({ span, whyNoFix }: Found) =>
+    !('line' in span) && tree.hasCommentIn(span) && !whyNoFix ? 'it would remove a comment' : (whyNoFix ?? BY_HAND);
+  const advice = found.map((finding): Advice => {
+    const { id, rule, problem, remedy, conditions = [], isShared, isLowerBound, queries, paidAt, fix } = finding;
+    return {
+      rule: id,
+      range: placeOf(finding),
+      ...measure(finding, evidence),
+      bound: isLowerBound ? 'lower' : isShared ? 'upper' : undefined,
+      isMeasurable: !rule.lowersOnlyPeak,
+      problem,
+      remedy,
+      conditions: conditions.filter((it) => typeof it === 'string'),
+      queries,
+      paidAt,
+      fix: fix && { title: fix.title, edits: fix.edits.map((it) => ({ range: rangeOf(it), newText: it.text })) },
+      whyNoFix: fix ? undefined : whyNoFix(finding),
+    };
+  });
+  const withheld = held
+    .filter((it, at) => ![...found, ...held.slice(0, at)].some((other) => isAtSamePlace(it, other)))
+    .map((it) => ({ rule: it.id, range: placeOf(it), reason: it.reason }));
+  const changed = evidence.changedHotLines > 0 ? [{ reason: CHANGED }] : [];
+  return { advice: advice.sort((a, b) => b.bytes - a.bytes), withheld: [...changed, ...withheld] };
 }

@@ -1,7 +1,7 @@
 import { within, workUnlessAsked } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import type { LocalProfile } from '../../model/source/local-profile';
-import type { Advice } from './advice';
+import type { Advice, FileAdvice } from './advice';
 import { advise } from './advise';
 import { Evidence, supportsAdvice } from './evidence';
 import { RULES } from './rules';
@@ -11,7 +11,7 @@ import { editHazard, withoutFix } from './safe-edits';
 export class Advisor {
   /** The files that are on this machine and concern a rule. */
   readonly files: { file: number; path: string }[];
-  private readonly known = new Map<number, { text: string; advice: Promise<Advice[]> }>();
+  private readonly known = new Map<number, { text: string; advice: Promise<FileAdvice> }>();
   private readonly view: ProfileView;
 
   /** `thresholdPercent` is the share of the run's objects or bytes from which a cost is hot. */
@@ -35,8 +35,12 @@ export class Advisor {
     return [...new Set(Object.values(RULES).flatMap((rule) => rule.filesAdvisingOn?.(this.view, file) ?? []))];
   }
 
+  async adviceFor(file: number, text: string): Promise<Advice[]> {
+    return (await this.review(file, text)).advice;
+  }
+
   /** `text` is the file as it is now. A line that changed since the run has no evidence, and so no advice. */
-  adviceFor(file: number, text: string): Promise<Advice[]> {
+  review(file: number, text: string): Promise<FileAdvice> {
     const known = this.known.get(file);
     if (known?.text === text) return known.advice;
     const lines = this.local.follow(file, text);
@@ -50,7 +54,9 @@ export class Advisor {
       this.view.fileName(file),
       new Evidence(this.view, file, currentLine, this.thresholdPercent),
     );
-    const advice = hazard ? found.then((all) => all.map((one) => withoutFix(one, hazard))) : found;
+    const advice = hazard
+      ? found.then((all) => ({ ...all, advice: all.advice.map((one) => withoutFix(one, hazard)) }))
+      : found;
     this.known.set(file, { text, advice });
     return advice;
   }

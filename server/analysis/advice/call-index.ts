@@ -1,4 +1,5 @@
 import { NONE, type Profile } from '../../model/profile/model';
+import type { ProfileView } from '../../model/query/view';
 
 /** The indexes that share each key, as linked lists: one pass to build, and no object for each of a million nodes. */
 class Buckets {
@@ -31,7 +32,11 @@ export class CallIndex {
   readonly children: Buckets;
   readonly rowsByNode: Buckets;
 
-  constructor({ files, frames, stacks, rows }: Profile) {
+  static of(view: ProfileView): CallIndex {
+    return view.memo('call index', () => new CallIndex(view.profile));
+  }
+
+  private constructor({ files, frames, stacks, rows }: Profile) {
     this.framesByFile = new Buckets(
       Int32Array.from(frames, ({ file }) => file),
       files.length,

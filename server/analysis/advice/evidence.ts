@@ -5,6 +5,8 @@ import { CallIndex } from './call-index';
 import { hotLinesOf } from './hot-lines';
 import { LEAST_PERCENT_OF_UNIT, hotTest } from './threshold';
 
+const LEAST_WARM_SHARE = 0.05;
+
 export interface Cost {
   objects: number;
   bytes: number;
@@ -45,23 +47,36 @@ export interface Sighting {
   callee?: Callee;
   /** The stack node of the line. */
   node: number;
+  /** Where the row has other code's objects too: the part that is at stake. */
+  part?: Cost;
+  /** The rewrite allocates this too. It makes the code hot, and is no part of the stated cost. */
+  remains?: boolean;
 }
+
+export function saved(sightings: Sighting[]): Sighting[] {
+  return sightings.filter(({ remains }) => !remains);
+}
+
+type Counted = Pick<Sighting, 'row' | 'part'>;
 
 /** Rules need each allocation's line, class and size, which imported and Node.js profiles lack. */
 export function supportsAdvice({ run, rows }: Profile): boolean {
   return run.runtime === 'ruby' && run.granularity === 'line' && !!rows.figures.objects && !!rows.figures.bytes;
 }
 
-/** A cost within the calls of one unit, less the units within it. */
+/** A cost within the warm calls of one unit, less the units within it. A unit with only first calls has those. */
 export interface UnitCost extends Cost {
   index: number;
   unit: Unit;
+  calls: number;
   totals: Cost;
 }
 
 /** What a profile saw on and beneath each line of one file. Lines are 1-based, and those of the text as it is now. */
 export class Evidence {
   readonly hotLines: Set<number>;
+  /** How many more were hot, and have changed since the run. */
+  readonly changedHotLines: number;
   private readonly index: CallIndex;
   private readonly framesByLine = new Map<number | undefined, number[]>();
   private readonly callees = new Map<number, Callee>();
@@ -73,12 +88,14 @@ export class Evidence {
     readonly currentLine: (recordedLine: number) => number | undefined,
     readonly thresholdPercent: number,
   ) {
-    this.index = view.memo('call index', () => new CallIndex(view.profile));
+    this.index = CallIndex.of(view);
     for (const frame of this.index.framesByFile.of(file)) {
       const line = currentLine(view.profile.frames[frame]!.line);
       this.framesByLine.set(line, [...(this.framesByLine.get(line) ?? []), frame]);
     }
-    this.hotLines = new Set(hotLinesOf(view, file, thresholdPercent).flatMap((line) => currentLine(line) ?? []));
+    const hotLines = hotLinesOf(view, file, thresholdPercent).map(currentLine);
+    this.hotLines = new Set(hotLines.filter((line) => line !== undefined));
+    this.changedHotLines = hotLines.filter((line) => line === undefined).length;
   }
 
   /** Whether a cost is a large enough share of the run, or of a unit. */
@@ -91,17 +108,35 @@ export class Evidence {
     );
   }
 
-  /** The innermost unit of a context, unless its call is not whole: that says nothing of what a call costs. */
+  /** The innermost unit of a context, unless its call is not whole or not typical: that says nothing of what a call costs. */
   unitOf(index: number | undefined): number | undefined {
     const context = this.view.profile.contexts?.[index ?? -1];
     const unit = context?.units.at(-1);
     return unit === undefined || isCutIn(context!, unit) ? undefined : unit;
   }
 
+  /** Whether a context is a cold call of a unit that has warm ones. */
+  isWarmUp(index: number | undefined): boolean {
+    const { contexts, units } = this.view.profile;
+    const context = contexts?.[index ?? -1];
+    const unit = context?.units.at(-1);
+    return unit !== undefined && context!.firstCalls.includes(unit) && units![unit]!.calls > units![unit]!.firstCalls;
+  }
+
+  /** Whether later calls paid next to nothing of a cost, as where the first one fills a cache. */
+  isOnlyWarmUp(sightings: Sighting[]): boolean {
+    const later = sightings.filter(({ row }) => !this.isWarmUp(this.view.profile.rows.context?.[row]));
+    return this.cost(later).bytes < LEAST_WARM_SHARE * this.cost(sightings).bytes;
+  }
+
   costliestUnit(sightings: Sighting[]): UnitCost | undefined {
     const [costliest] = this.unitCosts(sightings).sort((a, b) => b.bytes - a.bytes);
     // What runs mostly outside any unit is not told by one that has a little of it.
-    const outside = sightings.filter(({ row }) => this.unitOf(this.view.profile.rows.context?.[row]) === undefined);
+    const { contexts, rows } = this.view.profile;
+    const outside = sightings.filter(({ row }) => {
+      const context = contexts?.[rows.context?.[row] ?? -1];
+      return !context?.units.length || context.traits?.at(-1)?.outcome === 'unfinished';
+    });
     return costliest && costliest.bytes >= this.cost(outside).bytes ? costliest : undefined;
   }
 
@@ -152,34 +187,34 @@ export class Evidence {
   }
 
   /** A row that is seen from several lines counts once. */
-  cost(sightings: Sighting[]): Cost {
+  cost(sightings: Counted[]): Cost {
     const { objects, bytes } = this.view.profile.rows.figures;
     const cost = { objects: 0, bytes: 0 };
-    for (const row of new Set(sightings.map((sighting) => sighting.row))) {
-      cost.objects += objects?.[row] ?? 0;
-      cost.bytes += bytes?.[row] ?? 0;
+    for (const [row, part] of new Map(sightings.map((it) => [it.row, it.part]))) {
+      cost.objects += part?.objects ?? objects?.[row] ?? 0;
+      cost.bytes += part?.bytes ?? bytes?.[row] ?? 0;
     }
     return cost;
   }
 
   private unitCosts(sightings: Sighting[]): UnitCost[] {
-    const costs = this.byUnit(new Set(sightings.map(({ row }) => row)));
     const { rows, units } = this.view.profile;
-    const totals = this.view.memo('unit totals', () => this.byUnit(rows.stack.keys()));
-    return [...costs].map(([index, cost]) => ({ ...cost, index, unit: units![index]!, totals: totals.get(index)! }));
+    const totals = this.view.memo('unit totals', () => this.byUnit(Array.from(rows.stack, (_, row) => ({ row }))));
+    return [...this.byUnit(sightings)].map(([index, cost]) => {
+      const unit = units![index]!;
+      return { ...cost, index, unit, calls: unit.calls - unit.firstCalls || unit.calls, totals: totals.get(index)! };
+    });
   }
 
-  private byUnit(rows: Iterable<number>): Map<number, Cost> {
-    const { context, figures } = this.view.profile.rows;
-    const costs = new Map<number, Cost>();
-    for (const row of rows) {
-      const unit = this.unitOf(context?.[row]);
-      if (unit === undefined) continue;
-      if (!costs.has(unit)) costs.set(unit, { objects: 0, bytes: 0 });
-      costs.get(unit)!.objects += figures.objects?.[row] ?? 0;
-      costs.get(unit)!.bytes += figures.bytes?.[row] ?? 0;
+  private byUnit(sightings: Counted[]): Map<number, Cost> {
+    const { contexts = [], rows } = this.view.profile;
+    const unitOf = contexts.map((_, context) => (this.isWarmUp(context) ? undefined : this.unitOf(context)));
+    const lists = new Map<number, Counted[]>();
+    for (const sighting of sightings) {
+      const unit = unitOf[rows.context?.[sighting.row] ?? -1];
+      if (unit !== undefined && !lists.get(unit)?.push(sighting)) lists.set(unit, [sighting]);
     }
-    return costs;
+    return new Map([...lists].map(([unit, some]) => [unit, this.cost(some)]));
   }
 
   private sighting(row: number, node: number, callee?: Callee): Sighting {

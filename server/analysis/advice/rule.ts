@@ -21,7 +21,7 @@ export interface RecordedLine {
 export type Phrase = string | (string | { here: string })[];
 
 /**
- * What a rule found at one place. A rule stays silent where the code shows that the rewrite would change behaviour,
+ * What a rule found at one place. A rule withholds its advice where the code shows that the rewrite would change behaviour,
  * gives `conditions` where that depends on what it cannot see, and gives no `fix` where no edit can be written for it.
  */
 export interface Finding {
@@ -29,8 +29,10 @@ export interface Finding {
   span: Span | { line: number };
   /** The allocations at stake. The finding is dropped unless they are hot. */
   sightings: Sighting[];
-  /** True where other code on the same line adds to `sightings`, so that their cost is an upper bound. */
+  /** True where `sightings` are an upper bound: other code on the line adds to them, or the fix saves an unknown part. */
   isShared?: boolean;
+  /** True where `sightings` are only the part of the cost that is certain. */
+  isLowerBound?: boolean;
   /** What is wasteful, without a full stop: the measured cost follows it. */
   problem: string;
   /** A whole sentence. */
@@ -38,13 +40,23 @@ export interface Finding {
   /** Each completes "Only if ...". Those that are not strings do not apply. */
   conditions?: (string | false | undefined)[];
   fix?: { title: string; edits: Edit[] };
+  /** Completes "There is no quick fix, as". It may be left out where the reason is a comment within `span`. */
+  whyNoFix?: string;
   queries?: RepeatedQueries;
   paidAt?: PaidAt;
+}
+
+/** Code that has a rule's shape, and for which its rewrite would be wrong or has no known gain. */
+export interface Withheld extends Pick<Finding, 'span' | 'sightings'> {
+  /** Completes "No advice, as". */
+  reason: string;
 }
 
 export interface RepeatedQueries {
   /** In a call of the advice's unit, or else in the run. */
   times: number;
+  /** How many of those the query cache answered, if it is known to have answered any. */
+  cached?: number;
   /** The lines that ran them. */
   from: RecordedLine[];
 }
@@ -67,7 +79,7 @@ export interface RuleContext {
 export interface Rule {
   /** Whether the profile gives the rule a reason to read a file. A file that concerns no rule is not parsed. */
   concerns(view: ProfileView, file: number, thresholdPercent: number): boolean;
-  find(context: RuleContext): Finding[];
+  find(context: RuleContext): (Finding | Withheld)[];
   /** The files in which a finding may stand that is `paidAt` a line of this one. */
   filesAdvisingOn?(view: ProfileView, file: number): number[];
   /** Leave it out if the fix adds statements or comments, for which a template has no place. */
@@ -78,7 +90,7 @@ export interface Rule {
   lowersOnlyPeak?: boolean;
 }
 
-export type Matcher = (node: Node, context: RuleContext) => Finding | undefined;
+export type Matcher = (node: Node, context: RuleContext) => Finding | Withheld | undefined;
 
 /** A rule that looks at each node on a hot line. */
 export function fromSyntax(match: Matcher): Rule {

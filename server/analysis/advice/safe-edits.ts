@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import type { Position } from '../../model/source/parse';
 import { readSource } from '../../model/source/source-text';
-import type { Advice, EditHazard, Range } from './advice';
+import type { Advice, Range } from './advice';
 
 /** To Ruby this is white space. To LSP it ends a line, and editors differ: VS Code turns it into a newline. */
 const LONE_CR = /\r(?!\n)/;
@@ -16,14 +16,15 @@ function isUtf8File(path: string): boolean {
 }
 
 /** Why editing `text` and saving it as the file would change more than the edit, if it would. */
-export function editHazard(path: string, text: string, { inEditor }: { inEditor: boolean }): EditHazard | undefined {
-  if (text.includes('\ufffd') && !isUtf8File(path)) return 'misread-characters';
-  if (inEditor && (LONE_CR.test(text) || LONE_CR.test(readSource(path) ?? ''))) return 'lone-carriage-return';
+export function editHazard(path: string, text: string, { inEditor }: { inEditor: boolean }): string | undefined {
+  if (text.includes('\ufffd') && !isUtf8File(path)) return 'some characters of this file were not read in its encoding';
+  if (inEditor && (LONE_CR.test(text) || LONE_CR.test(readSource(path) ?? '')))
+    return 'this file has a carriage return within a line, which editors take for its end';
   return undefined;
 }
 
-export function withoutFix(advice: Advice, hazard: EditHazard): Advice {
-  return advice.fix ? { ...advice, fix: undefined, fixWithheld: hazard } : advice;
+export function withoutFix(advice: Advice, hazard: string): Advice {
+  return advice.fix ? { ...advice, fix: undefined, whyNoFix: hazard } : advice;
 }
 
 /** Ranges by Ruby's lines, as ranges by LSP's. */

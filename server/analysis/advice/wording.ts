@@ -2,13 +2,10 @@
 import { formatShare } from '../../base/text/numbers';
 import type { Profile } from '../../model/profile/model';
 import { headline, qualified } from '../wording/phrases';
-import type { Advice, EditHazard, Fix } from './advice';
+import type { Advice, Fix, WithheldAdvice } from './advice';
 import type { Phrase } from './rule';
 
-const HAZARDS: Record<EditHazard, string> = {
-  'misread-characters': 'some characters of this file were not read in its encoding',
-  'lone-carriage-return': 'this file has a carriage return within a line, which editors take for its end',
-};
+const BOUNDS = { upper: 'up to ', lower: 'at least ' };
 
 function phraseText(phrase: Phrase, place?: string): string {
   const subject = (noun: string) => (place ? `the ${noun} at ${place}` : `this ${noun}`);
@@ -19,9 +16,9 @@ function phraseText(phrase: Phrase, place?: string): string {
 }
 
 function costText(profile: Profile, advice: Advice): string {
-  const { perCall, share, isUpperBound } = advice;
+  const { perCall, share, bound } = advice;
   const { objects, bytes } = perCall ?? advice;
-  const figures = `${isUpperBound ? 'up to ' : ''}${headline(profile, { objects, bytes })}`;
+  const figures = `${bound ? BOUNDS[bound] : ''}${headline(profile, { objects, bytes })}`;
   const [per, whole] = perCall ? [` per call of ${perCall.unit}`, 'its'] : ['', 'all'];
   return qualified(profile, `${figures}${per}, ${formatShare(share.fraction)} of ${whole} ${share.metric}`);
 }
@@ -41,12 +38,16 @@ export function adviceSentences(profile: Profile, advice: Advice, place?: string
     `${advice.problem}: ${costText(profile, advice)}.`,
     phraseText(advice.remedy, place),
     ...(condition ? [`Only if ${condition}.`] : []),
-    ...(advice.fixWithheld ? [`There is no quick fix, as ${HAZARDS[advice.fixWithheld]}.`] : []),
+    ...(advice.whyNoFix ? [`There is no quick fix, as ${advice.whyNoFix}.`] : []),
   ];
 }
 
 export function adviceMessage(profile: Profile, advice: Advice, place?: string): string {
   return adviceSentences(profile, advice, place).join(' ');
+}
+
+export function withheldMessage({ rule, reason }: WithheldAdvice): string {
+  return `No ${rule ? `\`${rule}\` ` : ''}advice, as ${reason}.`;
 }
 
 /** For a menu, which shows no code as such. `place` is as above. */

@@ -2,13 +2,13 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { diffLines } from 'diff';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
-import { adviceRecord, adviceSentences } from '../../analysis/advice/wording';
+import { adviceRecord, adviceSentences, withheldMessage } from '../../analysis/advice/wording';
 import { caveats } from '../../analysis/wording/phrases';
 import { printable } from '../../base/text/escape';
 import { isComplete, type Profile } from '../../model/profile/model';
 import { parseScope } from '../../model/query/scope';
 import { splitLines } from '../../model/source/source-text';
-import { listAdvice, type ListedAdvice } from '../../session/advice';
+import { listAdvice, type ListedAdvice, type ListedWithheld } from '../../session/advice';
 import { openLocal } from '../open-local';
 import { addProjectOptions, formatOption, scopeOption, type ProjectFlags } from '../options';
 import { colorsFor, examples, type Colors } from '../terminal';
@@ -40,18 +40,34 @@ function asText(profile: Profile, entry: ListedAdvice, colors: Colors): string {
   return [`${colors.bold(`${printable(file)}:${line}`)}  ${colors.cyan(advice.rule)}`, ...body].join('\n');
 }
 
+function withheldText({ file, line, withheld }: ListedWithheld): string {
+  return printable(`${file}${line ? `:${line}` : ''}  ${withheldMessage(withheld)}`);
+}
+
 /** Carries out `heapline advise` and returns what to print. */
 async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> {
-  const local = await openLocal(path, flags, { focus: parseScope(flags.where) });
+  const local = await openLocal(path, flags, {
+    focus: parseScope(flags.where),
+    skipsPassThroughs: flags.format === 'text',
+  });
   const { profile } = local;
-  const entries = await listAdvice(local, path, flags.threshold);
+  const { listed: entries, withheld } = await listAdvice(local, path, flags.threshold);
   if (flags.format === 'json') {
     const advice = entries.map(({ file, line, advice }) => ({ file, line, ...adviceRecord(profile, advice) }));
-    return `${JSON.stringify({ complete: isComplete(profile), warnings: profile.warnings, advice }, null, 2)}\n`;
+    const reasons = withheld.map(({ file, line, withheld: it }) => ({
+      file,
+      line,
+      rule: it.rule,
+      message: withheldMessage(it),
+    }));
+    const record = { complete: isComplete(profile), warnings: profile.warnings, advice, withheld: reasons };
+    return `${JSON.stringify(record, null, 2)}\n`;
   }
   const colors = colorsFor(process.stdout);
   const none = `No advice: no rule fits a line of your code that reaches ${flags.threshold}% of the objects or bytes.`;
-  const parts = entries.length > 0 ? entries.map((entry) => asText(profile, entry, colors)) : [none];
+  const parts = entries.map((entry) => asText(profile, entry, colors));
+  if (withheld.length > 0) parts.push(withheld.map((it) => colors.dim(withheldText(it))).join('\n'));
+  if (parts.length === 0) parts.push(none);
   return `${[...parts, ...caveats(profile).map(printable)].join('\n\n')}\n`;
 }
 

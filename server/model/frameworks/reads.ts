@@ -33,12 +33,18 @@ export const result = step('RESULT');
 export const item = step('ITEM');
 export const itemValue = step('ITEM_VALUE');
 
+/** The class that `holdsForSubclasses` is testing. */
+export const subclass = step('SUBCLASS');
+
 /** An instance variable, such as `@name`. Each further name is read from the one before. */
 export const variable = (of: Read, ...names: string[]) =>
   names.reduce((object, text) => step('VARIABLE', [object], { text }), of);
 
 /** What a Hash holds under a String or a Symbol with this text. */
 export const entry = (hash: Read, text: string) => step('ENTRY', [hash], { text });
+
+/** Like `entry`, for a key that is read. */
+export const entryAt = (hash: Read, key: Read) => step('ENTRY_AT', [hash, key]);
 
 export const firstElement = (array: Read) => step('FIRST_ELEMENT', [array]);
 export const classOf = (object: Read) => step('CLASS_OF', [object]);
@@ -66,6 +72,9 @@ export const isPresent = (value: Read) => step('IS_PRESENT', [value]);
 export const not = (test: Read) => step('NOT', [test]);
 export const all = (...tests: Read[]) => step('ALL', tests);
 export const any = (...tests: Read[]) => step('ANY', tests);
+
+/** Whether the two are one object. */
+export const isSame = (one: Read, other: Read) => step('IS_SAME', [one, other]);
 
 /** Whether the object's class, or one that it inherits from, has this name. */
 export const isA = (object: Read, text: string) => step('IS_A', [object], { text });
@@ -95,11 +104,14 @@ export const isSpelledWith = (text: Read, first: string, others: string) =>
 export const takesArguments = (proc: Read) => step('TAKES_ARGUMENTS', [proc]);
 
 /** Whether the class and all its subclasses get the method from a module whose name ends so. It is slow. */
-export const isDefinedBy = (klass: Read, method: Read, moduleEnding: string) =>
+export const isDefinedBy = (klass: Read, method: Value, moduleEnding: string) =>
   step('IS_DEFINED_BY', [klass, method], { text: moduleEnding });
 
 /** Whether `flagClass` has been given the class, one that it inherits from, or a subclass. It is slow. */
 export const isFlagged = (klass: Read) => step('IS_FLAGGED', [klass]);
+
+/** Whether a test of `subclass` passes for the class and for all that inherit from it. It is slow. */
+export const holdsForSubclasses = (klass: Read, test: Read) => step('HOLDS_FOR_SUBCLASSES', [klass, test]);
 
 /** Only for a unit's name. Texts and Integers are joined, and anything else is left out. */
 export const join = (...parts: Value[]) => step('JOIN', parts);

@@ -9,7 +9,7 @@ const names = z.array(z.string());
 const index = z.int32().check(z.nonnegative());
 const amount = z.number().check(z.nonnegative());
 
-const clauses = { limited: flag, ordered: flag, joined: flag, preloads: flag, shaped: flag };
+const clauses = { limited: flag, ordered: flag, joined: flag, preloads: flag, shaped: flag, extended: flag };
 const traits = { polymorphic: flag, through: flag, scoped: flag, personal: flag, many: flag, unsaved: flag };
 const model = z.string();
 
@@ -18,13 +18,19 @@ const probeEvent: z.ZodMiniType<ProbeEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('load'), model, base: name, ...clauses }),
   z.object({
     type: z.literal(['association', 'reader', 'held']),
-    ...{ model, base: name, association: z.string(), declaredIn: name, to: name, key: name },
+    ...{ model, base: name, association: z.string(), declaredIn: name, to: name, key: name, keys: name, parent: flag },
     ...clauses,
     ...traits,
   }),
-  z.object({ type: z.literal('reuse') }),
+  z.object({ type: z.literal('callbacks'), model, hasAny: flag }),
+  z.object({ type: z.literal('scope'), model, ...clauses }),
+  z.object({ type: z.literal(['reuse', 'cached-query', 'cached-render']) }),
   z.object({ type: z.literal('link'), model, association: z.string(), to: name, polymorphic: flag }),
-  z.object({ type: z.literal('model'), model, lineage: names, columns: names, numbers: names, hasKey: flag }),
+  z.object({
+    type: z.literal('model'),
+    ...{ model, lineage: names, columns: names, allColumns: z.optional(names), integers: z.optional(names) },
+    ...{ hasKey: flag, hasOneClass: flag },
+  }),
 ]);
 
 const counts = {

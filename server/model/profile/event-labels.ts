@@ -16,8 +16,7 @@ function describedModel(model: string, words: Words): ProbeEvent[] {
     const [association = '', to] = link.split('/');
     return { type: 'link', model, association, ...(to === '*' ? { polymorphic: true } : to && { to }) };
   });
-  const [columns, numbers] = [list('columns'), list('numbers')];
-  return [{ type: 'model', model, lineage: [model], columns, numbers, hasKey: words.keyed === true }, ...links];
+  return [{ type: 'model', model, lineage: [model], columns: list('columns'), hasKey: words.keyed === true }, ...links];
 }
 
 /** Such as `association Book#author base=Book to=Author key=author_id`. One that is not understood gives none. */

@@ -9,6 +9,8 @@ export interface Clauses {
   preloads?: boolean;
   /** Its rows are not simply those of the table, as with `select`, `group` or `distinct`. */
   shaped?: boolean;
+  /** Modules extend it, as a paginator's do, and may replace its methods. */
+  extended?: boolean;
 }
 
 export interface AssociationFacts {
@@ -26,6 +28,13 @@ export interface AssociationFacts {
   personal?: boolean;
   /** It is a collection. Only an `association` event says so. */
   many?: boolean;
+  /** It is a `belongs_to`. Only an `association` event says so. */
+  parent?: boolean;
+  /**
+   * `exact` where its keys are integers or UUIDs, and `loose` otherwise. Only an `association` event says so, and not in
+   * older profiles, which also lack `extended`, and the events of scopes and caches.
+   */
+  keys?: string;
   /** It held records already when it fetched the rest. */
   unsaved?: boolean;
 }
@@ -58,9 +67,19 @@ export interface AssociationEvent extends Clauses, AssociationFacts {
   association: string;
 }
 
-/** Records that were loaded are read again. It is about the first of them. */
-export interface ReuseEvent {
-  type: 'reuse';
+/** One of the scopes that went into an association's query: its own, a step's, or the default scope of its target. */
+export interface ScopeEvent extends Clauses {
+  type: 'scope';
+  model: string;
+}
+
+/**
+ * `reuse`: records that were loaded are read again. The event is about the first of them.
+ * `cached-query`: the query cache answered a SELECT.
+ * `cached-render`: a collection is rendered with `cached:`, whether or not caching is on.
+ */
+export interface MarkEvent {
+  type: 'reuse' | 'cached-query' | 'cached-render';
 }
 
 /** The model and its subclasses have this association. */
@@ -73,6 +92,13 @@ export interface LinkEvent {
   polymorphic?: boolean;
 }
 
+/** Whether a model, or one of its subclasses, has an `after_find` or `after_initialize`. */
+export interface CallbacksEvent {
+  type: 'callbacks';
+  model: string;
+  hasAny?: boolean;
+}
+
 export interface ModelEvent {
   type: 'model';
   model: string;
@@ -80,13 +106,18 @@ export interface ModelEvent {
   lineage: string[];
   /** The columns that are read as stored, with no method or callback in between. */
   columns: string[];
-  /** The attributes that hold integers or decimals. */
-  numbers: string[];
+  /** This and the next two are absent in older profiles, whose `columns` may have another type in a subclass. */
+  allColumns?: string[];
+  /** The columns that are integers both in the database and in Ruby. */
+  integers?: string[];
+  /** It has no subclass, and no `type` column that could name one. */
+  hasOneClass?: boolean;
   /** Whether its primary key is a single column. */
   hasKey?: boolean;
 }
 
-export type ProbeEvent = QueryEvent | LoadEvent | AssociationEvent | ReuseEvent | LinkEvent | ModelEvent;
+export type ProbeEvent =
+  QueryEvent | LoadEvent | AssociationEvent | ScopeEvent | CallbacksEvent | MarkEvent | LinkEvent | ModelEvent;
 
 /** How often an event occurred during work, at one stack and in one context. */
 export interface EventCount {

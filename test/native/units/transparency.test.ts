@@ -71,7 +71,18 @@ test('a Rails app runs the same methods of its own, and loads the same files', a
   expect(stdout).toContain('app/models/loan.rb');
   expect(profile.warnings).toEqual([]);
   const types = new Set(profile.events!.map(({ event }) => event.type));
-  expect([...types].sort()).toEqual(['association', 'held', 'link', 'load', 'model', 'query', 'reader', 'reuse']);
+  expect([...types].sort()).toEqual([
+    'association',
+    'cached-query',
+    'callbacks',
+    'held',
+    'link',
+    'load',
+    'model',
+    'query',
+    'reader',
+    'reuse',
+  ]);
 });
 
 test('a model behind a `through` is autoloaded by the program, with its coverage', async () => {

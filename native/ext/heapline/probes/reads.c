@@ -152,6 +152,17 @@ static bool has_no_flag(VALUE klass, const void *unused) {
     return NIL_P(klass);
 }
 
+typedef struct {
+    hl_read *test;
+    hl_reading *reading;
+} subclass_test;
+
+static bool passes_test(VALUE klass, const void *data) {
+    const subclass_test *wanted = data;
+    wanted->reading->subclass = klass;
+    return hl_holds(wanted->test, wanted->reading);
+}
+
 /* The steps that have one value as their first operand. */
 static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
     const VALUE object = value.object;
@@ -161,6 +172,8 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
         return hl_value_of(variable_of(object, read));
     case HL_ENTRY:
         return hl_value_of(hl_entry_of(object, read->text));
+    case HL_ENTRY_AT:
+        return hl_value_of(hl_entry_of(object, hl_evaluate(rest[0], reading).text));
     case HL_FIRST_ELEMENT:
         return hl_value_of(RB_TYPE_P(object, T_ARRAY) ? rb_ary_entry(object, 0) : Qnil);
     case HL_CLASS_OF:
@@ -181,6 +194,8 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
         return truth(is_present(value));
     case HL_NOT:
         return truth(!RTEST(object));
+    case HL_IS_SAME:
+        return truth(object == hl_evaluate(rest[0], reading).object);
     case HL_IS_A:
         return truth(is_a(object, read->text));
     case HL_IS_TEXT:
@@ -202,11 +217,15 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
     case HL_TAKES_ARGUMENTS:
         return truth(RTEST(rb_obj_is_proc(object)) && rb_proc_arity(object) != 0);
     case HL_IS_DEFINED_BY: {
-        const definition wanted = {hl_id_of(hl_evaluate(rest[0], reading).object), read->text};
+        hl_value name = hl_evaluate(rest[0], reading);
+        const definition wanted = {rest[0]->step == HL_LITERAL ? hl_id_of_literal(name.text) : hl_id_of(name.object),
+                                   read->text};
         return truth(hl_holds_for_class_tree(object, has_definition, &wanted));
     }
     case HL_IS_FLAGGED:
         return truth(!hl_holds_for_class_tree(object, has_no_flag, NULL));
+    case HL_HOLDS_FOR_SUBCLASSES:
+        return truth(hl_holds_for_class_tree(object, passes_test, &(subclass_test){rest[0], reading}));
     default:
         return NOTHING;
     }
@@ -225,6 +244,8 @@ hl_value hl_evaluate(hl_read *read, hl_reading *reading) {
         return hl_value_of(reading->item);
     case HL_ITEM_VALUE:
         return hl_value_of(reading->item_value);
+    case HL_SUBCLASS:
+        return hl_value_of(reading->subclass);
     case HL_LITERAL:
         return (hl_value){Qtrue, read->text};
     case HL_FIRST_OF:

@@ -8,7 +8,7 @@
 
 typedef struct {
     const hl_trace *trace;
-    VALUE item, item_value;
+    VALUE item, item_value, subclass;
     bool has_failed; /* something that is required was not there */
 } hl_reading;
 

@@ -1,15 +1,13 @@
-// Where `includes` goes, for associations that were fetched record by record.
+// Where `preload` goes, for associations that were fetched record by record. `includes` may join, and so change results.
 import * as prism from '@ruby/prism/src/nodes.js';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { spanOf } from '../../../model/source/syntax-tree';
 import { insert, type Edit, type Finding, type RuleContext } from '../rule';
 import { callOn, isCall, words } from '../ruby-shapes';
 import { callsOn, chainOf, isNamed, onlyOne, startsAt } from './calls';
-import { push, queriesOf, total, type Facts, type Note } from './query-log';
-import { hasOneSource, recordsFrom, type Repeat } from './repeats';
-
-/** Where fewer of the records use the association, loading it for all may cost more than it saves. */
-const LEAST_USE = 0.25;
+import { obstacleTo, preloadConditions } from './preload-risks';
+import { modelLoaded, push, queriesOf, type Note } from './query-log';
+import { hasOneSource, type Repeat } from './repeats';
 
 const BUILDERS = words(`
   all where rewhere order reorder reverse_order in_order_of limit offset joins left_joins left_outer_joins includes
@@ -20,11 +18,7 @@ const FINDERS = words('first last take find find_each find_in_batches');
 const WHERE_CHAIN = words('not missing associated');
 const THE_RELATION = { here: 'relation' };
 
-export type Remedy = Pick<Finding, 'span' | 'remedy' | 'conditions' | 'fix'>;
-
-function has(notes: Note[], ...flags: (keyof Facts)[]): boolean {
-  return notes.some(({ facts }) => flags.some((flag) => facts[flag]));
-}
+export type Remedy = Pick<Finding, 'span' | 'remedy' | 'conditions' | 'fix' | 'whyNoFix'>;
 
 /** Such as `:author, shelf: [:room, { books: :loans }]`, in items. */
 function includesItems(paths: string[][]): { names: string[]; pairs: string[] } {
@@ -57,75 +51,90 @@ function relationCall({ place, owners }: Repeat, line: number, { tree }: RuleCon
   return call?.name === 'where' && isCall(outer, WHERE_CHAIN) ? outer : call;
 }
 
-function preloadEdit(repeat: Repeat, call: prism.CallNode, text: string, { evidence }: RuleContext): Edit | undefined {
+/** The edit, or why there is none. */
+function preloadEdit(repeat: Repeat, call: prism.CallNode, text: string, { evidence }: RuleContext): Edit | string {
   const queries = queriesOf(evidence);
   const { place, owners } = repeat;
   const loads = owners.flatMap((it) => it.loads);
-  if (FINDERS.has(call.name)) return insert(spanOf(call.messageLoc!).start, `${text}.`);
-  if (call.arguments_ && !call.closingLoc) return undefined;
+  const dot = call.isSafeNavigation() ? '&.' : '.';
+  if (FINDERS.has(call.name)) return insert(spanOf(call.messageLoc!).start, `${text}${dot}`);
+  if (call.arguments_ && !call.closingLoc) return `the arguments of \`${call.name}\` have no parentheses`;
+  const edit = insert(spanOf(call).end, `${dot}${text}`);
   if (loads[0]!.kind === 'association') {
     // The call gives a new relation, which has neither the association's unsaved records nor its loaded ones.
-    const isOnlyUse = loads.every((load) => !queries.isReused(load) && !load.facts.unsaved);
-    return isOnlyUse ? insert(spanOf(call).end, `.${text}`) : undefined;
+    const isHeld = queries.at(place.node).some((it) => it.kind === 'held' && it.association === call.name);
+    const isOnlyUse = !isHeld && loads.every((load) => !queries.isReused(load) && !load.facts.unsaved);
+    return isOnlyUse
+      ? edit
+      : `other code uses the records of \`${call.name}\`, and \`preload\` would load a second set`;
   }
-  const isScope = queries
-    .nodesUp(loads[0]!.origin, place.node)
-    .some((it) => RECORD_FRAMES.runsScope.test(queries.frameAt(it).method));
+  const isInScope = (stack: number) =>
+    queries.nodesUp(stack, place.node).some((it) => RECORD_FRAMES.runsScope.test(queries.frameAt(it).method));
+  // A scope that loads its records gives an Array.
+  const isScope =
+    isInScope(loads[0]!.origin) && !loads.some(({ stack }) => queries.nodesUp(stack).includes(place.callee));
   const isRelation = BUILDERS.has(call.name) || WHERE_CHAIN.has(call.name) || isScope;
-  return isRelation && !call.block ? insert(spanOf(call).end, `.${text}`) : undefined;
+  return isRelation && !call.block ? edit : `\`${call.name}\` may not give a relation`;
+}
+
+/** Whether a relation that is kept may be the start of another, whose `select` leaves out the key of the association. */
+function mayBeNarrowed(call: prism.CallNode, loads: Note[], { tree, evidence }: RuleContext): boolean {
+  if (FINDERS.has(call.name) || callOn(call, tree)) return false;
+  const log = queriesOf(evidence);
+  const isNear = (other: Note, load: Note) => {
+    if (other.context !== load.context || other.model !== modelLoaded(load)) return false;
+    return evidence.unitOf(load.context) !== undefined || other.site!.frame.file === load.site!.frame.file;
+  };
+  // One that comes straight from its model is derived from no other.
+  const isDerived = ({ origin }: Note) =>
+    !log
+      .nodesUp(origin, log.siteOf(origin)?.node)
+      .some((it) => RECORD_FRAMES.startsRelation.test(log.frameAt(it).method));
+  return log.notes.some((it) => {
+    if (it.kind !== 'load' || !it.site || !it.facts.shaped || loads.includes(it)) return false;
+    return loads.some((load) => isNear(it, load)) && isDerived(it) && !log.runsWithin(it, RECORD_FRAMES.loadsWithin);
+  });
 }
 
 /** For repeats whose records come from the same call. */
 export function preloading(repeats: Repeat[], line: number, context: RuleContext): Remedy {
-  const { tree } = context;
   const queries = queriesOf(context.evidence);
   const [repeat] = repeats as [Repeat];
   const owners = repeats.flatMap((it) => it.owners);
-  const [loads, steps] = [owners.flatMap((it) => it.loads), owners.flatMap((it) => it.steps)];
   const call = relationCall(repeat, line, context);
   const span = call ? spanOf(FINDERS.has(call.name) ? call.messageLoc! : call) : { line };
   const [{ association, model }] = repeat.notes as [Note];
 
-  // A preload would apply the limit to all the owners together.
-  const isCut = steps.some((step) => has([step], 'many') && has([step], 'limited', 'shaped'));
-  if (isCut || has(steps, 'personal')) {
-    return {
-      span,
-      remedy: `The scope of \`${association}\` rules out preloading: fetch the rows for all these records in one query.`,
-    };
+  const [obstacle] = owners.flatMap(({ steps }) => steps.flatMap((step) => obstacleTo(step, queries) ?? []));
+  if (obstacle) {
+    const remedy = 'Fetch the rows for all these records in one query, and look each up in a hash.';
+    return { span, remedy, whyNoFix: obstacle };
   }
+  const conditions = preloadConditions(repeats, context);
   if (!owners.every(({ isWhole }) => isWhole)) {
     return {
       span,
-      remedy: [
-        `Add \`:${association}\` to the \`includes\` of `,
-        THE_RELATION,
-        `, under the association that loads ${model}.`,
-      ],
+      remedy: [`Preload \`:${association}\` on `, THE_RELATION, `, under the association that loads ${model}.`],
+      conditions,
+      whyNoFix: `the profile does not show which association loads ${model}`,
     };
   }
 
-  const isStored = !call || !(FINDERS.has(call.name) || callOn(call, tree));
-  // `includes` may join, and then filters or repeats the rows.
-  const mayJoin = has(loads, 'joined', 'shaped') || has(steps, 'polymorphic') || (isStored && has(steps, 'many'));
   const { names, pairs } = includesItems(owners.map(({ path }) => path));
-  const text = `${mayJoin ? 'preload' : 'includes'}(${[...names, ...pairs].join(', ')})`;
-  const isSure = repeats.every((it) => {
-    const uses = total([...new Set(it.owners.map((some) => some.steps[0]!))], 'count');
-    return hasOneSource(it, queries) && uses >= LEAST_USE * recordsFrom(it, queries);
-  });
-  // For a `has_one` with an order, a preload fetches every candidate.
-  const loadsTooMuch = steps.some((step) => has([step], 'scoped') && !has([step], 'many'));
-  const edit = call && isSure && !loadsTooMuch ? preloadEdit(repeat, call, text, context) : undefined;
-  const hazard = isStored && !mayJoin ? 'nothing plucks or sums from the relation, which would then join' : undefined;
+  const text = `preload(${[...names, ...pairs].join(', ')})`;
+  let edit = call ? preloadEdit(repeat, call, text, context) : 'the profile does not show which call made the relation';
+  if (!repeats.every((it) => hasOneSource(it, queries))) edit = 'the records also come from other relations';
+  const isNarrowed =
+    call &&
+    mayBeNarrowed(
+      call,
+      owners.flatMap((it) => it.loads),
+      context,
+    );
   return {
     span,
-    remedy: [
-      `\`${text}\` on `,
-      THE_RELATION,
-      `${mayJoin ? ', an `includes` that never joins,' : ''} fetches them all at once.`,
-    ],
-    conditions: [isSure ? hazard : 'most of the records that it loads need the association'],
-    fix: edit && { title: `Add ${text}`, edits: [edit] },
+    remedy: [`\`${text}\` on `, THE_RELATION, ' fetches them all at once.'],
+    conditions: [...conditions, isNarrowed && 'nothing narrows this relation with a `select` that leaves out the key'],
+    ...(typeof edit === 'string' ? { whyNoFix: edit } : { fix: { title: `Add ${text}`, edits: [edit] } }),
   };
 }

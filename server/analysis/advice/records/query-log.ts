@@ -54,6 +54,10 @@ export function push<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   else lists.set(key, [value]);
 }
 
+export function iterates(label: string): boolean {
+  return /^(Array|Hash|Set|Enumerable|Enumerator)#/.test(label) || RECORD_FRAMES.yieldsEachRecord.test(label);
+}
+
 export class QueryLog {
   readonly notes: Note[];
   private readonly byNode = new Map<number, Note[]>();
@@ -62,6 +66,10 @@ export class QueryLog {
   private readonly models = new Map<string, Set<ModelEvent>>();
   private readonly links = new Map<string, LinkEvent>();
   private readonly reused = new Set<Note>();
+  /** What happened within the fetch of an association, by the node that called for the fetch. */
+  private readonly withinFetch = new Map<number, Note[]>();
+  private readonly callbacks = new Map<string, boolean | undefined>();
+  private readonly cachedRenders = new Set<number>();
 
   static of(view: ProfileView): QueryLog {
     return view.memo('query log', () => new QueryLog(view));
@@ -77,7 +85,15 @@ export class QueryLog {
       const { event } = note;
       if (event.type === 'model') this.models.set(event.model, (this.models.get(event.model) ?? new Set()).add(event));
       else if (event.type === 'link') this.links.set(JSON.stringify(event), event);
+      else if (event.type === 'callbacks') this.callbacks.set(event.model, event.hasAny);
+      else if (event.type === 'cached-render') this.cachedRenders.add(stacks.parent[note.stack] ?? NONE);
       else if (note.site) push(this.byNode, note.site.node, note);
+      if (note.kind === 'scope' || note.kind === 'load') {
+        const fetch = this.nodesUp(note.stack).find((it) =>
+          RECORD_FRAMES.fetchesAssociation.test(this.frameAt(it).method),
+        );
+        if (fetch !== undefined) push(this.withinFetch, stacks.parent[fetch]!, note);
+      }
       // An association may fetch through a relation, which then is no load of its own.
       if (
         note.kind === 'association' ||
@@ -148,6 +164,61 @@ export class QueryLog {
   loadsOf(origin: number): Note[] {
     const site = this.siteOf(origin);
     return this.loaders.get(this.nodesUp(origin, site?.node).find((node) => this.loaders.has(node)) ?? NaN) ?? [];
+  }
+
+  /** The scopes that went into the query of an association. */
+  scopesOf(fetch: Note): Note[] {
+    return this.partsOf(fetch).filter(({ kind }) => kind === 'scope');
+  }
+
+  /** A load itself, or an association with the relation through which it fetched, which has its default scope too. */
+  queriesFor(load: Note): Note[] {
+    const parts = load.kind === 'association' ? this.partsOf(load) : [];
+    return [load, ...parts.filter((it) => it.kind === 'load' && !this.runsWithin(it, RECORD_FRAMES.preloads))];
+  }
+
+  /** Two collections on one line may have the same stack, so their models tell them apart where they can. */
+  private partsOf({ stack, facts: { to, through } }: Note): Note[] {
+    const parts = this.withinFetch.get(this.view.profile.stacks.parent[stack]!) ?? [];
+    return parts.filter(({ model }) => through || !to || model === to);
+  }
+
+  /** Every fetch of the same association for records of these loads, however seldom. */
+  fetchesLike({ association }: Note, loads: Note[]): Note[] {
+    return this.ofAssociation('association', association).filter(({ origin, context }) =>
+      this.loadsOf(origin).some((load) => load.context === context && loads.includes(load)),
+    );
+  }
+
+  /** Where the collections that a note fetched were asked for. */
+  readersOf({ association, origin, context }: Note): Note[] {
+    return this.ofAssociation('reader', association).filter((it) => it.origin === origin && it.context === context);
+  }
+
+  private ofAssociation(kind: Note['kind'], name: string): Note[] {
+    return this.view.memo(`${kind} notes of ${name}`, () =>
+      this.notes.filter((it) => it.kind === kind && it.association === name && it.site),
+    );
+  }
+
+  /** Whether a model runs `after_find` or `after_initialize` for each record that is made. */
+  hasCallbacks(model: string | undefined): boolean {
+    return !!this.callbacks.get(model ?? '');
+  }
+
+  /** Whether this node called for a collection to be rendered with `cached:`. */
+  isCachedRender(node: number): boolean {
+    return this.cachedRenders.has(node);
+  }
+
+  /** How many of a note's queries the query cache answered. Notes with the same stack share those in proportion. */
+  cachedCount(note: Note): number {
+    const { parent } = this.view.profile.stacks;
+    const caller = parent[note.stack]!;
+    const near = this.at(note.site!.node).filter(({ context }) => context === note.context);
+    const cached = near.filter((it) => it.kind === 'cached-query' && this.nodesUp(it.stack).includes(caller));
+    const alike = near.filter(({ kind, stack }) => kind === note.kind && parent[stack] === caller);
+    return note.count * Math.min(total(cached, 'count') / total(alike, 'count'), 1);
   }
 
   /** Whether the run read the records of a load again, through the same relation or association. */

@@ -2,14 +2,13 @@
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { NONE } from '../../../model/profile/model';
 import type { ProfileView } from '../../../model/query/view';
-import { QueryLog, modelLoaded, push, total, type Note, type Site } from './query-log';
+import { fieldOf, type Field } from './fields';
+import { QueryLog, iterates, modelLoaded, push, total, type Note, type Site } from './query-log';
 
 /** Queries for each load of the records, and for each call of a unit where the records are not known. */
 const LEAST_REPEATS = { perLoad: 5, perCall: 10 };
 const DEEPEST_INCLUDES = 3;
 
-const iterates = (label: string) =>
-  /^(Array|Hash|Set|Enumerable|Enumerator)#/.test(label) || RECORD_FRAMES.yieldsEachRecord.test(label);
 const yieldsGroups = (label: string) => /#each_(slice|cons)$/.test(label) || RECORD_FRAMES.yieldsGroups.test(label);
 
 /** The records for each of which an association was used. */
@@ -37,8 +36,9 @@ export interface Repeat {
   reader?: Note;
   /** The line that loops, where known. */
   loop?: Site;
-  /** Where a library loops, as GraphQL does: the line that loaded the items. */
+  /** Where a library loops, as GraphQL does: the line that the items come from. */
   source?: Site;
+  field?: Field;
 }
 
 function inContextOf(note: Note, loads: Note[]): Note[] {
@@ -141,14 +141,22 @@ class Finder {
       return undefined;
     const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
     const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
+    const field = () => fieldOf(note, log);
     if (owners && !reader) {
       const [largest] = owners.loads.toSorted((a, b) => b.amount - a.amount);
-      return { kind: 'association', notes: [note], place: this.birthplaceOf(largest!), owners: [owners] };
+      return {
+        kind: 'association',
+        notes: [note],
+        place: this.birthplaceOf(largest!),
+        owners: [owners],
+        field: field(),
+      };
     }
     const loop = this.loopAround(note);
     const isPerOwner = owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count');
     if (!isPerOwner && !(loop && this.isRepeatedIn(note, loop))) return undefined;
-    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source: owners?.loads[0]?.site };
+    const source = owners && this.birthplaceOf(owners.loads[0]!);
+    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source, field: field() };
   }
 }
 
@@ -163,18 +171,18 @@ export function hasOneSource({ owners, place }: Repeat, log: QueryLog): boolean 
   );
 }
 
-/** How many records the relations from a repeat's line loaded in the whole run, for any purpose. */
-export function recordsFrom({ place }: Repeat, log: QueryLog): number {
+/** Every load of a relation from a repeat's line in the whole run, for any purpose. */
+export function loadsFrom({ place }: Repeat, log: QueryLog): Note[] {
   const byLine = log.view.memo('loads by birthplace', () => {
     const [finder, lists] = [new Finder(log), new Map<string, Note[]>()];
     for (const note of log.notes) {
-      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, RECORD_FRAMES.preloads))
-        continue;
+      const within = note.kind === 'load' ? RECORD_FRAMES.loadsWithin : RECORD_FRAMES.preloads;
+      if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, within)) continue;
       push(lists, placeKey(finder.birthplaceOf(note)), note);
     }
     return lists;
   });
-  return total(byLine.get(placeKey(place)) ?? [], 'amount');
+  return byLine.get(placeKey(place)) ?? [];
 }
 
 function placeKey({ frame, name }: Site): string {
@@ -190,7 +198,10 @@ export function repeatsByFile(view: ProfileView): Map<number, Repeat[]> {
     for (const note of log.notes) {
       const repeat = note.count >= LEAST_REPEATS.perLoad && note.stack !== NONE ? finder.repeatOf(note) : undefined;
       if (!repeat) continue;
-      const key = `${placeKey(repeat.place)} ${repeat.owners[0]?.path.join() ?? JSON.stringify(note.event)}`;
+      // Two pages may loop over one partial, and each has its own loop to mend.
+      const { place, loop = repeat.source, field, owners } = repeat;
+      const what = owners[0]?.path.join() ?? JSON.stringify(note.event);
+      const key = [placeKey(place), loop && placeKey(loop), field?.name, what].join(' ');
       const known = joined.get(key);
       known?.notes.push(note);
       known?.owners.push(...repeat.owners);

@@ -4,7 +4,16 @@ import type { Node } from '@ruby/prism/src/nodes.js';
 import { formatInteger } from '../../../base/text/numbers';
 import { spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import { attributeRead, symbolProc } from '../blocks';
-import { LOADERS, loadingBy, type Loading } from '../records/loading';
+import {
+  LOADERS,
+  columnCondition,
+  columnObstacle,
+  isColumn,
+  loadingBy,
+  orderCondition,
+  withhold,
+  type Loading,
+} from '../records/loading';
 import { argumentsOf, callOn, isCall, usesOf, words } from '../ruby-shapes';
 import { fromSyntax, overlap, replace, type Finding, type Matcher, type Rule, type RuleContext } from '../rule';
 
@@ -47,14 +56,20 @@ function finding(node: Node, loading: Loading, purpose: string, call: string, tr
     isShared: loading.isShared,
     problem: `This loads ${formatInteger(Math.round(loading.recordsPerLoad))} ${loading.modelName} records only to ${purpose}`,
     remedy: `\`${call}\` asks the database, and builds no records.`,
-    conditions: [loading.condition],
+    conditions: [...loading.conditions, loading.hasCallbacks && `the callbacks of ${loading.modelName} need not run`],
+    whyNoFix: isStored ? 'the records go through a variable' : undefined,
     fix: isStored || tree.hasCommentIn(span) ? undefined : { title: `Use ${call}`, edits: [replace(span, call)] },
   };
 }
 
 const matchCount: Matcher = (node, context) => {
   const found = loadedFor(node, COUNTS, context);
-  return found && finding(node, found.loading, 'count them', 'count', context.tree);
+  if (!found) return;
+  const { loading } = found;
+  if (loading.obstacle) return withhold(loading, loading.obstacle);
+  if (loading.has('limited') && loading.has('extended'))
+    return withhold(loading, 'the relation may be paginated, and `count` then gives the total of all pages');
+  return finding(node, loading, 'count them', 'count', context.tree);
 };
 
 export const count: Rule = { ...fromSyntax(matchCount), worksInTemplates: true, supersedes: overlap };
@@ -62,6 +77,7 @@ export const count: Rule = { ...fromSyntax(matchCount), worksInTemplates: true, 
 const matchExists: Matcher = (node, context) => {
   const found = loadedFor(node, TESTS, context);
   if (!found) return;
+  if (found.loading.obstacle) return withhold(found.loading, found.loading.obstacle);
   const call = NEGATIVE.has(found.last.name) ? 'empty?' : 'exists?';
   return finding(node, found.loading, 'test for any', call, context.tree);
 };
@@ -83,15 +99,25 @@ const matchSum: Matcher = (node, context) => {
   const reader = isDirect ? node : addsUp(node) && isCall(node.receiver, MAP) ? node.receiver : undefined;
   const column = reader && attributeRead(reader, context.tree);
   const loading = column ? loadingBy(reader, context) : undefined;
-  // With `includes`, `sum` joins, and may add a row several times.
-  if (!loading?.model.columns.includes(column!) || loading.has('preloads')) return;
-  // SQL applies a limit to the sum and not to its rows, and rounds floats in its own way.
-  const isExact = loading.model.numbers.includes(column!) && !loading.has('limited');
+  if (!column || !loading || !isColumn(loading, column)) return;
+  const obstacle = columnObstacle(loading, column);
+  if (obstacle) return withhold(loading, obstacle);
+  // SQL applies a limit to the sum and not to its rows, and skips a NULL, for which Ruby raises. It rounds floats in its
+  // own way, and Active Record rounds a sum of decimals to the precision of one.
+  const raised = loading.sightings.some(({ className }) => className === 'TypeError');
+  const isExact = loading.model.integers?.includes(column) && !loading.has('limited') && !raised;
   const call = isExact ? `sum(:${column})` : `pluck(:${column}).sum`;
-  if (!isExact && !(isDirect && (loading.isAlwaysOrdered || !loading.has('limited')))) return;
+  // After a `map`, the rule for `pluck` speaks.
+  if (!isExact && !isDirect) return;
   const found = finding(node, loading, `add up \`${column}\``, call, context.tree);
   const givesNil = isCall(node, FOLDS) && !(argumentsOf(node)[0] instanceof prism.IntegerNode);
-  return { ...found, conditions: [loading.condition, givesNil && '0 will do where there are no rows'] };
+  const conditions = [
+    ...loading.conditions,
+    columnCondition(loading, column),
+    givesNil && '0 will do where there are no rows',
+    loading.has('limited') && orderCondition(loading, column, context.tree),
+  ];
+  return { ...found, conditions };
 };
 
 export const sum: Rule = { ...fromSyntax(matchSum), worksInTemplates: true, supersedes: overlap };

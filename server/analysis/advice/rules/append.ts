@@ -1,7 +1,10 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
-import { contains, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
+import { sum } from '../../../base/sum';
+import { contains, descendants, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
 import { isDiscarded, keepsBlockResult, takerOf } from '../blocks';
+import type { Sighting } from '../evidence';
+import { stringsMadeBy } from '../line-parts';
 import * as shapes from '../ruby-shapes';
 import { asOperand, callOn, isAny, isCall, words, type LocalUse } from '../ruby-shapes';
 import { fromSyntax, insert, replace, type Edit, type Matcher, type Rule } from '../rule';
@@ -105,17 +108,32 @@ const matchAppend: Matcher = (node, { tree, evidence }) => {
     writes.every((write) => isDiscarded(write, tree));
   const stranger = uses.filter(isAppend).flatMap((it) => strangerTaking(it, tree) ?? [])[0];
   const noun = kind.className.toLowerCase();
+  const isOfKind = ({ className }: Sighting) => className === kind.className;
+  // What is appended is still made, and is small beside the copies.
+  const makes = (it: Node) =>
+    noun === 'string' ? stringsMadeBy(it) || Number(isText(it)) : Number(kind.isLiteral(it));
+  const pieces = sum(
+    descendants(node.value)
+      .filter((it) => !isText(tree.parent(it)!))
+      .map(makes),
+  );
+  const copies = evidence
+    .madeOn(lines)
+    .filter(isOfKind)
+    .map((it) => {
+      const { objects, bytes } = evidence.cost([it]);
+      return { ...it, part: { objects: Math.round(objects / (1 + pieces)), bytes } };
+    });
   return {
     span: spanOf(node),
-    sightings: [...evidence.madeOn(lines), ...evidence.beneath(lines, ['+'])].filter(
-      ({ className }) => className === kind.className,
-    ),
+    sightings: [...copies, ...evidence.beneath(lines, ['+']).filter(isOfKind)],
     problem: `\`+=\` copies all of \`${node.name}\` into a new ${noun} each time`,
     remedy: `\`${kind.method}\` appends in place.`,
     conditions: [
       !isOwned && `\`${node.name}\` is not frozen and nothing else holds the same ${noun}`,
       stranger && `\`${stranger.name}\` does not keep what its block returns`,
     ],
+    whyNoFix: `the code does not show where the ${noun} in \`${node.name}\` comes from`,
     fix: isOwned ? { title: `Append with ${kind.method}`, edits: kind.edits(node, starts, tree) } : undefined,
   };
 };

@@ -2,7 +2,7 @@ import * as prism from '@ruby/prism/src/nodes.js';
 import { formatInteger } from '../../../base/text/numbers';
 import { spanOf } from '../../../model/source/syntax-tree';
 import { takerOf } from '../blocks';
-import { loadingBy } from '../records/loading';
+import { loadingBy, withhold } from '../records/loading';
 import { isCall, words } from '../ruby-shapes';
 import { fromSyntax, replace, type Matcher, type Rule } from '../rule';
 
@@ -21,12 +21,15 @@ const matchBatches: Matcher = (node, context) => {
   // `map(&:customer)` keeps as much as it would free.
   if (!isVisit && !(node.block instanceof prism.BlockNode)) return;
   const loading = loadingBy(node, context);
-  // Batches go by the primary key, whatever the order, and a join may repeat a key across two of them.
-  if (!loading?.model.hasKey || loading.has('ordered') || loading.has('limited') || loading.has('joined')) return;
-  if (loading.recordsPerLoad <= BATCH_SIZE) return;
+  if (!loading || loading.recordsPerLoad <= BATCH_SIZE) return;
+  if (loading.obstacle) return withhold(loading, loading.obstacle);
+  if (!loading.model.hasKey) return withhold(loading, 'batches need a primary key of one column');
+  if (loading.has('ordered') || loading.has('limited'))
+    return withhold(loading, 'the query has an order or a limit, and batches go by the primary key');
+  if (loading.has('joined')) return withhold(loading, 'the query joins, and so may repeat a key across two batches');
 
   const span = { start: spanOf(loading.trigger.messageLoc!).start, end: spanOf(node.messageLoc).end };
-  const call = node.name === 'each' ? 'find_each' : `find_each.${node.name}`;
+  const call = node.name === 'each' ? 'find_each' : `find_each${node.isSafeNavigation() ? '&.' : '.'}${node.name}`;
   return {
     span,
     sightings: loading.sightings,
@@ -34,8 +37,9 @@ const matchBatches: Matcher = (node, context) => {
     problem: `This holds all ${formatInteger(Math.round(loading.recordsPerLoad))} ${loading.modelName} records at once`,
     remedy: `\`find_each\` holds ${formatInteger(BATCH_SIZE)} at a time: it allocates as much, but the peak stops growing with the table.`,
     conditions: [
-      loading.condition,
+      ...loading.conditions,
       'the block keeps no record',
+      'it neither adds rows to the table nor changes those still to come',
       'the order of the ids will do',
       isVisit && takerOf(node, tree) !== 'nothing' && `nothing uses what \`${node.name}\` returns`,
     ],

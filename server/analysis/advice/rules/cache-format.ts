@@ -99,16 +99,21 @@ const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
   if (fate === 'changed' || usesCounter(node, tree)) return;
   const [loop] = shapes.loopsAround(node, tree);
   const unchanged = fate === 'escapes' && 'nothing changes the string later';
+  // The profile cannot tell apart a line's calls of one method.
+  const alike = tree.startingOn(tree.lineAt(spanOf(node).start)).filter((it) => isCall(it, words(node.name)));
   const common = {
+    isShared: alike.length > 1,
     span: spanOf(node),
     sightings: evidence.beneath(tree.linesOf(node), [node.name]),
   };
   if (!loop || !isSameThroughout(node, loop, tree)) {
+    if (alike.some((it) => spanOf(it).start < spanOf(node).start && tree.text(it) === tree.text(node))) return;
     return {
       ...common,
       problem: `\`${node.name}\` formats each item afresh`,
       remedy: 'Keep the text by value, as in `labels[value] ||= …`, in a hash that lives as long as the batch.',
       conditions: ['the values repeat', unchanged],
+      whyNoFix: 'you must choose where the hash lives',
     };
   }
   const readsClock = descendants(node).some((part) => isCall(part, CLOCKS));
@@ -121,6 +126,7 @@ const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
       unchanged,
     ],
     fix: hoist(node, loop, tree),
+    whyNoFix: 'the call cannot be moved to a line of its own above the loop',
   };
 };
 

@@ -81,7 +81,9 @@ const matchFlatMap: Matcher = (node, context) => {
   if (!seen || descendants(map.block!).some((it) => it instanceof prism.BreakNode)) return;
   return {
     span: spanFrom(map, node),
-    sightings: [...seen.arrays, ...seen.all.filter(({ callee }) => callee?.name === 'flatten')],
+    // `flat_map` builds the flat array too.
+    sightings: seen.arrays.filter(({ callee }) => callee?.name !== 'flatten'),
+    isLowerBound: true,
     problem: `\`${map.name}\` builds an array that \`flatten(1)\` only copies`,
     remedy: '`flat_map` builds one.',
     fix: merge(map, node, 'flat_map', context.tree),
@@ -100,6 +102,8 @@ const matchFind: Matcher = (node, context) => {
   return {
     span: spanFrom(select, node),
     sightings: seen.all,
+    // The items up to the first match are still tested.
+    isShared: true,
     problem: `\`${select.name}\` tests every item and keeps every match, to use the first`,
     remedy: '`find` stops at the first.',
     conditions: [effects === 'unknown' && 'the block has no side effects'],
@@ -186,6 +190,8 @@ const matchLazy: Matcher = (node, context) => {
   return {
     span,
     sightings: seen.all,
+    // The items that are taken still go through the steps.
+    isShared: true,
     problem: `Every item goes through ${stages.length} steps, and then \`${tree.text(spanFrom(node, node))}\` drops the rest`,
     remedy: '`lazy` stops when it has enough.',
     conditions: [effects === 'unknown' && 'the blocks have no side effects', several === 'unknown' && ONE_AT_A_TIME],

@@ -1,6 +1,7 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
 import { contains, descendants, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
+import { MIXED_WITH_OTHERS, leastPart, runsAsOften, stringsMadeBy } from '../line-parts';
 import * as shapes from '../ruby-shapes';
 import { isAny, isCall, words } from '../ruby-shapes';
 import { fromSyntax, overlap, insert, replace, type Finding, type Matcher, type Rule } from '../rule';
@@ -118,23 +119,33 @@ const matchConstant: Matcher = (node, { tree, evidence }) => {
 
   const lines = tree.linesOf(node);
   const direct = evidence.madeOn(lines);
-  const rivals = lines
-    .flatMap((line) => tree.startingOn(line))
-    .filter((it) => it instanceof kind.nodeClass && !contains(node, it));
   if (!direct.some(({ className }) => className === kind.className)) return;
-  if (rivals.length > 0 && shapes.isConditionalOnLine(node, tree)) return;
-  const classes = [node, ...parts].map((part) =>
-    part instanceof prism.StringNode ? 'String' : KINDS.find(({ nodeClass }) => part instanceof nodeClass)?.className,
-  );
+  const classOf = (part: Node) =>
+    part instanceof prism.StringNode ? 'String' : KINDS.find(({ nodeClass }) => part instanceof nodeClass)?.className;
+  const others = lines.flatMap((line) => tree.startingOn(line)).filter((it) => !contains(node, it));
+  const rivalsIn = (className?: string) =>
+    others.filter((it) => classOf(it) === className || (className === 'String' && stringsMadeBy(it) > 0));
+  const classes = [node, ...parts].map(classOf).filter((it) => it !== undefined);
+  const rivals = rivalsIn(kind.className);
+  const own = direct.filter(({ className }) => className === kind.className);
+  if (rivals.length > 0 && !runsAsOften(node, rivals, tree))
+    return { span: spanOf(node), sightings: own, reason: MIXED_WITH_OTHERS };
+  // What the literal holds counts only where nothing else on its lines makes the like.
+  const held = classes.filter((it) => it !== kind.className && rivalsIn(it).length === 0);
+  const sightings = [
+    ...(rivals.length > 0 ? leastPart(own, 1 / (1 + rivals.length), evidence) : own),
+    ...direct.filter(({ className }) => held.includes(className)),
+  ];
   const noun = kind.className.toLowerCase();
   return {
     span: spanOf(node),
-    sightings: direct.filter(({ className }) => classes.includes(className)),
-    isShared: rivals.length > 0 || classes.includes('String'),
+    sightings,
+    isLowerBound: classes.some((it) => rivalsIn(it).length > 0),
     problem: `The same ${noun} is built each time`,
     remedy: 'A constant is built once.',
     conditions: [fate === 'escapes' && `nothing changes the ${noun} or what is in it`],
     fix: extract(node, kind.suffix, tree),
+    whyNoFix: 'there is no line above it on which the constant is sure to work',
   };
 };
 

@@ -1,7 +1,9 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
+import { sum } from '../../../base/sum';
 import { spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
-import { callOn, callWith, isAny, isCall, isConditionalOnLine, isHeredoc, words } from '../ruby-shapes';
+import { MIXED_WITH_OTHERS, leastPart, runsAsOften, stringsMadeBy } from '../line-parts';
+import { callOn, callWith, isAny, isCall, isHeredoc, words } from '../ruby-shapes';
 import { fromSyntax, insert, type Matcher, type Rule } from '../rule';
 import { fateOf } from '../sharing';
 
@@ -25,32 +27,32 @@ function isPattern(node: Node): boolean {
   return isAny(node, prism.HashPatternNode, prism.FindPatternNode, prism.CapturePatternNode, prism.MatchRequiredNode);
 }
 
-/** Whether `node` makes strings with no call beneath the line, as a literal does. */
-function makesStrings(node: Node): boolean {
-  return node instanceof prism.InterpolatedStringNode || ('binaryOperator' in node && node.binaryOperator === '+');
-}
-
 const matchFrozenString: Matcher = (node, { tree, evidence }) => {
   if (!allocates(node, tree)) return;
   const line = tree.lineAt(spanOf(node).start);
   const neighbours = tree.startingOn(line);
   const literals = neighbours.filter((it) => allocates(it, tree));
-  const isAmbiguous = neighbours.some((it) => makesStrings(it) || isCall(it, words('+')));
   const shareable = literals.filter((literal) => {
     const fate = fateOf(literal, false, tree);
     // An empty string that is handed on is a buffer.
-    if (fate === 'changed' || (fate === 'escapes' && literal.unescaped.value === '')) return false;
-    return !(isAmbiguous && isConditionalOnLine(literal, tree));
+    return fate !== 'changed' && !(fate === 'escapes' && literal.unescaped.value === '');
   });
   // One finding for the line, since the profile cannot tell its literals apart.
   if (shareable[0] !== node) return;
 
+  const span = { start: spanOf(node).start, end: spanOf(shareable.at(-1)!).end };
+  const strings = evidence.madeOn([line]).filter(({ className }) => className === 'String');
+  const rivals = [...literals.filter((it) => !shareable.includes(it)), ...neighbours.filter(stringsMadeBy)];
+  const certain = shareable.filter((it) => runsAsOften(it, rivals, tree));
+  if (rivals.length > 0 && certain.length === 0) return { span, sightings: strings, reason: MIXED_WITH_OTHERS };
+  const share = certain.length / (literals.length + sum(neighbours.map(stringsMadeBy)));
+
   const isOne = shareable.length === 1;
   const escapes = shareable.some((literal) => fateOf(literal, false, tree) === 'escapes');
   return {
-    span: { start: spanOf(node).start, end: spanOf(shareable.at(-1)!).end },
-    sightings: evidence.madeOn([line]).filter(({ className }) => className === 'String'),
-    isShared: isAmbiguous || shareable.length < literals.length,
+    span,
+    sightings: rivals.length > 0 ? leastPart(strings, share, evidence) : strings,
+    isLowerBound: rivals.length > 0,
     problem: `${isOne ? 'This literal makes' : 'These literals make'} a new string each time`,
     remedy: 'A frozen literal is made once. `# frozen_string_literal: true` freezes all those of a file.',
     conditions: [escapes && `nothing changes the ${isOne ? 'string' : 'strings'} later`],

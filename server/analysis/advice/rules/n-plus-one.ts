@@ -3,7 +3,7 @@ import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { spanOf } from '../../../model/source/syntax-tree';
-import type { Evidence, Sighting } from '../evidence';
+import { saved, type Evidence, type Sighting, type UnitCost } from '../evidence';
 import { callsOn, isNamed, onlyOne } from '../records/calls';
 import { preloading, type Remedy } from '../records/preloading';
 import { push, queriesOf, total, type Note } from '../records/query-log';
@@ -25,20 +25,23 @@ function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sight
       (kind === 'query' && RECORD_FRAMES.buildsRelation.test(labelOf(it)));
     const roots = [(note.kind === 'association' && work) || callee, ...evidence.calleesOf(node).filter(isPart)];
     const contexts = evidence.view.profile.rows.context!;
-    return roots.flatMap((it) => evidence.chargedBeneath(node, it)).filter(({ row }) => contexts[row] === note.context);
+    // One query for all still reads the rows and builds the records, so that is no part of the gain.
+    const isSaved = (it: Sighting) => !evidence.pathOf(it).some(({ label }) => RECORD_FRAMES.readsRows.test(label));
+    const all = roots.flatMap((it) => evidence.chargedBeneath(node, it));
+    return all.filter((it) => contexts[it.row] === note.context).map((it) => ({ ...it, remains: !isSaved(it) }));
   });
 }
 
-/** How often the query ran in a call of the unit that pays most, or else in the run. */
-function timesOf(notes: Note[], sightings: Sighting[], evidence: Evidence): { times: number; per: string } {
-  const unit = evidence.costliestUnit(sightings)?.index;
-  const inUnit = notes.filter(({ context }) => unit !== undefined && evidence.unitOf(context) === unit);
-  if (inUnit.length === 0) return { times: total(notes, 'count'), per: '' };
+/** How often the query ran in a warm call of the unit that pays most, or else in the run. */
+function timesOf(all: Note[], unit: UnitCost | undefined, evidence: Evidence) {
+  const isOfUnit = ({ context }: Note) => evidence.unitOf(context) === unit?.index && !evidence.isWarmUp(context);
+  const notes = unit ? all.filter(isOfUnit) : all;
   const callsByContext = new Map<number, number>();
-  for (const { context, calls } of inUnit)
+  for (const { context, calls } of notes)
     callsByContext.set(context, Math.max(calls, callsByContext.get(context) ?? 0));
-  const calls = sum([...callsByContext.values()]);
-  return { times: Math.round(total(inUnit, 'count') / Math.max(calls, 1)), per: ' per call' };
+  const calls = unit ? Math.max(sum([...callsByContext.values()]), 1) : 1;
+  const cached = sum(notes.map((note) => queriesOf(evidence).cachedCount(note)));
+  return { times: Math.round(total(notes, 'count') / calls), cached: Math.round(cached / calls), calls };
 }
 
 function grouping({ notes, reader, loop, source, place }: Repeat, line: number, context: RuleContext): Remedy {
@@ -54,7 +57,7 @@ function grouping({ notes, reader, loop, source, place }: Repeat, line: number, 
   const key = call && isOnReader(call) ? reader!.facts.key : undefined;
   const before = loop
     ? `before the loop at ${evidence.placeName(loop.frame)}`
-    : `after ${evidence.placeName(source!.frame)} loads the items`;
+    : `for the items of ${evidence.placeName(source!.frame)}`;
   const rows = `${note.model}.where(${key}: ids)`;
   const ending = purpose === 'Count' ? 'count' : `${purpose.toLowerCase()}(…)`;
   let remedy = `Fetch the rows for all in one query ${before}, and look each up in a hash.`;
@@ -68,6 +71,7 @@ function grouping({ notes, reader, loop, source, place }: Repeat, line: number, 
     span: call ? { start: spanOf(call).start, end: spanOf(call.closingLoc ?? call.messageLoc!).end } : { line },
     remedy,
     conditions: ['the loop does not change those rows'],
+    whyNoFix: 'it takes a new query and a change to the loop',
   };
 }
 
@@ -84,17 +88,32 @@ function listed(items: string[], noun: string): string {
 }
 
 function findingOf(repeats: Repeat[], remedy: Remedy, evidence: Evidence): Finding {
-  const notes = repeats.flatMap((it) => it.notes).sort((a, b) => b.count - a.count);
   const sightings = repeats.flatMap((it) => sightingsOf(it, evidence));
-  const { times, per } = timesOf(notes, sightings, evidence);
-  const lines = new Map(notes.map(({ site }) => [evidence.placeName(site!.frame), site!.frame]));
-  const subject = `${listed(repeats.map(subjectOf), 'associations')} ${repeats.length > 1 ? 'run' : 'runs'}`;
+  // The fix answers to the whole run. What is said of it is about the units that were asked for.
+  const shown = new Set(evidence.view.profile.events!.map(({ context }) => context));
+  const isShown = ({ context }: Note) => shown.has(context);
+  const notes = repeats.flatMap((it) => it.notes.filter(isShown)).sort((a, b) => b.count - a.count);
+  const unit = evidence.costliestUnit(saved(sightings));
+  const { times, cached, calls } = timesOf(notes, unit, evidence);
+
+  const { field } = repeats[0]!;
+  const sites = field ? [field.site ?? repeats[0]!.place] : notes.map(({ site }) => site!);
+  const lines = new Map(sites.map(({ frame }) => [evidence.placeName(frame), frame]));
   const from = [...lines.values()].map(({ file, line }) => ({ file: evidence.view.fileName(file), line }));
+  const subjects = new Set(repeats.filter((it) => it.notes.some(isShown)).map(subjectOf));
+  const problem = [
+    `N+1: ${listed([...subjects], 'associations')} ${subjects.size > 1 ? 'run' : 'runs'} ${formatInteger(times)} queries`,
+    unit && ' per call',
+    field && ` for the field \`${field.name}\``,
+    (!field || field.site) && ` from ${listed([...lines.keys()], 'lines')}`,
+    unit && calls < unit.calls && `, in ${formatInteger(calls)} of ${formatInteger(unit.calls)} calls`,
+    cached > 0 && `, and the query cache answers ${formatInteger(cached)} of those queries`,
+  ];
   return {
     ...remedy,
     sightings,
-    problem: `N+1: ${subject} ${formatInteger(times)} queries${per} from ${listed([...lines.keys()], 'lines')}`,
-    queries: { times, from },
+    problem: problem.filter(Boolean).join(''),
+    queries: { times, ...(cached > 0 && { cached }), from },
     paidAt: { lines: from, link: 'The records come from here.' },
   };
 }
@@ -106,12 +125,13 @@ function findRepeats(context: RuleContext): Finding[] {
     const line = evidence.currentLine(first.place.frame.line)!;
     return first.kind === 'association' ? preloading(repeats, line, context) : grouping(first, line, context);
   };
-  // What can be preloaded at one place takes one fix.
-  const groups = new Map<number | Repeat, Repeat[]>();
+  // What can be preloaded at one place takes one fix, unless one part has conditions that another has not.
+  const groups = new Map<string | Repeat, Repeat[]>();
   const inFile = repeatsByFile(evidence.view.whole).get(evidence.file) ?? [];
   for (const repeat of inFile.toSorted((a, b) => total(b.notes, 'count') - total(a.notes, 'count'))) {
     if (evidence.currentLine(repeat.place.frame.line) === undefined) continue;
-    push(groups, remedyOf([repeat]).fix?.edits[0]!.start ?? repeat, repeat);
+    const { fix, conditions = [] } = remedyOf([repeat]);
+    push(groups, fix && !repeat.field ? [fix.edits[0]!.start, ...conditions].join() : repeat, repeat);
   }
   return [...groups.values()].map((repeats) => findingOf(repeats, remedyOf(repeats), evidence));
 }

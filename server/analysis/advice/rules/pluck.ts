@@ -1,6 +1,6 @@
 import { spanOf } from '../../../model/source/syntax-tree';
 import { attributeRead } from '../blocks';
-import { loadingBy } from '../records/loading';
+import { columnCondition, columnObstacle, isColumn, loadingBy, orderCondition, withhold } from '../records/loading';
 import { isCall, words } from '../ruby-shapes';
 import { fromSyntax, overlap, replace, type Matcher, type Rule } from '../rule';
 
@@ -10,8 +10,9 @@ const matchPluck: Matcher = (node, context) => {
   if (!isCall(node, MAP)) return;
   const column = attributeRead(node, context.tree);
   const loading = column ? loadingBy(node, context) : undefined;
-  // With `includes`, `pluck` joins, and may give a row several times.
-  if (!loading?.model.columns.includes(column!) || loading.has('preloads')) return;
+  if (!column || !loading || !isColumn(loading, column)) return;
+  const obstacle = columnObstacle(loading, column);
+  if (obstacle) return withhold(loading, obstacle);
 
   const span = { start: spanOf(loading.trigger.messageLoc!).start, end: spanOf(node).end };
   const call = `pluck(:${column})`;
@@ -21,8 +22,11 @@ const matchPluck: Matcher = (node, context) => {
     isShared: loading.isShared,
     problem: `This builds a whole record for each row to read only \`${column}\``,
     remedy: `\`${call}\` reads the one column and builds no records.`,
-    // The database may answer from an index, in that index's order.
-    conditions: [loading.condition, !loading.isAlwaysOrdered && 'the order of the rows does not matter'],
+    conditions: [
+      ...loading.conditions,
+      columnCondition(loading, column),
+      orderCondition(loading, column, context.tree),
+    ],
     fix: context.tree.hasCommentIn(span) ? undefined : { title: `Use ${call}`, edits: [replace(span, call)] },
   };
 };

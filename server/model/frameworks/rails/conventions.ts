@@ -27,11 +27,34 @@ export const RECORD_FRAMES = {
   /** A query beneath these belongs to a write, which no preloading replaces. */
   writes:
     /^Active(Record|Model)::(Persistence|Validations|Callbacks|Transactions|Locking|Relation#(find_or_|create|first_or_|destroy|update)|Associations::\w+#(concat|replace|delete|destroy|writer|force_reload_reader))/,
+  /** Where Active Record's own work for a load or a fetch begins. */
+  runsLoad: /#(find_target|exec_queries)$/,
+  /** A preload or a grouped query still has to do this work. */
+  readsRows: /#(_load_from_sql|instantiate_records)$|^(SQLite3::Statement#(step|each|to_a)|(PG|Mysql2)::Result#\w+)$/,
+  /** Any query costs this much, but for the rows that it reads. */
+  runsQuery: /#(exec_main_query|_query_by_sql|select_all|scope)$/,
+  startsRelation: /^ActiveRecord::Querying#/,
+  /** These change rows, or records in memory. */
+  changes:
+    /^ActiveRecord::.*(DatabaseStatements#(insert|update|delete|truncate|execute|exec_(query|insert_all|insert|update|delete))|(Persistence|CollectionProxy)#(reload|reset)|#force_reload_reader|Write#_?write_attribute|Association#(writer|concat|build))$/,
+  /** Own code that calls one of these goes around Active Record, and may write. */
+  driver: /^(SQLite3::Database|PG::Connection|Mysql2::Client|Trilogy)#/,
+  /** Within a block of these, the same association gives other rows. */
+  switchesQueries: /^ActiveRecord::(Relation#scoping|ConnectionHandling#(connected_to|with_role_and_shard))$/,
+  /** These set a tenant, a locale or the like for a block, which a scope may read. */
+  switchesState: /[#.](with(out)?(_\w+)?|use_zone|switch)$|CurrentAttributes[#.]set$/,
+  /** These set it from then on. */
+  setsState: /(Current\w*[#.]\w+|[#.](locale|zone|current\w*))=$|[#.]switch!$/,
+  /** These skip their block where the cache has its result. */
+  caches: /^ActionView::Helpers::CacheHelper#cache|^ActiveSupport::Cache::.*#fetch(_multi)?$|^Jbuilder\w*#cache/,
+  mayCacheCollection: /#cache_collection_render$/,
+  resolvesField: /GraphQL::Schema::Field#resolve$/,
   runsScope: /#_exec_scope$/,
   runsJob: /#perform_now$/,
   yieldsEachRecord: /^ActiveRecord::Batches#find_each$/,
   yieldsGroups: /#(in_groups(_of)?|find_in_batches|in_batches)$/,
   rendersCollection: /^ActionView::CollectionRenderer#/,
   readsAssociation: /::GeneratedAssociationMethods#|Association#(reader|load_target)$/,
-  buildsRelation: /^ActiveRecord::(QueryMethods|Querying)#(where|order|limit|joins|select|not)$|WhereChain#/,
+  buildsRelation:
+    /^ActiveRecord::(QueryMethods|Querying|Associations::CollectionProxy)#(where|order|limit|joins|select|not)$|WhereChain#/,
 };

@@ -5,7 +5,11 @@ export interface Case {
   name: string;
   source: string;
   /** Absent for a look-alike, on which the rule must stay silent. */
+  /** Part of the reason that is given where there is no advice. */
+  withheld?: string;
   expected?: {
+    /** The case breaks the fix's condition, so the output changes. */
+    breaks?: boolean;
     /** A part of the source after the quick fix. Absent where none may be offered. */
     fixed?: string;
     /** A part of the condition. Absent where none may be stated. */
@@ -93,6 +97,16 @@ const frozenString: Case[] = [
     name: 'a returned literal',
     source: 'def status\n  "ok"\nend\np 3000.times.count { status.size == 2 }',
     expected: { fixed: '"ok".freeze', condition: 'nothing changes the string' },
+  },
+  {
+    name: 'a literal beside large strings',
+    source: 'text = "x" * 2000\np (1..3000).count { |n| "#{n}#{text}".end_with?("x") }',
+    expected: { fixed: 'end_with?("x".freeze)', says: 'at least' },
+  },
+  {
+    name: 'a literal that runs once, beside a loop',
+    source: 'p (1..3000).map { |n| "no. #{n}" }.join(", ").size',
+    withheld: 'cannot tell',
   },
   { name: 'a buffer', source: 'p((1..3000).sum do |n|\n  line = "row "\n  line << n.to_s\n  line.size\nend)' },
   { name: 'a frozen file', source: '# frozen_string_literal: true\np 3000.times.count { |n| "#{n}".end_with?("0") }' },

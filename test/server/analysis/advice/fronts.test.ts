@@ -48,7 +48,7 @@ describe('through LSP', () => {
     const document = TextDocument.create('', 'ruby', 1, SOURCE);
     const found = diagnostics()!.find(({ code }) => code === 'find')!;
     expect(found.message).toMatch(
-      /: [\d.]+ MB · 3,0\d\d objects, \d+% of all bytes\. .* Only if the block has no side/,
+      /: up to [\d.]+ MB · 3,0\d\d objects, \d+% of all bytes\. .* Only if the block has no side/,
     );
     expect(diagnostics()!.map(({ range }) => document.getText(range))).toContain('map { |n| [n, n] }.flatten(1)');
 
@@ -100,6 +100,12 @@ describe('heapline advise', () => {
     expect((await heapline(['advise', 'app.heapline', '--threshold', '100'], { cwd: root })).stdout).toMatch(
       /^No advice/,
     );
+    const reasonsFor = async (source: string) => {
+      writeFileSync(path.join(root, 'app.rb'), source);
+      return (await heapline(['advise', 'app.heapline'], { cwd: root })).stdout;
+    };
+    expect(await reasonsFor(SOURCE.replace('first(4)', 'first(5)'))).toContain('hot lines have changed since the run');
+    expect(await reasonsFor(`${SOURCE}def broken(`)).toBe('app.rb  No advice, as the file has a syntax error.\n');
     const bad = await heapline(['advise', 'app.heapline', '--threshold', 'lots'], { cwd: root });
     expect(bad).toMatchObject({ status: 2, stderr: expect.stringContaining('from 0 to 100') });
   });

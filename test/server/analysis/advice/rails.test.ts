@@ -64,12 +64,13 @@ test('each problem of the example is found, with its unit', () => {
 
 test('an N+1 says how often, from where, at what cost a call, and where the remedy goes', () => {
   const books = before.advice.find(({ file }) => file === BOOKS.controller)!;
-  expect(books.queries).toEqual({ times: 120, from: [{ file: BOOKS.view, line: 6 }] });
+  expect(books.queries).toEqual({ times: 120, cached: 80, from: [{ file: BOOKS.view, line: 6 }] });
   expect(books.message).toMatch(
-    /runs 120 queries per call from .*index.html.erb:6: .* per call of BooksController#index/,
+    /runs 120 queries per call from .*index.html.erb:6, .* 80 of those queries: .* per call of BooksController#index/,
   );
-  expect(books.message).toContain('`includes(:author)` on this relation fetches');
-  expect(books.objectsPerCall).toBe(Math.round(books.objects / 3));
+  expect(books.message).toContain('`preload(:author)` on this relation fetches');
+  expect(books.objectsPerCall! / (books.objects / 3)).toBeCloseTo(1, 1);
+  expect(books.condition).toBeUndefined();
   expect(before.advice.find(({ unit }) => unit === 'AuthorsController#index')!.message).toContain(
     'before the loop at app/views/authors/index.html.erb:3 gives them all: `Book.where(author_id: ids).group(:author_id).count`',
   );
@@ -92,7 +93,7 @@ test('in the editor the line that queries shows the N+1 too, and its fix edits t
   expect(diagnostics).toMatchObject([
     {
       code: 'n-plus-one',
-      message: expect.stringContaining('`includes(:author)` on the relation at books_controller.rb:3 fetches'),
+      message: expect.stringContaining('`preload(:author)` on the relation at books_controller.rb:3 fetches'),
       range: { start: { line: 5, character: 6 } },
       relatedInformation: [{ location: { uri: server.uri(BOOKS.controller) } }],
     },
@@ -102,8 +103,8 @@ test('in the editor the line that queries shows the N+1 too, and its fix edits t
     range: diagnostics[0].range,
     context: { diagnostics: [] },
   })) as CodeAction[];
-  expect(action.title).toContain('Add includes(:author) in books_controller.rb');
-  expect(action.edit!.changes).toMatchObject({ [server.uri(BOOKS.controller)]: [{ newText: '.includes(:author)' }] });
+  expect(action.title).toContain('Add preload(:author) in books_controller.rb');
+  expect(action.edit!.changes).toMatchObject({ [server.uri(BOOKS.controller)]: [{ newText: '.preload(:author)' }] });
 });
 
 test('with every fix applied, each page is the same and each unit that had one allocates less', async () => {

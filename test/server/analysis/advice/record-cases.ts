@@ -65,7 +65,12 @@ const pluck: Case[] = [
   {
     name: 'an ordered association',
     source: 'p Shelf.first.books.order(:pages).map(&:title)',
-    expected: { fixed: '.order(:pages).pluck(:title)' },
+    expected: { fixed: '.order(:pages).pluck(:title)', condition: 'no two rows tie' },
+  },
+  {
+    name: 'an order by the column itself',
+    source: 'p Shelf.first.books.order(title: :desc).map(&:title)',
+    expected: { fixed: '.order(title: :desc).pluck(:title)' },
   },
   {
     name: 'a block after to_a',
@@ -103,7 +108,11 @@ const pluck: Case[] = [
     expected: { fixed: '.order(:id).pluck(:answer_to_the_question_number_109)' },
   },
   { name: 'records that are loaded', source: 'books = Book.all.load\np books.map(&:title)' },
-  { name: 'a variable that is read again', source: 'books = Book.all\np books.map(&:title)\np books.first if ARGV[9]' },
+  {
+    name: 'a variable that is read again',
+    source: 'books = Book.all\np books.map(&:title)\np books.first if ARGV[9]',
+    withheld: 'uses the same records',
+  },
   {
     name: 'a memoized relation that another method reads',
     source: 'def books = (@books ||= Book.all)\np books.map(&:title)\np books.sum(&:weight)',
@@ -122,10 +131,14 @@ const pluck: Case[] = [
   },
   { name: 'few rows at a time', source: '30.times { |n| p Book.where(pages: n).order(:id).map(&:title) }' },
   { name: 'a method that is no column', source: 'p Book.order(:id).map(&:heading)' },
-  { name: 'a column whose reader is replaced', source: 'p Book.order(:id).map(&:code)' },
+  {
+    name: 'a column whose reader is replaced',
+    source: 'p Book.order(:id).map(&:code)',
+    withheld: 'not read as stored',
+  },
   { name: 'a model with after_find', source: 'p Audited.order(:id).map(&:title)' },
   { name: 'an association of each record', source: 'p Book.limit(100).map(&:shelf).size' },
-  { name: 'a distinct query', source: 'p Book.distinct.map(&:title)' },
+  { name: 'a distinct query', source: 'p Book.distinct.map(&:title)', withheld: 'selects, groups' },
   { name: 'a query with includes', source: 'p Shelf.includes(:books).map(&:room_id)' },
 ];
 
@@ -188,24 +201,23 @@ const batches: Case[] = [
     source: 'print Loan.where(id: 2..).map { |loan| watch(loan); loan.id + 1 }.sum, "\\x01", $peak',
     expected: { fixed: '.find_each.map { |loan|', condition: 'keeps no record', peakOnly: true },
   },
-  { name: 'an order', source: 'Loan.order(:book_id).each { _1.id }' },
+  { name: 'an order', source: 'Loan.order(:book_id).each { _1.id }', withheld: 'has an order' },
   { name: 'less than a batch', source: 'Book.all.each { _1.id }' },
   { name: 'batches', source: 'Loan.find_each { _1.id }' },
 ];
 
-const JOINS = 'would then join';
 const UNCHANGED = 'does not change those rows';
 
 const nPlusOne: Case[] = [
   {
     name: 'a parent',
     source: 'p Book.order(:id).limit(100).map { |book| book.shelf.room_id }',
-    expected: { fixed: '.limit(100).includes(:shelf).map', says: '`Book#shelf` runs 100 queries from' },
+    expected: { fixed: '.limit(100).preload(:shelf).map', says: '`Book#shelf` runs 100 queries from' },
   },
   {
     name: 'a relation from another method, made by a scope',
     source: 'def books\n  Book.order(:id).thick\nend\nbooks.each do |book|\n  p book.shelf.id\nend',
-    expected: { fixed: '.thick.includes(:shelf)\n', condition: JOINS, says: '.rb:5' },
+    expected: { fixed: '.thick.preload(:shelf)\n', says: '.rb:5' },
   },
   {
     name: 'children, of a relation in a variable',
@@ -220,28 +232,28 @@ const nPlusOne: Case[] = [
   {
     name: 'beneath an includes',
     source: 'p Book.includes(:shelf).last(200).map { |book| book.shelf.room.name }',
-    expected: { fixed: '.includes(shelf: :room).last(200)' },
+    expected: { fixed: '.preload(shelf: :room).last(200)' },
   },
   {
     name: 'several associations, some through others',
     source: 'p Book.last(300).map { |book| [book.shelf.room.name, book.loans.map(&:id)] }',
-    expected: { fixed: 'Book.includes(:loans, shelf: :room).last', says: 'run 900 queries' },
+    expected: { fixed: 'Book.preload(:loans, shelf: :room).last', says: 'run 900 queries' },
   },
   {
     name: 'batches',
     source: 'Shelf.find_each { |shelf| p shelf.room.name }',
-    expected: { fixed: 'Shelf.includes(:room).find_each' },
+    expected: { fixed: 'Shelf.preload(:room).find_each' },
   },
   {
     name: 'the records of an association',
     source: 'p Shelf.first.books.map { |book| book.loans.to_a.size }',
-    expected: { fixed: 'books.includes(:loans).map' },
+    expected: { fixed: 'books.preload(:loans).map' },
   },
   {
     name: 'a scope with a limit, which preloading would apply to all',
     source: 'p Shelf.all.map { |shelf| shelf.first_books.map(&:id) }',
     expected: {
-      says: 'rules out preloading',
+      says: 'has a limit, which a preload',
       byHand:
         'all = Book.order(:id).pluck(:shelf_id, :id).group_by(&:first)\np Shelf.ids.sort.map { all[_1].first(2).map(&:last) }',
     },

@@ -15,10 +15,11 @@ import { heapline } from '../../../support/cli';
 import { DEFAULT_RUBY, RUBIES, type Ruby } from '../../../support/rubies';
 import { CORE_CASES, type Case } from './cases';
 import { MODELS, RECORD_CASES } from './record-cases';
+import { TRAP_CASES, TRAP_MODELS } from './trap-cases';
 
 /** What each message of a rule says before its cost, and after it. */
 const WORDS: Record<RuleId, [problem: RegExp, remedy: RegExp]> = {
-  'n-plus-one': [/^N\+1: `.+ runs? [\d,]+ queries from \S+:\d+/, /`(includes|preload)|[oO]ne (grouped )?query/],
+  'n-plus-one': [/^N\+1: `.+ runs? [\d,]+ queries from \S+:\d+/, /`preload|[oO]ne (grouped )?query/],
   count: [/^This loads [\d,]+ \S+ records only to count them$/, /^`count` asks the database/],
   sum: [/^This loads [\d,]+ \S+ records only to add up `\w+`$/, /^`.*sum.*` asks the database/],
   exists: [/^This loads [\d,]+ \S+ records only to test for any$/, /^`(exists|empty)\?` asks the database/],
@@ -33,7 +34,8 @@ const WORDS: Record<RuleId, [problem: RegExp, remedy: RegExp]> = {
   'cache-format': [/^`.+` formats (each item afresh|the same value on every pass)$/, /^(Keep the text|Format it once)/],
   'frozen-string': [/^(This literal makes|These literals make) a new string/, /^A frozen literal is made once/],
 };
-const MESSAGE = /^(.+): (?:up to )?[\d.]+ \w?B · [\d.,]+\w? objects, <?[\d.]+% of all (?:bytes|objects)\. (.+)$/;
+const MESSAGE =
+  /^(.+): (?:up to |at least )?[\d.]+ \w?B · [\d.,]+\w? objects, <?[\d.]+% of all (?:bytes|objects)\. (.+)$/;
 
 /** Runs all the programs in one process, each in a namespace of its own. */
 async function profile(ruby: Ruby, folder: string, prelude: string, sources: string[]) {
@@ -61,7 +63,7 @@ async function profile(ruby: Ruby, folder: string, prelude: string, sources: str
       peak: Number(peak),
       figures: rows.find(({ frame }) => local.profile.frames[frame]?.file === file)?.figures ?? {},
       isHot: advisor.files.some((it) => it.file === file),
-      advice: file === undefined ? [] : await advisor.adviceFor(file, source),
+      ...(file === undefined ? { advice: [], withheld: [] } : await advisor.review(file, source)),
     });
   }
   return results;
@@ -74,9 +76,11 @@ function rewrite({ source, expected }: Case, advice: Advice | undefined): string
   );
 }
 
-function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Record<string, Case[]>) {
+function describeRules(title: string, ruby: Ruby, prelude: string, ...tables: Record<string, Case[]>[]) {
   describe(title, () => {
-    const cases = Object.entries(byRule).flatMap(([rule, list]) => list.map((it) => ({ rule, ...it })));
+    const cases = tables
+      .flatMap((it) => Object.entries(it))
+      .flatMap(([rule, list]) => list.map((it) => ({ rule, ...it })));
     let folder: string, rewritten: string[];
     let before: Awaited<ReturnType<typeof profile>>, after: typeof before;
     const adviceAt = (results: typeof before, at: number) =>
@@ -95,15 +99,17 @@ function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Recor
     });
     afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-    for (const [at, { rule, name, expected }] of cases.entries()) {
+    for (const [at, { rule, name, expected, withheld }] of cases.entries()) {
       if (!expected) {
         test(`${rule} is silent on ${name}`, () => {
           expect(before[at].isHot).toBe(true);
           expect(adviceAt(before, at)).toEqual([]);
+          if (withheld)
+            expect(before[at].withheld).toMatchObject([{ rule, reason: expect.stringContaining(withheld) }]);
         });
         continue;
       }
-      test(`${rule} keeps the output and allocates less: ${name}`, () => {
+      test(`${rule} ${expected.breaks ? 'names its condition' : 'keeps the output and allocates less'}: ${name}`, () => {
         const [advice, ...others] = adviceAt(before, at);
         expect(advice).toBeDefined();
         expect(others).toEqual([]);
@@ -112,18 +118,22 @@ function describeRules(title: string, ruby: Ruby, prelude: string, byRule: Recor
         expect(MESSAGE.exec(message)?.slice(1), message).toEqual(
           WORDS[advice.rule].map((it) => expect.stringMatching(it)),
         );
-        expect(/ Only if (.+)\.$/.exec(message)?.[1]).toBe(condition);
+        expect(/ Only if (.+?)\.($| There is no)/.exec(message)?.[1]).toBe(condition);
+        expect(message.includes('There is no quick fix, as ')).toBe(!advice.fix);
         if (expected.says) expect(message).toContain(expected.says);
         if (expected.fixed) expect(rewritten[at]).toContain(expected.fixed);
         else expect(advice.fix).toBeUndefined();
 
         expect(before[at].output).not.toBe('');
+        if (expected.breaks) return expect(after[at].output).not.toBe(before[at].output);
         expect(after[at].output).toBe(before[at].output);
         if (expected.peakOnly) expect(after[at].peak).toBeLessThan(before[at].peak / 2);
         else expect(after[at].figures.bytes).toBeLessThan(before[at].figures.bytes!);
         if (!expected.bytesOnly && !expected.peakOnly)
           expect(after[at].figures.objects).toBeLessThan(before[at].figures.objects!);
-        expect(advice.bytes).toBeLessThanOrEqual(before[at].figures.bytes!);
+        const saved = before[at].figures.bytes! - after[at].figures.bytes!;
+        // The stated cost is about what the fix saves.
+        if (!expected.peakOnly) expect(advice.bytes).toBeLessThan(saved * (advice.bound === 'lower' ? 1.05 : 1.6));
         expect(adviceAt(after, at)).toEqual([]);
       });
     }
@@ -136,4 +146,4 @@ for (const ruby of RUBIES.filter(
 )) {
   describeRules(`Ruby ${ruby.name}`, ruby, '', CORE_CASES);
 }
-describeRules('Active Record', DEFAULT_RUBY, MODELS, RECORD_CASES);
+describeRules('Active Record', DEFAULT_RUBY, MODELS + TRAP_MODELS, RECORD_CASES, TRAP_CASES);

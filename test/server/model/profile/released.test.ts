@@ -27,7 +27,9 @@ test.for([
   });
   const { stdout, stderr } = await heapline(['advise', profile], { cwd: dir });
   expect(stdout, stderr).toContain('N+1: `Book#author` runs 200 queries per call from main.rb:11');
-  expect(stdout).toContain('+ def list = Book.order(:id).includes(:author).each');
+  expect(stdout).toContain('+ def list = Book.order(:id).preload(:author).each');
+  expect(stdout).toContain('Only if no scope of `author` or of its model has a limit (this profile does not say)');
+  expect(stdout).toContain('no subclass of Book reads `author_id` in its own way');
   expect(stdout).toContain('+ def authors = Book.order(:id).pluck(:author_id)');
 });
 
@@ -45,7 +47,7 @@ test.for([
   [
     'model Tag links=post/Post,owner/*,readers/ numbers= columns=id,name keyed whole',
     [
-      { type: 'model', model: 'Tag', lineage: ['Tag'], columns: ['id', 'name'], numbers: [], hasKey: true },
+      { type: 'model', model: 'Tag', lineage: ['Tag'], columns: ['id', 'name'], hasKey: true },
       { type: 'link', model: 'Tag', association: 'post', to: 'Post' },
       { type: 'link', model: 'Tag', association: 'owner', polymorphic: true },
       { type: 'link', model: 'Tag', association: 'readers' },
