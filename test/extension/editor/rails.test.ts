@@ -20,7 +20,9 @@ test('each page that the server answers appears in the sidebar', async () => {
   const visit = async (page: string) => expect((await fetch(address + page)).status).toBe(200);
 
   await visit('/books/7');
-  await expect.poll(units).toContainEqual(expect.stringMatching(/kB · BooksController#show 3 queries · 1 call$/));
+  await expect
+    .poll(units)
+    .toContainEqual(expect.stringMatching(/kB · BooksController#show 3 queries · 1 call, still cold$/));
   for (let round = 0; round < 3; round++) for (const page of ['/', '/books', '/authors', '/loans']) await visit(page);
   await expect.poll(units).toContainEqual(expect.stringMatching(/LoansController#index .* 3 calls$/));
   await editor.runCommand('Heapline: Stop profiling');
