@@ -2,17 +2,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { TEST_CACHE, TEST_GEM_HOME, TEST_GEM_PATH } from './scripts/test-cache.js';
-import { newestRuby } from './scripts/test-rubies.js';
+import { newestRuby, TRACKER_CHOICE } from './scripts/test-rubies.js';
 
 const exclude = ['test/fixtures/**', 'test/extension/editor/**'];
 
-export const project = (name, include, env) => ({
+export const project = (name, include, env, { without = [], testTimeout = 180_000 } = {}) => ({
   test: {
     name,
     include,
-    exclude,
+    exclude: [...exclude, ...without],
     // Tests run real processes. The limits only end a hang; nothing asserts on time.
-    testTimeout: 180_000,
+    testTimeout,
     hookTimeout: 300_000,
     maxWorkers: 2,
     env: {
@@ -40,10 +40,20 @@ const needingGems = readdirSync('test', { recursive: true })
 
 const newest = newestRuby();
 
+/** With few trackers, only these of them also run on the default Ruby: they read older gems, or an older Ruby's errors. */
+const ALSO_ON_DEFAULT_RUBY =
+  /(units\/(probes|rails|call-traits)|advice\/(rails|rules)|api\/report|failure-causes)\.test/;
+const onlyOnNewest =
+  newest && TRACKER_CHOICE === 'few' ? needingGems.filter((file) => !ALSO_ON_DEFAULT_RUBY.test(file)) : [];
+
+/** These mostly install and compile, and may take any time. A full run has them go on beside the editor's tests. */
+const BUILDS = ['test/install/packages.test.ts', 'test/native/figures.test.ts', 'test/native/platforms/macos.test.ts'];
+
 export default defineConfig({
   test: {
     projects: [
-      project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV),
+      project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV, { without: [...BUILDS, ...onlyOnNewest] }),
+      project('builds', BUILDS, DEFAULT_RUBY_ENV, { testTimeout: 900_000 }),
       ...(newest ? [project('newest', needingGems, { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' })] : []),
     ],
   },

@@ -17,4 +17,6 @@ const include = [
   'test/native/api/{report,session}.test.ts',
 ];
 
-export default defineConfig(project('quick', include, DEFAULT_RUBY_ENV));
+const without = ['**/{verify,request}.test.ts'];
+
+export default defineConfig(project('quick', include, DEFAULT_RUBY_ENV, { without }));

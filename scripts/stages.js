@@ -14,10 +14,16 @@ function checkTypesAndGeneratedFiles() {
   tool('tsx', ['scripts/generate.ts', '--check']);
 }
 
-export function installForCore() {
+function installForCore() {
   installNewestRubyWithGems();
   installSystemPackages(['platforms']);
   installOtherPlatforms();
+}
+
+/** The core tests of some projects of vitest.config.js, or of all. @param {string[]} projects */
+export function runCore(...projects) {
+  installForCore();
+  tool('vitest', ['run', ...projects.flatMap((name) => ['--project', name])]);
 }
 
 /** @type {Record<string, () => void>} */
@@ -36,10 +42,7 @@ export const STAGES = {
     gem('rubocop', '--format', 'simple');
     gem('steep', 'check', '--jobs', '1', '--steepfile', 'native/Steepfile');
   },
-  core() {
-    installForCore();
-    tool('vitest', ['run']);
-  },
+  core: () => runCore(),
   editor() {
     step(process.execPath, ['scripts/install-editor.js']);
     tool('vitest', ['run', '--config', 'test/extension/editor/vitest.config.js']);

@@ -3,14 +3,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, openSync, readFileSync } from 'node:fs';
 import { installGems, installPackages, installSystemPackages, step } from './setup.js';
-import { STAGES } from './stages.js';
+import { runCore, STAGES } from './stages.js';
 import { coverageLines } from './test-rubies.js';
 
 /** @param {string} name */
-function runStage(name) {
+function runStage(name, run = STAGES[name]) {
   console.log(`\n== ${name}`);
   const startMs = performance.now();
-  STAGES[name]?.();
+  run?.();
   console.log(`== ${name} passed in ${Math.round((performance.now() - startMs) / 1000)} s`);
 }
 
@@ -22,7 +22,7 @@ async function runEditorAndLint() {
   process.once('exit', () => beside.kill());
   runStage('editor');
   const [status] = await once(beside, 'exit');
-  console.log(`\n== lint, and what core needs\n${readFileSync(log, 'utf8')}`);
+  console.log(`\n== lint, and the builds of core\n${readFileSync(log, 'utf8')}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -36,7 +36,10 @@ installSystemPackages(['run', 'test']);
 installPackages();
 installGems();
 step(process.execPath, ['scripts/build.js']);
-if (chosen.length === 0) await runEditorAndLint();
-const rest = chosen.length === 0 ? ['core', 'node'] : chosen;
-rest.forEach(runStage);
-if (rest.includes('core')) console.log(`\n${coverageLines().join('\n')}`);
+if (chosen.length === 0) {
+  await runEditorAndLint();
+  runStage('core', () => runCore('!builds'));
+  runStage('node');
+}
+for (const name of chosen) runStage(name);
+if (chosen.length === 0 || chosen.includes('core')) console.log(`\n${coverageLines().join('\n')}`);

@@ -107,5 +107,7 @@ test('a check by unit passes whatever the traffic and caches, and catches an N+1
   expect(new Set(stdout.match(/^FAIL \S+/gm))).toEqual(new Set(['FAIL BooksController#index:']));
   expect(stdout).toMatch(/Queries per call 2 → \d\d/);
   expect(stdout).toContain('app/views/books/index.html.erb:6');
-  expect((await cli('diff', 'warm', 'slow', '--by', 'unit')).stdout).toMatch(/per call: up in 1 unit,/);
+  expect((await cli('diff', 'warm', 'slow', '--by', 'unit')).stdout).toMatch(
+    /^Worse: 2 → \d\d queries, \+[\d,]+% per call of BooksController#index\.\n/,
+  );
 });
