@@ -41,10 +41,15 @@ const needingGems = readdirSync('test', { recursive: true })
 const newest = newestRuby();
 
 /** With few trackers, only these of them also run on the default Ruby: they read older gems, or an older Ruby's errors. */
-const ALSO_ON_DEFAULT_RUBY =
-  /(units\/(probes|rails|call-traits)|advice\/(rails|rules)|api\/report|failure-causes)\.test/;
+const ALSO_ON_DEFAULT_RUBY = /(units\/(probes|call-traits)|advice\/rails|failure-causes)\.test/;
 const onlyOnNewest =
   newest && TRACKER_CHOICE === 'few' ? needingGems.filter((file) => !ALSO_ON_DEFAULT_RUBY.test(file)) : [];
+
+/** With few trackers, these run only in the stage `node`, on the newer Node.js. */
+const onlyOnNewerNode =
+  TRACKER_CHOICE === 'few' && process.version.startsWith('v20.')
+    ? ['test/server/record/node/{attach,transparency}.test.ts']
+    : [];
 
 /** These mostly install and compile, and may take any time. A full run has them go on beside the editor's tests. */
 const BUILDS = ['test/install/packages.test.ts', 'test/native/figures.test.ts', 'test/native/platforms/macos.test.ts'];
@@ -52,7 +57,9 @@ const BUILDS = ['test/install/packages.test.ts', 'test/native/figures.test.ts', 
 export default defineConfig({
   test: {
     projects: [
-      project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV, { without: [...BUILDS, ...onlyOnNewest] }),
+      project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV, {
+        without: [...BUILDS, ...onlyOnNewest, ...onlyOnNewerNode],
+      }),
       project('builds', BUILDS, DEFAULT_RUBY_ENV, { testTimeout: 900_000 }),
       ...(newest ? [project('newest', needingGems, { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' })] : []),
     ],

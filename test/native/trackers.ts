@@ -38,7 +38,7 @@ const oldestAndNewest = [...new Set([DEFAULT_RUBY, newest])];
 /** Every way in which the native tests run the tracker. */
 export const TRACKERS: Ruby[] = {
   all: () => [...RUBIES, ...oldestAndNewest.map(onPublicApi), ...oldestAndNewest.flatMap(sanitized)],
-  few: () => [...oldestAndNewest, onPublicApi(DEFAULT_RUBY), ...sanitized(newest)],
+  few: () => [newest, onPublicApi(DEFAULT_RUBY), ...sanitized(DEFAULT_RUBY)],
   one: () => RUBIES,
 }[TRACKER_CHOICE]();
 

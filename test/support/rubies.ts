@@ -26,7 +26,7 @@ const allRubies = [...variantsOf(onPath, {}), ...others.flatMap((ruby) => varian
 /** The Ruby on PATH, then the others; with and without YJIT, as far as TRACKER_CHOICE asks. */
 export const RUBIES: Ruby[] = {
   all: allRubies,
-  few: allRubies.filter((ruby) => !ruby.yjit || ruby === allRubies.at(-1)),
+  few: [...new Set([allRubies[0], allRubies.at(-1)!])],
   one: allRubies.slice(0, 1),
 }[TRACKER_CHOICE];
 
