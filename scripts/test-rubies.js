@@ -14,7 +14,8 @@ export const INSTALLED_RUBIES = path.join(TEST_CACHE, 'rubies');
 
 /**
  * In how many ways the native tests run the tracker. `all`: each Ruby with and without YJIT, and the oldest and the
- * newest on the fallback and under the sanitizers. `few`: the newest with YJIT, and the oldest in the other two ways. `one`: the Ruby on PATH.
+ * newest on the fallback and under the sanitizers. `few`: the newest with YJIT, and the oldest in the other two ways.
+ * `one`: the Ruby on PATH.
  */
 export const TRACKER_CHOICE = /** @type {'all' | 'few' | 'one'} */ (process.env.HEAPLINE_TEST_TRACKERS ?? 'all');
 if (!['all', 'few', 'one'].includes(TRACKER_CHOICE)) throw new Error('HEAPLINE_TEST_TRACKERS must be all, few or one.');
