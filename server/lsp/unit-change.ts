@@ -1,5 +1,6 @@
 // What a unit's row and lens say has changed.
 import { changeSinceEdit } from '../analysis/compare/since-edit';
+import { hasChanged } from '../analysis/compare/verdict';
 import { editChangeText, unitChangeText } from '../analysis/compare/verdict-words';
 import type { Unit } from '../model/profile/units';
 import type { Session } from '../session/session';
@@ -9,6 +10,6 @@ export function unitChange(session: Session, unit: Unit): string {
   const edit = changeSinceEdit(session.requireProfile().view, unit);
   if (edit) return editChangeText(edit);
   const verdict = session.judged?.verdict.units.find(({ after }) => after === unit);
-  const isNews = verdict && (verdict.newFailure || (verdict.kind !== 'same' && verdict.kind !== 'not-comparable'));
+  const isNews = verdict && (verdict.newFailure || hasChanged(verdict));
   return isNews ? unitChangeText(verdict) : '';
 }

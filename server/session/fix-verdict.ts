@@ -1,7 +1,7 @@
 import { changeText } from '../analysis/compare/change';
 import { Comparison, deltaOf } from '../analysis/compare/comparison';
 import { changedLines } from '../analysis/compare/noise';
-import { hasNewFailure, weightOf } from '../analysis/compare/verdict';
+import { hasChanged, hasNewFailure, weightOf } from '../analysis/compare/verdict';
 import { briefVerdict, verdictText } from '../analysis/compare/verdict-words';
 import { failureCause } from '../analysis/wording/failure';
 import { lineLabel } from '../analysis/wording/labels';
@@ -33,7 +33,7 @@ function lineText(
   field: 'bytes' | 'objects',
   file: number | undefined,
   line: number,
-  hasChanged: boolean,
+  isChange: boolean,
 ): string {
   const at = (figures: Map<number, Figures> | false) =>
     (figures && figures.get(line + 1)) || zerosLike(lines.totals.after);
@@ -43,7 +43,7 @@ function lineText(
     after: at(isKnown && lines.laterLines(file, 'own')),
   };
   const net = deltaOf(lines.totals, field)!;
-  const isElsewhere = hasChanged && deltaOf(fixed, field)! / net < 0.5;
+  const isElsewhere = isChange && deltaOf(fixed, field)! / net < 0.5;
   const main = isElsewhere ? changedLines(lines, field).find((row) => deltaOf(row, field)! / net > 0) : undefined;
   const place = main ? lineLabel(main.view, main.row.frame) : `Line ${line + 1}`;
   return `${place}: ${changeText(lines, main ?? fixed, field)}.`;
@@ -77,7 +77,7 @@ export async function judgeFix(session: Session, trial: FixPlace): Promise<FixOu
       ? 'objects'
       : 'bytes';
   const ofLine = lines && lineText(lines, field, after.fileAt(trial.path), trial.line, outcome !== 'same');
-  const hasUnitChanged = verdict.units.some(({ kind }) => kind !== 'same' && kind !== 'not-comparable');
+  const hasUnitChanged = verdict.units.some(hasChanged);
   const overall = `${hasUnitChanged ? '' : 'Whole run: '}${briefVerdict(verdict)}.`;
   return { verdict: outcome, text: printable([`${opening}.`, ofLine, overall].filter(Boolean).join(' ')) };
 }

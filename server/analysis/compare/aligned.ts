@@ -9,7 +9,7 @@ import { weightedView, type Weight } from '../../model/query/weighted';
 import { Comparison } from './comparison';
 import { onBothSides, pairsByContext, type Pair, type Side, type Sides, type UnitMatch } from './like-for-like';
 import type { Direction } from './noise';
-import { hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
+import { hasChanged, hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
 import { hasSameOrder } from './whole-run';
 
 /** For a unit that cannot be compared: each run's typical calls, which are only to be shown side by side. */
@@ -49,8 +49,6 @@ export function compareCalls(verdict: Verdict, matches: readonly UnitMatch[], ki
   const { before, after } = alignedViews(verdict, matches, true);
   return new Comparison(before, after, { offsets: kind && OFFSETS[kind] });
 }
-
-const hasChanged = ({ kind }: Pick<UnitVerdict, 'kind'>) => kind !== 'same' && kind !== 'not-comparable';
 
 /** Lines are not kept by URL. */
 const hasLines = (unit: UnitVerdict) => hasChanged(unit) && !unit.pairs.some(({ onSharedUrls }) => onSharedUrls);

@@ -4,6 +4,7 @@ import { countCalls, mayHaveBeenLast, sumOf } from '../../model/profile/call-gro
 import type { Profile } from '../../model/profile/model';
 import type { CallGroup } from '../../model/profile/units';
 import { contextGroups } from '../../model/query/context-groups';
+import type { ProfileView } from '../../model/query/view';
 import { onBothSides, type Pair, type Side, type Sides } from './like-for-like';
 import { callDirection, mayBeTraffic, retainedCallChange, type Direction } from './noise';
 import type { WarmedField, WarmUp } from './warm-up';
@@ -22,7 +23,11 @@ const FIGURES = ['bytes', 'objects', 'retainedBytes'] as const;
 type GroupFigures = Map<CallGroup, Record<(typeof FIGURES)[number], number>>;
 
 /** The work of each group's calls together. */
-export function figuresOfGroups(profile: Profile): GroupFigures {
+export function figuresOfGroups({ whole }: ProfileView): GroupFigures {
+  return whole.memo('figures of groups', () => sumByGroup(whole.profile));
+}
+
+function sumByGroup(profile: Profile): GroupFigures {
   const { rows, contexts = [] } = profile;
   const found: GroupFigures = new Map();
   for (const figure of FIGURES) {

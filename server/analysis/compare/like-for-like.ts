@@ -1,5 +1,6 @@
 // Finds the calls of two runs that can be compared: of the same unit, with the same kind of response, equally warm, and
 // successful. A call within a test is matched with those of the same test, so that the order of tests does not matter.
+import { groupBy } from '../../base/group-by';
 import {
   countCalls,
   hasFailed,
@@ -10,7 +11,7 @@ import {
   versionOf,
 } from '../../model/profile/call-groups';
 import type { Profile } from '../../model/profile/model';
-import type { CallGroup, Unit } from '../../model/profile/units';
+import { recordedOf, type CallGroup, type Unit } from '../../model/profile/units';
 import { contextGroups, unitGroups } from '../../model/query/context-groups';
 import { isAsset } from '../../model/query/shown-units';
 import { meansOnSharedUrls, type SharedMeans } from './urls';
@@ -52,21 +53,10 @@ export interface UnitMatch extends Sides<Unit | undefined> {
   newFailure?: 'failed' | 'skipped';
 }
 
-const recordedOf = (unit: Unit) => unit.shown?.recorded ?? unit;
 const identityOf = (unit: Unit) => `${unit.kind} ${recordedOf(unit).name}`;
 
 /** False for a profile that knows only which calls were first. */
 export const knowsGroups = ({ units = [] }: Profile) => units.every((unit) => recordedOf(unit).groups);
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const found = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!found.has(key)) found.set(key, []);
-    found.get(key)!.push(item);
-  }
-  return found;
-}
 
 /** A failure that an edit has since mended is no failure of the latest code. */
 function currentFailures(groups: CallGroup[]): CallGroup[] {

@@ -12,7 +12,7 @@ export interface EditChange {
 }
 
 /** The unit's latest calls against those of the version before. Undefined unless it has calls of two versions. */
-export function changeSinceEdit({ whole }: ProfileView, { groups = [], shown }: Unit): EditChange | undefined {
+export function changeSinceEdit(view: ProfileView, { groups = [], shown }: Unit): EditChange | undefined {
   const [typical] = shown?.typical ?? [];
   if (!typical || !hasSucceeded(typical) || typical.test !== undefined) return undefined;
   if (groups.some((group) => hasFailed(group) && versionOf(group) > versionOf(typical)))
@@ -28,7 +28,7 @@ export function changeSinceEdit({ whole }: ProfileView, { groups = [], shown }: 
   const before = ofLatestVersion(earlier.some(isWarm) ? earlier.filter(isWarm) : earlier);
   const after = shown!.typical.filter(isAlike);
 
-  const figures = whole.memo('figures of groups', () => figuresOfGroups(whole.profile));
+  const figures = figuresOfGroups(view);
   const changes = new CallChanges({ before: figures, after: figures }, undefined, false);
   const pair = pairByUrl({ before, after }, 'warm');
   if (pair === 'other-urls') return { state: pair, movements: [] };

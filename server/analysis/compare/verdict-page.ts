@@ -1,6 +1,7 @@
 // `heapline verify`, and the opening of `heapline diff`.
 import { formatInteger } from '../../base/text/numbers';
 import { countCalls } from '../../model/profile/call-groups';
+import { recordedOf } from '../../model/profile/units';
 import { caveatBlocks, noticeBlocks } from '../report/report';
 import { failureCause, failureNotice } from '../wording/failure';
 import type { Block, Page, Tone } from '../wording/page';
@@ -139,7 +140,7 @@ export function exitStatusOf(verdict: Verdict, hasNewNPlusOne: boolean): 0 | 1 |
 }
 
 function unitRecord({ unit, kind, movements, pairs, mismatch, newFailure }: UnitVerdict) {
-  const { name, groups } = unit.shown?.recorded ?? unit;
+  const { name, groups } = recordedOf(unit);
   const formats = new Set((unit.groups ?? groups)?.flatMap(({ traits }) => traits.format ?? []));
   return {
     unit: name,

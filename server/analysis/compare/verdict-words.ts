@@ -1,9 +1,10 @@
 // A verdict in words. All of it is plain text.
-import { formatBytes, formatCount, formatInteger, formatShare } from '../../base/text/numbers';
+import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
 import type { UnitKind } from '../../model/profile/units';
 import { formatCallValue } from '../wording/calls';
 import { failureCause } from '../wording/failure';
 import type { Movement } from './call-change';
+import { changeShare } from './change';
 import type { Mismatch, Side } from './like-for-like';
 import type { EditChange } from './since-edit';
 import { hasMoved, unitWeight, weightOf, type Obstacle, type UnitVerdict, type Verdict } from './verdict';
@@ -16,10 +17,7 @@ export function amountText({ field }: Movement, amount: number): string {
 
 const signOf = ({ before, after }: Movement) => (after < before ? '−' : '+');
 
-export function shareText(movement: Movement): string {
-  const { before, after } = movement;
-  return before === 0 ? 'new' : (signOf(movement) + formatShare(Math.abs(after - before) / before)).replace(/^.</, '<');
-}
+export const shareText = ({ before, after }: Movement) => changeShare(before, after - before);
 
 function movementText(movement: Movement, isFirst: boolean, isEstimate: boolean): string {
   const { measure, field, before, after } = movement;
@@ -31,7 +29,7 @@ function movementText(movement: Movement, isFirst: boolean, isEstimate: boolean)
 }
 
 /** What moved by the largest share comes first, as in `41 → 2 queries, −62%`. Empty if nothing moved. */
-export function movementsText(movements: Movement[], isEstimate = false): string {
+function movementsText(movements: Movement[], isEstimate = false): string {
   const shareOf = ({ before, after }: Movement) => Math.abs(after - before) / Math.max(before, after);
   const heaviest = weightOf(movements);
   // A measure that halves may still be a trifle beside another.
@@ -132,14 +130,14 @@ export function countUnits(units: UnitVerdict[]): string {
     .join(', ');
 }
 
-export interface Finding {
+interface Finding {
   /** Absent for the whole run. */
   unit?: UnitVerdict;
   movements: Movement[];
 }
 
 /** What changed, the most important first. A change of the whole run that units account for is not repeated. */
-export function findingsOf({ units, whole }: Verdict): Finding[] {
+function findingsOf({ units, whole }: Verdict): Finding[] {
   const changed = units.filter(({ movements }) => movements.some(hasMoved));
   const isTold = ({ measure, direction }: Movement) =>
     changed.some(({ movements }) => movements.some((it) => it.measure === measure && it.direction === direction));

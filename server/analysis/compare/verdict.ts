@@ -35,6 +35,8 @@ export interface Verdict {
   changes: CallChanges;
 }
 
+export const hasChanged = ({ kind }: { kind: VerdictKind }) => kind !== 'same' && kind !== 'not-comparable';
+
 export const hasMoved = ({ direction }: Movement) => direction !== 'same';
 
 export function kindOf(movements: Movement[]): VerdictKind {
@@ -83,7 +85,7 @@ export function judge(before: ProfileView, after: ProfileView, { isLive = false 
   const obstacle = obstacleOf(views);
   const matches = obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles);
 
-  const figures = onBothSides((side) => figuresOfGroups(profiles[side]));
+  const figures = onBothSides((side) => figuresOfGroups(views[side]));
   const knowsRetained =
     !isLive && SIDES.every((side) => !profiles[side].warnings.some(({ code }) => MAY_HOLD_GARBAGE.includes(code)));
   const changes = new CallChanges(

@@ -70,6 +70,7 @@ function within(change: number, total: number): number {
 export class WarmUp {
   private readonly moved = new Map<WarmedField, Map<Pair, number>>();
   private readonly pairs: Pair[];
+  private addedQueries: number | undefined;
   /** Each process fills its own caches, so with workers it is a matter of chance how often one is filled. */
   private readonly hasWorkers: boolean;
 
@@ -82,17 +83,18 @@ export class WarmUp {
     this.hasWorkers = SIDES.some((side) => workingProcesses(views[side]) > 1);
   }
 
-  /** `change` is that of the pair's mean call. The result is what remains of it without warm-up that moved. */
+  /** `change` is that of the mean call of a pair that is not warm. The result is what remains of it without warm-up that moved. */
   discount(pair: Pair, field: WarmedField, change: number): number {
-    if (pair.basis === 'warm') return change;
     if (!this.moved.has(field))
       this.moved.set(field, this.findMoved(field === 'queries' ? queries : allocations(field)));
     const rest = within(change - (this.moved.get(field)!.get(pair) ?? 0), change);
     // Only a SELECT has an event, so the other statements are judged by their number in all first calls.
-    return field === 'queries' && !this.hasWorkers ? within(rest, this.queriesAdded()) : rest;
+    return field === 'queries' && !this.hasWorkers
+      ? within(rest, (this.addedQueries ??= this.countAddedQueries()))
+      : rest;
   }
 
-  private queriesAdded(): number {
+  private countAddedQueries(): number {
     const [before, after] = SIDES.map((side) => {
       const groups = new Set(contextGroups(this.views[side].profile).flatMap(([outermost]) => outermost ?? []));
       return sumOf([...groups].filter(isCold), 'queries') ?? 0;

@@ -3,6 +3,7 @@ import { hasSucceeded, mayHaveBeenLast, versionOf } from '../../model/profile/ca
 import { leadingField, valueOf } from '../../model/profile/fields';
 import type { Profile } from '../../model/profile/model';
 import { outcomeOf } from '../../model/profile/outcome';
+import { recordedOf } from '../../model/profile/units';
 import { CACHING_GEMS } from '../../model/frameworks/ruby';
 import { unitGroups } from '../../model/query/context-groups';
 import { placeOf } from '../../model/query/keys';
@@ -60,7 +61,7 @@ function trafficOf({ units = [] }: Profile, isDetailed: boolean): string {
       const { outcome, status, format } = isDetailed
         ? group.traits
         : { outcome: group.traits.outcome, status: 0, format: '' };
-      const key = `${unit.kind} ${(unit.shown?.recorded ?? unit).name} ${outcome} ${status} ${format}`;
+      const key = `${unit.kind} ${recordedOf(unit).name} ${outcome} ${status} ${format}`;
       add(key, group.calls);
       for (const { hash, calls } of (isDetailed && group.urls) || []) add(`${key} ${hash}`, calls);
     }

@@ -11,7 +11,7 @@ import {
 } from '../../session/foreground-run';
 import { colorsFor, examples } from '../terminal';
 
-function say(message: string): void {
+export function say(message: string): void {
   process.stderr.write(`heapline: ${printable(message)}\n`);
 }
 

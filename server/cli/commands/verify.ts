@@ -8,6 +8,7 @@ import { openLocal } from '../open-local';
 import { addProjectOptions, formatOption, type ProjectFlags } from '../options';
 import { render } from '../render';
 import { examples } from '../terminal';
+import { say } from './run';
 
 interface VerifyFlags extends ProjectFlags {
   output: string;
@@ -26,7 +27,6 @@ async function record(
   if (path.resolve(output) === path.resolve(baseline))
     throw new UserError(`The new profile would replace the baseline, ${baseline}.`, 'Name another file with --output.');
   const [malloc, disableGc, retained] = ['malloc', 'disableGc', 'retained'].map((name) => recordedWith[name] === true);
-  const say = (message: string) => void process.stderr.write(`heapline: ${message}\n`);
   const { error } = await recordInForeground(
     command,
     { output, root, malloc, disableGc, retained, keepsStdoutFree: true },

@@ -2,6 +2,7 @@
 // compiled in memory, and the files of scripts that V8 has unloaded. The names of functions are all that is left.
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
+import { groupBy } from '../../base/group-by';
 import { readSource } from '../../model/source/source-text';
 import { Declarations } from './declarations';
 import { isModule, isUnloaded, NEEDS_COMPILING, PACKAGE, pathOf, SCRIPT, TOP_LEVEL, UNLOADED_URL } from './scripts';
@@ -57,11 +58,7 @@ function placeIn(url: string, frames: CallFrame[], declarations: Declarations | 
  * taken to be the only file under `folder` that declares all its named functions.
  */
 export function placeByName(frames: CallFrame[], folder: string): string[] {
-  const byScript = new Map<string, CallFrame[]>();
-  for (const frame of frames) {
-    const key = frame.url || frame.scriptId;
-    if (!byScript.get(key)?.push(frame)) byScript.set(key, [frame]);
-  }
+  const byScript = groupBy(frames, (frame) => frame.url || frame.scriptId);
   const known = new Map<string, Declarations | undefined>();
   const declarationsOf = (file: string) => {
     const text = known.has(file) ? undefined : readSource(file);

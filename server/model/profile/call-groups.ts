@@ -1,4 +1,5 @@
 // Calls of one unit differ: in warmth, outcome, response and version of the code. Those that are alike form a group.
+import { groupBy } from '../../base/group-by';
 import { sum } from '../../base/sum';
 import type { CallGroup, CallTraits, Context, Sizes, Unit, UrlCalls } from './units';
 
@@ -56,13 +57,7 @@ const mostObjects = (groups: readonly CallGroup[]) => groups.reduce((most, it) =
 
 /** Gives each group once. */
 export function joinGroups(groups: readonly CallGroup[]): CallGroup[] {
-  const byKey = new Map<string, CallGroup[]>();
-  for (const group of groups) {
-    const key = groupKey(group);
-    if (!byKey.has(key)) byKey.set(key, []);
-    byKey.get(key)!.push(group);
-  }
-  return [...byKey.values()].map((alike) => ({
+  return [...groupBy(groups, groupKey).values()].map((alike) => ({
     ...alike[0]!,
     calls: countCalls(alike),
     queries: sumOf(alike, 'queries'),

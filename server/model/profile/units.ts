@@ -87,6 +87,9 @@ export interface Context {
   atypical?: number[];
 }
 
+/** The unit as the profile has it, even if it is shown under another name or by some of its calls. */
+export const recordedOf = (unit: Unit) => unit.shown?.recorded ?? unit;
+
 /** Such a unit has totals, and no figures per call. */
 export function hasOnlyCutCalls({ calls, cutCalls }: Pick<Unit, 'calls' | 'cutCalls'>): boolean {
   return calls === 0 && !!cutCalls;

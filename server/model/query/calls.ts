@@ -1,4 +1,4 @@
-import { countCalls, hasFailed, hasSucceeded, isCold, isWarm, sumOf } from '../profile/call-groups';
+import { countCalls, hasFailed, hasSucceeded, isCold, isWarm, isWhole, sumOf } from '../profile/call-groups';
 import type { Figures } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import { hasOnlyCutCalls, medianObjects, type CallField, type Unit } from '../profile/units';
@@ -35,7 +35,7 @@ export function callFigures(profile: Profile, row: UnitRow): CallFigures {
 
 /** Typical or not. */
 export function wholeCalls(unit: Unit): number {
-  return countCalls(unitGroups(unit).filter((group) => hasSucceeded(group) || hasFailed(group)));
+  return countCalls(unitGroups(unit).filter(isWhole));
 }
 
 /** What a profile with groups knows beside. A figure that was not measured is absent. */
@@ -44,10 +44,7 @@ export function groupFigures(profile: Profile, row: UnitRow) {
   if (!unit?.groups) return {};
   const warm = unit.groups.filter(hasSucceeded).filter(isWarm);
   const retainedBytes = row.warm?.retainedBytes;
-  const cached = sumOf(
-    unit.shown?.typical ?? unit.groups.filter((it) => hasSucceeded(it) || hasFailed(it)),
-    'cachedQueries',
-  );
+  const cached = sumOf(unit.shown?.typical ?? unit.groups.filter(isWhole), 'cachedQueries');
   return {
     failedCalls: countCalls(unit.groups.filter(hasFailed)),
     cachedQueriesPerCall: cached === undefined ? undefined : cached / unit.calls,
