@@ -17,6 +17,6 @@ const include = [
   'test/native/api/{report,session}.test.ts',
 ];
 
-const without = ['**/{verify,request}.test.ts'];
+const without = ['**/{verify,request,page-trial}.test.ts'];
 
 export default defineConfig(project('quick', include, DEFAULT_RUBY_ENV, { without }));

@@ -59,6 +59,7 @@ const SYSTEM_PACKAGES = {
     'libsqlite3-dev': () => hasHeader('sqlite3.h'),
     'libxslt1-dev': () => succeeds('pkg-config', ['libxslt', 'libxml-2.0']),
     'libyaml-dev': () => hasHeader('yaml.h'),
+    lsof: () => isOnPath('lsof'),
     'pkg-config': () => isOnPath('pkg-config'),
     python3: () => isOnPath('python3'),
     'ruby-bundler': () => isOnPath('bundle'),

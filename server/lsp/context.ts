@@ -4,6 +4,7 @@ import {
   type CancellationToken,
   type ClientCapabilities,
   type Connection,
+  type WorkDoneProgressServerReporter,
 } from 'vscode-languageserver';
 import type { NotificationType, RequestType, RequestType0 } from 'vscode-languageserver-protocol';
 import { UserError } from '../base/user-error';
@@ -11,6 +12,7 @@ import type { Field } from '../model/profile/fields';
 import type { Charge } from '../model/profile/vocabulary';
 import { USER_ERROR_CODE } from '../protocol/profile';
 import type { SourcePosition } from '../protocol/tree';
+import type { Progress } from '../session/open';
 import { Session, type MeasuredFile } from '../session/session';
 import type { StoredProfile } from '../session/store';
 import { Contributions } from './contributions';
@@ -86,6 +88,23 @@ export class FeatureContext {
   /** Sends a request to the client, by name as `notify` does. Its `null` comes as undefined. */
   async ask<P, R>({ method }: RequestType<P, R | null, void>, params: P): Promise<R | undefined> {
     return (await this.connection.sendRequest<R | null>(method, params)) ?? undefined;
+  }
+
+  /** The client shows progress from the first message until the work has ended. */
+  async withProgress<T>(work: (onProgress: Progress) => Promise<T>): Promise<T> {
+    let reporter: Promise<WorkDoneProgressServerReporter> | undefined;
+    const onProgress = (message: string) => {
+      reporter ??= this.connection.window.createWorkDoneProgress().then((created) => {
+        created.begin('Heapline');
+        return created;
+      });
+      void reporter.then((progress) => progress.report(message));
+    };
+    try {
+      return await work(onProgress);
+    } finally {
+      void reporter?.then((progress) => progress.done());
+    }
   }
 
   /** Awaited on `shutdown`. If the client vanishes instead, it is started as the process exits and not awaited. */

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { MessageType, ShowMessageNotification, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
+import { MessageType, ShowMessageNotification } from 'vscode-languageserver';
 import { UserError } from '../base/user-error';
 import {
   ClearBaselineRequest,
@@ -10,7 +10,7 @@ import {
   StateChangedNotification,
   StateRequest,
 } from '../protocol/profile';
-import { watchProfileFile, type Progress } from '../session/open';
+import { watchProfileFile } from '../session/open';
 import type { FeatureContext } from './context';
 import { stateOf } from './state';
 import { pathOf } from './workspace';
@@ -27,25 +27,9 @@ function resolveAll(context: FeatureContext, files: unknown): string[] {
   return [files].flat().map((file) => resolve(context, file));
 }
 
-async function withProgress(context: FeatureContext, work: (onProgress: Progress) => Promise<void>): Promise<void> {
-  let reporter: Promise<WorkDoneProgressServerReporter> | undefined;
-  const onProgress = (message: string) => {
-    reporter ??= context.connection.window.createWorkDoneProgress().then((created) => {
-      created.begin('Heapline');
-      return created;
-    });
-    void reporter.then((progress) => progress.report(message));
-  };
-  try {
-    await work(onProgress);
-  } finally {
-    void reporter?.then((progress) => progress.done());
-  }
-}
-
 async function openOrComplain(context: FeatureContext, file: unknown): Promise<void> {
   try {
-    await withProgress(context, (progress) => context.session.open({ path: resolveAll(context, file) }, progress));
+    await context.withProgress((progress) => context.session.open({ path: resolveAll(context, file) }, progress));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     await context.connection.sendNotification(ShowMessageNotification.type, {
@@ -80,7 +64,7 @@ export function register(context: FeatureContext): void {
     OpenProfileRequest,
     changing((params) => {
       const files = { path: resolveAll(context, params.path), previous: ifNamed(params.previous) };
-      return withProgress(context, (progress) => session.open(files, progress));
+      return context.withProgress((progress) => session.open(files, progress));
     }),
   );
   context.onRequest(
@@ -93,7 +77,7 @@ export function register(context: FeatureContext): void {
   );
   context.onRequest(
     PinBaselineRequest,
-    changing((params) => withProgress(context, (progress) => session.pinBaseline(ifNamed(params.path), progress))),
+    changing((params) => context.withProgress((progress) => session.pinBaseline(ifNamed(params.path), progress))),
   );
   context.onRequest(
     SetViewRequest,

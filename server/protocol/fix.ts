@@ -1,6 +1,6 @@
 import { RequestType, type TextEdit } from 'vscode-languageserver-protocol';
 
-/** The client's command behind "Apply and profile again". Its one argument is a `FixTrial`. */
+/** The client's command behind "Apply and measure". Its one argument is a `FixTrial` or a `PageFixTrial`. */
 export const APPLY_AND_PROFILE_COMMAND = 'heapline.applyAndProfile';
 
 export interface FixTrial {
@@ -16,8 +16,14 @@ export interface FixTrial {
   line: number;
 }
 
+/** For a server that is running. */
+export interface PageFixTrial extends Pick<FixTrial, 'uri' | 'version' | 'edits'> {
+  /** Stands for the page that is to be loaded again. Its URL and headers stay in the server. */
+  page: { name: string; status?: number; format?: string };
+}
+
 export interface FixOutcome {
-  /** `unknown`: the run was stopped, or cannot be compared for another reason. */
+  /** `failed` includes a changed output. `unknown`: the run was stopped, or cannot be compared for another reason. */
   verdict: 'gain' | 'same' | 'worse' | 'failed' | 'unknown';
   /** Plain text. */
   text: string;
@@ -33,9 +39,9 @@ export interface EditedText {
 }
 
 export interface FixUndo extends EditedText {
-  /** The path of the edited file, and that of the profile to show again. */
+  /** The path of the edited file, and that of the profile to show again, unless its run goes on. */
   path: string;
-  before: string;
+  before?: string;
 }
 
 export interface TriedFix extends FixOutcome {
@@ -44,10 +50,10 @@ export interface TriedFix extends FixOutcome {
 }
 
 /**
- * Applies a fix, repeats the run and judges it, with the client's answers to the last three requests of this file.
- * `null` if the user declined to run the program.
+ * Measures without a fix, applies it, measures again and judges it, with the client's answers to the last three
+ * requests of this file. `null` if the user declined to run the program.
  */
-export const TryFixRequest = new RequestType<FixTrial, TriedFix | null, void>('heapline/tryFix');
+export const TryFixRequest = new RequestType<FixTrial | PageFixTrial, TriedFix | null, void>('heapline/tryFix');
 
 export const UndoFixRequest = new RequestType<{ uri: string; undo: FixUndo }, void, void>('heapline/undoFix');
 
@@ -72,7 +78,7 @@ export interface SaveEditsParams {
   expectedText?: string;
 }
 
-/** From the server. Edit the document and save it. */
+/** From the server. Edit the document and save it. With no edits, only save it. */
 export const SaveEditsRequest = new RequestType<SaveEditsParams, EditedText | null, void>('heapline/saveEdits');
 
 /** From the server. Launch the run that was chosen, and answer with the path of its profile once it has ended. */

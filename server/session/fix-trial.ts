@@ -1,31 +1,32 @@
-// Tries a fix: applies it, repeats the run that its advice came from, judges the result, and can undo it.
-import { basename } from 'node:path';
-import type { Advice, Fix } from '../analysis/advice/advice';
+// Tries a fix on a run that has ended: repeats it without the fix and with it, and compares figures and output.
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Advice } from '../analysis/advice/advice';
+import { CLOCK_TICK_MS, compareOutput } from '../analysis/compare/output';
+import { failureCause } from '../analysis/wording/failure';
 import { profileTitle } from '../analysis/wording/title';
+import type { CapturedOutput } from '../base/captured-output';
 import { printable } from '../base/text/escape';
 import { UserError } from '../base/user-error';
 import type { Profile } from '../model/profile/model';
 import { outcomeOf } from '../model/profile/outcome';
-import type { EditedText, FixUndo, RecordedLaunch, TriedFix } from '../protocol/fix';
+import type { RecordedLaunch, TriedFix } from '../protocol/fix';
 import { openProfileOrRun } from '../record/open';
+import { saveOrRefuse, type Edits, type EditingHost } from './fix-edits';
+import { concludeTrial, type Measured } from './fix-outcome';
 import { judgeFix, type FixPlace } from './fix-verdict';
 import type { Session } from './session';
-
-type Edits = Fix['edits'];
 
 export interface Trial extends FixPlace {
   edits: Edits;
 }
 
-/** The steps that depend on the front, since it knows the user, holds unsaved text and shows a program's output. */
-export interface TrialHost<Run> {
+/** The steps that depend on the front, since it knows the user and shows a program's output. */
+export interface TrialHost<Run> extends EditingHost {
   /**
    * How to repeat the run behind a profile. `recorded` is only what the profile claims, so it needs the user's consent.
    * Undefined if the user declines.
    */
   chooseRun(profilePath: string, recorded: RecordedLaunch): Promise<Run | undefined>;
-  /** Edits the file and saves it. Undefined, with the file left alone, if it is not the text that the edits are for. */
-  saveEdits(edits: Edits, expectedText?: string): Promise<EditedText | undefined>;
   /** Runs it in this session. Gives the path of its profile, if it left one. */
   repeat(run: Run): Promise<string | undefined>;
 }
@@ -63,6 +64,30 @@ function recordedLaunch(profile: Profile, path: string): RecordedLaunch {
   };
 }
 
+/** A run of the trial, whose profile is on show. */
+interface Repetition {
+  path: string;
+  stdout?: CapturedOutput;
+}
+
+async function repeat<Run>(session: Session, run: Run, host: TrialHost<Run>): Promise<Repetition | undefined> {
+  const path = await host.repeat(run);
+  return path && path === session.current?.path ? { path, stdout: session.runs.stdoutOf(path) } : undefined;
+}
+
+async function repeatWithoutFix<Run>(session: Session, run: Run, host: TrialHost<Run>): Promise<Repetition> {
+  const repeated = await repeat(session, run, host);
+  const ending = repeated && session.requireProfile().recorded.run;
+  if (ending && outcomeOf(ending) === 'finished') return repeated;
+  const failure = ending && failureCause(ending);
+  throw new UserError(
+    printable(
+      `Nothing was edited, since the run ${failure ? `fails without the fix too, with ${failure}` : 'did not finish'}.`,
+    ),
+    'Choose the fix again after a run that ends well.',
+  );
+}
+
 /** Undefined if the user declines to run the program, and then nothing has been edited. */
 export async function tryFix<Run>(session: Session, trial: Trial, host: TrialHost<Run>): Promise<TriedFix | undefined> {
   session.runs.requireIdle();
@@ -70,29 +95,25 @@ export async function tryFix<Run>(session: Session, trial: Trial, host: TrialHos
   const earlier = session.current?.path === before ? session.current.profile : await openProfileOrRun(before);
   const run = await host.chooseRun(before, recordedLaunch(earlier, before));
   if (run === undefined) return undefined;
-  const edited = await host.saveEdits(trial.edits);
-  if (!edited) throw new UserError(`${basename(path)} has changed since the fix was offered.`, 'Choose the fix again.');
+  await saveOrRefuse(host, path, []);
 
-  const recorded = await host.repeat(run);
-  const outcome =
-    recorded && recorded === session.current?.path
-      ? await judgeFix(session, trial)
-      : ({ verdict: 'unknown', text: 'The fix was not measured, since the run left no profile.' } as const);
-  return outcome.verdict === 'gain' ? outcome : { ...outcome, undo: { ...edited, path, before } };
-}
+  let first = session.runs.stdoutOf(before);
+  host.onProgress?.('Running without the fix');
+  let old = await repeatWithoutFix(session, run, host);
+  // The output of the advice's own run serves only if it is the same, since other code may have been edited after it.
+  if (old.stdout && !first?.equals(old.stdout)) {
+    first = old.stdout;
+    host.onProgress?.('Running without the fix again, to see what varies in the output');
+    await delay(CLOCK_TICK_MS);
+    old = await repeatWithoutFix(session, run, host);
+  }
 
-/** Puts the file back, unless it has been edited again, and shows the profile from before the fix. */
-export async function undoFix(
-  session: Session,
-  undo: FixUndo,
-  host: Pick<TrialHost<never>, 'saveEdits'>,
-): Promise<void> {
-  const lines = undo.fixed.split(/\r\n?|\n/);
-  const range = { start: { line: 0, character: 0 }, end: { line: lines.length - 1, character: lines.at(-1)!.length } };
-  if (!(await host.saveEdits([{ range, newText: undo.original }], undo.fixed)))
-    throw new UserError(
-      `${basename(undo.path)} has been edited since the fix, so it was left alone.`,
-      'Use Undo in its editor.',
-    );
-  await session.open({ path: undo.before });
+  const edited = await saveOrRefuse(host, path, trial.edits);
+  host.onProgress?.('Running with the fix');
+  const fixed = await repeat(session, run, host);
+  const measured: Measured = fixed
+    ? await judgeFix(session, { ...trial, before: old.path })
+    : { verdict: 'unknown', text: 'The fix was not measured, since the run left no profile.' };
+  const output = first && old.stdout && fixed?.stdout && compareOutput([first, old.stdout], fixed.stdout);
+  return concludeTrial({ ...measured, output }, 'output', { ...edited, path, before: old.path });
 }

@@ -1,7 +1,7 @@
 import { changeText } from '../analysis/compare/change';
 import { Comparison, deltaOf } from '../analysis/compare/comparison';
 import { changedLines } from '../analysis/compare/noise';
-import { hasChanged, hasNewFailure, weightOf } from '../analysis/compare/verdict';
+import { hasChanged, hasNewFailure } from '../analysis/compare/verdict';
 import { briefVerdict, verdictText } from '../analysis/compare/verdict-words';
 import { failureCause } from '../analysis/wording/failure';
 import { lineLabel } from '../analysis/wording/labels';
@@ -13,19 +13,12 @@ import { zerosLike } from '../model/query/tally';
 import { LocalProfile } from '../model/source/local-profile';
 import type { FixOutcome, FixTrial } from '../protocol/fix';
 import { openProfileOrRun } from '../record/open';
+import { outcomeOfMovements } from './fix-outcome';
 import { judgeInFocus } from './judged';
 import type { Session } from './session';
 
 /** Where a fix was made, and which profile called for it. */
 export type FixPlace = Pick<FixTrial, 'before' | 'recordedLine' | 'line'> & { path: string };
-
-const OUTCOMES = {
-  better: ['gain', 'The fix helps'],
-  same: ['same', 'The fix changes nothing'],
-  worse: ['worse', 'The fix costs more'],
-  mostlyBetter: ['gain', 'The fix helps, at a cost'],
-  mostlyWorse: ['worse', 'The fix costs more than it saves'],
-} as const;
 
 /** The change of the fixed line, or of the line that has most of the change: `includes` in a controller saves in its view. */
 function lineText(
@@ -67,11 +60,7 @@ export async function judgeFix(session: Session, trial: FixPlace): Promise<FixOu
     return { verdict: 'unknown', text: printable(`The fix was not measured. ${verdictText(verdict)}`) };
 
   const movements = [...verdict.units, verdict.whole].flatMap((it) => it.movements);
-  const [saved, lost] = (['gain', 'regression'] as const).map((way) =>
-    weightOf(movements.filter((it) => it.direction === way)),
-  );
-  const [outcome, opening] =
-    OUTCOMES[verdict.kind !== 'mixed' ? verdict.kind : saved! > lost! ? 'mostlyBetter' : 'mostlyWorse'];
+  const [outcome, opening] = outcomeOfMovements(verdict.kind, movements);
   const field =
     movements.find((it) => it.measure === 'allocated' && it.direction !== 'same')?.field === 'objects'
       ? 'objects'

@@ -1,6 +1,7 @@
 import type { LeakSettings } from '../analysis/leaks/leak-settings';
 import { verdictLines, wasLongEnough, type Verdict } from '../analysis/leaks/verdict';
 import { renderSummary } from '../analysis/report/summary';
+import type { CapturedOutput } from '../base/captured-output';
 import { printable } from '../base/text/escape';
 import { writeProfile } from '../model/profile/file';
 import type { Profile } from '../model/profile/model';
@@ -11,6 +12,7 @@ import type { RunEvent, RunParams, RunResult } from '../protocol/launch';
 import { nextProfilePath } from '../record/launch/kept-profiles';
 import { saveProfile } from '../record/launch/output-file';
 import type { Requester, Subject } from '../record/launch/subject';
+import { LastGets } from '../record/live/last-gets';
 import { Watcher } from '../record/live/watcher';
 import type { ProfileStore } from './store';
 
@@ -37,12 +39,16 @@ export class WatchedRun {
   readonly result: Promise<RunResult>;
   /** Set while the program can take commands. */
   watcher: Watcher | undefined;
+  /** Set while a program with a capture folder is followed. */
+  lastGets: LastGets | undefined;
+  /** That of its profiles in the store. */
+  readonly id: number;
   private subject: Subject | undefined;
   private readonly stopping = new AbortController();
-  private readonly id: number;
+  private latest: Profile | undefined;
   private hasFigures = false;
-  /** The latest figures and their file, until the final ones are on their way there. */
-  private unsaved: { path: string; profile?: Profile } | undefined;
+  /** The profile's file, until the final figures are on their way there. */
+  private unsavedPath: string | undefined;
   private saving: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -57,6 +63,16 @@ export class WatchedRun {
       if (!this.stopping.signal.aborted || this.hasFigures) throw error;
       return { summary: 'Stopped before anything was recorded.\n' };
     });
+  }
+
+  get stdout(): CapturedOutput | undefined {
+    return this.subject?.stdout;
+  }
+
+  /** The figures of this moment, which also go on show. Undefined once the program has ended. */
+  async readNow(): Promise<ProfileView | undefined> {
+    await this.watcher?.send('measure');
+    return this.watcher && this.latest && new ProfileView(this.latest);
   }
 
   stop(): void {
@@ -78,7 +94,7 @@ export class WatchedRun {
 
   /** A window that closes does not wait for a program to end, so what has been read so far is saved first. */
   async shutDown(): Promise<void> {
-    const { path, profile } = this.unsaved ?? {};
+    const { unsavedPath: path, latest: profile } = this;
     if (path && profile) {
       const stopped = { ...profile, run: { ...profile.run, stopped: true } };
       this.saving = writeProfile(path, stopped).catch((error) => this.log(String(error)));
@@ -95,8 +111,9 @@ export class WatchedRun {
     const subject = (this.subject = await start(params, path, { emit, log: (text) => this.log(text), signal }));
     try {
       if (signal.aborted) subject.stop();
-      this.unsaved = { path };
+      this.unsavedPath = path;
       this.watcher = this.watch(subject);
+      if (subject.captureDir) this.lastGets = new LastGets(subject.captureDir);
       emit({ kind: 'started', label: printable(subject.label), paused: subject.startsPaused, path });
       await subject.ended.finally(() => this.watcher!.stop());
       const { watcher } = this;
@@ -104,7 +121,7 @@ export class WatchedRun {
 
       const profile = watcher.withLeaks(await subject.finish());
       this.hasFigures = true;
-      this.unsaved = undefined;
+      this.unsavedPath = undefined;
       await this.saving;
       await saveProfile(path, profile).catch((error) => {
         // A profile that cannot be saved can still be shown.
@@ -117,6 +134,7 @@ export class WatchedRun {
         ending + renderSummary(profile, { color: false, inEditor: true }) + verdictText(watcher.verdict(profile));
       return { exitStatus: profile.run.exitStatus, path, summary };
     } finally {
+      this.lastGets?.dispose();
       await subject.dispose();
     }
   }
@@ -132,7 +150,7 @@ export class WatchedRun {
         const isDebuggerAlone = subject.interrupt && !subject.startsPaused && profile.rows.stack.length === 0;
         this.hasFigures ||= profile.processes.length > 0 && !isDebuggerAlone;
         if (!this.hasFigures) return;
-        if (this.unsaved) this.unsaved.profile = profile;
+        this.latest = profile;
         store.publish({ profile, id: this.id, live: true });
       },
       onError: (error) => {

@@ -10,6 +10,7 @@ import {
   UndoFixRequest,
   type EditedText,
   type FixTrial,
+  type PageFixTrial,
   type RecordedLaunch,
   type SaveEditsParams,
   type TriedFix,
@@ -47,8 +48,8 @@ async function saveEdits({ server }: FeatureContext, params: SaveEditsParams): P
   if (document.version !== version || original !== expectedText) return null;
   const edit = new vscode.WorkspaceEdit();
   edit.set(document.uri, edits);
-  if ((await vscode.workspace.applyEdit(edit)) && ((await document.save()) || !document.isDirty))
-    return { original, fixed: document.getText() };
+  const isEdited = edits.length === 0 || (await vscode.workspace.applyEdit(edit));
+  if (isEdited && ((await document.save()) || !document.isDirty)) return { original, fixed: document.getText() };
   throw new Error(`${path.basename(document.fileName)} could not be edited and saved. Check that it is writable.`);
 }
 
@@ -80,9 +81,9 @@ export function register(
     }),
   );
 
-  context.command(APPLY_AND_PROFILE_COMMAND, async (trial: FixTrial) => {
+  context.command(APPLY_AND_PROFILE_COMMAND, async (trial: FixTrial | PageFixTrial) => {
     requireTrust();
-    await runs.requireIdle();
+    if (!('page' in trial)) await runs.requireIdle();
     const tried = await server.request(TryFixRequest, trial);
     // Not awaited: the editor shows a code action as busy until its command returns.
     if (tried) void context.guard(() => tell(context, trial.uri, tried));

@@ -29,7 +29,7 @@ function movementText(movement: Movement, isFirst: boolean, isEstimate: boolean)
 }
 
 /** What moved by the largest share comes first, as in `41 → 2 queries, −62%`. Empty if nothing moved. */
-function movementsText(movements: Movement[], isEstimate = false): string {
+export function movementsText(movements: Movement[], isEstimate = false): string {
   const shareOf = ({ before, after }: Movement) => Math.abs(after - before) / Math.max(before, after);
   const heaviest = weightOf(movements);
   // A measure that halves may still be a trifle beside another.

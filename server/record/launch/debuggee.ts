@@ -2,7 +2,6 @@ import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../base/user-error';
 import type { RunParams } from '../../protocol/launch';
-import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import { setAsideBefore } from '../runtimes/ruby/capture/process-capture';
 import { checkDebuggee } from './configuration';
 import { FatalFault } from './fatal-fault';
@@ -54,7 +53,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
     startsPaused: options.paused ?? false,
     read: (how) => run.read(how).then(withoutDebugger),
     send: (order) => run.send(order),
-    endedCalls: () => endedCalls(run.captureDir),
+    captureDir: run.captureDir,
     stop,
     interrupt(by, atMs) {
       wasStopped = by === 'stop';

@@ -1,7 +1,6 @@
 import { quote } from 'shell-quote';
 import { checkExecutable } from '../../base/executable';
 import type { RunParams } from '../../protocol/launch';
-import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import { keepingLoaderVariables } from '../runtimes/ruby/environment/loader-variables';
 import { followChosenTest } from './chosen-test';
 import { checkLaunch } from './configuration';
@@ -49,7 +48,8 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
       startsPaused: plan.options.paused ?? false,
       read: (how) => run.read(how),
       send: (command) => run.send(command),
-      endedCalls: () => endedCalls(run.captureDir),
+      captureDir: run.captureDir,
+      stdout: program.stdout,
       stop: () => void (ending = tree?.end()),
       // Workers write their last figures after their parent has gone.
       ended: program.exited.then(() => ending),

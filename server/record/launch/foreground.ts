@@ -1,5 +1,6 @@
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import os from 'node:os';
+import type { CapturedOutput } from '../../base/captured-output';
 import { spawnFailure, type Environment } from '../../base/executable';
 
 export interface Invocation {
@@ -14,6 +15,8 @@ export interface RunningProgram {
   exited: Promise<number>;
   /** Whether Ctrl-C or SIGTERM has asked it to end. */
   wasStopped?(): boolean;
+  /** Only where it goes through a pipe of ours. It is whole once the program has exited. */
+  stdout?: CapturedOutput;
 }
 
 const RELAYED = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'] as const;

@@ -1,7 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import { setTimeout as delay } from 'node:timers/promises';
+import { CapturedOutput } from '../../base/captured-output';
 import { formatCount } from '../../base/text/numbers';
 import type { RunEvent } from '../../protocol/launch';
 import { exitStatusOf, type Invocation, type RunningProgram } from './foreground';
@@ -22,7 +24,9 @@ function relay(source: Readable, write: (text: string) => void): () => void {
     if (pending) write(gap + pending);
     [pending, dropped, timer] = ['', 0, undefined];
   };
-  source.setEncoding('utf8').on('data', (text: string) => {
+  const decoder = new StringDecoder();
+  source.on('data', (chunk: Buffer) => {
+    const text = decoder.write(chunk);
     dropped += Math.max(0, pending.length + text.length - MAX_FLUSH_LENGTH);
     pending = (pending + text).slice(-MAX_FLUSH_LENGTH);
     timer ??= setTimeout(flush, FLUSH_MS);
@@ -47,6 +51,8 @@ export function runPiped({ command, cwd, env }: Invocation, emit: (event: RunEve
   const flushes = (['stdout', 'stderr'] as const).map((stream) =>
     relay(child[stream], (text) => emit({ kind: 'output', stream, text })),
   );
+  const stdout = new CapturedOutput();
+  child.stdout.on('data', (chunk: Buffer) => stdout.add(chunk));
   const closed = once(child, 'close').catch(() => {});
   const release = child.pid ? tether(child.pid) : undefined;
   const exited = exitStatusOf(child).finally(async () => {
@@ -55,5 +61,5 @@ export function runPiped({ command, cwd, env }: Invocation, emit: (event: RunEve
     for (const flush of flushes) flush();
     for (const stream of [child.stdout, child.stderr]) stream.removeAllListeners('data').resume();
   });
-  return { pid: child.pid, exited };
+  return { pid: child.pid, exited, stdout };
 }

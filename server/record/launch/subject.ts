@@ -1,3 +1,4 @@
+import type { CapturedOutput } from '../../base/captured-output';
 import type { Profile } from '../../model/profile/model';
 import type { RunEvent } from '../../protocol/launch';
 import type { Recording } from '../runtimes/runtime';
@@ -12,8 +13,10 @@ export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
   /** Ends what we launched, and lets go of anything else. */
   stop(): void;
   finish(): Promise<Profile>;
-  /** How many requests, jobs and tests have ended, where that is cheap to tell. */
-  endedCalls?(): number;
+  /** Absent for a program that is reached in another way. */
+  captureDir?: string;
+  /** Only for a program that we launched, and not in a terminal. */
+  stdout?: CapturedOutput;
   /** Only for a program under a debugger, whose user pressed Restart or Stop at `atMs`. */
   interrupt?(by: 'restart' | 'stop', atMs: number): void;
 }

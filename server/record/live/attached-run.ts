@@ -7,7 +7,6 @@ import { pathMapper, withLocalPaths } from '../../model/source/relocate';
 import { loadRuntime } from '../launch/choose-runtime';
 import { figuresBeforeRemoval } from '../launch/removed-capture';
 import type { Subject } from '../launch/subject';
-import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import type { ReadOptions, RecordingOptions } from '../runtimes/runtime';
 import { CaptureView } from './capture-view';
 import type { FoundRun } from './running';
@@ -57,7 +56,7 @@ export async function attachToRun(run: FoundRun, mappings: Record<string, string
       }
       if (order !== 'measure') throw new UserError('The program is no longer being recorded.', 'Start it again.');
     },
-    endedCalls: () => endedCalls(run.captureDir),
+    captureDir: run.captureDir,
     startsPaused: options.paused === true,
     ...followUntil(() => !run.isGoingOn()),
     async finish() {

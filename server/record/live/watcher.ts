@@ -7,6 +7,7 @@ import { isComplete, type Profile } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
 import type { Subject } from '../launch/subject';
 import { measurings } from '../runtimes/measuring';
+import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import type { RecordingCommand } from '../runtimes/runtime';
 import { Rest } from './rest';
 
@@ -45,7 +46,7 @@ export class Watcher {
   private nextSampleMs = 0;
 
   constructor(
-    private readonly recording: Pick<Subject, 'read' | 'send' | 'endedCalls'>,
+    private readonly recording: Pick<Subject, 'read' | 'send' | 'captureDir'>,
     private readonly options: WatchOptions,
   ) {
     this.detector = new LeakDetector(options.leaks);
@@ -88,7 +89,8 @@ export class Watcher {
   private async loop(): Promise<void> {
     const { signal } = this.stopping;
     const periodMs = Math.min(UPDATE_MS, this.options.leaks.intervalSeconds * 1000);
-    const rest = new Rest(this.recording.endedCalls);
+    const { captureDir } = this.recording;
+    const rest = new Rest(captureDir === undefined ? undefined : () => endedCalls(captureDir));
     for (let restMs = periodMs; await rest.take(restMs, signal);) {
       const [startMs, startUsage] = [performance.now(), process.cpuUsage()];
       await Promise.race([this.measure(), delay(MEASURE_WAIT_MS, undefined, { ref: false })]);

@@ -15,7 +15,9 @@ const editor = useEditor({
     '.vscode/launch.json': JSON.stringify({ configurations: [launch] }),
   },
   prepare() {
-    const guard = 'raise KeyError, "no such card" if File.exist?("broken")\n';
+    // It fails while storefront.rb has the text of the file `broken`.
+    const guard =
+      'raise KeyError, "no such card" if File.exist?("broken") && File.read("app/storefront.rb")[File.read("broken")]\n';
     editor.write('main.rb', editor.read('main.rb').replace(/^pages/m, `${guard}pages`));
   },
 });
@@ -30,7 +32,7 @@ const press = (button: string) =>
 async function applyAndProfile(): Promise<void> {
   await editor.openFile('app/storefront.rb', HOT);
   await editor.page.locator('.editor-instance .squiggly-info').first().waitFor();
-  await editor.chooseQuickFix('Apply and profile again');
+  await editor.chooseQuickFix('Apply and measure');
 }
 
 test('a library file is offered the script that uses it, and the result is in view at its hottest line', async () => {
@@ -96,6 +98,7 @@ test('a run that raises shows its error first, and no gain', async () => {
 test('a fix after which the run fails can be undone', async () => {
   await editor.page.locator('.statusbar-item[id$="heapline.totals"]').click();
   await press('Show the baseline');
+  editor.write('broken', 'html << row');
   await applyAndProfile();
   await expect.poll(editor.toasts).toEqual([expect.stringMatching(/^With the fix, the run fails with KeyError/)]);
   expect(editor.read('app/storefront.rb')).toContain('html << row');
@@ -105,14 +108,16 @@ test('a fix after which the run fails can be undone', async () => {
   await expect.poll(annotation(HOT)).toMatch(/^[\d.]+ MB/);
 });
 
-test('"Apply and profile again" shows the gain on the line, against the last good run', async () => {
+test('"Apply and measure" shows the gain on the line, against the last good run', async () => {
   rmSync(editor.path('broken'));
   await applyAndProfile();
   // The shop keeps every page, and a string that was appended to has spare capacity.
   await expect
     .poll(editor.toasts)
     .toEqual([
-      expect.stringMatching(/^The fix helps, at a cost\. Line 10: −[\d.]+ MB, −9.* but \+[\d.]+ MB retained\.$/),
+      expect.stringMatching(
+        /^The fix helps, at a cost\. Line 10: −[\d.]+ MB, −9.* but \+[\d.]+ MB retained\. The output is the same\.$/,
+      ),
     ]);
   await expect.poll(annotation(HOT)).toMatch(/^−[\d.]+ MB, −9/);
   await editor.screenshot('fix-gain-toast');

@@ -25,6 +25,17 @@ test('each page that the server answers appears in the sidebar', async () => {
     .toContainEqual(expect.stringMatching(/kB · BooksController#show 3 queries · 1 call, still cold$/));
   for (let round = 0; round < 3; round++) for (const page of ['/', '/books', '/authors', '/loans']) await visit(page);
   await expect.poll(units).toContainEqual(expect.stringMatching(/LoansController#index .* 3 calls$/));
+});
+
+test('a fix is applied and measured while the server runs', async () => {
+  await editor.openFile('app/controllers/loans_controller.rb', 5);
+  await editor.page.locator('.editor-instance .squiggly-info').first().waitFor();
+  await editor.chooseQuickFix('Apply and measure');
+  const outcome = /^The fix helps: −[\d.]+ MB, −9\d% in GET \/loans\. The response is the same\.$/;
+  await expect.poll(editor.toasts).toEqual([expect.stringMatching(outcome)]);
+  await expect.poll(units).toContainEqual(expect.stringMatching(/Loans.* MB, −9\d% since the edit/));
+  await editor.screenshot('page-fix');
+  await editor.runCommand('Notifications: Clear All Notifications');
   await editor.runCommand('Heapline: Stop profiling');
   await expect.poll(editor.debugConsole).toContain('Objects/call');
   expect(await editor.debugConsole()).not.toContain('--where');

@@ -32,7 +32,7 @@ def page
   2000.times { |row| text += "row #{row}" }
   text
 end
-page
+puts page.size
 "x" * 40_000_000 if File.exist?("costly")
 if File.exist?("slow") then puts "waiting"; sleep; end
 `;
@@ -104,7 +104,7 @@ test('a fix is judged by the next run: a gain, a failure or a loss', async () =>
   const range = { start: { line: 4, character: 0 }, end: { line: 4, character: 0 } };
   const params = { textDocument: { uri: editor.uri('app.rb') }, range, context: { diagnostics: [] } };
   const actions = (await editor.request(CodeActionRequest.type, params)) as CodeAction[];
-  const action = actions.find(({ title }) => title.startsWith('Apply and profile again'))!;
+  const action = actions.find(({ title }) => title.startsWith('Apply and measure'))!;
   const trial = action.command!.arguments![0] as FixTrial;
   const outcomeWith = (flag?: string) => runWith(flag).then(() => editor.request(FixOutcomeRequest, trial));
   expect((await outcomeWith()).verdict).toBe('same');

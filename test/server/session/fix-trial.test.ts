@@ -1,17 +1,18 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { TextDocument } from 'vscode-languageserver-textdocument';
 import { writeProfile } from '../../../server/model/profile/file';
 import type { RunInfo } from '../../../server/model/profile/model';
 import { adviceIn } from '../../../server/session/advice';
-import { planTrial, tryFix, undoFix, type TrialHost } from '../../../server/session/fix-trial';
+import { undoFix } from '../../../server/session/fix-edits';
+import { planTrial, tryFix, type TrialHost } from '../../../server/session/fix-trial';
 import { Session } from '../../../server/session/session';
 import { profileOf } from '../../support/profiles';
 import { scratch } from '../../support/scratch';
+import { editingOnDisk } from './front';
 
 const SOURCE = 'text = +""\r\n2000.times { |row| text += "row #{row}" }\r\nputs text.size';
 
-/** A session with a front that edits files on the disk. Its second run is a saved profile. */
+/** A session with a front that edits files on the disk. Its later runs are saved profiles. */
 async function start(first: Partial<RunInfo> = {}) {
   const root = scratch({ 'app.rb': SOURCE });
   const path = `${root}/app.rb`;
@@ -24,33 +25,33 @@ async function start(first: Partial<RunInfo> = {}) {
     await session.open({ path: `${root}/${name}` });
     return `${root}/${name}`;
   }
-  const host: TrialHost<object> = {
+  /** `withFix` stands for the run of the edited file. */
+  const hostWith = (withFix: () => Promise<string | undefined>): TrialHost<object> => ({
+    ...editingOnDisk(path),
     chooseRun: async (_, recorded) => recorded,
-    async saveEdits(edits, expectedText = SOURCE) {
-      const original = read();
-      if (original !== expectedText) return undefined;
-      writeFileSync(path, TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, original), edits));
-      return { original, fixed: read() };
-    },
-    repeat: () => show('after', 1e6, { options: first.options }),
-  };
-  const before = await show('before', 16e6, first);
+    repeat: () => (read() === SOURCE ? show('again', 16e6, first) : withFix()),
+  });
+  const host = hostWith(() => show('after', 1e6, { options: first.options }));
+  await show('before', 16e6, first);
   const [{ advice }] = await adviceIn(session, path, 0.5);
-  return { root, path, session, host, before, advice, read, show, trial: planTrial(session, path, advice)! };
+  return { root, path, session, host, hostWith, advice, read, show, trial: planTrial(session, path, advice)! };
 }
 
-test('a fix that helps is kept, and the run to repeat has the options that were recorded', async () => {
+test('a gain says that output went unseen, and the run to repeat has the options that were recorded', async () => {
   const options = { disableGc: true, RUBY_GC_HEAP_GROWTH_FACTOR: '1.1', testBody: 'a.rb:9' };
   const { root, session, host, trial, read } = await start({ options });
   const repeated: object[] = [];
   const tried = await tryFix(session, trial, { ...host, repeat: (run) => (repeated.push(run), host.repeat(run)) });
-  expect(tried).toEqual({ verdict: 'gain', text: 'The fix helps. Line 2: −15 MB, −94%. Whole run: −15 MB, −94%.' });
+  expect(tried).toMatchObject({
+    verdict: 'gain',
+    text: 'The fix helps. Line 2: −15 MB, −94%. Whole run: −15 MB, −94%. Check its results: the output was not compared, as it went to a terminal.',
+    undo: { original: SOURCE },
+  });
   expect(read()).toContain('text << "row');
   const gcTuning = { RUBY_GC_HEAP_GROWTH_FACTOR: '1.1' };
   const env = { HEAPLINE_TEST_BODY: 'a.rb:9' };
-  expect(repeated).toMatchObject([
-    { configuration: { command: ['ruby', 'app.rb'], cwd: root, disableGc: true, gcTuning, env } },
-  ]);
+  const configuration = { command: ['ruby', 'app.rb'], cwd: root, disableGc: true, gcTuning, env };
+  expect(repeated).toMatchObject([{ configuration }, { configuration }]);
 });
 
 test.each<[string, number | undefined, Partial<RunInfo>]>([
@@ -60,27 +61,29 @@ test.each<[string, number | undefined, Partial<RunInfo>]>([
   ['unknown', 1e6, { stopped: true }],
   ['unknown', undefined, {}],
 ])('the verdict %s, on %s bytes, can be undone', async (verdict, bytes, run) => {
-  const { session, host, trial, before, read, show } = await start();
-  const repeat = async () => (bytes ? show('after', bytes, run) : undefined);
-  const tried = await tryFix(session, trial, { ...host, repeat });
+  const { root, session, hostWith, trial, read, show } = await start();
+  const host = hostWith(async () => (bytes ? show('after', bytes, run) : undefined));
+  const tried = await tryFix(session, trial, host);
   expect(tried?.verdict).toBe(verdict);
   expect(read()).not.toBe(SOURCE);
   await undoFix(session, tried!.undo!, host);
-  expect([read(), session.current?.path]).toEqual([SOURCE, before]);
+  expect([read(), session.current?.path]).toEqual([SOURCE, `${root}/again`]);
 });
 
-test('nothing is edited or run where the user declines, or the file has changed', async () => {
-  const { root, path, session, host, trial, read } = await start();
+test('nothing is edited where the user declines, the run fails already, or the file has changed', async () => {
+  const { root, path, session, host, trial, read, show } = await start();
   expect(await tryFix(session, trial, { ...host, chooseRun: async () => undefined })).toBeUndefined();
+  const failing = { ...host, repeat: () => show('failed', 1e6, { exitStatus: 3 }) };
+  await expect(tryFix(session, trial, failing)).rejects.toThrow('fails without the fix too, with exit status 3');
   expect(read()).toBe(SOURCE);
   writeFileSync(path, `# Edited\n${SOURCE}`);
   await expect(tryFix(session, trial, host)).rejects.toThrow('app.rb has changed since the fix was offered.');
-  expect(existsSync(`${root}/after`)).toBe(false);
+  expect(existsSync(`${root}/again`)).toBe(false);
 });
 
 test('a file that was edited after the fix is not put back', async () => {
-  const { root, path, session, host, trial, read, show } = await start();
-  const tried = await tryFix(session, trial, { ...host, repeat: () => show('after', 16e6) });
+  const { root, path, session, host, trial, read } = await start();
+  const tried = await tryFix(session, trial, host);
   writeFileSync(path, 'mine');
   await expect(undoFix(session, tried!.undo!, host)).rejects.toThrow('app.rb has been edited since the fix');
   expect([read(), session.current?.path]).toEqual(['mine', `${root}/after`]);

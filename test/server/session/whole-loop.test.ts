@@ -1,41 +1,55 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
-import { TextDocument } from 'vscode-languageserver-textdocument';
-import { DEFAULT_LEAK_SETTINGS } from '../../../server/analysis/leaks/leak-settings';
+import { expect, test } from 'vitest';
 import { adviceIn } from '../../../server/session/advice';
+import { undoFix } from '../../../server/session/fix-edits';
 import { planTrial, tryFix } from '../../../server/session/fix-trial';
-import { Session } from '../../../server/session/session';
 import { scratch } from '../../support/scratch';
+import { editingOnDisk, startSession } from './front';
+
+const HOT = '2000.times { |row| text += "row #{row}" }\n';
+
+/** Runs a script that appends to `text` on its line 2, and gets ready to try the fix. */
+async function profile(firstLine: string, lastLine: string) {
+  const root = scratch({ 'app.rb': `${firstLine}\n${HOT}${lastLine}\n` });
+  const path = `${root}/app.rb`;
+  const front = startSession(root);
+  await front.launch({ program: 'app.rb' });
+  const [{ advice }] = await adviceIn(front.session, path, 0.5);
+  const trial = planTrial(front.session, path, advice)!;
+  const host = editingOnDisk(path);
+  const tryIt = () =>
+    tryFix<object>(front.session, trial, {
+      ...host,
+      chooseRun: async (_, { configuration }) => configuration,
+      repeat: async (configuration) => (await front.launch(configuration)).path,
+    });
+  return { ...front, root, path, host, tryIt };
+}
 
 test('a front needs only the session to run a program, get advice, try its fix and compare', async () => {
-  const root = scratch({ 'app.rb': 'text = +""\n2000.times { |row| text += "row #{row}" }\nputs text.size\n' });
-  const path = `${root}/app.rb`;
-  const session = new Session();
-  onTestFinished(() => session.runs.shutDown());
-  session.configure({ surroundings: { folders: [root] } });
-  let output = '';
-  const launch = (configuration: object) =>
-    session.runs.start(
-      'launch',
-      { configuration, folder: root, profileFolder: scratch() },
-      { leaks: DEFAULT_LEAK_SETTINGS, onEvent: (event) => (output += event.kind === 'output' ? event.text : '') },
-    );
-
-  const first = await launch({ program: 'app.rb' });
-  const [{ advice }] = await adviceIn(session, path, 0.5);
-  const tried = await tryFix<object>(session, planTrial(session, path, advice)!, {
-    chooseRun: async (_, { configuration }) => configuration,
-    async saveEdits(edits) {
-      const original = readFileSync(path, 'utf8');
-      const fixed = TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, original), edits);
-      writeFileSync(path, fixed);
-      return { original, fixed };
-    },
-    repeat: async (configuration) => (await launch(configuration)).path,
-  });
-
-  expect(tried?.verdict).toBe('gain');
-  expect(output).toBe('14890\n14890\n');
-  expect(session.baseline?.path).toBe(first.path);
+  const { session, output, tryIt } = await profile('text = +""', 'puts text.size');
+  expect(await tryIt()).toEqual({ verdict: 'gain', text: expect.stringMatching(/%\. The output is the same\.$/) });
+  expect(output()).toBe('14890\n'.repeat(3));
   expect(session.changedLines(0.5).gains).toMatchObject([{ now: { line: 2 } }]);
+});
+
+test('a fix that changes the output is no gain, though a part of that varies anyway', async () => {
+  // Only `<<` changes the string that `title` has too.
+  const report = 'puts "The report of process #{$$}", "Its title has #{title.size} letters"';
+  const { session, path, host, tryIt } = await profile('text = +""; title = binding.local_variable_get(:text)', report);
+  const tried = await tryIt();
+  expect(tried).toMatchObject({
+    verdict: 'failed',
+    text: 'With the fix, the output differs: line 2 had "Its title has 0 letters", and now has "Its title has 14890 letters".',
+  });
+  await undoFix(session, tried!.undo!, host);
+  expect(readFileSync(path, 'utf8')).toContain(HOT);
+});
+
+test('what was edited since the advice is not counted as a part of the fix', async () => {
+  const { root, tryIt } = await profile('text = +""', 'Array.new(File.exist?("lean") ? 0 : 9_000_000)');
+  writeFileSync(`${root}/lean`, '');
+  const tried = await tryIt();
+  expect(tried?.text).toMatch(/Whole run: −1\d(\.\d)? MB.* the output was not compared, as there was none\.$/);
+  expect(tried?.undo).toBeDefined();
 });

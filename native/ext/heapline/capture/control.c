@@ -8,6 +8,7 @@
 static hl_control placeholder;
 volatile hl_control *hl_control_page = &placeholder;
 uint32_t hl_control_stamp_seen;
+static char connected_dir[PATH_MAX];
 
 bool hl_control_connect(const char *run_dir) {
     char path[PATH_MAX];
@@ -19,8 +20,11 @@ bool hl_control_connect(const char *run_dir) {
     if (page == MAP_FAILED || page->version != HL_CAPTURE_VERSION) return false;
     hl_control_page = page;
     hl_control_stamp_seen = page->change_stamp;
+    snprintf(connected_dir, sizeof connected_dir, "%s", run_dir);
     return true;
 }
+
+const char *hl_control_run_dir(void) { return connected_dir; }
 
 bool hl_control_has_work_for_vm(void) {
     const volatile hl_commands *asked = &hl_control_page->asked, *served = &hl_capture_header->served;

@@ -9,7 +9,8 @@ enum {
     HL_OPTION_HEAP = 2,
     HL_OPTION_HEAP_STRINGS = 4,
     HL_OPTION_DISABLE_GC = 8,
-    HL_OPTION_MALLOC = 16
+    HL_OPTION_MALLOC = 16,
+    HL_OPTION_REPORT_GETS = 32
 };
 
 typedef struct {
@@ -31,6 +32,9 @@ static inline bool hl_control_has_changed(void) { return hl_control_page->change
 static inline bool hl_control_has_option(uint32_t option) { return hl_control_page->options & option; }
 
 bool hl_control_connect(const char *run_dir);
+
+/* The folder of the control file. Empty outside a run. */
+const char *hl_control_run_dir(void);
 
 /* Whether a command that needs the VM has yet to be served. Any thread may ask. */
 bool hl_control_has_work_for_vm(void);

@@ -1,9 +1,8 @@
 #include "probes/rack.h"
 
-#include <string.h>
-
 #include "base/word_map.h"
 #include "probes/reflection.h"
+#include "probes/request_fields.h"
 #include "probes/response.h"
 #include "probes/status.h"
 #include "probes/writing.h"
@@ -108,23 +107,23 @@ static bool is_in_request(const hl_fiber *fiber) {
     return false;
 }
 
-static hl_text text_in(VALUE env, const char *key) {
-    return hl_value_of(hl_entry_of(env, (hl_text){key, strlen(key)})).text;
-}
-
 static void begin_request(const hl_trace *trace, VALUE env) {
     char name[HL_UNIT_NAME_BYTES];
     hl_writer writer = {.bytes = name, .capacity = sizeof name};
-    hl_write_text(&writer, text_in(env, "REQUEST_METHOD"));
+    hl_write_text(&writer, hl_text_in(env, "REQUEST_METHOD"));
     hl_write_text(&writer, (hl_text)HL_TEXT(" "));
-    hl_write_text(&writer, text_in(env, "SCRIPT_NAME"));
-    hl_write_text(&writer, text_in(env, "PATH_INFO"));
+    hl_write_text(&writer, hl_text_in(env, "SCRIPT_NAME"));
+    hl_write_text(&writer, hl_text_in(env, "PATH_INFO"));
     hl_bodies_end_for_fiber(trace->vm_context);
     bool has_router = hl_status_can_name(HL_REQUEST);
-    const hl_text url[] = {text_in(env, "REQUEST_METHOD"), text_in(env, "PATH_INFO"), text_in(env, "QUERY_STRING")};
+    const hl_text url[] = {hl_text_in(env, "REQUEST_METHOD"), hl_text_in(env, "PATH_INFO"),
+                           hl_text_in(env, "QUERY_STRING")};
     const hl_span *span =
         hl_fiber_begin_call(trace->vm_context, trace->frame, HL_REQUEST, hl_finish_name(&writer), !has_router, false);
-    if (span) hl_call_of(span->ends)->record.url = hl_url_hash(url, HL_COUNT_OF(url));
+    if (!span) return;
+    hl_call *request = hl_call_of(span->ends);
+    request->record.url = hl_url_hash(url, HL_COUNT_OF(url));
+    hl_request_fields_keep(request, env);
 }
 
 static void on_app_call(const hl_trace *trace) {
@@ -138,7 +137,7 @@ static void on_app_call(const hl_trace *trace) {
     /* Up to Ruby 3.3, `def call(...)` collects its arguments as `def call(*arguments)` does. */
     if (RB_TYPE_P(env, T_ARRAY)) env = rb_ary_entry(env, 0);
     /* If the app is a Proc, the blocks within it are traced too. So check that the argument is a Rack environment. */
-    if (!text_in(env, "REQUEST_METHOD").bytes) return;
+    if (!hl_text_in(env, "REQUEST_METHOD").bytes) return;
     if (follows_request) hl_fiber_end_span(fiber, last, false);
     begin_request(trace, env);
 }

@@ -65,6 +65,10 @@ static VALUE search_hash(VALUE hash, hl_read *const *keys, size_t key_count) {
 
 VALUE hl_entry_of(VALUE hash, hl_text key) { return search_hash(hash, &(hl_read *){&(hl_read){.text = key}}, 1); }
 
+hl_text hl_text_in(VALUE hash, const char *key) {
+    return hl_value_of(hl_entry_of(hash, (hl_text){key, strlen(key)})).text;
+}
+
 static VALUE variable_of(VALUE object, hl_read *read) {
     if (!read->id) read->id = hl_id_of_literal(read->text);
     return read->id && !RB_SPECIAL_CONST_P(object) ? rb_attr_get(object, read->id) : Qnil;

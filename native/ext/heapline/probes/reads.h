@@ -29,6 +29,9 @@ static inline bool hl_holds(hl_read *read, hl_reading *reading) { return RTEST(h
 /* The Hash's value for a String or Symbol key with this text. It calls neither `hash`, `eql?` nor a default block. */
 VALUE hl_entry_of(VALUE hash, hl_text key);
 
+/* The text of that value. Its `bytes` is NULL if there is none. */
+hl_text hl_text_in(VALUE hash, const char *key);
+
 /* Marks a class for HL_IS_FLAGGED. Classes are identified by name, so the flag outlasts a reload and a fork. */
 void hl_flag_class(VALUE klass);
 

@@ -14,8 +14,8 @@ static const char MEDIA_TYPE_CHARACTERS[] = "abcdefghijklmnopqrstuvwxyz012345678
 /* The name of the content type without its parameters, such as "text/html"; HL_NONE if there is none. */
 static uint32_t format_of(VALUE headers) {
     static uint32_t added_count;
-    hl_text text = hl_value_of(hl_entry_of(headers, (hl_text)HL_TEXT("content-type"))).text;
-    if (!text.bytes) text = hl_value_of(hl_entry_of(headers, (hl_text)HL_TEXT("Content-Type"))).text;
+    hl_text text = hl_text_in(headers, "content-type");
+    if (!text.bytes) text = hl_text_in(headers, "Content-Type");
     if (!text.bytes) return HL_NONE;
 
     char type[LONGEST_MEDIA_TYPE + 1] = {0};

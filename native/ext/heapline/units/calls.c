@@ -6,6 +6,7 @@
 #include "capture/counting.h"
 #include "sources/versions.h"
 #include "units/events.h"
+#include "units/get_reports.h"
 #include "units/request_names.h"
 #include "units/totals.h"
 #include "units/urls.h"
@@ -139,6 +140,7 @@ static void close_record(hl_call *call, uint32_t outer_path) {
     if (saw_pause_change && !call->allows_pauses) call->record.group.is_cut = true;
     bool was_recorded = !call->began_paused || saw_pause_change;
     if (was_recorded && is_counted_here) hl_totals_add(outer_path, &call->record, call->id);
+    if (is_counted_here && call->request_fields && call->record.group.outcome == HL_SUCCEEDED) hl_get_report_send(call);
     hl_call *parent = hl_call_of(call->parent);
     if (parent) hl_record_add_inner(&parent->record, &call->record);
 }
@@ -167,6 +169,8 @@ void hl_call_end(hl_call *call) {
         hl_path_at(path)->is_running_call = false;
         hl_path_at(path)->parent = 0;
     }
+    hl_release(call->request_fields);
+    call->request_fields = NULL;
     if (INDEX_OF(call->id) >= KEPT_LISTS) hl_births_release(&call->births);
     if (INDEX_OF(call->id) < first_free) first_free = INDEX_OF(call->id);
     call->id = 0;

@@ -26,6 +26,8 @@ typedef struct {
     bool began_paused;
     uint32_t pause_changes_before;
     char name[HL_UNIT_NAME_BYTES]; /* for a request that has no name yet, its method and path */
+    char *request_fields;          /* NULL, or what get_reports.h sends of a request. The call owns it. */
+    size_t request_fields_bytes;
 } hl_call;
 
 /* Rises whenever a call begins, ends or changes its group. */

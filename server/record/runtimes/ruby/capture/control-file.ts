@@ -1,7 +1,6 @@
 import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../../../../base/user-error';
-import type { RecordingOptions } from '../../runtime';
 import {
   CAPTURE_VERSION,
   CONTROL,
@@ -11,6 +10,9 @@ import {
   type CountedCommand,
 } from './layout';
 import { checkCaptureVersion } from './process-capture';
+
+type Option = keyof typeof OPTION_BITS;
+type Change = [field: number, value: number];
 
 /**
  * The file through which the server commands a run's trackers, each of which maps it. Only someone who can write to the
@@ -23,12 +25,12 @@ export class ControlFile {
     this.path = path.join(captureDir, 'control');
   }
 
-  create(options: RecordingOptions): void {
+  create(options: Partial<Record<Option | 'paused', boolean>>): void {
     const words = new Int32Array(CONTROL_FILE_BYTES / 4);
     words[CONTROL.version] = CAPTURE_VERSION;
     words[CONTROL.paused] = Number(options.paused ?? false);
     for (const [name, bit] of Object.entries(OPTION_BITS)) {
-      if (options[name as keyof typeof OPTION_BITS]) words[CONTROL.options]! |= bit;
+      if (options[name as Option]) words[CONTROL.options]! |= bit;
     }
     try {
       writeFileSync(this.path, words, { mode: 0o600 });
@@ -54,6 +56,11 @@ export class ControlFile {
       failureCauses: word(CONTROL.failureCauses),
       pauseChanges: word(CONTROL.pauseChanges),
     };
+  }
+
+  /** The trackers read the options at each use, so this needs no change stamp. */
+  turnOn(option: Option): void {
+    this.write([CONTROL.options, this.words()(CONTROL.options) | OPTION_BITS[option]]);
   }
 
   setPaused(paused: boolean): void {
@@ -88,13 +95,14 @@ export class ControlFile {
    * Writes the changed words in place, and then a new change stamp, by which the trackers notice. The stamp is random,
    * and not a counter, so that two senders at once do not write the same value.
    */
-  private announce(...changes: [field: number, value: number][]): void {
+  private announce(...changes: Change[]): void {
+    this.write(...changes, [CONTROL.changeStamp, 1 + Math.floor(Math.random() * (2 ** 31 - 1))]);
+  }
+
+  private write(...changes: Change[]): void {
     const fd = openSync(this.path, 'r+');
     try {
-      const stamp = 1 + Math.floor(Math.random() * (2 ** 31 - 1));
-      for (const [field, value] of [...changes, [CONTROL.changeStamp, stamp] as const]) {
-        writeSync(fd, Int32Array.of(value), 0, 4, 4 * field);
-      }
+      for (const [field, value] of changes) writeSync(fd, Int32Array.of(value), 0, 4, 4 * field);
     } finally {
       closeSync(fd);
     }
