@@ -140,7 +140,8 @@ static void close_record(hl_call *call, uint32_t outer_path) {
     if (saw_pause_change && !call->allows_pauses) call->record.group.is_cut = true;
     bool was_recorded = !call->began_paused || saw_pause_change;
     if (was_recorded && is_counted_here) hl_totals_add(outer_path, &call->record, call->id);
-    if (is_counted_here && call->request_fields && call->record.group.outcome == HL_SUCCEEDED) hl_get_report_send(call);
+    if (is_counted_here && call->request_fields && call->record.group.outcome == HL_SUCCEEDED)
+        hl_get_report_send(call->name, &call->record.group, call->request_fields, call->request_fields_bytes);
     hl_call *parent = hl_call_of(call->parent);
     if (parent) hl_record_add_inner(&parent->record, &call->record);
 }

@@ -8,8 +8,6 @@
 #include "units/record.h"
 #include "units/units.h"
 
-#define HL_UNIT_NAME_BYTES 1024
-
 /* Never used for a second call, and larger for a later one. 0 stands for none. */
 typedef uint64_t hl_call_id;
 

@@ -9,6 +9,7 @@
 
 #include "capture/control.h"
 #include "capture/names.h"
+#include "units/units.h"
 
 /* Room for the texts before the fields. */
 #define HEAD_BYTES (HL_UNIT_NAME_BYTES + 128)
@@ -25,16 +26,15 @@ static int connect_to_watcher(int buffer_bytes) {
     return -1;
 }
 
-void hl_get_report_send(const hl_call *call) {
-    const hl_call_group *group = &call->record.group;
+void hl_get_report_send(const char *unit_name, const hl_call_group *group, char *fields, size_t fields_bytes) {
     const hl_name *format = group->format == HL_NONE ? NULL : hl_name_at(group->format);
     char head[HEAD_BYTES];
-    int head_bytes = snprintf(head, sizeof head, "%d%c%s%c%d%c%.*s%c", (int)getpid(), 0, call->name, 0, group->status,
-                              0, format ? (int)format->length : 0, format ? format->bytes : "", 0);
-    struct iovec parts[] = {{head, (size_t)head_bytes}, {call->request_fields, call->request_fields_bytes}};
+    int head_bytes = snprintf(head, sizeof head, "%d%c%s%c%d%c%.*s%c", (int)getpid(), 0, unit_name, 0, group->status, 0,
+                              format ? (int)format->length : 0, format ? format->bytes : "", 0);
+    struct iovec parts[] = {{head, (size_t)head_bytes}, {fields, fields_bytes}};
     struct msghdr message = {.msg_iov = parts, .msg_iovlen = HL_COUNT_OF(parts)};
 
-    int saved_errno = errno, fd = connect_to_watcher(2 * (HEAD_BYTES + (int)call->request_fields_bytes));
+    int saved_errno = errno, fd = connect_to_watcher(2 * (HEAD_BYTES + (int)fields_bytes));
     if (fd >= 0) {
         sendmsg(fd, &message, MSG_NOSIGNAL);
         close(fd);

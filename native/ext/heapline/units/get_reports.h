@@ -6,10 +6,9 @@
 #ifndef HL_UNITS_GET_REPORTS_H
 #define HL_UNITS_GET_REPORTS_H
 
-#include "units/calls.h"
+#include "objects/contexts.h"
 
-/* Sends the call's `request_fields`, which must be set. It never waits: a report that cannot be sent at once is lost.
- */
-void hl_get_report_send(const hl_call *call);
+/* `fields` holds the names and values. It never waits: a report that cannot be sent at once is lost. */
+void hl_get_report_send(const char *unit_name, const hl_call_group *group, char *fields, size_t fields_bytes);
 
 #endif

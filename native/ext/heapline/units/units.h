@@ -4,6 +4,8 @@
 
 #include "capture/lookup.h"
 
+#define HL_UNIT_NAME_BYTES 1024
+
 typedef enum { HL_REQUEST, HL_JOB, HL_GRAPHQL, HL_TEST, HL_TASK, HL_CUSTOM, HL_UNIT_KINDS } hl_unit_kind;
 
 typedef struct {
