@@ -8,7 +8,7 @@ import type { Session } from '../session/session';
 /** Since an edit that the running program loaded, or else since the baseline. Empty where nothing is worth saying. */
 export function unitChange(session: Session, unit: Unit): string {
   const edit = changeSinceEdit(session.requireProfile().view, unit);
-  if (edit) return editChangeText(edit);
+  if (edit) return session.hasOtherOutput ? 'a response differs since the edit' : editChangeText(edit);
   const verdict = session.judged?.verdict.units.find(({ after }) => after === unit);
   const isNews = verdict && (verdict.newFailure || hasChanged(verdict));
   return isNews ? unitChangeText(verdict) : '';

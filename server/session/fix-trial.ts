@@ -115,5 +115,6 @@ export async function tryFix<Run>(session: Session, trial: Trial, host: TrialHos
     ? await judgeFix(session, { ...trial, before: old.path })
     : { verdict: 'unknown', text: 'The fix was not measured, since the run left no profile.' };
   const output = first && old.stdout && fixed?.stdout && compareOutput([first, old.stdout], fixed.stdout);
+  if (output?.kind === 'changed' && measured.verdict !== 'failed') session.noteOtherOutput();
   return concludeTrial({ ...measured, output }, 'output', { ...edited, path, before: old.path });
 }

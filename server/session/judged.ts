@@ -1,7 +1,7 @@
 // A profile against its baseline, for the unit and phase that are on show.
 import { compareLines, verdictInFocus } from '../analysis/compare/aligned';
 import type { Comparison } from '../analysis/compare/comparison';
-import { hasNewFailure, judge, type UnitVerdict, type Verdict } from '../analysis/compare/verdict';
+import { hasNewFailure, judge, type Circumstances, type UnitVerdict, type Verdict } from '../analysis/compare/verdict';
 import { MISMATCHES, verdictText, wholeObstacleText } from '../analysis/compare/verdict-words';
 import { phaseOf } from '../model/query/scope';
 import type { LocalProfile } from '../model/source/local-profile';
@@ -26,9 +26,8 @@ function obstacleOf(verdict: Verdict, unit: UnitVerdict | undefined, { view }: L
     : undefined;
 }
 
-/** `isLive` is for a later run that is still going on. */
-export function judgeInFocus(before: LocalProfile, after: LocalProfile, isLive = false): Judged {
-  const verdict = judge(before.view, after.view, { isLive });
+export function judgeInFocus(before: LocalProfile, after: LocalProfile, circumstances?: Circumstances): Judged {
+  const verdict = judge(before.view, after.view, circumstances);
   const unit = verdictInFocus(verdict, after.view);
   const obstacle = obstacleOf(verdict, unit, after);
   const lines = obstacle ? undefined : compareLines(verdict, { before: before.view, after: after.view });

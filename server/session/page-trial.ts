@@ -64,7 +64,7 @@ async function sampleBefore(live: LivePage): Promise<[Sample, Sample]> {
   );
 }
 
-async function measureAfter(live: LivePage, before: [Sample, Sample]): Promise<Measured> {
+async function measureAfter(session: Session, live: LivePage, before: [Sample, Sample]): Promise<Measured> {
   const [{ status, call: earlier }] = before;
   const samples: Sample[] = [];
   let hasOldCode = false;
@@ -89,6 +89,7 @@ async function measureAfter(live: LivePage, before: [Sample, Sample]): Promise<M
   const [verdict, opening] = outcomeOfMovements(kindOf(movements), movements);
   const figures = movementsText(movements);
   const output = compareOutput([before[0].output, before[1].output], samples[0]!.output);
+  if (output.kind === 'changed') session.noteOtherOutput(versionOf(samples[0]!.call.group));
   return { verdict, text: `${opening}${figures && `: ${figures}`} in GET ${live.target}.`, output };
 }
 
@@ -110,7 +111,7 @@ export async function tryFixOnPage(
     const before = await sampleBefore(live);
     const edited = await saveOrRefuse(host, path, edits);
     host.onProgress?.(printable(`Loading ${live.target} with the fix`));
-    return concludeTrial(await measureAfter(live, before).catch(asOutcome), 'response', { ...edited, path });
+    return concludeTrial(await measureAfter(session, live, before).catch(asOutcome), 'response', { ...edited, path });
   } finally {
     live.dispose();
   }

@@ -1,8 +1,10 @@
 import { Comparison, deltaOf, type ChangeRow } from '../analysis/compare/comparison';
 import { isNotableChange } from '../analysis/compare/noise';
 import { UserError } from '../base/user-error';
+import { versionOf } from '../model/profile/call-groups';
 import { FIELD_NAMES, leadingField, type Field } from '../model/profile/fields';
 import { CHARGES, type Charge } from '../model/profile/vocabulary';
+import { unitGroups } from '../model/query/context-groups';
 import { checkCondition } from '../model/query/filter';
 import type { LineMap } from '../model/source/follow';
 import type { Surroundings } from '../model/source/local-profile';
@@ -49,6 +51,8 @@ export class Session {
   /** Overrides the settings of the same names. */
   private chosen: { metric?: Field; charge?: Charge } = {};
   private readonly judgements = new WeakMap<StoredProfile, { baseline: StoredProfile; judged: Judged }>();
+  /** The run, and the version of its code, in which a tried fix changed the output. */
+  private changedOutput: { id: number; version: number } | undefined;
 
   constructor(private readonly host: SessionHost = {}) {
     const { metric, charge, compareWithPreviousRun } = DEFAULT_SETTINGS;
@@ -151,9 +155,26 @@ export class Session {
     const { current, baseline, judgements } = this;
     if (!current || !baseline || current.recorded === baseline.recorded) return undefined;
     if (Comparison.obstacle(baseline.profile, current.profile)) return undefined;
-    if (judgements.get(current)?.baseline !== baseline)
-      judgements.set(current, { baseline, judged: judgeInFocus(baseline, current, current.live) });
+    if (judgements.get(current)?.baseline !== baseline) {
+      const circumstances = { isLive: current.live, hasOtherOutput: this.hasOtherOutput };
+      judgements.set(current, { baseline, judged: judgeInFocus(baseline, current, circumstances) });
+    }
     return judgements.get(current)!.judged;
+  }
+
+  /** Keeps the run on show from counting as a gain, until it runs a later `version` of the code, as after an undo. */
+  noteOtherOutput(version = Infinity): void {
+    const current = this.requireProfile();
+    this.changedOutput = { id: current.id, version };
+    this.judgements.delete(current);
+    this.host.onChange?.();
+  }
+
+  get hasOtherOutput(): boolean {
+    const { current, changedOutput } = this;
+    if (!current || current.id !== changedOutput?.id) return false;
+    const groups = current.recorded.units?.flatMap(unitGroups) ?? [];
+    return groups.every((group) => versionOf(group) <= changedOutput.version);
   }
 
   /** Why the profile on show, once its run has ended, says nothing against its baseline. */

@@ -18,7 +18,7 @@ export interface UnitVerdict extends UnitMatch {
 
 /** Why nothing at all of two runs can be compared. */
 export interface Obstacle {
-  kind: 'stale-build' | 'other-test' | 'unknown-outcomes';
+  kind: 'stale-build' | 'other-test' | 'other-output' | 'unknown-outcomes';
   side?: Side;
 }
 
@@ -77,12 +77,24 @@ function obstacleOf(views: Sides<ProfileView>): Obstacle | undefined {
   return blind && { kind: 'unknown-outcomes', side: blind };
 }
 
-/** Any narrowing of the views is ignored. `isLive` is for a later run that is still going on. */
-export function judge(before: ProfileView, after: ProfileView, { isLive = false } = {}): Verdict {
+/** What a session may know of the later run beyond its profile. */
+export interface Circumstances {
+  /** It is still going on. */
+  isLive?: boolean;
+  /** It ran a fix that was seen to change the program's output. */
+  hasOtherOutput?: boolean;
+}
+
+/** Any narrowing of the views is ignored. */
+export function judge(
+  before: ProfileView,
+  after: ProfileView,
+  { isLive = false, hasOtherOutput }: Circumstances = {},
+): Verdict {
   const views = { before: before.whole, after: after.whole };
   const runs = new Comparison(views.before, views.after);
   const profiles = onBothSides((side) => views[side].profile);
-  const obstacle = obstacleOf(views);
+  const obstacle: Obstacle | undefined = hasOtherOutput ? { kind: 'other-output' } : obstacleOf(views);
   const matches = obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles);
 
   const figures = onBothSides((side) => figuresOfGroups(views[side]));

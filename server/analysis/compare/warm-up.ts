@@ -51,11 +51,11 @@ const queries: Lister = ({ profile }, numberOf, _, add) => {
     if (event.type === 'query') add(context, numberOf(`${event.model} ${event.purpose}`), count);
 };
 
-/** For each context: whether it may have paid for warm-up. */
+/** For each context: whether it may have paid for warm-up. Boot may have, as when it first fills the database. */
 function mayWarm({ profile }: ProfileView): boolean[] {
   return contextGroups(profile).map((groups, context) => {
     const isFirst = groups.length === 0 || groups.some((group) => !group || isCold(group));
-    return isFirst && profile.contexts![context]!.phase === 'work';
+    return isFirst || profile.contexts![context]!.phase === 'loading';
   });
 }
 

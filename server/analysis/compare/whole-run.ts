@@ -120,7 +120,9 @@ export function wholeMovements(
   const hasPhases = SIDES.every((side) => views[side].profile.contexts);
   const work = onBothSides((side) => (hasPhases ? within(views[side], [WORK]) : views[side]));
   const comparison = new Comparison(work.before, work.after);
-  const isRepeat = !hasPhases || hasSameOrder(views);
+  // What ran before a test's body was not recorded, and may have loaded or warmed more in one run.
+  const isTestBody = Boolean(views.after.profile.run.options?.testBody);
+  const isRepeat = !isTestBody && (!hasPhases || hasSameOrder(views));
   const movement = (measure: Movement['measure'], field: 'bytes' | 'objects' | 'retainedBytes', excused = 0) => {
     if (!comparison.fields.includes(field)) return undefined;
     const totals = onBothSides((side) => comparison.totals[side][field]!);
@@ -135,7 +137,7 @@ export function wholeMovements(
   const leftOver = isRepeat
     ? 0
     : Math.max(...SIDES.map((side) => leftByLastCalls(figures[side]))) * workingProcesses(views.after);
-  const loading = hasPhases && onBothSides((side) => loadingBytes(views[side]));
+  const loading = hasPhases && !isTestBody && onBothSides((side) => loadingBytes(views[side]));
   const found: (Movement | false | undefined)[] = [
     bytes ? allocationOf(bytes, objects) : objects,
     movement('retained', 'retainedBytes', leftOver),

@@ -18,7 +18,7 @@ import { folderNode, noteNode, pageOf, rowNode, warningNodes } from './nodes';
 function whyNotCompared({ session }: FeatureContext, current: StoredProfile): string {
   if (!session.baseline) return 'Run the same command again, or pin a baseline, to compare.';
   if (current.live)
-    return 'The comparison appears once a request, job or test has run as in the baseline, or when the run ends.';
+    return 'The comparison with the baseline appears once a request, job or test has run as it did there, or when the run ends.';
   return session.obstacle ?? 'This profile is the baseline. Run again to compare.';
 }
 

@@ -121,7 +121,9 @@ test('no gain is shown for another response, an error, an edit that is not loade
   expect(await tryWith('rows = 10')).toBe(
     'failed: With the fix, the response differs: line 12 had "row 10", and now has nothing.',
   );
+  expect(session.hasOtherOutput).toBe(true);
   expect(await tryWith('raise "broken"')).toBe('failed: With the fix, GET /rows answers 500, and not 200.');
+  expect(session.hasOtherOutput).toBe(false);
 
   const required = (await plan('footer.rb'))!;
   expect(await tryFixOnPage(session, required, editingOnDisk(required.path))).toMatchObject({

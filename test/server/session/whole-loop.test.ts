@@ -42,6 +42,10 @@ test('a fix that changes the output is no gain, though a part of that varies any
     verdict: 'failed',
     text: 'With the fix, the output differs: line 2 had "Its title has 0 letters", and now has "Its title has 14890 letters".',
   });
+  expect([session.obstacle, session.changedLines(0.5).gains]).toEqual([
+    "Not comparable: the fix changed the program's output.",
+    [],
+  ]);
   await undoFix(session, tried!.undo!, host);
   expect(readFileSync(path, 'utf8')).toContain(HOT);
 });

@@ -34,6 +34,16 @@ def visit(url) = Rack::MockRequest.new(APP).get(url)
 const FILES = {
   'app.rb': APP,
   'visit.rb': 'require "./app"\nARGV.each { visit _1 }\n',
+  'first_boot.rb':
+    'require "./app"\nFile.write("seeds.rb", "shared")\nrequire "./seeds" if ENV["SEED"]\nvisit "/item?0"\n',
+  'body_test.rb': `require "./app"; require "minitest/autorun"
+def warm = $warm ||= Array.new(600) { Object.new }
+File.write("helper.rb", "Array.new(9000) { [] }")
+warm && require("./helper") if ENV["SEED"]
+class BodyTest < Minitest::Test
+  def test_body = [warm, require("./helper"), rows(30_000)]
+end
+`,
   'random.rb': `require "./app"
 random = Random.new(Integer(ARGV[0]))
 urls = %w[/list /item?0 /item?1 /item?2 /leak /report /report?json]
@@ -84,9 +94,9 @@ const recorded = new Map<string, Promise<string>>();
 /** Such as `record('LIST=9 visit.rb /list')`. Each command is run once. */
 function record(command: string): Promise<string> {
   const words = command.split(' ');
-  const env = Object.fromEntries(words.filter((word) => /^[A-Z]+=/.test(word)).map((word) => word.split('=')));
+  const env = Object.fromEntries(words.filter((word) => /^[A-Z_]+=/.test(word)).map((word) => word.split('=')));
   const flags = words.filter((word) => word.startsWith('--'));
-  const args = words.filter((word) => !/^([A-Z]+=|--)/.test(word));
+  const args = words.filter((word) => !/^([A-Z_]+=|--)/.test(word));
   const file = `${recorded.size}.heapline`;
   if (!recorded.has(command))
     recorded.set(
@@ -130,6 +140,17 @@ describe('the same code is the same', () => {
       );
       expect(check.status, check.stdout).toBe(0);
     }
+  });
+
+  test("for a first call whose cache only one run's boot filled", async () => {
+    const { units } = await verify('SEED=1 first_boot.rb', 'first_boot.rb');
+    expect(units).toMatchObject([{ basis: 'first', verdict: 'same' }]);
+  });
+
+  test("for a test's body, before which only one run had loaded and warmed something", async () => {
+    const command = 'HEAPLINE_TEST_BODY=body_test.rb:6 --paused body_test.rb';
+    const result = await verify(`SEED=1 ${command}`, command);
+    expect([result.verdict, result.units.length], result.summary).toEqual(['same', 1]);
   });
 
   test('and diff opens with that, and shows no line as a gain', async () => {
