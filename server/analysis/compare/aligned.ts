@@ -75,6 +75,8 @@ export function compareLines(verdict: Verdict, views: Sides<ProfileView>): Compa
   }
 
   const changed = verdict.units.filter(hasLines);
+  // Without a change to explain, lines differ only by the warm-up that the verdict allowed for.
+  if (verdict.kind === 'same' && verdict.units.length > 0) return undefined;
   if (isWholeCompared && (hasSameOrder(verdict.runs) || (hasChanged(verdict.whole) && changed.length === 0)))
     return asRecorded();
   if (changed.length === 0) return undefined;

@@ -1,7 +1,7 @@
 // Whichever call first needs a cache fills it. So when tests run in another order, or pages are visited in another, the
 // same work moves from one first call to another. This finds how much of a pair's change is only that.
 import { sum } from '../../base/sum';
-import { countCalls, isCold, sumOf } from '../../model/profile/call-groups';
+import { countCalls, isCold, sumOf, versionOf } from '../../model/profile/call-groups';
 import { contextGroups } from '../../model/query/context-groups';
 import { placeOf } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
@@ -59,6 +59,15 @@ function mayWarm({ profile }: ProfileView): boolean[] {
   });
 }
 
+/** For each context: a name that a context of the other run has too, if that run did the same thing for a first time. */
+function occasionsOf({ profile }: ProfileView): string[] {
+  return contextGroups(profile).map((groups, context) => {
+    const { phase, units } = profile.contexts![context]!;
+    const isEdited = groups.some((group) => group && versionOf(group) > 0);
+    return JSON.stringify([phase, isEdited, units.map((unit) => profile.units![unit]!.name)]);
+  });
+}
+
 const addTo = <Key>(amounts: Map<Key, number>, key: Key, amount: number) =>
   amounts.set(key, (amounts.get(key) ?? 0) + amount);
 
@@ -105,15 +114,20 @@ export class WarmUp {
   private findMoved(list: Lister): Map<Pair, number> {
     const numbers = new Map<string, number>();
     const numberOf = (text: string) => numbers.get(text) ?? numbers.set(text, numbers.size).size - 1;
-    const overall = new Map<number, number>();
+    // By site: the change over what both runs did, and what each paid on occasions that the other did not have.
+    const shared = new Map<number, number>();
+    const alone = onBothSides(() => new Map<number, number>());
+    const occasions = onBothSides((side) => occasionsOf(this.views[side]));
     const amounts = onBothSides(() => new Map(this.pairs.map((pair) => [pair, new Map<number, number>()])));
     for (const side of SIDES) {
       const view = this.views[side];
       const [counts, pairsIn] = [mayWarm(view), pairsByContext(view.profile, side, this.pairs)];
       const calls = new Map(this.pairs.map((pair) => [pair, countCalls(pair[side])]));
       const isWanted = counts.map((mayHave, context) => mayHave || pairsIn[context]!.length > 0);
+      const ofOtherRun = new Set(occasions[side === 'after' ? 'before' : 'after']);
+      const isShared = occasions[side].map((it, context) => ofOtherRun.has(it) || pairsIn[context]!.length > 0);
       list(view, numberOf, isWanted, (context, site, amount) => {
-        if (counts[context]) addTo(overall, site, side === 'after' ? amount : -amount);
+        if (counts[context]) addTo(isShared[context] ? shared : alone[side], site, side === 'after' ? amount : -amount);
         for (const pair of pairsIn[context]!) addTo(amounts[side].get(pair)!, site, amount / calls.get(pair)!);
       });
     }
@@ -125,7 +139,8 @@ export class WarmUp {
       const other: Side = change > 0 ? 'before' : 'after';
       // Another worker may have paid what one call of the other run paid.
       if (this.hasWorkers && Math.abs(change) <= (largest[other].get(site) ?? 0)) return change;
-      return change - within(change, overall.get(site) ?? 0);
+      // A page that only one run visited can have spared that run's calls some warm-up, but never the other run's.
+      return change - within(change, (shared.get(site) ?? 0) + (alone[other].get(site) ?? 0));
     };
     return new Map(
       this.pairs.map((pair) => {

@@ -35,7 +35,10 @@ const FILES = {
   'app.rb': APP,
   'visit.rb': 'require "./app"\nARGV.each { visit _1 }\n',
   'first_boot.rb':
-    'require "./app"\nFile.write("seeds.rb", "shared")\nrequire "./seeds" if ENV["SEED"]\nvisit "/item?0"\n',
+    'require "./app"\nFile.write("seeds.rb", "shared")\nrequire "./seeds" if ENV["SEED"]\nARGV.each { visit _1 }\n',
+  'moved.rb': `def rows = Array.new(20_000) { Object.new }
+ARGV.each { |name| Heapline.unit(name) { name == "c" ? rows : $cache ||= rows } }
+`,
   'body_test.rb': `require "./app"; require "minitest/autorun"
 def warm = $warm ||= Array.new(600) { Object.new }
 File.write("helper.rb", "Array.new(9000) { [] }")
@@ -143,8 +146,15 @@ describe('the same code is the same', () => {
   });
 
   test("for a first call whose cache only one run's boot filled", async () => {
-    const { units } = await verify('SEED=1 first_boot.rb', 'first_boot.rb');
+    const seeded = 'SEED=1 first_boot.rb /item?0';
+    const { units } = await verify(seeded, 'first_boot.rb /item?0');
     expect(units).toMatchObject([{ basis: 'first', verdict: 'same' }]);
+  });
+
+  test('for a first call whose warm-up moved, although a further page allocates at the same line', async () => {
+    const [before, after] = ['moved.rb a b', 'moved.rb b a c'];
+    for (const result of [await verify(before, after), await verify(after, before)])
+      expect(result.verdict, result.summary).toBe('same');
   });
 
   test("for a test's body, before which only one run had loaded and warmed something", async () => {
