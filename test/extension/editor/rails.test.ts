@@ -71,7 +71,7 @@ test('a hotspot follows an edit, and a reload keeps the chosen request', async (
 
 test('loading is one click away', async () => {
   await editor.treeRow('Loading', UNITS).click();
-  await expect.poll(async () => (await editor.treeRows()).slice(0, 4).join('\n')).toMatch(/^Back to work[^]*boot\.rb/);
+  await expect.poll(async () => (await editor.treeRows()).slice(0, 4).join('\n')).toMatch(/^Back to work[^]*boot\.rb/m);
   await editor.screenshot('loading');
   await editor.treeRow('Back to work').click();
   await expect.poll(editor.statusBar).toContain('allocated without loading');
