@@ -98,7 +98,8 @@ export async function recordInForeground(
     return { exitStatus: status };
   } catch (error) {
     // The program's own failure outranks ours, unless we ended it.
-    return { exitStatus: error instanceof StartError ? error.exitStatus : fatal.error ? 0 : status, error };
+    const exitStatus = error instanceof StartError ? error.exitStatus : fatal.error ? 0 : status;
+    return { exitStatus, error: run?.keepCaptureAfter(error) ?? error };
   } finally {
     await run?.dispose();
   }

@@ -133,6 +133,8 @@ export class WatchedRun {
       const summary =
         ending + renderSummary(profile, { color: false, inEditor: true }) + verdictText(watcher.verdict(profile));
       return { exitStatus: profile.run.exitStatus, path, summary };
+    } catch (error) {
+      throw subject.keepCaptureAfter?.(error) ?? error;
     } finally {
       this.lastGets?.dispose();
       await subject.dispose();

@@ -16,13 +16,25 @@ const GROUP = { unit: 'group.unit', format: 'group.format', version: 'group.vers
 
 /** Each structure's C type, and the fields that C calls by another name. */
 const STRUCTURES: Record<string, [type: string, names?: Record<string, string>]> = {
-  HEADER: ['hl_header', { countsQueries: 'probes.counts_queries', failures: 'probes.failures' }],
+  HEADER: [
+    'hl_header',
+    {
+      countsQueries: 'probes.counts_queries',
+      failures: 'probes.failures',
+      latestVolume: 'volumes.latest',
+      firstVolume: 'volumes.first',
+      sealedRows: 'volumes.sealed_rows',
+      sealedNodes: 'volumes.sealed_nodes',
+      carriedRows: 'volumes.carried_rows',
+    },
+  ],
   CONTROL: ['hl_control'],
   NAME: ['hl_name'],
   NODE: ['hl_node'],
   FRAME: ['hl_frame'],
   CLASS: ['hl_class', { flags: 'is_anonymous' }],
   ROW: ['hl_row', { class: 'klass' }],
+  MEASUREMENT: ['hl_measurement'],
   UNIT: ['hl_unit'],
   PATH: ['hl_path', GROUP],
   ORIGIN: ['hl_origin'],
@@ -70,6 +82,7 @@ const NUMBERS: Record<string, string> = {
   CONTROL_FILE_BYTES: 'CONTROL_FILE_BYTES',
   LINE_UNKNOWN: 'HL_LINE_UNKNOWN',
   TAG_UNLISTED: 'HL_TAG_UNLISTED',
+  STACK_CARRIED: 'HL_STACK_CARRIED',
 };
 
 /** Masks of the fields that share a word, with the C type and its first field in that word. */

@@ -1,5 +1,8 @@
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { isFolded } from '../../server/model/profile/folded';
 import { profileRuby } from '../support/profile-ruby';
+import { unitRows } from '../support/units';
 import { END_RUBIES, profileCleanly, TRACKERS } from './trackers';
 
 /** Two call sites per level make 2^14 distinct stacks. */
@@ -19,12 +22,28 @@ it.each(END_RUBIES)('stays exact with more sites than the tracker remembers, on 
 });
 
 describe.each(TRACKERS)('limits on $name', (ruby) => {
-  it('shortens stacks past the limit, and keeps the counts and lines', async () => {
+  it('folds stacks past the limit, and keeps the counts and lines', async () => {
     const source = `${BRANCHING.replace('if n.zero?', '$& #=> Leaf objects=16384')}\nbranch(14); print "done"`;
     const run = await profileRuby(source, { ruby, env: { HEAPLINE_MAX_STACKS: '1000' } });
     expect(run.outcome).toMatchObject({ status: 0, stdout: 'done' });
-    expect(run.gaps).toEqual(['too-many-stacks']);
-    expect(run.stacks('Leaf').some(({ frames }) => frames.at(-1)!.method === '(truncated)')).toBe(true);
+    expect([run.gaps, isFolded(run.profile)]).toEqual([[], true]);
+  });
+
+  it('keeps every unit and its lines after loading has used up the stacks', async () => {
+    const files = { 'wide.rb': `${BRANCHING}\nbranch(12)` };
+    const source = `require "./wide"
+      class Item; end
+      30.times { |n| Heapline.unit("job #{n}") { (n + 1).times { Item.new } } } #=> Item objects=465
+      Heapline.unit("wide") { branch(12) }`;
+    const run = await profileRuby(source, { ruby, files, env: { HEAPLINE_MAX_STACKS: '1000' } });
+    expect([run.gaps, isFolded(run.profile)]).toEqual([[], true]);
+    const saved = path.join(run.dir, 'run.heapline');
+    const items = await unitRows(saved, '--where', 'class=Item');
+    expect(Array.from({ length: 30 }, (_, n) => items[`job ${n}`].objects)).toEqual(
+      Array.from({ length: 30 }, (_, n) => n + 1),
+    );
+    const leaves = await unitRows(saved, '--where', 'class=Leaf', '--where', 'phase=work');
+    expect(Object.entries(leaves).map(([name, { objects }]) => [name, objects])).toEqual([['wide', 4096]]);
   });
 
   // A limit on file size fails writes as a full disk does, and needs no privilege.

@@ -1,6 +1,6 @@
 // Advice as plain data. `wording.ts` makes text of it.
 import type { Position } from '../../model/source/parse';
-import type { Cost } from './evidence';
+import type { Cost } from './threshold';
 import type { PaidAt, Phrase, RepeatedQueries } from './rule';
 import type { RuleId } from './rules';
 

@@ -4,7 +4,8 @@ import { splitLines } from '../../model/source/source-text';
 import { SyntaxTree, type Span } from '../../model/source/syntax-tree';
 import { shareOf } from '../wording/phrases';
 import type { Advice, FileAdvice, Range } from './advice';
-import { saved, type Cost, type Evidence } from './evidence';
+import { saved, type Evidence } from './evidence';
+import type { Cost } from './threshold';
 import { overlap, type Edit, type Finding, type Rule, type Withheld } from './rule';
 import { RULES, type RuleId } from './rules';
 

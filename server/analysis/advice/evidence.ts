@@ -1,16 +1,14 @@
+import { groupBy } from '../../base/group-by';
+import { isFolded, passedOnAt } from '../../model/profile/folded';
 import type { Frame, Profile } from '../../model/profile/model';
 import { isCutIn, type Unit } from '../../model/profile/units';
 import type { ProfileView } from '../../model/query/view';
 import { CallIndex } from './call-index';
+import { HotInTests } from './hot-in-tests';
 import { hotLinesOf } from './hot-lines';
-import { LEAST_PERCENT_OF_UNIT, hotTest } from './threshold';
+import { LEAST_PERCENT_OF_UNIT, hotTest, type Cost } from './threshold';
 
 const LEAST_WARM_SHARE = 0.05;
-
-export interface Cost {
-  objects: number;
-  bytes: number;
-}
 
 /** A frame beneath a line. */
 export interface Callee {
@@ -104,8 +102,15 @@ export class Evidence {
     const ofUnit = Math.max(thresholdPercent, LEAST_PERCENT_OF_UNIT);
     return (
       hotTest(this.view.totals, thresholdPercent)(this.cost(sightings)) ||
-      this.unitCosts(sightings).some((cost) => hotTest(cost.totals, ofUnit)(cost))
+      this.unitCosts(sightings).some((cost) => hotTest(cost.totals, ofUnit)(cost)) ||
+      this.isHotInFoldedTest(sightings)
     );
+  }
+
+  private isHotInFoldedTest(sightings: Sighting[]): boolean {
+    const tests = HotInTests.of(this.view);
+    const byFrame = tests ? groupBy(sightings, ({ node }) => this.view.profile.stacks.frame[node]!) : [];
+    return [...byFrame].some(([frame, some]) => tests!.isHot(frame, this.cost(some)));
   }
 
   /** The innermost unit of a context, unless its call is not whole or not typical: that says nothing of what a call costs. */
@@ -186,6 +191,13 @@ export class Evidence {
     return path.reverse();
   }
 
+  /** Whether a part of the way to any of these was folded, so that `pathOf` does not tell what a fix would save. */
+  hasFoldedPath(sightings: Sighting[]): boolean {
+    const { profile } = this.view;
+    const frameOf = ({ row }: Sighting) => profile.frames[profile.stacks.frame[profile.rows.stack[row]!]!]!;
+    return isFolded(profile) && sightings.some((it) => passedOnAt(profile, frameOf(it)) !== undefined);
+  }
+
   /** A row that is seen from several lines counts once. */
   cost(sightings: Counted[]): Cost {
     const { objects, bytes } = this.view.profile.rows.figures;
@@ -198,17 +210,37 @@ export class Evidence {
   }
 
   private unitCosts(sightings: Sighting[]): UnitCost[] {
-    const { rows, units } = this.view.profile;
-    const totals = this.view.memo('unit totals', () => this.byUnit(Array.from(rows.stack, (_, row) => ({ row }))));
+    const { units } = this.view.profile;
+    const totals = this.view.memo('unit totals', () => this.unitTotals());
     return [...this.byUnit(sightings)].map(([index, cost]) => {
       const unit = units![index]!;
       return { ...cost, index, unit, calls: unit.calls - unit.firstCalls || unit.calls, totals: totals.get(index)! };
     });
   }
 
+  /** For each context, the unit whose typical call it is part of. */
+  private get unitsOfContexts(): (number | undefined)[] {
+    const { contexts = [] } = this.view.profile;
+    return this.view.memo('units of contexts', () =>
+      contexts.map((_, it) => (this.isWarmUp(it) ? undefined : this.unitOf(it))),
+    );
+  }
+
+  private unitTotals(): Map<number, Cost> {
+    const [{ context = [], figures }, unitOf] = [this.view.profile.rows, this.unitsOfContexts];
+    const totals = new Map<number, Cost>();
+    for (let row = 0; row < context.length; row++) {
+      const unit = unitOf[context[row]!];
+      if (unit === undefined) continue;
+      const total = totals.get(unit) ?? totals.set(unit, { objects: 0, bytes: 0 }).get(unit)!;
+      total.objects += figures.objects?.[row] ?? 0;
+      total.bytes += figures.bytes?.[row] ?? 0;
+    }
+    return totals;
+  }
+
   private byUnit(sightings: Counted[]): Map<number, Cost> {
-    const { contexts = [], rows } = this.view.profile;
-    const unitOf = contexts.map((_, context) => (this.isWarmUp(context) ? undefined : this.unitOf(context)));
+    const [{ rows }, unitOf] = [this.view.profile, this.unitsOfContexts];
     const lists = new Map<number, Counted[]>();
     for (const sighting of sightings) {
       const unit = unitOf[rows.context?.[sighting.row] ?? -1];

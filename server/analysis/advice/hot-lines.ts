@@ -3,6 +3,7 @@ import { aggregate } from '../../model/query/aggregate';
 import { RANK } from '../../model/query/charge';
 import { groupFrames } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
+import { HotInTests } from './hot-in-tests';
 import { hotTest } from './threshold';
 
 /** The charge `total`, but only of own lines and in two figures, which takes a fraction of the time. */
@@ -13,11 +14,14 @@ function hotLinesByFile(view: ProfileView, thresholdPercent: number): Map<number
   const { groupOf: lineOf, count, sampleFrames } = groupFrames(view, ['line']);
   const groupOf = lineOf.map((group, at) => (at > 0 && ranks[at - 1] === RANK.own ? group : NONE));
   const { frameGroup, tally } = aggregate(lean, { charge: 'total', frames: { groupOf, count } });
-  const isHot = hotTest(view.totals, profile.units?.length ? 0 : thresholdPercent);
+  // A line of a few objects may be most of one unit. A suite has thousands of such lines, and says which are.
+  const tests = HotInTests.of(view);
+  const isHot = hotTest(view.totals, profile.units?.length && !tests ? 0 : thresholdPercent);
   const byFile = new Map<number, number[]>();
   frameGroup.forEach((group, cell) => {
     const { file, line } = profile.frames[sampleFrames[group]!]!;
-    if (line > 0 && isHot(tally.figuresAt(cell)) && !byFile.get(file)?.push(line)) byFile.set(file, [line]);
+    const counts = isHot(tally.figuresAt(cell)) || tests?.hasLineOf(sampleFrames[group]!);
+    if (line > 0 && counts && !byFile.get(file)?.push(line)) byFile.set(file, [line]);
   });
   return byFile;
 }

@@ -1,5 +1,10 @@
 import type { Figures } from '../../model/profile/metrics';
 
+export interface Cost {
+  objects: number;
+  bytes: number;
+}
+
 export const DEFAULT_THRESHOLD_PERCENT = 0.5;
 
 /** What is small in a run may still be most of one request, job or test. */

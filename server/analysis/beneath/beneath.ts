@@ -1,6 +1,7 @@
 import { gather } from '../../model/profile/columns';
 import type { Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
+import { FOLDED_FILE, passedOnAt } from '../../model/profile/folded';
 import { NONE } from '../../model/profile/model';
 import { placeOf } from '../../model/query/keys';
 import { rankGroups } from '../../model/query/ranking';
@@ -41,6 +42,8 @@ function labelOf(view: ProfileView, what: Part): Label {
   if (what === ITSELF) return { kind: 'line', name: '(the line itself)', frame: NONE };
   if (what === FRAMEWORK) return { kind: 'activity', name: '(the framework)', frame: NONE };
   if (typeof what !== 'number') return { kind: 'activity', name: what ?? OTHER, frame: NONE };
+  if (passedOnAt(view.profile, view.profile.frames[what]!) !== undefined)
+    return { kind: 'activity', name: FOLDED_FILE.path, frame: NONE };
   return { kind: 'call', name: familiarName(placeOf(view, what).method), frame: what };
 }
 

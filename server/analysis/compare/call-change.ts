@@ -4,6 +4,7 @@ import { countCalls, mayHaveBeenLast, sumOf } from '../../model/profile/call-gro
 import type { Profile } from '../../model/profile/model';
 import type { CallGroup } from '../../model/profile/units';
 import { contextGroups } from '../../model/query/context-groups';
+import { viewByTest } from '../../model/query/tests-apart';
 import type { ProfileView } from '../../model/query/view';
 import { onBothSides, type Pair, type Side, type Sides } from './like-for-like';
 import { callDirection, mayBeTraffic, retainedCallChange, type Direction } from './noise';
@@ -24,7 +25,7 @@ type GroupFigures = Map<CallGroup, Record<(typeof FIGURES)[number], number>>;
 
 /** The work of each group's calls together. */
 export function figuresOfGroups({ whole }: ProfileView): GroupFigures {
-  return whole.memo('figures of groups', () => sumByGroup(whole.profile));
+  return whole.memo('figures of groups', () => sumByGroup(viewByTest(whole).profile));
 }
 
 function sumByGroup(profile: Profile): GroupFigures {

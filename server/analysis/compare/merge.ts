@@ -1,9 +1,10 @@
 import path from 'node:path';
 import { UserError } from '../../base/user-error';
 import { ProfileBuilder } from '../../model/profile/builder';
+import { gather } from '../../model/profile/columns';
 import { mergeMalloc } from '../../model/profile/malloc-section';
-import { METRIC_NAMES, type Figures, type Metric } from '../../model/profile/metrics';
-import { NONE, type Profile, type RunInfo, type SourceFile } from '../../model/profile/model';
+import { METRIC_NAMES, type Metric } from '../../model/profile/metrics';
+import { NONE, type Profile, type RowTable, type RunInfo, type SourceFile } from '../../model/profile/model';
 import { slotSizedClasses, slotSizedSection } from '../../model/profile/slot-sizes';
 import { hasFailed } from '../../model/profile/outcome';
 import { pathBelow } from '../../model/query/own-code';
@@ -81,7 +82,7 @@ function addContexts(builder: ProfileBuilder, profile: Profile, frames: number[]
   const moved = (list: number[]) => list.map((unit) => units[unit]!);
   const contexts = profile.contexts!.map((it) =>
     builder.context({
-      phase: it.phase,
+      ...it,
       units: moved(it.units),
       firstCalls: moved(it.firstCalls),
     }),
@@ -150,17 +151,16 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
       (parent, node) => (nodes[node] = builder.stack(nodeOf(parent), frames[stacks.frame[node]!]!)),
     );
     const contexts = hasContexts ? addContexts(builder, profile, frames, nodeOf) : undefined;
-    const figures: Figures = {};
-    rows.stack.forEach((stack, row) => {
-      for (const metric of shared) figures[metric] = rows.figures[metric]![row];
-      builder.add(
-        processIndexes[rows.process[row]!]!,
-        nodeOf(stack),
-        classes[rows.class[row]!]!,
-        figures,
-        contexts?.[rows.context![row]!],
-      );
+    const columnsOf = (table: RowTable) => ({
+      stack: gather(nodes, table.stack),
+      class: gather(Int32Array.from(classes), table.class),
+      figures: shared.map((metric) => table.figures[metric]!),
     });
+    const processesOf = (table: RowTable) => gather(Int32Array.from(processIndexes), table.process);
+    const contextsOf = (table: RowTable) => contexts && gather(Int32Array.from(contexts), table.context!);
+    builder.addRows(processesOf(rows), { ...columnsOf(rows), context: contextsOf(rows) });
+    if (rows.ofTests && contexts)
+      builder.addTestRows(processesOf(rows.ofTests), { ...columnsOf(rows.ofTests), context: contextsOf(rows.ofTests) });
     return { profile, processIndexes, nodeOf, contexts };
   });
 

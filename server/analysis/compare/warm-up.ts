@@ -1,12 +1,15 @@
 // Whichever call first needs a cache fills it. So when tests run in another order, or pages are visited in another, the
 // same work moves from one first call to another. This finds how much of a pair's change is only that.
 import { sum } from '../../base/sum';
+import { isFolded } from '../../model/profile/folded';
 import { countCalls, isCold, sumOf, versionOf } from '../../model/profile/call-groups';
 import { contextGroups } from '../../model/query/context-groups';
 import { placeOf } from '../../model/query/keys';
+import { viewByTest } from '../../model/query/tests-apart';
 import type { ProfileView } from '../../model/query/view';
 import { fileIdentity } from './comparison';
 import { onBothSides, pairsByContext, SIDES, type Pair, type Side, type Sides } from './like-for-like';
+import { Changes, changesOfSites } from './moved-between-lines';
 
 export type WarmedField = 'bytes' | 'objects' | 'queries';
 
@@ -24,25 +27,30 @@ type Lister = (
 /** Larger than any number of names, so that two numbers make one. */
 const NAME_LIMIT = 2 ** 24;
 
-/** A site is the line at which objects are born, and their class. In own code it is the method, as lines get edited. */
+/** In own code the site is the method, as lines get edited. */
+function siteText(view: ProfileView, frame: number, hasLibraryLines: boolean): string {
+  const { fileIndex, line, method, own } = placeOf(view, frame);
+  if (!own && !hasLibraryLines) return '';
+  const names = view.whole.memo('file identities', () => view.profile.files.map((_, file) => fileIdentity(view, file)));
+  return `${names[fileIndex]} ${own || !line ? method : line}`;
+}
+
+/**
+ * A site is the line at which objects are born, and their class. A folded profile has neither for a single test, so
+ * `isCoarse` makes it the own code that takes the charge.
+ */
 const allocations =
-  (field: 'bytes' | 'objects'): Lister =>
-  (view, numberOf, isWanted, add) => {
-    const { rows, classes, files } = view.profile;
-    const [fileNames, classNumbers] = [files.map((_, file) => fileIdentity(view, file)), classes.map(numberOf)];
-    const places = new Map<number, number>();
-    const placeNumber = (frame: number) => {
-      const { fileIndex, line, method } = placeOf(view, frame);
-      return numberOf(`${fileNames[fileIndex]} ${view.isOwn(fileIndex) || !line ? method : line}`);
-    };
-    view.chargedFrames('self').forEach((frame, row) => {
+  (field: 'bytes' | 'objects', isCoarse: boolean): Lister =>
+  (whole, numberOf, isWanted, add) => {
+    const view = viewByTest(whole);
+    const { rows, classes } = view.profile;
+    const classNumbers = classes.map(numberOf);
+    const places: number[] = [];
+    view.chargedFrames(isCoarse ? 'own' : 'self').forEach((frame, row) => {
       if (!isWanted[rows.context![row]!]) return;
-      if (!places.has(frame)) places.set(frame, placeNumber(frame));
-      add(
-        rows.context![row]!,
-        places.get(frame)! * NAME_LIMIT + classNumbers[rows.class[row]!]!,
-        rows.figures[field]?.[row] ?? 0,
-      );
+      const place = (places[frame + 1] ??= numberOf(siteText(view, frame, !isCoarse)));
+      const site = isCoarse ? place : place * NAME_LIMIT + classNumbers[rows.class[row]!]!;
+      add(rows.context![row]!, site, rows.figures[field]?.[row] ?? 0);
     });
   };
 
@@ -80,8 +88,10 @@ export class WarmUp {
   private readonly moved = new Map<WarmedField, Map<Pair, number>>();
   private readonly pairs: Pair[];
   private addedQueries: number | undefined;
+  private queryChanges: Changes | undefined;
   /** Each process fills its own caches, so with workers it is a matter of chance how often one is filled. */
   private readonly hasWorkers: boolean;
+  private readonly isCoarse: boolean;
 
   /** The views have all of their runs. */
   constructor(
@@ -89,18 +99,31 @@ export class WarmUp {
     pairs: readonly Pair[],
   ) {
     this.pairs = pairs.filter(({ basis }) => basis !== 'warm');
+    this.isCoarse = SIDES.some((side) => isFolded(views[side].profile));
     this.hasWorkers = SIDES.some((side) => workingProcesses(views[side]) > 1);
   }
 
   /** `change` is that of the mean call of a pair that is not warm. The result is what remains of it without warm-up that moved. */
   discount(pair: Pair, field: WarmedField, change: number): number {
-    if (!this.moved.has(field))
-      this.moved.set(field, this.findMoved(field === 'queries' ? queries : allocations(field)));
+    if (this.isCoarse && field === 'queries')
+      return (this.queryChanges ??= this.listQueryChanges()).remainderOf(0, change);
+    if (!this.moved.has(field)) this.moved.set(field, this.findMoved(field));
     const rest = within(change - (this.moved.get(field)!.get(pair) ?? 0), change);
     // Only a SELECT has an event, so the other statements are judged by their number in all first calls.
     return field === 'queries' && !this.hasWorkers
       ? within(rest, (this.addedQueries ??= this.countAddedQueries()))
       : rest;
+  }
+
+  /** A folded profile has only the number of a test's queries. */
+  private listQueryChanges(): Changes {
+    const changes = new Changes();
+    for (const { before, after } of this.pairs)
+      changes.add(
+        0,
+        (sumOf(after, 'queries') ?? 0) / countCalls(after) - (sumOf(before, 'queries') ?? 0) / countCalls(before),
+      );
+    return changes;
   }
 
   private countAddedQueries(): number {
@@ -111,7 +134,8 @@ export class WarmUp {
     return after! - before!;
   }
 
-  private findMoved(list: Lister): Map<Pair, number> {
+  private findMoved(field: WarmedField): Map<Pair, number> {
+    const list = field === 'queries' ? queries : allocations(field, this.isCoarse);
     const numbers = new Map<string, number>();
     const numberOf = (text: string) => numbers.get(text) ?? numbers.set(text, numbers.size).size - 1;
     // By site: the change over what both runs did, and what each paid on occasions that the other did not have.
@@ -132,26 +156,47 @@ export class WarmUp {
       });
     }
 
-    const largest = onBothSides((side) => largestBySite(amounts[side].values()));
-    const movedAt = (pair: Pair, site: number) => {
-      const [before, after] = SIDES.map((side) => amounts[side].get(pair)!.get(site) ?? 0) as [number, number];
-      const change = after - before;
+    const changesOf = (pair: Pair) => {
+      const changes = new Map(amounts.after.get(pair));
+      for (const [site, amount] of amounts.before.get(pair)!) addTo(changes, site, -amount);
+      return [...changes].filter(([, change]) => change !== 0);
+    };
+    const changes = new Map(this.pairs.map((pair) => [pair, changesOf(pair)]));
+    const remainderOf =
+      this.isCoarse && field !== 'queries' ? this.coarseRule(field, numberOf, [...changes.values()].flat()) : undefined;
+    // A coarse site also holds the calls' own work, so there only a call's change can be warm-up.
+    const paidOnlyIn = (side: Side): Iterable<[number, number]>[] =>
+      this.isCoarse
+        ? [...changes.values()].map((list) => list.map(([site, change]) => [site, side === 'after' ? change : -change]))
+        : [...amounts[side].values()];
+    const largest = onBothSides((side) => (this.hasWorkers ? largestBySite(paidOnlyIn(side)) : undefined));
+    const movedAt = (site: number, change: number) => {
       const other: Side = change > 0 ? 'before' : 'after';
       // Another worker may have paid what one call of the other run paid.
-      if (this.hasWorkers && Math.abs(change) <= (largest[other].get(site) ?? 0)) return change;
+      if (Math.abs(change) <= (largest[other]?.get(site) ?? 0)) return change;
       // A page that only one run visited can have spared that run's calls some warm-up, but never the other run's.
-      return change - within(change, (shared.get(site) ?? 0) + (alone[other].get(site) ?? 0));
+      const net = (shared.get(site) ?? 0) + (alone[other].get(site) ?? 0);
+      return change - (remainderOf?.(site, change, net) ?? within(change, net));
     };
     return new Map(
-      this.pairs.map((pair) => {
-        const sites = new Set(SIDES.flatMap((side) => [...amounts[side].get(pair)!.keys()]));
-        return [pair, sum([...sites].map((site) => movedAt(pair, site)))];
-      }),
+      [...changes].map(([pair, bySite]) => [pair, sum(bySite.map(([site, change]) => movedAt(site, change)))]),
     );
+  }
+
+  /** A coarse site is shared by hundreds of tests, and each gets only its share of the site's net change. */
+  private coarseRule(field: 'bytes' | 'objects', ofText: Numbering, changes: [site: number, change: number][]) {
+    const ofSites = changesOfSites(this.views, field, {
+      ofText,
+      ofSite: (view, frame) => ofText(siteText(view, frame, false)),
+    });
+    const ofPairs = new Changes();
+    for (const [site, change] of changes) ofPairs.add(site, change);
+    return (site: number, change: number, net: number) =>
+      ofPairs.remainderOf(site, change, within(net, ofSites.get(site) ?? 0));
   }
 }
 
-function largestBySite(amountsOfPairs: Iterable<Map<number, number>>): Map<number, number> {
+function largestBySite(amountsOfPairs: Iterable<[site: number, amount: number]>[]): Map<number, number> {
   const largest = new Map<number, number>();
   for (const amounts of amountsOfPairs)
     for (const [site, amount] of amounts) largest.set(site, Math.max(largest.get(site) ?? 0, amount));
@@ -161,7 +206,7 @@ function largestBySite(amountsOfPairs: Iterable<Map<number, number>>): Map<numbe
 /** How many processes ran calls. */
 export function workingProcesses(view: ProfileView): number {
   return view.memo('working processes', () => {
-    const { rows, contexts = [] } = view.profile;
+    const { rows, contexts = [] } = viewByTest(view).profile;
     const found = new Set<number>();
     rows.context?.forEach((context, row) => contexts[context]!.units.length > 0 && found.add(rows.process[row]!));
     return found.size;

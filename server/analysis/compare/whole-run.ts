@@ -1,4 +1,5 @@
 // Two runs as wholes. That is fair only if both did the same work, and did all of it.
+import { isFolded } from '../../model/profile/folded';
 import { hasSucceeded, mayHaveBeenLast, versionOf } from '../../model/profile/call-groups';
 import { leadingField, valueOf } from '../../model/profile/fields';
 import type { Profile } from '../../model/profile/model';
@@ -137,7 +138,9 @@ export function wholeMovements(
   const leftOver = isRepeat
     ? 0
     : Math.max(...SIDES.map((side) => leftByLastCalls(figures[side]))) * workingProcesses(views.after);
-  const loading = hasPhases && !isTestBody && onBothSides((side) => loadingBytes(views[side]));
+  // A folded profile does not say how much of its loading only filled the caches of gems.
+  const knowsLoading = hasPhases && !isTestBody && !SIDES.some((side) => isFolded(views[side].profile));
+  const loading = knowsLoading && onBothSides((side) => loadingBytes(views[side]));
   const found: (Movement | false | undefined)[] = [
     bytes ? allocationOf(bytes, objects) : objects,
     movement('retained', 'retainedBytes', leftOver),

@@ -4,6 +4,8 @@ import { isList } from '../../base/input/number-column';
 import { eventCount, eventsOfFile, labelCount } from './check-events';
 import { METRIC_NAMES } from './metrics';
 import { NONE, type Profile, type RowTable } from './model';
+import { BadColumn } from './packed-columns';
+import { unpackTables } from './packing';
 import { CALL_OUTCOMES, PHASES, UNIT_KINDS } from './units';
 
 /** Says which part of a profile file is impossible. */
@@ -39,8 +41,16 @@ const callGroup = z.object({
   wasLast: z.optional(z.boolean()),
 });
 
+const rowTable = z.object({
+  process: column,
+  stack: column,
+  class: column,
+  context: z.optional(column),
+  figures: z.record(z.string(), z.unknown()),
+});
+
 const profileFile = z.object({
-  version: z.literal(1),
+  version: z.literal([1, 2]),
   run: z.object({
     runtime: z.enum(['ruby', 'node']),
     producer: z.string(),
@@ -98,13 +108,7 @@ const profileFile = z.object({
   ),
   classes: z.array(z.string()),
   stacks: z.object({ parent: column, frame: column }),
-  rows: z.object({
-    process: column,
-    stack: column,
-    class: column,
-    context: z.optional(column),
-    figures: z.record(z.string(), z.unknown()),
-  }),
+  rows: z.extend(rowTable, { ofTests: z.optional(rowTable) }),
   contexts: z.optional(
     z.array(
       z.object({
@@ -112,6 +116,7 @@ const profileFile = z.object({
         units: unitList,
         firstCalls: unitList,
         traits: z.optional(z.array(callTraits)),
+        withoutTest: z.optional(z.boolean()),
       }),
     ),
   ),
@@ -141,8 +146,19 @@ function checkLength(name: string, values: unknown, length: number): asserts val
   if (!isList(values) || values.length !== length) throw new Corruption(`${name} needs ${length} entries`);
 }
 
+function areWithin(indexes: Int32Array, lowest: number, count: number): boolean {
+  for (let at = 0; at < indexes.length; at++) if (indexes[at]! < lowest || indexes[at]! >= count) return false;
+  return true;
+}
+
+function areFigures(values: Float64Array): boolean {
+  for (let at = 0; at < values.length; at++) if (!(values[at]! >= 0 && values[at]! <= 2 ** 64)) return false;
+  return true;
+}
+
 function indexColumn(name: string, values: unknown, length: number, lowest: number, count: number): Int32Array {
   checkLength(name, values, length);
+  if (values instanceof Int32Array && areWithin(values, lowest, count)) return values;
   const indexes = new Int32Array(length);
   for (let at = 0; at < length; at++) {
     const value = values[at];
@@ -156,6 +172,7 @@ function indexColumn(name: string, values: unknown, length: number, lowest: numb
 
 function figureColumn(name: string, values: unknown, length: number): Float64Array {
   checkLength(name, values, length);
+  if (values instanceof Float64Array && areFigures(values)) return values;
   const figures = new Float64Array(length);
   for (let at = 0; at < length; at++) {
     const value = values[at];
@@ -185,9 +202,34 @@ function checkContexts(file: z.output<typeof profileFile>) {
   return { contexts, units, events };
 }
 
-/** Makes a Profile of a version 1 file's JSON. Fields and metrics that this version does not know are dropped. */
-export function checkProfile(json: unknown): Profile {
-  const parsed = profileFile.safeParse(json, FIRST_ISSUE);
+function checkRows(name: string, rows: z.output<typeof rowTable>, file: z.output<typeof profileFile>): RowTable {
+  const { processes, stacks, classes, contexts } = file;
+  const count = rows.stack.length;
+  const figures: RowTable['figures'] = {};
+  for (const metric of METRIC_NAMES) {
+    if (metric in file.rows.figures)
+      figures[metric] = figureColumn(`${name}.figures.${metric}`, rows.figures[metric], count);
+  }
+  return {
+    process: indexColumn(`${name}.process`, rows.process, count, 0, processes.length),
+    stack: indexColumn(`${name}.stack`, rows.stack, count, NONE, stacks.parent.length),
+    class: indexColumn(`${name}.class`, rows.class, count, 0, classes.length),
+    ...(contexts && { context: indexColumn(`${name}.context`, rows.context ?? [], count, 0, contexts.length) }),
+    figures,
+  };
+}
+
+function inFormOfVersion1(json: Record<string, unknown>): Record<string, unknown> {
+  try {
+    return json.version === 2 ? unpackTables(json) : json;
+  } catch (error) {
+    throw error instanceof BadColumn ? new Corruption(error.message) : error;
+  }
+}
+
+/** Makes a Profile of a file's JSON. Fields and metrics that this version does not know are dropped. */
+export function checkProfile(json: Record<string, unknown>): Profile {
+  const parsed = profileFile.safeParse(inFormOfVersion1(json), FIRST_ISSUE);
   if (!parsed.success) throw new Corruption(`${parsed.error.issues[0]!.path.join('.')} is missing or invalid`);
   const { run, warnings, processes, files, frames, classes, stacks, rows, contexts, sections = {} } = parsed.data;
 
@@ -200,13 +242,7 @@ export function checkProfile(json: unknown): Profile {
     if (parent[node]! >= node) throw new Corruption(`stack ${node} does not come after its parent`);
   }
 
-  const rowCount = rows.stack.length;
-  const figures: RowTable['figures'] = {};
-  for (const metric of METRIC_NAMES) {
-    if (metric in rows.figures)
-      figures[metric] = figureColumn(`rows.figures.${metric}`, rows.figures[metric], rowCount);
-  }
-
+  const ofTests = contexts && rows.ofTests && checkRows('rows.ofTests', rows.ofTests, parsed.data);
   return {
     run,
     warnings,
@@ -215,13 +251,7 @@ export function checkProfile(json: unknown): Profile {
     frames,
     classes,
     stacks: { parent, frame: indexColumn('stacks.frame', stacks.frame, nodeCount, 0, frames.length) },
-    rows: {
-      process: indexColumn('rows.process', rows.process, rowCount, 0, processes.length),
-      stack: indexColumn('rows.stack', rows.stack, rowCount, NONE, nodeCount),
-      class: indexColumn('rows.class', rows.class, rowCount, 0, classes.length),
-      ...(contexts && { context: indexColumn('rows.context', rows.context ?? [], rowCount, 0, contexts.length) }),
-      figures,
-    },
+    rows: { ...checkRows('rows', rows, parsed.data), ...(ofTests && { ofTests }) },
     ...checkContexts(parsed.data),
     sections,
   };

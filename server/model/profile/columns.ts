@@ -12,18 +12,12 @@ export function scatter(column: Int32Array, indexes: Int32Array, values: Int32Ar
   for (let at = 0; at < indexes.length; at++) column[indexes[at]!] = values[at]!;
 }
 
-function distinct(values: Int32Array): Set<number> {
-  const seen = new Set<number>();
-  for (let at = 0; at < values.length; at++) seen.add(values[at]!);
-  return seen;
-}
-
-/** Calls `convert` once for each different value. They are small, and none is negative unless `convert` throws. */
+/** `convert` is called once for each run of equal values, so it should remember its answers. */
 export function convertEach(values: Int32Array, convert: (value: number) => number): Int32Array {
-  const pairs = [...distinct(values)].map((value) => [value, convert(value)] as const);
-  const converted = new Int32Array(pairs.reduce((length, [value]) => Math.max(length, value + 1), 0));
-  for (const [value, result] of pairs) converted[value] = result;
-  return gather(converted, values);
+  const converted = new Int32Array(values.length);
+  for (let at = 0; at < values.length; at++)
+    converted[at] = at > 0 && values[at] === values[at - 1] ? converted[at - 1]! : convert(values[at]!);
+  return converted;
 }
 
 /** Adds each value to the entry of `sums` that its target names. */
@@ -35,4 +29,14 @@ export function maximumInto(maximums: Float64Array, targets: Int32Array, values:
   for (let at = 0; at < targets.length; at++) {
     if (values[at]! > maximums[targets[at]!]!) maximums[targets[at]!] = values[at]!;
   }
+}
+
+/** A longer column that starts with these values. */
+export function enlarged<Column extends Uint8Array | Int32Array | Float64Array>(
+  column: Column,
+  length: number,
+): Column {
+  const larger = new (column.constructor as new (length: number) => Column)(length);
+  larger.set(column);
+  return larger;
 }

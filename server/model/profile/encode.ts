@@ -1,64 +1,30 @@
-// Writing counts towards the cost of every run, so the columns go digit by digit into one buffer that is used again
-// and again. JSON.stringify would need each as an array, then a string, then bytes.
+// The text of a profile's file, piece by piece, so that a large one is never in memory whole.
 import { once } from 'node:events';
 import { createGzip } from 'node:zlib';
+import type { Packed } from './packing';
 
 const CHUNK_BYTES = 2 ** 18;
-/** The longest that a double can be as text, with its comma. */
-const MAX_NUMBER_BYTES = 32;
-const [ZERO, COMMA] = [48, 44];
 
-/** Columns of both kinds pass through this, so that `fill` is compiled for one. */
-const batch = new Float64Array(2 ** 15);
-
-/** Writes each number of the batch after a comma, and returns how many bytes that took. */
-function fill(buffer: Buffer, count: number): number {
-  let end = 0;
-  for (let next = 0; next < count; next++) {
-    const value = batch[next]!;
-    buffer[end++] = COMMA;
-    let rest = value | 0;
-    if (rest < 0 || rest !== value) {
-      end += buffer.write(String(value), end, 'latin1');
-      continue;
+/** The members of a JSON object, each after a comma. */
+export function* jsonOfMembers(packed: Packed, separator = ','): Generator<string> {
+  for (const [name, part] of Object.entries(packed)) {
+    if (part === undefined) continue;
+    yield `${separator}"${name}":`;
+    separator = ',';
+    if (typeof part === 'function') {
+      const value = part();
+      // Only packed columns are strings, and they need no escapes.
+      yield typeof value === 'string' ? `"${value}"` : JSON.stringify(value);
+    } else {
+      yield '{';
+      yield* jsonOfMembers(part, '');
+      yield '}';
     }
-    for (let limit = 10; rest >= limit; limit *= 10) end++;
-    let at = end++;
-    for (; rest >= 10; at--) {
-      const higher = (rest / 10) | 0;
-      buffer[at] = ZERO + rest - higher * 10;
-      rest = higher;
-    }
-    buffer[at] = ZERO + rest;
   }
-  return end;
-}
-
-/** The JSON of columns in nested objects. Each piece must be used up before the next is asked for. */
-export function* jsonOfColumns(
-  value: object,
-  buffer = Buffer.allocUnsafe(batch.length * MAX_NUMBER_BYTES),
-): Generator<string | Buffer> {
-  if (value instanceof Int32Array || value instanceof Float64Array) {
-    yield '[';
-    for (let start = 0; start < value.length; start += batch.length) {
-      const part = value.subarray(start, start + batch.length);
-      batch.set(part);
-      yield buffer.subarray(start === 0 ? 1 : 0, fill(buffer, part.length));
-    }
-    return yield ']';
-  }
-  yield '{';
-  const parts = Object.entries(value).filter(([, part]) => part !== undefined);
-  for (const [at, [name, part]] of parts.entries()) {
-    yield `${at > 0 ? ',' : ''}"${name}":`;
-    yield* jsonOfColumns(part, buffer);
-  }
-  yield '}';
 }
 
 /** Compresses each piece before it asks for the next, which a stream pipeline would not wait to do. */
-export async function* gzipped(pieces: Iterable<string | Buffer>): AsyncGenerator<Buffer> {
+export async function* gzipped(pieces: Iterable<string>): AsyncGenerator<Buffer> {
   const output: Buffer[] = [];
   const gzip = createGzip({ level: 1, chunkSize: CHUNK_BYTES }).on('data', (chunk) => output.push(chunk));
   try {

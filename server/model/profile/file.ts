@@ -3,13 +3,14 @@ import { withInput } from '../../base/input/input';
 import { readLargeJson } from '../../base/input/large-json';
 import { UserError } from '../../base/user-error';
 import { writeFileAtomically } from '../../base/write-file';
-import { gzipped, jsonOfColumns } from './encode';
+import { gzipped, jsonOfMembers } from './encode';
 import type { Profile } from './model';
+import { packTables } from './packing';
 
 const FORMAT_NAME = 'heapline';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
-/** The top-level keys that hold nothing but columns of numbers. */
+/** The top-level keys that may hold long lists of numbers. */
 export const PROFILE_COLUMNS = ['stacks', 'rows'];
 
 const RECORD_AGAIN = 'Copy it again, or record a new profile with `heapline run`.';
@@ -46,18 +47,17 @@ export async function readProfile(path: string): Promise<Profile> {
   return profileFromJson(json, path);
 }
 
-function* jsonOf({ stacks, rows, ...tables }: Profile): Generator<string | Buffer> {
-  const { exception } = tables.run;
-  if (exception) tables.run = { ...tables.run, exception: { ...exception, message: undefined } };
-  yield JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...tables }).slice(0, -1);
-  yield ',"stacks":';
-  yield* jsonOfColumns(stacks);
-  yield ',"rows":';
-  yield* jsonOfColumns(rows);
+function* jsonOf(profile: Profile): Generator<string> {
+  const tables = packTables(profile);
+  const { exception } = profile.run;
+  const run = exception ? { ...profile.run, exception: { ...exception, message: undefined } } : profile.run;
+  const rest = Object.entries({ ...profile, run }).filter(([key]) => !(key in tables));
+  yield JSON.stringify({ format: FORMAT_NAME, version: FORMAT_VERSION, ...Object.fromEntries(rest) }).slice(0, -1);
+  yield* jsonOfMembers(tables);
   yield '}\n';
 }
 
-function* withinLimit(pieces: Iterable<string | Buffer>, path: string): Generator<string | Buffer> {
+function* withinLimit(pieces: Iterable<string>, path: string): Generator<string> {
   let sizeBytes = 0;
   for (const piece of pieces) {
     sizeBytes += Buffer.byteLength(piece);

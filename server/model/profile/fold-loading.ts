@@ -40,7 +40,7 @@ function keptStacks({ stacks, frames: allFrames }: Profile, wanted: Int32Array) 
  */
 export function foldLoading(profile: Profile): Profile {
   const { rows, contexts } = profile;
-  if (!contexts || !rows.context) return profile;
+  if (!contexts || !rows.context || rows.ofTests) return profile;
   const isLoading = Uint8Array.from(contexts, ({ phase }) => Number(phase === 'loading'));
   const { targets, firsts } = joinedRows(rows.context, isLoading);
   const context = gather(rows.context, firsts);

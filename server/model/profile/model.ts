@@ -49,7 +49,7 @@ export interface StackTable {
   frame: Int32Array;
 }
 
-/** One row per process, stack, class and context, in columns of equal length. */
+/** Rows by process, stack, class and context, in columns of equal length. Equal rows add up. */
 export interface RowTable {
   process: Int32Array;
   stack: Int32Array;
@@ -57,6 +57,11 @@ export interface RowTable {
   /** Present if the profile has contexts. */
   context?: Int32Array;
   figures: Partial<Record<Metric, Float64Array>>;
+  /**
+   * In a folded profile: the allocations of the contexts that are `withoutTest` once more, by test, process and own
+   * line. Read them through query/tests-apart.ts.
+   */
+  ofTests?: RowTable;
 }
 
 export interface ProcessInfo {

@@ -1,3 +1,5 @@
+import { enlarged } from './columns';
+
 /** Numbers pairs of 32-bit integers in order of first sight. A Map with string keys is ten times slower. */
 export class PairTable {
   size = 0;
@@ -21,7 +23,10 @@ export class PairTable {
   /** The number of each pair in two columns. */
   internAll(firsts: Int32Array, seconds: Int32Array): Int32Array {
     const numbers = new Int32Array(firsts.length);
-    for (let at = 0; at < numbers.length; at++) numbers[at] = this.intern(firsts[at]!, seconds[at]!);
+    for (let at = 0; at < numbers.length; at++) {
+      const isRepeat = at > 0 && firsts[at] === firsts[at - 1] && seconds[at] === seconds[at - 1];
+      numbers[at] = isRepeat ? numbers[at - 1]! : this.intern(firsts[at]!, seconds[at]!);
+    }
     return numbers;
   }
 
@@ -29,13 +34,8 @@ export class PairTable {
   reserve(count: number): void {
     if (this.size + count < this.firsts.length) return;
     const capacity = 2 ** Math.ceil(Math.log2(this.size + count + 1));
-    const enlarged = (column: Int32Array) => {
-      const larger = new Int32Array(capacity);
-      larger.set(column);
-      return larger;
-    };
-    this.firsts = enlarged(this.firsts);
-    this.seconds = enlarged(this.seconds);
+    this.firsts = enlarged(this.firsts, capacity);
+    this.seconds = enlarged(this.seconds, capacity);
     this.slots = new Int32Array(capacity * 2);
     for (let index = 0; index < this.size; index++) {
       this.slots[this.slotOf(this.firsts[index]!, this.seconds[index]!)] = index + 1;
@@ -46,8 +46,9 @@ export class PairTable {
     return [this.firsts[index]!, this.seconds[index]!];
   }
 
+  /** They share the table's memory, in which a pair never changes. */
   columns(): [firsts: Int32Array, seconds: Int32Array] {
-    return [this.firsts.slice(0, this.size), this.seconds.slice(0, this.size)];
+    return [this.firsts.subarray(0, this.size), this.seconds.subarray(0, this.size)];
   }
 
   private slotOf(first: number, second: number): number {

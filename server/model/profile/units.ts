@@ -83,6 +83,8 @@ export interface Context {
   firstCalls: number[];
   /** Of the call of each of `units`. Absent in a profile whose units have no groups. */
   traits?: CallTraits[];
+  /** In a folded profile: this is within tests, which `units` leaves out. The process of its rows means nothing. */
+  withoutTest?: boolean;
   /** Never saved. Where units are as people are shown them: those of `units` whose call is not a typical one. */
   atypical?: number[];
 }

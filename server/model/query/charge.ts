@@ -1,12 +1,14 @@
-import { NONE, type Profile } from '../profile/model';
+import { NONE, type Profile, type SourceFile } from '../profile/model';
 
 /** How good a place each frame is for a charge. A stack's charge goes to its innermost frame of the highest rank. */
 export const RANK = { cMethod: 0, noSource: 1, source: 2, own: 3 } as const;
 
+export function rankOfFile({ kind }: SourceFile, isOwn: boolean): number {
+  return kind !== 'source' ? RANK.noSource : isOwn ? RANK.own : RANK.source;
+}
+
 export function frameRanks({ files, frames }: Profile, isOwn: (file: number) => boolean): Uint8Array {
-  const ofFile = files.map(({ kind }, file) =>
-    kind !== 'source' ? RANK.noSource : isOwn(file) ? RANK.own : RANK.source,
-  );
+  const ofFile = files.map((file, index) => rankOfFile(file, isOwn(index)));
   return Uint8Array.from(frames, ({ file }) => ofFile[file] ?? RANK.cMethod);
 }
 

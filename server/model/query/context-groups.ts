@@ -18,11 +18,15 @@ export function unitGroups(unit: Unit): CallGroup[] {
 /** Malloc's figures and a forked child's are filed before the response is known, so they match without it. */
 const withoutResponse = ({ isCold, outcome, version }: CallTraits) => `any ${traitsKey({ isCold, outcome, version })}`;
 
+/** Stands for the name of the test in a context that is `withoutTest`. Any group with the same traits then does. */
+const ANY_TEST = '\0';
+
 function finderFor(unit: Unit): (traits: CallTraits, test?: string) => CallGroup | undefined {
   const groups = unitGroups(unit);
   if (!unit.groups) return (traits) => groups.find((it) => it.traits.isCold === traits.isCold && !traits.outcome);
   const byKey = new Map(groups.map((group) => [groupKey(group), group]));
   for (const group of groups.filter(isWhole)) byKey.set(withoutResponse(group.traits) + (group.test ?? ''), group);
+  for (const group of groups) if (group.test) byKey.set(groupKey({ ...group, test: ANY_TEST }), group);
   return (traits, test) => byKey.get(groupKey({ traits, test })) ?? byKey.get(withoutResponse(traits) + (test ?? ''));
 }
 
@@ -32,7 +36,10 @@ export function contextGroups({ contexts = [], units = [] }: Pick<Profile, 'cont
   if (!known.has(contexts)) {
     const finders = units.map(finderFor);
     const groupsIn = (context: Context) =>
-      context.units.map((unit) => finders[unit]!(traitsIn(context, unit), testAround(units, context.units, unit)));
+      context.units.map((unit) => {
+        const find = (test?: string) => finders[unit]!(traitsIn(context, unit), test);
+        return (context.withoutTest && find(ANY_TEST)) || find(testAround(units, context.units, unit));
+      });
     known.set(contexts, contexts.map(groupsIn));
   }
   return known.get(contexts)!;

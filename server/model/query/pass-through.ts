@@ -1,7 +1,8 @@
 // A line that only hands control on would, under charge `own`, pay for all that the framework does beneath it.
+import { FOLDED_FILE, passedOnAt } from '../profile/folded';
 import { known } from '../frameworks';
 import type { Entry } from '../frameworks/framework';
-import { NONE, type Frame, type Profile } from '../profile/model';
+import { NONE, type Frame, type Profile, type StackTable } from '../profile/model';
 import { RANK } from './charge';
 import { methodName } from './methods';
 
@@ -16,7 +17,7 @@ const ENTRIES = known('entries');
 const ANY_ENTRY = new RegExp(ENTRIES.map(({ method }) => method.source).join('|'));
 
 /** What a framework takes over in this frame, if one does. */
-export function entryAt({ files }: Profile, { method, file }: Frame): Entry | undefined {
+export function entryAt({ files }: Pick<Profile, 'files'>, { method, file }: Frame): Entry | undefined {
   if (!ANY_ENTRY.test(method)) return undefined;
   return ENTRIES.find((it) => it.method.test(method) && (it.inFile?.test(files[file]?.path ?? '') ?? true));
 }
@@ -28,14 +29,14 @@ export function frameworkEntries(profile: Profile): Uint8Array {
 
 /** What a view knows of each frame. */
 interface FrameFacts {
-  profile: Profile;
+  profile: Pick<Profile, 'files' | 'frames' | 'stacks'>;
   ranks: Uint8Array;
   entries: Uint8Array;
   methods: Int32Array;
 }
 
 /** For each node, whether a framework takes over there or beneath it. */
-function entriesBeneath({ stacks: { parent, frame } }: Profile, isEntry: Uint8Array): Uint8Array {
+function entriesBeneath({ parent, frame }: StackTable, isEntry: Uint8Array): Uint8Array {
   const found = new Uint8Array(parent.length);
   for (let node = parent.length - 1; node >= 0; node--) {
     if (isEntry[frame[node]!]) found[node] = 1;
@@ -52,7 +53,7 @@ export function answerableNodes(facts: FrameFacts, handsOver: HandOverTest): Int
   const { profile, ranks, entries: isEntry, methods: methodOf } = facts;
   const { frames, stacks } = profile;
   const { parent, frame: frameAt } = stacks;
-  const reachesEntry = entriesBeneath(profile, isEntry);
+  const reachesEntry = entriesBeneath(stacks, isEntry);
   const answerable = new Int32Array(parent.length);
   const at = (node: number) => (node === NONE ? NONE : answerable[node]!);
 
@@ -87,10 +88,23 @@ export function answerableNodes(facts: FrameFacts, handsOver: HandOverTest): Int
     return outer;
   };
 
+  const foldedFile = profile.files.findIndex(({ path }) => path === FOLDED_FILE.path);
+  const afterMarker = (node: number) => {
+    const passedOn = passedOnAt(profile, frames[frameAt[node]!]!)!;
+    if (passedOn === 'all') return NONE;
+    let own = node;
+    for (let left = passedOn; left >= 0 && own !== NONE; left--) {
+      do own = parent[own]!;
+      while (own !== NONE && ranks[frameAt[own]!] !== RANK.own);
+    }
+    return own;
+  };
+
   for (let node = 0; node < parent.length; node++) {
     const frame = frameAt[node]!;
     const own = at(parent[node]!);
     if (ranks[frame] === RANK.own) answerable[node] = node;
+    else if (foldedFile !== NONE && frames[frame]!.file === foldedFile) answerable[node] = afterMarker(node);
     else if (own === NONE || isEntry[frame]) answerable[node] = NONE;
     else if (ranks[frame] !== RANK.source) answerable[node] = own;
     else {

@@ -10,6 +10,7 @@ import { groupFrames, isPlaceKey } from './keys';
 import { loadedFrames } from './loaded-gem';
 import { isAboutContext, phaseOf, requireContexts, within } from './scope';
 import { zerosLike } from './tally';
+import { viewByTest, viewByUnit } from './tests-apart';
 import type { ProfileView } from './view';
 
 export interface Query {
@@ -66,7 +67,9 @@ function groupRows({ profile }: ProfileView, by: readonly Key[], where: readonly
 /** Groups, filters and ranks a profile's figures. Rows in which every figure is zero are left out. */
 export function query(whole: ProfileView, request: Query): QueryResult {
   const { by, where = [], top = 0 } = request;
-  const view = within(whole, where);
+  const narrowed = within(whole, where);
+  const asksForProcess = by.includes('process') || where.some(({ key }) => key === 'process');
+  const view = asksForProcess ? viewByTest(narrowed) : by.includes('unit') ? viewByUnit(narrowed) : narrowed;
   const places = groupFrames(view, by.filter(isPlaceKey));
   const tests = [frameFilter(view, where), request.frames].filter((test) => test !== undefined);
   const groupOf = places.groupOf.map((group, at) => (tests.every((test) => test(at - 1)) ? group : NONE));

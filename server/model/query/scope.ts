@@ -2,9 +2,10 @@
 import { UserError } from '../../base/user-error';
 import { METRICS, type Figures, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
-import { selectRows } from '../profile/rows';
+import { changeRows, mapFigures, selectRows } from '../profile/rows';
 import { hasOnlyCutCalls, isCutIn, NO_UNIT, PHASES, type Context, type Phase } from '../profile/units';
 import { nameTest, parseCondition, type Condition } from './filter';
+import { foldedTests, rowsByTest } from './tests-apart';
 import type { ProfileView } from './view';
 
 export const WORK: Condition = { key: 'phase', value: 'work' };
@@ -67,11 +68,13 @@ export function contextFilter(profile: Profile, where: readonly Condition[]): bo
   const test = unitTest(profile, where);
   const passes = (profile.units ?? []).map(({ name }) => test(name));
   const passesFormat = formatTest(where) ?? (() => true);
+  const asksForUnit = where.some(({ key }) => key === 'unit');
+  const passesWithNoUnit = ({ withoutTest }: Context) => (withoutTest ? !asksForUnit : test(NO_UNIT));
   return requireContexts(profile).map(
     (context) =>
       (phases.length === 0 || phases.includes(context.phase)) &&
       passesFormat(formatIn(context)) &&
-      (context.units.length === 0 ? test(NO_UNIT) : context.units.some((unit) => passes[unit])),
+      (context.units.length === 0 ? passesWithNoUnit(context) : context.units.some((unit) => passes[unit])),
   );
 }
 
@@ -82,8 +85,12 @@ export function within(view: ProfileView, where: readonly Condition[] = []): Pro
   return view.memo(`within ${JSON.stringify(scope)}`, () => {
     const { profile } = view;
     const passes = contextFilter(profile, scope)!;
-    const contexts = profile.rows.context!;
-    const rows = passes.every(Boolean) ? profile.rows : selectRows(profile.rows, (row) => passes[contexts[row]!]!);
+    const passesUnit = scope.some(({ key }) => key === 'unit') && unitTest(profile, scope);
+    const hasTest = passesUnit && [...foldedTests(view)].some((unit) => passesUnit(profile.units![unit]!.name));
+    const all = hasTest ? rowsByTest(profile) : profile.rows;
+    const rows = passes.every(Boolean)
+      ? all
+      : changeRows(all, (it) => selectRows(it, (row) => passes[it.context![row]!]!));
     const events = profile.events?.filter(({ context }) => passes[context]);
     return view.narrowed({ ...profile, rows, events }, { where: [...view.scope.where, ...scope] });
   });
@@ -127,12 +134,14 @@ export function perCallView(view: ProfileView): ProfileView {
   const { calls } = counts;
   return view.memo('per call', () => {
     const isCounted = profile.contexts!.map((context) => !isCutIn(context, unit));
-    const whole = selectRows(profile.rows, (row) => isCounted[profile.rows.context![row]!]!);
-    const columns = (Object.entries(whole.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
-      const divisor = divisorOf(metric, calls);
-      return [metric, column.map((value) => value / divisor)];
+    const rows = changeRows(profile.rows, (table) => {
+      const whole = selectRows(table, (row) => isCounted[table.context![row]!]!);
+      const figures = mapFigures(whole, (column, metric) => {
+        const divisor = divisorOf(metric, calls);
+        return column.map((value) => value / divisor);
+      });
+      return { ...whole, figures };
     });
-    const rows = { ...whole, figures: Object.fromEntries(columns) };
     return view.narrowed({ ...profile, rows }, { ...view.scope, calls });
   });
 }

@@ -98,7 +98,7 @@ export function withShownUnits(profile: Profile): Profile {
   const moved = profile.contexts!.map((context, at): Context => {
     const traits = context.units.map((unit, depth) => groups[at]![depth]?.traits ?? traitsIn(context, unit));
     const units = context.units.map((unit, depth) => indexOf(unit, traits[depth]!));
-    return { phase: context.phase, units, traits, firstCalls: units.filter((_, depth) => traits[depth]!.isCold) };
+    return { ...context, units, traits, firstCalls: units.filter((_, depth) => traits[depth]!.isCold) };
   });
 
   const units = regrouped.map(withTypicalCalls);

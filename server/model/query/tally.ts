@@ -1,3 +1,4 @@
+import { enlarged } from '../profile/columns';
 import { METRICS, METRIC_NAMES, type Figures, type Metric } from '../profile/metrics';
 import { NONE, type RowTable } from '../profile/model';
 
@@ -35,11 +36,7 @@ export class Tally {
   reserve(capacity: number): void {
     if (capacity <= this.capacity) return;
     this.capacity = Math.max(capacity, this.capacity * 2);
-    for (const metric of this.metrics) {
-      const larger = new Float64Array(this.capacity);
-      larger.set(this.columns[metric]!);
-      this.columns[metric] = larger;
-    }
+    for (const metric of this.metrics) this.columns[metric] = enlarged(this.columns[metric]!, this.capacity);
   }
 
   figuresAt(slot: number): Figures {

@@ -2,6 +2,7 @@
 import { METRICS, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import type { Context, Unit } from '../profile/units';
+import { viewByTest } from './tests-apart';
 import type { ProfileView, Scope } from './view';
 
 /** One copy of a context's rows. */
@@ -13,7 +14,7 @@ export interface Weight {
 
 /** `weights` has the copies of each context, and none for one to leave out. A maximum is not multiplied. */
 export function weightedView(view: ProfileView, weights: Weight[][], units: Unit[], scope: Scope): ProfileView {
-  const { rows } = view.profile;
+  const { rows } = viewByTest(view).profile;
   const contextOf = rows.context!;
   let count = 0;
   for (const context of contextOf) count += weights[context]!.length;

@@ -2,6 +2,7 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
+  readFileSync,
   realpathSync,
   rmSync,
   symlinkSync,
@@ -26,6 +27,23 @@ export interface RunManifest extends Required<Pick<RunInfo, 'runtime' | 'root' |
   pid: number;
   host: string;
   output: string;
+}
+
+const ENDING_NAME = 'ending.json';
+
+export type ProgramEnding = Pick<RunInfo, 'exitStatus' | 'stopped'>;
+
+/** Known only for a capture that its launcher chose to keep. */
+export function endingIn(captureDir: string): ProgramEnding | undefined {
+  try {
+    const { exitStatus, stopped } = JSON.parse(readFileSync(path.join(captureDir, ENDING_NAME), 'utf8'));
+    return {
+      exitStatus: Number.isInteger(exitStatus) ? exitStatus : undefined,
+      stopped: stopped === true || undefined,
+    };
+  } catch {
+    return undefined;
+  }
 }
 
 /** Holds a link to the capture folder of each of this user's runs, since TMPDIR differs between terminals. */
@@ -91,6 +109,14 @@ export class CaptureFolder {
       this.entries.push(...namesIn(this.path).map((name) => path.join(this.path, name)));
     } catch {
       // A full disk must not stop the run itself.
+    }
+  }
+
+  noteEnding(ending: ProgramEnding): void {
+    try {
+      writeFileSync(path.join(this.path, ENDING_NAME), JSON.stringify(ending), { mode: 0o600 });
+    } catch {
+      // On a full disk the capture then opens without an exit status.
     }
   }
 

@@ -71,6 +71,7 @@ export async function recordDebuggee(params: RunParams, output: string, { emit, 
       if (profile.rows.stack.length > 0 || options.paused) return profile;
       throw new UserError('Nothing was recorded: the debugger never ran the program.', 'See its own output.');
     },
+    keepCaptureAfter: (error) => run.keepCaptureAfter(error),
     dispose: () => run.dispose(),
   };
 }

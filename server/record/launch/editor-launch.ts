@@ -57,6 +57,7 @@ export async function launch(params: RunParams, output: string, { emit, log, sig
         await fatal.check();
         return run.finish(await program.exited, ending !== undefined || program.wasStopped?.());
       },
+      keepCaptureAfter: (error) => run.keepCaptureAfter(error),
       dispose: () => run.dispose(),
     };
   } catch (error) {

@@ -1,4 +1,4 @@
-import { copyFileSync, mkdtempSync, rmdirSync, statSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { UserError } from '../../base/user-error';
@@ -43,21 +43,48 @@ async function keepPrevious(file: string, next: Profile): Promise<string | undef
   return copy;
 }
 
-/** Saves the profile, and returns where the previous one was kept, if it was. A run is not lost to a late failure. */
+/** No file holds the run. Its launcher should keep the capture. */
+export class NotSaved extends UserError {}
+
+/** Returns the path. Undefined if that fails too. */
+async function saveElsewhere(name: string, profile: Profile): Promise<string | undefined> {
+  let folder: string | undefined;
+  try {
+    folder = mkdtempSync(path.join(os.tmpdir(), 'heapline-saved-'));
+    await writeProfile(path.join(folder, name), profile);
+    return path.join(folder, name);
+  } catch {
+    if (folder) rmSync(folder, { recursive: true, force: true });
+    return undefined;
+  }
+}
+
+/**
+ * Saves the profile, and returns where the previous one was kept, if it was. A run is not lost to a late failure: it is
+ * saved in another folder, or else with less detail, and the error says so.
+ */
 export async function saveProfile(file: string, profile: Profile): Promise<string | undefined> {
+  let problem: string;
   try {
     const previous = await keepPrevious(file, profile);
     await writeProfile(file, profile);
     return previous;
   } catch (error) {
-    const problem = error instanceof UserError ? error.problem : `Cannot write ${file}: ${(error as Error).message}.`;
-    let rescue: string;
-    try {
-      rescue = path.join(mkdtempSync(path.join(os.tmpdir(), 'heapline-saved-')), path.basename(file));
-      await writeProfile(rescue, profile);
-    } catch {
-      throw error instanceof UserError ? error : new UserError(problem, 'Free some disk space and run again.');
-    }
-    throw new UserError(problem, `The profile was saved as ${rescue} instead.`);
+    problem = error instanceof UserError ? error.problem : `Cannot write ${file}: ${(error as Error).message}.`;
   }
+  const whole = await saveElsewhere(path.basename(file), profile);
+  if (whole) throw new UserError(problem, `The profile was saved as ${whole} instead.`);
+
+  const lean = (await import('../../model/fold/lean-profile')).leanProfile(profile);
+  const inPlace = keepPrevious(file, lean).then(() => writeProfile(file, lean));
+  const saved = await inPlace.then(
+    () => file,
+    () => saveElsewhere(path.basename(file), lean),
+  );
+  if (saved)
+    throw new UserError(
+      problem,
+      `The profile was saved with less detail as ${saved}. Its totals, units and own lines are exact.`,
+    );
+  throw new NotSaved(problem, 'Free some disk space and run again.');
 }

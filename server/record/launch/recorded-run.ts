@@ -1,7 +1,10 @@
 import { statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { quote } from 'shell-quote';
 import { UserError } from '../../base/user-error';
+import { isFolded } from '../../model/profile/folded';
 import type { Profile, UncaughtException } from '../../model/profile/model';
 import { Fingerprinter } from '../../model/source/fingerprint';
 import { realPath } from '../../model/source/path-map';
@@ -15,14 +18,15 @@ import type {
   Runtime,
 } from '../runtimes/runtime';
 import { removeAbandonedCaptures } from './abandoned-captures';
-import { CaptureFolder, type RunManifest } from './capture-folder';
+import { CaptureFolder, type ProgramEnding, type RunManifest } from './capture-folder';
 import { guessRuntime, loadRuntime } from './choose-runtime';
 import { failedStart, missingScript } from './failed-start';
 import type { Invocation } from './foreground';
-import { checkOutput } from './output-file';
+import { checkOutput, NotSaved } from './output-file';
 import { CaptureRemoved, figuresBeforeRemoval, removalNotice } from './removed-capture';
 
 const FOLDER_CHECK_MS = 1000;
+const KEEP_UP_MS = 500;
 
 export interface RunRequest extends Omit<RecordingRequest, 'captureDir'> {
   runtime?: Runtime['id'];
@@ -73,6 +77,10 @@ export class RecordedRun implements Recording {
   /** All that remains should the capture folder be removed. */
   private latest: Profile | undefined;
   private readonly folderCheck: NodeJS.Timeout;
+  private readonly ending = new AbortController();
+  private programEnding: ProgramEnding | undefined;
+  private isKept = false;
+  private readonly keepingUp: Promise<void>;
 
   static async prepare(request: RunRequest): Promise<RecordedRun> {
     const root = realFolder(request.root, 'root');
@@ -105,6 +113,7 @@ export class RecordedRun implements Recording {
       clearInterval(this.folderCheck);
       notify(removalNotice(folder.path));
     }, FOLDER_CHECK_MS).unref();
+    this.keepingUp = this.keepUp();
     const { command, cwd } = manifest;
     this.invocation = { command: recording.command ?? command, cwd, env: recording.env };
     this.seesEveryLoad = manifest.runtime === 'ruby' && !manifest.options.paused;
@@ -117,7 +126,10 @@ export class RecordedRun implements Recording {
   }
 
   async read(how?: ReadOptions): Promise<Profile> {
-    return (this.latest = await this.describe(() => this.recording.read(how)));
+    const profile = await this.describe(() => this.recording.read(how));
+    // A folded run's profile is too large to hold on to for a rare case.
+    if (!isFolded(profile)) this.latest = profile;
+    return profile;
   }
 
   send(command: RecordingCommand): Promise<void> {
@@ -134,6 +146,8 @@ export class RecordedRun implements Recording {
   }
 
   async finish(exitStatus?: number, wasStopped = false): Promise<Profile> {
+    this.programEnding = { exitStatus, stopped: wasStopped || undefined };
+    this.ending.abort();
     const profile = await this.describe(() => this.recording.finish()).catch((error: unknown) => {
       if (error instanceof CaptureRemoved) return figuresBeforeRemoval(this.latest, this.captureDir);
       throw error instanceof RubyNeverStarted && exitStatus && !wasStopped
@@ -142,17 +156,44 @@ export class RecordedRun implements Recording {
     });
     // A script may go on after a Ruby in it has failed.
     const exception = exitStatus === 0 ? undefined : (profile.run.exception ?? this.missingScriptError(exitStatus));
-    return { ...profile, run: { ...profile.run, exitStatus, stopped: wasStopped || undefined, exception } };
+    return { ...profile, run: { ...profile.run, ...this.programEnding, exception } };
+  }
+
+  /**
+   * For an error from `finish` or from saving. If the run would be lost with its capture, this keeps that, and gives an
+   * error that says how to open it.
+   */
+  keepCaptureAfter(error: unknown): unknown {
+    const isLost = error instanceof NotSaved || !(error instanceof UserError);
+    if (!isLost || !this.programEnding || this.recording.command || this.hasLostCapture()) return error;
+    this.isKept = true;
+    this.folder.noteEnding(this.programEnding);
+    const problem =
+      error instanceof UserError ? error.problem : `Cannot make the profile: ${(error as Error).message}.`;
+    const command = quote(['heapline', 'report', this.captureDir]);
+    return new UserError(problem, `The run's capture is kept for a day, and every command opens it: ${command}`);
   }
 
   async dispose(): Promise<void> {
     clearInterval(this.folderCheck);
-    await this.recording.dispose().finally(() => this.folder.remove());
+    this.ending.abort();
+    await this.keepingUp;
+    await this.recording.dispose().finally(() => this.isKept || this.folder.remove());
   }
 
   /** A command that runs in a container records elsewhere. */
   hasLostCapture(): boolean {
     return !this.recording.command && this.folder.wasRemoved();
+  }
+
+  /** Each look reads every process's header, so a run that forks thousands gets longer rests. */
+  private async keepUp(): Promise<void> {
+    const { signal } = this.ending;
+    const rest = (ms: number) => delay(ms, true, { signal, ref: false }).catch(() => false);
+    for (let processes = 0; this.recording.keepUp && (await rest(KEEP_UP_MS + 5 * processes));) {
+      // Whatever goes wrong here is met again, and reported, when the run is read.
+      processes = await this.recording.keepUp().catch(() => processes);
+    }
   }
 
   /** `bundle exec` is recorded, and the Ruby that it starts for a missing script is not. */

@@ -13,6 +13,8 @@ export interface Subject extends Pick<Recording, 'read' | 'send' | 'dispose'> {
   /** Ends what we launched, and lets go of anything else. */
   stop(): void;
   finish(): Promise<Profile>;
+  /** As in RecordedRun. Only for a program that we launched. */
+  keepCaptureAfter?(error: unknown): unknown;
   /** Absent for a program that is reached in another way. */
   captureDir?: string;
   /** Only for a program that we launched, and not in a terminal. */

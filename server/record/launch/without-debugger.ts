@@ -1,5 +1,5 @@
 import type { Profile } from '../../model/profile/model';
-import { selectRows } from '../../model/profile/rows';
+import { changeRows, selectRows } from '../../model/profile/rows';
 
 /** The debug gem as RubyGems, Bundler's git sources and Ruby's bundled gems install it. */
 const DEBUG_GEM = /\/gems\/debug-[^/]+\/lib\/debug/;
@@ -23,11 +23,13 @@ export function withoutDebugger(profile: Profile): Profile {
     stacks.parent.forEach((parent, node) => {
       found[node] = Number(found[parent] === 1 || matches[frames[stacks.frame[node]!]!.file] === true);
     });
-    return (row: number) => found[rows.stack[row]!] === 1;
+    return (stack: number) => found[stack] === 1;
   };
   const [isDebuggers, isLaunchers] = [passesThrough(DEBUG_GEM), passesThrough(RDBG)];
   // All that the launcher does before its exec, such as activating gems, is the debugger's too.
-  const launchers = new Set(rows.process.filter((_, row) => isLaunchers(row)));
-  const kept = selectRows(rows, (row) => !isDebuggers(row) && !launchers.has(rows.process[row]!));
+  const launchers = new Set(rows.process.filter((_, row) => isLaunchers(rows.stack[row]!)));
+  const kept = changeRows(rows, (table) =>
+    selectRows(table, (row) => !isDebuggers(table.stack[row]!) && !launchers.has(table.process[row]!)),
+  );
   return { ...profile, rows: kept, warnings: [...profile.warnings, NOTE] };
 }

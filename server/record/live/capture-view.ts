@@ -2,6 +2,7 @@ import { UserError } from '../../base/user-error';
 import type { Profile, Warning } from '../../model/profile/model';
 import { Fingerprinter } from '../../model/source/fingerprint';
 import { withLocalPaths, type PathMapper } from '../../model/source/relocate';
+import { endingIn } from '../launch/capture-folder';
 import { loadRuntime } from '../launch/choose-runtime';
 import { NOT_ENDED, STILL_RUNNING } from '../runtimes/ruby/capture/warnings';
 import type { ReadOptions, Recording } from '../runtimes/runtime';
@@ -65,8 +66,12 @@ export class CaptureView {
   private describe(profile: Profile): Profile {
     const { root, command, cwd, startedAt, options } = this.run.manifest;
     const durationMs = this.run.isGoingOn() ? Math.max(Date.now() - Date.parse(startedAt), 0) : undefined;
-    const run = { ...profile.run, root, command, cwd, startedAt, durationMs, options };
-    const warnings = [...profile.warnings, ...(this.run.launcherState() === 'gone' ? [LAUNCHER_KILLED] : [])];
+    const ending = endingIn(this.run.captureDir);
+    const run = { ...profile.run, ...ending, root, command, cwd, startedAt, durationMs, options };
+    const warnings = [
+      ...profile.warnings,
+      ...(!ending && this.run.launcherState() === 'gone' ? [LAUNCHER_KILLED] : []),
+    ];
     return this.fingerprinter.apply(withLocalPaths({ ...profile, run, warnings }, this.toLocal), {
       hasEveryLoad: false,
     });

@@ -58,6 +58,11 @@ export interface PreparedRecording extends Recording {
   env: Environment;
   /** What to run in place of the command. */
   command?: string[];
+  /**
+   * Does ahead of time what `finish` would have to do for a long run. The launcher calls it every so often. It gives the
+   * number of processes so far.
+   */
+  keepUp?(): Promise<number>;
 }
 
 export interface Runtime {

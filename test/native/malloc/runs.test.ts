@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { isFolded } from '../../../server/model/profile/folded';
 import { unchargedOf } from '../../../server/model/profile/malloc-section';
 import { preparePreload } from '../../../server/record/runtimes/ruby/malloc-preload';
 import { heapline, run } from '../../support/cli';
@@ -105,7 +106,7 @@ describe.runIf(IS_LINUX)('a run with --malloc', () => {
   it('keeps the totals when there are too many stacks', async () => {
     const source = 'require "./probe"\ndef sink(depth) = depth > 0 && take(1000) && sink(depth - 1)\nsink(300)';
     const { profile, gaps } = await profileMalloc(source, { env: { HEAPLINE_MAX_STACKS: '50' } });
-    expect(gaps).toEqual(['too-many-stacks']);
+    expect([gaps, isFolded(profile)]).toEqual([[], true]);
     expect(askedBy(profile, 'take')).toMatchObject({ bytes: 300_000, calls: 300 });
   });
 

@@ -46,6 +46,20 @@ test('a Rack request lasts from the outermost middleware to the closed body, and
   expect(Object.keys(units)).toHaveLength(5 + 25);
 });
 
+test('requests that match no route are one unit, and a route that answers 404 keeps its own', async () => {
+  const units = await unitsOf(`
+    require "sinatra/base"
+    class App < Sinatra::Base
+      set :host_authorization, permitted_hosts: []
+      before { make(1) }
+      get("/users/:name") { halt 404 }
+    end
+    %w[/wp-admin /.env /a/b /users/nobody].each { Rack::MockRequest.new(App).get(_1).not_found? or abort }
+    Rack::MockRequest.new(App).post("/login.php")
+  `);
+  expect(units).toEqual({ '(no route)': ['request', 4, 4], 'GET /users/:name': ['request', 1, 1] });
+});
+
 test('a routed request keeps what it allocated before it had a name, through compaction', async () => {
   const { dir, outcome } = await profileRuby(`${MADE}
     require "sinatra/base"

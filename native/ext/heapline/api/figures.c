@@ -66,11 +66,11 @@ static bool lacks(VALUE hash, uint32_t number) { return rb_hash_lookup2(hash, UI
 
 static VALUE copy_row(const hl_row *row) {
     uint64_t live = row->allocated - row->freed;
-    return rb_ary_new_from_args(10, number_or_nil(row->stack), UINT2NUM(row->klass), ULL2NUM(row->allocated),
-                                ULL2NUM(row->freed_bytes + row->measured_bytes), ULL2NUM(live),
-                                ULL2NUM(row->measured_bytes), ULL2NUM(row->freed_age_sum + row->measured_age_sum),
-                                UINT2NUM(row->age_max), ULL2NUM(row->freed_age_sum),
-                                ULL2NUM(row->measured_filled_bytes));
+    const hl_measurement measured = *hl_measurement_at(row->measurement);
+    return rb_ary_new_from_args(10, number_or_nil(hl_row_stack(row)), UINT2NUM(row->klass), ULL2NUM(row->allocated),
+                                ULL2NUM(row->freed_bytes + measured.bytes), ULL2NUM(live), ULL2NUM(measured.bytes),
+                                ULL2NUM(row->freed_age_sum + measured.age_sum), UINT2NUM(row->age_max),
+                                ULL2NUM(row->freed_age_sum), ULL2NUM(measured.filled_bytes));
 }
 
 /* Adds a stack's nodes and frames to the hashes, stopping at the first node that is there already. */
@@ -231,9 +231,9 @@ static VALUE count_live(VALUE data) {
         if (!is_read(asked, &row)) continue;
         allocated += row.allocated;
         if (row.allocated == row.freed) continue;
-        uint32_t place = row.stack == HL_NONE ? 0 : place_of[row.stack];
+        uint32_t place = hl_row_stack(&row) == HL_NONE ? 0 : place_of[row.stack];
         add_to_both(objects, place, row.klass, row.allocated - row.freed);
-        add_to_both(bytes, place, row.klass, row.measured_filled_bytes);
+        add_to_both(bytes, place, row.klass, hl_measurement_at(row.measurement)->filled_bytes);
     }
     return rb_ary_new_from_args(3, objects, bytes, ULL2NUM(allocated));
 }

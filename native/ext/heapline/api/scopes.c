@@ -9,6 +9,7 @@
 #include "tracker/endings.h"
 #include "tracker/session.h"
 #include "tracker/tracker.h"
+#include "units/volumes.h"
 
 /* Bit 31 is HL_TAG_UNLISTED. With 31 scopes a tag could have all 32 bits set, and be taken for HL_NONE. */
 #define SCOPE_LIMIT 30
@@ -83,6 +84,7 @@ static VALUE open_scope(VALUE self) {
         fail("30 recordings are open, the most that Heapline allows. Record fewer blocks or requests at once.");
     }
     open_scopes |= 1u << number;
+    hl_volumes_hold();
     return INT2FIX(number);
 }
 
@@ -136,6 +138,7 @@ static VALUE close_scope(VALUE self, VALUE number) {
     uint32_t bit = hl_scope_bit(number);
     count_in_scope(self, number, Qnil);
     open_scopes &= ~bit;
+    hl_volumes_release();
     if (has_own_tracker && open_scopes == 0) {
         has_own_tracker = false;
         hl_tracker_stop();

@@ -19,6 +19,7 @@ typedef enum {
     HL_PROBLEM_NO_ACCESS = 1 << 8,  /* the folder is gone, or closed to this user */
     HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were missed because the machine stack was nearly full */
     HL_PROBLEM_ZJIT = 1 << 10,      /* ZJIT is on, and neither events nor GC.stat show its allocations */
+    HL_PROBLEM_FOLDED = 1 << 11,    /* some stacks are only an own line (stacks/folded_stacks.h) */
 } hl_problem;
 
 typedef enum {
@@ -39,6 +40,15 @@ typedef struct {
     char failures[1024];
 } hl_probe_report;
 
+/* See units/volumes.h. */
+typedef struct {
+    uint32_t latest;
+    uint32_t first; /* the first volume that counts, which is the one in which the last reset came */
+    /* In the sealed volumes that count. Carried rows are left out. Neither sum grows past INT32_MAX. */
+    uint32_t sealed_rows, sealed_nodes;
+    uint32_t carried_rows; /* in the latest volume */
+} hl_volume_counts;
+
 typedef struct {
     uint32_t version;
     uint32_t pid, parent_pid;
@@ -54,6 +64,8 @@ typedef struct {
     char description[128];
     uint64_t measuring_us;     /* the CPU time that the last sizing of live objects took, not counting any GC */
     uint32_t snapshot_problem; /* the hl_problem behind HL_PROBLEM_SNAPSHOT */
+    uint32_t stacks_limit;
+    hl_volume_counts volumes;
     hl_probe_report probes;
 } hl_header;
 

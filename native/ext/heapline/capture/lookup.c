@@ -78,7 +78,7 @@ static uint32_t new_record(hl_table *table, uint32_t owner, const void *key, uin
         return number;
     }
     if (table->count >= limit) {
-        hl_capture_note(HL_PROBLEM_LIMIT);
+        if (limit >= table->limit) hl_capture_note(HL_PROBLEM_LIMIT);
         return HL_NONE;
     }
     void *record = hl_table_reserve(table, 1);
@@ -91,8 +91,8 @@ static uint32_t new_record(hl_table *table, uint32_t owner, const void *key, uin
  * key, or a new record if `existing` is HL_NONE. */
 static inline uint32_t find_or_add(hl_table *table, uint32_t owner, const void *key, uint32_t existing,
                                    uint32_t limit) {
-    if (table->is_keyed_by_stack && owner == HL_NO_OWNER) {
-        uint32_t place = *(const uint32_t *)key + 1;
+    uint32_t place = *(const uint32_t *)key + 1;
+    if (table->is_keyed_by_stack && owner == HL_NO_OWNER && place < HL_MOST_RECORDS) {
         if (!hl_ensure_capacity(&table->firsts, &table->firsts_capacity, (size_t)place + 1, sizeof *table->firsts)) {
             return out_of_memory();
         }

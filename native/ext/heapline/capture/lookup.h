@@ -11,7 +11,8 @@
 #define HL_NO_OWNER 0
 
 /* The number of the owner's record with this key. If there is none, it adds one, provided that a spare record can be
- * reused or the table has fewer than `limit` records. Otherwise it returns HL_NONE. */
+ * reused or the table has fewer than `limit` records. Otherwise it returns HL_NONE, and notes a problem unless
+ * `limit` is below the table's own. */
 uint32_t hl_table_intern_for(hl_table *table, uint32_t owner, const void *key, uint32_t limit);
 
 static inline uint32_t hl_table_intern(hl_table *table, const void *key, uint32_t limit) {

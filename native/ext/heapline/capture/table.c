@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <stddef.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -24,6 +25,14 @@ hl_problem hl_table_last_problem;
 
 static size_t bytes_for(const hl_table *table, uint32_t capacity) {
     return HL_TABLE_HEAD_BYTES + (size_t)capacity * table->record_bytes;
+}
+
+void hl_table_file_name(const char *table_name, uint32_t volume, char *file_name) {
+    if (volume == 0) {
+        snprintf(file_name, HL_FILE_NAME_BYTES, "%s", table_name);
+    } else {
+        snprintf(file_name, HL_FILE_NAME_BYTES, "%s.%u", table_name, volume);
+    }
 }
 
 /* Checks RLIMIT_FSIZE, because growing a file past it raises SIGXFSZ. */
@@ -78,9 +87,9 @@ static bool map_enough(hl_table *table, int fd, size_t size_bytes) {
 
 /* Grows a file when no descriptor is free. truncate leaves a hole, and touching that on a full disk would raise SIGBUS.
  * So getrlimit is used to make the kernel write to each new page first, which fails with an error instead. */
-static bool grow_file_by_name(hl_table *table, size_t old_bytes, size_t new_bytes) {
+static bool grow_file_by_name(hl_table *table, const char *name, size_t old_bytes, size_t new_bytes) {
     char path[PATH_MAX];
-    if (hl_capture_path(path, table->name) != AT_FDCWD || truncate(path, (off_t)new_bytes) != 0 ||
+    if (hl_capture_path(path, name) != AT_FDCWD || truncate(path, (off_t)new_bytes) != 0 ||
         !map_enough(table, -1, new_bytes)) {
         return false;
     }
@@ -95,10 +104,12 @@ static bool grow_file_by_name(hl_table *table, size_t old_bytes, size_t new_byte
 /* The file is opened anew each time, because the program may close all descriptors, or count them. */
 static bool grow_file(hl_table *table, size_t old_bytes, size_t new_bytes) {
     if (!fits_size_limit(new_bytes)) return false;
-    int fd = hl_capture_open_file(table->name, O_RDWR | (old_bytes ? 0 : O_CREAT));
+    char name[HL_FILE_NAME_BYTES];
+    hl_table_file_name(table->name, table->volume, name);
+    int fd = hl_capture_open_file(name, O_RDWR | (old_bytes ? 0 : O_CREAT));
     if (fd < 0) {
         return old_bytes && hl_problem_of(errno) == HL_PROBLEM_NO_DESCRIPTORS &&
-               grow_file_by_name(table, old_bytes, new_bytes);
+               grow_file_by_name(table, name, old_bytes, new_bytes);
     }
     bool has_grown = extend_file(fd, old_bytes, new_bytes) && map_enough(table, fd, new_bytes);
     close(fd);
@@ -127,6 +138,13 @@ static bool grow(hl_table *table, uint32_t needed) {
 
 bool hl_table_open(hl_table *table) { return grow(table, 1); }
 
+hl_table hl_table_for_volume(const hl_table *table, uint32_t volume) {
+    hl_table other = {0};
+    memcpy(&other, table, offsetof(hl_table, volume));
+    other.volume = volume;
+    return other;
+}
+
 void hl_table_close(hl_table *table) {
     if (table->records) munmap(table->records - HL_TABLE_HEAD_BYTES, table->mapped_bytes);
     for (size_t owner = 0; owner < table->owner_capacity; owner++) {
@@ -136,7 +154,7 @@ void hl_table_close(hl_table *table) {
     hl_release(table->owners);
     hl_release(table->spare.numbers);
     hl_release(table->firsts);
-    memset(&table->records, 0, sizeof *table - offsetof(hl_table, records));
+    *table = hl_table_for_volume(table, 0);
 }
 
 void *hl_table_reserve(hl_table *table, uint32_t count) {

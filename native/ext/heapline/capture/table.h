@@ -6,6 +6,9 @@
 #include "capture/header.h"
 
 #define HL_TABLE_HEAD_BYTES 64
+#define HL_FILE_NAME_BYTES 32
+/* For a table whose only real limit is the disk. */
+#define HL_MOST_RECORDS (1u << 30)
 
 /* Comparing the hash first saves reading the record, which is seldom in the processor's cache. */
 typedef struct {
@@ -29,7 +32,8 @@ typedef struct {
     uint32_t record_bytes;
     uint32_t key_bytes; /* the leading bytes that identify a record, for hl_table_intern; a multiple of 4 */
     uint32_t limit;
-    bool is_keyed_by_stack; /* a key's first word is a stack, or HL_NONE */
+    bool is_keyed_by_stack; /* a key's first word is a stack, or HL_NONE, or has its highest bit set */
+    uint32_t volume;        /* as in units/volumes.h */
 
     char *records; /* moves when the table grows */
     size_t mapped_bytes;
@@ -58,6 +62,12 @@ static inline void *hl_table_at(const hl_table *table, uint32_t number) {
 
 /* Set the fields that are declared before `records` first. */
 bool hl_table_open(hl_table *table);
+
+/* A table like this one for another volume. It is not open yet. */
+hl_table hl_table_for_volume(const hl_table *table, uint32_t volume);
+
+/* Writes a name such as "rows" or "rows.1" into `file_name`, which holds HL_FILE_NAME_BYTES. */
+void hl_table_file_name(const char *table_name, uint32_t volume, char *file_name);
 
 /* Unmaps without writing, so a forked child may close its parent's tables. */
 void hl_table_close(hl_table *table);

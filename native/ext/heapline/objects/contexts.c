@@ -2,6 +2,8 @@
 
 #include <stddef.h>
 
+#include "stacks/lasting_stacks.h"
+
 /* Without a limit, a fiber that starts its own successor would make a new origin each time. */
 #define LONGEST_CHAIN_OF_ORIGINS 8
 
@@ -45,7 +47,8 @@ uint32_t hl_origin_number(uint32_t stack, uint32_t outer) {
     for (uint32_t at = outer; at != HL_NONE; at = ((const hl_origin *)hl_table_at(&origins, at))->outer) length++;
     if (length == LONGEST_CHAIN_OF_ORIGINS || stack == HL_NONE) return outer;
     if (!origins.records && !hl_table_open(&origins)) return HL_NONE;
-    return hl_table_intern(&origins, &(hl_origin){stack, outer}, origins.limit);
+    const hl_origin origin = {hl_lasting_stack(stack), outer};
+    return origin.stack == HL_NONE ? HL_NONE : hl_table_intern(&origins, &origin, origins.limit);
 }
 
 void hl_contexts_close(void) {

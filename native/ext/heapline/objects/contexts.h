@@ -38,7 +38,7 @@ typedef struct {
 
 /* The place that started a thread or a fiber, or handed it its work. */
 typedef struct {
-    uint32_t stack;
+    uint32_t stack; /* in the tree of stacks/lasting_stacks.h */
     uint32_t outer; /* the origin of the fiber in which `stack` ran, or HL_NONE */
 } hl_origin;
 

@@ -4,28 +4,33 @@
 #include <string.h>
 
 #include "objects/classes.h"
-#include "stacks/stacks.h"
+#include "stacks/folded_stacks.h"
 
-hl_table hl_rows = {
-    .name = "rows", .record_bytes = sizeof(hl_row), .key_bytes = offsetof(hl_row, age_max), .is_keyed_by_stack = true};
+hl_table hl_rows = {.name = "rows",
+                    .record_bytes = sizeof(hl_row),
+                    .key_bytes = offsetof(hl_row, age_max),
+                    .limit = HL_MOST_RECORDS,
+                    .is_keyed_by_stack = true};
 
 static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t context, uint32_t limit) {
     const uint32_t key[] = {stack, klass, tag, context};
     return hl_table_intern_for(&hl_rows, hl_context_owner(context), key, limit);
 }
 
-uint32_t hl_rows_like(const hl_row *key) { return intern(key->stack, key->klass, key->tag, key->context, hl_rows.limit); }
-
-bool hl_rows_open(void) {
-    hl_rows.limit = hl_nodes.limit;
-    return hl_table_open(&hl_rows) && intern(HL_STACK_TRUNCATED, HL_CLASS_UNKNOWN, 0, 0, 1) == HL_ROW_OVERFLOW;
+uint32_t hl_rows_like(const hl_row *key) {
+    return intern(key->stack, key->klass, key->tag, key->context, hl_rows.limit);
 }
 
-void hl_rows_close(void) { hl_table_close(&hl_rows); }
+bool hl_rows_open(hl_table *table) {
+    const uint32_t key[] = {HL_STACK_TRUNCATED, HL_CLASS_UNKNOWN, 0, 0};
+    return hl_table_open(table) && hl_table_intern(table, key, table->limit) == HL_ROW_OVERFLOW;
+}
 
 uint32_t hl_rows_number(uint32_t stack, uint32_t class_number, uint32_t tag, uint32_t context) {
-    uint32_t row = intern(stack, class_number, tag, context, hl_stacks_limit());
-    if (row == HL_NONE) row = intern(hl_stack_shortened(), class_number, tag, context, hl_rows.limit);
+    uint32_t limit = hl_whole_stacks_limit(), row = intern(stack, class_number, tag, context, limit);
+    if (HL_UNLIKELY(row == HL_NONE) && hl_rows.count >= limit) {
+        row = intern(hl_stack_fold(stack), class_number, tag, context, hl_rows.limit);
+    }
     return row == HL_NONE ? HL_ROW_OVERFLOW : row;
 }
 
@@ -46,25 +51,21 @@ void hl_rows_move(uint32_t row, uint32_t target) {
     hl_row from = *hl_row_at(row);
     memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
     hl_class_at(from.klass)->live_objects -= from.allocated - from.freed;
-    if (target == HL_NONE) return;
+    if (target == HL_NONE) {
+        hl_measurement_release(from.measurement);
+        return;
+    }
     hl_row *to = hl_row_at(target);
     hl_class_at(to->klass)->live_objects += from.allocated - from.freed;
     to->allocated += from.allocated;
     to->freed += from.freed;
     to->freed_bytes += from.freed_bytes;
     to->freed_age_sum += from.freed_age_sum;
-    to->measured += from.measured;
-    to->measured_bytes += from.measured_bytes;
-    to->measured_age_sum += from.measured_age_sum;
-    to->measured_filled_bytes += from.measured_filled_bytes;
-    to->allocated_at_measuring += from.allocated_at_measuring;
-    to->bytes_at_measuring += from.bytes_at_measuring;
+    to->measurement = hl_measurements_join(to->measurement, from.measurement);
     if (from.age_max > to->age_max) to->age_max = from.age_max;
 }
 
 void hl_rows_reset(void) {
-    for (uint32_t row = 0; row < hl_rows.count; row++) {
-        memset(&hl_row_at(row)->age_max, 0, sizeof(hl_row) - offsetof(hl_row, age_max));
-    }
+    for (uint32_t row = 0; row < hl_rows.count; row++) hl_rows_move(row, HL_NONE);
     for (uint32_t klass = 0; klass < hl_classes.count; klass++) hl_class_at(klass)->live_objects = 0;
 }

@@ -4,6 +4,8 @@
 
 #include "objects/classes.h"
 #include "objects/contexts.h"
+#include "objects/measurements.h"
+#include "stacks/nodes.h"
 
 /* Row 0 counts the objects that got no row of their own because the table was full. */
 #define HL_ROW_OVERFLOW 0
@@ -11,27 +13,29 @@
 /* A tag with this bit marks rows that only the Ruby API asked for. A run's profile leaves them out. */
 #define HL_TAG_UNLISTED (1u << 31)
 
+/* A row whose `stack` has this bit holds objects that were born in an earlier volume (units/volumes.h). The other bits
+ * are the number of their row in the volume before this one. */
+#define HL_STACK_CARRIED (1u << 31)
+
 typedef struct {
     uint32_t stack, klass, tag;
     uint32_t context; /* as in contexts.h */
     uint32_t age_max; /* ages are GC runs survived */
+    uint32_t measurement;
     uint64_t allocated, freed, freed_bytes, freed_age_sum;
-    /* The measured_ fields describe the objects that were alive when live objects were last measured. */
-    uint64_t measured, measured_bytes, measured_age_sum;
-    uint64_t measured_filled_bytes; /* measured_bytes less the unused capacity of buffers */
-    /* The totals of dead and live objects at that time. A reader uses them to estimate what has changed since. */
-    uint64_t allocated_at_measuring, bytes_at_measuring;
 } hl_row;
 
 HL_SHARED hl_table hl_rows;
 
 static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_rows.records + number; }
 
-bool hl_rows_open(void);
-void hl_rows_close(void);
+/* HL_NONE if it is in an earlier volume. */
+static inline uint32_t hl_row_stack(const hl_row *row) { return row->stack & HL_STACK_CARRIED ? HL_NONE : row->stack; }
 
-/* The row with this key. If the table is past its limit, it falls back to a row for the current stack's innermost
- * frames, and then to HL_ROW_OVERFLOW. */
+bool hl_rows_open(hl_table *table);
+
+/* The row with this key. Past the limit on stacks it falls back to a row for the folded stack, and if the table cannot
+ * grow, to HL_ROW_OVERFLOW. */
 uint32_t hl_rows_number(uint32_t stack, uint32_t class_number, uint32_t tag, uint32_t context);
 
 /* The row with the stack, class, tag and context of `key`; HL_NONE if the table is full. */

@@ -35,6 +35,7 @@ void hl_response_note(hl_call *request, VALUE response) {
     if (status >= 500) group->outcome = HL_FAILED;
     if (request->has_response || status < 100 || status >= 500) return;
     request->has_response = true;
+    request->is_not_found = status == 404;
     group->status = (uint8_t)(status / 100);
     /* The type of a redirect or of an error page says nothing about what was asked for. */
     group->format = group->status == 2 ? format_of(rb_ary_entry(response, 1)) : HL_NONE;

@@ -69,9 +69,7 @@ void hl_compiled_forget_all(void) {
 
 static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
-/* Whether the path is in an installed gem or in Ruby's library. It errs towards false, which only costs reading a
- * file. */
-static bool is_installed(const char *path) {
+bool hl_is_installed(const char *path) {
     for (const char *at = path; (at = strstr(at, "/gems/")); at++) {
         for (const char *name = at + strlen("/gems/"); *name && *name != '/'; name++) {
             if (name[0] == '-' && is_digit(name[1]) && strchr(name, '/')) return true;
@@ -88,7 +86,7 @@ uint32_t hl_compiled_source(VALUE code, const hl_name *name, bool is_eval, bool 
     size_t length = name->length < sizeof path ? name->length : 0;
     memcpy(path, name->bytes, length);
     path[length] = '\0';
-    bool is_wanted = length > 0 && path[0] != '(' && path[0] != '<' && !is_installed(path);
+    bool is_wanted = length > 0 && path[0] != '(' && path[0] != '<' && !hl_is_installed(path);
 
     const uint64_t *state = code ? hl_word_map_find(&states, code) : NULL;
     uint32_t version = state ? (uint32_t)*state : HL_NONE;

@@ -18,6 +18,9 @@ void hl_compiled_follow_moves(void);
 /* Call when deaths or moves may go unseen. */
 void hl_compiled_forget_all(void);
 
+/* Whether the path is in an installed gem or in Ruby's library. It errs towards false. */
+bool hl_is_installed(const char *path);
+
 /* The record in hl_sources for the text that `code` was compiled from. `code` is an iseq, a method entry or 0. Returns
  * HL_NONE if there is no file, and for an installed gem, which does not change. If the tracker did not see the code
  * being compiled, it uses the file on disk, and sets `is_unsure` if that has changed since tracking started. */

@@ -12,13 +12,15 @@
 
 /* A handler is a rescue or ensure clause. It has its own frame on top of its method's, whose line is not running
  * meanwhile. An unsure frame may have been compiled from another text than the one in `source_plus_one`. Where a line
- * was added before a template's text, `line` is still Ruby's, and readers subtract one. */
+ * was added before a template's text, `line` is still Ruby's, and readers subtract one. A folded frame
+ * ends a stack of folded_stacks.h, and its `line` holds that stack's state in phase.h. */
 enum {
     HL_FRAME_IS_SINGLETON = 1,
     HL_FRAME_IS_EVAL = 2,
     HL_FRAME_IS_HANDLER = 4,
     HL_FRAME_IS_UNSURE = 8,
     HL_FRAME_HAS_ADDED_LINE = 16,
+    HL_FRAME_IS_FOLDED = 32,
 };
 
 /* The uint32_t fields before `flags` are names, or HL_NONE. */

@@ -11,6 +11,7 @@ enum {
     HL_IS_LOAD = 1 << 2,
     HL_IS_FILE_BODY = 1 << 3,
     HL_IS_IN_PROGRAM = 1 << 4,
+    HL_HOLDS_STATE = 1 << 5, /* it is a folded frame */
 };
 
 typedef struct {

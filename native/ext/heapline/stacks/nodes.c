@@ -5,11 +5,13 @@
 #include "stacks/frames.h"
 
 #define DEFAULT_LIMIT 4000000
-/* How many nodes beyond the limit are allowed for shortened stacks. */
-#define RESERVE 200000
+/* How many nodes beyond the limit are allowed for folded stacks. */
+#define RESERVE 1000000
 
 hl_table hl_nodes = {
     .name = "nodes", .record_bytes = sizeof(hl_node), .key_bytes = sizeof(hl_node), .is_keyed_by_stack = true};
+
+bool hl_stacks_are_rationed;
 
 static uint32_t limit;
 
@@ -22,16 +24,21 @@ void hl_nodes_configure(void) {
 
 uint32_t hl_stacks_limit(void) { return limit; }
 
-bool hl_nodes_open(void) {
-    return hl_table_open(&hl_nodes) && hl_stack_push(HL_NONE, HL_FRAME_TRUNCATED) == HL_STACK_TRUNCATED;
+bool hl_nodes_open(hl_table *table) {
+    const hl_node truncated = {HL_NONE, HL_FRAME_TRUNCATED};
+    return hl_table_open(table) && hl_table_intern(table, &truncated, table->limit) == HL_STACK_TRUNCATED;
 }
 
 void hl_nodes_close(void) { hl_table_close(&hl_nodes); }
 
-uint32_t hl_stack_push(uint32_t parent, uint32_t frame) {
-    uint32_t stack = hl_table_intern(&hl_nodes, &(hl_node){parent, frame}, limit);
+static uint32_t intern(uint32_t parent, uint32_t frame, uint32_t most_nodes) {
+    uint32_t stack = hl_table_intern(&hl_nodes, &(hl_node){parent, frame}, most_nodes);
     return stack == HL_NONE ? HL_STACK_FULL : stack;
 }
+
+uint32_t hl_node_number(uint32_t parent, uint32_t frame) { return intern(parent, frame, hl_whole_stacks_limit()); }
+
+uint32_t hl_node_number_past_limit(uint32_t parent, uint32_t frame) { return intern(parent, frame, hl_nodes.limit); }
 
 uint32_t hl_stack_ruby_depth(uint32_t stack) {
     uint32_t depth = 0;

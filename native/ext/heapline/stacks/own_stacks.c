@@ -26,16 +26,23 @@ static bool is_own_path(uint32_t path) {
     return name->bytes[own_prefix_length] == '/' || name->bytes[own_prefix_length] == '.';
 }
 
-bool hl_is_own_stack(uint32_t stack) {
+static bool has_source(const hl_frame *frame) {
     static const char INTERNAL[] = "<internal:";
+    return frame->path != HL_NONE && !starts_with(hl_name_at(frame->path), INTERNAL, sizeof INTERNAL - 1);
+}
+
+bool hl_is_own_stack(uint32_t stack) {
     if (own_prefix_length == 0) return false;
     for (uint32_t node = stack; node != HL_NONE; node = hl_node_at(node)->parent) {
         const hl_frame *frame = hl_frame_at(hl_node_at(node)->frame);
-        uint32_t path = frame->path;
         /* Frames inside CALL_BLOCK are the program's, even if its block is a C method and so has no line of its own. */
         if (node != stack && starts_with(hl_name_at(frame->label), CALL_BLOCK, sizeof CALL_BLOCK - 1)) return false;
-        if (path == HL_NONE || starts_with(hl_name_at(path), INTERNAL, sizeof INTERNAL - 1)) continue;
-        return is_own_path(path);
+        if (has_source(frame)) return is_own_path(frame->path);
     }
     return false;
+}
+
+bool hl_is_own_stack_with(uint32_t parent, uint32_t frame) {
+    if (own_prefix_length == 0) return false;
+    return has_source(hl_frame_at(frame)) ? is_own_path(hl_frame_at(frame)->path) : hl_is_own_stack(parent);
 }

@@ -13,4 +13,7 @@ void hl_own_stacks_claim(const char *prefix);
 /* Whether the innermost line on this stack is the API's. Safe in a hook. */
 bool hl_is_own_stack(uint32_t stack);
 
+/* Whether `frame`, called from `parent`, is a line of the API or stands directly beneath a stack that is. */
+bool hl_is_own_stack_with(uint32_t parent, uint32_t frame);
+
 #endif

@@ -41,6 +41,7 @@ static bool is_executable(const hl_name *path) {
 }
 
 static uint8_t role_of(const hl_frame *frame) {
+    if (frame->flags & HL_FRAME_IS_FOLDED) return HL_HOLDS_STATE;
     uint8_t role = 0;
     if (is_named(frame->owner, (hl_text)HL_TEXT("Kernel"))) {
         if (is_named(frame->label, (hl_text)HL_TEXT("load"))) role |= HL_LOADS | HL_IS_LOAD;
@@ -86,14 +87,22 @@ static bool catch_up(void) {
     for (; states.count < hl_nodes.count; states.count++) {
         const hl_node *node = hl_node_at((uint32_t)states.count);
         uint8_t above = node->parent == HL_NONE ? 0 : states.entries[node->parent];
-        states.entries[states.count] = state_after(above, roles.entries[node->frame]);
+        uint8_t role = roles.entries[node->frame];
+        states.entries[states.count] =
+            role & HL_HOLDS_STATE ? (uint8_t)hl_frame_at(node->frame)->line : state_after(above, role);
     }
     return true;
 }
 
-uint32_t hl_stack_loaders(uint32_t stack) {
-    if (stack == HL_NONE || (stack >= states.count && !catch_up())) return 0;
-    return states.entries[stack] & MOST_LOADERS;
+uint8_t hl_phase_state_of(uint32_t stack) {
+    return stack == HL_NONE || (stack >= states.count && !catch_up()) ? 0 : states.entries[stack];
 }
 
-void hl_phase_forget(void) { roles.count = states.count = 0; }
+uint8_t hl_phase_state_after(uint32_t parent, uint32_t frame) {
+    return catch_up() ? state_after(hl_phase_state_of(parent), roles.entries[frame]) : 0;
+}
+
+uint32_t hl_stack_loaders(uint32_t stack) { return hl_phase_state_of(stack) & MOST_LOADERS; }
+
+void hl_phase_forget_nodes(void) { states.count = 0; }
+void hl_phase_forget_frames(void) { roles.count = 0; }

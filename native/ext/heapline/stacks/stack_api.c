@@ -1,10 +1,10 @@
 #include "stacks/stack_api.h"
 
-#include <limits.h>
 #include <string.h>
 
 #include "base/own_memory.h"
 #include "capture/names.h"
+#include "stacks/folded_stacks.h"
 #include "stacks/frames.h"
 #include "stacks/nodes.h"
 
@@ -13,16 +13,15 @@ static int *lines;
 static uint32_t *numbers;
 static size_t handles_capacity, lines_capacity, numbers_capacity;
 
-static int read_frames(int limit) {
+static int read_frames(void) {
     for (size_t wanted = 1;; wanted = numbers_capacity + 1) {
         if (!hl_ensure_capacity(&handles, &handles_capacity, wanted, sizeof *handles) ||
             !hl_ensure_capacity(&lines, &lines_capacity, wanted, sizeof *lines) ||
             !hl_ensure_capacity(&numbers, &numbers_capacity, wanted, sizeof *numbers)) {
             return -1;
         }
-        int capacity = numbers_capacity < (size_t)limit ? (int)numbers_capacity : limit;
-        int count = rb_profile_frames(0, capacity, handles, lines);
-        if (count < capacity || count == limit) return count;
+        int count = rb_profile_frames(0, (int)numbers_capacity, handles, lines);
+        if (count < (int)numbers_capacity) return count;
     }
 }
 
@@ -55,8 +54,9 @@ static uint32_t frame_number(VALUE handle, int line) {
     return number;
 }
 
-int hl_stack_api_frames(int limit, const uint32_t **frames) {
-    int count = read_frames(limit), kept = 0;
+/* Fills `numbers` with the current frames, innermost first. Returns their count, or -1 when out of memory. */
+static int number_frames(void) {
+    int count = read_frames(), kept = 0;
     bool seen_ruby = false;
     for (int i = 0; i < count; i++) {
         bool is_innermost_ruby = !seen_ruby && is_ruby(handles[i]);
@@ -69,15 +69,13 @@ int hl_stack_api_frames(int limit, const uint32_t **frames) {
         }
         kept++;
     }
-    *frames = numbers;
     return count < 0 ? -1 : kept;
 }
 
 uint32_t hl_stack_api_current(void) {
-    const uint32_t *frames;
-    int count = hl_stack_api_frames(INT_MAX, &frames);
+    int count = number_frames();
     uint32_t stack = count < 0 ? HL_STACK_FULL : HL_NONE;
-    while (count-- > 0 && stack != HL_STACK_FULL) stack = hl_stack_push(stack, frames[count]);
+    while (count-- > 0 && stack != HL_STACK_FULL) stack = hl_stack_push(stack, numbers[count]);
     return stack;
 }
 
@@ -98,7 +96,7 @@ static uint32_t skip_lineless(uint32_t stack) {
 }
 
 bool hl_stack_api_agrees(uint32_t stack, bool top_runs_bytecode) {
-    int count = read_frames(INT_MAX);
+    int count = read_frames();
     if (count > 0 && stack != HL_NONE && is_ruby(handles[0])) {
         /* Do not compare the top line if the cache corrects it (see leaf_lines.h) or does not know it. */
         const hl_frame *top = hl_frame_at(hl_node_at(stack)->frame);

@@ -5,10 +5,6 @@
 
 #include "base/base.h"
 
-/* Points `frames` at the numbers of at most `limit` innermost frames, innermost first. They are valid until the next
- * call. Returns how many there are, or -1 when out of memory. */
-int hl_stack_api_frames(int limit, const uint32_t **frames);
-
 /* The current stack, or HL_STACK_FULL. */
 uint32_t hl_stack_api_current(void);
 

@@ -1,5 +1,6 @@
 #include "stacks/stack_cache.h"
 
+#include "stacks/folded_stacks.h"
 #include "stacks/frames.h"
 #include "stacks/last_stack.h"
 #include "stacks/leaf_lines.h"

@@ -7,13 +7,14 @@
 #include "capture/counting.h"
 #include "capture/header.h"
 #include "sources/compiled.h"
+#include "stacks/folded_stacks.h"
 #include "stacks/frames.h"
+#include "stacks/lasting_stacks.h"
 #include "stacks/leaf_lines.h"
 #include "stacks/phase.h"
 #include "stacks/stack_api.h"
 #include "stacks/stack_cache.h"
 
-#define SHORTENED_DEPTH 4
 /* The cache is trusted once it has agreed with the public API on this many stacks. */
 #define INITIAL_CHECKS 100
 
@@ -60,33 +61,33 @@ void hl_stacks_configure(void) {
     if (hl_stacks_mode != HL_PUBLIC_API) hl_leaf_lines_learn();
 
     hl_nodes_configure();
+    hl_folded_stacks_configure();
 }
 
 bool hl_stacks_open(void) {
     if (has_zjit) hl_capture_note(HL_PROBLEM_ZJIT);
     if (hl_stacks_mode == HL_PUBLIC_API) hl_capture_note(HL_PROBLEM_PUBLIC_STACKS);
     hl_capture_header->checks_every_stack = hl_stacks_mode == HL_ALWAYS_CHECKED;
-    return hl_frames_open() && hl_nodes_open();
+    hl_capture_header->stacks_limit = hl_stacks_limit();
+    return hl_frames_open() && hl_nodes_open(&hl_nodes);
 }
 
 void hl_stacks_close(void) {
     hl_frames_close();
     hl_nodes_close();
-    hl_phase_forget();
+    hl_lasting_stacks_close();
+    hl_phase_forget_frames();
+    hl_stacks_forget_numbers();
+}
+
+void hl_stacks_forget_numbers(void) {
+    hl_lasting_stacks_forget_numbers();
+    hl_phase_forget_nodes();
     hl_last_stack_invalidate();
 }
 
-uint32_t hl_stack_shortened(void) {
-    const uint32_t *frames;
-    uint32_t stack = HL_STACK_TRUNCATED;
-    for (int i = hl_stack_api_frames(SHORTENED_DEPTH, &frames) - 1; i >= 0 && stack != HL_NONE; i--) {
-        stack = hl_table_intern(&hl_nodes, &(hl_node){stack, frames[i]}, hl_nodes.limit);
-    }
-    return stack == HL_NONE ? HL_STACK_TRUNCATED : stack;
-}
-
-static uint32_t or_shortened(uint32_t stack) {
-    return HL_UNLIKELY(stack == HL_STACK_FULL) ? hl_stack_shortened() : stack;
+static uint32_t or_truncated(uint32_t stack) {
+    return HL_UNLIKELY(stack == HL_STACK_FULL) ? HL_STACK_TRUNCATED : stack;
 }
 
 static uint32_t give_up_on_cache(void) {
@@ -97,7 +98,7 @@ static uint32_t give_up_on_cache(void) {
 static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
     if (!hl_stack_cache_fits_layout(arg)) return give_up_on_cache();
     uint32_t stack = hl_stack_cache_lookup(arg->context, true);
-    if (stack == HL_STACK_FULL) return stack;
+    if (stack == HL_STACK_FULL || (hl_capture_header->problems & HL_PROBLEM_FOLDED)) return stack;
     hl_capture_header->checked_stacks++;
     if (hl_stack_api_agrees(stack, hl_vm_pc(arg->top) != NULL)) {
         if (hl_stacks_mode == HL_CHECKED_AT_FIRST && stack != HL_NONE && --initial_checks_left == 0)
@@ -111,8 +112,8 @@ static HL_COLD uint32_t checked_stack(const hl_vm_trace_arg *arg) {
 
 uint32_t hl_stack_in_hook(const rb_trace_arg_t *public_arg) {
     const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)public_arg;
-    if (HL_LIKELY(hl_stacks_mode == HL_TRUSTED)) return or_shortened(hl_stack_cache_lookup(arg->context, true));
-    return or_shortened(hl_stacks_mode == HL_PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
+    if (HL_LIKELY(hl_stacks_mode == HL_TRUSTED)) return or_truncated(hl_stack_cache_lookup(arg->context, true));
+    return or_truncated(hl_stacks_mode == HL_PUBLIC_API ? hl_stack_api_current() : checked_stack(arg));
 }
 
 /* Without the cache, the stack is found first and its hash is made from its number. This holds the latest pair. */
@@ -129,11 +130,11 @@ hl_stack_hash hl_stack_hash_uncached(const rb_trace_arg_t *arg) {
 
 uint32_t hl_stack_of_hash(const rb_trace_arg_t *arg, hl_stack_hash hash) {
     if (hash.first == uncached.hash.first && hash.second == uncached.hash.second) return uncached.stack;
-    return or_shortened(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, hash));
+    return or_truncated(hl_stack_cache_resolve(((const hl_vm_trace_arg *)arg)->context, true, hash));
 }
 
 uint32_t hl_stack_of(const hl_vm_context *context) {
-    return or_shortened(context && hl_stacks_mode == HL_TRUSTED ? hl_stack_cache_lookup(context, false)
+    return or_truncated(context && hl_stacks_mode == HL_TRUSTED ? hl_stack_cache_lookup(context, false)
                                                                 : hl_stack_api_current());
 }
 

@@ -42,8 +42,8 @@ uint32_t hl_stack_of_hash(const rb_trace_arg_t *arg, hl_stack_hash hash);
 /* The stack of the current fiber, outside a hook and with the GVL. `context` may be NULL, which is slower. */
 uint32_t hl_stack_of(const hl_vm_context *context);
 
-/* The current stack's innermost frames only, for when whole stacks no longer fit. */
-uint32_t hl_stack_shortened(void);
+/* Call once hl_nodes is another table. */
+void hl_stacks_forget_numbers(void);
 
 void hl_stacks_forget_code(VALUE dead_imemo);
 void hl_stacks_forget_all_code(void);

@@ -11,6 +11,7 @@
 #include "tracker/agent.h"
 #include "tracker/measure.h"
 #include "tracker/session.h"
+#include "units/volumes.h"
 
 static uint32_t pause_changes_seen;
 
@@ -46,6 +47,8 @@ void hl_commands_apply_changes(void) {
 void hl_commands_write_snapshot(void) {
     static unsigned int count;
     char name[32], path[PATH_MAX];
+    /* A snapshot names rows, and is read until the run ends. */
+    if (count == 0) hl_volumes_hold();
     snprintf(name, sizeof name, "heap-%u.snapshot", ++count);
     int saved_errno = errno, base = hl_capture_path(path, name);
     if (base == -1 || !hl_heap_snapshot_write(base, path, hl_control_has_option(HL_OPTION_HEAP_STRINGS))) {

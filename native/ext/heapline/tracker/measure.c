@@ -22,7 +22,8 @@ typedef struct {
     uint64_t objects, bytes, filled_bytes, age_sum;
 } tally;
 
-/* The sums are collected here and copied into the rows at the end, so that a reader never sees a partial sum. */
+/* The sums are collected here, by the number of each row's measurement, and copied at the end, so that a reader never
+ * sees a partial sum. */
 typedef struct {
     tally *tallies;
     size_t capacity;
@@ -31,8 +32,10 @@ typedef struct {
 
 static tally *tally_of(measuring *state, uint32_t row) {
     static tally lost;
-    if (hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)row + 1, sizeof(tally)))
-        return &state->tallies[row];
+    uint32_t *number = &hl_row_at(row)->measurement;
+    if (*number == HL_UNMEASURED && (*number = hl_measurement_new()) == HL_UNMEASURED) return &lost;
+    if (hl_ensure_capacity(&state->tallies, &state->capacity, (size_t)*number + 1, sizeof(tally)))
+        return &state->tallies[*number];
     hl_capture_note(HL_PROBLEM_NO_MEMORY);
     return &lost;
 }
@@ -76,14 +79,15 @@ static void measure(size_t gc_count) {
     hl_objects_each(tally_object, &state);
     hl_buffers_each(tally_buffer, &state);
     for (uint32_t number = 0; number < hl_rows.count; number++) {
-        tally sum = number < state.capacity ? state.tallies[number] : (tally){0};
-        hl_row *row = hl_row_at(number);
-        row->measured = sum.objects;
-        row->measured_bytes = sum.bytes;
-        row->measured_age_sum = sum.age_sum;
-        row->measured_filled_bytes = sum.filled_bytes;
-        row->allocated_at_measuring = row->allocated;
-        row->bytes_at_measuring = row->freed_bytes + sum.bytes;
+        const hl_row *row = hl_row_at(number);
+        if (row->measurement == HL_UNMEASURED) continue;
+        tally sum = row->measurement < state.capacity ? state.tallies[row->measurement] : (tally){0};
+        *hl_measurement_at(row->measurement) = (hl_measurement){.objects = sum.objects,
+                                                                .bytes = sum.bytes,
+                                                                .age_sum = sum.age_sum,
+                                                                .filled_bytes = sum.filled_bytes,
+                                                                .allocated_then = row->allocated,
+                                                                .bytes_then = row->freed_bytes + sum.bytes};
     }
     hl_release(state.tallies);
     hl_malloc_measure();

@@ -1,4 +1,4 @@
-/* Measures the live objects, and stores the sums in the `measured` counters of their rows. Not for use in a hook. */
+/* Measures the live objects, and stores the sums as the measurements of their rows. Not for use in a hook. */
 #ifndef HL_TRACKER_MEASURE_H
 #define HL_TRACKER_MEASURE_H
 

@@ -21,6 +21,7 @@
 #include "stacks/stacks.h"
 #include "tracker/agent.h"
 #include "units/fibers.h"
+#include "units/volumes.h"
 
 /* A forked child that has no free descriptor for its capture tries again after this many attempts to use it. */
 #define DESCRIPTOR_RETRY_INTERVAL 16
@@ -38,7 +39,9 @@ void hl_session_close(void) {
     hl_objects_clear();
     hl_buffers_clear();
     hl_sites_forget_all();
-    hl_rows_close();
+    hl_volumes_close();
+    hl_table_close(&hl_rows);
+    hl_table_close(&hl_measurements);
     hl_stacks_close();
     hl_late_classes_forget_numbers();
     hl_classes_close();
@@ -50,7 +53,7 @@ static bool open_capture(void) {
     epoch++;
     hl_table_last_problem = HL_PROBLEM_NO_MEMORY;
     if (!(hl_capture_open(run_dir[0] ? run_dir : NULL) && hl_names_open() && hl_classes_open() && hl_stacks_open() &&
-          hl_rows_open())) {
+          hl_rows_open(&hl_rows) && hl_measurements_open(&hl_measurements))) {
         hl_session_close();
         hl_control_report_failure(hl_table_last_problem);
         return false;
@@ -115,6 +118,7 @@ void hl_session_reset(void) {
     hl_objects_clear();
     hl_buffers_clear();
     hl_rows_reset();
+    hl_volumes_reset();
     hl_calls_reset();
     hl_malloc_reset();
     hl_gc_log_reset();

@@ -10,6 +10,7 @@
 #include "units/request_names.h"
 #include "units/totals.h"
 #include "units/urls.h"
+#include "units/volumes.h"
 #include "units/warmth.h"
 
 /* An id has a serial number in its high bits, and the call's index in `calls` in its low bits. That index plus one is
@@ -23,7 +24,7 @@ uint32_t hl_calls_version;
 
 /* A call that has ended has the id 0. Its struct and its path are reused for a later call. */
 static hl_call **calls;
-static size_t call_count, call_capacity, first_free;
+static size_t call_count, call_capacity, first_free, running_count;
 static hl_call_id newest_id;
 
 hl_call *hl_call_of(hl_call_id id) { return id != 0 && calls[INDEX_OF(id)]->id == id ? calls[INDEX_OF(id)] : NULL; }
@@ -89,7 +90,10 @@ static void find_unit(hl_call *call) {
 }
 
 static void take_provisional_name(hl_call *call) {
-    if (call->kind == HL_REQUEST) {
+    if (call->is_not_found) {
+        /* Clients choose these paths, and scanners try thousands. */
+        snprintf(call->name, sizeof call->name, "(no route)");
+    } else if (call->kind == HL_REQUEST) {
         char method_and_path[HL_UNIT_NAME_BYTES];
         snprintf(method_and_path, sizeof method_and_path, "%s", call->name);
         hl_request_name(method_and_path, call->name, sizeof call->name);
@@ -101,10 +105,12 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
     hl_call *call = free_call();
     if (!call) return NULL;
     call->id = newest_id = ((newest_id >> INDEX_BITS) + 1) << INDEX_BITS | first_free;
+    running_count++;
     call->parent = parent ? parent->id : 0;
     call->kind = kind;
     call->record = (hl_call_record){.group = HL_NO_CALL};
-    call->has_name = call->has_response = call->is_from_parent_process = call->allows_pauses = false;
+    call->has_name = call->has_response = call->is_not_found = call->is_from_parent_process = call->allows_pauses =
+        false;
     call->began_paused = hl_counting_is_paused();
     call->pause_changes_before = hl_pause_changes;
     call->context.loaders = loaders;
@@ -176,6 +182,7 @@ void hl_call_end(hl_call *call) {
     if (INDEX_OF(call->id) < first_free) first_free = INDEX_OF(call->id);
     call->id = 0;
     hl_calls_version++;
+    if (--running_count == 0 && path != 0) hl_volumes_after_call(call->record.group.is_first);
 }
 
 uint32_t hl_calls_expected_path(uint32_t path) {

@@ -19,6 +19,7 @@ typedef struct {
     hl_call_id id, parent;
     hl_unit_kind kind;
     bool has_name, has_response;
+    bool is_not_found;           /* its response is a 404 */
     bool is_from_parent_process; /* it began before the fork that made this process, so the parent counts it */
     bool allows_pauses;          /* pausing is part of how it is measured, and does not mark it as cut */
     bool began_paused;

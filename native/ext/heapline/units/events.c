@@ -20,7 +20,7 @@ void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject,
     if (key.json == HL_NONE || !(hl_events.records || hl_table_open(&hl_events))) return;
     uint32_t row = hl_objects_row_of(subject);
     if (row != HL_NONE && row != HL_ROW_OVERFLOW) {
-        key.subject_stack = hl_row_at(row)->stack;
+        key.subject_stack = hl_row_stack(hl_row_at(row));
         key.subject_origin = hl_path_origin(hl_context_path(hl_row_at(row)->context));
     }
     uint32_t owner = hl_path_owner(path), number = hl_table_intern_for(&hl_events, owner, &key, hl_events.limit);

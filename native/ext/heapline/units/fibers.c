@@ -75,7 +75,7 @@ hl_work hl_work_that_made(VALUE object) {
     const hl_row *row = hl_row_at(number);
     uint32_t path = hl_context_path(row->context);
     const hl_call *call = hl_call_on_path(path);
-    return (hl_work){call ? call->id : 0, hl_origin_number(row->stack, hl_path_origin(path))};
+    return (hl_work){call ? call->id : 0, hl_origin_number(hl_row_stack(row), hl_path_origin(path))};
 }
 
 hl_span *hl_fiber_begin_span(hl_fiber *fiber, const void *frame, hl_work work) {

@@ -5,8 +5,8 @@ module Heapline
   class Recording
     # The warning code and message for each set of hl_problem bits.
     PROBLEMS = {
-      1 => ["too-many-stacks", "There were too many distinct stacks, so some are cut short or missing. " \
-                               "Record less, or raise HEAPLINE_MAX_STACKS."],
+      (1 | 2048) => ["too-many-stacks", "There were too many distinct stacks, so some are cut short or missing. " \
+                                        "Record less, or raise HEAPLINE_MAX_STACKS."],
       (2 | 64 | 128 | 256) => ["no-space", "The tracker's tables could not grow, so objects may be missing. " \
                                            "The process was short of memory, or could not write its capture."],
       8 => ["lost-frees", "Some objects died during a GC that another allocation profiler started, so their bytes " \

@@ -9,11 +9,19 @@ export function linesOfCall(call: prism.CallNode, tree: SyntaxTree): number[] {
   return tree.linesOf({ start: spanOf(call).start, end: spanOf(call.messageLoc ?? call).end });
 }
 
+const callsByLine = new WeakMap<SyntaxTree, prism.CallNode[][]>();
+
 export function callsOn(line: number, tree: SyntaxTree): prism.CallNode[] {
-  return tree.nodes.filter((node): node is prism.CallNode => {
-    if (!(node instanceof prism.CallNode) || !node.messageLoc) return false;
-    return tree.lineAt(spanOf(node).start) <= line && line <= tree.lineAt(spanOf(node.messageLoc).start);
-  });
+  if (!callsByLine.has(tree)) {
+    const lists: prism.CallNode[][] = [];
+    for (const node of tree.nodes) {
+      if (!(node instanceof prism.CallNode) || !node.messageLoc) continue;
+      const last = tree.lineAt(spanOf(node.messageLoc).start);
+      for (let at = tree.lineAt(spanOf(node).start); at <= last; at++) (lists[at] ??= []).push(node);
+    }
+    callsByLine.set(tree, lists);
+  }
+  return [...(callsByLine.get(tree)![line] ?? [])];
 }
 
 export function isNamed(call: prism.CallNode, frameName: string): boolean {

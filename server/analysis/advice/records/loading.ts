@@ -149,7 +149,9 @@ export function loadingBy(consumer: prism.CallNode, context: RuleContext): Loadi
     has,
     isAlwaysOrdered: loads.every((load) => queries.queriesFor(load).some(({ facts }) => facts.ordered)),
     sightings,
-    isShared: onLine.some((other) => !loads.includes(other) && callees.has(other.site!.callee)),
+    isShared:
+      evidence.hasFoldedPath(sightings) ||
+      onLine.some((other) => !loads.includes(other) && callees.has(other.site!.callee)),
     obstacle: obstacles.find((it) => it !== false),
     conditions: [
       !isFresh &&

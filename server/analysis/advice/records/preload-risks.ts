@@ -1,4 +1,5 @@
 // How a preload could give other records than fetching them one by one, or cost more.
+import { isFolded } from '../../../model/profile/folded';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import type { Clauses } from '../../../model/profile/events';
 import { formatIn } from '../../../model/query/scope';
@@ -10,6 +11,9 @@ import { Surroundings } from './surroundings';
 
 /** Where fewer of the records use the association, loading it for all may cost more than it saves. */
 const LEAST_USE = 0.5;
+
+const UNSEEN_SURROUNDINGS =
+  'nothing between the load and the loop changes, scopes or caches what is preloaded (this profile is too large to say)';
 
 type Condition = string | false;
 
@@ -130,5 +134,6 @@ export function preloadConditions(repeats: Repeat[], context: RuleContext): stri
       ),
     ];
   });
+  conditions.push(isFolded(log.view.profile) && UNSEEN_SURROUNDINGS);
   return [...new Set(conditions.filter((it) => it !== false))];
 }

@@ -83,17 +83,26 @@ function mayBeNarrowed(call: prism.CallNode, loads: Note[], { tree, evidence }: 
   const log = queriesOf(evidence);
   const isNear = (other: Note, load: Note) => {
     if (other.context !== load.context || other.model !== modelLoaded(load)) return false;
-    return evidence.unitOf(load.context) !== undefined || other.site!.frame.file === load.site!.frame.file;
+    const isInUnit =
+      evidence.unitOf(load.context) !== undefined || log.view.profile.contexts![load.context]!.withoutTest;
+    return isInUnit || other.site!.frame.file === load.site!.frame.file;
   };
   // One that comes straight from its model is derived from no other.
   const isDerived = ({ origin }: Note) =>
     !log
       .nodesUp(origin, log.siteOf(origin)?.node)
       .some((it) => RECORD_FRAMES.startsRelation.test(log.frameAt(it).method));
-  return log.notes.some((it) => {
-    if (it.kind !== 'load' || !it.site || !it.facts.shaped || loads.includes(it)) return false;
-    return loads.some((load) => isNear(it, load)) && isDerived(it) && !log.runsWithin(it, RECORD_FRAMES.loadsWithin);
-  });
+  const narrowed = log.view.memo('narrowed loads', () =>
+    log.notes.filter(
+      (it) =>
+        it.kind === 'load' &&
+        it.site &&
+        it.facts.shaped &&
+        isDerived(it) &&
+        !log.runsWithin(it, RECORD_FRAMES.loadsWithin),
+    ),
+  );
+  return narrowed.some((it) => loads.some((load) => isNear(it, load)) && !loads.includes(it));
 }
 
 /** For repeats whose records come from the same call. */

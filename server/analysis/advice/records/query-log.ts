@@ -77,9 +77,28 @@ export class QueryLog {
 
   private constructor(readonly view: ProfileView) {
     const { events = [], stacks } = view.profile;
-    this.notes = events.map((it) => {
-      const { type: kind, model = '', association = '', ...facts } = it.event as AnyEvent;
-      return { ...it, kind, model, association, facts, origin: it.origin ?? NONE, site: this.siteOf(it.stack) };
+    const parts = new Map<ProbeEvent, Pick<Note, 'kind' | 'model' | 'association' | 'facts'>>();
+    this.notes = events.map(({ event, stack, origin = NONE, context, count, amount, calls, most }) => {
+      if (!parts.has(event)) {
+        const { type: kind, model = '', association = '', ...facts } = event as AnyEvent;
+        parts.set(event, { kind, model, association, facts });
+      }
+      const { kind, model, association, facts } = parts.get(event)!;
+      return {
+        event,
+        stack,
+        origin,
+        context,
+        count,
+        amount,
+        calls,
+        most,
+        kind,
+        model,
+        association,
+        facts,
+        site: this.siteOf(stack),
+      };
     });
     for (const note of this.notes) {
       const { event } = note;

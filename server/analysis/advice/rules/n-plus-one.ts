@@ -2,8 +2,10 @@ import * as prism from '@ruby/prism/src/nodes.js';
 import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
+import type { ProfileView } from '../../../model/query/view';
 import { spanOf } from '../../../model/source/syntax-tree';
 import { saved, type Evidence, type Sighting, type UnitCost } from '../evidence';
+import { hotLinesOf } from '../hot-lines';
 import { callsOn, isNamed, onlyOne } from '../records/calls';
 import { preloading, type Remedy } from '../records/preloading';
 import { push, queriesOf, total, type Note } from '../records/query-log';
@@ -112,10 +114,18 @@ function findingOf(repeats: Repeat[], remedy: Remedy, evidence: Evidence): Findi
   return {
     ...remedy,
     sightings,
+    ...(evidence.hasFoldedPath(sightings) && { isShared: true }),
     problem: problem.filter(Boolean).join(''),
     queries: { times, ...(cached > 0 && { cached }), from },
     paidAt: { lines: from, link: 'The records come from here.' },
   };
+}
+
+/** A whole suite has hundreds, and working out their remedies is slow. So there, one of its lines must be hot. */
+function repeatsIn(view: ProfileView, file: number, thresholdPercent: number): Repeat[] {
+  const isHot = ({ site }: Note) => hotLinesOf(view, site!.frame.file, thresholdPercent).includes(site!.frame.line);
+  const all = repeatsByFile(view.whole).get(file) ?? [];
+  return view.profile.rows.ofTests ? all.filter(({ notes }) => notes.some(isHot)) : all;
 }
 
 function findRepeats(context: RuleContext): Finding[] {
@@ -127,7 +137,7 @@ function findRepeats(context: RuleContext): Finding[] {
   };
   // What can be preloaded at one place takes one fix, unless one part has conditions that another has not.
   const groups = new Map<string | Repeat, Repeat[]>();
-  const inFile = repeatsByFile(evidence.view.whole).get(evidence.file) ?? [];
+  const inFile = repeatsIn(evidence.view, evidence.file, evidence.thresholdPercent);
   for (const repeat of inFile.toSorted((a, b) => total(b.notes, 'count') - total(a.notes, 'count'))) {
     if (evidence.currentLine(repeat.place.frame.line) === undefined) continue;
     const { fix, conditions = [] } = remedyOf([repeat]);
@@ -138,7 +148,7 @@ function findRepeats(context: RuleContext): Finding[] {
 
 /** It starts from the queries that the profile saw, so it also speaks where the syntax is unknown. */
 export const nPlusOne: Rule = {
-  concerns: (view, file) => repeatsByFile(view.whole).has(file),
+  concerns: (view, file, thresholdPercent) => repeatsIn(view, file, thresholdPercent).length > 0,
   find: findRepeats,
   filesAdvisingOn: (view, file) =>
     [...repeatsByFile(view.whole)].flatMap(([home, repeats]) =>

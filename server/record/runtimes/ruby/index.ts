@@ -54,6 +54,7 @@ export const rubyRuntime: Runtime = {
         RUBYLIB: [env.RUBYLIB, packagePath('native', 'lib')].filter(Boolean).join(':'),
         HEAPLINE_CAPTURE_DIR: captureDir,
         HEAPLINE_BUILDS_DIR: buildsDir,
+        HEAPLINE_ROOT: root,
         HEAPLINE_LIB_DIR: packagePath('native', 'lib'),
         // A Spring server that is already running would do the work, untracked.
         DISABLE_SPRING: '1',
@@ -61,6 +62,7 @@ export const rubyRuntime: Runtime = {
       read: (how) => recording.read(how),
       send: (name) => recording.send(name),
       finish: () => recording.finish(),
+      keepUp: () => near.keepUp(),
       dispose() {
         stopKeeping();
         return builds.stop();

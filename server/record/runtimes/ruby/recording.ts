@@ -46,13 +46,19 @@ export class RubyRecording implements Recording {
     this.reader = new CaptureReader(run, this.control);
   }
 
-  read({ asMeasured = false }: ReadOptions = {}): Promise<Profile> {
+  read(options?: ReadOptions & { isLast?: boolean }): Promise<Profile> {
     return this.reader.read(
       listCaptures(this.captureDir),
       (capture) => this.isAlive(capture),
       this.runWarnings(),
-      asMeasured,
+      options,
     );
+  }
+
+  async keepUp(): Promise<number> {
+    const captures = listCaptures(this.captureDir);
+    await this.reader.keepUp(captures);
+    return captures.length;
   }
 
   async send(command: RecordingCommand): Promise<void> {
@@ -88,7 +94,7 @@ export class RubyRecording implements Recording {
   async finish(): Promise<Profile> {
     const deadline = Date.now() + STRAGGLER_MS;
     while (this.sharesPids && this.hasStragglers() && Date.now() < deadline) await sleep(POLL_MS);
-    const profile = await this.read();
+    const profile = await this.read({ isLast: true });
     const captures = listCaptures(this.captureDir);
     if (captures.length > 0) return withUncaughtException(profile, captures);
     const { failedProcesses, failureCauses } = this.control.read();

@@ -94,6 +94,7 @@ test('a profile that the gem saves keeps the versions', async () => {
 test('code that was loaded while nothing was recorded is not placed in a text that came later', async () => {
   const { dir } = await profileRuby(
     `${SETUP}
+    sleep 0.02 # A file's time of change is a few milliseconds coarse, and must come after the start of tracking.
     reload(FIRST); old_fill = method(:fill)
     Heapline.start
     reload(SECOND); fill(2000); old_fill.call(1000)`,

@@ -21,7 +21,7 @@ type Change = [field: number, value: number];
 export class ControlFile {
   private readonly path: string;
 
-  constructor(private readonly captureDir: string) {
+  constructor(readonly captureDir: string) {
     this.path = path.join(captureDir, 'control');
   }
 

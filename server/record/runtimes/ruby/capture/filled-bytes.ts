@@ -13,7 +13,11 @@ export class FilledBytes {
   }
 
   /** Call once the profile is built. */
-  of(row: number, rowCount: number): number {
+  lookUp(rowCount: number): (row: number) => number {
+    return (row) => this.of(row, rowCount);
+  }
+
+  private of(row: number, rowCount: number): number {
     if (!this.sums) {
       this.sums = new Float64Array(rowCount);
       for (const [rows, bytes] of this.parts.splice(0)) sumInto(this.sums, rows, bytes);

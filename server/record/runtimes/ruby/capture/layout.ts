@@ -26,9 +26,15 @@ export const HEADER = {
   description: 84,
   measuringUs: 116,
   snapshotProblem: 118,
-  countsQueries: 119,
-  failures: 120,
-  words: 376,
+  stacksLimit: 119,
+  latestVolume: 120,
+  firstVolume: 121,
+  sealedRows: 122,
+  sealedNodes: 123,
+  carriedRows: 124,
+  countsQueries: 125,
+  failures: 126,
+  words: 382,
 };
 
 export const STATES = ['running', 'settled', 'daemonized'] as const;
@@ -45,6 +51,7 @@ export const PROBLEMS = {
   noAccess: 256,
   deepStack: 512,
   zjit: 1024,
+  folded: 2048,
 } as const;
 
 /** In the order of their counters in `HEADER.served` and `CONTROL.asked`. */
@@ -81,7 +88,14 @@ export const FRAME = {
   sourcePlusOne: 7,
   words: 8,
 };
-export const FRAME_FLAGS = { isSingleton: 1, isEval: 2, isHandler: 4, isUnsure: 8, hasAddedLine: 16 } as const;
+export const FRAME_FLAGS = {
+  isSingleton: 1,
+  isEval: 2,
+  isHandler: 4,
+  isUnsure: 8,
+  hasAddedLine: 16,
+  isFolded: 32,
+} as const;
 export const LINE_UNKNOWN = -(2 ** 31);
 
 export const CLASS = { name: 0, flags: 1, words: 4 };
@@ -94,19 +108,25 @@ export const ROW = {
   tag: 2,
   context: 3,
   ageMax: 4,
+  measurement: 5,
   allocated: 6,
   freed: 8,
   freedBytes: 10,
   freedAgeSum: 12,
-  measured: 14,
-  measuredBytes: 16,
-  measuredAgeSum: 18,
-  measuredFilledBytes: 20,
-  allocatedAtMeasuring: 22,
-  bytesAtMeasuring: 24,
-  words: 26,
+  words: 14,
 };
 export const TAG_UNLISTED = 2 ** 31;
+export const STACK_CARRIED = 2 ** 31;
+
+export const MEASUREMENT = {
+  objects: 0,
+  bytes: 2,
+  ageSum: 4,
+  filledBytes: 6,
+  allocatedThen: 8,
+  bytesThen: 10,
+  words: 12,
+};
 
 export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 10 };
 

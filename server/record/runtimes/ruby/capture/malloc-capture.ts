@@ -7,9 +7,8 @@ import { HL_NONE, MALLOC_CALLER as CALLER, MALLOC_ROW as ROW, MALLOC_SUMMARY as 
 import { MALLOC_REASONS, MALLOC_STATUSES } from './layout';
 import { mallocUnavailable } from './malloc-unavailable';
 import type { ProcessCapture } from './process-capture';
-import type { StackReader } from './stack-reader';
 import { Table } from './table';
-import type { RowPlaces } from './units-reader';
+import type { WholeStacks } from './volume';
 
 export const MALLOC_METRICS = METRIC_NAMES.filter((metric) => metric.startsWith('malloc'));
 
@@ -53,7 +52,7 @@ export function mallocWarningsOf({ dir, title }: ProcessCapture): Warning[] {
   return obstacle ? [mallocUnavailable(` in \`${title}\`: ${obstacle}.`)] : [];
 }
 
-type MallocAdder = (builder: ProfileBuilder, process: number, stacks: StackReader, places: RowPlaces) => ProcessMalloc;
+type MallocAdder = (builder: ProfileBuilder, process: number, places: WholeStacks) => ProcessMalloc;
 
 /** Reads the malloc files of a run's processes, as often as asked. */
 export class MallocReader {
@@ -62,8 +61,7 @@ export class MallocReader {
 
   /**
    * Copies a process's malloc counters, and returns a function that adds them to a profile; undefined if there are
-   * none. Create the StackReader for that function after this call, so that it has every stack that the counters refer
-   * to.
+   * none. Read the volume after this call, so that it has every stack that the counters refer to.
    */
   read(dir: string): MallocAdder | undefined {
     if (!tracksMalloc(dir)) return undefined;
@@ -72,7 +70,7 @@ export class MallocReader {
     const summary = readSummary(dir)!;
     const total = (field: number) => summary.uint64(0, field);
 
-    return (builder, process, stacks, { contextOf, stackIn }) => {
+    return (builder, process, { stacks, contextOf, stackIn }) => {
       for (let row = 0; row < rows.count; row++) {
         if (rows.uint64(row, ROW.calls) === 0) continue;
         const caller = rows.int(row, ROW.caller);

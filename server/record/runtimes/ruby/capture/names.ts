@@ -23,11 +23,14 @@ function decode(bytes: Buffer, encoding: string | undefined): string {
 
 /** The texts of a capture (native/ext/heapline/capture/names.h). */
 export class Names {
-  private readonly table: Table;
+  private table!: Table;
   private readonly decoded = new Map<number, string>();
 
-  constructor(dir: string) {
-    this.table = new Table(dir, 'names', 1);
+  constructor(private readonly dir: string) {}
+
+  /** Reads the table as it is now. Call it before the other methods. */
+  refresh(): void {
+    this.table = new Table(this.dir, 'names', 1);
   }
 
   text(name: number): string | undefined {

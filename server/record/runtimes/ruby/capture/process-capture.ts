@@ -6,7 +6,8 @@ import { parseFailures, type MissingEvidence } from './missing-evidence';
 import { Table } from './table';
 
 /**
- * Version 2 differs from the current version only in its tables of units, and in a header without the probes' report.
+ * Version 2 has other tables of units, one volume, measurements within its rows, and a header that ends before
+ * `stacksLimit`.
  */
 export const OLDEST_CAPTURE_VERSION = 2;
 
@@ -35,6 +36,14 @@ export interface ProcessCapture {
   description: string;
   /** The CPU time that the last measuring of live objects took. */
   measuringMs: number;
+  /** HEAPLINE_MAX_STACKS, as the process has it. */
+  stacksLimit: number;
+  /** These five are as in `hl_volume_counts` (native/ext/heapline/capture/header.h). */
+  latestVolume: number;
+  firstVolume: number;
+  sealedRows: number;
+  sealedNodes: number;
+  carriedRows: number;
   countsQueries: boolean;
   missingEvidence: MissingEvidence[];
 }
@@ -67,18 +76,21 @@ export function checkCaptureVersion(version: number, dir: string): void {
 function readHeader(dir: string): ProcessCapture | undefined {
   let table: Table;
   try {
-    // Ask only for the words before `failures`, because a header of version 2 ends there.
-    table = new Table(dir, 'header', HEADER.failures);
+    table = new Table(dir, 'header', HEADER.stacksLimit);
+    const isCurrent = table.count > 0 && table.int(0, HEADER.version) === CAPTURE_VERSION;
+    if (isCurrent) table = new Table(dir, 'header', HEADER.words);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;
   }
   if (table.count === 0) return undefined;
-  const int = (field: keyof typeof HEADER) => table.int(0, HEADER[field]);
+  const int = (field: keyof typeof HEADER) => table.unsigned[HEADER[field]] ?? 0;
   const uint64 = (field: keyof typeof HEADER) => table.uint64(0, HEADER[field]);
   checkCaptureVersion(int('version'), dir);
   const served = COUNTED_COMMANDS.map((command, index) => [command, table.int(0, HEADER.served + index)]);
-  const missingEvidence = parseFailures(table.text(0, HEADER.failures, HEADER.words));
+  const missingEvidence = parseFailures(
+    int('version') === CAPTURE_VERSION ? table.text(0, HEADER.failures, HEADER.words) : '',
+  );
   return {
     dir,
     version: int('version'),
@@ -97,6 +109,12 @@ function readHeader(dir: string): ProcessCapture | undefined {
     title: table.text(0, HEADER.title, HEADER.description),
     description: table.text(0, HEADER.description, HEADER.measuringUs),
     measuringMs: uint64('measuringUs') / 1000,
+    stacksLimit: int('stacksLimit') || Infinity,
+    latestVolume: int('latestVolume'),
+    firstVolume: int('firstVolume'),
+    sealedRows: int('sealedRows'),
+    sealedNodes: int('sealedNodes'),
+    carriedRows: int('carriedRows'),
     countsQueries: int('countsQueries') !== 0,
     missingEvidence,
   };

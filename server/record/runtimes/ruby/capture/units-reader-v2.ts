@@ -2,12 +2,14 @@
 // them.
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { eventsOfLabel } from '../../../../model/profile/event-labels';
+import type { EventCount } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type Unit } from '../../../../model/profile/units';
+import type { FrameReader } from './frame-reader';
 import { HL_NONE } from './layout';
 import type { StackReader } from './stack-reader';
 import { DamagedCapture, optionalTable, type Table } from './table';
-import type { RowPlaces } from './units-reader';
+import type { RowPlaces, UnitStacks } from './units-reader';
 
 // Offsets in 32-bit words. A path is a unit together with the units around it; version 2 stores them in the file
 // `nests`.
@@ -28,10 +30,7 @@ const PATH = { parent: 0, unit: 1, isFirst: 2, words: 4 };
 const SIZE = { unit: 0, calls: 2, objects: 4, words: 6 };
 const EVENT = { stack: 0, path: 1, label: 2, origin: 3, count: 4, amount: 6, calls: 8, most: 10, words: 12 };
 
-/**
- * One capture's units. Create it after reading the rows and before their StackReader, so that each table has all that
- * the earlier ones refer to.
- */
+/** One capture's units, contexts and events. */
 export class Version2UnitsReader {
   private readonly events: Table | undefined;
   private readonly paths: Table | undefined;
@@ -45,12 +44,12 @@ export class Version2UnitsReader {
     this.units = optionalTable(dir, 'units', UNIT.words);
   }
 
-  /** Adds the units and the events. */
-  addTo(builder: ProfileBuilder, stacks: StackReader): RowPlaces {
-    const { events, paths } = this;
-    const unitOf = this.addUnits(builder, stacks);
+  /** Returns the profile's context for each of the capture's. */
+  addUnits(builder: ProfileBuilder, frames: FrameReader): RowPlaces['contextOf'] {
+    const { paths } = this;
+    const unitOf = this.addCalledUnits(builder, frames);
     const known: number[] = [];
-    const contextOf = (context: number): number => {
+    return (context: number): number => {
       if (known[context] !== undefined) return known[context];
       if (context >>> 1 >= (paths?.count || 1)) throw new DamagedCapture(`rows have no valid context ${context}`);
       const [units, firstCalls]: [number[], number[]] = [[], []];
@@ -62,7 +61,19 @@ export class Version2UnitsReader {
       }
       return (known[context] = builder.context({ phase: context & 1 ? 'loading' : 'work', units, firstCalls }));
     };
+  }
 
+  stacksIn(stacks: StackReader): UnitStacks {
+    return {
+      stackIn: (_, stack) => stack,
+      hasOrigins: false,
+      events: (contextOf) => this.listEvents(stacks, contextOf),
+    };
+  }
+
+  private listEvents(stacks: StackReader, contextOf: RowPlaces['contextOf']): EventCount[] {
+    const { events } = this;
+    const listed: EventCount[] = [];
     for (let event = 0; events && event < events.count; event++) {
       const figure = (name: keyof typeof EVENT) => events.uint64(event, EVENT[name]);
       if (figure('count') === 0) continue;
@@ -77,17 +88,17 @@ export class Version2UnitsReader {
         calls: figure('calls'),
         most: figure('most'),
       };
-      const label = stacks.names.text(events.int(event, EVENT.label)) ?? '';
-      for (const found of eventsOfLabel(label)) builder.countEvent({ event: found, ...counts });
+      const label = stacks.frames.names.text(events.int(event, EVENT.label)) ?? '';
+      for (const found of eventsOfLabel(label)) listed.push({ event: found, ...counts });
     }
-    return { contextOf, stackIn: (_, stack) => stack, hasOrigins: false };
+    return listed;
   }
 
   /**
    * Adds the units that have calls, and returns a function that gives a unit's index in the profile. A unit with no
    * call since the last reset is added only when that function is asked for it.
    */
-  private addUnits(builder: ProfileBuilder, stacks: StackReader): (number: number) => number {
+  private addCalledUnits(builder: ProfileBuilder, frames: FrameReader): (number: number) => number {
     const { units, sizes } = this;
     const sizesOf = new Map<number, Unit['sizes']>();
     for (let size = 0; sizes && size < sizes.count; size++) {
@@ -101,7 +112,7 @@ export class Version2UnitsReader {
     const add = (number: number): number => {
       const int = (name: keyof typeof UNIT) => units!.int(number, UNIT[name]);
       const figure = (name: keyof typeof UNIT) => units!.uint64(number, UNIT[name]);
-      const name = stacks.names.text(int('name')) ?? '(unknown)';
+      const name = frames.names.text(int('name')) ?? '(unknown)';
       return builder.unit({
         name,
         kind: UNIT_KINDS[int('kind')] ?? 'custom',
@@ -110,7 +121,7 @@ export class Version2UnitsReader {
         ...(int('countsQueries') !== 0 && { queries: figure('queries'), firstQueries: figure('firstQueries') }),
         maxObjects: figure('maxObjects'),
         sizes: sizesOf.get(number) ?? [],
-        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
+        frame: int('line') > 0 ? frames.definition(int('path'), int('line'), name) : undefined,
       });
     };
     for (let number = 0; units && number < units.count; number++) {

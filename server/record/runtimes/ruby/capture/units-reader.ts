@@ -1,22 +1,28 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { countsOf, formatName, joinGroups } from '../../../../model/profile/call-groups';
-import type { ProbeEvent } from '../../../../model/profile/events';
+import type { EventCount, ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type CallGroup, type CallTraits } from '../../../../model/profile/units';
-import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT } from './layout';
+import type { FrameReader } from './frame-reader';
+import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, NODE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT } from './layout';
 import type { Names } from './names';
 import { Origins } from './origins';
 import type { ProcessCapture } from './process-capture';
-import type { StackReader } from './stack-reader';
-import { DamagedCapture, optionalTable, type Table } from './table';
+import { StackReader } from './stack-reader';
+import { DamagedCapture, optionalTable, volumeFile, type Table } from './table';
 
 /** Says where a row of a capture belongs in the profile. */
 export interface RowPlaces {
   contextOf(context: number): number;
-  /** Appends a stack of the profile to the stack that started its thread or fiber, where origins.ts calls for that. */
+  /** Appends a stack to the stack that started its thread or fiber, where origins.ts calls for that. */
   stackIn(context: number, stack: number): number;
+}
+
+/** What a volume's units add to the stacks of one tree. */
+export interface UnitStacks extends Pick<RowPlaces, 'stackIn'> {
   /** Whether `stackIn` may change any stack. */
   hasOrigins: boolean;
+  events(contextOf: RowPlaces['contextOf']): EventCount[];
 }
 
 /** The bits of a word under a mask, moved down to the lowest. */
@@ -38,38 +44,41 @@ function traitsOf(int: (field: 'format' | 'version' | 'flags') => number, names:
   return Object.fromEntries(Object.entries(traits).filter(([, value]) => value));
 }
 
-/**
- * One capture's units, contexts and events. Create it after reading the rows and before their StackReader, so that each
- * table has all that the earlier ones refer to.
- */
+/** One capture's units and contexts, and the events of one of its volumes. */
 export class UnitsReader {
   private readonly events: Table | undefined;
   private readonly totals: Table | undefined;
   private readonly paths: Table | undefined;
   private readonly origins: Table | undefined;
+  private readonly originNodes: Table | undefined;
   private readonly units: Table | undefined;
 
-  constructor(private readonly capture: ProcessCapture) {
+  constructor(
+    private readonly capture: ProcessCapture,
+    volume: number,
+  ) {
     const { dir } = capture;
-    this.events = optionalTable(dir, 'events', EVENT.words);
+    this.events = optionalTable(dir, volumeFile('events', volume), EVENT.words);
     this.totals = optionalTable(dir, 'calls', CALL_TOTALS.words);
     this.paths = optionalTable(dir, 'paths', PATH.words);
     this.origins = optionalTable(dir, 'origins', ORIGIN.words);
+    this.originNodes = optionalTable(dir, 'lasting-nodes', NODE.words);
     this.units = optionalTable(dir, 'units', UNIT.words);
   }
 
-  /** Adds the units and the events. */
-  addTo(builder: ProfileBuilder, stacks: StackReader): RowPlaces {
+  /** Returns the profile's context for each of the capture's. A unit's calls are added only `withCalls`. */
+  addUnits(builder: ProfileBuilder, frames: FrameReader, withCalls: boolean): RowPlaces['contextOf'] {
     const { paths } = this;
-    const addUnit = this.unitAdder(builder, stacks);
+    const addUnit = this.unitAdder(builder, frames);
     const indexes: number[] = [];
-    for (const [unit, groups] of this.groupsByUnit(stacks.names)) indexes[unit] = addUnit(unit, groups);
+    for (const [unit, groups] of withCalls ? this.groupsByUnit(frames.names) : [])
+      indexes[unit] = addUnit(unit, groups);
 
     // A running call, and a unit with no finished call, are added only if a row or an event refers to them.
     const countedPaths = new Set<number>();
     const callOn = (path: number): [unit: number, traits: CallTraits] => {
       const int = (field: keyof typeof PATH) => paths!.int(path, PATH[field]);
-      const [unit, traits] = [int('unit'), traitsOf(int, stacks.names, int('isRunningCall') !== 0)];
+      const [unit, traits] = [int('unit'), traitsOf(int, frames.names, int('isRunningCall') !== 0)];
       if (int('isRunningCall') && !countedPaths.has(path)) {
         countedPaths.add(path);
         const queries = this.capture.countsQueries ? 0 : undefined;
@@ -79,7 +88,7 @@ export class UnitsReader {
     };
 
     const known: number[] = [];
-    const contextOf = (context: number): number => {
+    return (context: number): number => {
       if (known[context] !== undefined) return known[context];
       const calls = new Map<number, CallTraits>();
       for (const path of this.namedSteps(context >>> 1)) {
@@ -94,14 +103,23 @@ export class UnitsReader {
         ...(calls.size > 0 && { traits: [...calls.values()] }),
       }));
     };
+  }
 
-    const origins = new Origins(this.origins, builder, stacks);
+  stacksIn(stacks: StackReader): UnitStacks {
+    const { paths, originNodes } = this;
+    const origins =
+      this.origins &&
+      originNodes &&
+      new Origins(this.origins, new StackReader(originNodes, stacks.frames, stacks.tree));
+    const continued = (origin: number, stack: number) => origins?.continued(origin, stack) ?? stack;
     const originOf = (path: number) => (path === 0 || !paths ? HL_NONE : paths.int(path, PATH.origin));
-    const stackIn = (context: number, stack: number) => origins.continued(originOf(context >>> 1), stack);
-    const places = { contextOf, stackIn, hasOrigins: this.origins !== undefined };
-    if (!this.capture.missingEvidence.some(({ isForAdvice }) => isForAdvice))
-      this.addEvents(builder, stacks, places, origins);
-    return places;
+    const stackIn = (context: number, stack: number) => continued(originOf(context >>> 1), stack);
+    const lacksEvidence = this.capture.missingEvidence.some(({ isForAdvice }) => isForAdvice);
+    return {
+      stackIn,
+      hasOrigins: origins !== undefined,
+      events: (contextOf) => (lacksEvidence ? [] : this.listEvents(stacks, { contextOf, stackIn }, continued)),
+    };
   }
 
   /** The calls on a path, the outermost first. A request that still waits for its name is in no unit yet. */
@@ -149,33 +167,35 @@ export class UnitsReader {
     return byUnit;
   }
 
-  private unitAdder(builder: ProfileBuilder, stacks: StackReader) {
+  private unitAdder(builder: ProfileBuilder, frames: FrameReader) {
     return (number: number, groups: CallGroup[]): number => {
       const { units } = this;
       if (!units) throw new DamagedCapture(`units has no valid entry ${number}`);
       const int = (name: keyof typeof UNIT) => units.int(number, UNIT[name]);
-      const name = stacks.names.text(int('name')) ?? '(unknown)';
+      const name = frames.names.text(int('name')) ?? '(unknown)';
       return builder.unit({
         name,
         kind: UNIT_KINDS[int('kind')] ?? 'custom',
         ...countsOf(groups),
         groups: joinGroups(groups),
-        frame: int('line') > 0 ? stacks.definition(int('path'), int('line'), name) : undefined,
+        frame: int('line') > 0 ? frames.definition(int('path'), int('line'), name) : undefined,
       });
     };
   }
 
-  private addEvents(builder: ProfileBuilder, stacks: StackReader, places: RowPlaces, origins: Origins): void {
+  private listEvents(stacks: StackReader, places: RowPlaces, continued: Origins['continued']): EventCount[] {
     const { events } = this;
+    const found: EventCount[] = [];
     const parsed = new Map<number, ProbeEvent>();
     for (let record = 0; events && record < events.count; record++) {
       const int = (name: keyof typeof EVENT) => events.int(record, EVENT[name]);
       const figure = (name: keyof typeof EVENT) => events.uint64(record, EVENT[name]);
-      if (figure('count') === 0) continue;
-      if (!parsed.has(int('json'))) parsed.set(int('json'), parseEvent(stacks.names.text(int('json'))));
-      const subject = origins.continued(int('subjectOrigin'), stacks.stack(int('subjectStack')));
+      // A folded stack does not say which call on its line caused the event.
+      if (figure('count') === 0 || stacks.isFolded(int('stack'))) continue;
+      if (!parsed.has(int('json'))) parsed.set(int('json'), parseEvent(stacks.frames.names.text(int('json'))));
+      const subject = continued(int('subjectOrigin'), stacks.stack(int('subjectStack')));
       const context = int('path') << 1;
-      builder.countEvent({
+      found.push({
         event: parsed.get(int('json'))!,
         stack: places.stackIn(context, stacks.stack(int('stack'))),
         origin: subject === NONE ? undefined : subject,
@@ -186,6 +206,7 @@ export class UnitsReader {
         most: figure('most'),
       });
     }
+    return found;
   }
 }
 

@@ -1,5 +1,6 @@
 import { sum } from '../../../../base/sum';
 import { formatInteger } from '../../../../base/text/numbers';
+import { FOLDED_DETAIL } from '../../../../model/profile/folded';
 import type { Warning } from '../../../../model/profile/model';
 import type { Unit } from '../../../../model/profile/units';
 import { PROBLEMS } from './layout';
@@ -50,9 +51,17 @@ function because(code: string, effect: string, problems: number): Warning {
 const PROBLEM_WARNINGS = {
   limit: missing(
     'too-many-stacks',
-    'There were too many distinct stacks. Totals are right, but later stacks keep only their innermost frames, under ' +
-      '"(truncated)". Profile a shorter run, or raise HEAPLINE_MAX_STACKS.',
+    'One of the tracker\'s tables is full. Totals are right, but later objects may be under "(truncated)" or ' +
+      '"(unknown)", or in no unit. Profile a shorter run.',
   ),
+  folded: {
+    code: FOLDED_DETAIL,
+    message:
+      'Some stacks did not fit in the program, and keep only their innermost own line. Totals, units and own lines ' +
+      'are exact, but a line that only passes work on is charged for it. For all the detail, profile a part of the ' +
+      'run, or raise HEAPLINE_MAX_STACKS.',
+    incomplete: false,
+  },
   ractor: missing(
     'ractor',
     'Tracking stopped when the program made its first Ractor. The figures are those of that moment.',

@@ -64,15 +64,16 @@ export class GemRunReader {
 
   constructor(dir: string) {
     this.run = readGemRun(dir);
-    this.captures = new CaptureReader(runInfoOf(this.run), new ControlFile(dir));
+    const toLocal = (file: string) => mapperFor(this.run, [{ kind: 'source', path: file }])(file);
+    this.captures = new CaptureReader(runInfoOf(this.run), new ControlFile(dir), toLocal);
     this.fingerprinter = new Fingerprinter(this.run.startedMs);
   }
 
   /** Has no process until the tracker has started in one. */
-  async read(): Promise<Profile> {
+  async read(isLast = false): Promise<Profile> {
     const { dir } = this.run;
     try {
-      return await this.readAll();
+      return await this.readAll(isLast);
     } catch (error) {
       if (error instanceof UserError && existsSync(path.join(dir, 'control'))) throw error;
       const cause = error instanceof UserError ? 'its file "control" is missing' : (error as Error).message;
@@ -82,7 +83,7 @@ export class GemRunReader {
 
   /** Throws if nothing was recorded. */
   async readWhole(): Promise<Profile> {
-    const profile = await this.read();
+    const profile = await this.read(true);
     if (profile.processes.length > 0) return profile;
     throw new UserError(
       `Nothing was recorded in ${this.run.dir}: the disk was full, or its file system cannot map files.`,
@@ -90,7 +91,7 @@ export class GemRunReader {
     );
   }
 
-  private async readAll(): Promise<Profile> {
+  private async readAll(isLast: boolean): Promise<Profile> {
     const { dir, startedMs } = this.run;
     checkAccess(dir);
     const ending = endingOf(dir);
@@ -100,7 +101,7 @@ export class GemRunReader {
       incomplete: true,
     }));
     const captures = listCaptures(dir);
-    const figures = await this.captures.read(captures, () => true, untracked);
+    const figures = await this.captures.read(captures, () => true, untracked, { isLast });
     const read = ending?.exitStatus ? withUncaughtException(figures, captures) : figures;
     const run: RunInfo = {
       ...read.run,

@@ -1,0 +1,83 @@
+// A library fills its caches for whichever own line calls it first. A folded profile does not say where in a library
+// objects were born, but for the whole run it says of which classes they were.
+import { enlarged } from '../../model/profile/columns';
+import { NONE } from '../../model/profile/model';
+import { PairTable } from '../../model/profile/pair-table';
+import { RANK } from '../../model/query/charge';
+import type { ProfileView } from '../../model/query/view';
+import { SIDES, type Sides } from './like-for-like';
+
+/** Sums of changes by a number, with the rises and the falls apart. */
+export class Changes {
+  private readonly rises = new Map<number, number>();
+  private readonly falls = new Map<number, number>();
+
+  add(key: number, change: number): void {
+    const sums = change > 0 ? this.rises : this.falls;
+    sums.set(key, (sums.get(key) ?? 0) + change);
+  }
+
+  /**
+   * The part of one of the changes that no change the other way offsets. `net` is their sum, or what counts of it. It is
+   * shared among all that went its way.
+   */
+  remainderOf(key: number, change: number, net = (this.rises.get(key) ?? 0) + (this.falls.get(key) ?? 0)): number {
+    return change * net > 0 ? change * Math.min(net / (change > 0 ? this.rises : this.falls).get(key)!, 1) : 0;
+  }
+
+  /**
+   * The same, more strictly: the changes the other way count twice. What warm-up costs also depends a little on who pays it.
+   */
+  surplusOf(key: number, change: number): number {
+    const [along, against] = (change > 0 ? [this.rises, this.falls] : [this.falls, this.rises]).map((it) =>
+      Math.abs(it.get(key) ?? 0),
+    );
+    return change === 0 ? 0 : change * Math.max(1 - (2 * against!) / along!, 0);
+  }
+}
+
+export interface Numbers {
+  /** Each is the same in both runs. */
+  ofSite(view: ProfileView, frame: number): number;
+  ofText(text: string): number;
+}
+
+/** By own site: its change over the whole run, less what libraries made for other sites in the other run. */
+export function changesOfSites(
+  views: Sides<ProfileView>,
+  field: 'bytes' | 'objects',
+  numbers: Numbers,
+): Map<number, number> {
+  /** A site with a class, or with NONE for all that own code made itself. */
+  const cells = new PairTable();
+  let changes: Float64Array = new Float64Array(1024);
+  for (const side of SIDES) {
+    const view = views[side];
+    const { rows, classes } = view.profile;
+    const [charged, born, { ranks }] = [view.chargedFrames('own'), view.chargedFrames('self'), view];
+    const [classNumbers, sites] = [
+      classes.map(numbers.ofText),
+      new Int32Array(view.profile.frames.length + 1).fill(NONE),
+    ];
+    const [amounts, sign] = [rows.figures[field] ?? [], side === 'after' ? 1 : -1];
+    for (let row = 0; row < amounts.length; row++) {
+      const at = charged[row]! + 1;
+      if (sites[at] === NONE) sites[at] = numbers.ofSite(view, at - 1);
+      const cell = cells.intern(sites[at]!, ranks[born[row]!] === RANK.own ? NONE : classNumbers[rows.class[row]!]!);
+      if (cell === changes.length) changes = enlarged(changes, cell * 2);
+      changes[cell]! += sign * amounts[row]!;
+    }
+  }
+
+  const [siteOf, classOf] = cells.columns();
+  changes = changes.subarray(0, cells.size);
+  const byClass = new Changes();
+  changes.forEach((change, cell) => change && byClass.add(classOf[cell]!, change));
+  const found = new Map<number, number>();
+  changes.forEach((change, cell) => {
+    if (change === 0) return;
+    const rest = classOf[cell] === NONE ? change : byClass.surplusOf(classOf[cell]!, change);
+    found.set(siteOf[cell]!, (found.get(siteOf[cell]!) ?? 0) + rest);
+  });
+  return found;
+}
