@@ -1,9 +1,15 @@
 import { lstatSync, readFileSync, readdirSync, symlinkSync, truncateSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { MAX_TEXT_BYTES } from '../../../../server/base/decode';
 import { writeFileAtomically } from '../../../../server/base/write-file';
 import { readProfile, writeProfile } from '../../../../server/model/profile/file';
+import {
+  packFigures,
+  packIndexes,
+  unpackFigures,
+  unpackIndexes,
+} from '../../../../server/model/profile/packed-columns';
 import { heapline } from '../../../support/cli';
 import { profileOf } from '../../../support/profiles';
 import { scratch } from '../../../support/scratch';
@@ -61,7 +67,7 @@ test.each([
   ['is truncated or corrupt', SAMPLE.slice(0, 400)],
   ['is corrupt (', gzipSync(SAMPLE).fill(7, 100, 120)],
   ['is not a profile', '{"name": "a package"}'],
-  ['has format version 2', SAMPLE.replace('"version": 1', '"version": 2')],
+  ['has format version 3', SAMPLE.replace('"version": 1', '"version": 3')],
 ])('the CLI says that a bad file %s', async (cause, content) => {
   const { status, stdout, stderr } = await report(content);
   expect([status, stdout]).toEqual([2, '']);
@@ -79,6 +85,31 @@ test.each([
 ])('refuses a file in which %s', async (cause, good, bad) => {
   const file = `${scratch({ p: SAMPLE.replace(good, bad) })}/p`;
   await expect(readProfile(file)).rejects.toThrow(`${file} is corrupt: ${cause}`);
+});
+
+test('indexes of any size and direction are packed exactly', () => {
+  const column = Int32Array.of(-1, 0, 63, 64, 2 ** 31 - 2, -1, 2 ** 30, 5, 5);
+  expect(unpackIndexes(packIndexes(column))).toEqual(column);
+  const figures = Float64Array.of(0, 127, 128, 2 ** 32, 2 ** 53 - 1, 0);
+  expect(unpackFigures(packFigures(figures)!)).toEqual(figures);
+});
+
+const beyondAll = (column: string) => packIndexes(unpackIndexes(column).fill(1e9));
+
+test.for([
+  ['rows.stack ends within a number', (file) => (file.rows.stack = 'gA==')],
+  ['rows.stack[0] is not a valid index', (file) => (file.rows.stack = beyondAll(file.rows.stack))],
+  ['rows.figures.bytes needs', (file) => (file.rows.figures.bytes = 'AQ==')],
+  ['frames.method is missing or invalid', (file) => delete file.frames],
+  ['frames.0.method is missing or invalid', (file) => (file.frames.methods = [])],
+  ['rows.ofTests.context[0] is not', ({ rows }) => (rows.ofTests.context = beyondAll(rows.ofTests.context))],
+] as [string, (file) => unknown][])('refuses a file of version 2 in which %s', async ([cause, damage]) => {
+  const file = JSON.parse(
+    gunzipSync(readFileSync('test/fixtures/profiles/released/version-2-folded.heapline')).toString(),
+  );
+  damage(file);
+  const path = `${scratch({ p: JSON.stringify(file) })}/p`;
+  await expect(readProfile(path)).rejects.toThrow(`${path} is corrupt: ${cause}`);
 });
 
 test('the size limit holds before and after decompression', async () => {

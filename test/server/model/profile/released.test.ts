@@ -1,4 +1,4 @@
-// What an earlier release saved of test/fixtures/profiles/released/main.rb, which ran in /srv/shop.
+// What each writer of a format saved of test/fixtures/profiles/released/main.rb, which ran in /srv/shop.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { eventsOfLabel } from '../../../../server/model/profile/event-labels';
 import { heapline } from '../../../support/cli';
 import { scratch } from '../../../support/scratch';
-import { unitRows } from '../../../support/units';
+import { reportRows, unitRows } from '../../../support/units';
 
 const SAMPLES = path.resolve('test/fixtures/profiles/released');
 
@@ -31,6 +31,30 @@ test.for([
   expect(stdout).toContain('Only if no scope of `author` or of its model has a limit (this profile does not say)');
   expect(stdout).toContain('no subclass of Book reads `author_id` in its own way');
   expect(stdout).toContain('+ def authors = Book.order(:id).pluck(:author_id)');
+});
+
+test.for(['version-1-events', 'version-2'])('%s keeps its units and its advice', async (name) => {
+  const dir = scratch({ 'main.rb': readFileSync(path.join(SAMPLES, 'main.rb')) });
+  const profile = path.join(SAMPLES, `${name}.heapline`);
+  expect(await unitRows(profile)).toMatchObject({
+    list: { calls: 3, queriesPerCall: 201 },
+    authors: { calls: 3, queriesPerCall: 1, medianObjects: 1502 },
+  });
+  const { stdout, stderr } = await heapline(['advise', profile], { cwd: dir });
+  expect(stdout, stderr).toContain('N+1: `Book#author` runs 200 queries per call from main.rb:11');
+  expect(stdout).toContain('+ def list = Book.order(:id).preload(:author).each');
+  expect(stdout).not.toContain('this profile does not say');
+});
+
+test('a folded profile of version 2 keeps its tests and their lines', async () => {
+  const rows = await reportRows(
+    path.join(SAMPLES, 'version-2-folded.heapline'),
+    '--by',
+    'unit,line',
+    '--where',
+    'line=14',
+  );
+  expect(rows.filter(({ file, objects }) => file === 'app.rb' && Number(objects) >= 512)).toHaveLength(24);
 });
 
 test.for([
