@@ -53,6 +53,26 @@ describe.each(TRACKERS)('code on $name', (ruby) => {
     expect(places.sort()).toEqual(expected.sort());
   });
 
+  // The fallback cannot place evaluated code that is not the innermost.
+  it.skipIf(usesFallback(ruby))('never gives an eval the place of a freed one', async () => {
+    const run = await profileCleanly(
+      ruby,
+      `class Made; end
+       def make = Made.new
+       400.times do |n|
+         eval(n < 200 ? "make" : "[nil, nil, n]", binding, File.join(__dir__, "part.rb"), n + 1)
+         GC.start(full_mark: false)
+       end`,
+    );
+    const linesOf = (name: string) =>
+      run.stacks(name).flatMap(({ frames, objects }) => {
+        const frame = frames.find(({ file }) => run.profile.files[file]?.path.endsWith('part.rb'));
+        return frame ? [[frame.line, objects]] : [];
+      });
+    const lines = [...linesOf('Made'), ...linesOf('Array')].sort(([a], [b]) => a - b);
+    expect(lines).toEqual(Array.from({ length: 400 }, (_, n) => [n + 1, 1]));
+  });
+
   it('keeps the whole of a very deep stack, and survives an overflow', async () => {
     const run = await profileCleanly(
       ruby,

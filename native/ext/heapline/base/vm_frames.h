@@ -44,7 +44,7 @@ typedef struct {
 
 enum { HL_IMEMO_SVAR = 2, HL_IMEMO_METHOD_ENTRY = 6, HL_IMEMO_ISEQ = 7 };
 enum { HL_ENV_IS_LOCAL = 0x02, HL_ENV_IS_C_FRAME = 0x80 };
-enum { HL_ENV_KIND_MASK = 0x7fff0001, HL_ENV_KIND_HANDLER = 0x78880001 };
+enum { HL_ENV_KIND_MASK = 0x7fff0001, HL_ENV_KIND_EVAL = 0x77770001, HL_ENV_KIND_HANDLER = 0x78880001 };
 
 static inline const hl_vm_frame *hl_vm_dummy_frame(const hl_vm_context *context) {
     return (const hl_vm_frame *)(context->stack + context->stack_words) - 1;

@@ -10,15 +10,13 @@
 #include "capture/names.h"
 #include "sources/compiled.h"
 #include "sources/versions.h"
+#include "stacks/frame_keys.h"
 
 #define METHOD_ENTRY_WORDS 5
 
 hl_table hl_frames = {
     .name = "frames", .record_bytes = sizeof(hl_frame), .key_bytes = sizeof(hl_frame), .limit = 2000000};
 
-static hl_word_map frame_of_key;
-/* The keys of one piece of code form a linked list, so that only those are dropped when the code is freed. */
-static hl_word_map first_key_of_code, next_key;
 static hl_word_map paths_with_added_line;
 
 bool hl_frames_open(void) {
@@ -30,7 +28,7 @@ bool hl_frames_open(void) {
 void hl_frames_close(void) {
     hl_table_close(&hl_frames);
     hl_sources_close();
-    hl_frames_forget_all();
+    hl_frame_keys_forget_all();
 }
 
 static bool is_module(VALUE object) { return RB_TYPE_P(object, T_CLASS) || RB_TYPE_P(object, T_MODULE); }
@@ -116,31 +114,4 @@ void hl_frame_set_source(hl_frame *frame, VALUE code) {
 uint32_t hl_frame_number(const hl_frame *frame) {
     uint32_t number = frame->label == HL_NONE ? HL_NONE : hl_table_intern(&hl_frames, frame, hl_frames.limit);
     return number == HL_NONE ? HL_FRAME_TRUNCATED : number;
-}
-
-bool hl_frames_recall(uint64_t key, uint32_t *frame) {
-    const uint64_t *found = hl_word_map_find(&frame_of_key, key);
-    if (found) *frame = (uint32_t)*found;
-    return found != NULL;
-}
-
-bool hl_frames_remember(uint64_t key, VALUE code, uint32_t frame) {
-    const uint64_t *first = hl_word_map_find(&first_key_of_code, code);
-    return hl_word_map_put(&next_key, key, first ? *first : 0) && hl_word_map_put(&first_key_of_code, code, key) &&
-           hl_word_map_put(&frame_of_key, key, frame);
-}
-
-bool hl_frames_forget(VALUE dead_code) {
-    uint64_t key;
-    if (!hl_word_map_take(&first_key_of_code, dead_code, &key)) return false;
-    do {
-        hl_word_map_take(&frame_of_key, key, NULL);
-    } while (hl_word_map_take(&next_key, key, &key) && key != 0);
-    return true;
-}
-
-void hl_frames_forget_all(void) {
-    hl_word_map_clear(&frame_of_key);
-    hl_word_map_clear(&first_key_of_code);
-    hl_word_map_clear(&next_key);
 }

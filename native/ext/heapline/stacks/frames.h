@@ -1,6 +1,5 @@
-/* Describes frames, and caches the frame for each key (see last_stack.h) until its code is freed. Nothing here
- * allocates a Ruby object, so names are written from inside the hook, and are in the capture even if the process is
- * killed. */
+/* Describes frames. Nothing here allocates a Ruby object, so names are written from inside the hook, and are in the
+ * capture even if the process is killed. */
 #ifndef HL_STACKS_FRAMES_H
 #define HL_STACKS_FRAMES_H
 
@@ -59,14 +58,5 @@ void hl_frame_set_source(hl_frame *frame, VALUE code);
 
 /* HL_FRAME_TRUNCATED when the table is full. */
 uint32_t hl_frame_number(const hl_frame *frame);
-
-bool hl_frames_recall(uint64_t key, uint32_t *frame);
-
-/* Ties `key` to a frame for as long as the object `code` lives. False when out of memory. */
-bool hl_frames_remember(uint64_t key, VALUE code, uint32_t frame);
-
-/* Drop the keys of one freed piece of code, or of all code. The first returns whether there were any. */
-bool hl_frames_forget(VALUE dead_code);
-void hl_frames_forget_all(void);
 
 #endif

@@ -40,7 +40,7 @@ hl_stack_hash hl_last_stack_catch_up(const hl_vm_context *context) {
     const uint32_t stamp = (last->stamp += 2) | 1;
     hl_stack_hash outer = seen->outer;
     while (frame > top) {
-        outer = hl_stack_hash_with(outer, hl_outer_frame_key(frame));
+        outer = hl_stack_hash_with(hl_hash_before(frame, outer), hl_outer_frame_key(frame));
         hl_vm_set_stamp(--frame, stamp);
         *++seen = (hl_seen_frame){outer, stamp};
     }

@@ -12,6 +12,9 @@
 #define HL_KEY_ADVANCED_PC 1 /* the top frame under HL_HOOK_ADVANCES_PC */
 #define HL_KEY_NO_PC 2       /* the iseq of a JIT frame that has not stored its program counter */
 
+/* No frame's key has both marks, so a word that has them cannot be mistaken for a frame. */
+#define HL_NOT_A_KEY (HL_KEY_ADVANCED_PC | HL_KEY_NO_PC)
+
 typedef struct {
     hl_stack_hash outer; /* the hash of this frame's callers */
     uint32_t stamp;
@@ -22,6 +25,7 @@ typedef struct {
     hl_seen_frame *frames;        /* outermost first */
     size_t depth, capacity;       /* the top frame is at `depth` */
     uint32_t stamp;
+    uint64_t freed_evals;
 } hl_seen_stack;
 
 HL_SHARED hl_seen_stack hl_last_stack;
@@ -29,6 +33,20 @@ HL_SHARED hl_seen_stack hl_last_stack;
 /* Makes all later hashes differ from earlier ones, which invalidates every cache of them. Call it when a frame's key
  * may come to mean another frame, as when code is freed. */
 void hl_last_stack_invalidate(void);
+
+/* The same, for only the stacks that run the top level of an `eval`. Apps evaluate code in most requests, and all other
+ * stacks stay cached when it is freed. */
+static inline void hl_last_stack_invalidate_evals(void) { hl_last_stack.freed_evals++; }
+
+static inline bool hl_is_eval(const hl_vm_frame *frame) {
+    return (frame->ep[0] & HL_ENV_KIND_MASK) == HL_ENV_KIND_EVAL;
+}
+
+/* The hash to which a frame's key is added, given that of its callers. */
+static inline hl_stack_hash hl_hash_before(const hl_vm_frame *frame, hl_stack_hash outer) {
+    return HL_UNLIKELY(hl_is_eval(frame)) ? hl_stack_hash_with(outer, hl_last_stack.freed_evals << 2 | HL_NOT_A_KEY)
+                                          : outer;
+}
 
 /* Stamps the new frames, and returns the hash of all frames but the top one. Returns a zero hash if there is no frame
  * or no memory. */
@@ -61,7 +79,7 @@ static inline hl_stack_hash hl_last_stack_hash(const hl_vm_context *context, boo
     if (!hl_runs_bytecode(top)) return hl_stack_hash_with(outer, hl_c_frame_key(top));
     /* A JIT frame's program counter may be left over from other code. Adding the iseq to the hash is quicker than
      * checking for that. */
-    return hl_stack_hash_with(hl_stack_hash_with(outer, top->iseq), hl_top_pc_key(top, in_hook));
+    return hl_stack_hash_with(hl_stack_hash_with(hl_hash_before(top, outer), top->iseq), hl_top_pc_key(top, in_hook));
 }
 
 #endif

@@ -10,6 +10,9 @@
 /* `prefix` is the path of the API's folder. With ".rb" added it is also the path of the API's main file. */
 void hl_own_stacks_claim(const char *prefix);
 
+/* Call when the table of frames closes. */
+void hl_own_stacks_forget_frames(void);
+
 /* Whether the innermost line on this stack is the API's. Safe in a hook. */
 bool hl_is_own_stack(uint32_t stack);
 

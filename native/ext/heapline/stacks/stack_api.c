@@ -5,6 +5,7 @@
 #include "base/own_memory.h"
 #include "capture/names.h"
 #include "stacks/folded_stacks.h"
+#include "stacks/frame_keys.h"
 #include "stacks/frames.h"
 #include "stacks/nodes.h"
 
@@ -46,11 +47,11 @@ static uint32_t frame_number(VALUE handle, int line) {
     bool can_key = line >= 0 && line < (1 << 16) && (uint64_t)handle >> 48 == 0;
     uint64_t key = (uint64_t)line << 48 | handle | 3;
     uint32_t number;
-    if (can_key && hl_frames_recall(key, &number)) return number;
+    if (can_key && hl_frame_keys_recall(key, &number)) return number;
     hl_frame frame = hl_frame_describe(handle, handle, line);
     hl_frame_set_source(&frame, handle);
     number = hl_frame_number(&frame);
-    if (can_key) hl_frames_remember(key, handle, number);
+    if (can_key) hl_frame_keys_remember(key, handle, false, number);
     return number;
 }
 

@@ -1,6 +1,7 @@
 #include "stacks/stack_cache.h"
 
 #include "stacks/folded_stacks.h"
+#include "stacks/frame_keys.h"
 #include "stacks/frames.h"
 #include "stacks/last_stack.h"
 #include "stacks/leaf_lines.h"
@@ -71,13 +72,14 @@ static uint32_t describe_c_frame(VALUE method) {
  * a hash that includes the key, and that hash must be invalidated when the code is freed. */
 static uint32_t push_frame(uint32_t parent, uint64_t key, const hl_vm_frame *frame) {
     uint32_t number = HL_NONE;
-    if (key != 0 && !hl_frames_recall(key, &number)) {
+    if (key != 0 && !hl_frame_keys_recall(key, &number)) {
         bool is_ruby = hl_runs_bytecode(frame);
         bool is_code = is_ruby || hl_vm_is_imemo((VALUE)key, HL_IMEMO_METHOD_ENTRY);
         if (is_code) number = is_ruby ? describe_ruby_frame(frame, key) : describe_c_frame((VALUE)key);
         /* If the key could not be remembered, nothing will notice when its object is freed. So invalidate the hashes
          * now. */
-        bool is_safe = is_code ? hl_frames_remember(key, is_ruby ? frame->iseq : (VALUE)key, number)
+        bool is_safe = is_code ? hl_frame_keys_remember(key, is_ruby ? frame->iseq : (VALUE)key,
+                                                        is_ruby && hl_is_eval(frame), number)
                                : RB_SPECIAL_CONST_P((VALUE)key);
         if (!is_safe) hl_last_stack_invalidate();
     }

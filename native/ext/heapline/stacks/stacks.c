@@ -8,9 +8,11 @@
 #include "capture/header.h"
 #include "sources/compiled.h"
 #include "stacks/folded_stacks.h"
+#include "stacks/frame_keys.h"
 #include "stacks/frames.h"
 #include "stacks/lasting_stacks.h"
 #include "stacks/leaf_lines.h"
+#include "stacks/own_stacks.h"
 #include "stacks/phase.h"
 #include "stacks/stack_api.h"
 #include "stacks/stack_cache.h"
@@ -77,6 +79,7 @@ void hl_stacks_close(void) {
     hl_nodes_close();
     hl_lasting_stacks_close();
     hl_phase_forget_frames();
+    hl_own_stacks_forget_frames();
     hl_stacks_forget_numbers();
 }
 
@@ -138,15 +141,18 @@ uint32_t hl_stack_of(const hl_vm_context *context) {
                                                                 : hl_stack_api_current());
 }
 
-void hl_stacks_forget_code(VALUE dead_imemo) {
+bool hl_stacks_forget_code(VALUE dead_imemo) {
     bool may_be_code = !HL_KNOWN_LAYOUT || hl_vm_is_imemo(dead_imemo, HL_IMEMO_ISEQ) ||
                        hl_vm_is_imemo(dead_imemo, HL_IMEMO_METHOD_ENTRY);
-    if (!may_be_code) return;
+    if (!may_be_code) return false;
     hl_compiled_note_death(dead_imemo);
-    if (hl_frames_forget(dead_imemo)) hl_last_stack_invalidate();
+    hl_code_kind kind = hl_frame_keys_forget(dead_imemo);
+    if (kind == HL_EVAL_CODE) hl_last_stack_invalidate_evals();
+    if (kind == HL_OTHER_CODE) hl_last_stack_invalidate();
+    return kind == HL_OTHER_CODE;
 }
 
 void hl_stacks_forget_all_code(void) {
-    hl_frames_forget_all();
+    hl_frame_keys_forget_all();
     hl_last_stack_invalidate();
 }

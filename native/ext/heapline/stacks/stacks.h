@@ -45,7 +45,8 @@ uint32_t hl_stack_of(const hl_vm_context *context);
 /* Call once hl_nodes is another table. */
 void hl_stacks_forget_numbers(void);
 
-void hl_stacks_forget_code(VALUE dead_imemo);
+/* Returns whether every stack has another hash from now on. */
+bool hl_stacks_forget_code(VALUE dead_imemo);
 void hl_stacks_forget_all_code(void);
 
 #endif

@@ -124,7 +124,7 @@ static __attribute__((noinline)) void on_any_death(VALUE object) {
     if (HL_UNLIKELY(type == T_CLASS)) hl_late_classes_note_death(object);
     if (HL_UNLIKELY(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED))) return;
     if (type == T_IMEMO) {
-        hl_stacks_forget_code(object);
+        if (hl_stacks_forget_code(object)) hl_sites_forget_all();
     } else if (HL_UNLIKELY(type == T_CLASS)) {
         hl_classes_forget(object);
         hl_sites_forget_class(object);
