@@ -5,9 +5,13 @@
 #include "base/own_memory.h"
 
 #define FIRST_INDEX_SLOTS 64
-/* When an owner's records are handed over, an index larger than this is freed instead of cleared. Otherwise every later
- * call with that owner number would pay for clearing it. */
+/* When an owner's records are handed over, an index with more slots than this, and many for each record, is freed
+ * instead of cleared. Otherwise every later call with that owner number would pay for clearing it. Owners from
+ * BUSY_OWNERS on are seldom used again, and keep no large index. */
 #define MOST_IDLE_SLOTS 1024
+#define MOST_SLOTS_PER_RECORD 64
+#define BUSY_OWNERS 4
+#define PREFETCH_AHEAD 8
 
 static HL_COLD uint32_t out_of_memory(void) {
     hl_capture_note(HL_PROBLEM_NO_MEMORY);
@@ -23,8 +27,13 @@ static uint32_t hash_of(const hl_table *table, const void *key) {
     return (uint32_t)(hash >> 32);
 }
 
+/* Keys are a few words, for which a call of memcmp costs more than the comparing. */
 static inline bool has_key(const hl_table *table, uint32_t number, const void *key) {
-    return memcmp(hl_table_at(table, number), key, table->key_bytes) == 0;
+    const char *record = hl_table_at(table, number);
+    for (uint32_t at = 0; at < table->key_bytes; at += sizeof(uint32_t)) {
+        if (memcmp(record + at, (const char *)key + at, sizeof(uint32_t)) != 0) return false;
+    }
+    return true;
 }
 
 /* The slot that holds `key`, or the free slot in which it belongs. If `key` is NULL, the first free slot for `hash`. */
@@ -120,8 +129,9 @@ uint32_t hl_table_intern_for(hl_table *table, uint32_t owner, const void *key, u
     return find_or_add(table, owner, key, HL_NONE, limit);
 }
 
-static void empty_index(hl_index *index) {
-    if (index->capacity > MOST_IDLE_SLOTS) {
+static void empty_index(hl_index *index, uint32_t owner) {
+    bool is_well_used = owner < BUSY_OWNERS && index->capacity / MOST_SLOTS_PER_RECORD <= index->count;
+    if (index->capacity > MOST_IDLE_SLOTS && !is_well_used) {
         hl_release(index->slots);
         hl_release(index->records.numbers);
         *index = (hl_index){0};
@@ -131,14 +141,25 @@ static void empty_index(hl_index *index) {
     }
 }
 
+/* Starts to load what find_or_add will read for a key without an owner. */
+static inline void prefetch_places_of(const hl_table *table, const void *key) {
+    const hl_index *index = &table->owners[HL_NO_OWNER];
+    uint32_t place = *(const uint32_t *)key + 1;
+    if (place < table->firsts_capacity && table->firsts[place] != 0)
+        __builtin_prefetch(hl_table_at(table, table->firsts[place] - 1));
+    if (index->slots) __builtin_prefetch(&index->slots[hash_of(table, key) & (index->capacity - 1)]);
+}
+
 void hl_table_hand_over(hl_table *table, uint32_t owner, uint32_t new_owner, const hl_hand_over *steps) {
     if (owner >= table->owner_capacity || table->owners[owner].count == 0) return;
     /* Copy the list's head, because making the new owner's index may reallocate `owners`. */
     const hl_record_list records = table->owners[owner].records;
+    for (size_t i = 0; i < records.count; i++) steps->change_key(hl_table_at(table, records.numbers[i]));
     for (size_t i = 0; i < records.count; i++) {
+        if (i + PREFETCH_AHEAD < records.count)
+            prefetch_places_of(table, hl_table_at(table, records.numbers[i + PREFETCH_AHEAD]));
         uint32_t number = records.numbers[i];
         void *record = hl_table_at(table, number);
-        steps->change_key(record);
         uint32_t equal = find_or_add(table, new_owner, record, number, 0);
         /* If the record could not be indexed or merged, it stays in the file as a duplicate. That is harmless, because
          * readers add up records with equal keys. */
@@ -147,5 +168,5 @@ void hl_table_hand_over(hl_table *table, uint32_t owner, uint32_t new_owner, con
         memset(record, 0, table->record_bytes);
         if (can_take_one_more(&table->spare)) table->spare.numbers[table->spare.count++] = number;
     }
-    empty_index(&table->owners[owner]);
+    empty_index(&table->owners[owner], owner);
 }

@@ -81,7 +81,7 @@ __attribute__((no_sanitize("address"))) void hl_objects_each_among(const VALUE *
     if (blocks.count == 0) return;
     for (const VALUE lowest = lowest_address, span = highest_address - lowest; words < end; words++) {
         const VALUE word = *words;
-        if (word - lowest > span) continue;
+        if (word - lowest > span || word % sizeof(VALUE) != 0) continue;
         const uint64_t *found = hl_word_map_find(&blocks, word >> HL_BLOCK_BITS);
         hl_slot_block *block = found ? (hl_slot_block *)(uintptr_t)*found : NULL;
         if (!block || (uint32_t)(word & (HL_BLOCK_BYTES - 1)) % block->slot_bytes != block->first_offset) continue;

@@ -13,10 +13,13 @@
 #include "objects/object_size.h"
 #include "objects/reachability.h"
 #include "objects/rows.h"
+#include "stacks/stacks.h"
 #include "tracker/session.h"
 
 /* The number of GCs is limited because finalizers can define new finalizers without end. */
 #define MOST_COLLECTIONS 6
+/* For rows that have only a shared buffer, or get an object whose class has changed. */
+#define SPARE_TALLIES 4096
 
 typedef struct {
     uint64_t objects, bytes, filled_bytes, age_sum;
@@ -70,10 +73,21 @@ static uint64_t thread_time_us(void) {
     return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
 }
 
+/* Makes the space at once, since growing it by doubling would raise the program's peak. */
+static measuring start_measuring(size_t gc_count) {
+    size_t needed = (size_t)hl_measurements.count + SPARE_TALLIES;
+    for (uint32_t number = 0; number < hl_rows.count; number++) {
+        const hl_row *row = hl_row_at(number);
+        needed += row->measurement == HL_UNMEASURED && row->allocated != row->freed;
+    }
+    tally *tallies = hl_allocate(needed * sizeof *tallies);
+    return (measuring){tallies, tallies ? needed : 0, (uint32_t)gc_count};
+}
+
 static void measure(size_t gc_count) {
     if (!hl_session_is_ready()) return;
     uint64_t start_us = thread_time_us();
-    measuring state = {.gc_count = (uint32_t)gc_count};
+    measuring state = start_measuring(gc_count);
     for (uint32_t number = 0; number < hl_classes.count; number++) hl_class_at(number)->lives_as_slot = false;
     hl_buffers_check_possible_root();
     hl_objects_each(tally_object, &state);
@@ -193,6 +207,8 @@ static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
 /* The functions called here are not inlined. A slot for one of their locals could hold a stale pointer during the GC
  * and be overwritten before the search, which would then miss why the object survived. */
 void hl_collect_and_measure_at_end(void) {
+    /* Little will be allocated from now on, and measuring can use the memory of these caches. */
+    hl_stacks_forget_all_code();
     if (!rb_thread_alone() && hl_finalizers_hold()) {
         hl_wipe_stack_below();
         measure_without_held(collect());
