@@ -18,6 +18,6 @@ installNewestRubyWithGems();
 step(process.execPath, ['scripts/build.js']);
 for (const name of names) {
   /** @type {Record<string, string>} */
-  const ruby = name === 'headline' ? { BENCH_RUBY: process.env.BENCH_RUBY ?? 'newest' } : {};
+  const ruby = ['app', 'headline'].includes(name) ? { BENCH_RUBY: process.env.BENCH_RUBY ?? 'newest' } : {};
   step(process.execPath, ['--import', 'tsx', `test/bench/${name}.bench.ts`], { GEM_PATH: TEST_GEM_PATH, ...ruby });
 }

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
+import { linkBuildTools } from '../../scripts/install-ruby.js';
 import { TEST_CACHE } from '../../scripts/test-cache.js';
 import { newestRuby } from '../../scripts/test-rubies.js';
 
@@ -13,19 +14,27 @@ export const RUBY_VERSION = execFileSync(RUBY, ['-e', 'print RUBY_VERSION'], { e
 
 const GEM_HOME = path.join(TEST_CACHE, `bench-gems-${RUBY_VERSION}`);
 
-/** The environment in which RUBY finds the benchmarks' gems. Those of the tests are built for two Rubies. */
+/** The environment in which RUBY finds and builds the benchmarks' gems. Those of the tests are built for two Rubies. */
 export const GEM_ENV = {
   GEM_HOME,
   GEM_PATH: `${GEM_HOME}:${newest?.env.GEM_PATH ?? (other ? '' : process.env.GEM_PATH)}`,
+  PATH: [process.env.PATH, linkBuildTools(RUBY)].join(path.delimiter),
 };
 
-/** Installs a gem unless it is there, and says whether it now is. `name` may end in `:version`. */
+/**
+ * Installs a gem unless it is there, and says whether it now is. `name` may end in `:version`. No gemrc is read, since
+ * that of a conda Ruby overrides GEM_HOME.
+ */
 export function ensureGem(name: string): boolean {
-  const gem = (...args: string[]) =>
-    execFileSync(RUBY, ['-rrubygems/gem_runner', '-e', 'Gem::GemRunner.new.run(ARGV)', '--', ...args], {
-      env: { ...process.env, ...GEM_ENV, NOKOGIRI_USE_SYSTEM_LIBRARIES: '1' },
-      stdio: 'pipe',
-    });
+  const gem = ([command, ...args]: string[]) =>
+    execFileSync(
+      RUBY,
+      ['-rrubygems/gem_runner', '-e', 'Gem::GemRunner.new.run(ARGV)', '--', command, '--norc', ...args],
+      {
+        env: { ...process.env, ...GEM_ENV, NOKOGIRI_USE_SYSTEM_LIBRARIES: '1' },
+        stdio: 'pipe',
+      },
+    );
   const [bare, version = '>= 0'] = name.split(':');
   const build = bare === 'sqlite3' ? ['--', '--enable-system-libraries'] : [];
   for (const args of [
@@ -33,7 +42,7 @@ export function ensureGem(name: string): boolean {
     ['install', '--no-document', '--conservative', name, ...build],
   ]) {
     try {
-      gem(...args);
+      gem(args);
       return true;
     } catch {
       // The next step, or the caller, deals with it.

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-languageserver-protocol/node';
+import type { TreeNode } from '../../server/protocol/tree';
 
 const QUIET_MS = 300;
 
@@ -18,13 +19,8 @@ export interface Session {
   line: number;
 }
 
-/** For each request of one session, the CPU time of the server's main thread: its wall time on an idle machine. */
-export async function editorSession({
-  profile,
-  root,
-  sources: [first, second],
-  line,
-}: Session): Promise<Record<string, number>> {
+/** A language server whose requests are timed: the CPU time of its main thread, or its wall time on an idle machine. */
+async function timedServer(root: string) {
   const uri = (name: string) => pathToFileURL(path.resolve(root, name)).href;
   const child = spawn(process.execPath, ['dist/heapline.js', 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
   const connection = createMessageConnection(child.stdout, child.stdin);
@@ -50,7 +46,30 @@ export async function editorSession({
   const annotate = (name: string, source: string) =>
     time<{ annotations: [] }>(name, 'heapline/annotations', { uri: uri(source) }, (it) => it.annotations.length);
   const tree = (name: string, parent?: string) =>
-    time<{ id: string }[]>(name, 'heapline/tree', { groupBy: 'line', libraries: false, parent }, (it) => it.length);
+    time<TreeNode[]>(name, 'heapline/tree', { groupBy: 'line', libraries: false, parent }, (it) => it.length);
+  async function close() {
+    const peakKb = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))![1];
+    child.stdin.end();
+    await once(child, 'exit');
+    return { times, peakBytes: Number(peakKb) * 1024 };
+  }
+  return { uri, time, timeUntilIdle, annotate, tree, close };
+}
+
+/** For any profile: the time until the sidebar and its hottest file have figures, and the peak once advice is done too. */
+export async function firstFigures(profile: string, root: string): Promise<{ ms: number; peakBytes: number }> {
+  const { time, timeUntilIdle, annotate, tree, close } = await timedServer(root);
+  await time('Open', 'heapline/openProfile', { path: profile }, Boolean);
+  const hottest = (await tree('Sidebar')).find(({ position }) => position)!;
+  await annotate('Annotations', fileURLToPath(hottest.position!.uri));
+  await timeUntilIdle('Advice');
+  const { times, peakBytes } = await close();
+  return { ms: times.Open + times.Sidebar + times.Annotations, peakBytes };
+}
+
+/** The time of each request of one session. */
+export async function editorSession({ profile, root, sources: [first, second], line }: Session) {
+  const { uri, time, timeUntilIdle, annotate, tree, close } = await timedServer(root);
   const textDocument = { uri: uri(first) };
 
   await time('Open', 'heapline/openProfile', { path: profile }, Boolean);
@@ -66,7 +85,5 @@ export async function editorSession({
   await time('Switch to charge total', 'heapline/setView', { charge: 'total' }, Boolean);
   await annotate('First annotations, charge total', first);
 
-  child.stdin.end();
-  await once(child, 'exit');
-  return times;
+  return (await close()).times;
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { ensureGem, RUBY, RUBY_VERSION } from './bench-gems';
+import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { SCRATCH } from './timing';
 
 const hasRuby = (version: string) => RUBY_VERSION.localeCompare(version, 'en', { numeric: true }) >= 0;
@@ -32,7 +32,7 @@ export function buildEmptyHooks(): string {
   const source = path.resolve('test/bench/empty_hooks.c');
   writeFileSync(path.join(dir, 'empty_hooks.c'), `#include "${source}"\n`);
   execFileSync(RUBY, ['-rmkmf', '-e', 'create_makefile("empty_hooks")'], { cwd: dir });
-  execFileSync('make', { cwd: dir });
+  execFileSync('make', { cwd: dir, env: { ...process.env, ...GEM_ENV } });
   return path.join(dir, 'empty_hooks');
 }
 

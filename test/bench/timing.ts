@@ -9,6 +9,8 @@ export interface Contender {
   cwd?: string;
   /** Added to this process's environment. */
   env?: Record<string, string | undefined>;
+  /** The exit statuses that are no failure. By default, only 0. */
+  statuses?: number[];
 }
 
 export interface Cost {
@@ -47,7 +49,7 @@ export const BENCH_ENV = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
 
 /** The command under GNU time, which writes the file for `readTimes`. */
 export function timed(command: string[], report: string): string[] {
-  return ['time', '-f', '%U %S %M', '-o', report, ...command];
+  return ['time', '--quiet', '-f', '%U %S %M', '-o', report, ...command];
 }
 
 export function readTimes(report: string): Pick<Cost, 'cpuSeconds' | 'peakBytes'> {
@@ -56,7 +58,7 @@ export function readTimes(report: string): Pick<Cost, 'cpuSeconds' | 'peakBytes'
 }
 
 /** Runs one command under GNU time, and throws if it fails. */
-export function costOf({ name, command, cwd, env }: Contender): Cost {
+export function costOf({ name, command, cwd, env, statuses = [0] }: Contender): Cost {
   const report = path.join(SCRATCH, 'time');
   const started = performance.now();
   const [program, ...args] = timed(command, report);
@@ -68,7 +70,7 @@ export function costOf({ name, command, cwd, env }: Contender): Cost {
   });
   const wallSeconds = (performance.now() - started) / 1000;
   if (error) throw new Error(`Benchmarks need GNU time on PATH: ${error.message}`);
-  if (status !== 0) throw new Error(`${name} ended with ${status}:\n${stderr.slice(-2000)}`);
+  if (!statuses.includes(status!)) throw new Error(`${name} ended with ${status}:\n${stderr.slice(-2000)}`);
   return { ...readTimes(report), wallSeconds, stdout };
 }
 
@@ -83,6 +85,8 @@ export function bestOf(contenders: Contender[], rounds = ROUNDS): Record<string,
   }
   return best;
 }
+
+export const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(0)} MB`;
 
 export function printTable(head: string[], rows: (string | number)[][]): void {
   for (const cells of [head, head.map(() => '---'), ...rows]) console.log(`| ${cells.join(' | ')} |`);
