@@ -50,7 +50,7 @@ async function measureWith(workers: string): Promise<Record<string, string>> {
   const tracked = record(suite, profile);
   const editor = await firstFigures(profile, suite.cwd!);
   return {
-    Tests: /(\d+) (runs|examples)/.exec(plain.stdout)?.[1] ?? '',
+    Tests: /^(\d+) (runs|examples),/m.exec(plain.stdout)?.[1] ?? '',
     Plain: `${seconds(plain.cpuSeconds)}, ${megabytes(plain.peakBytes)}`,
     '`heapline run`': `${(tracked.cpuSeconds / plain.cpuSeconds).toFixed(2)}×`,
     'Added to the largest Ruby': megabytes(tracked.rubyPeakBytes - plain.peakBytes),

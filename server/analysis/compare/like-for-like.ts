@@ -39,6 +39,7 @@ export type Mismatch =
   | 'other-response'
   | 'other-tests'
   | 'other-urls'
+  | 'other-workers'
   | 'unknown-formats'
   | 'cold';
 
@@ -100,8 +101,11 @@ function unitsWithinTests(profile: Profile): string[] {
   );
 }
 
-/** The later run's units, and then those that only the baseline has. Assets are left out. */
-export function matchUnits(profiles: Sides<Profile>): UnitMatch[] {
+/**
+ * The later run's units, and then those that only the baseline has. Assets are left out. `hidesWarmUp` is as in
+ * warm-up.ts, and leaves only warm calls to compare.
+ */
+export function matchUnits(profiles: Sides<Profile>, hidesWarmUp: boolean): UnitMatch[] {
   const units = onBothSides((side) => (profiles[side].units ?? []).filter((unit) => !isAsset(unit)));
   const earlierUnits = groupBy(units.before, identityOf);
   const broken = new Set(SIDES.flatMap((side) => brokenTests(profiles[side])));
@@ -127,7 +131,9 @@ export function matchUnits(profiles: Sides<Profile>): UnitMatch[] {
       if (mixesFormats) return ['unknown-formats'];
       const before = alike.before.get(key);
       const isInTest = isDetailed ? after[0]!.test !== undefined : inTests.has(identityOf(unit));
-      return before ? [pairOf({ before, after }, isInTest)] : [];
+      if (!before) return [];
+      const pair = pairOf({ before, after }, isInTest);
+      return [hidesWarmUp && typeof pair === 'object' && pair.basis !== 'warm' ? 'other-workers' : pair];
     });
     const pairs = found.filter((it) => typeof it === 'object');
     for (const pair of pairs) for (const group of pair.before) paired.add(group);

@@ -54,6 +54,7 @@ export const MISMATCHES: Record<Mismatch, string> = {
   'other-response': 'it answered with another status or format',
   'other-tests': 'no passing test called it as often in both runs',
   'other-urls': 'the runs visited other URLs of it',
+  'other-workers': 'a folded run needs the same number of workers as the other',
   'unknown-formats': 'it has several formats, which one profile does not tell apart',
   cold: 'one run has no warm call of it',
 };

@@ -5,7 +5,7 @@ import type { ProfileView } from '../../model/query/view';
 import { CallChanges, figuresOfGroups, type Movement } from './call-change';
 import { Comparison } from './comparison';
 import { knowsGroups, matchUnits, onBothSides, SIDES, type Side, type Sides, type UnitMatch } from './like-for-like';
-import { WarmUp } from './warm-up';
+import { hidesWarmUp, WarmUp } from './warm-up';
 import { wholeMovements, wholeObstacle, type WholeObstacle } from './whole-run';
 
 export type VerdictKind = 'better' | 'same' | 'mixed' | 'worse' | 'not-comparable';
@@ -95,7 +95,8 @@ export function judge(
   const runs = new Comparison(views.before, views.after);
   const profiles = onBothSides((side) => views[side].profile);
   const obstacle: Obstacle | undefined = hasOtherOutput ? { kind: 'other-output' } : obstacleOf(views);
-  const matches = obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles);
+  const matches =
+    obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles, hidesWarmUp(views));
 
   const figures = onBothSides((side) => figuresOfGroups(views[side]));
   const knowsRetained =

@@ -1,8 +1,9 @@
 // Whichever call first needs a cache fills it. So when tests run in another order, or pages are visited in another, the
 // same work moves from one first call to another. This finds how much of a pair's change is only that.
-import { sum } from '../../base/sum';
 import { isFolded } from '../../model/profile/folded';
 import { countCalls, isCold, sumOf, versionOf } from '../../model/profile/call-groups';
+import { NONE } from '../../model/profile/model';
+import { PairTable } from '../../model/profile/pair-table';
 import { contextGroups } from '../../model/query/context-groups';
 import { placeOf } from '../../model/query/keys';
 import { viewByTest } from '../../model/query/tests-apart';
@@ -10,22 +11,23 @@ import type { ProfileView } from '../../model/query/view';
 import { fileIdentity } from './comparison';
 import { onBothSides, pairsByContext, SIDES, type Pair, type Side, type Sides } from './like-for-like';
 import { Changes, changesOfSites } from './moved-between-lines';
+import { Sums } from './sums';
 
 export type WarmedField = 'bytes' | 'objects' | 'queries';
 
-/** Gives a text the same number in both runs. */
-type Numbering = (text: string) => number;
+/** Gives a text, or a pair of such numbers, the same number in both runs. */
+interface Numbering {
+  ofText(text: string): number;
+  pairs: PairTable;
+}
 
 /** Calls `add` for each amount of a run in the contexts that are wanted, with the number of its site. */
 type Lister = (
   view: ProfileView,
-  numberOf: Numbering,
+  numbering: Numbering,
   isWanted: boolean[],
   add: (context: number, site: number, amount: number) => void,
 ) => void;
-
-/** Larger than any number of names, so that two numbers make one. */
-const NAME_LIMIT = 2 ** 24;
 
 /** In own code the site is the method, as lines get edited. */
 function siteText(view: ProfileView, frame: number, hasLibraryLines: boolean): string {
@@ -41,22 +43,23 @@ function siteText(view: ProfileView, frame: number, hasLibraryLines: boolean): s
  */
 const allocations =
   (field: 'bytes' | 'objects', isCoarse: boolean): Lister =>
-  (whole, numberOf, isWanted, add) => {
+  (whole, { ofText, pairs }, isWanted, add) => {
     const view = viewByTest(whole);
-    const { rows, classes } = view.profile;
-    const classNumbers = classes.map(numberOf);
-    const places: number[] = [];
-    view.chargedFrames(isCoarse ? 'own' : 'self').forEach((frame, row) => {
-      if (!isWanted[rows.context![row]!]) return;
-      const place = (places[frame + 1] ??= numberOf(siteText(view, frame, !isCoarse)));
-      const site = isCoarse ? place : place * NAME_LIMIT + classNumbers[rows.class[row]!]!;
-      add(rows.context![row]!, site, rows.figures[field]?.[row] ?? 0);
-    });
+    const { rows, classes, frames } = view.profile;
+    const classNumbers = classes.map(ofText);
+    const places = new Int32Array(frames.length + 1).fill(NONE);
+    const [charged, amounts = []] = [view.chargedFrames(isCoarse ? 'own' : 'self'), rows.figures[field]];
+    for (let row = 0; row < amounts.length; row++) {
+      const [context, at] = [rows.context![row]!, charged[row]! + 1];
+      if (!isWanted[context]) continue;
+      if (places[at] === NONE) places[at] = ofText(siteText(view, at - 1, !isCoarse));
+      add(context, isCoarse ? places[at]! : pairs.intern(places[at]!, classNumbers[rows.class[row]!]!), amounts[row]!);
+    }
   };
 
-const queries: Lister = ({ profile }, numberOf, _, add) => {
+const queries: Lister = ({ profile }, { ofText }, _, add) => {
   for (const { event, context, count } of profile.events ?? [])
-    if (event.type === 'query') add(context, numberOf(`${event.model} ${event.purpose}`), count);
+    if (event.type === 'query') add(context, ofText(`${event.model} ${event.purpose}`), count);
 };
 
 /** For each context: whether it may have paid for warm-up. Boot may have, as when it first fills the database. */
@@ -76,8 +79,7 @@ function occasionsOf({ profile }: ProfileView): string[] {
   });
 }
 
-const addTo = <Key>(amounts: Map<Key, number>, key: Key, amount: number) =>
-  amounts.set(key, (amounts.get(key) ?? 0) + amount);
+const otherThan = (side: Side): Side => (side === 'after' ? 'before' : 'after');
 
 /** The part of `change` that `total` can account for. */
 function within(change: number, total: number): number {
@@ -134,73 +136,88 @@ export class WarmUp {
     return after! - before!;
   }
 
-  private findMoved(field: WarmedField): Map<Pair, number> {
+  private listAmounts(field: WarmedField, numbering: Numbering) {
     const list = field === 'queries' ? queries : allocations(field, this.isCoarse);
-    const numbers = new Map<string, number>();
-    const numberOf = (text: string) => numbers.get(text) ?? numbers.set(text, numbers.size).size - 1;
     // By site: the change over what both runs did, and what each paid on occasions that the other did not have.
-    const shared = new Map<number, number>();
-    const alone = onBothSides(() => new Map<number, number>());
+    const [shared, alone] = [new Sums(), onBothSides(() => new Sums())];
+    // A cell is the index of a pair with a site. Its amount is that of the mean call.
+    const [cells, amounts] = [new PairTable(), onBothSides(() => new Sums())];
     const occasions = onBothSides((side) => occasionsOf(this.views[side]));
-    const amounts = onBothSides(() => new Map(this.pairs.map((pair) => [pair, new Map<number, number>()])));
+    const indexes = new Map(this.pairs.map((pair, index) => [pair, index]));
     for (const side of SIDES) {
       const view = this.views[side];
-      const [counts, pairsIn] = [mayWarm(view), pairsByContext(view.profile, side, this.pairs)];
-      const calls = new Map(this.pairs.map((pair) => [pair, countCalls(pair[side])]));
+      const counts = mayWarm(view);
+      const pairsIn = pairsByContext(view.profile, side, this.pairs).map((pairs) =>
+        pairs.map((it) => indexes.get(it)!),
+      );
+      const calls = this.pairs.map((pair) => countCalls(pair[side]));
       const isWanted = counts.map((mayHave, context) => mayHave || pairsIn[context]!.length > 0);
-      const ofOtherRun = new Set(occasions[side === 'after' ? 'before' : 'after']);
-      const isShared = occasions[side].map((it, context) => ofOtherRun.has(it) || pairsIn[context]!.length > 0);
-      list(view, numberOf, isWanted, (context, site, amount) => {
-        if (counts[context]) addTo(isShared[context] ? shared : alone[side], site, side === 'after' ? amount : -amount);
-        for (const pair of pairsIn[context]!) addTo(amounts[side].get(pair)!, site, amount / calls.get(pair)!);
+      const ofOtherRun = new Set(occasions[otherThan(side)]);
+      const totals = occasions[side].map((it, context) =>
+        ofOtherRun.has(it) || pairsIn[context]!.length > 0 ? shared : alone[side],
+      );
+      const [sign, ofCells] = [side === 'after' ? 1 : -1, amounts[side]];
+      list(view, numbering, isWanted, (context, site, amount) => {
+        if (counts[context]) totals[context]!.add(site, sign * amount);
+        for (const pair of pairsIn[context]!) ofCells.add(cells.intern(pair, site), amount / calls[pair]!);
       });
     }
+    const [pairOf, siteOf] = cells.columns();
+    const changes = new Float64Array(siteOf.length).map((_, cell) => amounts.after.at(cell) - amounts.before.at(cell));
+    return { shared, alone, amounts, pairOf, siteOf, changes };
+  }
 
-    const changesOf = (pair: Pair) => {
-      const changes = new Map(amounts.after.get(pair));
-      for (const [site, amount] of amounts.before.get(pair)!) addTo(changes, site, -amount);
-      return [...changes].filter(([, change]) => change !== 0);
-    };
-    const changes = new Map(this.pairs.map((pair) => [pair, changesOf(pair)]));
+  private findMoved(field: WarmedField): Map<Pair, number> {
+    const numbers = new Map<string, number>();
+    const ofText = (text: string) => numbers.get(text) ?? numbers.set(text, numbers.size).size - 1;
+    const { shared, alone, amounts, pairOf, siteOf, changes } = this.listAmounts(field, {
+      ofText,
+      pairs: new PairTable(),
+    });
     const remainderOf =
-      this.isCoarse && field !== 'queries' ? this.coarseRule(field, numberOf, [...changes.values()].flat()) : undefined;
-    // A coarse site also holds the calls' own work, so there only a call's change can be warm-up.
-    const paidOnlyIn = (side: Side): Iterable<[number, number]>[] =>
-      this.isCoarse
-        ? [...changes.values()].map((list) => list.map(([site, change]) => [site, side === 'after' ? change : -change]))
-        : [...amounts[side].values()];
-    const largest = onBothSides((side) => (this.hasWorkers ? largestBySite(paidOnlyIn(side)) : undefined));
+      this.isCoarse && field !== 'queries' ? this.coarseRule(field, ofText, siteOf, changes) : undefined;
+    const largest = onBothSides((side) => {
+      // A coarse site also holds the calls' own work, so there only a call's change can be warm-up.
+      const [sign, most] = [side === 'after' ? 1 : -1, new Sums()];
+      for (let cell = 0; this.hasWorkers && cell < siteOf.length; cell++)
+        most.raiseTo(siteOf[cell]!, this.isCoarse ? sign * changes[cell]! : amounts[side].at(cell));
+      return most;
+    });
     const movedAt = (site: number, change: number) => {
       const other: Side = change > 0 ? 'before' : 'after';
       // Another worker may have paid what one call of the other run paid.
-      if (Math.abs(change) <= (largest[other]?.get(site) ?? 0)) return change;
+      if (Math.abs(change) <= largest[other].at(site)) return change;
       // A page that only one run visited can have spared that run's calls some warm-up, but never the other run's.
-      const net = (shared.get(site) ?? 0) + (alone[other].get(site) ?? 0);
+      const net = shared.at(site) + alone[other].at(site);
       return change - (remainderOf?.(site, change, net) ?? within(change, net));
     };
-    return new Map(
-      [...changes].map(([pair, bySite]) => [pair, sum(bySite.map(([site, change]) => movedAt(site, change)))]),
-    );
+    const moved = new Sums();
+    changes.forEach((change, cell) => change && moved.add(pairOf[cell]!, movedAt(siteOf[cell]!, change)));
+    return new Map(this.pairs.map((pair, index) => [pair, moved.at(index)]));
   }
 
   /** A coarse site is shared by hundreds of tests, and each gets only its share of the site's net change. */
-  private coarseRule(field: 'bytes' | 'objects', ofText: Numbering, changes: [site: number, change: number][]) {
+  private coarseRule(
+    field: 'bytes' | 'objects',
+    ofText: Numbering['ofText'],
+    sites: Int32Array,
+    changes: Float64Array,
+  ) {
     const ofSites = changesOfSites(this.views, field, {
       ofText,
       ofSite: (view, frame) => ofText(siteText(view, frame, false)),
     });
     const ofPairs = new Changes();
-    for (const [site, change] of changes) ofPairs.add(site, change);
+    changes.forEach((change, cell) => ofPairs.add(sites[cell]!, change));
     return (site: number, change: number, net: number) =>
-      ofPairs.remainderOf(site, change, within(net, ofSites.get(site) ?? 0));
+      ofPairs.remainderOf(site, change, within(net, ofSites.at(site)));
   }
 }
 
-function largestBySite(amountsOfPairs: Iterable<[site: number, amount: number]>[]): Map<number, number> {
-  const largest = new Map<number, number>();
-  for (const amounts of amountsOfPairs)
-    for (const [site, amount] of amounts) largest.set(site, Math.max(largest.get(site) ?? 0, amount));
-  return largest;
+/** Each further worker fills the caches again, and a folded profile does not tell that from a first call's own work. */
+export function hidesWarmUp(views: Sides<ProfileView>): boolean {
+  const isCoarse = SIDES.some((side) => isFolded(views[side].profile));
+  return isCoarse && workingProcesses(views.before) !== workingProcesses(views.after);
 }
 
 /** How many processes ran calls. */

@@ -24,6 +24,7 @@ export interface JsonLayout {
 export const COLUMN_DEPTH = 3;
 const MIN_COLUMN_BYTES = 2 ** 16;
 const MAX_KEY_BYTES = 64;
+const LONG_STRING_BYTES = 1024;
 const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
@@ -115,6 +116,12 @@ export class JsonScan {
   private scanString(chunk: Buffer, at: number): number {
     const { kept } = this;
     let { length, isEscaped } = this;
+    // A packed column is a string of megabytes, without an escape.
+    if (length - this.stringStart > LONG_STRING_BYTES && !isEscaped) {
+      const ends = [chunk.indexOf(QUOTE, at), chunk.indexOf(BACKSLASH, at), chunk.length];
+      const copied = chunk.copy(kept, length, at, Math.min(...ends.filter((end) => end >= 0)));
+      [at, length] = [at + copied, length + copied];
+    }
     while (at < chunk.length) {
       const byte = (kept[length++] = chunk[at++]!);
       if (byte === QUOTE && !isEscaped) {

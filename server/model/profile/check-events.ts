@@ -43,18 +43,20 @@ const counts = {
   most: amount,
 };
 
-/** An event of a type that this release does not know is left out. */
-export const eventCount = z.object({ event: z.catch(z.optional(probeEvent), undefined), ...counts });
+export const eventCount = z.object({ event: z.unknown(), ...counts });
 
 export const labelCount = z.object({ label: z.string(), ...counts });
 
-/** A file has one list or the other. */
+/** A file has one list or the other. An event of a type that this release does not know is left out. */
 export function eventsOfFile(
   events: z.output<typeof eventCount>[] = [],
   labels: z.output<typeof labelCount>[] = [],
 ): EventCount[] {
+  // In version 2, many counts share one event.
+  const checked = new Map<unknown, ProbeEvent | undefined>();
+  for (const { event } of events) if (!checked.has(event)) checked.set(event, probeEvent.safeParse(event).data);
   return [
-    ...events.flatMap(({ event, ...rest }) => (event ? [{ event, ...rest }] : [])),
+    ...events.map((count) => ({ ...count, event: checked.get(count.event)! })).filter(({ event }) => event),
     ...labels.flatMap(({ label, ...rest }) => eventsOfLabel(label).map((event) => ({ event, ...rest }))),
   ];
 }

@@ -124,14 +124,22 @@ function unpackRows(table: unknown, name: string): Json {
 function unpackEvents(table: unknown): unknown[] {
   const withIndexes = unpacked(table, 'events', unpackIndexes, ['kind', 'stack', 'origin', 'context']);
   const all = unpacked(withIndexes, 'events', unpackFigures, EVENT_FIGURES);
-  const value = (column: string, at: number) => listIn(all[column])[at];
-  return entriesOf('events.kind', all.kind, (at) => ({
-    event: value('kinds', value('kind', at) as number),
-    stack: value('stack', at),
-    ...(value('origin', at) !== NONE && { origin: value('origin', at) }),
-    context: value('context', at),
-    ...Object.fromEntries(EVENT_FIGURES.map((name) => [name, value(name, at)])),
-  }));
+  const named = (name: string) => listIn(all[name]);
+  const [kinds, kind, stack, origin] = [named('kinds'), named('kind'), named('stack'), named('origin')];
+  const [context, count, amount] = [named('context'), named('count'), named('amount')];
+  const [calls, most] = [named('calls'), named('most')];
+  return entriesOf('events.kind', all.kind, (at) => {
+    const entry = {
+      event: kinds[kind[at] as number],
+      stack: stack[at],
+      context: context[at],
+      count: count[at],
+      amount: amount[at],
+      calls: calls[at],
+      most: most[at],
+    };
+    return origin[at] === NONE ? entry : Object.assign(entry, { origin: origin[at] });
+  });
 }
 
 /** Throws a BadColumn that names the column. */

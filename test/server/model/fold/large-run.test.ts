@@ -147,6 +147,16 @@ test('another order is no change, and one test that makes more is found', async 
   expect([(await check('reversed')).status, (await check('more')).status]).toEqual([0, 1]);
 });
 
+test('tests are not compared between folded runs with different numbers of workers', async () => {
+  await Promise.all([folded(), record('two-workers', { ...FOLDED, WORKERS: 2 })]);
+  const [verified, checked] = await Promise.all([
+    cli('verify', 'folded', 'two-workers'),
+    cli('check', 'two-workers', '--baseline', 'folded', '--by', 'unit'),
+  ]);
+  expect([verified.status, checked.status]).toEqual([2, 2]);
+  expect(verified.stdout).toContain('a folded run needs the same number of workers');
+});
+
 test('a folded profile can be merged, and compared with a whole one', async () => {
   const [{ profile }] = await Promise.all([folded(), whole()]);
   copyFileSync(`${dir}/folded`, `${dir}/again`);
