@@ -49,7 +49,8 @@ const lookInOn: Observer = (run) => {
   let reading: Promise<unknown> = Promise.resolve();
   const schedule = (delayMs: number): NodeJS.Timeout =>
     setTimeout(() => {
-      reading = run.read().catch(() => {});
+      // Reading a folded run takes seconds, and a quarter more memory.
+      if (!run.size.isFolding) reading = run.read().catch(() => {});
       timer = schedule(Math.min(delayMs * 4, 3_600_000));
     }, delayMs);
   let timer = schedule(FIRST_LOOK_MS[run.manifest.runtime]);

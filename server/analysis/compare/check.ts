@@ -106,6 +106,12 @@ function judgeLimit(
   if (!isPerCall(budget, limit)) return [judge(view, budget, limit, options)];
   const results = judgeCalls(view, budget, limit, options);
   if (results.length > 0 || fellShort) return results;
+  if (limit.kind === 'maxIncrease' && options.verdict!.units.some(({ mismatch }) => mismatch === 'other-workers')) {
+    throw new UserError(
+      'The tests of a folded run cannot be compared with those of a run with another number of workers.',
+      'Record both with the same number, as with PARALLEL_WORKERS=4.',
+    );
+  }
   throw new UserError(
     `No unit ${limit.kind === 'max' ? 'of the profile' : 'that both profiles have'} has a figure for ${limit.field} under ${scopeOf(budget)}.`,
     'List the units with `heapline report FILE --by unit --top 0`.',

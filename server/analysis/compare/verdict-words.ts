@@ -95,6 +95,7 @@ export function wholeObstacleText({ runs }: Verdict, { kind, side }: WholeObstac
 function obstacleText({ runs }: Verdict, { kind, side }: Obstacle): string {
   return {
     'stale-build': `${runName(side)} ran a build that is older than its source. Build it, and profile again`,
+    'damaged-capture': `${runName(side)} lost figures to a damaged capture. Profile again`,
     'other-test': "only one of the runs recorded a test's body alone",
     'other-output': "the fix changed the program's output",
     'unknown-outcomes': `${runName(side)} failed with ${side && failureCause(runs[side].profile.run)}, and its profile does not say in which call`,

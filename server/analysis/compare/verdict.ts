@@ -18,7 +18,7 @@ export interface UnitVerdict extends UnitMatch {
 
 /** Why nothing at all of two runs can be compared. */
 export interface Obstacle {
-  kind: 'stale-build' | 'other-test' | 'other-output' | 'unknown-outcomes';
+  kind: 'stale-build' | 'damaged-capture' | 'other-test' | 'other-output' | 'unknown-outcomes';
   side?: Side;
 }
 
@@ -68,8 +68,10 @@ const MAY_HOLD_GARBAGE = ['killed', 'still-running'];
 
 function obstacleOf(views: Sides<ProfileView>): Obstacle | undefined {
   const { before, after } = onBothSides((side) => views[side].profile);
-  const stale = SIDES.findLast((side) => views[side].profile.warnings.some(({ code }) => code === 'stale-build'));
-  if (stale) return { kind: 'stale-build', side: stale };
+  for (const kind of ['stale-build', 'damaged-capture'] as const) {
+    const side = SIDES.findLast((it) => views[it].profile.warnings.some(({ code }) => code === kind));
+    if (side) return { kind, side };
+  }
   if (Boolean(before.run.options?.testBody) !== Boolean(after.run.options?.testBody)) return { kind: 'other-test' };
   const blind = SIDES.find(
     (side) => !knowsGroups(views[side].profile) && outcomeOf(views[side].profile.run) === 'failed',

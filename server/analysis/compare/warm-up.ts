@@ -108,7 +108,7 @@ export class WarmUp {
   /** `change` is that of the mean call of a pair that is not warm. The result is what remains of it without warm-up that moved. */
   discount(pair: Pair, field: WarmedField, change: number): number {
     if (this.isCoarse && field === 'queries')
-      return (this.queryChanges ??= this.listQueryChanges()).remainderOf(0, change);
+      return (this.queryChanges ??= this.listQueryChanges()).surplusOf(0, change);
     if (!this.moved.has(field)) this.moved.set(field, this.findMoved(field));
     const rest = within(change - (this.moved.get(field)!.get(pair) ?? 0), change);
     // Only a SELECT has an event, so the other statements are judged by their number in all first calls.

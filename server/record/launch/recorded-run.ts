@@ -15,6 +15,7 @@ import type {
   Recording,
   RecordingCommand,
   RecordingRequest,
+  RunSize,
   Runtime,
 } from '../runtimes/runtime';
 import { removeAbandonedCaptures } from './abandoned-captures';
@@ -70,6 +71,7 @@ function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: Ru
 /** One command under a runtime's recorder. The caller starts `invocation` in whichever way suits its console. */
 export class RecordedRun implements Recording {
   readonly invocation: Invocation;
+  size: RunSize = { processes: 0, isFolding: false };
   private fingerprinter = new Fingerprinter();
   private startedMs = Date.now();
   /** Loading a Ruby file allocates, so it shows in the next read, unless it was sampled or recording was paused. */
@@ -190,9 +192,9 @@ export class RecordedRun implements Recording {
   private async keepUp(): Promise<void> {
     const { signal } = this.ending;
     const rest = (ms: number) => delay(ms, true, { signal, ref: false }).catch(() => false);
-    for (let processes = 0; this.recording.keepUp && (await rest(KEEP_UP_MS + 5 * processes));) {
+    while (this.recording.keepUp && (await rest(KEEP_UP_MS + 5 * this.size.processes))) {
       // Whatever goes wrong here is met again, and reported, when the run is read.
-      processes = await this.recording.keepUp().catch(() => processes);
+      this.size = await this.recording.keepUp().catch(() => this.size);
     }
   }
 

@@ -37,6 +37,12 @@ export interface RecordingRequest {
 /** `measure` sizes the live objects; `collect` runs a full GC first. */
 export type RecordingCommand = ControlCommand | 'measure';
 
+export interface RunSize {
+  processes: number;
+  /** It is too large to keep whole. */
+  isFolding: boolean;
+}
+
 export interface ReadOptions {
   /** Retained figures are those of the last `measure` or `collect`, without the garbage that was made since. */
   asMeasured?: boolean;
@@ -58,11 +64,8 @@ export interface PreparedRecording extends Recording {
   env: Environment;
   /** What to run in place of the command. */
   command?: string[];
-  /**
-   * Does ahead of time what `finish` would have to do for a long run. The launcher calls it every so often. It gives the
-   * number of processes so far.
-   */
-  keepUp?(): Promise<number>;
+  /** Does ahead of time what `finish` would have to do for a long run. The launcher calls it every so often. */
+  keepUp?(): Promise<RunSize>;
 }
 
 export interface Runtime {

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../../base/user-error';
 import type { Profile, RunInfo, Warning } from '../../../model/profile/model';
-import type { ReadOptions, Recording, RecordingCommand } from '../runtime';
+import type { ReadOptions, Recording, RecordingCommand, RunSize } from '../runtime';
 import { CaptureReader } from './capture/capture-reader';
 import { ControlFile } from './capture/control-file';
 import { PROBLEMS } from './capture/layout';
@@ -55,10 +55,10 @@ export class RubyRecording implements Recording {
     );
   }
 
-  async keepUp(): Promise<number> {
+  async keepUp(): Promise<RunSize> {
     const captures = listCaptures(this.captureDir);
     await this.reader.keepUp(captures);
-    return captures.length;
+    return { processes: captures.length, isFolding: this.reader.isFolding };
   }
 
   async send(command: RecordingCommand): Promise<void> {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { leanProfile } from '../../../../server/model/fold/lean-profile';
 import { isFolded } from '../../../../server/model/profile/folded';
-import { readProfile } from '../../../../server/model/profile/file';
+import { readProfile, writeProfile } from '../../../../server/model/profile/file';
 import { isComplete } from '../../../../server/model/profile/model';
 import { TRACKERS } from '../../../native/trackers';
 import { heapline } from '../../../support/cli';
@@ -124,10 +124,13 @@ test('a table by unit has every test, and a job within them with its classes', a
 });
 
 test('workers share their stacks, and keep their own figures', async () => {
+  // The parent's test is too small to seal a volume, so its rows are read after those of the later processes.
+  const AFTER = 'AppTest.define_method(:test_small) { Object.new }; run.(["test_small"])';
   const [plain, { profile }] = [
-    await record('whole-workers', { WORKERS: 3 }),
-    await record('workers', { ...FOLDED, WORKERS: 3 }),
+    await record('whole-workers', { WORKERS: 3, AFTER }),
+    await record('workers', { ...FOLDED, WORKERS: 3, AFTER }),
   ];
+  expect(profile.warnings.map(({ code }) => code)).toEqual(['folded-detail']);
   const question: Question = { by: ['process', 'line'], where: ['line=7-21'] };
   expectNear(answers(profile, question), answers(plain.profile, question));
   expect(profile.rows.stack.length).toBeLessThan((await folded()).profile.rows.stack.length * 1.3);
@@ -155,6 +158,16 @@ test('tests are not compared between folded runs with different numbers of worke
   ]);
   expect([verified.status, checked.status]).toEqual([2, 2]);
   expect(verified.stdout).toContain('a folded run needs the same number of workers');
+  expect(checked.stderr).toContain('another number of workers');
+});
+
+test('what a damaged capture lost is no gain', async () => {
+  const { profile } = await whole();
+  const damage = { code: 'damaged-capture', message: 'The capture is damaged.', incomplete: true };
+  const figures = { ...profile.rows.figures, bytes: profile.rows.figures.bytes!.map((bytes) => Math.round(bytes / 4)) };
+  await writeProfile(`${dir}/damaged`, { ...profile, rows: { ...profile.rows, figures }, warnings: [damage] });
+  const { status, stdout } = await cli('verify', 'whole', 'damaged');
+  expect([status, stdout]).toEqual([2, expect.stringMatching(/^Not comparable: .* damaged capture/)]);
 });
 
 test('a folded profile can be merged, and compared with a whole one', async () => {

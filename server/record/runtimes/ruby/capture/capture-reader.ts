@@ -69,6 +69,11 @@ export class CaptureReader {
     return this.inTurn(() => this.readNow(captures, isAlive, runWarnings, options));
   }
 
+  /** Whether the run has been found too large to keep whole. */
+  get isFolding(): boolean {
+    return this.folded !== undefined;
+  }
+
   /** For the launcher alone. In a large run, it folds the sealed volumes and then deletes them. */
   keepUp(captures: ProcessCapture[]): Promise<void> {
     return this.inTurn(async () => {
@@ -129,13 +134,16 @@ export class CaptureReader {
     for (const warning of runWarnings) builder.warn(warning);
     if (failedProcesses > 0) builder.warn(untrackedProcess(failureCauses));
 
-    for (const capture of listed) {
-      const { pid, parentPid, title } = capture;
-      const process = builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(capture.description) });
+    // All come first, since a folded row of one process may be filed under another.
+    for (const { pid, parentPid, title, description } of listed)
+      builder.process({ pid, parentPid, title, runtimeVersion: runtimeVersion(description) });
+    for (const [process, capture] of listed.entries()) {
       for (const warning of [...warningsOf(capture, living.has(capture)), ...mallocWarningsOf(capture)])
         builder.warn(warning);
       if (isReset(capture)) continue;
-      await this.addProcess(reading, process, capture).catch((error) => builder.warn(damageWarning(error, pid)));
+      await this.addProcess(reading, process, capture).catch((error) =>
+        builder.warn(damageWarning(error, capture.pid)),
+      );
       folders.push({ process, dir: capture.dir });
     }
     const cutCalls = living.size === 0 && cutCallsWarning(builder.addedUnits);
