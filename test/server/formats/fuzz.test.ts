@@ -124,7 +124,7 @@ GC.start`,
     .sort()
     .map((file) => {
       const bytes = readFileSync(file);
-      return { file, bytes: bytes.subarray(0, Math.min(bytes.length, bytes.findLastIndex(Boolean) + 1024)) };
+      return { file, bytes: bytes.subarray(0, Math.min(bytes.length, bytes.findLastIndex(Boolean) + 2048)) };
     });
   await survives(async (random) => {
     const { file, bytes } = pick(random, tables);
