@@ -1,11 +1,11 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { inCopyOfApp, TESTS } from './app-under-test';
+import { inCopyOfApp, TEST_STATUSES, TESTS } from './app-under-test';
 import { firstFigures } from './editor-session';
 import { costOf, megabytes, printTable, readTimes, SCRATCH, timed, underHeapline, type Contender } from './timing';
 
 const WORKERS = (process.env.BENCH_WORKERS ?? '1,6').split(',');
-/** Some of a real app's tests may fail, and `verify` then says so by its status. */
+/** `verify` gives its verdict by its status. */
 const ANY_VERDICT = [0, 1, 2, 3];
 
 const scratchFile = (name: string) => path.join(SCRATCH, name);
@@ -44,7 +44,7 @@ function record(plain: Contender, profile: string) {
 }
 
 async function measureWith(workers: string): Promise<Record<string, string>> {
-  const suite = { ...inCopyOfApp('The tests', TESTS, { PARALLEL_WORKERS: workers }), statuses: [0, 1] };
+  const suite = { ...inCopyOfApp('The tests', TESTS, { PARALLEL_WORKERS: workers }), statuses: TEST_STATUSES };
   const profile = scratchFile(`tests-${workers}.heapline`);
   const plain = costOf(suite);
   const tracked = record(suite, profile);

@@ -17,6 +17,9 @@ if (BENCH_APP && !BENCH_APP_PAGES && !BENCH_APP_TESTS)
 export const PAGES = wordsOf(BENCH_APP_PAGES ?? (BENCH_APP ? '' : 'script/traffic.rb 10'));
 export const TESTS = wordsOf(BENCH_APP_TESTS ?? (BENCH_APP ? '' : 'bin/rails test --seed 1'));
 
+/** Some of a real app's tests may fail here, with or without Heapline. */
+export const TEST_STATUSES = BENCH_APP ? [0, 1] : [0];
+
 const env = { ...GEM_ENV, GEM_PATH: `${BENCH_APP_GEMS}:${GEM_ENV.GEM_PATH}`, RUBY_YJIT_ENABLE: '1' };
 
 function generated(): string {

@@ -60,7 +60,7 @@ async function timedServer(root: string) {
 export async function firstFigures(profile: string, root: string): Promise<{ ms: number; peakBytes: number }> {
   const { time, timeUntilIdle, annotate, tree, close } = await timedServer(root);
   await time('Open', 'heapline/openProfile', { path: profile }, Boolean);
-  const hottest = (await tree('Sidebar')).find(({ position }) => position)!;
+  const hottest = (await tree('Sidebar')).find(({ kind, position }) => kind === 'line' && position)!;
   await annotate('Annotations', fileURLToPath(hottest.position!.uri));
   await timeUntilIdle('Advice');
   const { times, peakBytes } = await close();

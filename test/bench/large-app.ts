@@ -68,7 +68,7 @@ end`,
   before_action(only: %i[show edit]) { @record = ${Name}.find(params[:id]) }
 
   def index
-    @records = ${Name}.includes(:author).order(:id).limit(params.fetch(:per_page, 3)).to_a
+    @records = ${Name}.includes(:author).order(:id).limit(params.fetch(:per_page, 20)).to_a
     respond_to do |format|
       format.html
       format.json { render json: @records.as_json(include: :author) }
@@ -82,7 +82,7 @@ ${panelsOf(Name)}`,
     [`app/views/${name}s/_row.html.erb`]: each(COLUMNS, (n) => `<%= ${name}_cell_${n}(record) %>`),
     [`app/views/${name}s/show.html.erb`]: `<%= render "row", record: @record %>\n${panelsOf(Name)}`,
     [`app/views/${name}s/edit.html.erb`]: `<%= form_with model: @record do |form| %>
-${each(COLUMNS, (n) => `<%= cell { form.label(:title) + form.${['text_field :title', 'text_area :body', 'number_field :amount'][n % 3]} } %>`)}
+${each(COLUMNS, (n) => `<%= cell { form.label(:title) + form.${['text_field(:title)', 'text_area(:body)', 'number_field(:amount)'][n % 3]} } %>`)}
 <% end %>`,
     [`test/controllers/${name}s_controller_test.rb`]: `require "test_helper"
 

@@ -2,7 +2,17 @@
 // and BENCH_PARTS some of start, peers and long.
 import { ensureGem, GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { buildEmptyHooks, usablePeers } from './peers';
-import { bestOf, costOf, LONG_SCALES, printTable, ROUNDS, underHeapline, WORKLOADS, type Contender } from './timing';
+import {
+  bestOf,
+  costOf,
+  LONG_SCALES,
+  megabytes,
+  printTable,
+  ROUNDS,
+  underHeapline,
+  WORKLOADS,
+  type Contender,
+} from './timing';
 import { inTurns } from './turns';
 
 const parts = process.env.BENCH_PARTS ?? 'start,peers,long';
@@ -21,7 +31,6 @@ const heapline = (...args: string[]): Contender => ({
   command: underHeapline(ruby('', ...args).command),
 });
 const times = (ratio: number) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`;
-const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(0)} MB`;
 
 console.log(`Ruby ${[RUBY_VERSION, ...flags].join(' ')}\n`);
 costOf(heapline('-e', '1'));
