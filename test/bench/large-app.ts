@@ -129,14 +129,14 @@ ${each(MENU_ITEMS, (n) => `<%= link_to t("menu.part${n}", default: "Part ${n}"),
     end
   end
 end`,
-  'db/seeds.rb': `Author.insert_all(Array.new(20) { |n| { name: "Author #{n}" } })
-rows = Array.new(100) { |n| { title: "Title #{n}", body: "Some words. " * 20, amount: n, author_id: (n % 20) + 1 } }
+  'db/seeds.rb': `Author.insert_all(Array.new(20) { |n| { id: n + 1, name: "Author #{n}" } })
+rows = Array.new(100) { |n| { id: n + 1, title: "Title #{n}", body: "Some words. " * 20, amount: n, author_id: (n % 20) + 1 } }
 ${AREAS}.times { |area| Object.const_get("Part#{area}").insert_all(rows) }`,
   'test/test_helper.rb': `ENV["RAILS_ENV"] ||= "test"
 require_relative "../config/environment"
 require "rails/test_help"
 
-# Active Record's own hook would empty each worker's database, and these tests use the seeds.
+# PARALLEL_WORKERS overrides this. Each worker starts with an empty database.
 ActiveSupport::TestCase.parallelize(workers: 1)
 ActiveSupport::TestCase.parallelize_setup { load Rails.root.join("db/seeds.rb") if Author.none? }`,
   'script/traffic.rb': `require_relative "../config/environment"

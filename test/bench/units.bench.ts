@@ -1,15 +1,13 @@
-// On the Rails example: what units add to a tracked run, and how soon the editor can list a page that was just served.
+// On the Rails example: how soon the editor can list a page that was just served.
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createMessageConnection } from 'vscode-languageserver-protocol/node';
 import { URI } from 'vscode-uri';
-import { readProfile } from '../../server/model/profile/file';
 import type { TreeNode } from '../../server/protocol/tree';
 import { copyRailsExample } from '../support/rails-example';
 import { GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
-import { BENCH_ENV, costOf, printTable, SCRATCH, underHeapline, type Contender } from './timing';
-import { inTurns } from './turns';
+import { BENCH_ENV, costOf, printTable, SCRATCH, underHeapline } from './timing';
 
 const PAGES = {
   '/books/7': 'BooksController#show',
@@ -18,25 +16,6 @@ const PAGES = {
   '/authors': 'AuthorsController#index',
   '/loans': 'LoansController#index',
 };
-
-const profileOf = (name: string) => path.join(SCRATCH, `${name}.heapline`);
-
-function traffic(name: string, buildFlags: string): Contender {
-  const env = { ...GEM_ENV, HEAPLINE_CFLAGS: buildFlags };
-  const cwd = copyRailsExample(path.join(SCRATCH, name));
-  const rounds = (count: number) => underHeapline([RUBY, 'script/traffic.rb', `${count}`], [], profileOf(name));
-  // The first boot makes the database.
-  costOf({ name, cwd, env, command: rounds(1) });
-  return { name, cwd, env, command: rounds(20) };
-}
-
-async function overhead(): Promise<string[]> {
-  const contenders = [traffic('without', '-DHL_WITHOUT_PROBES'), traffic('with', '')];
-  const { seconds, ratios } = await inTurns(contenders);
-  const [without, tracked] = await Promise.all(contenders.map(({ name }) => readProfile(profileOf(name))));
-  if (without.units?.length || !tracked.units?.length) throw new Error('The runs do not differ in their units.');
-  return [`${seconds.toFixed(1)} s`, `${ratios.with.toFixed(3)}×`];
-}
 
 /** For each page, the seconds from its response until the sidebar's request lists it. */
 async function delays(root: string): Promise<number[]> {
@@ -87,9 +66,8 @@ async function delays(root: string): Promise<number[]> {
   return seconds;
 }
 
-const costs = await overhead();
-const waits = (await delays(path.join(SCRATCH, 'with'))).map((seconds) => seconds.toFixed(1));
-printTable(
-  ['Ruby', 'Tracked without units', 'With units', 'Seconds until each of five pages is listed'],
-  [[RUBY_VERSION, ...costs, waits.join(', ')]],
-);
+const cwd = copyRailsExample(path.join(SCRATCH, 'app'));
+// This makes the database and builds the tracker.
+costOf({ name: 'First boot', cwd, env: GEM_ENV, command: underHeapline([RUBY, 'script/traffic.rb', '1']) });
+const waits = (await delays(cwd)).map((seconds) => seconds.toFixed(1));
+printTable(['Ruby', 'Seconds until each of five pages is listed'], [[RUBY_VERSION, waits.join(', ')]]);
