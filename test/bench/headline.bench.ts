@@ -3,7 +3,7 @@ import path from 'node:path';
 import { copyRailsExample } from '../support/rails-example';
 import { GEM_ENV, RUBY, RUBY_VERSION } from './bench-gems';
 import { buildEmptyHooks, usablePeers } from './peers';
-import { bestOf, costOf, printTable, ROUNDS, SCRATCH, underHeapline, type Contender } from './timing';
+import { bestOf, costOf, megabytes, printTable, ROUNDS, SCRATCH, underHeapline, type Contender } from './timing';
 import { inTurns, type Standings } from './turns';
 
 const TRAFFIC = 'script/traffic.rb';
@@ -50,7 +50,7 @@ const traffic = (rounds: string, others = peers) => [
 function cellOf({ seconds, ratios, peakBytes }: Standings, name: string): string {
   if (!(name in ratios)) return '';
   const cpu = name === 'plain' ? `${seconds.toFixed(2)} s` : `${ratios[name].toFixed(2)}×`;
-  return `${cpu}, ${(peakBytes[name] / 1e6).toFixed(0)} MB`;
+  return `${cpu}, ${megabytes(peakBytes[name])}`;
 }
 
 console.log(`Ruby ${RUBY_VERSION} --yjit\n`);

@@ -154,13 +154,12 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
     const columnsOf = (table: RowTable) => ({
       stack: gather(nodes, table.stack),
       class: gather(Int32Array.from(classes), table.class),
+      context: contexts && gather(Int32Array.from(contexts), table.context!),
       figures: shared.map((metric) => table.figures[metric]!),
     });
     const processesOf = (table: RowTable) => gather(Int32Array.from(processIndexes), table.process);
-    const contextsOf = (table: RowTable) => contexts && gather(Int32Array.from(contexts), table.context!);
-    builder.addRows(processesOf(rows), { ...columnsOf(rows), context: contextsOf(rows) });
-    if (rows.ofTests && contexts)
-      builder.addTestRows(processesOf(rows.ofTests), { ...columnsOf(rows.ofTests), context: contextsOf(rows.ofTests) });
+    builder.addRows(processesOf(rows), columnsOf(rows));
+    if (rows.ofTests && contexts) builder.addTestRows(processesOf(rows.ofTests), columnsOf(rows.ofTests));
     return { profile, processIndexes, nodeOf, contexts };
   });
 

@@ -86,6 +86,8 @@ function within(change: number, total: number): number {
   return change * total > 0 ? Math.sign(change) * Math.min(Math.abs(change), Math.abs(total)) : 0;
 }
 
+export const isEitherFolded = (views: Sides<ProfileView>) => SIDES.some((side) => isFolded(views[side].profile));
+
 export class WarmUp {
   private readonly moved = new Map<WarmedField, Map<Pair, number>>();
   private readonly pairs: Pair[];
@@ -101,7 +103,7 @@ export class WarmUp {
     pairs: readonly Pair[],
   ) {
     this.pairs = pairs.filter(({ basis }) => basis !== 'warm');
-    this.isCoarse = SIDES.some((side) => isFolded(views[side].profile));
+    this.isCoarse = isEitherFolded(views);
     this.hasWorkers = SIDES.some((side) => workingProcesses(views[side]) > 1);
   }
 
@@ -216,8 +218,7 @@ export class WarmUp {
 
 /** Each further worker fills the caches again, and a folded profile does not tell that from a first call's own work. */
 export function hidesWarmUp(views: Sides<ProfileView>): boolean {
-  const isCoarse = SIDES.some((side) => isFolded(views[side].profile));
-  return isCoarse && workingProcesses(views.before) !== workingProcesses(views.after);
+  return isEitherFolded(views) && workingProcesses(views.before) !== workingProcesses(views.after);
 }
 
 /** How many processes ran calls. */

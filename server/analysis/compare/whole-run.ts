@@ -1,5 +1,4 @@
 // Two runs as wholes. That is fair only if both did the same work, and did all of it.
-import { isFolded } from '../../model/profile/folded';
 import { hasSucceeded, mayHaveBeenLast, versionOf } from '../../model/profile/call-groups';
 import { leadingField, valueOf } from '../../model/profile/fields';
 import type { Profile } from '../../model/profile/model';
@@ -15,7 +14,7 @@ import { allocationOf, type figuresOfGroups, type Movement } from './call-change
 import { Comparison } from './comparison';
 import { knowsGroups, onBothSides, SIDES, type Side, type Sides } from './like-for-like';
 import { runDirection, totalDirection } from './noise';
-import { workingProcesses } from './warm-up';
+import { isEitherFolded, workingProcesses } from './warm-up';
 
 /** Why the runs as wholes say nothing of each other. `side` is the run at fault. */
 export interface WholeObstacle {
@@ -139,7 +138,7 @@ export function wholeMovements(
     ? 0
     : Math.max(...SIDES.map((side) => leftByLastCalls(figures[side]))) * workingProcesses(views.after);
   // A folded profile does not say how much of its loading only filled the caches of gems.
-  const knowsLoading = hasPhases && !isTestBody && !SIDES.some((side) => isFolded(views[side].profile));
+  const knowsLoading = hasPhases && !isTestBody && !isEitherFolded(views);
   const loading = knowsLoading && onBothSides((side) => loadingBytes(views[side]));
   const found: (Movement | false | undefined)[] = [
     bytes ? allocationOf(bytes, objects) : objects,

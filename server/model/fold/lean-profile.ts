@@ -1,7 +1,6 @@
 // The least of a profile that still answers exactly for totals, units, own lines and classes.
-import { ProfileBuilder } from '../profile/builder';
-import { METRIC_NAMES } from '../profile/metrics';
-import type { Profile, RowTable } from '../profile/model';
+import type { Profile } from '../profile/model';
+import { builderWithTablesOf } from '../profile/rebuild';
 import { ownCodeTest } from '../query/own-code';
 import { handOverTest } from '../source/hand-overs';
 import { withoutUnusedFrames } from './assemble';
@@ -18,16 +17,8 @@ const NOTE = {
 };
 
 export function leanProfile(profile: Profile): Profile {
-  const { run, rows, contexts } = profile;
-  const metrics = METRIC_NAMES.filter((metric) => rows.figures[metric]);
-  const builder = new ProfileBuilder(metrics);
-  for (const info of profile.processes) builder.process(info);
-  for (const name of profile.classes) builder.class(name);
-  for (const unit of profile.units ?? []) builder.unit(unit);
-  for (const context of contexts ?? []) builder.context(context);
-  const files = profile.files.map((file) => builder.file(file));
-  const frames = profile.frames.map((frame) => builder.frame({ ...frame, file: files[frame.file] ?? frame.file }));
-
+  const { run } = profile;
+  const { builder, frames, addRows } = builderWithTablesOf(profile);
   const facts = new FrameFacts(builder.frameTables, ownCodeTest(run.root));
   facts.update();
   const tree = { parent: profile.stacks.parent, frame: profile.stacks.frame.map((frame) => frames[frame]!) };
@@ -37,13 +28,7 @@ export function leanProfile(profile: Profile): Profile {
     methodFrameOf: (frame) => frame,
     isTestFrame: () => false,
   });
-  const columnsOf = (table: RowTable) => ({
-    ...table,
-    stack: table.stack.map((node) => folder.line(node)),
-    figures: metrics.map((metric) => table.figures[metric]!),
-  });
-  builder.addRows(rows.process, columnsOf(rows));
-  if (rows.ofTests) builder.addTestRows(rows.ofTests.process, columnsOf(rows.ofTests));
+  addRows((nodes) => nodes.map((node) => folder.line(node)));
 
   const sections = Object.fromEntries(Object.entries(profile.sections).filter(([name]) => name !== 'heap'));
   const units = profile.units?.map((unit) =>

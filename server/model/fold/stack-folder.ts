@@ -5,7 +5,7 @@ import { NONE, type StackTable } from '../profile/model';
 import { RANK } from '../query/charge';
 import { answerableNodes, type HandOverTest } from '../query/pass-through';
 import type { FrameFacts } from './frame-facts';
-import { FOLDED_FILE, markerLabel, type PassedOn } from '../profile/folded';
+import { addMarker, type PassedOn } from '../profile/folded';
 
 /** What a node can be made into. Those from `chain` on come in two kinds: the second skips the frames of tests. */
 const FORM = { whole: 0, line: 1, chain: 2, tail: 4, markedTail: 6, short: 8 };
@@ -122,17 +122,8 @@ export class StackFolder {
   }
 
   private marker(passedOn: PassedOn): number {
-    let frame = this.markers.get(passedOn);
-    if (frame === undefined) {
-      frame = this.builder.frame({
-        file: this.builder.file(FOLDED_FILE),
-        line: 0,
-        method: markerLabel(passedOn),
-        firstLine: 0,
-      });
-      this.markers.set(passedOn, frame);
-    }
-    return frame;
+    if (!this.markers.has(passedOn)) this.markers.set(passedOn, addMarker(this.builder, passedOn));
+    return this.markers.get(passedOn)!;
   }
 
   /** Adds the frames beneath the node `top`, down to `node`, to the stack `base`. */

@@ -1,5 +1,6 @@
 // The frames that stand for detail which was folded away. Each is the innermost frame of its stack, or is followed only
 // by a library's frames. They are in a file of their own, which counts as a library's.
+import type { ProfileBuilder } from './builder';
 import type { Frame, Profile, SourceFile } from './model';
 
 export const FOLDED_FILE: SourceFile = { path: '(folded)', kind: 'source', gem: '(folded)' };
@@ -16,9 +17,14 @@ export const FOLDED_DETAIL = 'folded-detail';
  */
 export type PassedOn = number | 'all';
 
-export function markerLabel(passedOn: PassedOn): string {
+function markerLabel(passedOn: PassedOn): string {
   if (passedOn === 0) return 'library code';
   return passedOn === 'all' ? 'framework code' : `library code, passed on by ${passedOn}`;
+}
+
+/** Returns the marker's frame. */
+export function addMarker(builder: ProfileBuilder, passedOn: PassedOn): number {
+  return builder.frame({ file: builder.file(FOLDED_FILE), line: 0, method: markerLabel(passedOn), firstLine: 0 });
 }
 
 /** Undefined for a frame that is no marker. */

@@ -15,10 +15,8 @@ function capture(dir: string): string {
   return path.join(dir, 'run-e35d4a52');
 }
 
-test.for([
-  ['a profile with labels', () => path.join(SAMPLES, 'version-1-labels.heapline')],
-  ["the gem's capture of version 2", capture],
-] as const)('%s keeps its units and its advice', async ([, unpack]) => {
+/** Checks the units and the N+1 that every sample has, and returns all of its advice. */
+async function checkedAdvice(unpack: (dir: string) => string): Promise<string> {
   const dir = scratch({ 'main.rb': readFileSync(path.join(SAMPLES, 'main.rb')) });
   const profile = unpack(dir);
   expect(await unitRows(profile)).toMatchObject({
@@ -28,21 +26,21 @@ test.for([
   const { stdout, stderr } = await heapline(['advise', profile], { cwd: dir });
   expect(stdout, stderr).toContain('N+1: `Book#author` runs 200 queries per call from main.rb:11');
   expect(stdout).toContain('+ def list = Book.order(:id).preload(:author).each');
+  return stdout;
+}
+
+test.for([
+  ['a profile with labels', () => path.join(SAMPLES, 'version-1-labels.heapline')],
+  ["the gem's capture of version 2", capture],
+] as const)('%s keeps its units and its advice', async ([, unpack]) => {
+  const stdout = await checkedAdvice(unpack);
   expect(stdout).toContain('Only if no scope of `author` or of its model has a limit (this profile does not say)');
   expect(stdout).toContain('no subclass of Book reads `author_id` in its own way');
   expect(stdout).toContain('+ def authors = Book.order(:id).pluck(:author_id)');
 });
 
 test.for(['version-1-events', 'version-2'])('%s keeps its units and its advice', async (name) => {
-  const dir = scratch({ 'main.rb': readFileSync(path.join(SAMPLES, 'main.rb')) });
-  const profile = path.join(SAMPLES, `${name}.heapline`);
-  expect(await unitRows(profile)).toMatchObject({
-    list: { calls: 3, queriesPerCall: 201 },
-    authors: { calls: 3, queriesPerCall: 1, medianObjects: 1502 },
-  });
-  const { stdout, stderr } = await heapline(['advise', profile], { cwd: dir });
-  expect(stdout, stderr).toContain('N+1: `Book#author` runs 200 queries per call from main.rb:11');
-  expect(stdout).toContain('+ def list = Book.order(:id).preload(:author).each');
+  const stdout = await checkedAdvice(() => path.join(SAMPLES, `${name}.heapline`));
   expect(stdout).not.toContain('this profile does not say');
 });
 

@@ -1,4 +1,4 @@
-import { FOLDED_FILE, markerLabel } from '../../../../model/profile/folded';
+import { addMarker } from '../../../../model/profile/folded';
 import { TEMPLATE_METHOD } from '../../../../model/frameworks/rails/conventions';
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { INTERNAL_CLASS, NONE, UNKNOWN_CLASS, type Frame } from '../../../../model/profile/model';
@@ -101,10 +101,7 @@ export class FrameReader {
 
   frame(number: number): number {
     if (this.frameIndexes[number] !== UNREAD) return this.frameIndexes[number] ?? this.frames.lacks(number);
-    if (this.isFolded(number)) {
-      const marker = { file: this.builder.file(FOLDED_FILE), line: 0, method: markerLabel(0), firstLine: 0 };
-      return (this.frameIndexes[number] = this.builder.frame(marker));
-    }
+    if (this.isFolded(number)) return (this.frameIndexes[number] = addMarker(this.builder, 0));
     const { frames } = this;
     const flags = frames.int(number, FRAME.flags);
     const line = frames.int(number, FRAME.line);
