@@ -11,6 +11,7 @@ const LAYERS = [
   ['objects'],
   ['units'],
   ['malloc', 'heap'],
+  ['memory'],
   ['tracker'],
   ['probes'],
   ['api'],

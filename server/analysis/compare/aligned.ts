@@ -1,7 +1,9 @@
 // The lines of two runs under the same traffic, so that a line's change is one of the code.
 import { sum } from '../../base/sum';
 import { countCalls } from '../../model/profile/call-groups';
+import type { WorstCall } from '../../model/profile/units';
 import { unitGroups } from '../../model/query/context-groups';
+import { unitOfCall } from '../../model/query/peaks';
 import { phaseOf, soleUnit, WORK } from '../../model/query/scope';
 import { typicalGroups } from '../../model/query/shown-units';
 import type { ProfileView } from '../../model/query/view';
@@ -20,6 +22,15 @@ function lonePairs(match: UnitMatch): Pair[] {
 
 export const shownPairs = (match: UnitMatch) => (match.pairs.length > 0 ? match.pairs : lonePairs(match));
 
+/** A run's worst calls of these units, each with the index of its match in place of its context. */
+function worstCallsOf({ profile }: ProfileView, matches: readonly UnitMatch[], side: Side): WorstCall[] {
+  const indexes = new Map(matches.map((match, at) => [match[side], at]));
+  return (profile.worstCalls ?? []).flatMap((call) => {
+    const context = indexes.get(profile.units![unitOfCall(profile, call)]);
+    return context === undefined ? [] : { ...call, context };
+  });
+}
+
 /** `perCall`: each unit has its mean call, with the calls within it. Otherwise the later run's calls count once each. */
 function alignedViews({ runs }: Verdict, matches: readonly UnitMatch[], perCall: boolean): Sides<ProfileView> {
   const weightsOfPairs = onBothSides(() => new Map<Pair, Weight>());
@@ -32,13 +43,13 @@ function alignedViews({ runs }: Verdict, matches: readonly UnitMatch[], perCall:
       onBothSides((side) => weightsOfPairs[side].set(pair, weightIn(side)));
     }
   });
-  const units = matches.map(({ unit }) => unit);
   return onBothSides((side) => {
+    const units = matches.map((match) => ({ ...match.unit, groups: match[side]?.groups }));
     const pairsIn = pairsByContext(runs[side].profile, side, [...weightsOfPairs[side].keys()]);
     const weights = pairsIn.map((pairs) =>
       pairs.slice(0, perCall ? undefined : 1).map((it) => weightsOfPairs[side].get(it)!),
     );
-    return weightedView(runs[side], weights, units, { where: [WORK] });
+    return weightedView(runs[side], weights, units, { where: [WORK] }, perCall ? worstCallsOf(runs[side], matches, side) : undefined);
   });
 }
 

@@ -1,4 +1,4 @@
-import { FIELDS, requireField, valueOf, type Field } from '../../model/profile/fields';
+import { FIELDS, requireField, usualColumns, valueOf, type Field } from '../../model/profile/fields';
 import { queryTotals, type Query } from '../../model/query/query';
 import { figureRecord, keyRecord, recordsAsCsv, type FlatRecord } from '../report/records';
 import { caveatBlocks, cutBlocks, keyColumns } from '../report/report';
@@ -149,7 +149,7 @@ export function diffAsCsv(diff: Diff): string {
   const { comparison, rows } = diff;
   const flatten = (change: Change): FlatRecord => {
     const record = changeRecord(comparison, change);
-    const cells = comparison.fields.flatMap((field) => [
+    const cells = usualColumns(comparison.fields, diff.sort).flatMap((field) => [
       [`${field}Before`, record.before[field]],
       [`${field}After`, record.after[field]],
       [`${field}Change`, record.change[field]],

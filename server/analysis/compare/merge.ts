@@ -2,6 +2,7 @@ import path from 'node:path';
 import { UserError } from '../../base/user-error';
 import { ProfileBuilder } from '../../model/profile/builder';
 import { gather } from '../../model/profile/columns';
+import { mergeAccounts } from '../../model/profile/account-section';
 import { mergeMalloc } from '../../model/profile/malloc-section';
 import { METRIC_NAMES, type Metric } from '../../model/profile/metrics';
 import { NONE, type Profile, type RowTable, type RunInfo, type SourceFile } from '../../model/profile/model';
@@ -19,7 +20,7 @@ export interface NamedProfile {
   profile: Profile;
 }
 
-const SECTIONS = ['slotSized', 'timeline', 'malloc', 'heap', 'leaks'];
+const SECTIONS = ['slotSized', 'timeline', 'memory', 'malloc', 'heap', 'leaks'];
 
 /** A metric that some lack would count as zero for them, so only the shared ones are kept. */
 function sharedMetrics(parts: NamedProfile[]): { shared: Metric[]; dropped: Metric[] } {
@@ -160,6 +161,10 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
     const processesOf = (table: RowTable) => gather(Int32Array.from(processIndexes), table.process);
     builder.addRows(processesOf(rows), columnsOf(rows));
     if (rows.ofTests && contexts) builder.addTestRows(processesOf(rows.ofTests), columnsOf(rows.ofTests));
+    for (const { process, context, held, ...call } of (contexts && profile.worstCalls) || []) {
+      const moved = { ...held, stack: held.stack.map(nodeOf), class: held.class.map((klass) => classes[klass]!) };
+      builder.addWorstCall({ ...call, process: processIndexes[process]!, context: contexts![context]!, held: moved });
+    }
     return { profile, processIndexes, nodeOf, contexts };
   });
 
@@ -168,6 +173,7 @@ export function mergeProfiles(parts: NamedProfile[]): Profile {
   );
   const sections = {
     timeline: mergeTimelines(renumbered),
+    memory: mergeAccounts(renumbered),
     malloc: mergeMalloc(renumbered),
     heap: mergeHeaps(renumbered),
     slotSized: slotSizedSection(...parts.map(({ profile }) => slotSizedClasses(profile))),

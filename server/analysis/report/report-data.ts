@@ -1,4 +1,4 @@
-import { fieldsOf, type Field } from '../../model/profile/fields';
+import { fieldsOf, usualColumns, type Field } from '../../model/profile/fields';
 import { unchargedOf } from '../../model/profile/malloc-section';
 import { callFigures, groupFigures } from '../../model/query/calls';
 import { gcSummary } from '../timeline/summary';
@@ -35,7 +35,7 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
 }
 
 /** CSV has no place for a footnote, so each row says how far to trust it. */
-export function reportAsCsv({ view, request, rows }: Report, fields: Field[] = fieldsOf(view.profile)): string {
+export function reportAsCsv({ view, request, rows, sort }: Report, fields = usualColumns(fieldsOf(view.profile), sort)): string {
   const trust = trustRecord(view);
   const ofCalls = columnsOfCalls(view, request);
   return recordsAsCsv(

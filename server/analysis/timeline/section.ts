@@ -1,3 +1,4 @@
+import { columnsOf, isAmount, isFlag, isText, listOf, optional, orNull, recordOf } from '../../base/input/shapes';
 import type { Profile } from '../../model/profile/model';
 
 /** The cause of a GC run that Heapline itself asked for, to look for leaks or on the user's command. */
@@ -57,43 +58,19 @@ export interface TimelineSection {
   processes: ProcessTimeline[];
 }
 
-type Check = (value: unknown) => boolean;
-
-const isAmount: Check = (value) => typeof value === 'number' && value >= 0 && value <= 2 ** 64;
-const isAmountOrNull: Check = (value) => value === null || isAmount(value);
-const isFlag: Check = (value) => typeof value === 'boolean';
-const isText: Check = (value) => typeof value === 'string';
-
-function listOf(check: Check): Check {
-  return (value) => Array.isArray(value) && value.every(check);
-}
-
-function recordOf<T>(checks: Record<keyof T, Check>): Check {
-  return (value) => !!value && Object.entries<Check>(checks).every(([key, check]) => check((value as never)[key]));
-}
-
-function columnsOf<T>(checks: Record<keyof T, Check>): Check {
-  return (value) => {
-    const columns = Object.entries<Check>(checks).map(([key, check]) => [(value as never)?.[key], check] as const);
-    if (!columns.every(([column, check]) => listOf(check)(column))) return false;
-    return new Set(columns.map(([column]) => (column as unknown[]).length)).size === 1;
-  };
-}
-
-// Checked by hand because every run's summary reads this, and loading zod would add to each run.
 const isProcessTimeline = recordOf<ProcessTimeline>({
   process: Number.isInteger,
-  memoryLimitBytes: (value) => value === undefined || isAmount(value),
+  memoryLimitBytes: optional(isAmount),
   cpuMs: isAmount,
   causes: listOf(recordOf<CauseTotal>({ major: isFlag, cause: isText, count: isAmount, durationMs: isAmount })),
   samples: columnsOf<Samples>({
     timeMs: isAmount,
     liveObjects: isAmount,
-    survivingObjects: isAmountOrNull,
+    survivingObjects: orNull(isAmount),
     allocatedObjects: isAmount,
     heapSlots: isAmount,
     heapPages: isAmount,
-    rssBytes: isAmountOrNull,
+    rssBytes: orNull(isAmount),
     recording: isFlag,
   }),
   collections: columnsOf<Collections>({ startMs: isAmount, durationMs: isAmount, major: isFlag, cause: isText }),

@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { UserError } from '../../base/user-error';
-import { fieldsOf, isAdditive, type Field } from '../../model/profile/fields';
+import { fieldsOf, isAdditive, usualColumns, type Field } from '../../model/profile/fields';
 import type { ProfileView } from '../../model/query/view';
 import type { ExportFormat } from '../../protocol/export';
 import { foldedStacks } from './folded';
@@ -41,7 +41,7 @@ export function exportProfile(view: ProfileView, format: ExportFormat, metric?: 
       available.length > 0 ? `Choose one of ${available.join(', ')}.` : 'Choose another format.',
     );
   }
-  const fields = [...new Set([lead, ...available])];
+  const fields = [...new Set([lead, ...usualColumns(available)])];
   switch (format) {
     case 'pprof':
       return pipeline(Readable.from(pprof(view, fields)), createGzip(), () => {});

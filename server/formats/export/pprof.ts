@@ -18,6 +18,7 @@ const SAMPLE_TYPES: Partial<Record<Field, string>> = {
   mallocBytes: 'malloc_space',
   mallocLiveBytes: 'malloc_inuse_space',
   mallocPeakBytes: 'malloc_peak_space',
+  peakBytes: 'peak_space',
 };
 
 const MAPPING_ID = 1;

@@ -42,6 +42,9 @@ export function nameCall(kind: UnitKind, { name, place }: Naming): Action {
   return { verb: 'NAME_CALL', kind, name: asRead(name), place };
 }
 
+/** Gives the running request its path, less what the router took from it into this Hash. Put it before `nameCall`. */
+export const notePath = (subject: Read): Action => ({ verb: 'NOTE_PATH', subject });
+
 /** Takes the running request's status and format from this Rack response, before middleware can change them. */
 export const noteResponse = (subject: Read): Action => ({ verb: 'NOTE_RESPONSE', subject });
 

@@ -14,7 +14,7 @@ import {
 } from './model';
 import { RowSet, type RowColumns } from './row-set';
 import { countsOf, joinUnits, traitsKey } from './call-groups';
-import type { Context, Unit } from './units';
+import type { Context, Unit, WorstCall } from './units';
 
 function checkIndex(what: string, index: number, lowest: number, count: number): void {
   if (!(Number.isInteger(index) && index >= lowest && index < count)) throw new RangeError(`No ${what} ${index}`);
@@ -39,6 +39,7 @@ export class ProfileBuilder {
   private readonly processes: ProcessInfo[] = [];
   /** By their index in the tables. */
   private readonly units: Unit[] = [];
+  private readonly worstCalls: WorstCall[] = [];
   private eventCounts = new KeyedList<EventCount>();
   private rows: RowSet;
   private testRows: RowSet;
@@ -154,7 +155,7 @@ export class ProfileBuilder {
   context(context: Context): number {
     for (const unit of context.units) checkIndex('unit', unit, 0, this.knownUnits.length);
     return this.tables.contexts.intern(
-      `${context.phase} ${context.units} ${context.firstCalls} ${context.traits?.map(traitsKey) ?? ''} ${context.withoutTest}`,
+      `${context.phase} ${context.units} ${context.firstCalls} ${context.traits?.map(traitsKey) ?? ''} ${context.withoutTest} ${context.isOfWorstCall}`,
       context,
     );
   }
@@ -173,6 +174,13 @@ export class ProfileBuilder {
     const sum = (this.eventCounts.values[at] = { ...this.eventCounts.values[at]! });
     for (const figure of ['count', 'amount', 'calls'] as const) sum[figure] += added[figure];
     sum.most = Math.max(sum.most, added.most);
+  }
+
+  addWorstCall(call: WorstCall): void {
+    checkIndex('process', call.process, 0, this.processes.length);
+    checkIndex('context', call.context, 0, this.tables.contexts.values.length);
+    checkIndexes('stack', Int32Array.from(call.held.stack), NONE, this.tables.stacks.size);
+    this.worstCalls.push(call);
   }
 
   /** The stack made by calling `frame` from `parent`, which is NONE for the outermost frame. */
@@ -284,6 +292,7 @@ export class ProfileBuilder {
         units: this.addedUnits,
         events: this.eventCounts.values,
       }),
+      ...(this.worstCalls.length > 0 && { worstCalls: this.worstCalls }),
       sections,
     };
   }

@@ -1,7 +1,7 @@
 // Calls of one unit differ: in warmth, outcome, response and version of the code. Those that are alike form a group.
 import { groupBy } from '../../base/group-by';
 import { sum } from '../../base/sum';
-import type { CallGroup, CallTraits, Context, Sizes, Unit, UrlCalls } from './units';
+import type { CallGroup, CallPeaks, CallTraits, Context, Sizes, Unit, UrlCalls } from './units';
 
 export function traitsKey({ isCold, outcome, format, status, version }: CallTraits): string {
   return [isCold || '', outcome, format, status, version].join(' ');
@@ -55,6 +55,19 @@ export function joinUrls(urls: readonly UrlCalls[]): UrlCalls[] {
 
 const mostObjects = (groups: readonly CallGroup[]) => groups.reduce((most, it) => Math.max(most, it.maxObjects), 0);
 
+/** Undefined unless every group has peaks. */
+export function joinPeaks(groups: readonly CallGroup[]): CallPeaks | undefined {
+  const all = groups.flatMap(({ peaks }) => peaks ?? []);
+  if (all.length === 0 || all.length < groups.length) return undefined;
+  return all.reduce((a, b) => ({
+    mostBytes: Math.max(a.mostBytes, b.mostBytes),
+    mostCeilingBytes: Math.max(a.mostCeilingBytes, b.mostCeilingBytes),
+    ceilingSum: a.ceilingSum + b.ceilingSum,
+    measuredCalls: a.measuredCalls + b.measuredCalls,
+    measuredSum: a.measuredSum + b.measuredSum,
+  }));
+}
+
 /** Gives each group once. */
 export function joinGroups(groups: readonly CallGroup[]): CallGroup[] {
   return [...groupBy(groups, groupKey).values()].map((alike) => ({
@@ -63,6 +76,7 @@ export function joinGroups(groups: readonly CallGroup[]): CallGroup[] {
     queries: sumOf(alike, 'queries'),
     cachedQueries: sumOf(alike, 'cachedQueries'),
     maxObjects: mostObjects(alike),
+    peaks: joinPeaks(alike),
     sizes: joinSizes(alike.flatMap(({ sizes }) => sizes)),
     urls: alike.some(({ urls }) => urls) ? joinUrls(alike.flatMap(({ urls = [] }) => urls)) : undefined,
     wasLast: alike.some(({ wasLast }) => wasLast) || undefined,

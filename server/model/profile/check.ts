@@ -36,9 +36,22 @@ const callGroup = z.object({
   queries: z.optional(amount),
   cachedQueries: z.optional(amount),
   maxObjects: amount,
+  peaks: z.optional(z.object({ mostBytes: amount, mostCeilingBytes: amount, ceilingSum: amount, measuredCalls: amount, measuredSum: amount })),
   sizes,
   urls: z.optional(z.array(z.object({ hash: amount, calls: amount, objects: amount, queries: amount }))),
   wasLast: z.optional(z.boolean()),
+});
+
+const worstCall = z.object({
+  process: lineNumber,
+  context: lineNumber,
+  startedMs: z.number().check(z.nonnegative(), z.maximum(1e15)),
+  durationMs: amount,
+  path: optionalText,
+  peakBytes: amount,
+  ceilingBytes: amount,
+  grownBytes: amount,
+  held: z.object({ stack: z.array(z.int32()), class: z.array(lineNumber), bytes: z.array(amount) }),
 });
 
 const rowTable = z.object({
@@ -117,6 +130,7 @@ const profileFile = z.object({
         firstCalls: unitList,
         traits: z.optional(z.array(callTraits)),
         withoutTest: z.optional(z.boolean()),
+        isOfWorstCall: z.optional(z.boolean()),
       }),
     ),
   ),
@@ -138,6 +152,7 @@ const profileFile = z.object({
     ),
   ),
   events: z.optional(z.array(eventCount)),
+  worstCalls: z.optional(z.array(worstCall)),
   occurrences: z.optional(z.array(labelCount)),
   sections: z.optional(z.record(z.string(), z.unknown())),
 });
@@ -184,7 +199,7 @@ function figureColumn(name: string, values: unknown, length: number): Float64Arr
 }
 
 function checkContexts(file: z.output<typeof profileFile>) {
-  const { contexts, units = [], frames, stacks } = file;
+  const { contexts, units = [], frames, stacks, worstCalls, processes, classes } = file;
   if (!contexts) return {};
   const events = eventsOfFile(file.events, file.occurrences);
   const check = <T>(name: string, entries: T[], fits: (entry: T) => boolean) => {
@@ -199,7 +214,18 @@ function checkContexts(file: z.output<typeof profileFile>) {
     ({ stack, origin = NONE, context }) =>
       stack >= NONE && Math.max(stack, origin) < stacks.parent.length && context < contexts.length,
   );
-  return { contexts, units, events };
+  check(
+    'worstCalls',
+    worstCalls ?? [],
+    ({ process, context, held }) =>
+      process < processes.length &&
+      contexts[context]?.units.length === 1 &&
+      held.class.length === held.stack.length &&
+      held.bytes.length === held.stack.length &&
+      held.stack.every((stack) => stack >= NONE && stack < stacks.parent.length) &&
+      held.class.every((klass) => klass < classes.length),
+  );
+  return { contexts, units, events, ...(worstCalls && { worstCalls }) };
 }
 
 function checkRows(name: string, rows: z.output<typeof rowTable>, file: z.output<typeof profileFile>): RowTable {

@@ -19,13 +19,14 @@ export const FIELDS = {
   objects: { label: 'Allocated objects', heading: 'Objects', suffix: 'objects' },
   retainedBytes: { label: 'Retained bytes', heading: 'Retained', suffix: 'retained' },
   retainedObjects: { label: 'Retained objects', heading: 'Ret. objects', suffix: 'objects retained' },
+  peakBytes: { label: 'Bytes at the peak', heading: 'Peak', suffix: 'at the peak' },
   ageMean: { label: 'Mean object age', heading: 'Mean age', suffix: 'mean age', ratio: ['ageSum', 'objects'] },
   ageMax: { label: 'Maximum object age', heading: 'Max age', suffix: 'max age' },
   mallocBytes: { label: 'malloc bytes', heading: 'malloc', suffix: 'malloc' },
   mallocCalls: { label: 'malloc calls', heading: 'Calls', suffix: 'malloc calls' },
   mallocFrees: { label: 'malloc frees', heading: 'Frees', suffix: 'frees' },
   mallocLiveBytes: { label: 'malloc bytes live', heading: 'Live', suffix: 'malloc live' },
-  mallocPeakBytes: { label: 'malloc bytes at peak', heading: 'At peak', suffix: 'malloc at peak' },
+  mallocPeakBytes: { label: 'malloc bytes at peak', heading: 'malloc peak', suffix: 'malloc at peak' },
   mallocLifespanMean: {
     label: 'Mean malloc lifespan',
     heading: 'Mean life',
@@ -66,7 +67,13 @@ export function fieldsOf({ rows }: Profile): Field[] {
   return FIELD_NAMES.filter((field) => sourcesOf(field).every((metric) => rows.figures[metric!]));
 }
 
+/** Programs rely on the columns of CSV and of exports, so those have the peak only when it is asked for. */
+export function usualColumns(fields: Field[], asked?: Field): Field[] {
+  return [...fields.filter((field) => field !== 'peakBytes'), ...fields.filter((it) => it === 'peakBytes' && it === asked)];
+}
+
 function wayToRecord({ run }: Profile, field: Field): string | undefined {
+  if (run.runtime === 'ruby' && field === 'peakBytes') return 'it again with `heapline run`';
   if (run.runtime === 'ruby') return field.startsWith('malloc') ? 'with --malloc' : undefined;
   return field === 'retainedBytes' ? 'with --retained' : field === 'bytes' ? 'without --retained' : undefined;
 }

@@ -45,7 +45,17 @@ export function foldLoading(profile: Profile): Profile {
   const { targets, firsts } = joinedRows(rows.context, isLoading);
   const context = gather(rows.context, firsts);
   const wanted = gather(rows.stack, firsts).map((stack, row) => (isLoading[context[row]!] ? NONE : stack));
-  const { frames, stacks, stack } = keptStacks(profile, wanted);
+  const held = profile.worstCalls?.flatMap((call) => call.held.stack) ?? [];
+  const all = new Int32Array(wanted.length + held.length);
+  all.set(wanted);
+  all.set(held, wanted.length);
+  const { frames, stacks, stack: kept } = keptStacks(profile, all);
+  const stack = kept.subarray(0, wanted.length);
+  let next = wanted.length;
+  const worstCalls = profile.worstCalls?.map((call) => ({
+    ...call,
+    held: { ...call.held, stack: call.held.stack.map(() => kept[next++]!) },
+  }));
   const figures = (Object.entries(rows.figures) as [Metric, Float64Array][]).map(([metric, values]) => {
     const joined = new Float64Array(firsts.length);
     (METRICS[metric].combine === 'sum' ? sumInto : maximumInto)(joined, targets, values);
@@ -56,6 +66,7 @@ export function foldLoading(profile: Profile): Profile {
     ...profile,
     frames,
     stacks,
+    worstCalls,
     rows: { process, stack, class: klass, context, figures: Object.fromEntries(figures) },
   };
 }

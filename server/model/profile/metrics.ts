@@ -10,6 +10,8 @@ export const METRICS = {
   bytes: { unit: 'bytes', combine: 'sum' },
   retainedObjects: { unit: 'count', combine: 'sum' },
   retainedBytes: { unit: 'bytes', combine: 'sum' },
+  /** Bytes that were alive when the process held the most. For a unit's, see query/peaks.ts. */
+  peakBytes: { unit: 'bytes', combine: 'sum' },
   /** GC runs survived, over all the row's objects. Divide by `objects` for the mean. */
   ageSum: { unit: 'generations', combine: 'sum' },
   ageMax: { unit: 'generations', combine: 'max' },
@@ -27,6 +29,9 @@ export const METRICS = {
 export type Metric = keyof typeof METRICS;
 
 export const METRIC_NAMES = Object.keys(METRICS) as Metric[];
+
+/** Whether more calls make more of it, so that it has a mean per call. A maximum or a peak does not. */
+export const growsWithCalls = (metric: Metric) => METRICS[metric].combine === 'sum' && metric !== 'peakBytes';
 
 /** A metric that was not measured is absent, never zero. */
 export type Figures = Partial<Record<Metric, number>>;

@@ -1,6 +1,6 @@
 import type { EventCount } from './events';
 import type { Metric } from './metrics';
-import type { Context, Unit } from './units';
+import type { Context, Unit, WorstCall } from './units';
 
 /** The index that stands for no file, no parent or the empty stack. */
 export const NONE = -1;
@@ -142,6 +142,8 @@ export interface Profile {
   contexts?: Context[];
   units?: Unit[];
   events?: EventCount[];
+  /** Absent where there are none. */
+  worstCalls?: WorstCall[];
   /** Optional JSON parts by name. Each is declared, and checked on reading, by the feature that owns it. */
   sections: Record<string, unknown>;
 }

@@ -14,7 +14,7 @@ export function builderWithTablesOf(profile: Profile) {
   const files = profile.files.map((file) => builder.file(file));
   const frames = profile.frames.map((frame) => builder.frame({ ...frame, file: files[frame.file] ?? frame.file }));
 
-  /** Adds the profile's rows, with the builder's stacks in place of its own. */
+  /** Adds the profile's rows and worst calls, with the builder's stacks in place of its own. */
   function addRows(stacksOf: (nodes: Int32Array) => Int32Array): void {
     const columnsOf = (table: RowTable) => ({
       ...table,
@@ -23,6 +23,8 @@ export function builderWithTablesOf(profile: Profile) {
     });
     builder.addRows(rows.process, columnsOf(rows));
     if (rows.ofTests) builder.addTestRows(rows.ofTests.process, columnsOf(rows.ofTests));
+    for (const { held, ...call } of profile.worstCalls ?? [])
+      builder.addWorstCall({ ...call, held: { ...held, stack: [...stacksOf(Int32Array.from(held.stack))] } });
   }
   return { builder, frames, addRows };
 }

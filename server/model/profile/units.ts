@@ -36,6 +36,18 @@ export interface UrlCalls {
   queries: number;
 }
 
+/**
+ * The most that each of some calls held at once. A call's peak is what a survey of the heap found, and its ceiling is the
+ * most that it can have held between surveys. A call is measured if it was surveyed when it had allocated much.
+ */
+export interface CallPeaks {
+  mostBytes: number;
+  mostCeilingBytes: number;
+  ceilingSum: number;
+  measuredCalls: number;
+  measuredSum: number;
+}
+
 export interface CallGroup {
   traits: CallTraits;
   /** The name of the test that made these calls, if one did. */
@@ -46,6 +58,7 @@ export interface CallGroup {
   cachedQueries?: number;
   maxObjects: number;
   sizes: Sizes;
+  peaks?: CallPeaks;
   /** For requests outside tests: those for each of the unit's first 32 URLs. */
   urls?: UrlCalls[];
   /** One of them was the last call of its process, whose objects are often still alive at the end. */
@@ -85,8 +98,29 @@ export interface Context {
   traits?: CallTraits[];
   /** In a folded profile: this is within tests, which `units` leaves out. The process of its rows means nothing. */
   withoutTest?: boolean;
+  /** It names the unit of one of the profile's worst calls, and has none of its rows. */
+  isOfWorstCall?: boolean;
   /** Never saved. Where units are as people are shown them: those of `units` whose call is not a typical one. */
   atypical?: number[];
+}
+
+/** One of the calls that held the most, or that made their process grow the most. */
+export interface WorstCall {
+  process: number;
+  /** It has the call's unit and traits, and no unit around that. */
+  context: number;
+  /** Since 1970. */
+  startedMs: number;
+  durationMs: number;
+  /** Of a Rails request, such as `GET /projects/:id/issues.pdf`. */
+  path?: string;
+  /** As in CallPeaks. The peak is 0 if the call was never surveyed. */
+  peakBytes: number;
+  ceilingBytes: number;
+  /** Of the whole process while the call ran, less the tracker's share. */
+  grownBytes: number;
+  /** The call's objects at its peak, the largest first, in columns. The smallest are left out. */
+  held: { stack: number[]; class: number[]; bytes: number[] };
 }
 
 /** The unit as the profile has it, even if it is shown under another name or by some of its calls. */
@@ -98,7 +132,8 @@ export function hasOnlyCutCalls({ calls, cutCalls }: Pick<Unit, 'calls' | 'cutCa
 }
 
 /** Whether what was counted in a context is left out of this unit's figures per call. */
-export function isCutIn({ units, traits, atypical }: Context, unit: number): boolean {
+export function isCutIn({ units, traits, atypical, isOfWorstCall }: Context, unit: number): boolean {
+  if (isOfWorstCall) return false;
   return atypical?.includes(unit) || traits?.[units.indexOf(unit)]?.outcome === 'unfinished';
 }
 

@@ -8,6 +8,7 @@ import { byContext, type Doing } from './by-context';
 import { frameFilter, rowFilter, type Condition } from './filter';
 import { groupFrames, isPlaceKey } from './keys';
 import { loadedFrames } from './loaded-gem';
+import { heldRows, peakOfUnit, worstOfEachUnit } from './peaks';
 import { isAboutContext, phaseOf, requireContexts, within } from './scope';
 import { zerosLike } from './tally';
 import { viewByTest, viewByUnit } from './tests-apart';
@@ -64,12 +65,9 @@ function groupRows({ profile }: ProfileView, by: readonly Key[], where: readonly
   return { groupOf, count, classes, processes, split } satisfies RowGroups & Record<string, unknown>;
 }
 
-/** Groups, filters and ranks a profile's figures. Rows in which every figure is zero are left out. */
-export function query(whole: ProfileView, request: Query): QueryResult {
-  const { by, where = [], top = 0 } = request;
-  const narrowed = within(whole, where);
-  const asksForProcess = by.includes('process') || where.some(({ key }) => key === 'process');
-  const view = asksForProcess ? viewByTest(narrowed) : by.includes('unit') ? viewByUnit(narrowed) : narrowed;
+/** The cells of a query, and what each is under its keys. The conditions on units and phases have been applied. */
+function sumCells(view: ProfileView, request: Query) {
+  const { by, where = [] } = request;
   const places = groupFrames(view, by.filter(isPlaceKey));
   const tests = [frameFilter(view, where), request.frames].filter((test) => test !== undefined);
   const groupOf = places.groupOf.map((group, at) => (tests.every((test) => test(at - 1)) ? group : NONE));
@@ -84,6 +82,44 @@ export function query(whole: ProfileView, request: Query): QueryResult {
   const summed = aggregate(view, { charge, frames: { groupOf, count: places.count }, rows, everyFrame, charged });
   const split = rows?.split ? byContext(view.profile, summed, rows.split, request) : undefined;
   const cells = split ?? summed;
+  const keysOf = (cell: number) => ({
+    frame: places.sampleFrames[cells.frameGroup[cell]!]!,
+    class: rows?.classes[cells.rowGroup[cell]!] ?? NONE,
+    process: rows?.processes[cells.rowGroup[cell]!] ?? NONE,
+    ...split?.doings[cell],
+  });
+  return { cells, parts: split?.parts, keysOf };
+}
+
+/** Under the key `unit`, a row's peak is at the unit's own worst moment, and not at that of the process. */
+function usePeaksOfCalls(view: ProfileView, request: Query, { cells, parts, keysOf }: ReturnType<typeof sumCells>): void {
+  const peaks = cells.tally.columns.peakBytes;
+  if (!peaks || !parts) return;
+  const { by, where = [] } = request;
+  const identityOf = ({ frame, class: klass, process, unit, phase, format }: ReturnType<typeof keysOf>) =>
+    [frame, klass, process, unit, phase, format].join(' ');
+  const held = view.narrowed({ ...view.profile, rows: heldRows(view.profile, worstOfEachUnit(view.profile, by.includes('format'))) }, view.scope);
+  const ofCalls = sumCells(held, request);
+  const found = new Map(Array.from(ofCalls.cells.frameGroup, (_, cell) => [identityOf(ofCalls.keysOf(cell)), ofCalls.cells.tally.columns.peakBytes![cell]!]));
+  const isWholeUnit = !request.frames && [...by, ...where.map(({ key }) => key)].every((key) => isAboutContext({ key }));
+  for (let cell = 0; cell < cells.frameGroup.length; cell++) {
+    const keys = keysOf(cell);
+    if (keys.unit === NONE) continue;
+    const isWork = (keys.phase ?? phaseOf(view)) !== 'loading';
+    const peak = isWholeUnit && isWork ? peakOfUnit(view.profile, keys)?.bytes : found.get(identityOf(keys));
+    for (const tally of [cells.tally, ...Object.values(parts)]) tally.columns.peakBytes![cell] = peak ?? 0;
+  }
+}
+
+/** Groups, filters and ranks a profile's figures. Rows in which every figure is zero are left out. */
+export function query(whole: ProfileView, request: Query): QueryResult {
+  const { by, where = [], top = 0 } = request;
+  const narrowed = within(whole, where);
+  const asksForProcess = by.includes('process') || where.some(({ key }) => key === 'process');
+  const view = asksForProcess ? viewByTest(narrowed) : by.includes('unit') ? viewByUnit(narrowed) : narrowed;
+  const summed = sumCells(view, request);
+  if (by.includes('unit')) usePeaksOfCalls(view, request, summed);
+  const { cells, parts, keysOf } = summed;
 
   const columns = Object.values(cells.tally.columns);
   const sortBy = columnOf(cells.tally.columns, leadingField(view.profile, request.sort));
@@ -98,16 +134,9 @@ export function query(whole: ProfileView, request: Query): QueryResult {
   return {
     rowCount: ranked.length,
     rows: Array.from(top > 0 ? ranked.subarray(0, top) : ranked, (cell) => ({
-      frame: places.sampleFrames[cells.frameGroup[cell]!]!,
-      class: rows?.classes[cells.rowGroup[cell]!] ?? NONE,
-      process: rows?.processes[cells.rowGroup[cell]!] ?? NONE,
+      ...keysOf(cell),
       figures: cells.tally.figuresAt(cell),
-      ...(split && {
-        ...split.doings[cell],
-        work: split.parts.work.figuresAt(cell),
-        warm: split.parts.warm.figuresAt(cell),
-        cold: split.parts.cold.figuresAt(cell),
-      }),
+      ...(parts && { work: parts.work.figuresAt(cell), warm: parts.warm.figuresAt(cell), cold: parts.cold.figuresAt(cell) }),
     })),
   };
 }

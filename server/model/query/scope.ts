@@ -1,10 +1,11 @@
 // Narrows a view to a unit or a phase. Whatever reads the narrowed view then needs to know of neither.
 import { UserError } from '../../base/user-error';
-import { METRICS, type Figures, type Metric } from '../profile/metrics';
+import { growsWithCalls, type Figures, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import { changeRows, mapFigures, selectRows } from '../profile/rows';
 import { hasOnlyCutCalls, isCutIn, NO_UNIT, PHASES, type Context, type Phase } from '../profile/units';
 import { nameTest, parseCondition, type Condition } from './filter';
+import { withPeakOfWorstCall } from './peaks';
 import { foldedTests, rowsByTest } from './tests-apart';
 import type { ProfileView } from './view';
 
@@ -92,7 +93,9 @@ export function within(view: ProfileView, where: readonly Condition[] = []): Pro
       ? all
       : changeRows(all, (it) => selectRows(it, (row) => passes[it.context![row]!]!));
     const events = profile.events?.filter(({ context }) => passes[context]);
-    return view.narrowed({ ...profile, rows, events }, { where: [...view.scope.where, ...scope] });
+    const narrowed = { ...profile, rows, events, worstCalls: profile.worstCalls?.filter(({ context }) => passes[context]) };
+    const isOfCalls = passesUnit && !passesUnit(NO_UNIT);
+    return view.narrowed(isOfCalls ? withPeakOfWorstCall(narrowed) : narrowed, { where: [...view.scope.where, ...scope] });
   });
 }
 
@@ -107,14 +110,14 @@ export function workUnlessAsked(profile: Profile, where: readonly Condition[] = 
   return profile.contexts && !where.some(({ key }) => key === 'phase') ? [...where, WORK] : [...where];
 }
 
-/** The figures of one of so many calls. A maximum stays as it is. */
+/** The figures of one of so many calls. A maximum or a peak stays as it is. */
 export function perCall(figures: Figures, calls: number): Figures {
   const entries = Object.entries(figures) as [Metric, number][];
   return Object.fromEntries(entries.map(([metric, value]) => [metric, value / divisorOf(metric, calls)]));
 }
 
 function divisorOf(metric: Metric, calls: number): number {
-  return METRICS[metric].combine === 'sum' ? Math.max(calls, 1) : 1;
+  return growsWithCalls(metric) ? Math.max(calls, 1) : 1;
 }
 
 /** The index of the unit that a view has been narrowed to, if that is one alone. */

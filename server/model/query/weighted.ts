@@ -1,7 +1,8 @@
 // A view whose rows are multiplied by a weight for each context, so that it shows other traffic than was recorded.
-import { METRICS, type Metric } from '../profile/metrics';
+import { growsWithCalls, type Metric } from '../profile/metrics';
 import type { Profile } from '../profile/model';
-import type { Context, Unit } from '../profile/units';
+import type { Context, Unit, WorstCall } from '../profile/units';
+import { withPeaksOf, worstOfEachUnit } from './peaks';
 import { viewByTest } from './tests-apart';
 import type { ProfileView, Scope } from './view';
 
@@ -12,8 +13,9 @@ export interface Weight {
   unit: number;
 }
 
-/** `weights` has the copies of each context, and none for one to leave out. A maximum is not multiplied. */
-export function weightedView(view: ProfileView, weights: Weight[][], units: Unit[], scope: Scope): ProfileView {
+/** `weights` has the copies of each context, and none for one to leave out. A maximum or a peak is not multiplied.
+ * With `worstCalls`, whose contexts are indexes into `units`, the peaks are theirs and not the process's. */
+export function weightedView(view: ProfileView, weights: Weight[][], units: Unit[], scope: Scope, worstCalls?: WorstCall[]): ProfileView {
   const { rows } = viewByTest(view).profile;
   const contextOf = rows.context!;
   let count = 0;
@@ -29,7 +31,7 @@ export function weightedView(view: ProfileView, weights: Weight[][], units: Unit
 
   const indexes = (column: Int32Array) => sources.map((row) => column[row]!);
   const figures = (Object.entries(rows.figures) as [Metric, Float64Array][]).map(([metric, column]) => {
-    const isSum = METRICS[metric].combine === 'sum';
+    const isSum = growsWithCalls(metric);
     return [metric, factors.map((factor, copy) => column[sources[copy]!]! * (isSum ? factor : 1))];
   });
   const profile: Profile = {
@@ -37,6 +39,7 @@ export function weightedView(view: ProfileView, weights: Weight[][], units: Unit
     units,
     contexts: units.map((_, unit): Context => ({ phase: 'work', units: [unit], firstCalls: [] })),
     events: undefined,
+    worstCalls,
     rows: {
       process: indexes(rows.process),
       stack: indexes(rows.stack),
@@ -45,5 +48,5 @@ export function weightedView(view: ProfileView, weights: Weight[][], units: Unit
       figures: Object.fromEntries(figures),
     },
   };
-  return view.narrowed(profile, scope);
+  return view.narrowed(worstCalls ? withPeaksOf(profile, worstOfEachUnit(profile)) : profile, scope);
 }

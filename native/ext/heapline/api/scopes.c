@@ -1,6 +1,7 @@
 #include "api/scopes.h"
 
 #include "capture/counting.h"
+#include "memory/surveys.h"
 #include "objects/classes.h"
 #include "objects/object_map.h"
 #include "objects/reachability.h"
@@ -128,6 +129,7 @@ static uint32_t move_buffer(uint32_t row, void *data) {
 
 static void remove_bit_from_rows(uint32_t bit) {
     hl_objects_each(move_object, &bit);
+    hl_surveys_forget_rows();
     hl_buffers_move(move_buffer, &bit);
     for (uint32_t row = 0; row < hl_rows.count; row++) {
         if ((hl_row_at(row)->tag & bit) && hl_row_at(row)->allocated > 0) hl_rows_move(row, row_without_bit(row, bit));

@@ -1,10 +1,11 @@
 #include "base/arena.h"
 
-#include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
 
-#define CHUNK_BYTES (1u << 20)
+#include "base/own_memory.h"
+
+/* With the head that hl_allocate adds, a chunk fills whole pages. */
+#define CHUNK_BYTES ((1u << 20) - 16)
 
 typedef struct hl_arena_chunk {
     struct hl_arena_chunk *older;
@@ -20,10 +21,8 @@ static void **spares_of(hl_arena *arena, size_t size_bytes) {
 }
 
 static bool add_chunk(hl_arena *arena) {
-    int saved_errno = errno;
-    chunk *fresh = mmap(NULL, CHUNK_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-    errno = saved_errno;
-    if (fresh == MAP_FAILED) return false;
+    chunk *fresh = hl_allocate(CHUNK_BYTES);
+    if (!fresh) return false;
     fresh->older = arena->chunk;
     arena->chunk = fresh;
     arena->used_bytes = sizeof *fresh;
@@ -52,7 +51,7 @@ void hl_arena_put_back(hl_arena *arena, void *block, size_t size_bytes) {
 void hl_arena_clear(hl_arena *arena) {
     for (chunk *next = arena->chunk, *older; next; next = older) {
         older = next->older;
-        munmap(next, CHUNK_BYTES);
+        hl_release(next);
     }
     *arena = (hl_arena){0};
 }

@@ -26,17 +26,52 @@ static bool read_text(const char *path, char *text, size_t size) {
     return length > 0;
 }
 
-uint64_t hl_resident_bytes(void) {
+hl_resident hl_resident_now(void) {
+    int saved_errno = errno;
+    hl_resident resident = {0};
+#ifdef __APPLE__
+    struct mach_task_basic_info info;
+    mach_msg_type_number_t count = MACH_TASK_BASIC_INFO_COUNT;
+    if (task_info(mach_task_self(), MACH_TASK_BASIC_INFO, (task_info_t)&info, &count) == KERN_SUCCESS) {
+        resident = (hl_resident){info.resident_size, info.resident_size};
+    }
+#else
+    /* The file starts with three numbers of pages: mapped, resident, and resident but backed by a file. */
+    char text[128], *rest = read_text("/proc/self/statm", text, sizeof text) ? strchr(text, ' ') : NULL;
+    if (rest) {
+        const uint64_t page_bytes = (uint64_t)sysconf(_SC_PAGESIZE), pages = strtoull(rest, &rest, 10);
+        resident = (hl_resident){pages * page_bytes, (pages - strtoull(rest, NULL, 10)) * page_bytes};
+    }
+#endif
+    errno = saved_errno;
+    return resident;
+}
+
+uint64_t hl_most_resident_bytes(void) {
 #ifdef __APPLE__
     struct mach_task_basic_info info;
     mach_msg_type_number_t count = MACH_TASK_BASIC_INFO_COUNT;
     kern_return_t result = task_info(mach_task_self(), MACH_TASK_BASIC_INFO, (task_info_t)&info, &count);
-    return result == KERN_SUCCESS ? info.resident_size : 0;
+    return result == KERN_SUCCESS ? info.resident_size_max : 0;
 #else
-    char text[128];
-    const char *second = read_text("/proc/self/statm", text, sizeof text) ? strchr(text, ' ') : NULL;
-    return second ? strtoull(second, NULL, 10) * (uint64_t)sysconf(_SC_PAGESIZE) : 0;
+    /* Not getrusage, whose figure is inherited through exec. */
+    char text[2048];
+    const char *line = read_text("/proc/self/status", text, sizeof text) ? strstr(text, "\nVmHWM:") : NULL;
+    return line ? strtoull(line + strlen("\nVmHWM:"), NULL, 10) * 1024 : 0;
 #endif
+}
+
+size_t hl_absent_bytes(const void *start, size_t size_bytes) {
+    const uintptr_t page_bytes = (uintptr_t)sysconf(_SC_PAGESIZE), mask = page_bytes - 1;
+    const uintptr_t end = ((uintptr_t)start + size_bytes) & ~mask;
+    unsigned char is_resident[1024];
+    size_t absent_pages = 0;
+    for (uintptr_t at = ((uintptr_t)start + mask) & ~mask; at < end; at += sizeof is_resident * page_bytes) {
+        size_t pages = (end - at) / page_bytes < sizeof is_resident ? (end - at) / page_bytes : sizeof is_resident;
+        if (mincore((void *)at, pages * page_bytes, (void *)is_resident) != 0) break;
+        for (size_t page = 0; page < pages; page++) absent_pages += !(is_resident[page] & 1);
+    }
+    return absent_pages * page_bytes;
 }
 
 /* A group's limit also applies to the groups below it, so this checks `group` and each of its ancestors. In a container

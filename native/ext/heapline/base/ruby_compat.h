@@ -67,6 +67,16 @@
 /* From 3.4 Ruby leaves finalizers out of the roots that it reports. */
 #define HL_REPORTS_FINALIZERS (HL_RUBY < 304)
 
+/* From 3.3 a thread's VM stack comes from malloc, and not from its machine stack. */
+#define HL_MALLOCS_VM_STACKS (HL_RUBY >= 303)
+
+/* From 3.4 Ruby says whether an object is garbage that awaits its sweep, and reports no such object as a root. Before
+ * that, the heap can be traversed safely only once the sweep has been finished. */
+#define HL_CAN_TRAVERSE_DURING_SWEEP (HL_RUBY >= 304 && HL_KNOWN_LAYOUT)
+
+/* From 3.4 YJIT can give a single statistic, without making a Hash of them all. */
+#define HL_YJIT_GIVES_ONE_STAT (HL_RUBY >= 304 && HL_KNOWN_LAYOUT)
+
 /* Exported without a public header. */
 #pragma GCC visibility push(default)
 VALUE rb_get_coverages(void);
@@ -77,12 +87,32 @@ void rb_objspace_reachable_objects_from_root(void (*visit)(const char *category,
 #if HL_KNOWN_LAYOUT
 unsigned int rb_iseq_line_no(VALUE iseq, size_t position);
 #endif
+#if HL_CAN_TRAVERSE_DURING_SWEEP
+int rb_objspace_garbage_object_p(VALUE object);
+#endif
 #if HL_RUBY >= 302
 size_t rb_gc_obj_slot_size(VALUE object);
 #else
 VALUE rb_str_tmp_frozen_acquire(VALUE string);
 #endif
 #pragma GCC visibility pop
+
+/* Returns what to give to hl_end_traversal. Finishing a sweep early changes when the next GC comes, and so how much
+ * memory the program takes, which is why it is avoided where it can be. */
+static inline bool hl_begin_traversal(void) { return !HL_CAN_TRAVERSE_DURING_SWEEP && !RTEST(rb_gc_disable()); }
+
+static inline void hl_end_traversal(bool has_disabled_gc) {
+    if (has_disabled_gc) rb_gc_enable();
+}
+
+static inline bool hl_awaits_sweep(VALUE object) {
+#if HL_CAN_TRAVERSE_DURING_SWEEP
+    return rb_objspace_garbage_object_p(object);
+#else
+    (void)object;
+    return false;
+#endif
+}
 
 /* 3.1 has one slot size. */
 static inline size_t hl_slot_size(VALUE object) {

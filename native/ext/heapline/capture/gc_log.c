@@ -3,10 +3,11 @@
 #include <errno.h>
 #include <pthread.h>
 #include <string.h>
-#include <time.h>
 
+#include "base/clock.h"
 #include "base/own_memory.h"
 #include "base/process_memory.h"
+#include "capture/checksum.h"
 #include "capture/folder.h"
 #include "capture/table.h"
 
@@ -28,8 +29,7 @@ static const char *const STAT_NAMES[] = {"heap_live_slots",      "heap_marked_sl
                                          "total_freed_objects"};
 enum { LIVE, MARKED, ALLOCATED, SLOTS, PAGES, MAJOR_COUNT, FREED };
 
-/* The server reads these layouts. Records are overwritten in place, so each ends with a checksum. It lets a reader drop
- * a record that is half written, because of a write in progress or a SIGKILL. */
+/* The server reads these layouts. */
 typedef struct {
     double time_us, live, surviving, allocated, slots, pages, rss, recording, check;
 } sample;
@@ -68,13 +68,7 @@ static struct {
     uint64_t rss_bytes, next_rss_us;
 } state;
 
-static uint64_t clock_us(clockid_t clock) {
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
-}
-
-static uint64_t elapsed_us(void) { return clock_us(CLOCK_MONOTONIC) - state.start_us; }
+static uint64_t elapsed_us(void) { return hl_clock_us(CLOCK_MONOTONIC) - state.start_us; }
 
 static size_t gc_stat(int key) { return rb_gc_stat(stat_symbols[key]); }
 
@@ -86,17 +80,10 @@ static size_t live_slots(void) {
     return allocated > freed ? allocated - freed : 0;
 }
 
-static void write_checksum(void *record, size_t size_bytes) {
-    double *fields = record, sum = 1;
-    size_t last = size_bytes / sizeof sum - 1;
-    for (size_t i = 0; i < last; i++) sum += fields[i];
-    fields[last] = sum;
-}
-
 /* Adds the CPU time since the last call to the log, and returns the clock's value. GC.stat(:time) uses the same clock.
  * With the wall clock, idle time would make the GC's share look smaller. */
 static uint64_t count_cpu(void) {
-    uint64_t now_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+    uint64_t now_us = hl_clock_us(CLOCK_PROCESS_CPUTIME_ID);
     if (is_recording && !is_serving) active->cpu_us += (double)(now_us - state.counted_cpu_us);
     return state.counted_cpu_us = now_us;
 }
@@ -116,7 +103,7 @@ static void take_sample(bool is_forced) {
     int saved_errno = errno;
     uint64_t now_us = elapsed_us();
     if (is_forced || now_us >= state.next_rss_us) {
-        uint64_t rss_bytes = hl_resident_bytes();
+        uint64_t rss_bytes = hl_resident_now().bytes;
         if (rss_bytes > 0) state.rss_bytes = rss_bytes;
         state.next_rss_us = now_us + RSS_INTERVAL_US;
     }
@@ -130,7 +117,7 @@ static void take_sample(bool is_forced) {
         .rss = (double)state.rss_bytes,
         .recording = is_recording,
     };
-    write_checksum(&taken, sizeof taken);
+    hl_write_checksum(&taken, sizeof taken);
     active->recent[state.recent_count++ % RECENT_LENGTH] = taken;
     if (is_forced || now_us >= state.next_history_us) keep_in_history(&taken);
     state.next_sample_us = now_us + LONGEST_INTERVAL_US;
@@ -182,7 +169,7 @@ static void end_step(void) {
     if (state.is_starting) describe_collection(run);
     state.is_starting = false;
     run->duration_us += step_us;
-    write_checksum(run, sizeof *run);
+    hl_write_checksum(run, sizeof *run);
     /* Serving a command may finish a GC run that the program began. That time is left out of the totals, because the
      * program's CPU time leaves it out too. */
     if (is_recording && is_serving == (run->cause == OWN_CAUSE))
@@ -194,7 +181,7 @@ void hl_gc_log_note(rb_event_flag_t event) {
     if (!active) return;
     switch (event) {
     case RUBY_INTERNAL_EVENT_GC_ENTER:
-        state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+        state.entered_cpu_us = hl_clock_us(CLOCK_PROCESS_CPUTIME_ID);
         break;
     case RUBY_INTERNAL_EVENT_GC_START:
         state.running = &active->collections[(size_t)active->collection_count++ % COLLECTIONS_LENGTH];
@@ -244,8 +231,8 @@ void hl_gc_log_open(void) {
     if (!is_prepared || !hl_capture_is_on_disk() || !(unwritten = hl_allocate(sizeof *unwritten))) return;
     opened = active = unwritten;
     memset(&state, 0, sizeof state);
-    state.start_us = clock_us(CLOCK_MONOTONIC);
-    state.counted_cpu_us = state.entered_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+    state.start_us = hl_clock_us(CLOCK_MONOTONIC);
+    state.counted_cpu_us = state.entered_cpu_us = hl_clock_us(CLOCK_PROCESS_CPUTIME_ID);
     state.history_interval_us = FIRST_INTERVAL_US;
     state.allocated_before = gc_stat(ALLOCATED);
     active->version = LAYOUT_VERSION;
@@ -276,7 +263,7 @@ void hl_gc_log_set_serving(bool is_on) {
 static void mark_unrecorded(sample *samples, size_t length) {
     for (size_t i = 0; i < length && samples[i].check != 0; i++) {
         samples[i].recording = false;
-        write_checksum(&samples[i], sizeof samples[i]);
+        hl_write_checksum(&samples[i], sizeof samples[i]);
     }
 }
 
@@ -297,5 +284,5 @@ void hl_gc_log_suspend(void) {
 void hl_gc_log_resume(void) {
     active = opened;
     state.running = NULL;
-    state.counted_cpu_us = clock_us(CLOCK_PROCESS_CPUTIME_ID);
+    state.counted_cpu_us = hl_clock_us(CLOCK_PROCESS_CPUTIME_ID);
 }

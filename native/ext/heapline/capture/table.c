@@ -57,6 +57,7 @@ static bool extend_file(int fd, size_t from, size_t to) {
 
 static char *map_anew(const hl_table *table, int fd, size_t size_bytes) {
     char *base = mmap(NULL, size_bytes, PROT_READ | PROT_WRITE, fd < 0 ? MAP_PRIVATE | MAP_ANON : MAP_SHARED, fd, 0);
+    if (base != MAP_FAILED) hl_mark_as_own(base, (size_bytes + PAGE_BYTES - 1) / PAGE_BYTES * PAGE_BYTES);
     if (base == MAP_FAILED || !table->records) return base;
     char *old_base = table->records - HL_TABLE_HEAD_BYTES;
     if (fd < 0) memcpy(base, old_base, bytes_for(table, table->capacity));

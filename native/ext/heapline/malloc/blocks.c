@@ -1,7 +1,6 @@
 #include "malloc/blocks.h"
 
-#include <sys/mman.h>
-
+#include "base/own_memory.h"
 #include "base/word_map.h"
 
 #define FIRST_CAPACITY 4096
@@ -43,22 +42,17 @@ static inline hl_block unpack(const entry *packed) {
     return (hl_block){(uintptr_t)packed->key, (size_t)size_bytes, packed->row, packed->birth};
 }
 
-static void unmap(block_map old) {
-    if (old.entries) munmap(old.entries, old.capacity * sizeof(entry));
-}
-
-/* Uses mmap, because freeing so large a block from malloc would raise glibc's mmap threshold for the program. */
 static HL_COLD bool grow(void) {
     block_map old = map;
     size_t capacity = old.capacity ? old.capacity * 2 : FIRST_CAPACITY;
-    void *entries = mmap(NULL, capacity * sizeof(entry), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-    if (entries == MAP_FAILED) return false;
+    void *entries = hl_allocate(capacity * sizeof(entry));
+    if (!entries) return false;
     map.entries = entries;
     map.capacity = capacity;
     for (size_t i = 0; i < old.capacity; i++) {
         if (old.entries[i].key != 0) *entry_of(old.entries[i].key) = old.entries[i];
     }
-    unmap(old);
+    hl_release(old.entries);
     return true;
 }
 
@@ -108,7 +102,7 @@ void hl_blocks_each(void (*visit)(const hl_block *block, void *data), void *data
 }
 
 void hl_blocks_clear(void) {
-    unmap(map);
+    hl_release(map.entries);
     hl_word_map_clear(&map.large_sizes);
     hl_blocks_abandon();
 }

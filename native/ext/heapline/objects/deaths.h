@@ -2,6 +2,7 @@
 #ifndef HL_OBJECTS_DEATHS_H
 #define HL_OBJECTS_DEATHS_H
 
+#include "objects/grown_objects.h"
 #include "objects/late_classes.h"
 #include "objects/object_size.h"
 #include "objects/shared_buffers.h"
@@ -14,8 +15,8 @@ HL_SHARED uint32_t hl_finalized_objects;
 HL_SHARED bool hl_deaths_drop_finalizers;
 
 /* Counts any death; the hook has a quicker path for those that pass hl_is_plain_death. `row` is HL_NONE for an object
- * that was not counted. Safe in FREEOBJ. */
-void hl_deaths_count(VALUE object, uint32_t row, uint32_t age);
+ * that was not counted. Returns the object, or its buffer if it was a root. Safe in FREEOBJ. */
+hl_dead_memory hl_deaths_count(VALUE object, uint32_t row, uint32_t age);
 
 /* Whether a dying object needs no special handling, as most do not: it has no finalizer, holds no shared buffer, and
  * still has the class that it was born with. */

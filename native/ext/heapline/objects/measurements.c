@@ -33,6 +33,8 @@ uint32_t hl_measurements_join(uint32_t first, uint32_t second) {
     sum->filled_bytes += part->filled_bytes;
     sum->allocated_then += part->allocated_then;
     sum->bytes_then += part->bytes_then;
+    sum->peak_bytes += part->peak_bytes;
+    sum->code_bytes += part->code_bytes;
     hl_measurement_release(second);
     return first;
 }

@@ -13,6 +13,9 @@ typedef struct {
     uint64_t filled_bytes; /* `bytes` less the unused capacity of buffers */
     /* The totals of dead and live objects at that time. A reader uses them to estimate what has changed since. */
     uint64_t allocated_then, bytes_then;
+    /* These two come from surveys of the heap, and so are of other times than the rest. */
+    uint64_t peak_bytes; /* what was alive when the process held the most */
+    uint64_t code_bytes; /* what only compiled code leads to, as in memory/census.h */
 } hl_measurement;
 
 HL_SHARED hl_table hl_measurements;

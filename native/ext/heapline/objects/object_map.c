@@ -19,6 +19,7 @@ static size_t block_bytes(uint32_t slot_bytes) {
     return (sizeof(hl_slot_block) + slot_count(slot_bytes) * sizeof(hl_object) + 7) / 8 * 8;
 }
 
+uint64_t hl_objects_born_bytes;
 hl_recent_block hl_objects_recent[HL_RECENT_BLOCKS];
 
 hl_slot_block *hl_objects_find_block(VALUE object) {
@@ -68,6 +69,7 @@ void hl_objects_add_slowly(VALUE object, hl_object entry) {
     if (slot->row_plus_one != 0) drop_lost(block, slot);
     *slot = entry;
     block->live++;
+    hl_objects_born_bytes += block->slot_bytes;
 }
 
 uint32_t hl_objects_row_of(VALUE object) {
@@ -131,6 +133,13 @@ void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), 
     }
 }
 
+void hl_objects_each_block(void (*visit)(hl_slot_block *block, VALUE first, void *data), void *data) {
+    for (size_t i = 0; i < blocks.capacity; i++) {
+        hl_slot_block *block = blocks.entries[i].key != 0 ? (hl_slot_block *)(uintptr_t)blocks.entries[i].value : NULL;
+        if (block && block->live > 0) visit(block, (VALUE)(blocks.entries[i].key << HL_BLOCK_BITS) + block->first_offset, data);
+    }
+}
+
 void hl_objects_change_rows(uint32_t (*row_after)(uint32_t row)) {
     for (size_t i = 0; i < blocks.capacity; i++) {
         if (blocks.entries[i].key == 0) continue;
@@ -169,9 +178,9 @@ void hl_objects_follow_moves(void) {
             }
         }
     }
-    for (size_t i = 0; i < count; i++) {
-        hl_objects_add(moves[i].destination, moves[i].entry.row_plus_one - 1, moves[i].entry.birth);
-    }
+    const uint64_t born_bytes = hl_objects_born_bytes;
+    for (size_t i = 0; i < count; i++) hl_objects_add_slowly(moves[i].destination, moves[i].entry);
+    hl_objects_born_bytes = born_bytes;
     hl_release(moves);
 }
 

@@ -5,10 +5,17 @@
 
 #include "base/base.h"
 
+/* What the last census of the heap (memory/census.h) found an object to be. The last three are all alive. */
+typedef enum { HL_NOT_SURVEYED, HL_FOUND_DEAD, HL_FOUND_ALIVE, HL_FOUND_IN_COLLECTION, HL_FOUND_IN_CODE } hl_finding;
+
 typedef struct {
     uint32_t row_plus_one; /* 0 where the slot holds no tracked object */
-    uint32_t birth;        /* GC.count */
+    uint32_t birth : 29;   /* GC.count */
+    uint32_t finding : 3;
 } hl_object;
+
+/* The slots of all objects that have been added. It only rises. */
+HL_SHARED uint64_t hl_objects_born_bytes;
 
 /* A block covers as much as Ruby's smallest page. So it lies within one page, and all its slots have the same size. */
 #define HL_BLOCK_BITS 14
@@ -50,15 +57,16 @@ static inline void hl_objects_add(VALUE object, uint32_t row, uint32_t birth) {
     hl_slot_block *block = hl_block_of(object);
     hl_object *slot = block && block->live > 0 ? hl_slot_of(block, object) : NULL;
     if (HL_UNLIKELY(!slot || slot->row_plus_one != 0)) {
-        hl_objects_add_slowly(object, (hl_object){row + 1, birth});
+        hl_objects_add_slowly(object, (hl_object){row + 1, birth, HL_NOT_SURVEYED});
         return;
     }
     /* The next objects will be in nearby slots. Prefetch both ways, because the direction depends on the Ruby
      * version. */
     __builtin_prefetch((const void *)((uintptr_t)slot - HL_SLOTS_PREFETCH_BYTES));
     __builtin_prefetch((const void *)((uintptr_t)slot + HL_SLOTS_PREFETCH_BYTES));
-    *slot = (hl_object){row + 1, birth};
+    *slot = (hl_object){row + 1, birth, HL_NOT_SURVEYED};
     block->live++;
+    hl_objects_born_bytes += block->slot_bytes;
 }
 
 /* Removes the object from its block, which may be NULL, and gives its entry, which is zero if it was not tracked. */
@@ -84,6 +92,10 @@ uint32_t hl_objects_row_of(VALUE object);
 /* Visits each tracked object in Ruby's heap, having finished any GC under way. Entries whose objects are gone are
  * counted as freed. Not for use in a hook, and `visit` must not allocate Ruby objects. */
 void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), void *data);
+
+/* Visits the blocks that have objects, each with the address of its first slot. Unlike hl_objects_each, it leaves a GC
+ * that is under way as it is, so the objects may be garbage, or even gone if a free was lost. */
+void hl_objects_each_block(void (*visit)(hl_slot_block *block, VALUE first, void *data), void *data);
 
 /* Visits the tracked objects whose addresses are among these words. Safe in a hook. */
 void hl_objects_each_among(const VALUE *words, const VALUE *end, void (*visit)(VALUE object));

@@ -20,6 +20,10 @@ bool hl_size_falls_short(VALUE object, size_t size_bytes);
 /* The size of a live object. Call it only when no sweep is under way, so that all that the object points to exists. */
 size_t hl_size_of_survivor(VALUE object);
 
+/* The same for any moment of a running program, when a C extension may be changing its structure in another thread. So
+ * only the wrappers that hl_size_alone knows get their size. A thread's or a fiber's stack is left out. */
+size_t hl_size_in_passing(VALUE object);
+
 /* How much of `size_bytes` is in use. A buffer's capacity grows in ever larger and rarer steps, but this figure grows
  * steadily with its contents, which suits leak detection. */
 size_t hl_filled_size(VALUE object, size_t size_bytes);

@@ -5,38 +5,44 @@
 #include "base/own_memory.h"
 #include "objects/object_map.h"
 
-/* No slot is smaller than 32 bytes. */
-#define PLACE_BITS 5
+#define BITMAP_BYTES ((1 << (HL_REGION_BITS - HL_PLACE_BITS)) / 8)
 #define PENDING_BATCH 4096
 #define DEEPEST_NESTING 8
-#define LONG_ARRAY_LENGTH 1024
-#define PREFETCH_AHEAD 16
+#define PREFETCH_AHEAD 8
 #define WIPED_STACK_BYTES 16384
 
-static uint64_t key_of(VALUE object) { return object >> (PLACE_BITS + 6); }
-static uint64_t bit_of(VALUE object) { return (uint64_t)1 << (object >> PLACE_BITS & 63); }
-
 bool hl_is_reachable(const hl_reachability *found, VALUE object) {
-    const uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
-    return found->ran_out_of_memory || (bits && (*bits & bit_of(object)));
+    return found->ran_out_of_memory || hl_is_marked_in(hl_marks_around(found, object), object);
 }
 
-/* Skips untracked plain Strings. They make up much of a heap, and refer to nothing but their class. */
-static inline bool is_of_no_interest(VALUE object) {
-    if (RB_SPECIAL_CONST_P(object)) return true;
-    const VALUE relevant_flags = RUBY_T_MASK | RSTRING_NOEMBED | HL_MAY_HAVE_IVARS;
-    return (RBASIC(object)->flags & relevant_flags) == T_STRING && RBASIC(object)->klass == rb_cString &&
-           !hl_objects_entry_of(object);
+static HL_COLD uint64_t *add_region(hl_reachability *found, uint64_t region) {
+    uint64_t *bitmap = hl_arena_take(&found->bitmaps, BITMAP_BYTES);
+    return bitmap && hl_word_map_put(&found->regions, region, (uintptr_t)bitmap) ? bitmap : NULL;
 }
 
-static void mark(VALUE object, void *data) {
+/* Returns false if the object needs no visit, as when it has been marked before. It does not read the object, which is
+ * seldom in the processor's cache. */
+static inline bool set_mark(hl_reachability *found, VALUE object) {
+    if (found->last_region != object >> HL_REGION_BITS) {
+        uint64_t *bitmap = (uint64_t *)(uintptr_t)hl_marks_around(found, object);
+        if (HL_UNLIKELY(!bitmap) && !(bitmap = add_region(found, object >> HL_REGION_BITS))) {
+            found->ran_out_of_memory = true;
+            return false;
+        }
+        found->last_region = object >> HL_REGION_BITS;
+        found->last_bitmap = bitmap;
+    }
+    if (hl_is_marked_in(found->last_bitmap, object)) return false;
+    if (HL_UNLIKELY(found->excluded) && hl_is_reachable(found->excluded, object)) return false;
+    if (HL_UNLIKELY(found->sought)) hl_word_map_take(found->sought, object, NULL);
+    found->last_bitmap[hl_place_of(object) / 64] |= (uint64_t)1 << hl_place_of(object) % 64;
+    return true;
+}
+
+static inline void mark(VALUE object, void *data) {
     hl_reachability *found = data;
-    if (is_of_no_interest(object) || found->ran_out_of_memory) return;
-    uint64_t *bits = hl_word_map_find(&found->marks, key_of(object));
-    if ((bits && (*bits & bit_of(object))) || (found->excluded && hl_is_reachable(found->excluded, object))) return;
-    if (bits) *bits |= bit_of(object);
-    if (found->sought) hl_word_map_take(found->sought, object, NULL);
-    if ((bits || hl_word_map_put(&found->marks, key_of(object), bit_of(object))) &&
+    if (RB_SPECIAL_CONST_P(object) || !set_mark(found, object)) return;
+    if (HL_LIKELY(found->pending_count < found->pending_capacity) ||
         hl_ensure_capacity(&found->pending, &found->pending_capacity, found->pending_count + 1, sizeof(VALUE))) {
         found->pending[found->pending_count++] = object;
     } else {
@@ -49,34 +55,55 @@ static void visit_pending(hl_reachability *found);
 /* A huge Array would put all its elements on the pending list at once. So a long list is worked off in the middle of a
  * visit, which Ruby allows. Each level of recursion lets the list grow by one more batch, and DEEPEST_NESTING keeps the
  * machine stack shallow. */
-static void mark_child(VALUE object, void *data) {
+static inline void mark_child(VALUE object, void *data) {
     hl_reachability *found = data;
     mark(object, found);
-    if (found->pending_count > found->nesting * PENDING_BATCH && found->nesting < DEEPEST_NESTING) visit_pending(found);
+    if (HL_UNLIKELY(found->pending_count > found->nesting * PENDING_BATCH) && found->nesting < DEEPEST_NESTING) {
+        visit_pending(found);
+    }
 }
 
-/* Long Arrays are walked here directly, because Ruby's own traversal takes several calls for each element. */
-static void visit_children(VALUE object, hl_reachability *found) {
-    bool is_plain_array = (RBASIC(object)->flags & (RUBY_T_MASK | RUBY_ELTS_SHARED | HL_MAY_HAVE_IVARS)) == T_ARRAY;
-    if (!is_plain_array || RARRAY_LEN(object) < LONG_ARRAY_LENGTH) {
+/* Plain Strings and Arrays make up much of a heap. They are read here directly, because Ruby's own traversal takes
+ * several calls for each object and each element. */
+static inline void visit_children(VALUE object, hl_reachability *found) {
+    const VALUE flags = RBASIC(object)->flags, klass = RBASIC(object)->klass;
+    const VALUE kind = flags & (RUBY_T_MASK | HL_MAY_HAVE_IVARS);
+        const bool is_shared = flags & RUBY_ELTS_SHARED;
+    const bool is_leaf = kind == T_STRING && klass == rb_cString && !((flags & RSTRING_NOEMBED) && is_shared);
+    if (!is_leaf && hl_awaits_sweep(object)) return;
+    if ((found->visitor.visit && !found->visitor.visit(object, found->visitor.data)) || is_leaf) return;
+    if (kind != T_ARRAY || klass != rb_cArray || is_shared) {
         rb_objspace_reachable_objects_from(object, mark_child, found);
         return;
     }
-    mark(RBASIC(object)->klass, found);
-    const VALUE *elements = RARRAY(object)->as.heap.ptr;
-    for (long i = 0, length = RARRAY_LEN(object); i < length; i++) {
-        if (i + PREFETCH_AHEAD < length) __builtin_prefetch((const void *)elements[i + PREFETCH_AHEAD]);
-        if (!is_of_no_interest(elements[i])) mark_child(elements[i], found);
-    }
+const VALUE *elements = flags & RARRAY_EMBED_FLAG ? RARRAY(object)->as.ary : RARRAY(object)->as.heap.ptr;
+    for (long i = 0, length = RARRAY_LEN(object); i < length; i++) mark_child(elements[i], found);
 }
 
+static inline bool has_pending(const hl_reachability *found) {
+    return found->pending_count > 0 && !found->ran_out_of_memory && !(found->sought && found->sought->count == 0);
+}
+
+/* Each object waits in a short queue while the processor loads it. */
 static void visit_pending(hl_reachability *found) {
+    VALUE queue[PREFETCH_AHEAD];
     found->nesting++;
-    while (found->pending_count > 0 && !(found->sought && found->sought->count == 0)) {
-        visit_children(found->pending[--found->pending_count], found);
+    for (size_t queued = 0, visited = 0; visited < queued || has_pending(found);) {
+        if (queued - visited < PREFETCH_AHEAD && has_pending(found)) {
+            __builtin_prefetch((const void *)(queue[queued++ % PREFETCH_AHEAD] = found->pending[--found->pending_count]));
+        } else {
+            visit_children(queue[visited++ % PREFETCH_AHEAD], found);
+        }
     }
     found->nesting--;
 }
+
+void hl_reachability_add(hl_reachability *found, VALUE object) {
+    mark(object, found);
+    if (found->pending_count >= PENDING_BATCH) visit_pending(found);
+}
+
+void hl_reachability_finish(hl_reachability *found) { visit_pending(found); }
 
 static void mark_root(const char *category, VALUE object, void *data) {
     (void)category;
@@ -94,13 +121,12 @@ static void mark_stack_root(const char *category, VALUE object, void *data) {
 }
 
 static hl_reachability search(void (*mark_some)(const char *, VALUE, void *), hl_reachability found) {
-    /* Disabling the GC finishes a sweep under way, so that no root can point at a half-freed object. */
-    VALUE was_disabled = rb_gc_disable();
+    const bool has_disabled_gc = hl_begin_traversal();
     rb_objspace_reachable_objects_from_root(mark_some, &found);
     visit_pending(&found);
     found.excluded = NULL;
     found.sought = NULL;
-    if (!RTEST(was_disabled)) rb_gc_enable();
+    hl_end_traversal(has_disabled_gc);
     return found;
 }
 
@@ -120,9 +146,9 @@ static void drop_finalizer_if_dead(VALUE object, hl_object *entry, void *found) 
     if (!hl_is_reachable(found, object)) rb_undefine_finalizer(object);
 }
 
-hl_reachability hl_reachability_find(bool may_drop_finalizers) {
-    if (!may_drop_finalizers || !HL_REPORTS_FINALIZERS) return search(mark_root, (hl_reachability){0});
-    hl_reachability found = search(mark_unless_finalizer, (hl_reachability){0});
+hl_reachability hl_reachability_find(bool may_drop_finalizers, hl_visitor visitor) {
+    if (!may_drop_finalizers || !HL_REPORTS_FINALIZERS) return search(mark_root, (hl_reachability){.visitor = visitor});
+    hl_reachability found = search(mark_unless_finalizer, (hl_reachability){.visitor = visitor});
     hl_objects_each(drop_finalizer_if_dead, &found);
     rb_objspace_reachable_objects_from_root(mark_finalizer, &found);
     visit_pending(&found);
@@ -200,6 +226,7 @@ hl_reachability hl_reachability_find_only_through(const VALUE *objects, size_t c
 }
 
 void hl_reachability_release(hl_reachability *found) {
-    hl_word_map_clear(&found->marks);
+    hl_word_map_clear(&found->regions);
+    hl_arena_clear(&found->bitmaps);
     hl_release(found->pending);
 }

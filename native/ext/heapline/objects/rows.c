@@ -12,6 +12,8 @@ hl_table hl_rows = {.name = "rows",
                     .limit = HL_MOST_RECORDS,
                     .is_keyed_by_stack = true};
 
+uint64_t hl_rows_freed_bytes;
+
 static uint32_t intern(uint32_t stack, uint32_t klass, uint32_t tag, uint32_t context, uint32_t limit) {
     const uint32_t key[] = {stack, klass, tag, context};
     return hl_table_intern_for(&hl_rows, hl_context_owner(context), key, limit);
@@ -34,10 +36,23 @@ uint32_t hl_rows_number(uint32_t stack, uint32_t class_number, uint32_t tag, uin
     return row == HL_NONE ? HL_ROW_OVERFLOW : row;
 }
 
+hl_measurement *hl_rows_own_measurement(uint32_t row) {
+    uint32_t *number = &hl_row_at(row)->measurement;
+    if (*number == HL_UNMEASURED) *number = hl_measurement_new();
+    return *number == HL_UNMEASURED ? NULL : hl_measurement_at(*number);
+}
+
 uint32_t hl_rows_with_class(uint32_t row, uint32_t class_number) {
     const hl_row *key = hl_row_at(row);
     if (key->klass == class_number || row == HL_ROW_OVERFLOW) return row;
     uint32_t target = intern(key->stack, class_number, key->tag, key->context, hl_rows.limit);
+    return target == HL_NONE ? row : target;
+}
+
+uint32_t hl_rows_as_work(uint32_t row) {
+    hl_row key = *hl_row_at(row);
+    key.context = hl_context_of(hl_context_path(key.context), false);
+    uint32_t target = hl_rows_like(&key);
     return target == HL_NONE ? row : target;
 }
 

@@ -27,6 +27,9 @@ typedef struct {
 
 HL_SHARED hl_table hl_rows;
 
+/* Of all objects that have died. It only rises. */
+HL_SHARED uint64_t hl_rows_freed_bytes;
+
 static inline hl_row *hl_row_at(uint32_t number) { return (hl_row *)(void *)hl_rows.records + number; }
 
 /* HL_NONE if it is in an earlier volume. */
@@ -51,14 +54,21 @@ static inline void hl_rows_count_death(uint32_t row, size_t size_bytes, uint32_t
     hl_row *counters = hl_row_at(row);
     counters->freed++;
     counters->freed_bytes += size_bytes;
+    hl_rows_freed_bytes += size_bytes;
     hl_class_at(counters->klass)->live_objects--;
     if (HL_LIKELY(age == 0)) return;
     counters->freed_age_sum += age;
     if (age > counters->age_max) counters->age_max = age;
 }
 
+/* The row's measurement, which is added if need be. NULL if there is no space. */
+hl_measurement *hl_rows_own_measurement(uint32_t row);
+
 /* The row that differs from this one only in its class. Returns `row` itself if the table is full. */
 uint32_t hl_rows_with_class(uint32_t row, uint32_t class_number);
+
+/* The same for the row that differs only in being work, and not loading. */
+uint32_t hl_rows_as_work(uint32_t row);
 
 /* Moves the count of one live object, and returns `to`. */
 uint32_t hl_rows_move_object(uint32_t from, uint32_t to);

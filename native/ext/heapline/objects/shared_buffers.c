@@ -128,11 +128,14 @@ bool hl_buffers_find(VALUE object, uint32_t *row) {
 }
 
 /* A root may have given its buffer back to a String or an Array, so is_root is checked again. */
-bool hl_buffers_count_death(VALUE object) {
+bool hl_buffers_count_death(VALUE object, hl_dead_memory *buffer) {
     uint64_t row;
     if (HL_HAS_TRANSIENT_HEAP && object == hl_possible_root) hl_possible_root = 0;
     if (!hl_word_map_take(&row_of_root, object, &row) || !is_root(object)) return false;
-    if (row != HL_NONE) hl_row_at((uint32_t)row)->freed_bytes += buffer_bytes(object);
+    *buffer = (hl_dead_memory){(uint32_t)row, buffer_bytes(object)};
+    if (row == HL_NONE) return true;
+    hl_row_at(buffer->row)->freed_bytes += buffer->size_bytes;
+    hl_rows_freed_bytes += buffer->size_bytes;
     return true;
 }
 

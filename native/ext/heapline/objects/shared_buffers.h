@@ -28,8 +28,14 @@ static inline bool hl_may_be_root(VALUE object) {
 /* Whether the object is a root. If so, `row` gets the row of its buffer, or HL_NONE if the buffer was not counted. */
 bool hl_buffers_find(VALUE object, uint32_t *row);
 
-/* If the dying object is a root, counts its buffer as freed and returns true. */
-bool hl_buffers_count_death(VALUE object);
+/* An object or a buffer that has died. `row` is HL_NONE if it was not counted. */
+typedef struct {
+    uint32_t row;
+    size_t size_bytes;
+} hl_dead_memory;
+
+/* If the dying object is a root, counts its buffer as freed, describes that in `buffer`, and returns true. */
+bool hl_buffers_count_death(VALUE object, hl_dead_memory *buffer);
 
 /* Visits each root. `visit` returns the row that the buffer has from now on. Not during a sweep. */
 void hl_buffers_each(uint32_t (*visit)(VALUE root, uint32_t row, size_t size_bytes, void *data), void *data);

@@ -7,6 +7,7 @@
 #include "capture/names.h"
 #include "probes/rack.h"
 #include "probes/reflection.h"
+#include "probes/request_path.h"
 #include "probes/response.h"
 #include "probes/status.h"
 #include "probes/writing.h"
@@ -172,6 +173,9 @@ static void act(const hl_action *action, hl_reading *reading) {
         break;
     case HL_NAME_CALL:
         name_call(action, reading);
+        break;
+    case HL_NOTE_PATH:
+        hl_request_path_note(hl_call_of_kind(hl_fiber_at(trace->vm_context)->call, HL_REQUEST), subject);
         break;
     case HL_NOTE_RESPONSE:
         hl_response_note(hl_call_of_kind(hl_fiber_at(trace->vm_context)->call, HL_REQUEST), subject);

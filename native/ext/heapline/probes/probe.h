@@ -69,6 +69,7 @@ typedef struct hl_read {
 typedef enum {
     HL_BEGIN_CALL,
     HL_NAME_CALL,
+    HL_NOTE_PATH,
     HL_NOTE_RESPONSE,
     HL_FAIL_CALL,
     HL_SKIP_CALL,

@@ -8,6 +8,7 @@
 #include "capture/folder.h"
 #include "capture/gc_log.h"
 #include "heap/snapshot.h"
+#include "memory/surveys.h"
 #include "tracker/agent.h"
 #include "tracker/measure.h"
 #include "tracker/session.h"
@@ -68,7 +69,9 @@ static VALUE carry_out(VALUE unused) {
     hl_commands asked = hl_control_page->asked, served = hl_capture_header->served;
     if (asked.collect != served.collect || asked.snapshot != served.snapshot) {
         hl_collect_and_measure();
+        hl_survey();
     } else {
+        hl_survey_if_stale();
         hl_measure();
     }
     if (asked.snapshot != served.snapshot && hl_session_is_ready()) hl_commands_write_snapshot();

@@ -8,6 +8,7 @@
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "capture/kept.h"
+#include "memory/surveys.h"
 #include "tracker/commands.h"
 #include "tracker/filter.h"
 #include "tracker/hooks.h"
@@ -26,6 +27,7 @@ static VALUE snapshot_if_asked(void) {
 
 static VALUE collect(VALUE unused) {
     (void)unused;
+    hl_survey();
     hl_collect_and_measure();
     return snapshot_if_asked();
 }

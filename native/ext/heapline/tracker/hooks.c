@@ -5,6 +5,8 @@
 #include "capture/control.h"
 #include "capture/gc_log.h"
 #include "malloc/observer.h"
+#include "memory/census.h"
+#include "memory/growth.h"
 #include "objects/classes.h"
 #include "objects/deaths.h"
 #include "objects/missed.h"
@@ -98,6 +100,10 @@ static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE kl
     hl_rows_add_live(row, 1);
     hl_objects_add(object, row, gc_count);
     if (fiber->call) hl_call_count_birth(fiber->call, object, row);
+    const bool is_loading = hl_context_is_loading(hl_row_at(row)->context);
+    if (HL_UNLIKELY(hl_seen_objects % HL_GROWTH_POLL_OBJECTS == 0 || is_loading != hl_growth_is_loading)) {
+        hl_growth_poll(fiber->call, is_loading);
+    }
 }
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
@@ -130,7 +136,9 @@ static __attribute__((noinline)) void on_any_death(VALUE object) {
         hl_sites_forget_class(object);
     }
     hl_object entry = hl_objects_take(object);
-    hl_deaths_count(object, entry.row_plus_one - 1, age_of(entry));
+    if (entry.finding > HL_FOUND_ALIVE && entry.row_plus_one != 0) hl_census_note_death(entry.finding);
+    const hl_dead_memory dead = hl_deaths_count(object, entry.row_plus_one - 1, age_of(entry));
+    if (HL_UNLIKELY(dead.size_bytes >= HL_HUGE_BYTES) && entry.finding != HL_FOUND_DEAD) hl_growth_note_huge_death(dead);
 }
 
 static inline void on_death(VALUE object) {
@@ -139,8 +147,13 @@ static inline void on_death(VALUE object) {
         on_any_death(object);
         return;
     }
-    hl_object entry = hl_block_take(block, object);
     size_t size_bytes = hl_is_only_a_slot(object) ? block->slot_bytes : rb_obj_memsize_of(object);
+    if (HL_UNLIKELY(size_bytes >= HL_HUGE_BYTES)) {
+        on_any_death(object);
+        return;
+    }
+    hl_object entry = hl_block_take(block, object);
+    if (HL_UNLIKELY(entry.finding > HL_FOUND_ALIVE)) hl_census_note_death(entry.finding);
     hl_rows_count_death(entry.row_plus_one - 1, size_bytes, age_of(entry));
 }
 
@@ -170,6 +183,7 @@ static void on_compaction(void *data) {
     hl_missed_after_compaction();
     hl_calls_after_compaction();
     hl_bodies_follow_moves();
+    hl_grown_follow_moves();
     hl_objects_follow_moves();
     hl_buffers_follow_moves();
     hl_classes_follow_moves();
@@ -177,17 +191,20 @@ static void on_compaction(void *data) {
     invalidate_caches();
 }
 
-static HL_COLD void on_gc_step(rb_event_flag_t event) {
+static HL_COLD void on_gc_step(const rb_trace_arg_t *arg, rb_event_flag_t event) {
     if (event == RUBY_INTERNAL_EVENT_GC_START) on_gc_start();
     if (event == RUBY_INTERNAL_EVENT_GC_END_MARK) on_marking_end();
-    hl_gc_log_note(event);
+    if (!(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED))) {
+        hl_growth_note_gc(event, hl_fiber_at(((const hl_vm_trace_arg *)arg)->context)->call);
+    }
+    if (event & HL_GC_LOG_EVENTS) hl_gc_log_note(event);
 }
 
 /* One hook serves all GC events, because Ruby walks the whole list of hooks at every event. */
 static void on_gc_event(VALUE data, rb_trace_arg_t *arg) {
     (void)data;
     rb_event_flag_t event = hl_vm_event(arg);
-    HL_LIKELY(event == RUBY_INTERNAL_EVENT_FREEOBJ) ? on_death(hl_vm_event_object(arg)) : on_gc_step(event);
+    HL_LIKELY(event == RUBY_INTERNAL_EVENT_FREEOBJ) ? on_death(hl_vm_event_object(arg)) : on_gc_step(arg, event);
 }
 
 void hl_hooks_prepare(void) {
@@ -198,6 +215,7 @@ void hl_hooks_prepare(void) {
     is_prepared = true;
     hl_job_prepare(&depth.job);
     hl_share_sites_learn();
+    hl_growth_prepare();
     rb_gc_register_mark_object(rb_data_typed_object_wrap(0, &is_prepared, &type));
     hl_missed_restart();
 }
@@ -206,7 +224,7 @@ void hl_hooks_install(void) {
     hl_compiled_start();
     hl_malloc_suspend();
     hl_hooks_remove();
-    hl_add_hook(on_gc_event, RUBY_INTERNAL_EVENT_FREEOBJ | HL_GC_LOG_EVENTS);
+    hl_add_hook(on_gc_event, RUBY_INTERNAL_EVENT_FREEOBJ | RUBY_INTERNAL_EVENT_GC_END_SWEEP | HL_GC_LOG_EVENTS);
     hl_add_hook(on_birth, RUBY_INTERNAL_EVENT_NEWOBJ);
     hl_malloc_resume();
     gc_count = (uint32_t)rb_gc_count();

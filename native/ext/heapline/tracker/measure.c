@@ -1,10 +1,11 @@
 #include "tracker/measure.h"
 
-#include <time.h>
-
+#include "base/clock.h"
 #include "base/own_memory.h"
 #include "capture/header.h"
 #include "malloc/observer.h"
+#include "memory/account.h"
+#include "memory/surveys.h"
 #include "objects/classes.h"
 #include "objects/deaths.h"
 #include "objects/finalizers.h"
@@ -51,6 +52,7 @@ static void tally_object(VALUE object, hl_object *entry, void *data) {
     }
     uint32_t age = state->gc_count > entry->birth ? state->gc_count - entry->birth : 0;
     size_t size_bytes = hl_buffers_find(object, &buffers_row) ? hl_slot_size(object) : hl_size_of_survivor(object);
+    entry->row_plus_one = (row = hl_grown_row_of(object, row, size_bytes)) + 1;
     if (hl_size_falls_short(object, size_bytes)) hl_class_at(hl_row_at(row)->klass)->lives_as_slot = true;
     tally *sum = tally_of(state, row);
     sum->objects++;
@@ -67,12 +69,6 @@ static uint32_t tally_buffer(VALUE root, uint32_t row, size_t size_bytes, void *
     return row;
 }
 
-static uint64_t thread_time_us(void) {
-    struct timespec now = {0};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
-}
-
 /* Makes the space at once, since growing it by doubling would raise the program's peak. */
 static measuring start_measuring(size_t gc_count) {
     size_t needed = (size_t)hl_measurements.count + SPARE_TALLIES;
@@ -86,7 +82,7 @@ static measuring start_measuring(size_t gc_count) {
 
 static void measure(size_t gc_count) {
     if (!hl_session_is_ready()) return;
-    uint64_t start_us = thread_time_us();
+    uint64_t start_us = hl_clock_us(CLOCK_THREAD_CPUTIME_ID);
     measuring state = start_measuring(gc_count);
     for (uint32_t number = 0; number < hl_classes.count; number++) hl_class_at(number)->lives_as_slot = false;
     hl_buffers_check_possible_root();
@@ -96,7 +92,8 @@ static void measure(size_t gc_count) {
         const hl_row *row = hl_row_at(number);
         if (row->measurement == HL_UNMEASURED) continue;
         tally sum = row->measurement < state.capacity ? state.tallies[row->measurement] : (tally){0};
-        *hl_measurement_at(row->measurement) = (hl_measurement){.objects = sum.objects,
+        hl_measurement *stored = hl_measurement_at(row->measurement);
+        *stored = (hl_measurement){.objects = sum.objects, .peak_bytes = stored->peak_bytes, .code_bytes = stored->code_bytes,
                                                                 .bytes = sum.bytes,
                                                                 .age_sum = sum.age_sum,
                                                                 .filled_bytes = sum.filled_bytes,
@@ -109,10 +106,17 @@ static void measure(size_t gc_count) {
     hl_capture_describe_process();
     uint64_t missed = hl_missed_objects();
     if (missed > hl_capture_header->missed_objects) hl_capture_header->missed_objects = missed;
-    hl_capture_header->measuring_us = thread_time_us() - start_us;
+    hl_capture_header->measuring_us = hl_clock_us(CLOCK_THREAD_CPUTIME_ID) - start_us;
 }
 
 void hl_measure(void) { measure(rb_gc_count()); }
+
+static void measure_survivors(size_t gc_count) {
+    measure(gc_count);
+    if (!hl_session_is_ready()) return;
+    hl_peaks_note_measurements();
+    hl_account_note_peak(&hl_process_peak);
+}
 
 static VALUE gc_start;
 
@@ -144,7 +148,7 @@ static __attribute__((noinline)) size_t collect(void) {
     return gc_count;
 }
 
-void hl_collect_and_measure(void) { measure(collect()); }
+void hl_collect_and_measure(void) { measure_survivors(collect()); }
 
 typedef struct {
     hl_reachability found;
@@ -189,7 +193,7 @@ static bool is_leftover(VALUE object) {
 static __attribute__((noinline)) void measure_without_leftovers(size_t gc_count) {
     dead_search leftovers = {.gc_count = (uint32_t)gc_count};
     if (hl_session_is_ready() && hl_reachability_find_leftovers(is_leftover, &leftovers.found)) drop_dead(leftovers);
-    measure(gc_count);
+    measure_survivors(gc_count);
 }
 
 static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
@@ -201,12 +205,14 @@ static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
     }
     hl_release(held.objects);
     if (!RTEST(was_disabled)) rb_gc_enable();
-    measure(gc_count);
+    measure_survivors(gc_count);
 }
 
 /* The functions called here are not inlined. A slot for one of their locals could hold a stale pointer during the GC
  * and be overwritten before the search, which would then miss why the object survived. */
 void hl_collect_and_measure_at_end(void) {
+    /* The account comes first, since the GC frees memory and copies shared pages as the program itself would not. */
+    hl_survey();
     /* Little will be allocated from now on, and measuring can use the memory of these caches. */
     hl_stacks_forget_all_code();
     if (!rb_thread_alone() && hl_finalizers_hold()) {
@@ -220,7 +226,9 @@ void hl_collect_and_measure_at_end(void) {
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {
     hl_deaths_drop_finalizers = is_sure_to_end && HL_REPORTS_FINALIZERS;
-    drop_dead((dead_search){
-        .found = hl_reachability_find(is_sure_to_end), .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
-    measure(rb_gc_count());
+    /* Disabling the GC finishes one that is under way. That must come first, since it could move marked objects. */
+    if (!RTEST(rb_gc_disable())) rb_gc_enable();
+    const hl_reachability alive = hl_survey_and_mark(is_sure_to_end);
+    drop_dead((dead_search){.found = alive, .are_found_live = true, .gc_count = (uint32_t)rb_gc_count()});
+    measure_survivors(rb_gc_count());
 }

@@ -13,6 +13,8 @@
 #include "capture/kept.h"
 #include "capture/names.h"
 #include "malloc/observer.h"
+#include "memory/surveys.h"
+#include "objects/grown_objects.h"
 #include "objects/late_classes.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
@@ -34,6 +36,8 @@ void hl_session_close(void) {
     hl_agent_stop();
     hl_malloc_close();
     hl_gc_log_close();
+    hl_surveys_close();
+    hl_grown_clear();
     hl_calls_close_capture();
     hl_fibers_forget_origins();
     hl_objects_clear();
@@ -49,7 +53,7 @@ void hl_session_close(void) {
     hl_capture_close();
 }
 
-static bool open_capture(void) {
+static bool open_capture(bool is_forked) {
     epoch++;
     hl_table_last_problem = HL_PROBLEM_NO_MEMORY;
     if (!(hl_capture_open(run_dir[0] ? run_dir : NULL) && hl_names_open() && hl_classes_open() && hl_stacks_open() &&
@@ -58,6 +62,7 @@ static bool open_capture(void) {
         hl_control_report_failure(hl_table_last_problem);
         return false;
     }
+    hl_surveys_open(is_forked);
     hl_calls_open_capture();
     hl_gc_log_open();
     hl_capture_header->served = hl_control_page->asked;
@@ -81,7 +86,7 @@ bool hl_session_open(const char *dir) {
     if (snprintf(run_dir, sizeof run_dir, "%s", dir ? dir : "") >= (int)sizeof run_dir) return false;
     static bool watches_forks;
     if (!watches_forks) watches_forks = pthread_atfork(NULL, NULL, after_fork_in_child) == 0;
-    return open_capture();
+    return open_capture(false);
 }
 
 static bool has_free_descriptor(void) {
@@ -96,7 +101,7 @@ static HL_COLD void open_in_child(void) {
         return;
     }
     hl_counting_flags &= ~(uint32_t)HL_IS_FORKED;
-    if (!open_capture() || attempts_without_descriptor == 0) return;
+    if (!open_capture(true) || attempts_without_descriptor == 0) return;
     hl_control_withdraw_failure();
     hl_capture_note(HL_PROBLEM_NO_DESCRIPTORS);
 }
@@ -119,6 +124,8 @@ void hl_session_reset(void) {
     hl_buffers_clear();
     hl_rows_reset();
     hl_volumes_reset();
+    hl_surveys_reset();
+    hl_grown_clear();
     hl_calls_reset();
     hl_malloc_reset();
     hl_gc_log_reset();

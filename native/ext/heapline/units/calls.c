@@ -1,8 +1,11 @@
 #include "units/calls.h"
 
 #include <stdio.h>
+#include <string.h>
 
+#include "base/clock.h"
 #include "base/own_memory.h"
+#include "base/resident_size.h"
 #include "capture/counting.h"
 #include "sources/versions.h"
 #include "units/events.h"
@@ -12,6 +15,7 @@
 #include "units/urls.h"
 #include "units/volumes.h"
 #include "units/warmth.h"
+#include "units/worst_calls.h"
 
 /* An id has a serial number in its high bits, and the call's index in `calls` in its low bits. That index plus one is
  * the owner number of the call's records (see capture/lookup.h). */
@@ -20,7 +24,11 @@
 /* Calls at an index below this keep their list of births allocated when they end, for the next call to reuse. */
 #define KEPT_LISTS 16
 
+/* Reading the resident size takes longer than a small call does. */
+#define OLDEST_RESIDENT_SIZE_US 1000
+
 uint32_t hl_calls_version;
+void (*hl_calls_at_edge)(hl_call *running, bool is_ending);
 
 /* A call that has ended has the id 0. Its struct and its path are reused for a later call. */
 static hl_call **calls;
@@ -40,6 +48,43 @@ hl_call *hl_call_of_kind(hl_call *call, hl_unit_kind kind) {
 }
 
 hl_call_id hl_calls_newest_id(void) { return newest_id; }
+
+bool hl_calls_are_running(void) { return running_count > 0; }
+
+hl_call *hl_calls_next(const hl_call *call) {
+    for (size_t i = call ? INDEX_OF(call->id) + 1 : 0; running_count > 0 && i < call_count; i++) {
+        if (calls[i]->id != 0) return calls[i];
+    }
+    return NULL;
+}
+
+static hl_peak_history *history_of(const hl_call *call) {
+    const hl_call_group *group = &call->record.group;
+    return group->unit == HL_NONE ? NULL : &hl_unit_at(group->unit)->peaks[group->is_first];
+}
+
+hl_peak_history hl_call_history(const hl_call *call) { return history_of(call) ? *history_of(call) : (hl_peak_history){0}; }
+
+static void restart_peak(hl_call *call) {
+    call->peak = (hl_peak){0};
+    call->worst_call = HL_NONE;
+    call->started_us = hl_clock_us(CLOCK_MONOTONIC);
+    call->resident_bytes_before = hl_resident_size_at(call->started_us, OLDEST_RESIDENT_SIZE_US);
+}
+
+static void close_peak(hl_call *call) {
+    const hl_peak *peak = &call->peak;
+    uint64_t *measures = call->record.measures;
+    measures[HL_PEAK_BYTES] = (uint64_t)peak->peak_bytes;
+    measures[HL_CEILING_BYTES] = (uint64_t)peak->ceiling_bytes;
+    measures[HL_MEASURED_PEAKS] = peak->is_measured;
+    measures[HL_MEASURED_PEAK_BYTES] = peak->is_measured ? (uint64_t)peak->peak_bytes : 0;
+    hl_worst_calls_note_end(call);
+    hl_peak_history *history = history_of(call);
+    if (!history || !peak->is_measured) return;
+    if (peak->peak_bytes > history->peak_bytes) history->peak_bytes = peak->peak_bytes;
+    if (peak->allocated_bytes > history->allocated_bytes) history->allocated_bytes = peak->allocated_bytes;
+}
 
 static hl_call *free_call(void) {
     while (first_free < call_count && calls[first_free]->id != 0) first_free++;
@@ -102,6 +147,7 @@ static void take_provisional_name(hl_call *call) {
 }
 
 hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const hl_call *parent, uint32_t loaders) {
+    if (hl_calls_at_edge) hl_calls_at_edge(parent ? hl_call_of(parent->id) : NULL, false);
     hl_call *call = free_call();
     if (!call) return NULL;
     call->id = newest_id = ((newest_id >> INDEX_BITS) + 1) << INDEX_BITS | first_free;
@@ -115,6 +161,8 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
     call->pause_changes_before = hl_pause_changes;
     call->context.loaders = loaders;
     snprintf(call->name, sizeof call->name, "%s", name);
+    call->path[0] = '\0';
+    restart_peak(call);
     open_path(call);
     join_parent(call);
     if (has_name) take_provisional_name(call);
@@ -145,6 +193,7 @@ static void close_record(hl_call *call, uint32_t outer_path) {
     bool saw_pause_change = call->pause_changes_before != hl_pause_changes;
     if (saw_pause_change && !call->allows_pauses) call->record.group.is_cut = true;
     bool was_recorded = !call->began_paused || saw_pause_change;
+    if (was_recorded && !call->is_from_parent_process) close_peak(call);
     if (was_recorded && is_counted_here) hl_totals_add(outer_path, &call->record, call->id);
     if (is_counted_here && call->request_fields && call->record.group.outcome == HL_SUCCEEDED)
         hl_get_report_send(call->name, &call->record.group, call->request_fields, call->request_fields_bytes);
@@ -164,6 +213,7 @@ static void pass_inner_calls_on(const hl_call *call) {
 }
 
 void hl_call_end(hl_call *call) {
+    if (hl_calls_at_edge) hl_calls_at_edge(call, true);
     uint32_t path = call->context.path, outer_path = path != 0 ? hl_path_at(path)->parent : 0;
     close_record(call, outer_path);
     if (path != 0) {
@@ -211,9 +261,12 @@ void hl_calls_cut(void) {
 void hl_calls_reset(void) {
     hl_totals_reset();
     hl_events_reset();
+    hl_worst_calls_reset();
+    for (uint32_t unit = 0; unit < hl_units.count; unit++) memset(hl_unit_at(unit)->peaks, 0, sizeof(hl_peak_history[2]));
     for (size_t i = 0; i < call_count; i++) {
         hl_record_restart(&calls[i]->record);
         hl_births_restart(&calls[i]->births);
+        restart_peak(calls[i]);
     }
     hl_calls_cut();
 }
@@ -225,6 +278,7 @@ void hl_calls_after_compaction(void) {
 void hl_calls_close_capture(void) {
     hl_table_close(&hl_totals);
     hl_table_close(&hl_events);
+    hl_worst_calls_close();
     hl_units_close();
     hl_warmth_forget();
     hl_urls_forget();
@@ -239,6 +293,7 @@ void hl_calls_open_capture(void) {
         if (call->id == 0) continue;
         call->is_from_parent_process = true;
         hl_record_restart(&call->record);
+        restart_peak(call);
         call->record.group.format = HL_NONE;
         open_path(call);
         if (call->has_name) find_unit(call);

@@ -8,6 +8,8 @@
 #include "units/record.h"
 #include "units/units.h"
 
+#define HL_PATH_BYTES 128
+
 /* Never used for a second call, and larger for a later one. 0 stands for none. */
 typedef uint64_t hl_call_id;
 
@@ -27,6 +29,12 @@ typedef struct {
     char name[HL_UNIT_NAME_BYTES]; /* for a request that has no name yet, its method and path */
     char *request_fields;          /* NULL, or what get_reports.h sends of a request. The call owns it. */
     size_t request_fields_bytes;
+
+    hl_peak peak;
+    uint64_t started_us; /* on the monotonic clock */
+    int64_t resident_bytes_before;
+    uint32_t worst_call;      /* the number of its record in worst_calls.h, or HL_NONE */
+    char path[HL_PATH_BYTES]; /* empty, unless it is a request whose name does not give its path */
 } hl_call;
 
 /* Rises whenever a call begins, ends or changes its group. */
@@ -42,6 +50,17 @@ hl_call *hl_call_on_path(uint32_t path);
 hl_call *hl_call_of_kind(hl_call *call, hl_unit_kind kind);
 
 hl_call_id hl_calls_newest_id(void);
+
+bool hl_calls_are_running(void);
+
+/* Goes through the running calls: the first is after NULL, and NULL is after the last. Safe in a hook. */
+hl_call *hl_calls_next(const hl_call *call);
+
+/* What the unit's earlier calls have shown, of those as warm as this one seems to be. Safe in a hook. */
+hl_peak_history hl_call_history(const hl_call *call);
+
+/* If set, this is called just before a call begins, with the one around it or NULL, and just before one ends. */
+HL_SHARED void (*hl_calls_at_edge)(hl_call *running, bool is_ending);
 
 /* Begins a call, or returns NULL when out of memory. `parent` may be NULL. If `has_name` is false, `name` is a
  * fallback, used only if hl_call_name is never called. */

@@ -7,7 +7,17 @@
 #include "objects/contexts.h"
 
 /* The figures of a call, none of which includes loading code. The totals keep the sum and the maximum of each. */
-typedef enum { HL_OBJECTS, HL_QUERIES, HL_CACHED_QUERIES, HL_MEASURE_COUNT } hl_measure_kind;
+typedef enum {
+    HL_OBJECTS,
+    HL_QUERIES,
+    HL_CACHED_QUERIES,
+    /* These are set when the call ends, from its hl_peak. The last two are 1 and its peak if that is measured, or 0. */
+    HL_PEAK_BYTES,
+    HL_CEILING_BYTES,
+    HL_MEASURED_PEAKS,
+    HL_MEASURED_PEAK_BYTES,
+    HL_MEASURE_COUNT
+} hl_measure_kind;
 
 typedef struct {
     hl_call_group group;
@@ -22,7 +32,7 @@ static inline void hl_record_restart(hl_call_record *record) {
 
 /* Adds the figures of an inner call to those of the call around it. */
 static inline void hl_record_add_inner(hl_call_record *outer, const hl_call_record *inner) {
-    for (int measure = 0; measure < HL_MEASURE_COUNT; measure++) outer->measures[measure] += inner->measures[measure];
+    for (int measure = 0; measure < HL_PEAK_BYTES; measure++) outer->measures[measure] += inner->measures[measure];
 }
 
 #endif

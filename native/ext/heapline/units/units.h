@@ -3,6 +3,7 @@
 #define HL_UNITS_UNITS_H
 
 #include "capture/lookup.h"
+#include "units/peak.h"
 
 #define HL_UNIT_NAME_BYTES 1024
 
@@ -14,6 +15,7 @@ typedef struct {
     uint64_t definer;    /* the address of the class or block that gave the location; a reload changes it */
     uint32_t has_run;
     uint32_t last_format, last_status; /* of its last call that ended */
+    hl_peak_history peaks[2];          /* of its warm calls, and of its cold ones */
 } hl_unit;
 
 HL_SHARED hl_table hl_units;

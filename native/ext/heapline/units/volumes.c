@@ -87,7 +87,8 @@ static bool open_next_volume(uint32_t number) {
     bool has_space = sealing.successors && hl_rows_open(&next->rows) && hl_measurements_open(&next->measurements) &&
                      hl_nodes_open(&next->nodes);
     for (uint32_t row = 0; has_space && row < hl_rows.count; row++) {
-        if (hl_row_at(row)->allocated != hl_row_at(row)->freed) has_space = carry(row);
+        const hl_row *it = hl_row_at(row);
+        if (it->allocated != it->freed || hl_measurement_at(it->measurement)->peak_bytes > 0) has_space = carry(row);
     }
     if (has_space) hl_buffers_move(carry_buffer, &has_space);
     return has_space;

@@ -5,17 +5,19 @@ import {
   countQuery,
   failCallOnRaise,
   nameCall,
+  notePath,
   noteResponse,
   when,
   workApart,
 } from '../actions';
 import type { Evidence } from '../framework';
-import { argument, className, classOf, isOneOf, join, methodPlace, not, required, result, self } from '../reads';
+import { argument, className, classOf, entry, isOneOf, join, methodPlace, not, required, result, self, variable } from '../reads';
 
 /** The names of the requests that Propshaft, Sprockets, Shakapacker and Vite serve. */
 export const ASSET_PATH = /^(GET|HEAD) \/(assets|packs|vite(-dev)?)\//;
 
 const action = required(argument(0));
+const pathParameters = entry(variable(argument(1), '@env'), 'action_dispatch.request.path_parameters');
 const nameRequest = nameCall('request', {
   name: join(className(classOf(self)), '#', action),
   place: methodPlace(classOf(self), action),
@@ -26,7 +28,7 @@ export const requests: Evidence = {
   provides: "the names of Rails' actions",
   probes: [
     { method: 'Rails::Engine#call', isRackApp: true },
-    { method: 'ActionController::Metal#dispatch', atCall: [nameRequest], atReturn: [noteResponse(result)] },
+    { method: 'ActionController::Metal#dispatch', atCall: [notePath(pathParameters), nameRequest], atReturn: [noteResponse(result)] },
   ],
 };
 

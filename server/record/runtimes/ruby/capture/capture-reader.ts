@@ -3,11 +3,13 @@ import type { Places } from '../../../../model/fold/folding';
 import { ProfileBuilder } from '../../../../model/profile/builder';
 import type { MallocSection } from '../../../../model/profile/malloc-section';
 import type { Profile, RunInfo, Warning } from '../../../../model/profile/model';
+import { changeRows } from '../../../../model/profile/rows';
 import { slotSizedClasses, slotSizedSection } from '../../../../model/profile/slot-sizes';
 import type { PathMapper } from '../../../../model/source/relocate';
 import { withVersions } from '../../../../model/source/versions';
 import { measurings } from '../../measuring';
 import type { ReadOptions } from '../../runtime';
+import { memorySection } from './account-reader';
 import type { ControlFile } from './control-file';
 import { damageWarning } from './damage';
 import { FileResolver } from './file-resolver';
@@ -29,6 +31,16 @@ const VOLUMES_PER_CHECKPOINT = 12;
 /** Such as `ruby 3.4.9 +YJIT`. */
 function runtimeVersion(description: string): string {
   return [...description.split(' ').slice(0, 2), ...(description.match(/\+[A-Z]JIT/g) ?? [])].join(' ');
+}
+
+/** For a run in which no process has been surveyed, so that the figure is absent and not zero. */
+function withoutPeaks(profile: Profile): Profile {
+  const rows = changeRows(profile.rows, (table) => {
+    const figures = { ...table.figures };
+    delete figures.peakBytes;
+    return { ...table, figures };
+  });
+  return { ...profile, rows };
 }
 
 /** The state that is built up during one read of a run. */
@@ -150,9 +162,12 @@ export class CaptureReader {
     if (cutCalls) builder.warn(cutCalls);
     const timeline = timelineSection(folders);
     if (timeline) sections.timeline = timeline;
+    const memory = memorySection(folders);
+    if (memory) sections.memory = memory;
     const run = asked.reset > 0 || pauseChanges > 0 ? { ...this.run, steered: true } : this.run;
     const built = withVersions(builder.build(run, sections), (folded ?? { sources: this.sources }).sources.texts);
-    const profile = folded?.complete(built, isLast, dirs) ?? built;
+    const completed = folded?.complete(built, isLast, dirs) ?? built;
+    const profile = memory ? completed : withoutPeaks(completed);
     const { rows } = profile;
     const pauseMs = captures.reduce((most, it) => (it.state === 'running' ? Math.max(most, it.measuringMs) : most), 0);
     // Folding puts the rows in another order.
@@ -175,6 +190,7 @@ export class CaptureReader {
     const volume = new Volume(capture, number, frames, reading.liveObjects, folded?.buffers);
     const added = volume.addTo(destination, earlier);
     for (const [rows, bytes] of added.filled) reading.filledBytes.add(rows, bytes);
+    volume.addWorstCalls(builder, process);
     let stacks: ReturnType<Volume['wholeStacks']> | undefined;
     const wholeStacks = () => (stacks ??= volume.wholeStacks(builder, added));
     if (addMalloc)

@@ -125,10 +125,11 @@ export const MEASUREMENT = {
   filledBytes: 6,
   allocatedThen: 8,
   bytesThen: 10,
-  words: 12,
+  peakBytes: 12,
+  words: 16,
 };
 
-export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 10 };
+export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 18 };
 
 /** Masks for the fields that share the word `flags` of `PATH` and `CALL_TOTALS`. */
 export const GROUP_FLAGS = { isFirst: 0xff, isCut: 0xff00, outcome: 0xff0000, status: 0xff000000 } as const;
@@ -150,9 +151,45 @@ export const CALL_TOTALS = {
   objects: 10,
   queries: 12,
   cachedQueries: 14,
-  mostObjects: 16,
-  words: 22,
+  ceilingSum: 18,
+  measuredPeaks: 20,
+  measuredPeakSum: 22,
+  mostObjects: 24,
+  mostPeakBytes: 30,
+  mostCeilingBytes: 32,
+  words: 38,
 };
+
+export const WORST_CALL = {
+  unit: 0,
+  format: 1,
+  version: 2,
+  flags: 3,
+  isRunning: 4,
+  holdingCount: 5,
+  startedMs: 6,
+  durationMs: 8,
+  peakBytes: 10,
+  ceilingBytes: 12,
+  grownBytes: 14,
+  path: 16,
+  holdings: 48,
+  words: 4144,
+};
+export const HOLDING = { stack: 0, class: 1, origin: 2, size: 3, words: 4 };
+/** The unit of a holding's size. */
+export const HOLDING_WORD_BYTES = 8;
+
+/** The fields of `hl_account_sample`, which are all doubles. The last three lists have one for each kind of object. */
+export const ACCOUNT_FIELDS = [
+  ...(['timeUs', 'allocated', 'peak', 'ceiling', 'resident', 'tracker', 'hasRegions', 'files', 'jitCode'] as const),
+  ...(['stacks', 'arenas', 'threadArenas', 'other', 'privatePages', 'trackerPrivate', 'mostResident'] as const),
+  ...(['mostProgramResident', 'mostProgramPrivate', 'copied', 'allocator', 'mallocUsed', 'mallocFree'] as const),
+  ...(['mallocMapped', 'trackerMalloc', 'jitMalloc', 'heapPages'] as const),
+];
+export const ACCOUNT_LISTS = ['slots', 'buffers', 'absent'] as const;
+export const OBJECT_KINDS = ['fromWork', 'fromLoading', 'unrecorded', 'garbage'] as const;
+export const ALLOCATORS = ['otherAllocator', 'glibc', 'jemalloc'] as const;
 
 export const EVENT = {
   stack: 0,

@@ -6,7 +6,10 @@ import { HL_NONE, MEASUREMENT, ROW, STACK_CARRIED, TAG_UNLISTED } from './layout
 import { OLDEST_CAPTURE_VERSION, type ProcessCapture } from './process-capture';
 import { Table, volumeFile, type ReadFile } from './table';
 
-export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax'];
+export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax', 'peakBytes'];
+
+/** In a capture of version 2, each row ends with the fields of its measurement that come before this one. */
+const JOINED_MEASUREMENT_WORDS = MEASUREMENT.peakBytes;
 
 /** `description` is RUBY_DESCRIPTION. */
 const smallestSlotOf = (description: string) => (/^ruby (3|4\.0)\./.test(description) ? 40 : 32);
@@ -56,7 +59,7 @@ export class Rows extends Table {
     read?: ReadFile,
   ) {
     const isJoined = version === OLDEST_CAPTURE_VERSION;
-    const rowWords = ROW.words + (isJoined ? MEASUREMENT.words : 0);
+    const rowWords = ROW.words + (isJoined ? JOINED_MEASUREMENT_WORDS : 0);
     super(dir, volumeFile('rows', volume), rowWords, read);
     this.rowWords = rowWords;
     if (!isJoined && liveObjects !== 'none')
@@ -124,13 +127,18 @@ export class Rows extends Table {
     return (
       uint64(words, at + ROW.allocated) > 0 ||
       uint64(words, at + ROW.freedBytes) > 0 ||
-      this.measured(row, MEASUREMENT.bytes) > 0
+      this.measured(row, MEASUREMENT.bytes) > 0 ||
+      this.peakBytes(row) > 0
     );
   }
 
   private measured(row: number, field: number): number {
     if (this.liveObjects === 'none') return 0;
     return this.measurements?.uint64(this.int(row, ROW.measurement), field) ?? this.uint64(row, ROW.words + field);
+  }
+
+  private peakBytes(row: number): number {
+    return this.measurements?.uint64(this.int(row, ROW.measurement), MEASUREMENT.peakBytes) ?? 0;
   }
 
   private batch(number: Int32Array): RowBatch {
@@ -151,7 +159,7 @@ export class Rows extends Table {
     if (this.liveObjects === 'none')
       return { ...keys, figures: [objects, bytes, undefined, undefined, ageSum, ageMax] };
 
-    const [lives, retained, filledBytes] = [values(), values(), values()];
+    const [lives, retained, filledBytes, peakBytes] = [values(), values(), values(), values()];
     number.forEach((row, next) => {
       const [allocated, measured] = [
         uint64(words, row * rowWords + ROW.allocated),
@@ -163,9 +171,10 @@ export class Rows extends Table {
       bytes[next]! += retained[next];
       if (measured > 0)
         ageSum[next]! += Math.round((this.measured(row, MEASUREMENT.ageSum) * Math.min(live, measured)) / measured);
+      peakBytes[next] = this.peakBytes(row);
       filledBytes[next] = this.measured(row, MEASUREMENT.filledBytes);
     });
-    return { ...keys, figures: [objects, bytes, lives, retained, ageSum, ageMax], filledBytes };
+    return { ...keys, figures: [objects, bytes, lives, retained, ageSum, ageMax, peakBytes], filledBytes };
   }
 
   /**

@@ -4,12 +4,13 @@ import type { EventCount, ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type CallGroup, type CallTraits } from '../../../../model/profile/units';
 import type { FrameReader } from './frame-reader';
-import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, NODE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT } from './layout';
+import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, NODE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT, WORST_CALL } from './layout';
 import type { Names } from './names';
 import { Origins } from './origins';
 import type { ProcessCapture } from './process-capture';
 import { StackReader } from './stack-reader';
 import { DamagedCapture, optionalTable, volumeFile, type Table } from './table';
+import { readWorstCalls } from './worst-calls-reader';
 
 /** Says where a row of a capture belongs in the profile. */
 export interface RowPlaces {
@@ -46,6 +47,7 @@ function traitsOf(int: (field: 'format' | 'version' | 'flags') => number, names:
 
 /** One capture's units and contexts, and the events of one of its volumes. */
 export class UnitsReader {
+  private readonly worstCalls: Table | undefined;
   private readonly events: Table | undefined;
   private readonly totals: Table | undefined;
   private readonly paths: Table | undefined;
@@ -58,6 +60,7 @@ export class UnitsReader {
     volume: number,
   ) {
     const { dir } = capture;
+    if (volume === capture.latestVolume) this.worstCalls = optionalTable(dir, 'worst-calls', WORST_CALL.words);
     this.events = optionalTable(dir, volumeFile('events', volume), EVENT.words);
     this.totals = optionalTable(dir, 'calls', CALL_TOTALS.words);
     this.paths = optionalTable(dir, 'paths', PATH.words);
@@ -105,6 +108,28 @@ export class UnitsReader {
     };
   }
 
+  /** Their stacks are never folded. */
+  addWorstCalls(builder: ProfileBuilder, process: number, frames: FrameReader): void {
+    const { worstCalls, originNodes } = this;
+    if (!worstCalls) return;
+    const stacks = originNodes && new StackReader(originNodes, frames, builder);
+    const origins = this.origins && stacks && new Origins(this.origins, stacks);
+    const addUnit = this.unitAdder(builder, frames);
+    const calls = readWorstCalls(worstCalls, {
+      contextOf(int, isRunning) {
+        const [unit, traits] = [addUnit(int('unit'), []), traitsOf(int, frames.names, isRunning)];
+        const firstCalls = traits.isCold ? [unit] : [];
+        return builder.context({ phase: 'work', units: [unit], firstCalls, traits: [traits], isOfWorstCall: true });
+      },
+      stackOf(node, origin) {
+        const stack = stacks?.stack(node) ?? NONE;
+        return origins?.continued(origin, stack) ?? stack;
+      },
+      classOf: (number) => frames.class(number),
+    });
+    for (const call of calls) builder.addWorstCall({ ...call, process });
+  }
+
   stacksIn(stacks: StackReader): UnitStacks {
     const { paths, originNodes } = this;
     const origins =
@@ -150,6 +175,13 @@ export class UnitsReader {
         calls,
         ...(this.capture.countsQueries && { queries: figure('queries'), cachedQueries: figure('cachedQueries') }),
         maxObjects: figure('mostObjects'),
+        peaks: {
+          mostBytes: figure('mostPeakBytes'),
+          mostCeilingBytes: figure('mostCeilingBytes'),
+          ceilingSum: figure('ceilingSum'),
+          measuredCalls: figure('measuredPeaks'),
+          measuredSum: figure('measuredPeakSum'),
+        },
         sizes: [[Math.round(figure('objects') / calls), calls]],
         // A test asks for the same thing in every run, whatever ids its records get.
         urls: hash !== 0 && test === undefined ? [url] : undefined,

@@ -124,6 +124,11 @@ export class Volume {
     return { stack, testStack };
   }
 
+  /** For the latest volume. */
+  addWorstCalls(builder: ProfileBuilder, process: number): void {
+    if (this.units instanceof UnitsReader) this.units.addWorstCalls(builder, process, this.frames);
+  }
+
   /** For malloc's figures and for heap snapshots, once the volume has been added. */
   wholeStacks(builder: ProfileBuilder, { places, contextOf }: AddedVolume): WholeStacks {
     const { rows, frames } = this;
