@@ -9,7 +9,8 @@ import * as layout from '../../server/record/runtimes/ruby/capture/layout';
 const SOURCES = 'native/ext/heapline';
 const INCLUDES = [
   ...['api/kept_run.c', 'capture/gc_log.c', 'capture/names.h', 'malloc/ledger.h', 'objects/rows.h', 'stacks/frames.h'],
-  ...['stacks/nodes.h', 'units/events.h', 'units/totals.h', 'units/units.h'],
+  ...['stacks/nodes.h', 'units/events.h', 'units/totals.h', 'units/units.h', 'units/worst_calls.h'],
+  ...['memory/account.h', 'memory/allocators.h'],
 ];
 
 const GROUP = { unit: 'group.unit', format: 'group.format', version: 'group.version', flags: 'group.is_first' };
@@ -45,9 +46,16 @@ const STRUCTURES: Record<string, [type: string, names?: Record<string, string>]>
       objects: 'sums[HL_OBJECTS]',
       queries: 'sums[HL_QUERIES]',
       cachedQueries: 'sums[HL_CACHED_QUERIES]',
+      ceilingSum: 'sums[HL_CEILING_BYTES]',
+      measuredPeaks: 'sums[HL_MEASURED_PEAKS]',
+      measuredPeakSum: 'sums[HL_MEASURED_PEAK_BYTES]',
       mostObjects: 'largest[HL_OBJECTS]',
+      mostPeakBytes: 'largest[HL_PEAK_BYTES]',
+      mostCeilingBytes: 'largest[HL_CEILING_BYTES]',
     },
   ],
+  WORST_CALL: ['hl_worst_call', GROUP],
+  HOLDING: ['hl_lasting_holding', { class: 'klass', size: 'words' }],
   EVENT: ['hl_event'],
   MALLOC_SUMMARY: [
     'hl_malloc_summary',
@@ -73,6 +81,8 @@ const CONSTANTS: Record<string, string> = {
   FRAME_FLAGS: 'HL_FRAME_',
   MALLOC_STATUSES: 'HL_MALLOC_',
   MALLOC_REASONS: 'HL_',
+  OBJECT_KINDS: 'HL_',
+  ALLOCATORS: 'HL_',
 };
 
 const NUMBERS: Record<string, string> = {
@@ -83,6 +93,7 @@ const NUMBERS: Record<string, string> = {
   LINE_UNKNOWN: 'HL_LINE_UNKNOWN',
   TAG_UNLISTED: 'HL_TAG_UNLISTED',
   STACK_CARRIED: 'HL_STACK_CARRIED',
+  HOLDING_WORD_BYTES: 'HL_HOLDING_WORD_BYTES',
 };
 
 /** Masks of the fields that share a word, with the C type and its first field in that word. */
@@ -110,6 +121,11 @@ function claimsOf(name: string, declared): Claim[] {
   if (name in NUMBERS) return [[NUMBERS[name], declared]];
   if (name in CONSTANTS) return constants(CONSTANTS[name], declared);
   if (name === 'COUNTED_COMMANDS') return inOrder('hl_commands', declared, 4);
+  if (name === 'ACCOUNT_FIELDS') return inOrder('hl_account_sample', declared, 8);
+  if (name === 'ACCOUNT_LISTS') {
+    const offsetOf = (list: number) => 8 * (layout.ACCOUNT_FIELDS.length + list * layout.OBJECT_KINDS.length);
+    return [...declared, 'check'].map((field, at) => [`offsetof(hl_account_sample, ${field})`, offsetOf(at)]);
+  }
   const entries = Object.entries<number>(declared);
   if (name in MASKS) {
     const [type, first] = MASKS[name];

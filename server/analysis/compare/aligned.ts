@@ -49,7 +49,13 @@ function alignedViews({ runs }: Verdict, matches: readonly UnitMatch[], perCall:
     const weights = pairsIn.map((pairs) =>
       pairs.slice(0, perCall ? undefined : 1).map((it) => weightsOfPairs[side].get(it)!),
     );
-    return weightedView(runs[side], weights, units, { where: [WORK] }, perCall ? worstCallsOf(runs[side], matches, side) : undefined);
+    return weightedView(
+      runs[side],
+      weights,
+      units,
+      { where: [WORK] },
+      perCall ? worstCallsOf(runs[side], matches, side) : undefined,
+    );
   });
 }
 

@@ -162,7 +162,10 @@ export function beneathAsJson(report: BeneathReport, fields = fieldsOf(report.vi
 }
 
 /** A row for each part of each call, so that a column adds up to the line. */
-export function beneathAsCsv({ view, branches, sort }: BeneathReport, fields = usualColumns(fieldsOf(view.profile), sort)): string {
+export function beneathAsCsv(
+  { view, branches, sort }: BeneathReport,
+  fields = usualColumns(fieldsOf(view.profile), sort),
+): string {
   const trust = trustRecord(view);
   const rows = branches.flatMap((call) =>
     (call.parts.length > 0 ? call.parts : [call]).map((part) => ({ call, part })),

@@ -35,7 +35,10 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
 }
 
 /** CSV has no place for a footnote, so each row says how far to trust it. */
-export function reportAsCsv({ view, request, rows, sort }: Report, fields = usualColumns(fieldsOf(view.profile), sort)): string {
+export function reportAsCsv(
+  { view, request, rows, sort }: Report,
+  fields = usualColumns(fieldsOf(view.profile), sort),
+): string {
   const trust = trustRecord(view);
   const ofCalls = columnsOfCalls(view, request);
   return recordsAsCsv(

@@ -96,13 +96,17 @@ export function allAccountsOf({ sections, processes }: Profile): ProcessAccount[
   const accounts = (sections.memory as Partial<MemorySection> | null | undefined)?.processes;
   if (!Array.isArray(accounts)) return [];
   if (!checked.has(accounts))
-    checked.set(accounts, accounts.filter((it) => isAccount(it) && processes[it.process]));
+    checked.set(
+      accounts,
+      accounts.filter((it) => isAccount(it) && processes[it.process]),
+    );
   return checked.get(accounts)!;
 }
 
 /** One for each process. Of one that called `exec`, as `bundle exec` does, it is that of the last program. */
 export function accountsOf(profile: Profile): ProcessAccount[] {
-  const identityOf = ({ process }: ProcessAccount) => `${profile.processes[process]!.host} ${profile.processes[process]!.pid}`;
+  const identityOf = ({ process }: ProcessAccount) =>
+    `${profile.processes[process]!.host} ${profile.processes[process]!.pid}`;
   return [...new Map(allAccountsOf(profile).map((account) => [identityOf(account), account])).values()];
 }
 

@@ -36,7 +36,15 @@ const callGroup = z.object({
   queries: z.optional(amount),
   cachedQueries: z.optional(amount),
   maxObjects: amount,
-  peaks: z.optional(z.object({ mostBytes: amount, mostCeilingBytes: amount, ceilingSum: amount, measuredCalls: amount, measuredSum: amount })),
+  peaks: z.optional(
+    z.object({
+      mostBytes: amount,
+      mostCeilingBytes: amount,
+      ceilingSum: amount,
+      measuredCalls: amount,
+      measuredSum: amount,
+    }),
+  ),
   sizes,
   urls: z.optional(z.array(z.object({ hash: amount, calls: amount, objects: amount, queries: amount }))),
   wasLast: z.optional(z.boolean()),

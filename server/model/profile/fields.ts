@@ -69,7 +69,10 @@ export function fieldsOf({ rows }: Profile): Field[] {
 
 /** Programs rely on the columns of CSV and of exports, so those have the peak only when it is asked for. */
 export function usualColumns(fields: Field[], asked?: Field): Field[] {
-  return [...fields.filter((field) => field !== 'peakBytes'), ...fields.filter((it) => it === 'peakBytes' && it === asked)];
+  return [
+    ...fields.filter((field) => field !== 'peakBytes'),
+    ...fields.filter((it) => it === 'peakBytes' && it === asked),
+  ];
 }
 
 function wayToRecord({ run }: Profile, field: Field): string | undefined {

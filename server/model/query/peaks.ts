@@ -55,7 +55,10 @@ export function withPeaksOf(profile: Profile, calls: WorstCall[]): Profile {
 export const withPeakOfWorstCall = (profile: Profile) => withPeaksOf(profile, worstOf(profile.worstCalls ?? []));
 
 /** Of its worst call. `counts` is the unit with only some of its calls. Undefined where the profile has no peaks. */
-export function peakOfUnit(profile: Profile, { unit = NONE, counts }: { unit?: number; counts?: Unit }): Peak | undefined {
+export function peakOfUnit(
+  profile: Profile,
+  { unit = NONE, counts }: { unit?: number; counts?: Unit },
+): Peak | undefined {
   const groups = (counts ?? profile.units?.[unit])?.groups ?? [];
   const formats = new Set(groups.map(({ traits }) => traits.format));
   // A call that is still running has a record of its own, and no figures in its group.
@@ -75,7 +78,10 @@ export function peakOfRun(profile: Profile): Peak | undefined {
   const accounts = allAccountsOf(profile);
   if (!profile.rows.figures.peakBytes || accounts.length === 0) return undefined;
   return accounts.reduce(
-    (sum, { peakBytes, ceilingBytes }) => ({ bytes: sum.bytes + peakBytes, ceilingBytes: sum.ceilingBytes + ceilingBytes }),
+    (sum, { peakBytes, ceilingBytes }) => ({
+      bytes: sum.bytes + peakBytes,
+      ceilingBytes: sum.ceilingBytes + ceilingBytes,
+    }),
     { bytes: 0, ceilingBytes: 0 },
   );
 }

@@ -92,16 +92,29 @@ function sumCells(view: ProfileView, request: Query) {
 }
 
 /** Under the key `unit`, a row's peak is at the unit's own worst moment, and not at that of the process. */
-function usePeaksOfCalls(view: ProfileView, request: Query, { cells, parts, keysOf }: ReturnType<typeof sumCells>): void {
+function usePeaksOfCalls(
+  view: ProfileView,
+  request: Query,
+  { cells, parts, keysOf }: ReturnType<typeof sumCells>,
+): void {
   const peaks = cells.tally.columns.peakBytes;
   if (!peaks || !parts) return;
   const { by, where = [] } = request;
   const identityOf = ({ frame, class: klass, process, unit, phase, format }: ReturnType<typeof keysOf>) =>
     [frame, klass, process, unit, phase, format].join(' ');
-  const held = view.narrowed({ ...view.profile, rows: heldRows(view.profile, worstOfEachUnit(view.profile, by.includes('format'))) }, view.scope);
+  const held = view.narrowed(
+    { ...view.profile, rows: heldRows(view.profile, worstOfEachUnit(view.profile, by.includes('format'))) },
+    view.scope,
+  );
   const ofCalls = sumCells(held, request);
-  const found = new Map(Array.from(ofCalls.cells.frameGroup, (_, cell) => [identityOf(ofCalls.keysOf(cell)), ofCalls.cells.tally.columns.peakBytes![cell]!]));
-  const isWholeUnit = !request.frames && [...by, ...where.map(({ key }) => key)].every((key) => isAboutContext({ key }));
+  const found = new Map(
+    Array.from(ofCalls.cells.frameGroup, (_, cell) => [
+      identityOf(ofCalls.keysOf(cell)),
+      ofCalls.cells.tally.columns.peakBytes![cell]!,
+    ]),
+  );
+  const isWholeUnit =
+    !request.frames && [...by, ...where.map(({ key }) => key)].every((key) => isAboutContext({ key }));
   for (let cell = 0; cell < cells.frameGroup.length; cell++) {
     const keys = keysOf(cell);
     if (keys.unit === NONE) continue;
@@ -136,7 +149,11 @@ export function query(whole: ProfileView, request: Query): QueryResult {
     rows: Array.from(top > 0 ? ranked.subarray(0, top) : ranked, (cell) => ({
       ...keysOf(cell),
       figures: cells.tally.figuresAt(cell),
-      ...(parts && { work: parts.work.figuresAt(cell), warm: parts.warm.figuresAt(cell), cold: parts.cold.figuresAt(cell) }),
+      ...(parts && {
+        work: parts.work.figuresAt(cell),
+        warm: parts.warm.figuresAt(cell),
+        cold: parts.cold.figuresAt(cell),
+      }),
     })),
   };
 }

@@ -93,9 +93,16 @@ export function within(view: ProfileView, where: readonly Condition[] = []): Pro
       ? all
       : changeRows(all, (it) => selectRows(it, (row) => passes[it.context![row]!]!));
     const events = profile.events?.filter(({ context }) => passes[context]);
-    const narrowed = { ...profile, rows, events, worstCalls: profile.worstCalls?.filter(({ context }) => passes[context]) };
+    const narrowed = {
+      ...profile,
+      rows,
+      events,
+      worstCalls: profile.worstCalls?.filter(({ context }) => passes[context]),
+    };
     const isOfCalls = passesUnit && !passesUnit(NO_UNIT);
-    return view.narrowed(isOfCalls ? withPeakOfWorstCall(narrowed) : narrowed, { where: [...view.scope.where, ...scope] });
+    return view.narrowed(isOfCalls ? withPeakOfWorstCall(narrowed) : narrowed, {
+      where: [...view.scope.where, ...scope],
+    });
   });
 }
 

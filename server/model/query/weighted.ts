@@ -15,7 +15,13 @@ export interface Weight {
 
 /** `weights` has the copies of each context, and none for one to leave out. A maximum or a peak is not multiplied.
  * With `worstCalls`, whose contexts are indexes into `units`, the peaks are theirs and not the process's. */
-export function weightedView(view: ProfileView, weights: Weight[][], units: Unit[], scope: Scope, worstCalls?: WorstCall[]): ProfileView {
+export function weightedView(
+  view: ProfileView,
+  weights: Weight[][],
+  units: Unit[],
+  scope: Scope,
+  worstCalls?: WorstCall[],
+): ProfileView {
   const { rows } = viewByTest(view).profile;
   const contextOf = rows.context!;
   let count = 0;

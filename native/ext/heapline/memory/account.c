@@ -95,7 +95,8 @@ static void note_most(hl_account_sample *sample, double anonymous_bytes) {
     }
     readings->most_whole_bytes = (int64_t)sample->most_resident;
     readings->most_bytes = 0;
-    state.most_resident_bytes = larger(state.most_resident_bytes, program_bytes + most_anonymous_bytes - anonymous_bytes);
+    state.most_resident_bytes =
+        larger(state.most_resident_bytes, program_bytes + most_anonymous_bytes - anonymous_bytes);
     sample->most_program_resident = state.most_resident_bytes;
     if (!sample->has_regions) return;
 
@@ -116,7 +117,8 @@ static bool is_news(const hl_account_sample *sample) {
     const hl_account_sample *last = sample_at(samples.count - 1);
     const double ratio = program_size(sample) / program_size(last);
     bool has_other_size = ratio > LEAST_SIZE_STEP || ratio < 1 / LEAST_SIZE_STEP;
-    return sample->time_us > last->time_us * LEAST_TIME_STEP || (has_other_size && samples.count < MOST_SAMPLES_FOR_SIZE);
+    return sample->time_us > last->time_us * LEAST_TIME_STEP ||
+           (has_other_size && samples.count < MOST_SAMPLES_FOR_SIZE);
 }
 
 static void store(const hl_account_sample *sample) {

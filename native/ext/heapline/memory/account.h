@@ -1,5 +1,5 @@
-/* A log of what the process's resident memory was made of, with one sample for each survey of the heap. The server reads
- * this layout, and works out the parts. Only a capture on disk has one. */
+/* A log of what the process's resident memory was made of, with one sample for each survey of the heap. The server
+ * reads this layout, and works out the parts. Only a capture on disk has one. */
 #ifndef HL_MEMORY_ACCOUNT_H
 #define HL_MEMORY_ACCOUNT_H
 

@@ -21,7 +21,8 @@ static struct {
     bool is_known;
     hl_heap_sizes sizes;
     size_t object_count, death_count;
-    size_t untracked_count; /* of the pieces of code without an entry, in which a census could note that it has seen them */
+    size_t untracked_count; /* of the pieces of code without an entry, in which a census could note that it has seen
+                               them */
 } code;
 
 /* The heap is marked in this order. */
@@ -88,7 +89,8 @@ static bool visit(VALUE object, void *data) {
         entry->finding = FINDINGS[state->stage];
     } else {
         /* A later census cannot tell that it has seen this object, and so will count it again unless it is in code. */
-        hl_sizes_add_live(state->sizes_of[state->stage == CODE ? CODE : REST], object, &(hl_object){0}, hl_slot_size(object));
+        hl_sizes_add_live(state->sizes_of[state->stage == CODE ? CODE : REST], object, &(hl_object){0},
+                          hl_slot_size(object));
     }
     code.object_count += state->stage == CODE;
     return !(state->has_stages && state->stage == REST && is_collection(object) && defer(state, COLLECTIONS, object));
@@ -107,7 +109,8 @@ static inline void visit_element(VALUE element, void *data) {
 }
 
 static void mark_collection(census *state, VALUE collection) {
-    if ((RBASIC(collection)->flags & (RUBY_T_MASK | HL_MAY_HAVE_IVARS)) != T_ARRAY || RBASIC(collection)->klass != rb_cArray) {
+    if ((RBASIC(collection)->flags & (RUBY_T_MASK | HL_MAY_HAVE_IVARS)) != T_ARRAY ||
+        RBASIC(collection)->klass != rb_cArray) {
         rb_objspace_reachable_objects_from(collection, visit_element, state);
         return;
     }

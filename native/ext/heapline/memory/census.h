@@ -2,9 +2,9 @@
  *
  * Marking all of a large heap takes long, so a census builds on the one before in two ways:
  *
- * - Most of an app's heap is compiled code, with its literals and caches, and that seldom changes. Each piece of code is
- *   marked once, and is taken to be alive until a good part of all code has died. What only code leads to counts for the
- *   process, and for no call.
+ * - Most of an app's heap is compiled code, with its literals and caches, and that seldom changes. Each piece of code
+ * is marked once, and is taken to be alive until a good part of all code has died. What only code leads to counts for
+ * the process, and for no call.
  * - A program that keeps growing mostly adds to a few large Arrays or Hashes, called collections here. A quick census
  *   takes what only those led to as alive still, if they have lost no element, and marks only their new elements. It
  *   misses what has been added to an old element. */
@@ -14,8 +14,8 @@
 #include "memory/sizes.h"
 #include "objects/reachability.h"
 
-/* These three fill in `sizes`, which must be zeroed. Its `rows` is NULL afterwards if that failed, and must otherwise be
- * released. Call them between hl_begin_traversal and hl_end_traversal, and not in a hook. */
+/* These three fill in `sizes`, which must be zeroed. Its `rows` is NULL afterwards if that failed, and must otherwise
+ * be released. Call them between hl_begin_traversal and hl_end_traversal, and not in a hook. */
 
 void hl_census_take(hl_heap_sizes *sizes, hl_huge_buffers *dead);
 

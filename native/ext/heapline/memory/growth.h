@@ -1,6 +1,6 @@
 /* Follows how many bytes the program allocates, and for which call, so as to ask for a survey when a peak may have
- * risen. A new object's slot is known at once. Its buffer comes later, and shows in Ruby's count of the bytes that it has
- * asked of malloc, which is read every few objects. All of it is safe in a hook, but for the first function. */
+ * risen. A new object's slot is known at once. Its buffer comes later, and shows in Ruby's count of the bytes that it
+ * has asked of malloc, which is read every few objects. All of it is safe in a hook, but for the first function. */
 #ifndef HL_MEMORY_GROWTH_H
 #define HL_MEMORY_GROWTH_H
 

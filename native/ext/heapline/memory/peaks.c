@@ -105,7 +105,8 @@ static uint64_t words_at(const moment *best, uint32_t row) {
 static void add_holding(uint32_t row, void *data) {
     moment *best = data;
     const uint64_t words = words_at(best, row);
-    if (words > 0 && hl_ensure_capacity(&best->holdings, &best->holding_capacity, best->holding_count + 1, sizeof(hl_holding))) {
+    if (words > 0 &&
+        hl_ensure_capacity(&best->holdings, &best->holding_capacity, best->holding_count + 1, sizeof(hl_holding))) {
         best->holdings[best->holding_count++] = (hl_holding){row, words < UINT32_MAX ? (uint32_t)words : UINT32_MAX};
     }
 }
@@ -192,7 +193,8 @@ static double note_process(const hl_census_result *found, int64_t floor_bytes) {
 }
 
 double hl_peaks_note_census(const hl_census_result *found, int64_t floor_bytes) {
-    for (uint32_t bits = hl_block_peak_bits; bits != 0; bits &= bits - 1) note_block((uint32_t)__builtin_ctz(bits), found);
+    for (uint32_t bits = hl_block_peak_bits; bits != 0; bits &= bits - 1)
+        note_block((uint32_t)__builtin_ctz(bits), found);
     if (!hl_capture_is_on_disk()) return 0;
     double most = note_process(found, floor_bytes);
     for (hl_call *call = hl_calls_next(NULL); call; call = hl_calls_next(call)) {

@@ -66,7 +66,8 @@ static HL_COLD size_t absent_bytes_of(VALUE object, size_t buffer_bytes) {
 /* A thread seldom writes more than a few pages of its VM stack, which would otherwise seem to be native memory. */
 static void count_vm_stack(hl_heap_sizes *sizes, VALUE object) {
     const VALUE main_thread = rb_thread_main();
-    if (!RTYPEDDATA_P(object) || RTYPEDDATA_TYPE(object) != RTYPEDDATA_TYPE(main_thread) || object == main_thread) return;
+    if (!RTYPEDDATA_P(object) || RTYPEDDATA_TYPE(object) != RTYPEDDATA_TYPE(main_thread) || object == main_thread)
+        return;
     const size_t size_bytes = rb_obj_memsize_of(object);
     sizes->buffer_bytes[HL_UNRECORDED] += size_bytes;
     sizes->absent_bytes[HL_UNRECORDED] += size_bytes;
@@ -101,7 +102,8 @@ void hl_sizes_add_live(hl_heap_sizes *sizes, VALUE object, hl_object *entry, siz
     sizes->slot_bytes[add_to_row(sizes, entry->row_plus_one - 1, slot_bytes, entry)] += slot_bytes;
 }
 
-void hl_sizes_add_garbage(hl_heap_sizes *sizes, hl_huge_buffers *dead, VALUE object, hl_object *entry, size_t slot_bytes) {
+void hl_sizes_add_garbage(hl_heap_sizes *sizes, hl_huge_buffers *dead, VALUE object, hl_object *entry,
+                          size_t slot_bytes) {
     sizes->slot_bytes[HL_GARBAGE] += slot_bytes;
     const size_t size_bytes = hl_is_only_a_slot(object) ? slot_bytes : hl_size_alone(object);
     if (size_bytes <= slot_bytes) return;

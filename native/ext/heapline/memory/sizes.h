@@ -44,7 +44,8 @@ bool hl_sizes_make_space(hl_heap_sizes *sizes);
 
 /* `entry` is zero for an object that is not tracked. */
 void hl_sizes_add_live(hl_heap_sizes *sizes, VALUE object, hl_object *entry, size_t slot_bytes);
-void hl_sizes_add_garbage(hl_heap_sizes *sizes, hl_huge_buffers *dead, VALUE object, hl_object *entry, size_t slot_bytes);
+void hl_sizes_add_garbage(hl_heap_sizes *sizes, hl_huge_buffers *dead, VALUE object, hl_object *entry,
+                          size_t slot_bytes);
 
 /* Where `part` has no rows, only its totals are added. */
 void hl_sizes_add_all(hl_heap_sizes *sizes, const hl_heap_sizes *part);

@@ -118,7 +118,8 @@ void hl_surveys_ask_for_account(bool is_loading) {
     const int64_t grown_bytes = hl_resident_latest.bytes - state.resident_bytes;
     /* While objects grow, their own surveys come often enough. */
     const bool has_own_surveys = hl_process_peak.kept_share >= LEAST_QUICK_SHARE && !is_loading;
-    if (grown_bytes > LEAST_RESIDENT_STEP_BYTES && (double)grown_bytes > (double)state.resident_bytes * (step - 1) * (has_own_surveys ? 2 : 1)) {
+    if (grown_bytes > LEAST_RESIDENT_STEP_BYTES &&
+        (double)grown_bytes > (double)state.resident_bytes * (step - 1) * (has_own_surveys ? 2 : 1)) {
         ask(&state.is_survey_asked);
     } else if ((double)(hl_resident_latest.read_at_us - state.ended_us) * SHARE_OF_CPU_TIME > state.cost_us) {
         hl_surveys_ask(HL_ROUTINE);
@@ -142,9 +143,9 @@ static void set_floor(const hl_heap_sizes *sizes) {
     double heap_bytes = 0;
     for (int kind = 0; kind < HL_GARBAGE; kind++) heap_bytes += (double)sizes->slot_bytes[kind];
     const double floor_bytes = heap_bytes * FLOOR_PER_HEAP_BYTE;
-    state.floor_bytes = floor_bytes < LOWEST_FLOOR_BYTES    ? LOWEST_FLOOR_BYTES
+    state.floor_bytes = floor_bytes < LOWEST_FLOOR_BYTES   ? LOWEST_FLOOR_BYTES
                         : floor_bytes > HL_FINE_PEAK_BYTES ? HL_FINE_PEAK_BYTES
-                                                            : (int64_t)floor_bytes;
+                                                           : (int64_t)floor_bytes;
 }
 
 /* One survey, from its start to its end. */

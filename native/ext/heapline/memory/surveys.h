@@ -1,5 +1,5 @@
-/* A survey finds what is alive by marking the heap as a GC would, but frees nothing, so the program cannot tell. It gives
- * the peaks (peaks.h), and a sample of the account of resident memory (account.h).
+/* A survey finds what is alive by marking the heap as a GC would, but frees nothing, so the program cannot tell. It
+ * gives the peaks (peaks.h), and a sample of the account of resident memory (account.h).
  *
  * One costs about as much as a major GC, so this rations them. They have a small share of the CPU time, and one that is
  * more likely to find a new peak may borrow more of it. One that does find a new peak is free, since peaks that each

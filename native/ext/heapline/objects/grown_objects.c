@@ -46,7 +46,8 @@ void hl_grown_follow_moves(void) {
     hl_word_map moved = {0};
     for (size_t i = 0; i < loaded_sizes.capacity; i++) {
         const hl_word_entry entry = loaded_sizes.entries[i];
-        if (entry.key != 0 && hl_objects_entry_of(entry.key)) hl_word_map_put(&moved, rb_gc_location(entry.key), entry.value);
+        if (entry.key != 0 && hl_objects_entry_of(entry.key))
+            hl_word_map_put(&moved, rb_gc_location(entry.key), entry.value);
     }
     hl_word_map_clear(&loaded_sizes);
     loaded_sizes = moved;

@@ -136,7 +136,8 @@ void hl_objects_each(void (*visit)(VALUE object, hl_object *entry, void *data), 
 void hl_objects_each_block(void (*visit)(hl_slot_block *block, VALUE first, void *data), void *data) {
     for (size_t i = 0; i < blocks.capacity; i++) {
         hl_slot_block *block = blocks.entries[i].key != 0 ? (hl_slot_block *)(uintptr_t)blocks.entries[i].value : NULL;
-        if (block && block->live > 0) visit(block, (VALUE)(blocks.entries[i].key << HL_BLOCK_BITS) + block->first_offset, data);
+        if (block && block->live > 0)
+            visit(block, (VALUE)(blocks.entries[i].key << HL_BLOCK_BITS) + block->first_offset, data);
     }
 }
 

@@ -38,7 +38,9 @@ static wrapper_kind kind_named(const char *name) {
         if (strcmp(name, SELF_CONTAINED_TYPES[i]) == 0) return SELF_CONTAINED;
     }
     /* Nokogiri has used the first name since 1.17. Some releases before that crash on any document with a DTD. */
-    return strcmp(name, "xmlDoc") == 0 ? DOCUMENT : strcmp(name, "Nokogiri::XML::Document") ? UNKNOWN_TYPE : OLD_DOCUMENT;
+    return strcmp(name, "xmlDoc") == 0               ? DOCUMENT
+           : strcmp(name, "Nokogiri::XML::Document") ? UNKNOWN_TYPE
+                                                     : OLD_DOCUMENT;
 }
 
 static wrapper_kind kind_of(VALUE object) {
@@ -54,10 +56,12 @@ static wrapper_kind kind_of(VALUE object) {
     return known[at].kind;
 }
 
-/* Nokogiri sizes a document by walking its tree, and that walk never ends if one entity of the DTD refers to another. */
+/* Nokogiri sizes a document by walking its tree, and that walk never ends if one entity of the DTD refers to another.
+ */
 static bool has_declarations(VALUE object) {
     const xml_document *document = RTYPEDDATA_DATA(object);
-    return document && (document->external_subset || (document->internal_subset && document->internal_subset->children));
+    return document &&
+           (document->external_subset || (document->internal_subset && document->internal_subset->children));
 }
 
 static bool is_self_contained(VALUE object) {

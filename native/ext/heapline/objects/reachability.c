@@ -68,7 +68,7 @@ static inline void mark_child(VALUE object, void *data) {
 static inline void visit_children(VALUE object, hl_reachability *found) {
     const VALUE flags = RBASIC(object)->flags, klass = RBASIC(object)->klass;
     const VALUE kind = flags & (RUBY_T_MASK | HL_MAY_HAVE_IVARS);
-        const bool is_shared = flags & RUBY_ELTS_SHARED;
+    const bool is_shared = flags & RUBY_ELTS_SHARED;
     const bool is_leaf = kind == T_STRING && klass == rb_cString && !((flags & RSTRING_NOEMBED) && is_shared);
     if (!is_leaf && hl_awaits_sweep(object)) return;
     if ((found->visitor.visit && !found->visitor.visit(object, found->visitor.data)) || is_leaf) return;
@@ -76,7 +76,7 @@ static inline void visit_children(VALUE object, hl_reachability *found) {
         rb_objspace_reachable_objects_from(object, mark_child, found);
         return;
     }
-const VALUE *elements = flags & RARRAY_EMBED_FLAG ? RARRAY(object)->as.ary : RARRAY(object)->as.heap.ptr;
+    const VALUE *elements = flags & RARRAY_EMBED_FLAG ? RARRAY(object)->as.ary : RARRAY(object)->as.heap.ptr;
     for (long i = 0, length = RARRAY_LEN(object); i < length; i++) mark_child(elements[i], found);
 }
 
@@ -90,7 +90,8 @@ static void visit_pending(hl_reachability *found) {
     found->nesting++;
     for (size_t queued = 0, visited = 0; visited < queued || has_pending(found);) {
         if (queued - visited < PREFETCH_AHEAD && has_pending(found)) {
-            __builtin_prefetch((const void *)(queue[queued++ % PREFETCH_AHEAD] = found->pending[--found->pending_count]));
+            __builtin_prefetch(
+                (const void *)(queue[queued++ % PREFETCH_AHEAD] = found->pending[--found->pending_count]));
         } else {
             visit_children(queue[visited++ % PREFETCH_AHEAD], found);
         }

@@ -18,7 +18,7 @@ typedef struct {
 } hl_visitor;
 
 typedef struct hl_reachability {
-    hl_visitor visitor; /* `visit` may be NULL */
+    hl_visitor visitor;  /* `visit` may be NULL */
     hl_word_map regions; /* from the number of a region to its bitmap */
     hl_arena bitmaps;
     uint64_t last_region, *last_bitmap;

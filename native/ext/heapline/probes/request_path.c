@@ -31,7 +31,8 @@ static int compare_parameter(VALUE key, VALUE value, VALUE data) {
     if (!text.bytes || is_named(name, "controller") || is_named(name, "action") || is_named(name, "format")) {
         return ST_CONTINUE;
     }
-    state->is_parameter = contains(text, state->segment) || (text.length >= SHORTEST_INNER_VALUE && contains(state->segment, text));
+    state->is_parameter =
+        contains(text, state->segment) || (text.length >= SHORTEST_INNER_VALUE && contains(state->segment, text));
     return state->is_parameter ? ST_STOP : ST_CONTINUE;
 }
 

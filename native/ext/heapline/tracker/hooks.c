@@ -138,7 +138,8 @@ static __attribute__((noinline)) void on_any_death(VALUE object) {
     hl_object entry = hl_objects_take(object);
     if (entry.finding > HL_FOUND_ALIVE && entry.row_plus_one != 0) hl_census_note_death(entry.finding);
     const hl_dead_memory dead = hl_deaths_count(object, entry.row_plus_one - 1, age_of(entry));
-    if (HL_UNLIKELY(dead.size_bytes >= HL_HUGE_BYTES) && entry.finding != HL_FOUND_DEAD) hl_growth_note_huge_death(dead);
+    if (HL_UNLIKELY(dead.size_bytes >= HL_HUGE_BYTES) && entry.finding != HL_FOUND_DEAD)
+        hl_growth_note_huge_death(dead);
 }
 
 static inline void on_death(VALUE object) {

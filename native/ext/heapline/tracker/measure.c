@@ -93,12 +93,14 @@ static void measure(size_t gc_count) {
         if (row->measurement == HL_UNMEASURED) continue;
         tally sum = row->measurement < state.capacity ? state.tallies[row->measurement] : (tally){0};
         hl_measurement *stored = hl_measurement_at(row->measurement);
-        *stored = (hl_measurement){.objects = sum.objects, .peak_bytes = stored->peak_bytes, .code_bytes = stored->code_bytes,
-                                                                .bytes = sum.bytes,
-                                                                .age_sum = sum.age_sum,
-                                                                .filled_bytes = sum.filled_bytes,
-                                                                .allocated_then = row->allocated,
-                                                                .bytes_then = row->freed_bytes + sum.bytes};
+        *stored = (hl_measurement){.objects = sum.objects,
+                                   .peak_bytes = stored->peak_bytes,
+                                   .code_bytes = stored->code_bytes,
+                                   .bytes = sum.bytes,
+                                   .age_sum = sum.age_sum,
+                                   .filled_bytes = sum.filled_bytes,
+                                   .allocated_then = row->allocated,
+                                   .bytes_then = row->freed_bytes + sum.bytes};
     }
     hl_release(state.tallies);
     hl_malloc_measure();

@@ -63,7 +63,9 @@ static hl_peak_history *history_of(const hl_call *call) {
     return group->unit == HL_NONE ? NULL : &hl_unit_at(group->unit)->peaks[group->is_first];
 }
 
-hl_peak_history hl_call_history(const hl_call *call) { return history_of(call) ? *history_of(call) : (hl_peak_history){0}; }
+hl_peak_history hl_call_history(const hl_call *call) {
+    return history_of(call) ? *history_of(call) : (hl_peak_history){0};
+}
 
 static void restart_peak(hl_call *call) {
     call->peak = (hl_peak){0};
@@ -262,7 +264,8 @@ void hl_calls_reset(void) {
     hl_totals_reset();
     hl_events_reset();
     hl_worst_calls_reset();
-    for (uint32_t unit = 0; unit < hl_units.count; unit++) memset(hl_unit_at(unit)->peaks, 0, sizeof(hl_peak_history[2]));
+    for (uint32_t unit = 0; unit < hl_units.count; unit++)
+        memset(hl_unit_at(unit)->peaks, 0, sizeof(hl_peak_history[2]));
     for (size_t i = 0; i < call_count; i++) {
         hl_record_restart(&calls[i]->record);
         hl_births_restart(&calls[i]->births);

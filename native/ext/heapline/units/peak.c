@@ -23,7 +23,8 @@ void hl_peak_after_sweep(hl_peak *peak, int64_t freed_bytes) {
 
 hl_need hl_peak_need(const hl_peak *peak, hl_peak_history history, int64_t floor_bytes, double step) {
     const int64_t coarse_bytes = 2 * peak->peak_bytes < HL_FINE_PEAK_BYTES ? 2 * peak->peak_bytes : HL_FINE_PEAK_BYTES;
-    const double target_bytes = (double)larger(larger(floor_bytes, coarse_bytes), (int64_t)((double)peak->peak_bytes * step));
+    const double target_bytes =
+        (double)larger(larger(floor_bytes, coarse_bytes), (int64_t)((double)peak->peak_bytes * step));
     if ((double)peak->bound_bytes < target_bytes) return HL_NO_NEED;
     const int64_t unsurveyed_bytes = peak->allocated_bytes - peak->allocated_at_survey;
     if ((double)peak->held_bytes + peak->kept_share * (double)unsurveyed_bytes >= target_bytes) return HL_GROWING;

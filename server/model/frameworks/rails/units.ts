@@ -11,7 +11,20 @@ import {
   workApart,
 } from '../actions';
 import type { Evidence } from '../framework';
-import { argument, className, classOf, entry, isOneOf, join, methodPlace, not, required, result, self, variable } from '../reads';
+import {
+  argument,
+  className,
+  classOf,
+  entry,
+  isOneOf,
+  join,
+  methodPlace,
+  not,
+  required,
+  result,
+  self,
+  variable,
+} from '../reads';
 
 /** The names of the requests that Propshaft, Sprockets, Shakapacker and Vite serve. */
 export const ASSET_PATH = /^(GET|HEAD) \/(assets|packs|vite(-dev)?)\//;
@@ -28,7 +41,11 @@ export const requests: Evidence = {
   provides: "the names of Rails' actions",
   probes: [
     { method: 'Rails::Engine#call', isRackApp: true },
-    { method: 'ActionController::Metal#dispatch', atCall: [notePath(pathParameters), nameRequest], atReturn: [noteResponse(result)] },
+    {
+      method: 'ActionController::Metal#dispatch',
+      atCall: [notePath(pathParameters), nameRequest],
+      atReturn: [noteResponse(result)],
+    },
   ],
 };
 

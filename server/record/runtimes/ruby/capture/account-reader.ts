@@ -25,7 +25,10 @@ function readSamples(dir: string): Measured[] {
     const fields = Array.from({ length: ACCOUNT_FIELD_COUNT }, fieldAt);
     if (fields.pop() !== fields.reduce((checksum, field) => checksum + field, 1)) continue;
     const take = (names: readonly string[]) => Object.fromEntries(names.map((name) => [name, fields.shift()]));
-    const sample = { ...take(ACCOUNT_FIELDS), ...Object.fromEntries(ACCOUNT_LISTS.map((it) => [it, take(OBJECT_KINDS)])) };
+    const sample = {
+      ...take(ACCOUNT_FIELDS),
+      ...Object.fromEntries(ACCOUNT_LISTS.map((it) => [it, take(OBJECT_KINDS)])),
+    };
     byTime.set((sample as Measured).timeUs, sample as Measured);
   }
   return [...byTime.values()].sort((a, b) => a.timeUs - b.timeUs);
@@ -59,7 +62,9 @@ function sampleOf(it: Measured): AccountSample {
     timeMs: it.timeUs / 1000,
     allocatedBytes: it.allocated,
     residentBytes: it.resident,
-    programPrivateBytes: it.hasRegions ? Math.max(it.privatePages - it.trackerPrivate - it.trackerMalloc, 0) : undefined,
+    programPrivateBytes: it.hasRegions
+      ? Math.max(it.privatePages - it.trackerPrivate - it.trackerMalloc, 0)
+      : undefined,
     parts: { ...measured, unexplained: it.resident - sum(Object.values(measured)) },
   };
 }

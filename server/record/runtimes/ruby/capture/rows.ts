@@ -6,7 +6,15 @@ import { HL_NONE, MEASUREMENT, ROW, STACK_CARRIED, TAG_UNLISTED } from './layout
 import { OLDEST_CAPTURE_VERSION, type ProcessCapture } from './process-capture';
 import { Table, volumeFile, type ReadFile } from './table';
 
-export const OBJECT_METRICS: Metric[] = ['objects', 'bytes', 'retainedObjects', 'retainedBytes', 'ageSum', 'ageMax', 'peakBytes'];
+export const OBJECT_METRICS: Metric[] = [
+  'objects',
+  'bytes',
+  'retainedObjects',
+  'retainedBytes',
+  'ageSum',
+  'ageMax',
+  'peakBytes',
+];
 
 /** In a capture of version 2, each row ends with the fields of its measurement that come before this one. */
 const JOINED_MEASUREMENT_WORDS = MEASUREMENT.peakBytes;

@@ -4,7 +4,19 @@ import type { EventCount, ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type CallGroup, type CallTraits } from '../../../../model/profile/units';
 import type { FrameReader } from './frame-reader';
-import { CALL_TOTALS, EVENT, GROUP_FLAGS, HL_NONE, NODE, ORIGIN, OUTCOMES, PATH, TOTALS_KEY, UNIT, WORST_CALL } from './layout';
+import {
+  CALL_TOTALS,
+  EVENT,
+  GROUP_FLAGS,
+  HL_NONE,
+  NODE,
+  ORIGIN,
+  OUTCOMES,
+  PATH,
+  TOTALS_KEY,
+  UNIT,
+  WORST_CALL,
+} from './layout';
 import type { Names } from './names';
 import { Origins } from './origins';
 import type { ProcessCapture } from './process-capture';
