@@ -5,6 +5,7 @@ import * as exporting from './features/export';
 import * as flame from './features/flame';
 import * as heap from './features/heap';
 import * as hover from './features/hover';
+import * as memory from './features/memory';
 import * as navigation from './features/navigation';
 import * as profiles from './features/profiles';
 import * as runs from './features/runs';
@@ -23,6 +24,7 @@ const FEATURES: { register(context: FeatureContext): void }[] = [
   runs,
   testLens,
   timeline,
+  memory,
   heap,
   flame,
   exporting,

@@ -70,6 +70,7 @@ export class ViewState implements vscode.Disposable {
     this.setKey('heapline.hasBaseline', !!state.baseline);
     this.setKey('heapline.hasUnits', !!state.profile?.unitCount);
     this.setKey('heapline.runtime', state.profile?.run.runtime);
+    this.setKey('heapline.hasMemory', state.profile?.sections.includes('memory'));
     this.setKey('heapline.hasTimeline', state.profile?.sections.includes('timeline'));
     this.setKey('heapline.sampling', samplingOf(state));
     this.changed.fire(before);

@@ -1,5 +1,6 @@
 import uPlot from 'uplot';
 import type { TimelineView } from '../../server/protocol/timeline';
+import { themed, timeAxis } from '../time-axis';
 
 export interface Line {
   label: string;
@@ -31,21 +32,6 @@ export interface TimeAxis {
 
 const HEIGHT = 112;
 const AXIS_WIDTH = 58;
-
-/** A canvas cannot use CSS variables, so each is looked up as the chart is drawn. */
-function themed(variable: string): () => string {
-  return () => getComputedStyle(document.body).getPropertyValue(variable).trim();
-}
-
-export function formatSeconds(seconds: number): string {
-  if (seconds < 120) return `${Number(seconds.toFixed(3))} s`;
-  const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, Math.floor(seconds) % 60];
-  return parts.map((part, at) => String(part).padStart(at === 0 ? 1 : 2, '0')).join(':');
-}
-
-const TIME_STEPS = [0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800].concat(
-  [1, 2, 6, 12, 24, 120, 720].map((hours) => hours * 3600),
-);
 
 export class Chart {
   readonly element = document.createElement('section');
@@ -86,17 +72,15 @@ export class Chart {
 
   private options(header: HTMLElement): uPlot.Options {
     const { lines, format } = this.spec;
-    const grid = { stroke: themed('--grid'), width: 1 };
-    const axis = {
-      stroke: themed('--muted'),
-      font: `11px ${themed('--vscode-font-family')()}`,
-      ticks: { show: false },
-    };
+    const time = timeAxis();
+    const { stroke, font, ticks, grid } = time;
     const valueAxis = {
-      ...axis,
+      stroke,
+      font,
+      ticks,
       size: AXIS_WIDTH,
       space: 24,
-      values: (_: uPlot, ticks: number[]) => ticks.map(format),
+      values: (_: uPlot, values: number[]) => values.map(format),
     };
     const fromZero = (headroom: number): uPlot.Scale => ({ range: (_plot, _min, max) => [0, (max || 1) * headroom] });
     const hasSecondary = lines.some((line) => line.isSecondary);
@@ -107,15 +91,7 @@ export class Chart {
       // More headroom keeps a line that is in proportion to another from hiding it.
       scales: { x: { time: false, range: () => this.time.range() }, y: fromZero(1.08), secondary: fromZero(1.5) },
       axes: [
-        {
-          ...axis,
-          grid,
-          size: 24,
-          gap: 5,
-          space: 70,
-          incrs: TIME_STEPS,
-          values: (_, ticks) => ticks.map(formatSeconds),
-        },
+        time,
         { ...valueAxis, grid },
         ...(hasSecondary ? [{ ...valueAxis, scale: 'secondary', side: 1, grid: { show: false } }] : []),
       ],

@@ -3,7 +3,8 @@ import { formatInteger } from '../../server/base/text/numbers';
 import type { TimelineView } from '../../server/protocol/timeline';
 import { connectToEditor } from '../editor-channel';
 import { element } from '../element';
-import { Chart, formatSeconds, type TimeAxis } from './chart';
+import { formatSeconds } from '../time-axis';
+import { Chart, type TimeAxis } from './chart';
 import { CHARTS, formatMs } from './charts';
 import './style.css';
 

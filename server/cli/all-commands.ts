@@ -7,6 +7,7 @@ const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['watch', () => import('./commands/watch')],
   ['report', () => import('./commands/report')],
   ['annotate', () => import('./commands/annotate')],
+  ['memory', () => import('./commands/memory')],
   ['advise', () => import('./commands/advise')],
   ['verify', () => import('./commands/verify')],
   ['diff', () => import('./commands/diff')],

@@ -91,9 +91,10 @@ function retentionPage(context: FeatureContext, params: RetentionParams): Retent
     return { ...withoutSnapshot(printable(`What retains ${name}`), current), subject, position, paths: [] };
 
   const asked = { where: conditionsOf(subject), charge: context.charge, all: params.all };
-  let explanation = explain(view, asked, PAGE_PATHS, name);
+  let explanation = explain(view, asked, PAGE_PATHS, { subject: name, isForPeople: true });
   // A leak is shown whichever unit or phase is chosen.
-  if (explanation.paths.length === 0) explanation = explain(view.whole, asked, PAGE_PATHS, name);
+  if (explanation.paths.length === 0)
+    explanation = explain(view.whole, asked, PAGE_PATHS, { subject: name, isForPeople: true });
   const { title, summary, notes } = explanation;
   const page = { title: printable(title), summary, notes, subject, position, paths: pagePaths(explanation) };
   return current.live && isOutdated(view, asked) ? { ...page, wantsSnapshot: true } : page;

@@ -10,6 +10,7 @@ import {
   phrase,
   shareOf,
 } from '../analysis/wording/phrases';
+import { peakNotes } from '../analysis/wording/peaks';
 import { slotNotes, slotSizedAmong } from '../analysis/wording/slot-sizes';
 import { escapeMarkdown } from '../base/text/escape';
 import { formatShare } from '../base/text/numbers';
@@ -107,9 +108,11 @@ function breakdown(context: FeatureContext, document: MeasuredDocument, line: nu
   const callers = selection.callers(charge === 'self').byLine(metric, MOST_CALLS);
   const counts = classes.top.map((it) => ({ name: profile.classes[it.key]!, objects: it.figures.objects ?? 0 }));
   return [
-    ...[...slotNotes(slotSizedAmong(profile, counts, figures.objects), profile), ...below.notes].map(
-      (note) => `_${escapeMarkdown(note)}_`,
-    ),
+    ...[
+      ...slotNotes(slotSizedAmong(profile, counts, figures.objects), profile),
+      ...(metric === 'peakBytes' ? peakNotes(view) : []),
+      ...below.notes,
+    ].map((note) => `_${escapeMarkdown(note)}_`),
     hoverTable([
       ...section('Classes', classes, MOST_CLASSES, (it) => [row(classLink(it.key), it.figures)]),
       ...section('Calls beneath', calls, MOST_CALLS, callRows),

@@ -22,7 +22,7 @@ export function sourceLink(name: string, position: SourcePosition | undefined): 
 /** The fields that say something about these figures: no malloc rows for a line that made only objects. */
 export function tellingFields(profile: Profile, figures: Figures): Field[] {
   const isMalloc = (field: Field) => field.startsWith('malloc');
-  const fields = fieldsOf(profile);
+  const fields = fieldsOf(profile).filter((field) => field !== 'peakBytes' || figures.peakBytes);
   const used = new Set(fields.filter((field) => valueOf(figures, field)).map(isMalloc));
   return fields.filter((field) => used.size === 0 || used.has(isMalloc(field)));
 }

@@ -23,6 +23,7 @@ import * as hotspots from './hotspots';
 import * as hover from './hover';
 import * as launch from './launch';
 import * as leaks from './leaks';
+import * as memory from './memory';
 import * as profiles from './profiles';
 import * as testLens from './test-lens';
 import * as timeline from './timeline';
@@ -49,6 +50,7 @@ const FEATURES = [
   fixTrial,
   testLens,
   timeline,
+  memory,
   flame,
   exporting,
 ];

@@ -1,6 +1,6 @@
 // What to change: for a whole profile, or for one file of the profile on show.
 import { basename } from 'node:path';
-import type { Advice, Range, WithheldAdvice } from '../analysis/advice/advice';
+import { worthOf, type Advice, type Range, type WithheldAdvice } from '../analysis/advice/advice';
 import { rangeOfLine } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
 import { supportsAdvice } from '../analysis/advice/evidence';
@@ -60,7 +60,7 @@ export async function listAdvice(local: LocalProfile, name: string, thresholdPer
       listed.push({ file: view.fileName(file), line, source, advice: withLspRanges(advice, source) });
     }
   }
-  return { listed: listed.sort((a, b) => b.advice.bytes - a.advice.bytes), withheld };
+  return { listed: listed.sort((a, b) => worthOf(b.advice) - worthOf(a.advice)), withheld };
 }
 
 /** Advice as one file shows it. */

@@ -43,9 +43,9 @@ function lineAfter(line: number, edits: Edits): number {
  * A trial of the fix of advice that stands in the file at `path`. There is none where a second run would not show the
  * gain, or where the run cannot be repeated unattended.
  */
-export function planTrial(session: Session, path: string, { fix, range, isMeasurable }: Advice): Trial | undefined {
+export function planTrial(session: Session, path: string, { fix, range }: Advice): Trial | undefined {
   const measured = session.measure(path);
-  if (!measured || !fix || !isMeasurable) return undefined;
+  if (!measured || !fix) return undefined;
   const { path: before, live, profile } = measured.current;
   const recordedLine = measured.lines.origin(range.start.line + 1);
   const endedWell = !live && profile.run.exitStatus === 0 && outcomeOf(profile.run) === 'finished';
@@ -56,8 +56,10 @@ export function planTrial(session: Session, path: string, { fix, range, isMeasur
 function recordedLaunch(profile: Profile, path: string): RecordedLaunch {
   const { command, cwd, options = {} } = profile.run;
   const { malloc = false, paused, disableGc, testBody, testName } = options;
-  const gcTuning = Object.fromEntries(Object.entries(options).filter(([name]) => name.startsWith('RUBY_GC_')));
-  const env = testBody ? { HEAPLINE_TEST_BODY: testBody, ...(testName && { HEAPLINE_TEST_NAME: testName }) } : {};
+  const variables = (prefix: string) =>
+    Object.fromEntries(Object.entries(options).filter(([name]) => name.startsWith(prefix)));
+  const test = testBody && { HEAPLINE_TEST_BODY: testBody, ...(testName && { HEAPLINE_TEST_NAME: testName }) };
+  const [gcTuning, env] = [variables('RUBY_GC_'), { ...variables('MALLOC_'), ...test }];
   return {
     title: printable(profileTitle(profile, path)),
     configuration: { command, cwd, malloc, paused, disableGc, gcTuning, env },

@@ -36,9 +36,15 @@ function requireSnapshots(view: ProfileView, name: string, where: readonly Condi
 }
 
 /** The `top` paths that keep the objects alive; 0 is all. */
-export function whyRetained({ view }: LocalProfile, name: string, asked: RetentionQuery, top: number): Explanation {
+export function whyRetained(
+  { view }: LocalProfile,
+  name: string,
+  asked: RetentionQuery,
+  top: number,
+  isForPeople = false,
+): Explanation {
   requireSnapshots(view, name, asked.where);
-  return explain(view, asked, top);
+  return explain(view, asked, top, { isForPeople });
 }
 
 /** Of one process, or of all added up. `strings` insists on the contents of duplicated strings. */

@@ -1,5 +1,6 @@
 import { Comparison, deltaOf, type ChangeRow } from '../analysis/compare/comparison';
 import { isNotableChange } from '../analysis/compare/noise';
+import { leadingPeak } from '../analysis/memory/findings';
 import { UserError } from '../base/user-error';
 import { versionOf } from '../model/profile/call-groups';
 import { FIELD_NAMES, leadingField, type Field } from '../model/profile/fields';
@@ -103,8 +104,15 @@ export class Session {
 
   /** Always one that the profile on show has. */
   get metric(): Field {
-    const wanted = this.chosen.metric ?? this.settings.metric;
+    const wanted = this.chosen.metric ?? (this.opensOnPeak ? 'peakBytes' : this.settings.metric);
     return this.current ? leadingField(this.current.profile, wanted) : wanted;
+  }
+
+  /** The figures must not switch under the eyes of someone who watches a run. A baseline's peak shows what a fix saved. */
+  private get opensOnPeak(): boolean {
+    const { current, baseline } = this;
+    if (!current || current.live || this.settings.metric !== DEFAULT_SETTINGS.metric) return false;
+    return [current, baseline].some((it) => it && leadingPeak(it.view));
   }
 
   get charge(): Charge {

@@ -30,7 +30,8 @@ export interface RunOptions {
 
 /** Every run is watched, so a quick one gets no word on leaks. */
 function verdictText(verdict: Verdict): string {
-  const isNews = wasLongEnough(verdict) || verdict.leaks.length + verdict.unfinished.length > 0;
+  const isNews =
+    wasLongEnough(verdict) || verdict.leaks.length + verdict.unfinished.length + (verdict.stopped?.length ?? 0) > 0;
   return isNews ? `\n${verdictLines(verdict).map(printable).join('\n')}\n` : '';
 }
 

@@ -30,10 +30,13 @@ function fromStored(stored: Stored | undefined): PastRun | undefined {
   return stored && { configuration: stored.configuration, folder };
 }
 
-/** A run with some fields changed for this once. */
-export function withOverrides({ configuration, folder }: PastRun, overrides: object): PastRun {
-  const usual = Object.fromEntries(Object.keys(overrides).map((key) => [key, configuration[key] ?? false]));
-  return { configuration: { ...configuration, ...overrides, __heaplineUsual: usual }, folder };
+/** A run with some fields changed for this once. The variables of `env` are added to the run's own. */
+export function withOverrides({ configuration, folder }: PastRun, overrides: { env?: object }): PastRun {
+  const usual = Object.fromEntries(
+    Object.keys(overrides).map((key) => [key, configuration[key] ?? (key === 'env' && {})]),
+  );
+  const env = overrides.env && { env: { ...configuration.env, ...overrides.env } };
+  return { configuration: { ...configuration, ...overrides, ...env, __heaplineUsual: usual }, folder };
 }
 
 /** How this workspace's last run, and each of its recent profiles, was launched. */

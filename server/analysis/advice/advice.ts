@@ -1,7 +1,7 @@
 // Advice as plain data. `wording.ts` makes text of it.
 import type { Position } from '../../model/source/parse';
 import type { Cost } from './threshold';
-import type { PaidAt, Phrase, RepeatedQueries } from './rule';
+import type { Held, PaidAt, Phrase, RepeatedQueries } from './rule';
 import type { RuleId } from './rules';
 
 export interface Range {
@@ -31,11 +31,11 @@ export interface Advice extends Cost {
   bound?: 'upper' | 'lower';
   queries?: RepeatedQueries;
   paidAt?: PaidAt;
+  /** The memory that the code holds, where that is the cost. */
+  held?: Held;
   fix?: Fix;
   /** Set where there is no fix. It completes "There is no quick fix, as". */
   whyNoFix?: string;
-  /** Whether the figures of a second run would show what the fix gains. */
-  isMeasurable: boolean;
 }
 
 /** Why there is no advice where one might expect some. It has no rule and no range where it is about a whole file. */
@@ -50,3 +50,6 @@ export interface FileAdvice {
   advice: Advice[];
   withheld: WithheldAdvice[];
 }
+
+/** For ranking. A byte that is held matters more than one of garbage. */
+export const worthOf = ({ bytes, held }: Advice) => Math.max(bytes, 10 * (held?.bytes ?? 0));

@@ -3,7 +3,7 @@ import { parseRuby, type ParsedRuby } from '../../model/source/parse';
 import { splitLines } from '../../model/source/source-text';
 import { SyntaxTree, type Span } from '../../model/source/syntax-tree';
 import { shareOf } from '../wording/phrases';
-import type { Advice, FileAdvice, Range } from './advice';
+import { worthOf, type Advice, type FileAdvice, type Range } from './advice';
 import { saved, type Evidence } from './evidence';
 import type { Cost } from './threshold';
 import { overlap, type Edit, type Finding, type Rule, type Withheld } from './rule';
@@ -78,9 +78,10 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
   for (const [id, rule] of rules) {
     if (isTemplate && !rule.worksInTemplates) continue;
     for (const finding of rule.find({ tree, evidence, hotNodes })) {
-      if (!evidence.isHot(finding.sightings)) continue;
+      const isHeld = 'held' in finding && finding.held !== undefined;
+      if (!isHeld && !evidence.isHot(finding.sightings)) continue;
       if ('reason' in finding) held.push({ ...finding, id });
-      else if (evidence.isOnlyWarmUp(finding.sightings)) held.push({ ...finding, id, reason: WARM_UP });
+      else if (!isHeld && evidence.isOnlyWarmUp(finding.sightings)) held.push({ ...finding, id, reason: WARM_UP });
       else if (!found.some((it) => supersedes(it, { ...finding, id, rule }))) found.push({ ...finding, id, rule });
     }
   }
@@ -95,18 +96,18 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
   const whyNoFix = ({ span, whyNoFix }: Found) =>
     !('line' in span) && tree.hasCommentIn(span) && !whyNoFix ? 'it would remove a comment' : (whyNoFix ?? BY_HAND);
   const advice = found.map((finding): Advice => {
-    const { id, rule, problem, remedy, conditions = [], isShared, isLowerBound, queries, paidAt, fix } = finding;
+    const { id, problem, remedy, conditions = [], isShared, isLowerBound, queries, paidAt, fix } = finding;
     return {
       rule: id,
       range: placeOf(finding),
       ...measure(finding, evidence),
       bound: isLowerBound ? 'lower' : isShared ? 'upper' : undefined,
-      isMeasurable: !rule.lowersOnlyPeak,
       problem,
       remedy,
       conditions: conditions.filter((it) => typeof it === 'string'),
       queries,
       paidAt,
+      held: finding.held,
       fix: fix && { title: fix.title, edits: fix.edits.map((it) => ({ range: rangeOf(it), newText: it.text })) },
       whyNoFix: fix ? undefined : whyNoFix(finding),
     };
@@ -115,5 +116,5 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
     .filter((it, at) => ![...found, ...held.slice(0, at)].some((other) => isAtSamePlace(it, other)))
     .map((it) => ({ rule: it.id, range: placeOf(it), reason: it.reason }));
   const changed = evidence.changedHotLines > 0 ? [{ reason: CHANGED }] : [];
-  return { advice: advice.sort((a, b) => b.bytes - a.bytes), withheld: [...changed, ...withheld] };
+  return { advice: advice.sort((a, b) => worthOf(b) - worthOf(a)), withheld: [...changed, ...withheld] };
 }

@@ -44,6 +44,16 @@ export interface Finding {
   whyNoFix?: string;
   queries?: RepeatedQueries;
   paidAt?: PaidAt;
+  /** Where the cost is memory that is held, and not what is allocated. Such a finding is always large enough. */
+  held?: Held;
+}
+
+export interface Held {
+  field: 'peakBytes' | 'retainedBytes';
+  bytes: number;
+  unit?: string;
+  /** What each warm call of the unit adds. */
+  bytesPerCall?: number;
 }
 
 /** Code that has a rule's shape, and for which its rewrite would be wrong or has no known gain. */
@@ -86,8 +96,6 @@ export interface Rule {
   worksInTemplates?: boolean;
   /** Whether a finding of this rule makes pointless the `other`, which is of `rule`: the same or a later one. */
   supersedes?(own: Span, other: Span, rule: Rule): boolean;
-  /** The fix allocates as much as before, so the figures of a second run would not show its gain. */
-  lowersOnlyPeak?: boolean;
 }
 
 export type Matcher = (node: Node, context: RuleContext) => Finding | Withheld | undefined;

@@ -1,9 +1,9 @@
 // Makes text of advice. A front chooses a form here, and neither edits nor splits what it gets.
-import { formatShare } from '../../base/text/numbers';
+import { formatBytes, formatShare } from '../../base/text/numbers';
 import type { Profile } from '../../model/profile/model';
 import { headline, qualified } from '../wording/phrases';
 import type { Advice, Fix, WithheldAdvice } from './advice';
-import type { Phrase } from './rule';
+import type { Held, Phrase } from './rule';
 
 const BOUNDS = { upper: 'up to ', lower: 'at least ' };
 
@@ -15,7 +15,14 @@ function phraseText(phrase: Phrase, place?: string): string {
     .join('');
 }
 
+function heldText({ field, bytes, unit, bytesPerCall }: Held): string {
+  if (field === 'peakBytes') return `${formatBytes(bytes)} at the peak${unit ? ` of ${unit}` : ''}`;
+  const perCall = bytesPerCall ? `, ${formatBytes(bytesPerCall)} per call of ${unit}` : '';
+  return `${formatBytes(bytes)} retained${perCall}`;
+}
+
 function costText(profile: Profile, advice: Advice): string {
+  if (advice.held) return qualified(profile, heldText(advice.held));
   const { perCall, share, bound } = advice;
   const { objects, bytes } = perCall ?? advice;
   const figures = `${bound ? BOUNDS[bound] : ''}${headline(profile, { objects, bytes })}`;
@@ -58,13 +65,14 @@ export function fixTitle(advice: Advice, { title }: Fix, place?: string): string
 
 /** The fields that programs read, as docs/cli.md lists them. */
 export function adviceRecord(profile: Profile, advice: Advice) {
-  const { rule, range, objects, bytes, perCall, queries, fix } = advice;
+  const { rule, range, objects, bytes, perCall, queries, held, fix } = advice;
   return {
     rule,
     range,
     objects,
     bytes,
-    unit: perCall?.unit,
+    ...(held && { [held.field]: held.bytes, retainedBytesPerCall: held.bytesPerCall }),
+    unit: perCall?.unit ?? held?.unit,
     objectsPerCall: perCall?.objects,
     bytesPerCall: perCall?.bytes,
     queries,

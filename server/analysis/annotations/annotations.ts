@@ -10,6 +10,7 @@ import type { Annotation } from '../../protocol/annotations';
 import { changeText } from '../compare/change';
 import { deltaOf, type Comparison } from '../compare/comparison';
 import { isNotableChange } from '../compare/noise';
+import { boundOf } from '../wording/peaks';
 import { isNotable, qualified } from '../wording/phrases';
 import { glance, heatAtGlance } from './glance';
 
@@ -47,6 +48,7 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     return { text: `${text} (${direction === 'gain' ? 'worse' : 'a gain'} overall)`, direction, isOffset: true };
   };
 
+  const isBound = metric === 'peakBytes' && boundOf(view) !== undefined;
   const annotations: AnnotatedLine[] = [];
   for (const recorded of new Set([...measured.keys(), ...(baseline?.keys() ?? [])])) {
     const figures = measured.get(recorded) ?? zerosLike(totals);
@@ -55,7 +57,9 @@ export function annotate(view: ProfileView, file: number, lines: LineMap, option
     if (!now || !isShown) continue;
     const text = qualified(
       profile,
-      glance(view, figures, metric) + (view.scope.calls === undefined ? '' : ' per call'),
+      (isBound && figures.peakBytes ? '≥' : '') +
+        glance(view, figures, metric) +
+        (view.scope.calls === undefined ? '' : ' per call'),
       true,
     );
     annotations.push(

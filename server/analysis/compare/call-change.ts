@@ -7,16 +7,22 @@ import { contextGroups } from '../../model/query/context-groups';
 import { viewByTest } from '../../model/query/tests-apart';
 import type { ProfileView } from '../../model/query/view';
 import { onBothSides, type Pair, type Side, type Sides } from './like-for-like';
+import { callPeakMovement } from './memory-change';
 import { callDirection, mayBeTraffic, retainedCallChange, type Direction } from './noise';
 import type { WarmedField, WarmUp } from './warm-up';
 
-export type Measure = 'allocated' | 'queries' | 'retained' | 'loading';
+export type Measure = 'allocated' | 'queries' | 'peak' | 'retained' | 'loading' | 'resident';
+
+/** The figures of a call that are counted, and so have a mean. */
+type CountedField = 'bytes' | 'objects' | 'retainedBytes' | 'queries';
 
 /** One figure in two runs: of a call, or of the whole run. */
 export interface Movement extends Sides<number> {
   measure: Measure;
-  field: 'bytes' | 'objects' | 'retainedBytes' | 'queries';
+  field: CountedField | 'peakBytes' | 'residentBytes' | 'peakResidentBytes';
   direction: Direction;
+  /** The run whose figure is only an upper bound, since it held too little to be surveyed. */
+  atMost?: Side;
 }
 
 const FIGURES = ['bytes', 'objects', 'retainedBytes'] as const;
@@ -65,14 +71,14 @@ export class CallChanges {
     private readonly knowsRetained: boolean,
   ) {}
 
-  mean(pair: Pair, side: Side, field: Movement['field']): number {
+  mean(pair: Pair, side: Side, field: CountedField): number {
     const groups = pair[side];
     const total =
       field === 'queries' ? sumOf(groups, field) : sum(groups.map((it) => this.figures[side].get(it)?.[field] ?? 0));
     return (total ?? 0) / countCalls(groups);
   }
 
-  private fairMean(pair: Pair, side: Side, field: Movement['field']): number {
+  private fairMean(pair: Pair, side: Side, field: CountedField): number {
     const isKnownByUrl = field === 'objects' || field === 'queries';
     return (isKnownByUrl ? pair.onSharedUrls?.[side][field] : undefined) ?? this.mean(pair, side, field);
   }
@@ -99,14 +105,16 @@ export class CallChanges {
       [before, after].every((it) => sumOf(it, 'queries') !== undefined),
     );
     const warm = pairs.filter(({ basis, onSharedUrls }) => basis === 'warm' && !onSharedUrls);
+    const peak = callPeakMovement(pairs.filter((pair) => !pair.onSharedUrls && !mayBeTraffic(pair)));
     return [
       allocationOf(this.movement(pairs, 'allocated', 'bytes'), this.movement(pairs, 'allocated', 'objects')),
       ...(hasQueries ? [this.movement(pairs, 'queries', 'queries')] : []),
+      ...(peak ? [peak] : []),
       ...(this.knowsRetained && warm.length > 0 ? [this.retained(warm)] : []),
     ];
   }
 
-  private means(pairs: readonly Pair[], field: Movement['field']): Sides<number> {
+  private means(pairs: readonly Pair[], field: CountedField): Sides<number> {
     return onBothSides((side) => meanOver(pairs, (pair) => this.fairMean(pair, side, field)));
   }
 

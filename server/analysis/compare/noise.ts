@@ -4,6 +4,7 @@ import { countCalls, joinSizes } from '../../model/profile/call-groups';
 import { isAdditive, unitOf, valueOf, type Field } from '../../model/profile/fields';
 import type { Figures } from '../../model/profile/metrics';
 import type { CallGroup, Sizes } from '../../model/profile/units';
+import type { Peak } from '../../model/query/peaks';
 import type { Query } from '../../model/query/query';
 import { weightField } from '../wording/phrases';
 import { deltaOf, type Change, type ChangeRow, type Comparison } from './comparison';
@@ -35,6 +36,13 @@ function noiseIn({ before }: Change, field: Field, extent: Extent, share: number
 
 /** A change counts if it passes both the floor and the share. */
 export function directionOf(comparison: Comparison, change: Change, field: Field, extent: Extent = 'part'): Direction {
+  if (field === 'peakBytes') {
+    const peakOf = ({ peakBytes = 0 }: Figures) => ({
+      bytes: Math.max(peakBytes, 1),
+      ceilingBytes: peakBytes * PEAK_MARGIN.factor,
+    });
+    return peakDirection({ before: peakOf(change.before), after: peakOf(change.after) });
+  }
   const share = comparison.isEstimate ? NOISE_SHARES.estimate : NOISE_SHARES.exact;
   return directionBeyond(deltaOf(change, field) ?? 0, noiseIn(change, field, extent, share));
 }
@@ -70,7 +78,7 @@ export function totalDirection(
 ): Direction {
   const outright = directionOf(comparison, total, field, 'whole');
   // Sampled lines differ by chance, and under the charge `total` lines overlap.
-  const addsUp = isAdditive(field) && !comparison.isEstimate && filter.charge !== 'total';
+  const addsUp = isAdditive(field) && field !== 'peakBytes' && !comparison.isEstimate && filter.charge !== 'total';
   if (outright !== 'same' || !addsUp) return outright;
 
   const noise = noiseIn(total, field, 'whole', NOISE_SHARES.traced);
@@ -110,6 +118,25 @@ export function runDirection(
   const share = isEstimate ? NOISE_SHARES.estimate : isRepeat ? NOISE_SHARES.exact : loose;
   const floor = isRetained ? LOOSE.retainedBytes : NOISE_FLOORS.whole[unitOf(field)];
   return directionBeyond(after - before, Math.max(floor, share * before) + excused);
+}
+
+/** A measured peak may be a fifth short of the true one, and small peaks are measured more coarsely. */
+const PEAK_MARGIN = { factor: 1.35, bytes: 8_000_000, leastChangeBytes: 5_000_000 };
+
+/** A peak has changed if one run held more than the other can have. */
+export function peakDirection({ before, after }: Record<keyof Change, Peak>): Direction {
+  const mostOf = ({ bytes, ceilingBytes }: Peak) =>
+    Math.min(ceilingBytes, bytes > 0 ? bytes * PEAK_MARGIN.factor + PEAK_MARGIN.bytes : Infinity);
+  const isAbove = (high: Peak, low: Peak) => high.bytes > mostOf(low) + PEAK_MARGIN.leastChangeBytes;
+  return isAbove(before, after) ? 'gain' : isAbove(after, before) ? 'regression' : 'same';
+}
+
+/** When the GC runs decides how far a process grows, and the order of calls decides that. */
+const RESIDENT_MARGIN = { repeatShare: 0.12, share: 0.25, bytes: 10_000_000 };
+
+export function residentDirection({ before, after }: Record<keyof Change, number>, isRepeat: boolean): Direction {
+  const share = isRepeat ? RESIDENT_MARGIN.repeatShare : RESIDENT_MARGIN.share;
+  return directionBeyond(after - before, Math.max(RESIDENT_MARGIN.bytes, share * Math.min(before, after)));
 }
 
 /** What one run's warm calls of a unit allocate and retain, each on average. */

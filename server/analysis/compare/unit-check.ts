@@ -6,11 +6,13 @@ import type { Figures } from '../../model/profile/metrics';
 import { hasOnlyCutCalls, isCallField, NO_UNIT, type Unit } from '../../model/profile/units';
 import { callFigures, type CallFigures } from '../../model/query/calls';
 import { nearMatches } from '../../model/query/near-matches';
+import { peakOfUnit } from '../../model/query/peaks';
 import { query } from '../../model/query/query';
-import { perCall, perCallView, requireContexts, unitTest, within, WORK } from '../../model/query/scope';
+import { isAboutContext, perCall, perCallView, requireContexts, unitTest, within, WORK } from '../../model/query/scope';
 import { withShownUnits } from '../../model/query/shown-units';
 import type { ProfileView } from '../../model/query/view';
 import { lineLabel } from '../wording/labels';
+import { peakText } from '../wording/peaks';
 import { formatAmount } from '../wording/phrases';
 import { figureOf, formatLimited, type Budget, type Limit } from './budgets';
 import { changeText } from './change';
@@ -59,6 +61,7 @@ function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: Chec
   const { profile } = view;
   const field = figureOf(limit.field);
   const { rows } = query(view, { by: ['unit'], where: budget.where, charge: budget.charge ?? options.charge });
+  const isWholeCall = budget.where.every(isAboutContext);
   let explained = 0;
   return rows.flatMap((row) => {
     const unit = profile.units?.[row.unit!];
@@ -68,7 +71,10 @@ function judgeMax(view: ProfileView, budget: Budget, limit: Limit, options: Chec
     const request = linesRequest(budget, unit, options);
     const isExplained = !passed && explained++ < MOST_EXPLAINED;
     const culprits = isExplained ? costliestLines(view, request, field) : [];
-    const text = formatLimited(limit.field, value);
+    const text =
+      limit.field === 'peakBytes' && isWholeCall
+        ? peakText(peakOfUnit(profile, row))
+        : formatLimited(limit.field, value);
     return {
       budget,
       limit,

@@ -50,7 +50,9 @@ export function makeUnitDiff(verdict: Verdict, request: UnitDiff['request'], wan
 /** A figure that the verdict calls the same has only moved with noise, traffic or warm-up, and so have its lines. */
 function directionOfRow({ comparison, request, sort }: UnitDiff, row: CallChange): Direction {
   const measure = (
-    { bytes: 'allocated', objects: 'allocated', retainedBytes: 'retained' } as Partial<Record<Field, string>>
+    { bytes: 'allocated', objects: 'allocated', retainedBytes: 'retained', peakBytes: 'peak' } as Partial<
+      Record<Field, string>
+    >
   )[sort];
   const judged = row.verdict.movements.find((movement) => movement.measure === measure);
   const direction = directionOf(comparison, row, sort, request.by.length === 1 ? 'whole' : 'part');

@@ -25,8 +25,10 @@ const TONES: Record<VerdictKind, Tone> = {
 const LABELS: Record<Measure, string> = {
   allocated: 'Allocated',
   queries: 'Queries',
+  peak: 'Peak',
   retained: 'Retained',
   loading: 'Loading',
+  resident: 'Resident',
 };
 
 /** The verdict, and the cause of a failed run unless the verdict gives that itself. */
@@ -40,7 +42,9 @@ function openingOf(verdict: Verdict): Block[] {
 
 function cellOf(movement: Movement | undefined): string {
   if (!movement) return '–';
-  const [before, after] = [amountText(movement, movement.before), amountText(movement, movement.after)];
+  const { before, after } = onBothSides(
+    (side) => (movement.atMost === side ? '≤' : '') + amountText(movement, movement[side]),
+  );
   if (!hasMoved(movement)) return 'same';
   return `${before} → ${after}${movement.measure === 'queries' ? '' : `, ${shareText(movement)}`}`;
 }
@@ -129,14 +133,16 @@ export function verdictPage(verdict: Verdict): Page {
   ];
 }
 
+const HELD_MEMORY: Measure[] = ['peak', 'retained', 'resident'];
+
 /** 0 passes, 1 is a regression, and 2 is no result. */
 export function exitStatusOf(verdict: Verdict, hasNewNPlusOne: boolean): 0 | 1 | 2 {
   const { kind, units, whole } = verdict;
   if (kind === 'not-comparable' || hasNewFailure(verdict)) return 2;
-  const keepsMore = [whole, ...units].some(({ movements }) =>
-    movements.some((it) => it.measure === 'retained' && it.direction === 'regression'),
+  const holdsMore = [whole, ...units].some(({ movements }) =>
+    movements.some((it) => HELD_MEMORY.includes(it.measure) && it.direction === 'regression'),
   );
-  return kind === 'worse' || (kind === 'mixed' && (keepsMore || hasNewNPlusOne)) ? 1 : 0;
+  return kind === 'worse' || (kind === 'mixed' && (holdsMore || hasNewNPlusOne)) ? 1 : 0;
 }
 
 function unitRecord({ unit, kind, movements, pairs, mismatch, newFailure }: UnitVerdict) {

@@ -19,11 +19,14 @@ const signOf = ({ before, after }: Movement) => (after < before ? '−' : '+');
 
 export const shareText = ({ before, after }: Movement) => changeShare(before, after - before);
 
+const MEASURE_WORDS = { peak: 'at the peak', retained: 'retained', loading: 'of loading', resident: 'resident' };
+
 function movementText(movement: Movement, isFirst: boolean, isEstimate: boolean): string {
   const { measure, field, before, after } = movement;
   if (measure === 'queries') return `${amountText(movement, before)} → ${amountText(movement, after)} queries`;
   const amount = (isEstimate ? '~' : '') + signOf(movement) + amountText(movement, Math.abs(after - before));
-  if (measure !== 'allocated') return `${amount} ${measure === 'loading' ? 'of loading' : measure}`;
+  if (measure !== 'allocated')
+    return `${amount} ${MEASURE_WORDS[measure]}${field === 'peakResidentBytes' ? ' at its most' : ''}`;
   if (isFirst) return `${amount}, ${shareText(movement)}`;
   return shareText(movement) + (field === 'objects' ? ' objects' : '');
 }
@@ -143,7 +146,9 @@ interface Finding {
 function findingsOf({ units, whole }: Verdict): Finding[] {
   const changed = units.filter(({ movements }) => movements.some(hasMoved));
   const isTold = ({ measure, direction }: Movement) =>
-    changed.some(({ movements }) => movements.some((it) => it.measure === measure && it.direction === direction));
+    changed.some(({ movements }) =>
+      movements.some((it) => (measure === 'resident' || it.measure === measure) && it.direction === direction),
+    );
   const rest = whole.movements.filter((it) => hasMoved(it) && !isTold(it));
   const findings: Finding[] = changed.map((unit) => ({ unit, movements: unit.movements }));
   if (rest.length === 0) return findings;

@@ -1,6 +1,6 @@
 // The one answer to "did my change help?". Every front shows this, and none judges two runs by itself.
 import { countCalls } from '../../model/profile/call-groups';
-import { fellShortOf, outcomeOf } from '../../model/profile/outcome';
+import { fellShortOf, knowsRetained, outcomeOf } from '../../model/profile/outcome';
 import type { ProfileView } from '../../model/query/view';
 import { CallChanges, figuresOfGroups, type Movement } from './call-change';
 import { Comparison } from './comparison';
@@ -51,20 +51,25 @@ export function kindOf(movements: Movement[]): VerdictKind {
  * Rough worths in bytes of garbage. They decide what is said first, and whether a fix that saves one thing and costs
  * another counts as a gain. Memory that stays matters more than garbage.
  */
-const WORTH: Record<Movement['field'], number> = { bytes: 1, objects: 80, queries: 30_000, retainedBytes: 10 };
+const WORTH: Record<Movement['field'], number> = {
+  bytes: 1,
+  objects: 80,
+  queries: 30_000,
+  retainedBytes: 10,
+  peakBytes: 10,
+  residentBytes: 5,
+  peakResidentBytes: 5,
+};
 
+/** More calls do not make a higher peak. */
 export function weightOf(movements: Movement[], calls = 1): number {
-  return Math.max(
-    0,
-    ...movements.filter(hasMoved).map((it) => Math.abs(it.after - it.before) * WORTH[it.field] * calls),
-  );
+  const weigh = ({ field, before, after }: Movement) =>
+    Math.abs(after - before) * WORTH[field] * (field === 'peakBytes' ? 1 : calls);
+  return Math.max(0, ...movements.filter(hasMoved).map(weigh));
 }
 
 export const unitWeight = ({ movements, pairs }: UnitVerdict) =>
   weightOf(movements, countCalls(pairs.flatMap(({ after }) => after)));
-
-/** The warnings of a run that did not end with a GC. */
-const MAY_HOLD_GARBAGE = ['killed', 'still-running'];
 
 function obstacleOf(views: Sides<ProfileView>): Obstacle | undefined {
   const { before, after } = onBothSides((side) => views[side].profile);
@@ -101,15 +106,13 @@ export function judge(
     obstacle || !SIDES.every((side) => profiles[side].contexts) ? [] : matchUnits(profiles, hidesWarmUp(views));
 
   const figures = onBothSides((side) => figuresOfGroups(views[side]));
-  const knowsRetained =
-    !isLive && SIDES.every((side) => !profiles[side].warnings.some(({ code }) => MAY_HOLD_GARBAGE.includes(code)));
   const changes = new CallChanges(
     figures,
     new WarmUp(
       views,
       matches.flatMap(({ pairs }) => pairs),
     ),
-    knowsRetained,
+    !isLive && SIDES.every((side) => knowsRetained(profiles[side])),
   );
   const units = matches.map((match): UnitVerdict => {
     const movements = match.pairs.length > 0 ? changes.movements(match.pairs) : [];

@@ -13,6 +13,7 @@ import type { ProfileView } from '../../model/query/view';
 import { allocationOf, type figuresOfGroups, type Movement } from './call-change';
 import { Comparison } from './comparison';
 import { knowsGroups, onBothSides, SIDES, type Side, type Sides } from './like-for-like';
+import { residentMovement, runPeakMovement } from './memory-change';
 import { runDirection, totalDirection } from './noise';
 import { isEitherFolded, workingProcesses } from './warm-up';
 
@@ -140,8 +141,10 @@ export function wholeMovements(
   // A folded profile does not say how much of its loading only filled the caches of gems.
   const knowsLoading = hasPhases && !isTestBody && !isEitherFolded(views);
   const loading = knowsLoading && onBothSides((side) => loadingBytes(views[side]));
+  const profiles = onBothSides((side) => views[side].profile);
   const found: (Movement | false | undefined)[] = [
     bytes ? allocationOf(bytes, objects) : objects,
+    runPeakMovement(profiles),
     movement('retained', 'retainedBytes', leftOver),
     loading && {
       measure: 'loading',
@@ -149,6 +152,7 @@ export function wholeMovements(
       ...loading,
       direction: runDirection(loading, 'bytes', { isRepeat: false }),
     },
+    !isTestBody && residentMovement(profiles, isRepeat),
   ];
   return found.filter((it) => !!it);
 }

@@ -18,12 +18,17 @@ export interface HeapAnalysis {
 }
 
 /** The steps on the way to `holdings`, which are renumbered to match. */
-function keepSteps(tree: PathTree, held: Float64Array, holdings: Holding[]): StepTable {
+function keepSteps(
+  tree: PathTree,
+  held: Float64Array,
+  holdings: Holding[],
+  isSelected: (node: number) => boolean,
+): StepTable {
   const objects = new Float64Array(tree.steps.length);
   const heldBytes = new Float64Array(tree.steps.length);
   tree.stepOf.forEach((step, node) => {
     if (step === NONE) return;
-    objects[step]!++;
+    if (isSelected(node)) objects[step]!++;
     heldBytes[step]! += held[node]!;
   });
 
@@ -58,10 +63,10 @@ export async function analyze(dump: Dump, isSelected: (node: number) => boolean 
   await letOthersRun();
   const tree = new PathTree(graph, classes, paths, !dump.snapshot);
   await letOthersRun();
-  const held = heldSizes(graph, paths, tree.stepOf, tree.steps.length);
+  const held = heldSizes(graph, paths, tree, isSelected);
   await letOthersRun();
   const holdings = findHoldings(graph, classes, counted, tree, held);
-  return { steps: keepSteps(tree, held, holdings), holdings, census: takeCensus(dump, classes, counted) };
+  return { steps: keepSteps(tree, held, holdings, isSelected), holdings, census: takeCensus(dump, classes, counted) };
 }
 
 /** Where a site's objects stand in the profile. Without `className` the heap's own name for the class is used. */

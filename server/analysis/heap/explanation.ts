@@ -5,6 +5,7 @@ import { matchingFiles, type Condition } from '../../model/query/filter';
 import type { ProfileView } from '../../model/query/view';
 import { caveats } from '../wording/phrases';
 import { slotNotes, slotSizedAmong } from '../wording/slot-sizes';
+import { joinPaths } from './holders';
 import {
   asksForHolders,
   findRetention,
@@ -29,7 +30,7 @@ export interface Explanation {
 /** Nearly every line keeps a few of the VM's caches, which would crowd out the answer. */
 const NOTABLE_SHARE = 0.01;
 
-export function notablePaths({ paths }: Retention): RetentionPath[] {
+export function notablePaths({ paths }: Pick<Retention, 'paths'>): RetentionPath[] {
   return paths.filter(({ heldBytes }) => heldBytes >= paths[0]!.heldBytes * NOTABLE_SHARE);
 }
 
@@ -82,11 +83,12 @@ function subjectOf(where: readonly Condition[]): string {
   return `${classes ? `${classes} objects` : 'objects'}${places ? ` from ${places}` : ''}`;
 }
 
-function* remainders(retention: Retention, shown: number, isHolders: boolean): Generator<string> {
-  const { paths, otherPaths, unreachable, runtime, unrecorded, snapshots } = retention;
-  const rest = paths
-    .slice(shown)
-    .reduce((sum, { objects, bytes }) => ({ objects: sum.objects + objects, bytes: sum.bytes + bytes }), otherPaths);
+function* remainders(retention: Retention, hidden: RetentionPath[], isHolders: boolean): Generator<string> {
+  const { otherPaths, unreachable, runtime, unrecorded, snapshots } = retention;
+  const rest = hidden.reduce(
+    (sum, { objects, bytes }) => ({ objects: sum.objects + objects, bytes: sum.bytes + bytes }),
+    otherPaths,
+  );
   if (rest.objects > 0 && !isHolders) yield `Smaller paths lead to ${amountText(rest)}.`;
   if (runtime.objects > 0 && isHolders) yield `Not listed: ${amountText(runtime)} of classes, code and VM data.`;
   if (unreachable.objects > 0 && snapshots.every(({ hasRoots }) => hasRoots)) {
@@ -102,8 +104,20 @@ function* unknownFiles(view: ProfileView, where: readonly Condition[]): Generato
   }
 }
 
-/** `top` is the most paths to show, or 0 for every one. `subject` names what is asked about, if `where` does it badly. */
-export function explain(view: ProfileView, query: RetentionQuery, top: number, subject?: string): Explanation {
+export interface Wording {
+  /** Names what is asked about, if the conditions do it badly. */
+  subject?: string;
+  /** The paths through one collection are then one. */
+  isForPeople?: boolean;
+}
+
+/** `top` is the most paths to show, or 0 for every one. */
+export function explain(
+  view: ProfileView,
+  query: RetentionQuery,
+  top: number,
+  { subject, isForPeople }: Wording = {},
+): Explanation {
   let retention = findRetention(view, query);
   const notes: string[] = [];
   // Asked about one thing, people want to hear of it, even if it is not theirs by the usual rules.
@@ -116,7 +130,8 @@ export function explain(view: ProfileView, query: RetentionQuery, top: number, s
   }
   const isHolders = asksForHolders(query.where);
   const { totals, snapshots } = retention;
-  const paths = top > 0 ? notablePaths(retention).slice(0, top) : retention.paths;
+  const all = isForPeople && top > 0 && !isHolders ? joinPaths(retention.paths) : retention.paths;
+  const paths = top > 0 ? notablePaths({ paths: all }).slice(0, top) : all;
   if (totals.objects === 0) notes.push(...unknownFiles(view, query.where));
   const counts = [...retention.classCounts].map(([name, objects]) => ({ name, objects }));
   notes.push(...slotNotes(slotSizedAmong(view.profile, counts, totals.objects), view.profile));
@@ -125,6 +140,10 @@ export function explain(view: ProfileView, query: RetentionQuery, top: number, s
     title: isHolders ? 'The largest holders' : `What retains ${subject ?? subjectOf(query.where)}`,
     summary: totals.objects > 0 ? `${amountText(totals)} in the heap.` : 'The heap has no such objects.',
     paths,
-    notes: [...notes, ...remainders(retention, paths.length, isHolders), ...snapshotNotes(view.profile, snapshots)],
+    notes: [
+      ...notes,
+      ...remainders(retention, all.slice(paths.length), isHolders),
+      ...snapshotNotes(view.profile, snapshots),
+    ],
   };
 }

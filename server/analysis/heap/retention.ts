@@ -81,7 +81,7 @@ function stackTest(view: ProfileView, { where, charge }: RetentionQuery): (stack
   return (stack) => below[stack] === 1;
 }
 
-function spell(table: StepTable, last: number): Pick<RetentionPath, 'root' | 'steps'> {
+export function spell(table: StepTable, last: number): Pick<RetentionPath, 'root' | 'steps'> {
   const steps: RetentionStep[] = [];
   let step = last;
   for (; table.parent[step] !== NONE; step = table.parent[step]!) {

@@ -9,7 +9,7 @@ export interface GrowthRule {
 export interface Observation {
   count: number;
   timeMs: number;
-  /** The objects that the process has allocated in all: a clock that stands still while it is idle. */
+  /** The objects that the work behind the count has allocated: a clock that stands still while that is idle. */
   work: number;
   /** Taken just after a full GC, so that `count` holds no garbage. */
   isCollected: boolean;
@@ -68,6 +68,11 @@ export class Growth<Seen extends Observation = Observation> {
   /** True where the next increase counts only if it is seen after a full GC. */
   get isSuspect(): boolean {
     return this.marks.length > this.rule.increases - this.confirmations;
+  }
+
+  /** Whether the count has not fallen back from a growth that was long enough for a leak. */
+  get hasKeptItsGain(): boolean {
+    return this.marks.length > this.rule.increases;
   }
 
   /** Whether this count is worth a full GC, to see how much of it is garbage. */

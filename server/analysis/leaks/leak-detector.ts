@@ -40,6 +40,8 @@ const NOTHING: Amounts = { objects: 0, bytes: 0 };
 export class LeakDetector {
   /** The fastest first. */
   leaks: Leak[] = [];
+  /** By the label of their line: the leaks that have stopped growing, and whose objects are still there. */
+  readonly stopped = new Map<string, Leak>();
   private readonly series = new Map<string, Series>();
   private alertSamples = 0;
 
@@ -67,7 +69,7 @@ export class LeakDetector {
       const entry = counts.byKey.get(key);
       const { objects, bytes } = entry ?? NOTHING;
       const amounts = { objects, bytes };
-      const work = counts.work[entry?.process ?? 0] ?? 0;
+      const work = entry ? counts.workBehind(entry) : 0;
       const now = { count: amounts[measure], amounts, timeMs, work, isCollected: before !== undefined };
       growth.observe(now, before?.byKey.get(key)?.[measure]);
       if (growth.isClimbing && entry && !this.mayBeBoot(entry)) this.alertSamples = ALERT_SAMPLES;
@@ -77,7 +79,20 @@ export class LeakDetector {
       this.follow(series.found, counts, entry?.rows ?? []);
       byLine.set(series.found.line, [...(byLine.get(series.found.line) ?? []), series]);
     }
+    const earlier = this.leaks;
     this.leaks = [...byLine.values()].map((all) => this.leakOf(all)).sort((a, b) => this.speed(b) - this.speed(a));
+    this.noteStopped(earlier);
+  }
+
+  private noteStopped(earlier: Leak[]): void {
+    for (const leak of earlier) this.stopped.set(leak.place.label, leak);
+    if (this.stopped.size === 0) return;
+    const levelled = [...this.series.values()].flatMap(
+      ({ growth, found }) => (growth.hasKeptItsGain && found?.origin.place.label) || [],
+    );
+    for (const label of this.stopped.keys())
+      if (!levelled.includes(label) || this.leaks.some(({ place }) => place.label === label))
+        this.stopped.delete(label);
   }
 
   /** `end` holds no garbage. */
@@ -86,7 +101,7 @@ export class LeakDetector {
     for (const { key, measure, growth } of this.series.values()) {
       const entry = end.byKey.get(key);
       if (!entry || entry.className || this.mayBeBoot(entry)) continue;
-      const work = end.work[entry.process]!;
+      const work = end.workBehind(entry);
       const found = growth.unfinishedAt({ count: entry[measure], timeMs: 0, work, isCollected: true });
       const place = placeOf(end.view, end.view.chargedFrames('own')[entry.rows[0]!]!);
       if (found && found.increases > (byLine.get(place.label)?.increases ?? 0))

@@ -16,6 +16,13 @@ const leak = z.object({
   measures: z.optional(z.array(z.enum(MEASURES))),
   /** The growth is that of a class over several lines, of which `place` grew most. */
   isSpread: z.boolean(),
+  /** It is malloc's memory outside any object. Its place has no file unless the run tracked malloc. */
+  isNative: z.optional(z.boolean()),
+  /** For a leak of objects: how much native memory grew beside them. */
+  nativeBytes: z.optional(count),
+  /** The path to the collection that grows, and the other lines whose objects it keeps. */
+  holder: z.optional(z.string()),
+  otherPlaces: z.optional(z.array(place)),
   pids: z.array(z.int()),
   gainedObjects: count,
   objectsPerSecond: count,
@@ -41,6 +48,7 @@ export function withPaths(leak: Leak, move: (file: string) => string): Leak {
   return {
     ...leak,
     place: moved(leak.place),
+    otherPlaces: leak.otherPlaces?.map(moved),
     callPaths: leak.callPaths.map((path) => ({ ...path, places: path.places.map(moved) })),
     hottestFrames: leak.hottestFrames.map((frame) => ({ ...frame, place: moved(frame.place) })),
   };
@@ -81,12 +89,23 @@ export function leakText(leak: Leak): string {
   const [rate, unit] = perSecond >= 10 ? [perSecond, 'second'] : [perSecond * 60, 'minute'];
   const where = pids.length > 1 ? ` across ${pids.length} processes` : '';
   const growth = `grew by ${format(gainOf(leak))}, about ${format(Number(rate.toPrecision(2)))} a ${unit}${where}`;
-  const headline = isSpread
-    ? `Possible leak: live ${classes[0]} ${measure} ${growth}, on several lines and most on this one.`
-    : `Possible leak: live ${measure} from this line ${growth} (${classes.join(', ')}).`;
-  if (leak.measures?.length === 2) return `${headline} Their bytes grew by ${formatBytes(gainedBytes)}.`;
+  if (leak.isNative) {
+    return leak.place.file
+      ? `Possible leak: native memory ${growth}, most of it from this line.`
+      : `Possible leak: native memory, which no Ruby object accounts for, ${growth}. A run with --malloc names the line.`;
+  }
+  const others = leak.otherPlaces?.length ? ` and ${leak.otherPlaces.length} more` : '';
   const isOneBuffer = measure === 'bytes' && gainedObjects === 0 && !isSpread;
-  return isOneBuffer ? `${headline} Something keeps adding to what was made here.` : headline;
+  const sentences = [
+    isSpread
+      ? `Possible leak: live ${classes[0]} ${measure} ${growth}, on several lines and most on this one.`
+      : `Possible leak: live ${measure} from this line${others} ${growth} (${classes.join(', ')}).`,
+    leak.measures?.length === 2 && `Their bytes grew by ${formatBytes(gainedBytes)}.`,
+    isOneBuffer && 'Something keeps adding to what was made here.',
+    leak.holder && `They are held by ${leak.holder}.`,
+    leak.nativeBytes && `Native memory grew by ${formatBytes(leak.nativeBytes)} beside them.`,
+  ];
+  return sentences.filter(Boolean).join(' ');
 }
 
 /** The evidence, one line of text each, with the place that it leads to. */
@@ -98,6 +117,7 @@ export function leakDetails(leak: Leak): { text: string; place: Place }[] {
       const place = path.places[1] ?? path.places[0];
       return place ? [{ text: `Call path, ${live(path)}: ${pathText(path.places)}`, place }] : [];
     }),
+    ...(leak.otherPlaces ?? []).map((place) => ({ text: `Same holder: ${place.label}`, place })),
     ...leak.hottestFrames.map(({ place, ...frame }) => ({
       text: `Hot frame, ${live(frame)}: ${place.method} at ${place.label}`,
       place,

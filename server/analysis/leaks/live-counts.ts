@@ -1,3 +1,5 @@
+import { groupBy } from '../../base/group-by';
+import { sum } from '../../base/sum';
 import { INTERNAL_CLASS, NONE, type Profile } from '../../model/profile/model';
 import { groupFrames } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
@@ -29,8 +31,9 @@ function nameOfLine({ frames, files }: Profile, frame: number): string {
 /** One read's live objects and bytes, under keys that stay the same from read to read. */
 export class LiveCounts {
   readonly byKey = new Map<string, LiveCount>();
-  /** By process, the objects allocated so far. */
-  readonly work: number[];
+  /** By process, the objects allocated so far: in all, and in each innermost unit. */
+  private readonly work: number[];
+  private readonly workOfUnits: Map<number, number>[];
   private readonly lineNames = new Map<number, string>();
   private readonly lineOfFrame: Int32Array;
 
@@ -42,6 +45,7 @@ export class LiveCounts {
     const { rows, processes, classes } = view.profile;
     const { objects, retainedObjects } = rows.figures;
     this.work = processes.map(() => 0);
+    this.workOfUnits = processes.map(() => new Map());
     this.lineOfFrame = groupFrames(view, ['line']).groupOf;
     // Processes are judged apart: the sum over workers that come and go would grow with no leak in any.
     // A process that has called exec is listed twice.
@@ -49,6 +53,8 @@ export class LiveCounts {
     const prefixes = processes.map(({ pid }) => `${pid}.${seen.set(pid, (seen.get(pid) ?? 0) + 1).get(pid)}`);
     rows.process.forEach((process, row) => {
       this.work[process]! += objects?.[row] ?? 0;
+      const [ofUnits, unit] = [this.workOfUnits[process]!, this.unitOf(row)];
+      if (unit !== NONE) ofUnits.set(unit, (ofUnits.get(unit) ?? 0) + (objects?.[row] ?? 0));
       if (!retainedObjects?.[row]) return;
       const className = classes[rows.class[row]!]!;
       const isLoading = this.isLoading(row);
@@ -64,6 +70,25 @@ export class LiveCounts {
   amountOf(row: number, measure: Measure): number {
     const { retainedObjects, retainedBytes } = this.view.profile.rows.figures;
     return (measure === 'objects' ? retainedObjects?.[row] : (this.filledBytesOf?.(row) ?? retainedBytes?.[row])) ?? 0;
+  }
+
+  /**
+   * The objects allocated so far by the work that adds to a count. That is the units which made nearly all of it, so that
+   * a leak does not seem to level off while other pages are served; or else the whole process.
+   */
+  workBehind({ process, rows, bytes }: LiveCount): number {
+    const shares = [...groupBy(rows, (row) => this.unitOf(row))]
+      .map(([unit, some]) => ({ unit, share: sum(some.map((row) => this.amountOf(row, 'bytes'))) / bytes }))
+      .filter(({ unit, share }) => unit !== NONE && share >= 0.05);
+    if (sum(shares.map(({ share }) => share)) < 0.8) return this.work[process]!;
+    return sum(shares.map(({ unit }) => this.workOfUnits[process]!.get(unit)!));
+  }
+
+  /** A test runs once, so it does not count. */
+  private unitOf(row: number): number {
+    const { contexts, rows, units } = this.view.profile;
+    const unit = contexts?.[rows.context?.[row] ?? NONE]?.units.at(-1) ?? NONE;
+    return units?.[unit]?.kind === 'test' ? NONE : unit;
   }
 
   /** Names the line that a row is charged to. */

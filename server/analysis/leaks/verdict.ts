@@ -1,8 +1,9 @@
 import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
 import type { GrowthRule } from './growth';
-import { amountText, leakText, type Leak } from './leak';
+import { amountText, growthText, leakText, type Leak } from './leak';
 import type { Unfinished } from './leak-detector';
 import { thresholdOf } from './leak-settings';
+import type { GrowingProcess } from './process-growth';
 
 const TOP_UNFINISHED = 3;
 
@@ -13,6 +14,10 @@ export interface Verdict {
   samples: number;
   leaks: Leak[];
   unfinished: Unfinished[];
+  /** Leaks that have stopped growing, and whose objects are still there. */
+  stopped?: Leak[];
+  /** Set if a process was still growing at the end. */
+  growing?: GrowingProcess;
   /** Why the run's figures could not be judged, to follow a colon. */
   obstacle?: string;
 }
@@ -36,6 +41,11 @@ function headline(verdict: Verdict): string {
   const { rule, samples, leaks, unfinished, obstacle } = verdict;
   if (obstacle) return `Leaks were not looked for: ${obstacle}.`;
   if (leaks.length > 0) return `Found ${plural(leaks.length, 'possible leak')}:`;
+  if (verdict.growing) {
+    const { gainedBytes, part } = verdict.growing;
+    return `The process was still growing at the end: by ${formatBytes(gainedBytes)} since boot, most of it in "${part}". No line has been shown to leak yet; watch for longer, or see \`heapline memory\`.`;
+  }
+  if (verdict.stopped?.length) return 'Nothing is growing now, but this grew as a leak does, and has been kept:';
   if (!wasLongEnough(verdict)) {
     const count = `${plural(samples, 'sample')} of the ${formatInteger(rule.increases + 1)} that it takes`;
     return `No leak found, but there was too little time to find one: ${count}. Watch for longer, or sample more often.`;
@@ -49,6 +59,10 @@ export function verdictLines(verdict: Verdict): string[] {
   return [
     headline(verdict),
     ...verdict.leaks.map((leak) => `  ${leak.place.label}: ${leakText(leak)}`),
+    ...(verdict.stopped ?? []).map(
+      (leak) =>
+        `  ${leak.place.label}: Grew by ${growthText(leak).slice(1)} and stopped: a cache that is full, or a leak that nothing calls now.`,
+    ),
     ...verdict.unfinished
       .slice(0, TOP_UNFINISHED)
       .map(

@@ -1,12 +1,21 @@
 import { fieldsOf, usualColumns, type Field } from '../../model/profile/fields';
 import { unchargedOf } from '../../model/profile/malloc-section';
+import type { Profile } from '../../model/profile/model';
 import { callFigures, groupFigures } from '../../model/query/calls';
+import { peakOfRun, peakOfUnit } from '../../model/query/peaks';
+import type { QueryRow } from '../../model/query/query';
 import { gcSummary } from '../timeline/summary';
 import { callColumns, callRecord, figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
 import type { Report } from './report';
 
 function columnsOfCalls({ profile }: Report['view'], { by }: Report['request']) {
   return by.includes('unit') ? callColumns(profile) : [];
+}
+
+/** A unit that was never surveyed has no peak, which is not a peak of zero. */
+function peakRecord(profile: Profile, row: QueryRow) {
+  const peak = peakOfUnit(profile, row);
+  return peak && { ...(peak.bytes === 0 && { peakBytes: null }), peakAtMostBytes: peak.ceilingBytes };
 }
 
 export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: Report, fields?: Field[]): object {
@@ -24,12 +33,14 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
     charge: request.charge,
     totals: figureRecord(view.totals, shown),
     filteredTotals: filteredTotals && figureRecord(filteredTotals, shown),
+    peakAtMostBytes: shown.includes('peakBytes') ? peakOfRun(profile)?.ceilingBytes : undefined,
     rowCount,
     rows: rows.map((row) => ({
       ...keyRecord(view, row, request.by),
       ...callRecord(callFigures(profile, row), ofCalls),
       ...groupFigures(profile, row),
       ...figureRecord(row.figures, shown),
+      ...(request.by.includes('unit') && shown.includes('peakBytes') && peakRecord(profile, row)),
     })),
   };
 }

@@ -17,7 +17,7 @@ import type { Key } from '../../model/profile/vocabulary';
 import { unitCalls } from '../../model/query/calls';
 import { nearMatches } from '../../model/query/near-matches';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
-import { isAboutContext, soleUnit } from '../../model/query/scope';
+import { isAboutContext, soleUnit, within } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { developmentNotes } from '../beneath/development';
 import { gcSummary } from '../timeline/summary';
@@ -26,6 +26,7 @@ import { failureNotice } from '../wording/failure';
 import { keyLabel } from '../wording/labels';
 import { loadingLeftOut } from '../wording/loading';
 import { HEAT_TONES, type Block, type Page } from '../wording/page';
+import { peakNotes } from '../wording/peaks';
 import { footnotes, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
 import { SLOT_MARK, slotNotes, slotSizedIn } from '../wording/slot-sizes';
 import type { Column } from '../wording/table';
@@ -110,12 +111,12 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
   const { by } = request;
   const { profile, totals } = view;
   if (by.includes('unit'))
-    return rows.length > 0 ? [unitTable(view, rows, by, wanted ?? [sort], keyColumns(profile, by))] : [];
+    return rows.length > 0 ? unitTable(view, rows, by, wanted ?? [sort], keyColumns(profile, by)) : [];
   const fields = wanted ?? fieldsOf(profile).filter((field) => field === sort || USUAL_FIELDS.includes(field));
   const withShare = (field: Field, own: string, share: string) =>
     field === sort && isAdditive(sort) ? [own, share] : [own];
   const headings = fields.flatMap((field) => withShare(field, FIELDS[field].heading, 'Share'));
-  const isSize = (field: Field) => field === 'bytes' || field === 'retainedBytes';
+  const isSize = (field: Field) => field === 'bytes' || field === 'retainedBytes' || field === 'peakBytes';
   const slotSized = fields.some(isSize) ? slotSizedIn(view, request, rows) : [];
   const markOf = (field: Field, at: number) =>
     isSize(field) && slotSized[at]!.length > 0 && valueOf(rows[at]!.figures, field) ? SLOT_MARK : '';
@@ -137,7 +138,8 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
     text: `${SLOT_MARK} ${note}`,
     tone: 'quiet',
   }));
-  return rows.length > 0 ? [table, ...notes] : [];
+  const ofPeak = sort === 'peakBytes' ? peakNotes(within(view, request.where)) : [];
+  return rows.length > 0 ? [table, ...notes, ...ofPeak.map((text): Block => ({ text, tone: 'quiet' }))] : [];
 }
 
 export function developmentBlocks(view: ProfileView): Block[] {

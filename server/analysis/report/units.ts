@@ -1,14 +1,18 @@
 // A report by unit, for people: what one call costs.
 import { formatBytes, formatShare } from '../../base/text/numbers';
 import { FIELDS, isAdditive, valueOf, type Field } from '../../model/profile/fields';
+import { knowsRetained } from '../../model/profile/outcome';
 import { CALL_FIELDS, type CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
-import { callFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
+import { callFigures, groupFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
+import { peakOfUnit } from '../../model/query/peaks';
 import type { QueryRow } from '../../model/query/query';
+import { phaseOf } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { callRemarks, formatCallValue } from '../wording/calls';
 import { keyLabel } from '../wording/labels';
 import { HEAT_TONES, type Block } from '../wording/page';
+import { boundNotes, peakText } from '../wording/peaks';
 import { formatValue, heatOf, shareOf } from '../wording/phrases';
 import type { Column } from '../wording/table';
 import { callColumns } from './records';
@@ -21,38 +25,66 @@ export function rankByCall({ profile }: ProfileView, rows: QueryRow[], field: Ca
   return rows.toSorted((a, b) => sizes.get(b)! - sizes.get(a)!);
 }
 
+/** Below these, a column would only show noise. */
+const NOTABLE = { peakBytes: 5_000_000, keptBytes: 50_000 };
+/** What the last call leaves alive, only by being last, is no mean of fewer. */
+const LEAST_CALLS_FOR_KEPT = 4;
+
+/** The columns about memory that is held, each only if a unit has a notable figure in it. */
+function heldColumns(view: ProfileView, rows: QueryRow[], isPeakAsked: boolean) {
+  const { profile } = view;
+  const peaks = rows.map((row) => (unitOfRow(profile, row) ? peakOfUnit(profile, row) : undefined));
+  const kept = rows.map((row) =>
+    knowsRetained(profile) && (callFigures(profile, row).calls ?? 0) >= LEAST_CALLS_FOR_KEPT
+      ? groupFigures(profile, row).retainedBytesPerCall
+      : undefined,
+  );
+  const hasPeak = isPeakAsked || peaks.some((peak) => peak && peak.bytes >= NOTABLE.peakBytes);
+  const hasKept = kept.some((bytes = 0) => bytes >= NOTABLE.keptBytes);
+  return [
+    ...(hasPeak ? [{ heading: 'Peak', cells: peaks.map(peakText) }] : []),
+    ...(hasKept ? [{ heading: 'Kept/call', cells: kept.map((it) => (it === undefined ? '–' : formatBytes(it))) }] : []),
+  ];
+}
+
 /** `totals` are for all calls together. Beside another key, a row has only the figures that are its own. */
 export function unitTable(
   view: ProfileView,
   rows: QueryRow[],
   by: readonly Key[],
-  totals: Field[],
+  fields: Field[],
   keys: Column[],
-): Block {
+): Block[] {
   const { profile } = view;
+  const isOfUnits = by.length === 1 && phaseOf(view) !== 'loading';
+  const held = isOfUnits ? heldColumns(view, rows, fields.includes('peakBytes')) : [];
+  const totals = fields.filter((field) => !isOfUnits || field !== 'peakBytes');
   const columns = callColumns(profile).filter((column) => by.length === 1 || OF_THE_ROW.includes(column));
-  const shared = totals.slice(0, 1).filter(isAdditive);
+  const shared = totals.slice(0, 1).filter((field) => isAdditive(field) && field !== 'peakBytes');
   const hasWarmUp = rows.some((row) => warmUpBytes(profile, row));
   const headings = [
     ...columns.map((column) => (column === 'calls' ? 'Calls' : CALL_FIELDS[column].heading)),
+    ...held.map(({ heading }) => heading),
     ...(hasWarmUp ? ['Warm-up'] : []),
     ...totals.map((field) => (field === 'bytes' ? 'In all' : FIELDS[field].heading)),
     ...shared.map(() => 'Share'),
   ];
-  return {
+  const table: Block = {
     columns: [...headings.map((heading): Column => ({ heading, kind: 'figure' })), ...keys],
-    rows: rows.map((row) => {
+    rows: rows.map((row, at) => {
       const figures = callFigures(profile, row);
       const [unit, warmUp] = [unitOfRow(profile, row), warmUpBytes(profile, row)];
       const remarks = unit && by.length === 1 ? callRemarks(unit).join(', ') : '';
       return [
         ...columns.map((column) => formatCallValue(column, figures[column])),
+        ...held.map(({ cells }) => cells[at]!),
         ...(hasWarmUp ? [warmUp === undefined ? '–' : formatBytes(warmUp)] : []),
         ...totals.map((field) => formatValue(profile, field, valueOf(row.figures, field))),
         ...shared.map((field) => formatShare(shareOf(row.figures, view.totals, field) ?? 0)),
         ...by.map((key) => keyLabel(view, row, key) + (remarks && ` (${remarks})`)),
       ];
     }),
-    tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, view.totals, totals[0] ?? 'bytes')]),
+    tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, view.totals, fields[0] ?? 'bytes')]),
   };
+  return [table, ...boundNotes(held.flatMap(({ cells }) => cells)).map((text): Block => ({ text, tone: 'quiet' }))];
 }

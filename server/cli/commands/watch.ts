@@ -15,11 +15,12 @@ interface WatchFlags extends GrowthRule, WatchTarget {
   interval: number;
   send?: ControlCommand;
   output?: string;
+  malloc?: boolean;
 }
 
 const DEFAULT_OUTPUT = 'profile.heapline';
 
-/** Prints a leak when it is found, each time it has grown by half, and when it stops. */
+/** Prints a leak when it is found, when its holder is, each time it has grown by half, and when it stops. */
 function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
   const colors = colorsFor(stream);
   const printed = new Map<string, Leak>();
@@ -28,14 +29,21 @@ function leakPrinter(stream: NodeJS.WriteStream): (leaks: Leak[]) => void {
     for (const [label, old] of printed) {
       if (leaks.some(({ place }) => place.label === label)) continue;
       printed.delete(label);
-      // A reload may have moved the line.
+      // It may have joined another line's leak, or a reload may have moved it.
+      if (
+        leaks.some(({ otherPlaces, nativeBytes }) =>
+          old.isNative ? nativeBytes : otherPlaces?.some((it) => it.label === label),
+        )
+      )
+        continue;
       const moved = leaks.find(({ place }) => place.file === old.place.file && !printed.has(place.label));
       if (moved?.place.method === old.place.method) printed.set(moved.place.label, old);
       else print(`${label}: No longer growing.`, colors.green);
     }
     for (const leak of leaks) {
       const before = printed.get(leak.place.label);
-      if (before && measureOf(before) === measureOf(leak) && gainOf(leak) < gainOf(before) * 1.5) continue;
+      const isSame = before && measureOf(before) === measureOf(leak) && before.holder === leak.holder;
+      if (isSame && gainOf(leak) < gainOf(before) * 1.5) continue;
       printed.set(leak.place.label, leak);
       print(`${leak.place.label}: ${leakText(leak)}`, colors.yellow);
       if (!before) for (const { text } of leakDetails(leak)) print(`  ${text}`);
@@ -80,11 +88,11 @@ async function follow(flags: WatchFlags): Promise<void> {
 }
 
 async function start(command: string[], flags: WatchFlags): Promise<void> {
-  const { output = DEFAULT_OUTPUT, captureDir, retained, send, pid, port } = flags;
+  const { output = DEFAULT_OUTPUT, captureDir, retained, malloc, send, pid, port } = flags;
   if (send || pid || port)
     throw new UserError('--send, --pid and --port are for a program that is running.', 'Leave out the command.');
   const listener = { ...runPrinter(output), ...leakWatch(flags, process.stderr) };
-  const ending = await startAndWatch(command, { output, captureDir, retained }, listener);
+  const ending = await startAndWatch(command, { output, captureDir, retained, malloc }, listener);
   endAs(ending);
   if (ending.verdict) printVerdict(ending.verdict, process.stderr);
 }
@@ -110,7 +118,7 @@ function whole(text: string): number {
 export function register(program: Command): void {
   program
     .command('watch')
-    .description('follow a running program, and print the lines whose live objects or bytes keep growing')
+    .description('follow a running program, and print the lines and the native memory that keep growing')
     .usage('[options] [-- COMMAND [ARG...]]')
     .argument('[command...]', 'a program to start; without one, a `heapline run` that is going on is followed')
     .addOption(
@@ -123,6 +131,7 @@ export function register(program: Command): void {
         .conflicts(['pid', 'captureDir', 'send']),
     )
     .option('--retained', 'Node.js: measure the bytes that stay alive instead of the bytes allocated')
+    .option('--malloc', 'track the C allocator too, which names the line of a native leak (Linux)')
     .option('--threshold <objects>', 'live objects, or kB, gained for one increase', whole, DEFAULTS.threshold)
     .option('--increases <count>', 'increases that make a leak', whole, DEFAULTS.increases)
     .option('--interval <seconds>', 'time between samples', positive, DEFAULTS.intervalSeconds)
@@ -135,6 +144,11 @@ export function register(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (command: string[], flags: WatchFlags) => {
       if (command.length > 0) await start(command, flags);
+      else if (flags.malloc)
+        throw new UserError(
+          'A run that has started cannot change what it measures.',
+          'Give --malloc to `heapline run`.',
+        );
       else await (flags.send ? sendCommand(flags, flags.send) : follow(flags));
     });
 }

@@ -2,11 +2,13 @@
 import { developmentNotes } from '../../analysis/beneath/development';
 import { callsText, callText, formatCallValue, queriesText, warmUpText } from '../../analysis/wording/calls';
 import { loadingLeftOut } from '../../analysis/wording/loading';
+import { peakText } from '../../analysis/wording/peaks';
 import { formatValue, headline, heatOf, weightField } from '../../analysis/wording/phrases';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { valueOf } from '../../model/profile/fields';
 import { hasOnlyCutCalls } from '../../model/profile/units';
 import { unitCalls, type UnitCall } from '../../model/query/calls';
+import { peakOfUnit } from '../../model/query/peaks';
 import { LOADING, phaseOf, soleUnit, within, WORK } from '../../model/query/scope';
 import { joinFigures } from '../../model/query/tally';
 import type { TreeNode } from '../../protocol/tree';
@@ -27,6 +29,10 @@ function unitNode(
   const { metric } = context;
   const frame = profile.frames[unit.frame ?? -1];
   const spread = (['medianObjects', 'maxObjects'] as const).map((field) => formatCallValue(field, figures[field]));
+  const lead =
+    metric === 'peakBytes'
+      ? peakText(peakOfUnit(profile, { unit: profile.units!.indexOf(unit) }))
+      : formatValue(profile, metric, valueOf(ofCall, metric));
   const change = unitChange(context.session, unit);
   const cached =
     call.cachedQueriesPerCall &&
@@ -37,7 +43,7 @@ function unitNode(
     label: printable(unit.name),
     description: [change, callText(call)].filter(Boolean).join(' · '),
     brief: {
-      label: `${formatValue(profile, metric, valueOf(ofCall, metric))} · ${printable(unit.name)}`,
+      label: `${lead} · ${printable(unit.name)}`,
       description: [change, change.includes('queries') ? '' : queriesText(figures), callsText(unit)]
         .filter(Boolean)
         .join(' · '),

@@ -70,6 +70,13 @@ export interface Setting {
   gems?: string[];
 }
 
+/** A call that has all of some data in memory at once, where a part at a time may do. */
+export interface WholeData extends FrameTest {
+  is: 'read-whole' | 'built-whole';
+  /** A whole sentence, with code between backticks. */
+  remedy: string;
+}
+
 export interface Framework {
   evidence?: Evidence[];
   loaders?: Loader[];
@@ -82,6 +89,8 @@ export interface Framework {
   familiarNames?: [label: RegExp, replacement: string][];
   /** Where one runs within another, the earlier one has the cost. */
   settings?: Setting[];
+  /** The outermost that a line has called counts. */
+  wholeData?: WholeData[];
   /** Files of helpers that every gem uses. */
   basics?: RegExp;
   /** The labels of its methods named `call` that are not Rack apps. */

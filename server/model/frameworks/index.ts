@@ -5,6 +5,7 @@ import type { FrameTest, Framework } from './framework';
 import { grape } from './grape';
 import { graphql } from './graphql';
 import { minitest } from './minitest';
+import { nokogiri } from './nokogiri';
 import { puma } from './puma';
 import { rack } from './rack';
 import { rails } from './rails';
@@ -17,7 +18,7 @@ import { sinatra } from './sinatra';
 
 const FRAMEWORKS: Framework[] = [
   ...[ruby, concurrentRuby, rack, puma, falcon, rails, sinatra, grape, graphql],
-  ...[sidekiq, resque, minitest, rspec, rake],
+  ...[sidekiq, resque, minitest, rspec, rake, nokogiri],
 ];
 
 type Item<Part> = Part extends readonly (infer Element)[] ? Element : Part;

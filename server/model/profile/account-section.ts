@@ -53,6 +53,8 @@ export interface ProcessAccount {
   copiedBytes?: number;
   /** As of the last sample: the resident part of the arenas that glibc made for threads. */
   threadArenaBytes?: number;
+  /** Its MALLOC_ARENA_MAX. */
+  mostArenas?: number;
   /** Oldest first. There is at least one. */
   samples: AccountSample[];
 }
@@ -86,6 +88,7 @@ const isAccount = recordOf<ProcessAccount>({
   peakProgramPrivateBytes: optional(isAmount),
   copiedBytes: optional(isAmount),
   threadArenaBytes: optional(isAmount),
+  mostArenas: optional(isAmount),
   samples: (value) => listOf(isSample)(value) && (value as unknown[]).length > 0,
 });
 

@@ -1,4 +1,4 @@
-import type { RunInfo } from './model';
+import type { Profile, RunInfo } from './model';
 
 /** `stopped`: ended from outside, which is how a server's run ends. */
 export type Outcome = 'finished' | 'stopped' | 'failed';
@@ -44,4 +44,9 @@ export function fellShortOf(run: RunInfo, other: RunInfo): boolean {
   const causeOf = ({ exitStatus = 1, exception }: RunInfo) =>
     `${exitStatus} ${(!exception?.test && exception?.cause) || (exception?.class ?? EXIT_EXCEPTION)}`;
   return otherOutcome !== 'failed' || causeOf(run) !== causeOf(other);
+}
+
+/** False for a run that has not ended with a GC, in which garbage counts as retained. */
+export function knowsRetained({ warnings }: Pick<Profile, 'warnings'>): boolean {
+  return !warnings.some(({ code }) => code === 'killed' || code === 'still-running');
 }

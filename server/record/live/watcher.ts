@@ -1,7 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { joinByHolder } from '../../analysis/leaks/by-holder';
+import type { Leak } from '../../analysis/leaks/leak';
 import { LeakDetector } from '../../analysis/leaks/leak-detector';
 import type { LeakSettings } from '../../analysis/leaks/leak-settings';
 import { LiveCounts } from '../../analysis/leaks/live-counts';
+import { growingProcess, withNativeLeak } from '../../analysis/leaks/process-growth';
 import type { Verdict } from '../../analysis/leaks/verdict';
 import { isComplete, type Profile } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
@@ -9,6 +12,7 @@ import type { Subject } from '../launch/subject';
 import { measurings } from '../runtimes/measuring';
 import { endedCalls } from '../runtimes/ruby/capture/ended-calls';
 import type { RecordingCommand } from '../runtimes/runtime';
+import { LeakHolders } from './leak-holders';
 import { Rest } from './rest';
 
 const UPDATE_MS = 1000;
@@ -42,6 +46,7 @@ export class Watcher {
   private measuring: { endedMs: number; tookMs: number } = { endedMs: 0, tookMs: 0 };
   /** How long the last measuring held the program up, where its runtime says. */
   private pauseMs: number | undefined;
+  private readonly holders: LeakHolders;
   private samples = 0;
   private nextSampleMs = 0;
 
@@ -50,6 +55,9 @@ export class Watcher {
     private readonly options: WatchOptions,
   ) {
     this.detector = new LeakDetector(options.leaks);
+    this.holders = new LeakHolders(options.viewOf, () =>
+      recording.send('snapshot').catch((error) => this.report(error)),
+    );
     void this.loop();
   }
 
@@ -64,16 +72,32 @@ export class Watcher {
 
   /** The profile with the leaks that stand now. */
   withLeaks(profile: Profile): Profile {
-    const { leaks } = this.detector;
+    const leaks = this.leaksIn(profile);
     return leaks.length > 0 ? { ...profile, sections: { ...profile.sections, leaks } } : profile;
   }
 
   /** What the watching came to, given the run's last profile. */
   verdict(last: Profile): Verdict {
     const { detector, samples } = this;
+    const [leaks, obstacle] = [this.leaksIn(last), obstacleIn(last)];
     // An incomplete profile may count garbage as retained.
     const unfinished = isComplete(last) ? detector.unfinished(this.countsOf(last)) : [];
-    return { rule: this.options.leaks, samples, leaks: detector.leaks, unfinished, obstacle: obstacleIn(last) };
+    const holderOf = this.holders.test(last);
+    return {
+      rule: this.options.leaks,
+      samples,
+      leaks,
+      unfinished: unfinished.filter(({ place }) => !leaks.some(({ holder }) => holder && holder === holderOf(place))),
+      stopped: joinByHolder([...detector.stopped.values()], holderOf),
+      growing: growingProcess({ profile: last }),
+      obstacle,
+    };
+  }
+
+  private leaksIn(profile: Profile): Leak[] {
+    if (obstacleIn(profile)) return [];
+    const leaks = joinByHolder(this.detector.leaks, this.holders.test(profile));
+    return withNativeLeak(leaks, this.options.viewOf(profile), this.options.leaks);
   }
 
   /** No update comes once this is called, and no read is under way once it resolves. */
@@ -128,6 +152,7 @@ export class Watcher {
         const survivors = await this.recording.read({ asMeasured: true });
         this.detector.observe(this.countsOf(survivors), performance.now(), counts);
       } else this.detector.observe(counts, performance.now());
+      this.holders.askFor(this.detector.leaks, profile);
     }
     this.publish(profile);
   }

@@ -129,7 +129,7 @@ describe.runIf(IS_LINUX)('a run with --malloc', () => {
     expect(outcome.stderr).toMatch(/4 MB .* probe\.so unlocked_work/);
     const cli = async (...args: string[]) => (await heapline(args, { cwd: dir })).stdout;
     const text = await cli('report', 'run.heapline', '--sort', 'mallocBytes', '--fields', 'all');
-    expect(text).toMatch(/malloc +Share +Calls +Frees +Live +At peak +Mean life +Max life/);
+    expect(text).toMatch(/malloc +Share +Calls +Frees +Live +malloc peak +Mean life +Max life/);
     expect(text).toMatch(/heap pages: [\d,]+ allocated, \d+ freed, [\d,]+ live \([\d.]+ [kM]B\)/);
     expect(text).toMatch(/start-up, not in the totals: [\d.]+ MB/);
 

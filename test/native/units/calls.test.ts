@@ -38,6 +38,9 @@ def descend(depth) = Heapline.unit("inner") { make(Nested, 1); descend(depth - 1
 Heapline.unit("outer") { make(Nested, 10); descend(2); Heapline.unit("inner") { raise "x" } rescue make(Nested, 100) }
 make(Nested, 1000)
 
+# Before any thread, since ASan's allocator stays locked in the child if a thread is inside it at the fork.
+Heapline.unit("forks") { make(Forked, 5); Process.wait(fork { make(Forked, 40); exit!(0) }) }
+
 [["a", 3000], ["b", 5000]].map { |name, count| Thread.new { Heapline.unit(name) { count.times { Raced.new; Thread.pass } } } }.each(&:join)
 
 fibers = [["c", 30], ["d", 50]].map { |name, count| Fiber.new { Heapline.unit(name) { count.times { Fibered.new; Fiber.yield } } } }
@@ -51,8 +54,6 @@ worker = Heapline.unit("parent") do
 end
 late << 1
 worker.join
-
-Heapline.unit("forks") { make(Forked, 5); Process.wait(fork { make(Forked, 40); exit!(0) }) }
 
 autoload :Lazy, "./lazy.rb"
 Heapline.unit("loads") { make(Loaded, 1); Lazy; require_relative "library" }

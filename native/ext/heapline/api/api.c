@@ -19,7 +19,7 @@
 #include "tracker/session.h"
 
 /* The version of the methods that lib/heapline/api/ calls. Raise it whenever they change; core.rb checks it. */
-#define INTERFACE 3
+#define INTERFACE 4
 
 static VALUE claim_files(VALUE self, VALUE prefix) {
     hl_own_stacks_claim(StringValueCStr(prefix));

@@ -3,6 +3,8 @@
 #include "api/scopes.h"
 #include "base/own_memory.h"
 #include "capture/names.h"
+#include "memory/peaks.h"
+#include "memory/surveys.h"
 #include "objects/classes.h"
 #include "objects/object_map.h"
 #include "objects/rows.h"
@@ -124,6 +126,36 @@ static VALUE read_rows(VALUE self, VALUE scope, VALUE after_gc) {
     (void)self;
     measure(after_gc);
     return read_with(copy_rows, scope, Qnil);
+}
+
+static void add_holding(VALUE rows, VALUE classes, uint32_t stack, uint32_t klass, int64_t bytes) {
+    rb_ary_push(rows, rb_ary_new_from_args(4, number_or_nil(stack), UINT2NUM(klass), INT2FIX(0), LL2NUM(bytes)));
+    if (lacks(classes, klass)) rb_hash_aset(classes, UINT2NUM(klass), describe_class(klass));
+}
+
+static VALUE copy_peak(VALUE data) {
+    const hl_block_peak *block = hl_block_peaks[__builtin_ctz(((const reading *)data)->bit)];
+    VALUE rows = rb_ary_new(), classes = rb_hash_new();
+    int64_t rest_bytes = block ? block->peak.peak_bytes : 0;
+    for (size_t i = 0; block && i < block->holding_count; i++) {
+        const int64_t bytes = (int64_t)block->holdings[i].words * HL_HOLDING_WORD_BYTES;
+        add_holding(rows, classes, block->holdings[i].stack, block->holdings[i].klass, bytes);
+        rest_bytes -= bytes;
+    }
+    /* Only the largest rows are listed. The rest counts too, without a line. */
+    if (block && block->holding_count == HL_MOST_HOLDINGS) {
+        add_holding(rows, classes, HL_NONE, block->holdings[HL_MOST_HOLDINGS - 1].klass, rest_bytes);
+    }
+    return rb_assoc_new(rows, classes);
+}
+
+/* As read_rows, with only the bytes that each row had at the peak of a scope. Read it before any GC, which would free a
+ * huge buffer unseen. */
+static VALUE read_peak(VALUE self, VALUE scope) {
+    (void)self;
+    hl_scope_bit(scope);
+    hl_survey();
+    return read_with(copy_peak, scope, Qnil);
 }
 
 /* [parents by node, frames by node, frames by number] for an array of stacks. */
@@ -251,6 +283,7 @@ static VALUE live_counts(VALUE self, VALUE scope, VALUE places, VALUE after_gc) 
 void hl_figures_define(VALUE native) {
     rb_define_singleton_method(native, "collect", collect, 0);
     rb_define_singleton_method(native, "read_rows", read_rows, 2);
+    rb_define_singleton_method(native, "read_peak", read_peak, 1);
     rb_define_singleton_method(native, "read_stacks", read_stacks, 1);
     rb_define_singleton_method(native, "read_strings", read_strings, 1);
     rb_define_singleton_method(native, "read_source", read_source, 1);

@@ -1,6 +1,7 @@
 #include "api/scopes.h"
 
 #include "capture/counting.h"
+#include "memory/peaks.h"
 #include "memory/surveys.h"
 #include "objects/classes.h"
 #include "objects/object_map.h"
@@ -101,6 +102,14 @@ static VALUE count_in_scope(VALUE self, VALUE number, VALUE whom) {
     return self;
 }
 
+/* Makes the tracker find out whether the scope's objects ever come to more than `limit_bytes` at once. */
+static VALUE follow_peak(VALUE self, VALUE number, VALUE limit_bytes) {
+    if (!hl_block_peak_open((uint32_t)__builtin_ctz(hl_scope_bit(number)), NUM2LL(limit_bytes))) {
+        fail("Heapline could not get memory for its tables.");
+    }
+    return self;
+}
+
 /* The row with the same key as `row`, except that its tag lacks `bit`. HL_NONE if neither another scope nor the run
  * counts the row's objects. */
 static uint32_t row_without_bit(uint32_t row, uint32_t bit) {
@@ -139,6 +148,7 @@ static void remove_bit_from_rows(uint32_t bit) {
 static VALUE close_scope(VALUE self, VALUE number) {
     uint32_t bit = hl_scope_bit(number);
     count_in_scope(self, number, Qnil);
+    hl_block_peak_close((uint32_t)__builtin_ctz(bit));
     open_scopes &= ~bit;
     hl_volumes_release();
     if (has_own_tracker && open_scopes == 0) {
@@ -161,6 +171,7 @@ void hl_scopes_define(VALUE native) {
     rb_gc_register_address(&starting_thread);
     rb_define_singleton_method(native, "open_scope", open_scope, 0);
     rb_define_singleton_method(native, "count_in_scope", count_in_scope, 2);
+    rb_define_singleton_method(native, "follow_peak", follow_peak, 2);
     rb_define_singleton_method(native, "close_scope", close_scope, 1);
     rb_define_singleton_method(native, "in_run?", in_run, 0);
 }

@@ -130,7 +130,7 @@ static bool grow(hl_table *table, uint32_t needed) {
         hl_capture_is_on_disk() ? grow_file(table, old_bytes, new_bytes) : map_enough(table, -1, new_bytes);
     if (has_grown) {
         table->capacity = (uint32_t)capacity;
-    } else {
+    } else if (!table->is_optional) {
         hl_capture_note(hl_table_last_problem = hl_problem_of(errno));
     }
     errno = saved_errno;
@@ -160,7 +160,7 @@ void hl_table_close(hl_table *table) {
 
 void *hl_table_reserve(hl_table *table, uint32_t count) {
     if (count > table->limit - table->count) {
-        hl_capture_note(HL_PROBLEM_LIMIT);
+        if (!table->is_optional) hl_capture_note(HL_PROBLEM_LIMIT);
         return NULL;
     }
     if (table->count + count > table->capacity) {

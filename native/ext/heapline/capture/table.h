@@ -33,6 +33,7 @@ typedef struct {
     uint32_t key_bytes; /* the leading bytes that identify a record, for hl_table_intern; a multiple of 4 */
     uint32_t limit;
     bool is_keyed_by_stack; /* a key's first word is a stack, or HL_NONE, or has its highest bit set */
+    bool is_optional;       /* no figure is lost if it cannot grow, so that is not noted as a problem */
     uint32_t volume;        /* as in units/volumes.h */
 
     char *records; /* moves when the table grows */

@@ -1,5 +1,6 @@
 #include "memory/account.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/clock.h"
@@ -7,6 +8,7 @@
 #include "base/process_memory.h"
 #include "base/resident_size.h"
 #include "capture/checksum.h"
+#include "capture/folder.h"
 #include "capture/table.h"
 #include "memory/allocators.h"
 #include "memory/regions.h"
@@ -18,10 +20,11 @@
 /* The kernel's own figures differ by about this much from one way of asking to another. */
 #define SLACK_BYTES 3000000
 
-static hl_table samples = {.name = "memory", .record_bytes = sizeof(hl_account_sample), .limit = 1 << 16};
+static hl_table samples = {
+    .name = "memory", .record_bytes = sizeof(hl_account_sample), .limit = 1 << 16, .is_optional = true};
 
 static VALUE pages_key;
-static double page_bytes;
+static double page_bytes, most_arenas;
 
 static struct {
     uint64_t start_us;
@@ -36,12 +39,16 @@ void hl_account_prepare(void) {
     const VALUE constants = rb_const_get(rb_mGC, rb_intern("INTERNAL_CONSTANTS"));
     const VALUE size = rb_hash_lookup(constants, RB_ID2SYM(rb_intern("HEAP_PAGE_SIZE")));
     page_bytes = RB_FIXNUM_P(size) ? (double)RB_FIX2LONG(size) : 0;
+    const char *arenas = getenv("MALLOC_ARENA_MAX");
+    most_arenas = arenas ? (double)strtoul(arenas, NULL, 10) : 0;
     hl_regions_prepare();
     hl_allocators_prepare();
 }
 
 void hl_account_open(bool is_forked) {
     memset(&state, 0, sizeof state);
+    /* Later on, the program may have no descriptor to spare. */
+    if (hl_capture_is_on_disk() && hl_table_reserve(&samples, 2)) hl_table_commit(&samples, 2);
     state.start_us = hl_clock_us(CLOCK_MONOTONIC);
     hl_resident_latest = (hl_resident_size){0};
     const int64_t program_bytes = hl_resident_size_at(state.start_us, 0);
@@ -122,10 +129,7 @@ static bool is_news(const hl_account_sample *sample) {
 }
 
 static void store(const hl_account_sample *sample) {
-    if (samples.count == 0) {
-        if (!(samples.records || hl_table_open(&samples)) || !hl_table_reserve(&samples, 2)) return;
-        hl_table_commit(&samples, 2);
-    }
+    if (samples.count == 0) return;
     *sample_at(HL_LATEST_SAMPLE) = *sample;
     if (program_size(sample) >= program_size(sample_at(HL_LARGEST_SAMPLE))) *sample_at(HL_LARGEST_SAMPLE) = *sample;
     hl_account_sample *added = is_news(sample) ? hl_table_reserve(&samples, 1) : NULL;
@@ -147,6 +151,7 @@ void hl_account_add(const hl_heap_sizes *sizes, const hl_peak *peak) {
         .malloc_mapped = (double)use.mapped_bytes,
         .tracker_malloc = (double)hl_own_memory_now().malloc_bytes,
         .jit_malloc = (double)hl_jit_malloc_bytes(),
+        .most_arenas = most_arenas,
         .heap_pages = page_bytes > 0 ? (double)rb_gc_stat(pages_key) * page_bytes : 0,
     };
     for (int kind = 0; kind < HL_OBJECT_KINDS; kind++) {

@@ -24,6 +24,8 @@ typedef struct {
     /* As in hl_malloc_use, and the shares of the tracker and of YJIT in `malloc_used`. */
     double allocator, malloc_used, malloc_free, malloc_mapped, tracker_malloc, jit_malloc;
 
+    double most_arenas; /* MALLOC_ARENA_MAX, or 0 */
+
     double heap_pages;
     double slots[HL_OBJECT_KINDS], buffers[HL_OBJECT_KINDS], absent[HL_OBJECT_KINDS];
     double check;

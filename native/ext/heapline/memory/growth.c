@@ -65,9 +65,13 @@ static void add_to_blocks(int64_t change_bytes) {
         hl_peak *peak = &block->peak;
         hl_peak_add(peak, change_bytes, INT64_MAX);
         const int64_t unsurveyed_bytes = peak->allocated_bytes - peak->allocated_at_survey;
-        const hl_need need = hl_peak_need(peak, (hl_peak_history){0}, block->limit_bytes + 1, HL_PEAK_STEP);
-        bool is_due = need == HL_GROWING || (double)unsurveyed_bytes > (double)peak->allocated_bytes * BLOCK_GAP_SHARE;
-        if (need != HL_NO_NEED && is_due && unsurveyed_bytes >= BLOCK_GAP_BYTES) hl_surveys_ask(HL_GROWING);
+        const bool is_over = peak->peak_bytes > block->limit_bytes;
+        const double target_bytes = is_over ? (double)peak->peak_bytes * HL_PEAK_STEP : (double)block->limit_bytes;
+        const bool is_likely = (double)peak->held_bytes + peak->kept_share * (double)unsurveyed_bytes > target_bytes;
+        const bool is_due = is_likely || (double)unsurveyed_bytes > (double)peak->allocated_bytes * BLOCK_GAP_SHARE;
+        if ((double)peak->bound_bytes > target_bytes && is_due && unsurveyed_bytes >= BLOCK_GAP_BYTES) {
+            hl_surveys_ask(HL_GROWING);
+        }
     }
 }
 

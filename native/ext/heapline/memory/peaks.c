@@ -9,6 +9,20 @@ hl_peak hl_process_peak;
 hl_block_peak *hl_block_peaks[32];
 uint32_t hl_block_peak_bits;
 
+bool hl_block_peak_open(uint32_t number, int64_t limit_bytes) {
+    hl_block_peak_close(number);
+    if (!(hl_block_peaks[number] = hl_allocate(sizeof(hl_block_peak)))) return false;
+    hl_block_peaks[number]->limit_bytes = limit_bytes;
+    hl_block_peak_bits |= 1u << number;
+    return true;
+}
+
+void hl_block_peak_close(uint32_t number) {
+    hl_block_peak_bits &= ~(1u << number);
+    hl_release(hl_block_peaks[number]);
+    hl_block_peaks[number] = NULL;
+}
+
 /* Whose objects count: a call's, a scope's, or with neither the whole process's. */
 typedef struct {
     const hl_call *call;

@@ -22,6 +22,10 @@ HL_SHARED hl_peak hl_process_peak;
 HL_SHARED hl_block_peak *hl_block_peaks[32];
 HL_SHARED uint32_t hl_block_peak_bits;
 
+/* Starts to follow the peak of the scope with this number. Returns false for want of memory. */
+bool hl_block_peak_open(uint32_t number, int64_t limit_bytes);
+void hl_block_peak_close(uint32_t number);
+
 typedef struct {
     const hl_heap_sizes *sizes;
     const hl_huge_buffers *dead;

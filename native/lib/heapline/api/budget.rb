@@ -3,22 +3,25 @@
 module Heapline
   # Limits on what a block may allocate, and the failure message for a test that exceeds them.
   class Budget
-    # For each limit: the figure that it applies to, and the verb and unit for messages.
+        # For each limit: the figure that it applies to, and the verb, its past tense and the unit for messages.
     LIMITS = {
-      objects: [:objects, "allocate", "object"], bytes: [:bytes, "allocate", "byte"],
-      retained: [:live_objects, "retain", "object"], retained_bytes: [:live_bytes, "retain", "byte"]
+      objects: [:objects, "allocate", "allocated", "object"], bytes: [:bytes, "allocate", "allocated", "byte"],
+      retained: [:live_objects, "retain", "retained", "object"],
+      retained_bytes: [:live_bytes, "retain", "retained", "byte"], peak_bytes: [:bytes, "hold", "held", "byte"]
     }.freeze
-    SHOWN_LINES = 10
+SHOWN_LINES = 10
     SHOWN_CLASSES = 3
 
     def initialize(limits, warmup:, threads:)
       @limits = limits.compact.to_h { |name, limit| [name, Options.whole_number(name, limit)] }
-      raise ArgumentError, "A budget needs a limit: objects, bytes, retained or retained_bytes." if @limits.empty?
+      if @limits.empty?
+        raise ArgumentError, "A budget needs a limit: objects, bytes, retained, retained_bytes or peak_bytes."
+      end
 
       @options = Options.new(charge: :own, warmup:, threads:)
     end
 
-    def measure(&block) = Recording.of(@options, &block)
+    def measure(&block) = Recording.of(@options, peak_limit: @limits[:peak_bytes], &block)
 
     # Such as "allocate at most 5 objects and retain at most 0 objects".
     def to_s = @limits.keys.map { |name| promise(name) }.join(" and ")
@@ -26,7 +29,7 @@ module Heapline
     # The failure message, or nil if the figures are within the budget. Incomplete figures always fail, because they
     # cannot show that the budget was kept.
     def failure(figures)
-      parts = broken(figures).map { |name| excess(figures, name) }
+      parts = broken(figures).map { |name| excess(judged(figures, name), name) }
       parts += figures.warnings.values.map { |warning| "The block could not be measured in full. #{warning}" }
       parts.join("\n\n") unless parts.empty?
     end
@@ -35,21 +38,25 @@ module Heapline
 
     private
 
-    def broken(figures) = @limits.select { |name, limit| figures.total(LIMITS.fetch(name).first) > limit }.keys
+    def judged(figures, name) = (figures.peak if name == :peak_bytes) || figures
+
+    def broken(figures)
+      @limits.select { |name, limit| judged(figures, name).total(LIMITS.fetch(name).first) > limit }.keys
+    end
 
     def promise(name)
-      _, verb, unit = LIMITS.fetch(name)
+      _, verb, _, unit = LIMITS.fetch(name)
       limit = @limits.fetch(name)
-      "#{verb} at most #{Text.count(limit)} #{unit}#{"s" unless limit == 1}"
+      "#{verb} at most #{Text.count(limit)} #{unit}#{"s" unless limit == 1}#{" at once" if name == :peak_bytes}"
     end
 
     def excess(figures, name)
-      figure, verb, = LIMITS.fetch(name)
+      figure, _, past, = LIMITS.fetch(name)
       ranking = figures.ranking(figure) { |row| figures.frame(row).short_location }
       lines = ranking.first(SHOWN_LINES).map { |location, amount| line(figures, figure, location, amount) }
       lines << "  and #{Text.count(ranking.size - SHOWN_LINES)} more" if ranking.size > SHOWN_LINES
-      ["Expected the block to #{promise(name)}, but it #{verb.delete_suffix("e")}ed " \
-       "#{Text.count(figures.total(figure))}:", *lines].join("\n")
+      ["Expected the block to #{promise(name)}, but it #{past} #{Text.count(figures.total(figure))}:",
+       *lines].join("\n")
     end
 
     def line(figures, figure, location, amount)

@@ -25,7 +25,7 @@ module Heapline
   # Heapline cannot do what was asked. The message says why, and what to do.
   class Error < StandardError; end
 
-  unless Native::INTERFACE == 3
+  unless Native::INTERFACE == 4
     raise LoadError, "The Heapline tracker in this process is from another release than #{__dir__}. " \
                      "Use the same release of the gem and of `heapline run`."
   end

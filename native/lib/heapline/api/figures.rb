@@ -19,6 +19,8 @@ module Heapline
     attr_reader :options, :rows, :stacks
     # `warnings` maps the profile format's warning codes to messages. Each means that something was missed.
     attr_accessor :warnings, :strings, :started_at, :seconds, :command
+    # Figures whose `bytes` are those that were alive at the recording's peak, if that was followed.
+    attr_accessor :peak
 
     def self.class_name(name, is_anonymous)
       return Text.utf8(name) unless is_anonymous
@@ -27,10 +29,10 @@ module Heapline
     end
 
     # Reads a scope, or the surrounding run for nil. Without `after_gc`, garbage counts as live.
-    def initialize(scope, options, after_gc: false, only_live: false)
+    def initialize(scope, options, after_gc: false, only_live: false, at_peak: false)
       @options = options
       @warnings = {}
-      fields, classes = Native.read_rows(scope, after_gc)
+      fields, classes = at_peak && scope ? Native.read_peak(scope) : Native.read_rows(scope, after_gc)
       @class_names = classes.transform_values { |name, is_anonymous| Figures.class_name(name, is_anonymous) }
       rows = of_wanted_classes(fields.map { |row| Row.new(row) })
       rows.reject! { |row| row.live_objects.zero? } if only_live

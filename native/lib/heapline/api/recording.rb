@@ -17,12 +17,13 @@ module Heapline
     RESET = "The figures were reset, or the process forked, during the recording. What came before is missing."
     STRINGS = "A GC ran during the recording, so the report of allocated strings lacks those that it freed."
 
-    # Records the block, and returns its Figures.
-    def self.of(options, &block)
+    # Records the block, and returns its Figures. With `peak_limit`, they have a peak, which is exact enough to tell
+    # whether it passed that many bytes.
+    def self.of(options, peak_limit: nil, &block)
       options.warmup.times { Native.call_recorded_block(&block) }
       recording = new(options)
       begin
-        recording.start
+        recording.start(peak_limit)
         Native.call_recorded_block(&block)
         recording.finish
       ensure
@@ -36,9 +37,11 @@ module Heapline
       @options = options
     end
 
-    def start
+    def start(peak_limit = nil)
       Native.uncounted do
         @scope = Native.open_scope
+        @has_peak = !peak_limit.nil?
+        Native.follow_peak(scope, peak_limit) if peak_limit
         @epoch = Native.epoch
         @missed_before = Native.missed_objects
         @started_at = Time.now
@@ -90,7 +93,8 @@ module Heapline
 
     def final_figures
       ended_at = Time.now
-      described(Figures.new(scope, options, after_gc: true), ended_at)
+      peak = Figures.new(scope, options, at_peak: true) if @has_peak
+      described(Figures.new(scope, options, after_gc: true), ended_at).tap { |figures| figures.peak = peak }
     end
 
     def final_figures_with_strings

@@ -7,8 +7,9 @@ module Heapline
   # The matcher that `require "heapline/rspec"` gives every example.
   module RSpec
     # `expect { ... }.to allocate_at_most(objects: 10)`
-    def allocate_at_most(objects: nil, bytes: nil, retained: nil, retained_bytes: nil, warmup: 0, threads: :current)
-      BudgetMatcher.new(Budget.new({ objects:, bytes:, retained:, retained_bytes: }, warmup:, threads:))
+    def allocate_at_most(objects: nil, bytes: nil, retained: nil, retained_bytes: nil, peak_bytes: nil, warmup: 0,
+                         threads: :current)
+      BudgetMatcher.new(Budget.new({ objects:, bytes:, retained:, retained_bytes:, peak_bytes: }, warmup:, threads:))
     end
   end
 

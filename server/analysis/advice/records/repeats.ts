@@ -8,6 +8,8 @@ import { QueryLog, iterates, modelLoaded, push, total, type Note, type Site } fr
 /** Queries for each load of the records, and for each call of a unit where the records are not known. */
 const LEAST_REPEATS = { perLoad: 5, perCall: 10 };
 const DEEPEST_INCLUDES = 3;
+/** A query that loads this many records each time is a page of a large read. Its own cost is small beside theirs. */
+const LEAST_PAGE = { records: 100, withLimit: 20 };
 
 const yieldsGroups = (label: string) => /#each_(slice|cons)$/.test(label) || RECORD_FRAMES.yieldsGroups.test(label);
 
@@ -134,11 +136,22 @@ class Finder {
     return isOne && total(readers, 'count') >= note.count ? most : undefined;
   }
 
+  /** Whether a query reads a table a page or a slice at a time. One query for all would only raise the peak. */
+  isPagedRead(note: Note): boolean {
+    const loads = this.log.at(note.site!.node).filter(({ kind, context, model, site }) => {
+      return kind === 'load' && context === note.context && model === note.model && site!.name === note.site!.name;
+    });
+    if (loads.length === 0 || total(loads, 'count') < note.count / 2) return false;
+    const least = loads.every(({ facts }) => facts.limited) ? LEAST_PAGE.withLimit : LEAST_PAGE.records;
+    return total(loads, 'amount') >= least * total(loads, 'count');
+  }
+
   repeatOf(note: Note): Repeat | undefined {
     const { log } = this;
     if (!note.site || log.runsWithin(note, RECORD_FRAMES.writes)) return undefined;
     if (note.kind === 'query' ? log.runsWithin(note, RECORD_FRAMES.queriesForMany) : note.kind !== 'association')
       return undefined;
+    if (note.kind === 'query' && this.isPagedRead(note)) return undefined;
     const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
     const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
     const field = () => fieldOf(note, log);

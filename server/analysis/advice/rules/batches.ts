@@ -5,6 +5,7 @@ import { takerOf } from '../blocks';
 import { loadingBy, withhold } from '../records/loading';
 import { isCall, words } from '../ruby-shapes';
 import { fromSyntax, replace, type Matcher, type Rule } from '../rule';
+import { recordsHeldOn } from './held-memory';
 
 /** That of `find_each`. */
 const BATCH_SIZE = 1000;
@@ -34,6 +35,7 @@ const matchBatches: Matcher = (node, context) => {
     span,
     sightings: loading.sightings,
     isShared: loading.isShared,
+    held: recordsHeldOn(context.evidence, tree.linesOf(node)),
     problem: `This holds all ${formatInteger(Math.round(loading.recordsPerLoad))} ${loading.modelName} records at once`,
     remedy: `\`find_each\` holds ${formatInteger(BATCH_SIZE)} at a time: it allocates as much, but the peak stops growing with the table.`,
     conditions: [
@@ -49,4 +51,4 @@ const matchBatches: Matcher = (node, context) => {
   };
 };
 
-export const batches: Rule = { ...fromSyntax(matchBatches), worksInTemplates: true, lowersOnlyPeak: true };
+export const batches: Rule = { ...fromSyntax(matchBatches), worksInTemplates: true };

@@ -6,6 +6,7 @@ import { cacheFormat } from './cache-format';
 import { filterMap, find, flatMap, lazy } from './chains';
 import { constant } from './constant';
 import { frozenString } from './frozen-string';
+import { kept, queryCache, unusedGem, wholeData } from './held-memory';
 import { nPlusOne } from './n-plus-one';
 import { pluck } from './pluck';
 
@@ -25,6 +26,10 @@ export const RULES = {
   append,
   'cache-format': cacheFormat,
   'frozen-string': frozenString,
+  'whole-data': wholeData,
+  'query-cache': queryCache,
+  'unused-gem': unusedGem,
+  kept,
 } satisfies Record<string, Rule>;
 
 export type RuleId = keyof typeof RULES;

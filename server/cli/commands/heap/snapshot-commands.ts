@@ -20,7 +20,13 @@ export async function why(
     ...(flags.where ?? []).map(parseCondition),
   ];
   const local = await openLocal(file, flags);
-  const explanation = whyRetained(local, file, { where, charge: flags.charge, all: flags.all }, flags.top);
+  const explanation = whyRetained(
+    local,
+    file,
+    { where, charge: flags.charge, all: flags.all },
+    flags.top,
+    flags.format === 'text',
+  );
   const { title, summary, paths, notes, retention } = explanation;
   if (flags.format === 'text')
     return print([printable(`${title}: ${summary}`)], ...pathBlocks(explanation), noteLines(notes));

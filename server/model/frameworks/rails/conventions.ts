@@ -33,6 +33,9 @@ export const RECORD_FRAMES = {
   readsRows: /#(_load_from_sql|instantiate_records)$|^(SQLite3::Statement#(step|each|to_a)|(PG|Mysql2)::Result#\w+)$/,
   /** Any query costs this much, but for the rows that it reads. */
   runsQuery: /#(exec_main_query|_query_by_sql|select_all|scope)$/,
+  /** These have all the rows of a query in memory. */
+  readsAllRows: /^ActiveRecord::.*#(exec_queries|find_target|pluck|select_all|find_by_sql)$/,
+  fillsCache: /QueryCache#cache_sql$/,
   startsRelation: /^ActiveRecord::Querying#/,
   /** These change rows, or records in memory. */
   changes:

@@ -49,6 +49,14 @@ export const rails: Framework = {
     [/^ActionView::Helpers::/, ''],
   ],
   settings,
+  wholeData: [
+    {
+      is: 'read-whole',
+      method: /^ActiveStorage::Blob#download$/,
+      remedy:
+        'The file is downloaded whole. Give `download` a block, or use `open`, which writes it to a temporary file.',
+    },
+  ],
   basics: /\/active_support\/(core_ext\/|inflector|backtrace_cleaner)/,
   notApps: /^(Active|Action)\w+\b/,
 };

@@ -86,6 +86,7 @@ function readAccount(process: number, dir: string): ProcessAccount | undefined {
       peakProgramPrivateBytes: last.mostProgramPrivate,
       copiedBytes: last.copied,
       threadArenaBytes: last.threadArenas,
+      mostArenas: last.mostArenas || undefined,
     }),
     samples: samples.map(sampleOf),
   };

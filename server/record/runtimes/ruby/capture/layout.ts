@@ -185,7 +185,7 @@ export const ACCOUNT_FIELDS = [
   ...(['timeUs', 'allocated', 'peak', 'ceiling', 'resident', 'tracker', 'hasRegions', 'files', 'jitCode'] as const),
   ...(['stacks', 'arenas', 'threadArenas', 'other', 'privatePages', 'trackerPrivate', 'mostResident'] as const),
   ...(['mostProgramResident', 'mostProgramPrivate', 'copied', 'allocator', 'mallocUsed', 'mallocFree'] as const),
-  ...(['mallocMapped', 'trackerMalloc', 'jitMalloc', 'heapPages'] as const),
+  ...(['mallocMapped', 'trackerMalloc', 'jitMalloc', 'mostArenas', 'heapPages'] as const),
 ];
 export const ACCOUNT_LISTS = ['slots', 'buffers', 'absent'] as const;
 export const OBJECT_KINDS = ['fromWork', 'fromLoading', 'unrecorded', 'garbage'] as const;
