@@ -42,7 +42,11 @@ async function printShape(): Promise<void> {
 export async function measurePages(): Promise<void> {
   const [script, ...args] = PAGES;
   const peers = usablePeers().filter(({ name }) => name === FASTEST_PEER);
-  const tracked = [heapline('`heapline run`', '', PROFILE), heapline('without probes', '-DHL_WITHOUT_PROBES')];
+  const tracked = [
+    heapline('`heapline run`', '', PROFILE),
+    heapline('without probes', '-DHL_WITHOUT_PROBES'),
+    heapline('without surveys', '-DHL_WITHOUT_SURVEYS'),
+  ];
   const { seconds, ratios, peakBytes } = await inTurns([
     inCopyOfApp('plain', PAGES),
     inCopyOfApp('empty hooks', ['-r', buildEmptyHooks(), ...PAGES]),

@@ -47,5 +47,9 @@ export function register(context: FeatureContext): void {
   }
 
   context.command('heapline.showMemory', () => panel.show());
-  context.own(view.onDidChange(() => panel.refresh()));
+  // A run can be repeated only once its session has ended, which is after its profile has come.
+  context.own(
+    view.onDidChange(() => panel.refresh()),
+    vscode.debug.onDidTerminateDebugSession(() => panel.refresh()),
+  );
 }

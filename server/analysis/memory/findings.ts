@@ -9,11 +9,14 @@ import { unusedGems } from './unused-gems';
 /** A peak is the story of a run from this size, and from this share of its process. */
 const STORY = { bytes: 20_000_000, share: 0.25 };
 
-/** What goes on growing matters more than its size so far, and what a peak left behind less than the peak. */
+/**
+ * What goes on growing matters more than its size so far. What a peak left behind matters less than the peak, and only
+ * a part of what workers copy can be saved.
+ */
 function importanceOf({ bytes, trend, kind, rerun }: MemoryFinding): number {
   if (trend === 'growing') return bytes * (kind === 'kept' ? 8 : 2);
   if (trend === 'levelled-off') return bytes / 2;
-  return kind === 'fragmentation' && !rerun ? bytes / 4 : bytes;
+  return (kind === 'fragmentation' && !rerun) || kind === 'copy-on-write' ? bytes / 3 : bytes;
 }
 
 const ranked = (findings: MemoryFinding[]) => findings.toSorted((a, b) => importanceOf(b) - importanceOf(a));

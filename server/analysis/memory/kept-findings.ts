@@ -13,13 +13,14 @@ import { holdersOfLines } from '../heap/holders';
 import { leaksOf } from '../leaks/leak';
 import { lineLabel } from '../wording/labels';
 import type { MemoryFinding } from './finding';
-import { growthOf, type Trend } from './growth';
+import { growthOf, type Growth, type Trend } from './growth';
 import { linesBy, originText, type LineShare } from './lines';
 
 const LEAST_BYTES = 5_000_000;
 /** A line with less belongs to no finding, which keeps the many small caches of an app out of them. */
 const LEAST_LINE_BYTES = 20_000;
 const LEAST_WARM_CALLS = 3;
+const LEAST_STEADY_INCREASES = 6;
 
 const TREND_SENTENCES: Record<Trend, string> = {
   growing: ' It was still growing at the end, as a leak does.',
@@ -40,10 +41,11 @@ function unitOf({ profile: { contexts, rows } }: ProfileView, lines: LineShare[]
 function trendOf(view: ProfileView, bytes: number, unit: number): Trend {
   const growths = accountsOf(view.profile).map((account) => growthOf(account, ({ parts }) => parts.workObjects));
   const growing = growths.filter(({ trend }) => trend === 'growing');
+  // Outside units, a few steps may be the stages of making one result.
+  const isSteady = ({ isSudden, increases }: Growth) =>
+    !isSudden && (unit !== NONE || increases >= LEAST_STEADY_INCREASES);
   if (growing.length > 0)
-    return !growing.every(({ isSudden }) => isSudden) && bytes > sum(growing.map((it) => it.gainedBytes)) / 2
-      ? 'growing'
-      : 'unknown';
+    return growing.some(isSteady) && bytes > sum(growing.map((it) => it.gainedBytes)) / 2 ? 'growing' : 'unknown';
   const groups = unit === NONE ? [] : unitGroups(view.profile.units![unit]!);
   const ownBytes = sum(groups.map((group) => figuresOfGroups(view).get(group)?.bytes ?? 0));
   const wasCalledThroughout =

@@ -15,10 +15,17 @@ const WHOLE_DATA = known('wholeData');
 const LEAST_CACHED_QUERIES = 5;
 /** From this size of a row, fewer columns save more than batches do. */
 const WIDE_ROW_BYTES = 10_000;
+const HUGE_STRING_BYTES = 1_000_000;
 
 type Cause = Pick<MemoryFinding, 'cause' | 'remedy'>;
 
 const UNKNOWN: Cause = { remedy: 'Handle the data a part at a time, and let go of each part before the next.' };
+
+const ONE_STRING: Cause = {
+  cause: 'built-whole',
+  remedy:
+    'One String grows to hold it all. Write each piece to a file or a stream as it is made, and drop what is done with.',
+};
 
 /** The frames between a row's line and its allocation, outermost first. */
 function framesBeneath(view: ProfileView, row: number): Frame[] {
@@ -69,6 +76,17 @@ function causeOfRecords(view: ProfileView, line: LineShare, bytesOf: (rows: numb
   return { cause: 'records', remedy };
 }
 
+/** Whether most of what a line held is in Strings of which the whole run made only a few. */
+function isOneString({ profile, whole }: ProfileView, line: LineShare): boolean {
+  const { stack, class: klass, figures } = profile.rows;
+  const row = line.rows.find((it) => figures.peakBytes![it]! > line.bytes / 2);
+  if (row === undefined || profile.classes[klass[row]!] !== 'String') return false;
+  const all = whole.profile.rows;
+  const isAlike = (other: number) => all.stack[other] === stack[row] && all.class[other] === klass[row];
+  const objects = all.figures.objects!.reduce((count, made, other) => count + (isAlike(other) ? made : 0), 0);
+  return objects > 0 && figures.peakBytes![row]! / objects >= HUGE_STRING_BYTES;
+}
+
 /** `line` has rows of `view`, whose `peakBytes` are those of the peak. */
 export function causeOfPeak(view: ProfileView, line: LineShare): Cause {
   const { files, rows } = view.profile;
@@ -83,5 +101,5 @@ export function causeOfPeak(view: ProfileView, line: LineShare): Cause {
   };
   const [data] = [...groupBy(line.rows, dataOf)].find(([, some]) => bytesOf(some) > line.bytes / 2) ?? [];
   if (data === 'records') return causeOfRecords(view, line, bytesOf);
-  return data ? { cause: data.is, remedy: data.remedy } : UNKNOWN;
+  return data ? { cause: data.is, remedy: data.remedy } : isOneString(view, line) ? ONE_STRING : UNKNOWN;
 }

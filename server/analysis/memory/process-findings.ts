@@ -1,13 +1,17 @@
 // What a process holds beside its objects. Each finding is of the process that has the most of its kind.
+import { sum } from '../../base/sum';
 import { formatBytes } from '../../base/text/numbers';
 import { accountsOf, lastSample, programBytes, type ProcessAccount } from '../../model/profile/account-section';
+import { traitsIn } from '../../model/profile/call-groups';
+import { traitsOfCall, unitOfCall } from '../../model/query/peaks';
 import type { ProfileView } from '../../model/query/view';
 import type { MemoryFinding } from './finding';
 import { growthOf, samplesAfterBoot, type Trend } from './growth';
 import { linesBy, originText } from './lines';
+import { worstCallsOf } from './words';
 
 const LEAST_BYTES = { native: 8_000_000, fragmentation: 20_000_000, copied: 10_000_000 };
-const LEAST_FRAGMENTED_SHARE = 0.2;
+const LEAST_SHARE = { native: 0.1, fragmentation: 0.2 };
 /** Ruby's own tables and a loaded library's data come to about this much. */
 const USUAL_NATIVE = { shareOfLoaded: 0.6, bytes: 4_000_000 };
 
@@ -44,7 +48,7 @@ export function nativeLine(view: ProfileView, { process }: ProcessAccount, bytes
 
 function native(view: ProfileView, others: MemoryFinding[]): MemoryFinding[] {
   const [account, bytes = 0] = largest(view, nativeFromWork);
-  if (!account || bytes < LEAST_BYTES.native) return [];
+  if (!account || bytes < Math.max(LEAST_BYTES.native, LEAST_SHARE.native * account.peakProgramBytes)) return [];
   const { trend } = growthOf(account, ({ parts }) => parts.native);
   const line = nativeLine(view, account, bytes);
   const hasMalloc = Boolean(view.profile.run.options?.malloc);
@@ -85,13 +89,33 @@ function settingFor(account: ProcessAccount): [reason: string, name: string, val
     : ["glibc's malloc keeps large blocks once it has freed one", 'MALLOC_MMAP_THRESHOLD_', '131072'];
 }
 
+/** The call whose garbage made a process grow by a large part of `bytes`, with the line that allocates most in calls like it. */
+function wastefulCall(view: ProfileView, { process }: ProcessAccount, bytes: number) {
+  const { profile } = view;
+  const call = worstCallsOf(profile).find(
+    (it) => it.process === process && it.grownBytes > Math.max(bytes / 3, 2 * it.peakBytes),
+  );
+  if (!call) return undefined;
+  const [unit, { format }] = [unitOfCall(profile, call), traitsOfCall(profile, call)];
+  const isAlike = profile.contexts!.map(
+    (it) => it.phase === 'work' && it.units.includes(unit) && traitsIn(it, unit).format === format,
+  );
+  const lines = linesBy(view, (row) => (isAlike[profile.rows.context![row]!] ? profile.rows.figures.bytes![row]! : 0));
+  const allocatedBytes = sum(lines.map((line) => line.bytes));
+  // Otherwise it grew by loading code, or by compiling it.
+  if (allocatedBytes < call.grownBytes || call.ceilingBytes < call.grownBytes / 2) return undefined;
+  const [name, line] = [profile.units![unit]!.name, { frame: lines[0]!.frame, bytes: lines[0]!.bytes }];
+  const text = ` One call of ${name} grew the process by ${formatBytes(call.grownBytes)} with its garbage${originText(view, line, allocatedBytes)}.`;
+  return { unit: name, line, text };
+}
+
 function fragmentation(view: ProfileView, others: MemoryFinding[]): MemoryFinding[] {
   const freeBytes = (it: ProcessAccount) =>
     (lastSample(it).parts.freedByMalloc ?? 0) + (lastSample(it).parts.freeSlots ?? 0);
   const [account, bytes = 0] = largest(view, freeBytes);
   if (
     !account ||
-    bytes < Math.max(LEAST_BYTES.fragmentation, LEAST_FRAGMENTED_SHARE * programBytes(lastSample(account)))
+    bytes < Math.max(LEAST_BYTES.fragmentation, LEAST_SHARE.fragmentation * programBytes(lastSample(account)))
   )
     return [];
   const text = `${formatBytes(bytes)} has been freed but is still resident${ofWhich(view, account)}. This is not a leak.`;
@@ -102,7 +126,17 @@ function fragmentation(view: ProfileView, others: MemoryFinding[]): MemoryFindin
   const remedy = isSet
     ? `${reason}, and \`${name}\` is set already.${account.allocator === 'glibc' ? ' Try jemalloc.' : ''}`
     : `${reason}. Try \`${name}=${value}\`.`;
-  return [{ kind: 'fragmentation', bytes, text, remedy, rerun: isSet ? undefined : { env: { [name]: value } } }];
+  const call = wastefulCall(view, account, bytes);
+  return [
+    {
+      kind: 'fragmentation',
+      bytes,
+      ...call,
+      text: text + (call?.text ?? ''),
+      remedy: call ? `Allocate less on that line. Also, ${remedy}` : remedy,
+      rerun: isSet ? undefined : { env: { [name]: value } },
+    },
+  ];
 }
 
 function copyOnWrite(view: ProfileView): MemoryFinding[] {
@@ -116,7 +150,7 @@ function copyOnWrite(view: ProfileView): MemoryFinding[] {
       bytes,
       text: `${subject} ${formatBytes(bytes)} of the pages that it shared with its parent.`,
       remedy:
-        'New objects fill the holes in those pages. Unless something does so already, call `Process.warmup` (Ruby 3.3) or `GC.compact` just before the first fork.',
+        'New objects fill the holes in those pages. To save a part of that, unless something does so already, call `Process.warmup` (Ruby 3.3) or `GC.compact` just before the first fork.',
     },
   ];
 }

@@ -3,8 +3,6 @@ import { isOnlyBound, peakOfRun, peakOfUnit, type Peak } from '../../model/query
 import { soleUnit } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 
-const WHY_BOUND = 'the heap is surveyed when memory grows, and not at every moment';
-
 /** Such as `103 MB`, or a bound where that is all that is known. */
 export function peakText(peak: Peak | undefined): string {
   if (!peak) return '–';
@@ -14,7 +12,7 @@ export function peakText(peak: Peak | undefined): string {
 
 /** For a table with these cells of `peakText`. It has no note if none is a bound. */
 export function boundNotes(cells: string[]): string[] {
-  return cells.some((cell) => /^[≥≤]/.test(cell)) ? [`A peak with ≥ or ≤ is only a bound: ${WHY_BOUND}.`] : [];
+  return cells.some((cell) => /^[≥≤]/.test(cell)) ? ['A peak with ≥ or ≤ is only a bound.'] : [];
 }
 
 /** The peak that a view's `peakBytes` are parts of, if that is only a bound. */
@@ -31,5 +29,7 @@ export function peakNotes(view: ProfileView): string[] {
   const most = formatBytes(peak.ceilingBytes);
   return peak.bytes === 0
     ? [`No call held enough for long enough to be surveyed, so no line has a peak. It was at most ${most}.`]
-    : [`The peak is a lower bound: ${formatBytes(peak.bytes)} was seen and ${most} is possible, since ${WHY_BOUND}.`];
+    : [
+        `The peak is a lower bound: ${formatBytes(peak.bytes)} was seen and ${most} is possible, since the heap is not surveyed at every moment.`,
+      ];
 }

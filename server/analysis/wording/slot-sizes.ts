@@ -1,4 +1,4 @@
-import { INTERNAL_CLASS, type Profile } from '../../model/profile/model';
+import type { Profile } from '../../model/profile/model';
 import { selectRows } from '../../model/profile/rows';
 import { slotSizedClasses } from '../../model/profile/slot-sizes';
 import { query, type Query, type QueryRow } from '../../model/query/query';
@@ -9,8 +9,9 @@ import { keyLabel } from './labels';
 export const SLOT_MARK = '+';
 
 const MOST_NAMES = 3;
-/** A line that loads code makes a few of these among thousands of objects, which is no cause for doubt. */
-const MODULES = ['Class', 'Module', INTERNAL_CLASS];
+/** Ruby's own structures are small, and a line that loads code makes a few among thousands of objects. */
+const RUBYS_OWN =
+  /^(\(internal\)|Class|Module|RubyVM|NameError|File|Dir|Thread|Fiber|Process|ObjectSpace|Encoding|Enumerator|Random|Monitor|TracePoint|Date|DateTime|StringIO|StringScanner)(::|$)/;
 const NOTABLE = { share: 0.05, objects: 10 };
 
 interface ClassCount {
@@ -21,8 +22,8 @@ interface ClassCount {
 /** Of the classes behind a figure of `objects` in all, those that put its bytes in doubt. */
 export function slotSizedAmong(profile: Profile, counts: ClassCount[], objects = 0): string[] {
   const slotSized = slotSizedClasses(profile);
-  // One wrapper of a C structure may hold any amount.
-  const leastOf = (name: string) => (MODULES.includes(name) ? Math.max(objects * NOTABLE.share, NOTABLE.objects) : 0);
+  // One wrapper of a library's C structure may hold any amount.
+  const leastOf = (name: string) => (RUBYS_OWN.test(name) ? Math.max(objects * NOTABLE.share, NOTABLE.objects) : 0);
   return counts
     .filter((it) => slotSized.has(it.name) && it.objects > 0 && it.objects >= leastOf(it.name))
     .map(({ name }) => name);

@@ -133,7 +133,9 @@ export function rowNode(
         withoutModules(label, key),
       ),
       description: joined(
-        [share && formatShare(share), FIELDS[metric].suffix].filter(Boolean).join(share ? ' of ' : ''),
+        [share && formatShare(share), FIELDS[metric].suffix]
+          .filter(Boolean)
+          .join(metric === 'peakBytes' ? ' ' : ' of '),
         figures.includes(others) && others,
         last,
       ),

@@ -69,3 +69,28 @@ it('fails a budget that could not be measured in full', async () => {
   );
   expect(stdout).toContain('could not be measured in full. The figures were reset');
 });
+
+it('holds a block to a peak, in which garbage does not count', async () => {
+  const program = `require "minitest/autorun"
+    require "heapline/minitest"
+    require "heapline/rspec"
+    def whole = Array.new(3000) { "x" * 10_000 }.sum(&:size) # @whole
+    def batches = 30.times.sum { Array.new(100) { "x" * 10_000 }.sum(&:size) }
+    def huge = ("x" * 20_000_000).size # @huge
+    class PeakTest < Minitest::Test
+      include Heapline::RSpec
+      def test_batches = assert_allocations(peak_bytes: 5_000_000) { batches }
+      def test_above = assert_allocations(peak_bytes: 31_000_000) { whole }
+      def test_whole = assert_allocations(peak_bytes: 28_000_000) { whole }
+      def test_huge = assert_allocations(peak_bytes: 10_000_000) { huge }
+      def test_matcher = assert(allocate_at_most(peak_bytes: 5_000_000).does_not_match?(-> { whole }))
+    end`;
+  for (const inRun of [undefined, []]) {
+    const { stdout, stderr, at } = await runProgram(program, { inRun });
+    expect(stdout, stderr).toContain('5 runs, 5 assertions, 2 failures, 0 errors');
+    expect(stdout).toMatch(
+      new RegExp(`hold at most 28,000,000 bytes at once, but it held [\\d,]+:\n.*${at('whole')} \\(String`),
+    );
+    expect(stdout).toMatch(new RegExp(`but it held 20,000,\\d+:\n.*${at('huge')} \\(String`));
+  }
+});

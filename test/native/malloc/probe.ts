@@ -5,6 +5,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Figures } from '../../../server/model/profile/metrics';
 import { MALLOC_CLASS, type Frame, type Profile } from '../../../server/model/profile/model';
+import { run } from '../../support/cli';
 import { profileRuby, type ProfiledRun, type ProfileOptions } from '../../support/profile-ruby';
 import { framesOf } from '../../support/profiles';
 import type { Ruby } from '../../support/rubies';
@@ -87,3 +88,7 @@ export function askedBy(profile: Profile, name: string, line?: number) {
     inner.method.replace('Kernel#', '') === name && (!line || outer.line === line);
   return sumOf(mallocRows(profile).filter(isAsker));
 }
+
+export const JEMALLOC = 'libjemalloc.so.2';
+export const hasJemalloc = IS_LINUX && (await run('sh', ['-c', ':'], { env: { LD_PRELOAD: JEMALLOC } })).stderr === '';
+if (!hasJemalloc) console.warn(`SKIPPED: the jemalloc tests need ${JEMALLOC}.`);

@@ -9,11 +9,7 @@ import { heapline, run } from '../../support/cli';
 import { profileRuby } from '../../support/profile-ruby';
 import { requestIn, startRuby } from '../../support/running-ruby';
 import { scratch } from '../../support/scratch';
-import { askedBy, IS_LINUX, mallocRows, probeLibrary, profileMalloc, sumOf } from './probe';
-
-const JEMALLOC = 'libjemalloc.so.2';
-const hasJemalloc = IS_LINUX && (await run('sh', ['-c', ':'], { env: { LD_PRELOAD: JEMALLOC } })).stderr === '';
-if (!hasJemalloc) console.warn(`SKIPPED: the jemalloc tests need ${JEMALLOC}.`);
+import { askedBy, hasJemalloc, IS_LINUX, JEMALLOC, mallocRows, probeLibrary, profileMalloc, sumOf } from './probe';
 
 const TAKE = 'require "./probe"\nkept = take(123_000)\nObject.new #=> Object objects=1\n';
 

@@ -171,3 +171,22 @@ void hl_account_note_peak(const hl_peak *peak) {
     latest->ceiling = (double)peak->ceiling_bytes;
     hl_write_checksum(latest, sizeof *latest);
 }
+
+static void count_as_garbage(double *by_kind, double share) {
+    by_kind[HL_GARBAGE] += by_kind[HL_FROM_WORK] * share;
+    by_kind[HL_FROM_WORK] -= by_kind[HL_FROM_WORK] * share;
+}
+
+void hl_account_note_survivors(int64_t live_bytes) {
+    if (samples.count == 0) return;
+    hl_account_sample *latest = sample_at(HL_LATEST_SAMPLE);
+    const double work_bytes = latest->slots[HL_FROM_WORK] + latest->buffers[HL_FROM_WORK];
+    const double dead_bytes =
+        work_bytes + latest->slots[HL_FROM_LOADING] + latest->buffers[HL_FROM_LOADING] - (double)live_bytes;
+    if (dead_bytes < SLACK_BYTES) return;
+    const double share = dead_bytes < work_bytes ? dead_bytes / work_bytes : 1;
+    count_as_garbage(latest->slots, share);
+    count_as_garbage(latest->buffers, share);
+    count_as_garbage(latest->absent, share);
+    hl_write_checksum(latest, sizeof *latest);
+}

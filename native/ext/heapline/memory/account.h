@@ -47,4 +47,8 @@ void hl_account_add(const hl_heap_sizes *sizes, const hl_peak *peak);
 /* Corrects the peak in the latest sample. */
 void hl_account_note_peak(const hl_peak *peak);
 
+/* Corrects the latest sample, right after which a GC has left `live_bytes` of recorded objects. The survey may have
+ * taken more for alive, through stale pointers on the machine's stack. */
+void hl_account_note_survivors(int64_t live_bytes);
+
 #endif

@@ -28,6 +28,7 @@ static uint64_t born_bytes_before;
 static uint32_t polls_since_reading;
 
 static bool is_following(void) {
+    if (!HL_HAS_SURVEYS) return false;
     return !(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) && (hl_block_peak_bits || hl_capture_is_on_disk());
 }
 
@@ -39,17 +40,23 @@ static int64_t malloc_change(void) {
 }
 
 static void check(hl_peak *peak, hl_peak_history history, double step, bool may_borrow) {
-    if (peak->allocated_bytes < peak->next_check_at && !peak->has_jumped) return;
+    if (peak->allocated_bytes < peak->next_check_at && peak->jump_bytes == 0) return;
     hl_need need = hl_peak_need(peak, history, hl_surveys_floor_bytes(), step);
     if (!may_borrow && (need == HL_UNKNOWN || need == HL_LIKELY_GROWTH)) need = HL_ROUTINE;
     if (need == HL_NO_NEED || hl_surveys_ask(need)) return;
     peak->next_check_at = peak->allocated_bytes + RETRY_BYTES;
-    peak->has_jumped = false;
+    peak->jump_bytes = 0;
 }
 
+/* A call that makes its process much larger is surveyed whatever that costs. It cannot happen often. */
 static void check_call(hl_call *call) {
     if (call->peak.bound_bytes < hl_surveys_floor_bytes() || call->is_from_parent_process) return;
-    check(&call->peak, hl_call_history(call), HL_PEAK_STEP, true);
+    const hl_peak_history history = hl_call_history(call);
+    if (hl_surveys_is_much_larger_than(call->resident_bytes_before) &&
+        hl_peak_need(&call->peak, history, hl_surveys_floor_bytes(), HL_PEAK_STEP) != HL_NO_NEED) {
+        hl_surveys_ask(HL_GROWING);
+    }
+    check(&call->peak, history, HL_PEAK_STEP, true);
 }
 
 /* While calls run, any sudden growth is theirs, and the time that can be borrowed is left to them. */

@@ -218,12 +218,17 @@ double hl_peaks_note_census(const hl_census_result *found, int64_t floor_bytes) 
     return most;
 }
 
-void hl_peaks_note_measurements(void) {
+int64_t hl_measured_bytes(void) {
     int64_t held_bytes = 0;
     for (uint32_t number = 0; number < hl_rows.count; number++) {
         const hl_row *row = hl_row_at(number);
         if (!(row->tag & HL_TAG_UNLISTED)) held_bytes += (int64_t)hl_measurement_at(row->measurement)->bytes;
     }
+    return held_bytes;
+}
+
+void hl_peaks_note_measurements(void) {
+    const int64_t held_bytes = hl_measured_bytes();
     hl_peak *peak = &hl_process_peak;
     if (held_bytes < peak->peak_bytes) return;
     peak->peak_bytes = held_bytes;

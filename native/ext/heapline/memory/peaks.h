@@ -35,6 +35,9 @@ typedef struct {
  * unit, from 0 for not at all, to 1 for a whole step. Not for use in a hook. */
 double hl_peaks_note_census(const hl_census_result *found, int64_t floor_bytes);
 
+/* What the run's objects came to when the rows were last measured. */
+int64_t hl_measured_bytes(void);
+
 /* Call when the rows have been measured with no garbage in the heap. Not for use in a hook. */
 void hl_peaks_note_measurements(void);
 

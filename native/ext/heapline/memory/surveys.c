@@ -27,6 +27,9 @@
 #define RESIDENT_STEP 1.5
 #define RESIDENT_STEP_IN_LOADING 3.0
 #define LEAST_RESIDENT_STEP_BYTES 8000000
+/* Within one call: by this many bytes, and by this share of what it had grown by until the last survey. */
+#define LEAST_CALL_GROWTH_BYTES 20000000
+#define RESIDENT_STEP_IN_CALL 0.5
 
 /* A quick census counts only if it finds nearly the rate of growth that the last full one did, and nearly all that
  * survived Ruby's last GC. */
@@ -43,8 +46,9 @@ static struct {
     bool is_survey_asked, are_sizes_asked, is_surveying;
     double credit_us, cost_us;
     uint64_t credited_cpu_us, ended_us;
-    int64_t floor_bytes, resident_bytes;
-    double kept_share; /* as in hl_peak, at the last full census */
+    int64_t floor_bytes;
+    int64_t resident_bytes, surveyed_resident_bytes; /* at the account's last sample, and at the last survey */
+    double kept_share;                               /* as in hl_peak, at the last full census */
     hl_huge_buffers dead;
 } state;
 
@@ -126,6 +130,14 @@ void hl_surveys_ask_for_account(bool is_loading) {
     }
 }
 
+bool hl_surveys_is_much_larger_than(int64_t earlier_bytes) {
+    const int64_t since_bytes =
+        earlier_bytes > state.surveyed_resident_bytes ? earlier_bytes : state.surveyed_resident_bytes;
+    const int64_t grown_bytes = hl_resident_latest.bytes - since_bytes;
+    return grown_bytes > LEAST_CALL_GROWTH_BYTES &&
+           (double)grown_bytes > (double)(since_bytes - earlier_bytes) * RESIDENT_STEP_IN_CALL;
+}
+
 void hl_surveys_ask_for_sizes(void) { ask(&state.are_sizes_asked); }
 
 void hl_surveys_note_huge_death(hl_dead_memory buffer) { hl_huge_buffers_add(&state.dead, buffer); }
@@ -136,7 +148,8 @@ void hl_surveys_forget_rows(void) {
 }
 
 static bool can_survey(void) {
-    return !(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) && !state.is_surveying && !ruby_stack_check();
+    return HL_HAS_SURVEYS && !(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) && !state.is_surveying &&
+           !ruby_stack_check();
 }
 
 static void set_floor(const hl_heap_sizes *sizes) {
@@ -189,6 +202,7 @@ static void end_survey(survey *it) {
     state.credit_us -= state.cost_us * (1 - progress);
     state.ended_us = hl_clock_us(CLOCK_MONOTONIC);
     if (sizes->has_garbage || !sizes->rows) state.resident_bytes = hl_resident_size_at(state.ended_us, 0);
+    state.surveyed_resident_bytes = hl_resident_latest.bytes;
     state.dead.count = 0;
     state.is_survey_asked = state.is_surveying = false;
     errno = it->saved_errno;

@@ -10,6 +10,13 @@
 #include "memory/peaks.h"
 #include "objects/reachability.h"
 
+/* The benchmarks build the tracker without surveys too, to show what those cost. */
+#ifdef HL_WITHOUT_SURVEYS
+#define HL_HAS_SURVEYS 0
+#else
+#define HL_HAS_SURVEYS 1
+#endif
+
 /* It allocates, so call it before the hooks go on. */
 void hl_surveys_prepare(void);
 
@@ -21,6 +28,9 @@ void hl_surveys_reset(void);
 
 /* No peak below this calls for a survey. It is lower in a small heap, where surveys are cheap. */
 int64_t hl_surveys_floor_bytes(void);
+
+/* Whether the process has grown much, both since it had `earlier_bytes` resident and since the last survey. */
+bool hl_surveys_is_much_larger_than(int64_t earlier_bytes);
 
 /* Asks for a survey if there is time for one with this need. It runs when Ruby next checks for interrupts. */
 bool hl_surveys_ask(hl_need need);

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t finding : 3;
 } hl_object;
 
-/* The slots of all objects that have been added. It only rises. */
+/* The size at birth of all objects that have been added. It only rises. */
 HL_SHARED uint64_t hl_objects_born_bytes;
 
 /* A block covers as much as Ruby's smallest page. So it lies within one page, and all its slots have the same size. */

@@ -20,6 +20,9 @@
 #include "units/bodies.h"
 #include "units/fibers.h"
 
+/* A small Hash's table. Before Ruby 3.3 it comes from the transient heap, and so is in no count of malloc's bytes. */
+#define TRANSIENT_TABLE_BYTES 128
+
 /* How much deeper than the point of suspension the hook may be put back. It is half of what Ruby still has left when it
  * reports the stack as full. */
 #define SAFE_BYTES_PAST_LIMIT 8192
@@ -99,6 +102,7 @@ static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE kl
     if (HL_UNLIKELY(row == HL_NONE)) return;
     hl_rows_add_live(row, 1);
     hl_objects_add(object, row, gc_count);
+    if (HL_HAS_TRANSIENT_HEAP && RB_BUILTIN_TYPE(object) == T_HASH) hl_objects_born_bytes += TRANSIENT_TABLE_BYTES;
     if (fiber->call) hl_call_count_birth(fiber->call, object, row);
     const bool is_loading = hl_context_is_loading(hl_row_at(row)->context);
     if (HL_UNLIKELY(hl_seen_objects % HL_GROWTH_POLL_OBJECTS == 0 || is_loading != hl_growth_is_loading)) {

@@ -224,6 +224,7 @@ void hl_collect_and_measure_at_end(void) {
         hl_wipe_stack_below();
         measure_without_leftovers(collect());
     }
+    if (hl_session_is_ready()) hl_account_note_survivors(hl_measured_bytes());
 }
 
 void hl_measure_as_if_collected(bool is_sure_to_end) {

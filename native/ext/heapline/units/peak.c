@@ -2,14 +2,16 @@
 
 static int64_t larger(int64_t a, int64_t b) { return a > b ? a : b; }
 
-void hl_peak_add(hl_peak *peak, int64_t change_bytes, int64_t jump_bytes) {
+void hl_peak_add(hl_peak *peak, int64_t change_bytes, int64_t least_jump_bytes) {
     /* What the program frees may be older than this peak's own objects. */
     change_bytes = larger(change_bytes, peak->allocated_at_survey - peak->allocated_bytes);
     peak->allocated_bytes += change_bytes;
     peak->unswept_bytes += change_bytes;
     peak->bound_bytes += change_bytes;
     peak->ceiling_bytes = larger(peak->ceiling_bytes, peak->bound_bytes);
-    peak->has_jumped |= change_bytes >= jump_bytes && peak->held_bytes + change_bytes > peak->peak_bytes * HL_PEAK_STEP;
+    if (change_bytes >= least_jump_bytes && peak->held_bytes + change_bytes > peak->peak_bytes * HL_PEAK_STEP) {
+        peak->jump_bytes = larger(peak->jump_bytes, change_bytes);
+    }
 }
 
 void hl_peak_after_sweep(hl_peak *peak, int64_t freed_bytes) {
@@ -28,10 +30,14 @@ hl_need hl_peak_need(const hl_peak *peak, hl_peak_history history, int64_t floor
     if ((double)peak->bound_bytes < target_bytes) return HL_NO_NEED;
     const int64_t unsurveyed_bytes = peak->allocated_bytes - peak->allocated_at_survey;
     if ((double)peak->held_bytes + peak->kept_share * (double)unsurveyed_bytes >= target_bytes) return HL_GROWING;
+    const int64_t known_bytes = larger(history.peak_bytes, peak->peak_bytes);
+    if (peak->jump_bytes >= HL_FINE_PEAK_BYTES &&
+        (double)(peak->held_bytes + peak->jump_bytes) > (double)known_bytes * step)
+        return HL_GROWING;
 
     const double likely_bytes =
-        (double)(peak->has_jumped ? peak->bound_bytes
-                                  : peak->held_bytes + peak->survivor_bytes - peak->survivors_at_survey);
+        (double)(peak->jump_bytes > 0 ? peak->bound_bytes
+                                      : peak->held_bytes + peak->survivor_bytes - peak->survivors_at_survey);
     if (likely_bytes >= target_bytes && likely_bytes >= (double)history.peak_bytes * step) return HL_LIKELY_GROWTH;
     bool is_unknown = unsurveyed_bytes >= peak->allocated_at_survey &&
                       (double)peak->allocated_bytes > (double)history.allocated_bytes * step;
@@ -50,7 +56,7 @@ bool hl_peak_note_survey(hl_peak *peak, int64_t held_bytes, int64_t most_bytes, 
     peak->unswept_bytes = larger(peak->unswept_bytes, held_bytes);
     peak->survivor_bytes = peak->survivors_at_survey = larger(peak->survivor_bytes, held_bytes);
     peak->allocated_at_survey = peak->allocated_bytes;
-    peak->has_jumped = false;
+    peak->jump_bytes = 0;
     peak->next_check_at = 0;
     peak->ceiling_bytes = larger(peak->ceiling_bytes, most_bytes);
     if (most_bytes <= peak->peak_bytes) return false;

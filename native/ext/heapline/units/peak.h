@@ -4,10 +4,11 @@
 #ifndef HL_UNITS_PEAK_H
 #define HL_UNITS_PEAK_H
 
-#include "base/base.h"
+#include "base/ruby_compat.h"
 
-/* A survey is due once the bound has passed the peak by this factor, which keeps the peak within 20% of the truth. */
-#define HL_PEAK_STEP 1.2
+/* A survey is due once the bound has passed the peak by this factor, which keeps the peak within 20% of the truth.
+ * Ruby does not count what it takes from a transient heap, so there a survey comes later than it seems to. */
+#define HL_PEAK_STEP (HL_HAS_TRANSIENT_HEAP ? 1.12 : 1.2)
 /* That is promised only for peaks above 20 MB. Below four fifths of that, the factor is 2. */
 #define HL_FINE_PEAK_BYTES 16000000
 
@@ -25,7 +26,7 @@ typedef struct {
     /* What Ruby's own GC tells. Survivors include old garbage, which only a major GC frees. */
     int64_t unswept_bytes, freed_bytes, survivor_bytes, survivors_at_survey;
 
-    bool has_jumped;       /* a great deal was allocated in one step, as for one huge buffer */
+    int64_t jump_bytes;    /* a great deal that was allocated in one step, as for one huge buffer; or 0 */
     bool is_measured;      /* a survey has come when the bound was high enough to call for one */
     int64_t next_check_at; /* the value of `allocated_bytes` before which hl_peak_need is not worth asking again */
 } hl_peak;
@@ -41,11 +42,11 @@ typedef enum {
     HL_ROUTINE, /* there may be a new peak, but calls like this one have been measured */
     HL_UNKNOWN, /* it has allocated much more than at any survey before */
     HL_LIKELY_GROWTH,
-    HL_GROWING, /* at the rate that the last surveys found, there is a new peak by now */
+    HL_GROWING, /* there is a new peak by now: at the rate that the last surveys found, or from one huge buffer */
 } hl_need;
 
-/* `jump_bytes` is the least that counts as a jump. */
-void hl_peak_add(hl_peak *peak, int64_t change_bytes, int64_t jump_bytes);
+/* `least_jump_bytes` is the least that counts as a jump. */
+void hl_peak_add(hl_peak *peak, int64_t change_bytes, int64_t least_jump_bytes);
 
 /* Call the first when Ruby's GC has marked, and the second when it has swept. `freed_bytes` is a running total. */
 static inline void hl_peak_after_marking(hl_peak *peak) { peak->allocated_at_marking = peak->allocated_bytes; }

@@ -85,10 +85,11 @@ export const unusedGem = fromFindings(
   }),
 );
 
+/** Outside units, a loop that fills a table on purpose looks the same as a leak. */
 export const kept = fromFindings(
-  ({ kind, trend, bytesPerCall }) => kind === 'kept' && (trend === 'growing' || bytesPerCall !== undefined),
+  ({ bytesPerCall }) => bytesPerCall !== undefined,
   ({ trend }) => ({
-    problem: `Objects from this line stay alive${trend === 'growing' ? ', and were still piling up at the end' : ' after their call'}`,
+    problem: `Objects from this line outlive their call${trend === 'growing' ? ', and were still piling up at the end' : ''}`,
     conditions: ['they are not meant to stay'],
     whyNoFix: 'the fix belongs where they are held',
   }),

@@ -107,6 +107,10 @@ dump "heap.json", full: true`;
     expect(pathsOf(three, `line=app.rb:${lineOf(STAGES, 'leak')}`, 'class=Leak')).toEqual([
       'Object → (constant or variable) → Array → Leak',
     ]);
+    // KEPT has 700 old objects too, which no figure of a comparison includes.
+    const [{ steps, bytes }] = retention(three, 'class=Leak').paths;
+    expect(steps.map(({ objects }) => objects)).toEqual([0, 300]);
+    expect(steps[0].heldBytes).toBe(bytes);
     await expect(openProfile(files.toReversed())).rejects.toThrow(/oldest first/);
   });
 });

@@ -28,7 +28,7 @@ function verdictAfter(samples: number, kept: (sample: number) => number, atEnd =
     detector.observe(counts, sample * 1000, detector.wantsCollection(counts) ? counts : undefined);
   }
   const unfinished = detector.unfinished(countsAt(samples, atEnd));
-  return verdictLines({ rule, samples, leaks: detector.leaks, unfinished });
+  return verdictLines({ rule, samples, leaks: detector.leaks, unfinished, stopped: [...detector.stopped.values()] });
 }
 
 const CLEAN = ['No leak found in 30 samples: no line kept 10 increases of 1,000 live objects or 1 MB.'];
@@ -77,4 +77,19 @@ test('samples are urgent only while a line climbs to new heights and is not yet 
     }).lastIndexOf(true);
   };
   expect([alerts((sample) => sample), alerts((sample) => 1 + (sample % 4))]).toEqual([11, 4]);
+});
+
+test('a leak that has stopped is still named, unless its objects are gone', () => {
+  expect(verdictAfter(60, (sample) => Math.min(sample, 15))).toEqual([
+    'Nothing is growing now, but this grew as a leak does, and has been kept:',
+    expect.stringMatching(/^ {2}app.rb:5: Grew by \d+ MB \(String\) and stopped/),
+  ]);
+  expect(verdictAfter(30, (sample) => (sample > 15 ? 1 : sample))).toEqual(CLEAN);
+});
+
+test('"No leak found" is never said of a process that grows', () => {
+  const growing = { gainedBytes: 30e6, part: 'Freed, kept by malloc' };
+  expect(verdictLines({ rule, samples: 30, leaks: [], unfinished: [], growing })).toEqual([
+    expect.stringMatching(/^The process was still growing at the end: by 30 MB .*"Freed, kept by malloc"/),
+  ]);
 });

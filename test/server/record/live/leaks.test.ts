@@ -123,3 +123,47 @@ test('the editor gets it as a diagnostic, which follows its line and goes when t
   await editor.edit('app.rb', PLANTED.replace('SEEN.merge', 'SEEN.replace'));
   await eventually(leaks).toEqual([]);
 });
+
+test('lines with one holder are one leak, which keeps its line while other traffic follows', async () => {
+  const source = `Visit = Struct.new(:page, :tags)
+    module Log; VISITS = []; end
+    def visit
+      page = Array.new(60) { |n| "page #{n}" }
+      tags = Array.new(40) { |n| "tag #{n}" }
+      Log::VISITS << Visit.new(page, tags)
+    end
+    $stdout.sync = true
+    (Heapline.unit("leaky") { visit }; sleep 0.005) until File.exist?("others")
+    400.times { Heapline.unit("other") { 10_000.times { |n| "churn #{n}" } }; sleep 0.002 }`;
+  const cwd = scratch({ 'app.rb': source });
+  const flags = ['--interval', '0.05', '--threshold', '200', '--increases', '5'];
+  const { output, status } = heaplineInBackground(['watch', ...flags, '--', 'ruby', 'app.rb'], { cwd });
+  await eventually(() => output.stderr).toMatch(/from this line and 1 more .* held by Log::VISITS → Array\./);
+  writeFileSync(path.join(cwd, 'others'), '');
+  expect(await status).toBe(0);
+  expect(output.stderr).not.toContain('No longer growing');
+  expect(output.stderr).toMatch(/\nFound 1 possible leak:\n {2}app\.rb:[45]: .* held by Log::VISITS → Array\.\n$/);
+
+  const { stdout } = await heapline(['heap', 'why', 'profile.heapline', 'app.rb:4'], { cwd });
+  expect(stdout.match(/^Log::VISITS/gm)).toHaveLength(1);
+});
+
+test.runIf(process.platform === 'linux').for([
+  [[], /^ {2}\(native\): Possible leak: native memory, .* --malloc names the line/],
+  [['--malloc'], /^ {2}app\.rb:4: Possible leak: native memory grew by /],
+] as const)('heapline watch %s finds native memory that leaks', async ([flags, verdict]) => {
+  const source = `require "fiddle"
+    FILL = "f" * 200_000
+    until File.exist?("stop")
+      Fiddle::Pointer.new(Fiddle.malloc(200_000))[0, 200_000] = FILL
+      sleep 0.01
+    end`;
+  const cwd = scratch({ 'app.rb': source });
+  const { output, status } = heaplineInBackground(['watch', ...flags, '--interval', '0.1', '--', 'ruby', 'app.rb'], {
+    cwd,
+  });
+  await eventually(() => output.stderr).toContain('Possible leak: native memory');
+  writeFileSync(path.join(cwd, 'stop'), '');
+  expect(await status).toBe(0);
+  expect(output.stderr.split('\n').slice(-3, -1)).toEqual(['Found 1 possible leak:', expect.stringMatching(verdict)]);
+});
