@@ -64,10 +64,10 @@ function remedyFor({ isByBundler }: Requirement): string {
 export function unusedGems(view: ProfileView): MemoryFinding[] {
   const { profile } = view;
   const { rows, contexts } = profile;
-  // Folded stacks have lost frames of gems, and garbage would count as retained in a run that goes on.
-  const sizes = knowsRetained(view.profile) ? rows.figures.retainedBytes : rows.figures.peakBytes;
+  const sizes = rows.figures.retainedBytes;
   const hasWorked = rows.context?.some((context) => contexts![context]!.phase === 'work');
-  if (!sizes || !hasWorked || isFolded(profile)) return [];
+  // Folded stacks have lost frames of gems, and a run that goes on may yet call any.
+  if (!sizes || !hasWorked || isFolded(profile) || !knowsRetained(profile)) return [];
   const requirements = requirementsOf(view);
   const isUsed = useTest(view, requirements);
   // What it requires in turn counts too, unless something else needs that.

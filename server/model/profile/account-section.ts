@@ -2,7 +2,7 @@
 import { isAmount, isText, listOf, optional, recordOf, type Check } from '../../base/input/shapes';
 import type { Profile } from './model';
 
-/** The parts of resident memory, from the bottom of a stacked chart. docs/memory.md says what each is. */
+/** The parts of resident memory, from the bottom of a stacked chart. docs/process-size.md says what each is. */
 export const PARTS = [
   'mappedFiles',
   'stacks',

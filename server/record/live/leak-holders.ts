@@ -1,3 +1,4 @@
+import type { HeapSection } from '../../analysis/heap/section';
 import { holderTest } from '../../analysis/leaks/by-holder';
 import type { Leak } from '../../analysis/leaks/leak';
 import { sum } from '../../base/sum';
@@ -17,22 +18,33 @@ export class LeakHolders {
   private isWaiting = false;
   /** The lines for which a snapshot has been asked. */
   private readonly asked = new Set<string>();
+  private known = { takenAt: '', holders: new Map<string, string | undefined>() };
 
   constructor(
     private readonly viewOf: (profile: Profile) => ProfileView,
     private readonly takeSnapshot: () => Promise<void>,
   ) {}
 
-  /** It does no work until it is called. */
+  /** Working out a line's holder is slow, so that is done only when asked, and once for each snapshot. */
   test(profile: Profile): (place: Place) => string | undefined {
+    const { snapshots = [] } = (profile.sections.heap ?? {}) as Partial<HeapSection>;
+    const takenAt = snapshots.map((snapshot) => snapshot.takenAt).join();
+    if (takenAt !== this.known.takenAt) this.known = { takenAt, holders: new Map() };
+    const { holders } = this.known;
     let test: ReturnType<typeof holderTest> | undefined;
-    return (place) => (profile.sections.heap ? (test ??= holderTest(this.viewOf(profile)))(place) : undefined);
+    return (place) => {
+      if (snapshots.length > 0 && !holders.has(place.label))
+        holders.set(place.label, (test ??= holderTest(this.viewOf(profile)))(place));
+      return holders.get(place.label);
+    };
   }
 
   askFor(leaks: Leak[], profile: Profile): void {
     const holderOf = this.test(profile);
     const unknown = leaks.filter(({ place }) => !this.asked.has(place.label) && !holderOf(place));
     if (unknown.length === 0 || this.isWaiting || this.snapshots === MOST_SNAPSHOTS || !isSmallEnough(profile)) return;
+    // After a snapshot the tracker cannot hand its tables over, which a suite of tests needs.
+    if (profile.units?.some(({ kind }) => kind === 'test')) return;
     for (const { place } of unknown) this.asked.add(place.label);
     this.snapshots++;
     this.isWaiting = true;

@@ -208,3 +208,20 @@ test('a profile without an account says how to get one', async () => {
     stderr: expect.stringMatching(/has no account of resident memory\.\nRecord a Ruby program/),
   });
 });
+
+test("a library's wrapper has its size where that is safe, and is marked where not", async () => {
+  const cwd = scratch({
+    'app.rb': `require "nokogiri"
+      require "zlib"
+      def plain = Nokogiri::XML("<a>#{"<b>text</b>" * 100_000}</a>")
+      def nested = Nokogiri::XML('<!DOCTYPE a [<!ENTITY x "x"><!ENTITY y "&x;&x;">]><a>&y;</a>')
+      def deflater = [Zlib::Deflate.new, *Array.new(1000) { Object.new }]
+      KEPT = [plain, nested, deflater]
+      3.times { nested; deflater; GC.start }`,
+  });
+  expect((await heapline(['run', '--', 'ruby', 'app.rb'], { cwd })).status).toBe(0);
+  const { stdout } = await heapline(['report', 'profile.heapline', '--fields', 'bytes'], { cwd });
+  expect(stdout).toMatch(/^ *[2-9]\d(\.\d)? MB .* app\.rb:3$/m);
+  expect(stdout).toMatch(/B\+ .* app\.rb:4$/m);
+  expect(stdout).toMatch(/B\+ .* app\.rb:5$/m);
+});
