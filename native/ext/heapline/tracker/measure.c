@@ -214,6 +214,7 @@ static __attribute__((noinline)) void measure_without_held(size_t gc_count) {
  * and be overwritten before the search, which would then miss why the object survived. */
 void hl_collect_and_measure_at_end(void) {
     /* The account comes first, since the GC frees memory and copies shared pages as the program itself would not. */
+    hl_wipe_stack_below();
     hl_survey();
     /* Little will be allocated from now on, and measuring can use the memory of these caches. */
     hl_stacks_forget_all_code();
