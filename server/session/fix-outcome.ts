@@ -1,5 +1,5 @@
 // What a trial of a fix comes to. A gain needs both better figures and the same output.
-import type { Movement } from '../analysis/compare/call-change';
+import type { Movement } from '../analysis/compare/movement';
 import type { OutputChange, OutputDifference } from '../analysis/compare/output';
 import { weightOf, type VerdictKind } from '../analysis/compare/verdict';
 import { MOST_CAPTURED_BYTES } from '../base/captured-output';

@@ -3,9 +3,11 @@
 import { countCalls, groupKey, isWhole } from '../../model/profile/call-groups';
 import { recordedOf, type CallGroup } from '../../model/profile/units';
 import { unitGroups } from '../../model/query/context-groups';
+import { figuresOfGroups } from '../../model/query/group-figures';
 import type { ProfileView } from '../../model/query/view';
-import { CallChanges, figuresOfGroups, type Movement } from './call-change';
+import { CallChanges } from './call-change';
 import { onBothSides, type Sides } from './like-for-like';
+import type { Movement } from './movement';
 
 export interface AddedCall {
   /** A group of this one call. */

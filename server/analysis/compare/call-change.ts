@@ -1,55 +1,12 @@
 // How one call of a unit changed, over the pairs of calls that can be compared.
 import { sum } from '../../base/sum';
 import { countCalls, mayHaveBeenLast, sumOf } from '../../model/profile/call-groups';
-import type { Profile } from '../../model/profile/model';
-import type { CallGroup } from '../../model/profile/units';
-import { contextGroups } from '../../model/query/context-groups';
-import { viewByTest } from '../../model/query/tests-apart';
-import type { ProfileView } from '../../model/query/view';
+import type { GroupFigures } from '../../model/query/group-figures';
 import { onBothSides, type Pair, type Side, type Sides } from './like-for-like';
 import { callPeakMovement } from './memory-change';
-import { callDirection, mayBeTraffic, retainedCallChange, type Direction } from './noise';
+import type { CountedField, Measure, Movement } from './movement';
+import { callDirection, mayBeTraffic, retainedCallChange } from './noise';
 import type { WarmedField, WarmUp } from './warm-up';
-
-export type Measure = 'allocated' | 'queries' | 'peak' | 'retained' | 'loading' | 'resident';
-
-/** The figures of a call that are counted, and so have a mean. */
-type CountedField = 'bytes' | 'objects' | 'retainedBytes' | 'queries';
-
-/** One figure in two runs: of a call, or of the whole run. */
-export interface Movement extends Sides<number> {
-  measure: Measure;
-  field: CountedField | 'peakBytes' | 'residentBytes' | 'peakResidentBytes';
-  direction: Direction;
-  /** The run whose figure is only an upper bound, since it held too little to be surveyed. */
-  atMost?: Side;
-}
-
-const FIGURES = ['bytes', 'objects', 'retainedBytes'] as const;
-
-type GroupFigures = Map<CallGroup, Record<(typeof FIGURES)[number], number>>;
-
-/** The work of each group's calls together. */
-export function figuresOfGroups({ whole }: ProfileView): GroupFigures {
-  return whole.memo('figures of groups', () => sumByGroup(viewByTest(whole).profile));
-}
-
-function sumByGroup(profile: Profile): GroupFigures {
-  const { rows, contexts = [] } = profile;
-  const found: GroupFigures = new Map();
-  for (const figure of FIGURES) {
-    const [column, sums] = [rows.figures[figure], new Float64Array(contexts.length)];
-    for (let row = 0; column && rows.context && row < column.length; row++) sums[rows.context[row]!]! += column[row]!;
-    contextGroups(profile).forEach((groups, context) => {
-      for (const group of contexts[context]!.phase === 'work' ? groups : []) {
-        if (!group) continue;
-        if (!found.has(group)) found.set(group, { bytes: 0, objects: 0, retainedBytes: 0 });
-        found.get(group)![figure] += sums[context]!;
-      }
-    });
-  }
-  return found;
-}
 
 /** The pairs of one unit count by their calls in the later run, so both means are of the same traffic. */
 export function meanOver(pairs: readonly Pair[], valueOf: (pair: Pair) => number): number {

@@ -5,8 +5,8 @@ import { countCalls, joinPeaks } from '../../model/profile/call-groups';
 import type { Profile } from '../../model/profile/model';
 import type { CallGroup } from '../../model/profile/units';
 import { peakOfRun, type Peak } from '../../model/query/peaks';
-import type { Movement } from './call-change';
 import { onBothSides, SIDES, type Pair, type Sides } from './like-for-like';
+import type { Movement } from './movement';
 import { peakDirection, residentDirection } from './noise';
 
 /** Options that change how much memory a run takes. */

@@ -1,9 +1,11 @@
 // A server that reloads its code has calls from before and after an edit in one profile.
 import { hasFailed, hasSucceeded, isWarm, ofLatestVersion, versionOf } from '../../model/profile/call-groups';
 import type { CallGroup, Unit } from '../../model/profile/units';
+import { figuresOfGroups } from '../../model/query/group-figures';
 import type { ProfileView } from '../../model/query/view';
-import { CallChanges, figuresOfGroups, type Movement } from './call-change';
+import { CallChanges } from './call-change';
 import { pairByUrl } from './like-for-like';
+import type { Movement } from './movement';
 
 /** `cold`: one side has no warm call, so only queries are compared. `failed`: the latest calls did not succeed. */
 export interface EditChange {

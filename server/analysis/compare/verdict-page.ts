@@ -6,8 +6,8 @@ import { caveatBlocks, noticeBlocks } from '../report/report';
 import { failureCause, failureNotice } from '../wording/failure';
 import type { Block, Page, Tone } from '../wording/page';
 import type { Column } from '../wording/table';
-import type { Measure, Movement } from './call-change';
 import { onBothSides } from './like-for-like';
+import type { Measure, Movement } from './movement';
 import { hasMoved, hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
 import { amountText, countUnits, MISMATCHES, shareText, verdictText, wholeObstacleText } from './verdict-words';
 

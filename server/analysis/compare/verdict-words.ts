@@ -3,9 +3,9 @@ import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers
 import type { UnitKind } from '../../model/profile/units';
 import { formatCallValue } from '../wording/calls';
 import { failureCause } from '../wording/failure';
-import type { Movement } from './call-change';
 import { changeShare } from './change';
 import type { Mismatch, Side } from './like-for-like';
+import type { Movement } from './movement';
 import type { EditChange } from './since-edit';
 import { hasMoved, unitWeight, weightOf, type Obstacle, type UnitVerdict, type Verdict } from './verdict';
 import type { WholeObstacle } from './whole-run';

@@ -1,10 +1,12 @@
 // The one answer to "did my change help?". Every front shows this, and none judges two runs by itself.
 import { countCalls } from '../../model/profile/call-groups';
 import { fellShortOf, knowsRetained, outcomeOf } from '../../model/profile/outcome';
+import { figuresOfGroups } from '../../model/query/group-figures';
 import type { ProfileView } from '../../model/query/view';
-import { CallChanges, figuresOfGroups, type Movement } from './call-change';
+import { CallChanges } from './call-change';
 import { Comparison } from './comparison';
 import { knowsGroups, matchUnits, onBothSides, SIDES, type Side, type Sides, type UnitMatch } from './like-for-like';
+import type { Movement } from './movement';
 import { hidesWarmUp, WarmUp } from './warm-up';
 import { wholeMovements, wholeObstacle, type WholeObstacle } from './whole-run';
 

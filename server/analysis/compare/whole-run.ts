@@ -6,14 +6,16 @@ import { outcomeOf } from '../../model/profile/outcome';
 import { recordedOf } from '../../model/profile/units';
 import { CACHING_GEMS } from '../../model/frameworks/ruby';
 import { unitGroups } from '../../model/query/context-groups';
+import type { GroupFigures } from '../../model/query/group-figures';
 import { placeOf } from '../../model/query/keys';
 import { queryTotals } from '../../model/query/query';
 import { LOADING, within, WORK } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
-import { allocationOf, type figuresOfGroups, type Movement } from './call-change';
+import { allocationOf } from './call-change';
 import { Comparison } from './comparison';
 import { knowsGroups, onBothSides, SIDES, type Side, type Sides } from './like-for-like';
 import { residentMovement, runPeakMovement } from './memory-change';
+import type { Movement } from './movement';
 import { runDirection, totalDirection } from './noise';
 import { isEitherFolded, workingProcesses } from './warm-up';
 
@@ -100,7 +102,7 @@ export function hasSameOrder(views: Sides<ProfileView>): boolean {
 }
 
 /** The most that the last calls of a run can have left alive only by being last. */
-function leftByLastCalls(figures: ReturnType<typeof figuresOfGroups>): number {
+function leftByLastCalls(figures: GroupFigures): number {
   let most = 0;
   for (const [group, { bytes, retainedBytes }] of figures)
     if (mayHaveBeenLast(group) && hasSucceeded(group))
@@ -114,10 +116,7 @@ function loadingBytes(view: ProfileView): number {
 }
 
 /** `views` have all of their runs. */
-export function wholeMovements(
-  views: Sides<ProfileView>,
-  figures: Sides<ReturnType<typeof figuresOfGroups>>,
-): Movement[] {
+export function wholeMovements(views: Sides<ProfileView>, figures: Sides<GroupFigures>): Movement[] {
   const hasPhases = SIDES.every((side) => views[side].profile.contexts);
   const work = onBothSides((side) => (hasPhases ? within(views[side], [WORK]) : views[side]));
   const comparison = new Comparison(work.before, work.after);

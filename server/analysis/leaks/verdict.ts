@@ -3,9 +3,14 @@ import type { GrowthRule } from './growth';
 import { amountText, growthText, leakText, type Leak } from './leak';
 import type { Unfinished } from './leak-detector';
 import { thresholdOf } from './leak-settings';
-import type { GrowingProcess } from './process-growth';
 
 const TOP_UNFINISHED = 3;
+
+export interface GrowingProcess {
+  gainedBytes: number;
+  /** The label of the part that grew the most. */
+  part: string;
+}
 
 /** What watching a run came to. */
 export interface Verdict {

@@ -7,8 +7,8 @@ import { countCalls, hasSucceeded, isWarm } from '../../model/profile/call-group
 import { NONE } from '../../model/profile/model';
 import { knowsRetained } from '../../model/profile/outcome';
 import { unitGroups } from '../../model/query/context-groups';
+import { figuresOfGroups } from '../../model/query/group-figures';
 import type { ProfileView } from '../../model/query/view';
-import { figuresOfGroups } from '../compare/call-change';
 import { holdersOfLines } from '../heap/holders';
 import { leaksOf } from '../leaks/leak';
 import { lineLabel } from '../wording/labels';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { memoryAsJson, memoryPage } from '../../analysis/memory/page';
+import { memoryAsJson, memoryPage } from '../../analysis/report/memory-page';
 import type { RunInfo } from '../../model/profile/model';
 import { outcomeOf } from '../../model/profile/outcome';
 import type { Rerun } from '../../protocol/memory';

@@ -3,7 +3,7 @@
 #ifndef HL_UNITS_WORST_CALLS_H
 #define HL_UNITS_WORST_CALLS_H
 
-#include "units/calls.h"
+#include "units/call.h"
 
 #define HL_MOST_HOLDINGS 1024
 

@@ -3,13 +3,13 @@
 module Heapline
   # Limits on what a block may allocate, and the failure message for a test that exceeds them.
   class Budget
-        # For each limit: the figure that it applies to, and the verb, its past tense and the unit for messages.
+    # For each limit: the figure that it applies to, and the verb, its past tense and the unit for messages.
     LIMITS = {
       objects: [:objects, "allocate", "allocated", "object"], bytes: [:bytes, "allocate", "allocated", "byte"],
       retained: [:live_objects, "retain", "retained", "object"],
       retained_bytes: [:live_bytes, "retain", "retained", "byte"], peak_bytes: [:bytes, "hold", "held", "byte"]
     }.freeze
-SHOWN_LINES = 10
+    SHOWN_LINES = 10
     SHOWN_CLASSES = 3
 
     def initialize(limits, warmup:, threads:)

@@ -2,23 +2,18 @@
 import { accountsOf, programBytes } from '../../model/profile/account-section';
 import { NONE } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
-import { growthOf } from '../memory/growth';
-import { nativeLine } from '../memory/process-findings';
-import { PART_WORDS, SHOWN_PARTS } from '../memory/words';
-import { placeOf } from './evidence';
-import type { GrowthRule } from './growth';
-import type { Leak } from './leak';
-import { thresholdOf } from './leak-settings';
+import { placeOf } from '../leaks/evidence';
+import type { GrowthRule } from '../leaks/growth';
+import type { Leak } from '../leaks/leak';
+import { thresholdOf } from '../leaks/leak-settings';
+import type { GrowingProcess } from '../leaks/verdict';
+import { growthOf } from './growth';
+import { nativeLine } from './process-findings';
+import { PART_WORDS, SHOWN_PARTS } from './words';
 
 /** The account has fewer samples than a line's counts, since a survey takes longer. */
 const MOST_INCREASES_NEEDED = 5;
 const LEAST_RESIDENT_BYTES = 5_000_000;
-
-export interface GrowingProcess {
-  gainedBytes: number;
-  /** The label of the part that grew the most. */
-  part: string;
-}
 
 /** The processes whose native memory has grown by the rule, and still does, as one leak. */
 function nativeLeak(view: ProfileView, rule: GrowthRule): Leak | undefined {

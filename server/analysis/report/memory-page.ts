@@ -6,16 +6,16 @@ import { traitsOfCall, unitOfCall } from '../../model/query/peaks';
 import type { ProfileView } from '../../model/query/view';
 import { recordedOf } from '../../model/profile/units';
 import type { Rerun } from '../../protocol/memory';
-import { trustRecord } from '../report/records';
-import { caveatBlocks, noticeBlocks } from '../report/report';
+import type { MemoryFinding } from '../memory/finding';
+import { memoryFindings } from '../memory/findings';
+import * as words from '../memory/words';
 import { failureNotice } from '../wording/failure';
 import { processLabel } from '../wording/labels';
 import type { Block, Page } from '../wording/page';
 import { boundNotes } from '../wording/peaks';
-import type { MemoryFinding } from './finding';
-import { memoryFindings } from './findings';
-import { textChart } from './text-chart';
-import * as words from './words';
+import { textChart } from './memory-chart';
+import { trustRecord } from './records';
+import { caveatBlocks, noticeBlocks } from './report';
 
 const MOST_PROCESSES = 4;
 

@@ -1,8 +1,8 @@
 // A stacked chart of one process for a terminal: a bar for each of a few moments, with a sign for each part.
 import { formatBytes } from '../../base/text/numbers';
 import { programBytes, type AccountSample, type ProcessAccount } from '../../model/profile/account-section';
+import { PART_WORDS, SHOWN_PARTS } from '../memory/words';
 import type { Table } from '../wording/table';
-import { PART_WORDS, SHOWN_PARTS } from './words';
 
 const WIDTH = 56;
 const MOMENTS = 8;
