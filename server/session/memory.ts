@@ -8,6 +8,8 @@ import { LocalProfile } from '../model/source/local-profile';
 import { openProfileOrRun } from '../record/open';
 import type { Session } from './session';
 
+const OUTCOMES = { gain: 'helps', same: 'changes nothing beyond the noise', regression: 'makes it worse' };
+
 /** `name` stands for the profile in the error. */
 export function requireAccounts({ profile }: LocalProfile, name: string): void {
   if (accountsOf(profile).length > 0) return;
@@ -28,8 +30,5 @@ export async function judgeSetting(session: Session, before: string, env: Record
     return `${setting} was not measured. ${obstacle ? `The runs cannot be compared: ${wholeObstacleText(verdict, obstacle)}.` : verdictText(verdict)}`;
   }
   const sizes = `${amountText(resident, resident.before)} → ${amountText(resident, resident.after)}`;
-  const outcome = { gain: 'helps', same: 'changes nothing beyond the noise', regression: 'makes it worse' }[
-    resident.direction
-  ];
-  return `${setting} ${outcome}. Private resident memory: ${sizes}, ${shareText(resident)}.`;
+  return `${setting} ${OUTCOMES[resident.direction]}. Private resident memory: ${sizes}, ${shareText(resident)}.`;
 }

@@ -21,10 +21,10 @@ const INCREASE_BYTES = 1_000_000;
 
 /** From the first sample by which nearly all code had been loaded. */
 export function samplesAfterBoot(account: ProcessAccount): AccountSample[] {
-  const loadedBytes = lastSample(account).parts.loadingObjects ?? 0;
-  const first = account.samples.findIndex(
-    ({ parts }) => (parts.loadingObjects ?? 0) >= 0.9 * loadedBytes - INCREASE_BYTES,
-  );
+  // A forked worker has its parent's code among the earlier objects.
+  const codeBytes = ({ parts }: AccountSample) => (parts.loadingObjects ?? 0) + (parts.earlierObjects ?? 0);
+  const leastBytes = 0.9 * codeBytes(lastSample(account)) - INCREASE_BYTES;
+  const first = account.samples.findIndex((sample) => codeBytes(sample) >= leastBytes);
   return account.samples.slice(first);
 }
 

@@ -16,7 +16,8 @@ import type { MemoryFinding } from './finding';
 import { growthOf, type Growth, type Trend } from './growth';
 import { linesBy, originText, type LineShare } from './lines';
 
-const LEAST_BYTES = 5_000_000;
+/** What each call adds to matters sooner. */
+const LEAST_BYTES = { inAll: 5_000_000, piledUp: 1_000_000 };
 /** A line with less belongs to no finding, which keeps the many small caches of an app out of them. */
 const LEAST_LINE_BYTES = 20_000;
 const LEAST_WARM_CALLS = 3;
@@ -54,18 +55,26 @@ function trendOf(view: ProfileView, bytes: number, unit: number): Trend {
   return isLevel ? 'levelled-off' : 'unknown';
 }
 
-/** Undefined unless the unit's warm calls made most of what is kept. */
-function keptPerCall({ profile }: ProfileView, lines: LineShare[], unit: number): number | undefined {
-  const { contexts, rows, units } = profile;
-  const calls = unit === NONE ? 0 : countCalls(unitGroups(units![unit]!).filter(hasSucceeded).filter(isWarm));
+/**
+ * Undefined unless most of what is kept has piled up over the unit's warm calls. The objects of the last call alone are
+ * often still alive, but they are a small share of their rows, and less than one call allocates.
+ */
+function keptPerCall(view: ProfileView, lines: LineShare[], unit: number): number | undefined {
+  const { contexts, rows, units } = view.profile;
+  const { objects, retainedObjects, retainedBytes } = rows.figures;
+  const groups = unit === NONE ? [] : unitGroups(units![unit]!).filter(hasSucceeded).filter(isWarm);
+  const calls = countCalls(groups);
+  if (calls < LEAST_WARM_CALLS) return undefined;
   const isOfWarmCall = (row: number) => {
     const context = contexts![rows.context![row]!]!;
     return context.units.includes(unit) && !context.firstCalls.includes(unit);
   };
-  const bytes = sum(
-    lines.flatMap((line) => line.rows.filter(isOfWarmCall).map((row) => rows.figures.retainedBytes![row]!)),
-  );
-  return calls >= LEAST_WARM_CALLS && bytes > sum(lines.map((line) => line.bytes)) / 2 ? bytes / calls : undefined;
+  const bytesOf = (some: number[]) => sum(some.map((row) => retainedBytes![row]!));
+  const warm = lines.flatMap((line) => line.rows.filter(isOfWarmCall));
+  const [bytes, lasting] = [bytesOf(warm), warm.filter((row) => retainedObjects![row]! > 0.6 * objects![row]!)];
+  const bytesOfOneCall = () => sum(groups.map((group) => figuresOfGroups(view).get(group)?.bytes ?? 0)) / calls;
+  const hasPiledUp = bytesOf(lasting) > bytes / 2 || bytes > 2 * bytesOfOneCall();
+  return hasPiledUp && bytes > sum(lines.map((line) => line.bytes)) / 2 ? bytes / calls : undefined;
 }
 
 function remedyOf(trend: Trend, holder: string | undefined): Pick<MemoryFinding, 'remedy' | 'rerun'> {
@@ -105,7 +114,7 @@ export function keptFindings(view: ProfileView): MemoryFinding[] {
   const { retainedBytes } = rows.figures;
   // A thread's stack, or a buffer's spare room, counts as retained although it takes no memory until it is used.
   const residentBytes = sum(accountsOf(view.profile).map((it) => lastSample(it).parts.workObjects ?? 0));
-  if (!contexts || !retainedBytes || residentBytes < LEAST_BYTES / 2) return [];
+  if (!contexts || !retainedBytes || residentBytes < LEAST_BYTES.piledUp / 2) return [];
   const leaks = leaksOf(view.profile).filter(({ isNative }) => !isNative);
   const leaking = new Set(
     leaks.flatMap(({ place, otherPlaces = [] }) => [place, ...otherPlaces].map((it) => it.label)),
@@ -118,6 +127,7 @@ export function keptFindings(view: ProfileView): MemoryFinding[] {
   ).filter((line) => line.bytes >= LEAST_LINE_BYTES && (knowsRetained(view.profile) || isLeak(line)));
   const holderOf = holdersOfLines(view);
   return [...groupBy(lines, (line) => holderOf(line.frame) ?? unitOf(view, [line]))]
-    .filter(([, some]) => sum(some.map(({ bytes }) => bytes)) >= LEAST_BYTES)
-    .map(([key, some]) => findingOf(view, some, typeof key === 'string' ? key : undefined, isLeak(some[0]!)));
+    .filter(([, some]) => sum(some.map(({ bytes }) => bytes)) >= LEAST_BYTES.piledUp)
+    .map(([key, some]) => findingOf(view, some, typeof key === 'string' ? key : undefined, isLeak(some[0]!)))
+    .filter(({ bytes, bytesPerCall }) => bytesPerCall || Math.min(bytes, 2 * residentBytes) >= LEAST_BYTES.inAll);
 }

@@ -2,8 +2,9 @@
 import { formatBytes } from '../../base/text/numbers';
 import { accountsOf } from '../../model/profile/account-section';
 import { countCalls } from '../../model/profile/call-groups';
-import type { WorstCall } from '../../model/profile/units';
+import { NONE } from '../../model/profile/model';
 import { knowsRetained } from '../../model/profile/outcome';
+import type { WorstCall } from '../../model/profile/units';
 import { figuresOfGroups } from '../../model/query/group-figures';
 import { heldRows, unitOfCall, worstOfEachUnit } from '../../model/query/peaks';
 import type { ProfileView } from '../../model/query/view';
@@ -22,7 +23,7 @@ function findingOf(view: ProfileView, subject: string, bytes: number, [line]: Li
     bytes,
     text: `${subject} held ${formatBytes(bytes)} at once${originText(view, line, bytes)}.${remark}`,
     line: line && { frame: line.frame, bytes: line.bytes },
-    ...causeOfPeak(view, line ?? { frame: -1, bytes: 0, rows: [] }),
+    ...causeOfPeak(view, line ?? { frame: NONE, bytes: 0, rows: [] }),
   };
 }
 
@@ -63,15 +64,8 @@ function ofCalls(view: ProfileView): MemoryFinding[] {
     .map((call) => {
       const unit = profile.units![unitOfCall(profile, call)]!.name;
       const held = view.narrowed({ ...profile, rows: heldRows(profile, [call]) }, view.scope);
-      return {
-        ...findingOf(
-          held,
-          unit,
-          call.peakBytes,
-          linesBy(held, (row) => call.held.bytes[row]!),
-        ),
-        unit,
-      };
+      const lines = linesBy(held, (row) => call.held.bytes[row]!);
+      return { ...findingOf(held, unit, call.peakBytes, lines), unit };
     });
 }
 

@@ -1,10 +1,13 @@
 // A report by unit, for people: what one call costs.
 import { formatBytes, formatShare } from '../../base/text/numbers';
+import { mayHaveBeenLast } from '../../model/profile/call-groups';
 import { FIELDS, isAdditive, valueOf, type Field } from '../../model/profile/fields';
+import type { Profile } from '../../model/profile/model';
 import { knowsRetained } from '../../model/profile/outcome';
 import { CALL_FIELDS, type CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
 import { callFigures, groupFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
+import { unitGroups } from '../../model/query/context-groups';
 import { peakOfUnit } from '../../model/query/peaks';
 import type { QueryRow } from '../../model/query/query';
 import { phaseOf } from '../../model/query/scope';
@@ -27,18 +30,23 @@ export function rankByCall({ profile }: ProfileView, rows: QueryRow[], field: Ca
 
 /** Below these, a column would only show noise. */
 const NOTABLE = { peakBytes: 5_000_000, keptBytes: 50_000 };
-/** What the last call leaves alive, only by being last, is no mean of fewer. */
 const LEAST_CALLS_FOR_KEPT = 4;
+
+/** Undefined where it may all be the last call's, whose objects are often alive only because it was last. */
+function keptPerCall(profile: Profile, row: QueryRow): number | undefined {
+  const { calls = 0, bytesPerCall = 0 } = callFigures(profile, row);
+  if (!knowsRetained(profile) || calls < LEAST_CALLS_FOR_KEPT) return undefined;
+  const wasLast = unitGroups(unitOfRow(profile, row)!).some(mayHaveBeenLast);
+  return wasLast && (row.warm?.retainedBytes ?? 0) <= bytesPerCall
+    ? undefined
+    : groupFigures(profile, row).retainedBytesPerCall;
+}
 
 /** The columns about memory that is held, each only if a unit has a notable figure in it. */
 function heldColumns(view: ProfileView, rows: QueryRow[], isPeakAsked: boolean) {
   const { profile } = view;
   const peaks = rows.map((row) => (unitOfRow(profile, row) ? peakOfUnit(profile, row) : undefined));
-  const kept = rows.map((row) =>
-    knowsRetained(profile) && (callFigures(profile, row).calls ?? 0) >= LEAST_CALLS_FOR_KEPT
-      ? groupFigures(profile, row).retainedBytesPerCall
-      : undefined,
-  );
+  const kept = rows.map((row) => keptPerCall(profile, row));
   const hasPeak = isPeakAsked || peaks.some((peak) => peak && peak.bytes >= NOTABLE.peakBytes);
   const hasKept = kept.some((bytes = 0) => bytes >= NOTABLE.keptBytes);
   return [

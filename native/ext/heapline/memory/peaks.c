@@ -4,6 +4,7 @@
 
 #include "base/own_memory.h"
 #include "capture/folder.h"
+#include "units/calls.h"
 
 hl_peak hl_process_peak;
 hl_block_peak *hl_block_peaks[32];

@@ -221,7 +221,20 @@ test("a library's wrapper has its size where that is safe, and is marked where n
   });
   expect((await heapline(['run', '--', 'ruby', 'app.rb'], { cwd })).status).toBe(0);
   const { stdout } = await heapline(['report', 'profile.heapline', '--fields', 'bytes'], { cwd });
-  expect(stdout).toMatch(/^ *[2-9]\d(\.\d)? MB .* app\.rb:3$/m);
+  expect(stdout).toMatch(/^ *[2-9]\d(\.\d)? MB.* app\.rb:3$/m);
   expect(stdout).toMatch(/B\+ .* app\.rb:4$/m);
   expect(stdout).toMatch(/B\+ .* app\.rb:5$/m);
+});
+
+test('what only the last call leaves alive is not kept by each', async () => {
+  const cwd = scratch({
+    'app.rb': `SEEN = []
+      5.times { Heapline.unit("Leaky") { SEEN << ("s" * 400_000) } }
+      5.times { Heapline.unit("Last") { $response = Array.new(300) { "r" * 10_000 } } }`,
+  });
+  const { stderr } = await heapline(['run', '--', 'ruby', 'app.rb'], { cwd });
+  expect(stderr).toMatch(/ 400 kB .* Leaky\n/);
+  expect(stderr).toMatch(/ – .* Last\n/);
+  const { findings } = JSON.parse((await heapline(['memory', 'profile.heapline', '--format', 'json'], { cwd })).stdout);
+  expect(findings).toMatchObject([{ kind: 'kept', unit: 'Leaky', line: 2 }]);
 });
