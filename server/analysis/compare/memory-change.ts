@@ -52,6 +52,8 @@ function residentBytesOf(profile: Profile, isAtMost: boolean): number | undefine
   return sizes.length > 0 && sizes.every((it) => it !== undefined) ? sum(sizes) : undefined;
 }
 
+const garbageAtEnd = (profile: Profile) => sum(accountsOf(profile).map((it) => lastSample(it).parts.garbage ?? 0));
+
 /** The processes' private pages at the end, or at their most where that tells more. */
 export function residentMovement(profiles: Sides<Profile>, isRepeat: boolean): Movement | undefined {
   const optionsOf = ({ run }: Profile) => COSTLY_OPTIONS.map((name) => Boolean(run.options?.[name])).join();
@@ -59,7 +61,10 @@ export function residentMovement(profiles: Sides<Profile>, isRepeat: boolean): M
   const movements = (['residentBytes', 'peakResidentBytes'] as const).flatMap((field): Movement[] => {
     const { before, after } = onBothSides((side) => residentBytesOf(profiles[side], field === 'peakResidentBytes'));
     if (before === undefined || after === undefined) return [];
-    return [{ measure: 'resident', field, before, after, direction: residentDirection({ before, after }, isRepeat) }];
+    // How much garbage there is at the very end depends only on when the last GC happened to run.
+    const excused = field === 'residentBytes' ? garbageAtEnd(profiles[after > before ? 'after' : 'before']) : 0;
+    const direction = residentDirection({ before, after }, isRepeat, excused);
+    return [{ measure: 'resident', field, before, after, direction }];
   });
   const going = (way: Movement['direction']) => movements.find(({ direction }) => direction === way);
   return going('regression') ?? going('gain') ?? going('same');

@@ -134,9 +134,13 @@ export function peakDirection({ before, after }: Record<keyof Change, Peak>): Di
 /** When the GC runs decides how far a process grows, and the order of calls decides that. */
 const RESIDENT_MARGIN = { repeatShare: 0.12, share: 0.25, bytes: 10_000_000 };
 
-export function residentDirection({ before, after }: Record<keyof Change, number>, isRepeat: boolean): Direction {
+export function residentDirection(
+  { before, after }: Record<keyof Change, number>,
+  isRepeat: boolean,
+  excused: number,
+): Direction {
   const share = isRepeat ? RESIDENT_MARGIN.repeatShare : RESIDENT_MARGIN.share;
-  return directionBeyond(after - before, Math.max(RESIDENT_MARGIN.bytes, share * Math.min(before, after)));
+  return directionBeyond(after - before, Math.max(RESIDENT_MARGIN.bytes, share * Math.min(before, after)) + excused);
 }
 
 /** What one run's warm calls of a unit allocate and retain, each on average. */

@@ -34,16 +34,19 @@ function movementText(movement: Movement, isFirst: boolean, isEstimate: boolean)
 /** What moved by the largest share comes first, as in `41 → 2 queries, −62%`. Empty if nothing moved. */
 export function movementsText(movements: Movement[], isEstimate = false): string {
   const shareOf = ({ before, after }: Movement) => Math.abs(after - before) / Math.max(before, after);
-  const heaviest = weightOf(movements);
+  // Resident memory follows the other measures, so it is news only where none goes its way.
+  const isNews = (it: Movement) =>
+    it.measure !== 'resident' || !movements.some((other) => other !== it && other.direction === it.direction);
+  const moved = movements.filter(hasMoved).filter(isNews);
   // A measure that halves may still be a trifle beside another.
-  const rankOf = (it: Movement) => shareOf(it) - (weightOf([it]) < heaviest / 10 ? 1 : 0);
-  const moved = movements.filter(hasMoved).sort((a, b) => rankOf(b) - rankOf(a));
+  const rankOf = (it: Movement) => shareOf(it) - (weightOf([it]) < weightOf(moved) / 10 ? 1 : 0);
+  const ranked = moved.toSorted((a, b) => rankOf(b) - rankOf(a));
   const textOf = (movement: Movement, at: number) => {
-    const previous = moved[at - 1];
+    const previous = ranked[at - 1];
     const turn = previous && previous.direction !== movement.direction ? 'but ' : '';
     return turn + movementText(movement, previous?.measure !== 'queries', isEstimate);
   };
-  return moved.map(textOf).join(', ');
+  return ranked.map(textOf).join(', ');
 }
 
 /** Each completes "Not compared:". */

@@ -45,9 +45,9 @@ export function amountText({ objects, bytes }: Amount): string {
 /** Such as `1,000 objects (80 kB), holding 343 kB`. */
 export function figuresText(path: RetentionPath): string {
   const held = formatBytes(path.heldBytes);
-  return (
-    amountText(path) + (path.heldBytes > path.bytes && held !== formatBytes(path.bytes) ? `, holding ${held}` : '')
-  );
+  const { heldBytes, bytes, otherPaths } = path;
+  const others = otherPaths ? ` on this and ${countOf(otherPaths, 'more path')} through the same collection` : '';
+  return amountText(path) + others + (heldBytes > bytes && held !== formatBytes(bytes) ? `, holding ${held}` : '');
 }
 
 /** The start of the path through which most is held, where that is more than the objects asked about hold. */

@@ -26,6 +26,7 @@ export function joinPaths(paths: RetentionPath[]): RetentionPath[] {
     const outermost = all.filter((path) => !all.some((other) => leadsTo(other, path)));
     return {
       ...(all.find(holderOf) ?? all[0]!),
+      otherPaths: all.length - 1,
       objects: sum(all.map(({ objects }) => objects)),
       bytes: sum(all.map(({ bytes }) => bytes)),
       heldBytes: sum(outermost.map(({ heldBytes }) => heldBytes)),

@@ -38,6 +38,8 @@ export interface RetentionPath extends Amount {
   heldBytes: number;
   root: string;
   steps: RetentionStep[];
+  /** How many more paths through the same collection the figures include. */
+  otherPaths?: number;
 }
 
 export interface Retention {

@@ -39,7 +39,7 @@ test('a merged profile keeps the snapshots and leaks of its parts, under the fir
   const { stderr } = await heapline(['merge', '-o', 'both', 'app.heapline', 'cached'], { cwd });
 
   expect(stderr).toContain('cannot merge the sections later');
-  expect(await answer(cwd, 'why', 'both', `app.rb:${ITEMS_LINE}`)).toContain(`\n${ITEMS}\n  500 objects (20 kB)`);
+  expect(await answer(cwd, 'why', 'both', `app.rb:${ITEMS_LINE}`)).toContain(`\n${ITEMS}\n  2,000 objects (`);
   const ofOther = `process=${other.profile.processes[0].pid}`;
   expect(await answer(cwd, 'why', 'both', 'Object', '--where', ofOther)).toContain(
     'OTHER → Array → Object\n  9 objects',
@@ -57,7 +57,8 @@ test('the CLI answers from a saved profile alone', async () => {
   rmSync(recorded.cwd, { recursive: true });
 
   const byLine = await answer(cwd, 'why', 'moved', `app.rb:${ITEMS_LINE}`);
-  expect(byLine).toContain(`\n${ITEMS}\n  500 objects (20 kB), holding `);
+  expect(byLine).toContain(`\n${ITEMS}\n  2,000 objects (`);
+  expect(byLine).toContain(' on this and 1 more path through the same collection');
   expect(byLine).toMatch(/ kB is held through Cache::ENTRIES → Hash\n/);
   expect(JSON.parse(await answer(cwd, 'why', 'moved', 'Entry', '--format', 'json'))).toMatchObject({
     complete: true,
@@ -117,7 +118,7 @@ test('the language server answers for a line that has moved', async () => {
 
   const page = await server.request(RetentionRequest, { position });
   expect(page).toMatchObject({ title: `What retains objects from app.rb:${ITEMS_LINE}`, position });
-  expect(page.paths.map((found) => found.path)).toEqual([ITEMS, `${ITEMS} → String`]);
+  expect(page.paths.map((found) => found.path)).toEqual([ITEMS]);
   expect(await server.request(RetentionRequest, { subject: page.subject })).toEqual(page);
   await expect(server.request(RetentionRequest, { position: { ...position, line: 0 } })).rejects.toThrow('line is new');
   expect(await server.hover('app.rb', ITEMS_LINE)).toContain(`**Retained through** \`${ITEMS}\``);
