@@ -1,4 +1,5 @@
 // Growth that no line's objects show, from each process's account of memory.
+import { sum } from '../../base/sum';
 import { accountsOf, programBytes } from '../../model/profile/account-section';
 import { NONE } from '../../model/profile/model';
 import type { ProfileView } from '../../model/query/view';
@@ -35,11 +36,19 @@ function nativeLeak(view: ProfileView, rule: GrowthRule): Leak | undefined {
     pids: growing.map(({ account }) => view.profile.processes[account.process]!.pid),
     gainedObjects: 0,
     objectsPerSecond: 0,
-    gainedBytes: growing.reduce((sum, it) => sum + it.gainedBytes, 0),
-    bytesPerSecond: growing.reduce((sum, it) => sum + it.gainedBytes / it.seconds, 0),
+    gainedBytes: sum(growing.map((it) => it.gainedBytes)),
+    bytesPerSecond: sum(growing.map((it) => it.gainedBytes / it.seconds)),
     callPaths: [],
     hottestFrames: [],
   };
+}
+
+/** Whether objects pile up beside it, although no line has yet been shown to leak them. */
+function growsWithObjects({ profile }: ProfileView, { pids, gainedBytes = 0 }: Leak): boolean {
+  const growths = accountsOf(profile)
+    .filter(({ process }) => pids.includes(profile.processes[process]!.pid))
+    .map((account) => growthOf(account, ({ parts }) => parts.workObjects));
+  return sum(growths.map((it) => (it.trend === 'growing' ? it.gainedBytes : 0))) > gainedBytes / 10;
 }
 
 /** Objects that leak often own native memory. That is no second leak, unless malloc's figures give it another line. */
@@ -51,6 +60,7 @@ export function withNativeLeak(leaks: Leak[], view: ProfileView, rule: GrowthRul
       ? [place, ...otherPlaces].some(({ label }) => label === native.place.label)
       : pids.includes(native.pids[0]!);
   const owner = leaks.find(isOwner);
+  if (!owner && !native.place.file && growsWithObjects(view, native)) return leaks;
   return owner
     ? leaks.map((it) => (it === owner ? { ...it, nativeBytes: native.gainedBytes } : it))
     : [...leaks, native];

@@ -45,7 +45,7 @@ test('shows why a line is retained, in its hover and in a page', async () => {
 
   await editor.runCommand('Heapline: Why is this retained?');
   await expect.poll(pageText).toContain(`What retains objects from app.rb:${lineOf(APP, 'items')}`);
-  expect(await page().locator('summary code').allInnerTexts()).toEqual([ITEMS, `${ITEMS} → String`]);
+  expect(await page().locator('summary code').allInnerTexts()).toEqual([ITEMS]);
   await editor.screenshot('heap-why');
 });
 

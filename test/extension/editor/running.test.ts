@@ -90,7 +90,8 @@ test('the palette offers the live commands, and no second run', async () => {
 
 test("the sidebar's buttons break the profile down by process, and stop the program", async () => {
   await pressTitleButton('Group hotspots by');
-  await editor.pick('Process');
+  // A plain word would also match a row of the palette, which lingers for a moment.
+  await editor.pick(/^\s*Process$/);
   await expect.poll(async () => (await editor.treeRows()).filter((row) => row.includes('workers.rb'))).toHaveLength(2);
   await pressTitleButton('Stop profiling');
   await expect.poll(() => editor.treeRows('Recent profiles')).toEqual([expect.stringContaining('workers.rb')]);

@@ -144,7 +144,7 @@ export class Editor {
   };
 
   /** Chooses from the quick pick that is open. */
-  pick(label: string): Promise<void> {
+  pick(label: string | RegExp): Promise<void> {
     return this.quickPickRow(label).click();
   }
 
@@ -305,7 +305,7 @@ export class Editor {
     return (await this.page.locator(selector).allInnerTexts()).map(clean);
   }
 
-  private quickPickRow(label: string): Locator {
+  private quickPickRow(label: string | RegExp): Locator {
     const name = this.page.locator('.label-name', { hasText: label });
     return this.page.locator('.quick-input-list .monaco-list-row').filter({ has: name }).first();
   }
