@@ -9,6 +9,7 @@
 #include "base/resident_size.h"
 #include "capture/checksum.h"
 #include "capture/folder.h"
+#include "capture/header.h"
 #include "capture/table.h"
 #include "memory/allocators.h"
 #include "memory/regions.h"
@@ -91,13 +92,16 @@ static double read_regions(hl_account_sample *sample) {
 }
 
 /* The readings between samples may miss a short spike, as when realloc copies a large block. The kernel's high-water
- * mark has that, but with the tracker's share of the time, which is taken to be that of now. */
+ * mark has that, but with the tracker's share of the time, which is taken to be that of now. That does not hold once
+ * the tracker has handed tables over. */
 static void note_most(hl_account_sample *sample, double anonymous_bytes) {
     hl_resident_size *readings = &hl_resident_latest;
     const double program_bytes = sample->resident - sample->tracker - sample->tracker_malloc;
     double most_anonymous_bytes = larger((double)readings->most_bytes, anonymous_bytes);
     sample->most_resident = larger((double)hl_most_resident_bytes(), sample->resident);
-    if (sample->most_resident > larger((double)readings->most_whole_bytes, sample->resident) + SLACK_BYTES) {
+    const bool has_missed =
+        sample->most_resident > larger((double)readings->most_whole_bytes, sample->resident) + SLACK_BYTES;
+    if (has_missed && hl_capture_header->volumes.latest == 0) {
         most_anonymous_bytes = larger(most_anonymous_bytes, anonymous_bytes + sample->most_resident - sample->resident);
     }
     readings->most_whole_bytes = (int64_t)sample->most_resident;
