@@ -43,9 +43,13 @@ function lineAfter(line: number, edits: Edits): number {
  * A trial of the fix of advice that stands in the file at `path`. There is none where a second run would not show the
  * gain, or where the run cannot be repeated unattended.
  */
-export function planTrial(session: Session, path: string, { fix, range }: Advice): Trial | undefined {
+export function planTrial(
+  session: Session,
+  path: string,
+  { fix, range, lowersOnlyPeak, held }: Advice,
+): Trial | undefined {
   const measured = session.measure(path);
-  if (!measured || !fix) return undefined;
+  if (!measured || !fix || (lowersOnlyPeak && !held)) return undefined;
   const { path: before, live, profile } = measured.current;
   const recordedLine = measured.lines.origin(range.start.line + 1);
   const endedWell = !live && profile.run.exitStatus === 0 && outcomeOf(profile.run) === 'finished';

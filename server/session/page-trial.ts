@@ -36,7 +36,8 @@ export function planPageTrial(session: Session, path: string, advice: Advice): P
     ({ kind, name }) => kind === 'request' && name === advice.perCall?.unit,
   );
   const [typical] = unit?.shown?.typical ?? [];
-  if (!unit || !typical || !advice.fix) return undefined;
+  // The difference of two readings of a run has no peak.
+  if (!unit || !typical || !advice.fix || advice.lowersOnlyPeak) return undefined;
   const page = { name: recordedOf(unit).name, status: typical.traits.status, format: typical.traits.format };
   return runs.hasLastGet(current!.id, page) ? { path, edits: advice.fix.edits, page } : undefined;
 }

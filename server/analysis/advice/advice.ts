@@ -36,6 +36,8 @@ export interface Advice extends Cost {
   fix?: Fix;
   /** Set where there is no fix. It completes "There is no quick fix, as". */
   whyNoFix?: string;
+  /** As for its rule. */
+  lowersOnlyPeak?: boolean;
 }
 
 /** Why there is no advice where one might expect some. It has no rule and no range where it is about a whole file. */

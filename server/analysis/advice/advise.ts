@@ -96,7 +96,7 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
   const whyNoFix = ({ span, whyNoFix }: Found) =>
     !('line' in span) && tree.hasCommentIn(span) && !whyNoFix ? 'it would remove a comment' : (whyNoFix ?? BY_HAND);
   const advice = found.map((finding): Advice => {
-    const { id, problem, remedy, conditions = [], isShared, isLowerBound, queries, paidAt, fix } = finding;
+    const { id, rule, problem, remedy, conditions = [], isShared, isLowerBound, queries, paidAt, fix } = finding;
     return {
       rule: id,
       range: placeOf(finding),
@@ -108,6 +108,7 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
       queries,
       paidAt,
       held: finding.held,
+      lowersOnlyPeak: rule.lowersOnlyPeak,
       fix: fix && { title: fix.title, edits: fix.edits.map((it) => ({ range: rangeOf(it), newText: it.text })) },
       whyNoFix: fix ? undefined : whyNoFix(finding),
     };

@@ -96,6 +96,8 @@ export interface Rule {
   worksInTemplates?: boolean;
   /** Whether a finding of this rule makes pointless the `other`, which is of `rule`: the same or a later one. */
   supersedes?(own: Span, other: Span, rule: Rule): boolean;
+  /** The fix allocates as much as before, so only a peak that is large enough to be measured shows its gain. */
+  lowersOnlyPeak?: boolean;
 }
 
 export type Matcher = (node: Node, context: RuleContext) => Finding | Withheld | undefined;

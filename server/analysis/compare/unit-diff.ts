@@ -15,7 +15,7 @@ import { changeCells, changeKeys, changeLabels, toneOf, trustOf } from './diff';
 import { directionOf, type Direction } from './noise';
 import { callChanges, isCompared, type CallChange } from './unit-rows';
 import type { Verdict } from './verdict';
-import { unitChangeText } from './verdict-words';
+import { shareText, sideText, unitChangeText } from './verdict-words';
 
 export interface UnitDiff {
   comparison: Comparison;
@@ -63,6 +63,13 @@ function callTone(diff: UnitDiff, row: CallChange): Tone {
   return isCompared(row) ? toneOf(diff.comparison, directionOfRow(diff, row)) : 'quiet';
 }
 
+/** A call that was never surveyed has no peak by line, but it has a ceiling. */
+function peakCells({ request, sort }: UnitDiff, { verdict }: CallChange): [string, string, string] | undefined {
+  const peak = verdict.movements.find(({ measure }) => measure === 'peak');
+  if (sort !== 'peakBytes' || request.by.length > 1 || !peak?.atMost) return undefined;
+  return [sideText(peak, 'before'), sideText(peak, 'after'), shareText(peak)];
+}
+
 /** `opening` is the verdict, and `closing` what it leaves out. */
 export function unitDiffPage(diff: UnitDiff, opening: Block[], closing: Block[]): Page {
   const { comparison, request, sort, rows } = diff;
@@ -76,7 +83,7 @@ export function unitDiffPage(diff: UnitDiff, opening: Block[], closing: Block[])
     const alone = (side: 'before' | 'after') =>
       formatValue(profile, sort, row.calls[side] && row[side][sort as 'bytes']);
     const isJudged = isCompared(row) && !comparison.shortfall && directionOfRow(diff, row) !== 'same';
-    const [from, to, change] = changeCells(comparison, row, sort) as [string, string, string];
+    const [from, to, change] = peakCells(diff, row) ?? (changeCells(comparison, row, sort) as [string, string, string]);
     const { mismatch, newFailure } = row.verdict;
     const status = newFailure
       ? unitChangeText(row.verdict)

@@ -9,7 +9,7 @@ import type { Column } from '../wording/table';
 import { onBothSides } from './like-for-like';
 import type { Measure, Movement } from './movement';
 import { hasMoved, hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
-import { amountText, countUnits, MISMATCHES, shareText, verdictText, wholeObstacleText } from './verdict-words';
+import { countUnits, MISMATCHES, shareText, sideText, verdictText, wholeObstacleText } from './verdict-words';
 
 /** A suite has thousands of tests. */
 const MOST_ROWS = 20;
@@ -42,9 +42,7 @@ function openingOf(verdict: Verdict): Block[] {
 
 function cellOf(movement: Movement | undefined): string {
   if (!movement) return '–';
-  const { before, after } = onBothSides(
-    (side) => (movement.atMost === side ? '≤' : '') + amountText(movement, movement[side]),
-  );
+  const [before, after] = [sideText(movement, 'before'), sideText(movement, 'after')];
   if (!hasMoved(movement)) return 'same';
   return `${before} → ${after}${movement.measure === 'queries' ? '' : `, ${shareText(movement)}`}`;
 }

@@ -15,6 +15,9 @@ export function amountText({ field }: Movement, amount: number): string {
   return field === 'objects' ? `${formatCount(amount)} objects` : formatBytes(amount);
 }
 
+export const sideText = (movement: Movement, side: Side) =>
+  (movement.atMost === side ? '≤' : '') + amountText(movement, movement[side]);
+
 const signOf = ({ before, after }: Movement) => (after < before ? '−' : '+');
 
 export const shareText = ({ before, after }: Movement) => changeShare(before, after - before);

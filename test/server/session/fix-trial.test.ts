@@ -89,7 +89,11 @@ test('a file that was edited after the fix is not put back', async () => {
   expect([read(), session.current?.path]).toEqual(['mine', `${root}/after`]);
 });
 
-test('there is no trial of a run that did not end well by itself', async () => {
+test('there is no trial of a run that did not end well by itself, or of a gain that a run would not show', async () => {
   for (const run of [{ exitStatus: 1 }, { stopped: true }, { exitStatus: undefined }])
     expect((await start(run)).trial).toBeUndefined();
+  const { session, path, advice } = await start();
+  expect(planTrial(session, path, { ...advice, lowersOnlyPeak: true })).toBeUndefined();
+  const held = { field: 'peakBytes', bytes: 50e6 } as const;
+  expect(planTrial(session, path, { ...advice, lowersOnlyPeak: true, held })).toBeDefined();
 });

@@ -51,4 +51,4 @@ const matchBatches: Matcher = (node, context) => {
   };
 };
 
-export const batches: Rule = { ...fromSyntax(matchBatches), worksInTemplates: true };
+export const batches: Rule = { ...fromSyntax(matchBatches), worksInTemplates: true, lowersOnlyPeak: true };
