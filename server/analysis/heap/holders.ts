@@ -19,9 +19,8 @@ export function holderOf({ root, steps }: Pick<RetentionPath, 'root' | 'steps'>)
 /** Paths with one holder become one: the largest, with the figures of all. `paths` has the largest first. */
 export function joinPaths(paths: RetentionPath[]): RetentionPath[] {
   const leadsTo = (outer: RetentionPath, inner: RetentionPath) => inner.path.startsWith(`${outer.path} → `);
-  const holders = paths.map(holderOf);
   // The collection itself belongs with what it holds.
-  const groups = groupBy(paths, (path) => holderOf(path) ?? holders.find((it) => it === path.path) ?? path.path);
+  const groups = groupBy(paths, (path) => holderOf(path) ?? path.path);
   const joined = [...groups.values()].map((all) => {
     const outermost = all.filter((path) => !all.some((other) => leadsTo(other, path)));
     return {

@@ -8,6 +8,7 @@ import {
   type ProcessAccount,
 } from '../../model/profile/account-section';
 import type { Profile } from '../../model/profile/model';
+import { recordedOf } from '../../model/profile/units';
 import { traitsOfCall, unitOfCall } from '../../model/query/peaks';
 import type { Rerun } from '../../protocol/memory';
 import { peakText } from '../wording/peaks';
@@ -111,7 +112,7 @@ export function worstCallTable(profile: Profile, top: number): Table {
           `${(call.durationMs / 1000).toFixed(1)} s`,
           new Date(call.startedMs).toISOString().slice(11, 19),
           ...(hasProcesses ? [String(profile.processes[call.process]!.pid)] : []),
-          (unit.shown?.recorded ?? unit).name + (remarks.length > 0 ? ` (${remarks.join(', ')})` : ''),
+          recordedOf(unit).name + (remarks.length > 0 ? ` (${remarks.join(', ')})` : ''),
         ];
       }),
   };
