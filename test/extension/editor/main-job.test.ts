@@ -21,14 +21,14 @@ test("the explorer's menu profiles a GraphQL query, and its wasteful resolver is
   await expect.poll(editor.debugConsole).toMatch(/% of CPU time in GC/);
   await expect.poll(async () => (await editor.treeRows())[0]).toMatch(/^[\d.]+[kM] · schema\.rb:7 \d+% of objects/);
 
-  await editor.treeRow('schema.rb:7').click();
+  await editor.goToRow('schema.rb:7', 'schema.rb');
   await expect.poll(resolverFigures).toMatch(/^[\d.]+[kM] objects · [\d.]+ MB/);
   await expect.poll(editor.codeLenses).toContainEqual(expect.stringMatching(/objects \(\d+%\)/));
 });
 
 test('each theme gives the hot line a colour of its own', async () => {
   await editor.runCommand('View: Toggle Panel Visibility');
-  await editor.treeRow('schema.rb:7').click();
+  await editor.goToRow('schema.rb:7', 'schema.rb');
   await editor.page.keyboard.press('Escape');
   await editor.line('BlogSchema').click({ position: { x: 1, y: 5 } });
   const colours = new Set<string>();

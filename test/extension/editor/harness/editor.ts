@@ -274,6 +274,20 @@ export class Editor {
     return this.view(view).locator('.monaco-list-row', { hasText: text }).first();
   }
 
+  /**
+   * Clicks a hotspot until its file is the open one. As a run ends, the sidebar's rows and panes move, and a click
+   * that is aimed before that lands on another row.
+   */
+  async goToRow(text: string, file: string): Promise<void> {
+    const shown = this.page.locator(`.editor-instance .monaco-editor[data-uri$="/${file}"]`).first();
+    const opens = async () => {
+      await this.treeRow(text).click();
+      await shown.waitFor({ timeout: 5000 });
+      return true;
+    };
+    await expect.poll(opens, { message: `The row "${text}" opens ${file}` }).toBe(true);
+  }
+
   /** The page of the webview in view. */
   webview(): FrameLocator {
     return this.page.locator('iframe.webview.ready:visible').last().contentFrame().frameLocator('#active-frame');
