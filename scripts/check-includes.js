@@ -14,7 +14,7 @@ const LAYERS = [
   ['memory'],
   ['tracker'],
   ['probes'],
-  ['api'],
+  ['deep', 'api'],
   ['.'],
 ];
 

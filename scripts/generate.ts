@@ -18,9 +18,9 @@ function structure(members: Record<string, string | number | boolean | undefined
   return `{${given.map(([name, value]) => `.${snakeCase(name)} = ${value}`).join(', ')}}`;
 }
 
-function list(type: string, name: string, items: string[]): string {
-  const count = `const size_t ${name}_count = HL_COUNT_OF(${name}s);`;
-  return `const ${type} ${name}s[] = {\n${items.map((item) => `    ${item},\n`).join('')}};\n${count}\n`;
+function list(type: string, name: string, items: string[], plural = `${name}s`): string {
+  const count = `const size_t ${name}_count = HL_COUNT_OF(${plural});`;
+  return `const ${type} ${plural}[] = {\n${items.map((item) => `    ${item},\n`).join('')}};\n${count}\n`;
 }
 
 function knownLoaders(): string {
@@ -31,12 +31,13 @@ function knownLoaders(): string {
   return `/* ${NOTICE} */\n#include "stacks/loaders.h"\n\n${list('hl_loader', 'hl_loader', items)}`;
 }
 
-function knownProbes(): string {
-  /** By its initializer, the variable of each distinct read. */
-  const reads = new Map<string, string>();
-  const addressOf = (read: Read | undefined): string | undefined => {
+/** The variables of one file's reads. Each distinct read has one. */
+class Reads {
+  private readonly names = new Map<string, string>();
+
+  addressOf(read: Read | undefined): string | undefined {
     if (!read) return undefined;
-    const operands = read.operands.map((operand) => addressOf(operand) ?? 'NULL');
+    const operands = read.operands.map((operand) => this.addressOf(operand) ?? 'NULL');
     const initializer = structure({
       step: `HL_${read.step}`,
       text: read.text !== undefined && text(read.text),
@@ -44,17 +45,28 @@ function knownProbes(): string {
       operandCount: operands.length,
       operands: operands.length > 0 && `(hl_read *const[]){${operands.join(', ')}}`,
     });
-    if (!reads.has(initializer)) reads.set(initializer, `read_${reads.size}`);
-    return `&${reads.get(initializer)}`;
-  };
+    if (!this.names.has(initializer)) this.names.set(initializer, `read_${this.names.size}`);
+    return `&${this.names.get(initializer)}`;
+  }
 
+  addressesOf(reads: Record<string, Read | undefined>) {
+    return Object.fromEntries(Object.entries(reads).map(([name, read]) => [name, this.addressOf(read)]));
+  }
+
+  get definitions(): string {
+    return [...this.names].map(([initializer, name]) => `static hl_read ${name} = ${initializer};\n`).join('');
+  }
+}
+
+function knownProbes(): string {
+  const reads = new Reads();
   const actionOf = ({ verb, kind, isNameProvisional, ...parts }: Action, isAtReturn: boolean) =>
     structure({
       verb: `HL_${verb}`,
       isAtReturn,
       kind: kind && `HL_${kind.toUpperCase()}`,
       isNameProvisional,
-      ...Object.fromEntries(Object.entries(parts).map(([name, read]) => [name, addressOf(read)])),
+      ...reads.addressesOf(parts),
     });
 
   const probeOf = ({ method, isOptional, isRackApp, atCall = [], atReturn = [] }: Probe, evidence: number) => {
@@ -73,12 +85,37 @@ function knownProbes(): string {
   };
 
   const probes = known('evidence').flatMap((evidence, at) => evidence.probes.map((probe) => probeOf(probe, at)));
-  const evidences = known('evidence').map((it) => `{${JSON.stringify(it.name)}, ${text(it.expectedAfter ?? '')}}`);
+  const evidences = known('evidence').map(({ name, expectedAfter = '', isForDeep }) =>
+    structure({ name: JSON.stringify(name), expectedAfter: text(expectedAfter), isForDeep }),
+  );
   return [
     `/* ${NOTICE} */\n#include "probes/probe.h"\n`,
-    [...reads].map(([initializer, name]) => `static hl_read ${name} = ${initializer};\n`).join(''),
+    reads.definitions,
     list('hl_evidence', 'hl_evidence', evidences),
     list('hl_probe', 'hl_probe', probes),
+  ].join('\n');
+}
+
+function knownConduct(): string {
+  const reads = new Reads();
+  const methods = known('methods').map(({ owner, names, conduct, ...parts }) =>
+    structure({
+      owner: text(owner),
+      names: names && JSON.stringify(` ${names.join(' ')} `),
+      conduct: `HL_${snakeCase(conduct).toUpperCase()}`,
+      ...reads.addressesOf(parts),
+    }),
+  );
+  // The tracker keeps a method's entry in one byte.
+  if (methods.length > 255) throw new Error('There are too many entries of known methods.');
+  const classes = known('classes').map(({ name, ...parts }) =>
+    structure({ name: text(name), ...reads.addressesOf(parts) }),
+  );
+  return [
+    `/* ${NOTICE} */\n#include "deep/known.h"\n`,
+    reads.definitions,
+    list('hl_known_method', 'hl_known_method', methods),
+    list('hl_known_class', 'hl_known_class', classes, 'hl_known_classes'),
   ].join('\n');
 }
 
@@ -98,6 +135,7 @@ end
 const FILES = {
   'native/ext/heapline/stacks/known_loaders.c': knownLoaders(),
   'native/ext/heapline/probes/known_probes.c': knownProbes(),
+  'native/ext/heapline/deep/known.c': knownConduct(),
   'native/lib/heapline/api/frameworks.rb': gemConstants(),
 };
 

@@ -59,14 +59,14 @@ export function planTrial(
 
 function recordedLaunch(profile: Profile, path: string): RecordedLaunch {
   const { command, cwd, options = {} } = profile.run;
-  const { malloc = false, paused, disableGc, testBody, testName } = options;
+  const { malloc = false, paused, disableGc, deep, testBody, testName } = options;
   const variables = (prefix: string) =>
     Object.fromEntries(Object.entries(options).filter(([name]) => name.startsWith(prefix)));
   const test = testBody && { HEAPLINE_TEST_BODY: testBody, ...(testName && { HEAPLINE_TEST_NAME: testName }) };
   const [gcTuning, env] = [variables('RUBY_GC_'), { ...variables('MALLOC_'), ...test }];
   return {
     title: printable(profileTitle(profile, path)),
-    configuration: { command, cwd, malloc, paused, disableGc, gcTuning, env },
+    configuration: { command, cwd, malloc, paused, disableGc, deep, gcTuning, env },
   };
 }
 

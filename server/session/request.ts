@@ -14,6 +14,7 @@ export interface PagesRequest {
   setup?: string;
   output: string;
   malloc?: boolean;
+  deep?: boolean;
 }
 
 function checkRequest({ paths, headers, setup }: PagesRequest): void {
@@ -37,7 +38,11 @@ function checkRequest({ paths, headers, setup }: PagesRequest): void {
 
 export function recordPages(request: PagesRequest, listener: ForegroundListener): Promise<ForegroundEnding> {
   checkRequest(request);
-  const { paths, headers, setup, output, malloc } = request;
+  const { paths, headers, setup, output, malloc, deep } = request;
   const env = { HEAPLINE_REQUEST_HEADERS: headers.join('\n'), HEAPLINE_REQUEST_SETUP: setup };
-  return recordInForeground(['ruby', packagePath('native', 'request.rb'), ...paths], { output, malloc, env }, listener);
+  return recordInForeground(
+    ['ruby', packagePath('native', 'request.rb'), ...paths],
+    { output, malloc, deep, env },
+    listener,
+  );
 }

@@ -15,7 +15,7 @@ const QUIET_MS = 5000;
 /** vscode-rdbg gives a terminal five seconds, in which the tracker cannot be compiled. */
 const TERMINAL_WAIT_MS = 120_000;
 
-const RECORDING_FIELDS = ['malloc', 'paused', 'heap', 'heapStrings', 'disableGc', 'gcTuning'];
+const RECORDING_FIELDS = ['malloc', 'paused', 'heap', 'heapStrings', 'disableGc', 'deep', 'gcTuning'];
 
 /** A run that waits for or follows a debug session. That session's configuration has `mark` in `__heaplineRun`. */
 interface Following {

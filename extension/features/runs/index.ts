@@ -14,7 +14,7 @@ import { RunStatus } from './run-status';
 import { requireTrust, Runs, type StartRun } from './runs';
 
 const LAST_COMMAND = 'lastCommand';
-const OVERRIDABLE = ['heap', 'heapStrings', 'malloc', 'disableGc', 'env'];
+const OVERRIDABLE = ['heap', 'heapStrings', 'malloc', 'disableGc', 'deep', 'env'];
 
 async function pickProgram(): Promise<string | undefined> {
   const [uri] =

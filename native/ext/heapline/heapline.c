@@ -3,6 +3,7 @@
 #include "api/api.h"
 #include "capture/counting.h"
 #include "capture/control.h"
+#include "deep/deep.h"
 #include "probes/install.h"
 #include "tracker/commands.h"
 #include "tracker/endings.h"
@@ -27,6 +28,7 @@ static VALUE boot(VALUE self, VALUE run_dir) {
     hl_endings_watch_ractors();
     if (hl_control_has_option(HL_OPTION_DISABLE_GC)) rb_gc_disable();
     if (!hl_tracker_start(dir)) return Qfalse;
+    if (hl_control_has_option(HL_OPTION_DEEP)) hl_deep_start();
     hl_filter_skip_rest_of_require();
     return Qtrue;
 }

@@ -1,7 +1,7 @@
 // Advice as plain data. `wording.ts` makes text of it.
 import type { Position } from '../../model/source/parse';
 import type { Cost } from './threshold';
-import type { Held, PaidAt, Phrase, RepeatedQueries } from './rule';
+import type { Held, PaidAt, Phrase, RepeatedCalls, RepeatedQueries } from './rule';
 import type { RuleId } from './rules';
 
 export interface Range {
@@ -30,6 +30,7 @@ export interface Advice extends Cost {
   /** Set where the profile gives only a bound of what the fix saves. */
   bound?: 'upper' | 'lower';
   queries?: RepeatedQueries;
+  repeats?: RepeatedCalls;
   paidAt?: PaidAt;
   /** The memory that the code holds, where that is the cost. */
   held?: Held;

@@ -23,7 +23,8 @@ function measure(finding: Finding, evidence: Evidence): Cost & Pick<Advice, 'sha
   const metric = fraction('bytes') > fraction('objects') ? 'bytes' : 'objects';
   const mean = (total: number) => Math.round(total / Math.max(inUnit!.calls, 1));
   return {
-    ...cost,
+    objects: Math.round(cost.objects),
+    bytes: Math.round(cost.bytes),
     share: { metric, fraction: fraction(metric) },
     perCall: inUnit && { unit: inUnit.unit.name, objects: mean(inUnit.objects), bytes: mean(inUnit.bytes) },
   };
@@ -106,6 +107,7 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
       remedy,
       conditions: conditions.filter((it) => typeof it === 'string'),
       queries,
+      repeats: finding.repeats,
       paidAt,
       held: finding.held,
       lowersOnlyPeak: rule.lowersOnlyPeak,

@@ -44,16 +44,8 @@ export class Advisor {
     const known = this.known.get(file);
     if (known?.text === text) return known.advice;
     const lines = this.local.follow(file, text);
-    const currentLine = (recordedLine: number) => {
-      const followed = lines.follow(recordedLine);
-      return followed?.stale ? undefined : followed?.line;
-    };
     const hazard = editHazard(this.local.localPath(file) ?? '', text, this.use);
-    const found = advise(
-      text,
-      this.view.fileName(file),
-      new Evidence(this.view, file, currentLine, this.thresholdPercent),
-    );
+    const found = advise(text, this.view.fileName(file), new Evidence(this.view, file, lines, this.thresholdPercent));
     const advice = hazard
       ? found.then((all) => ({ ...all, advice: all.advice.map((one) => withoutFix(one, hazard)) }))
       : found;

@@ -3,6 +3,7 @@ import { isFolded, passedOnAt } from '../../model/profile/folded';
 import type { Frame, Profile } from '../../model/profile/model';
 import { isCutIn, type Unit } from '../../model/profile/units';
 import type { ProfileView } from '../../model/query/view';
+import type { LineMap } from '../../model/source/follow';
 import { CallIndex } from './call-index';
 import { HotInTests } from './hot-in-tests';
 import { hotLinesOf } from './hot-lines';
@@ -79,21 +80,32 @@ export class Evidence {
   private readonly framesByLine = new Map<number | undefined, number[]>();
   private readonly callees = new Map<number, Callee>();
 
-  /** `currentLine` says where a recorded line is now, unless it changed. */
   constructor(
     readonly view: ProfileView,
     readonly file: number,
-    readonly currentLine: (recordedLine: number) => number | undefined,
+    private readonly lines: LineMap,
     readonly thresholdPercent: number,
   ) {
     this.index = CallIndex.of(view);
     for (const frame of this.index.framesByFile.of(file)) {
-      const line = currentLine(view.profile.frames[frame]!.line);
+      const line = this.currentLine(view.profile.frames[frame]!.line);
       this.framesByLine.set(line, [...(this.framesByLine.get(line) ?? []), frame]);
     }
-    const hotLines = hotLinesOf(view, file, thresholdPercent).map(currentLine);
+    const hotLines = hotLinesOf(view, file, thresholdPercent).map(this.currentLine);
     this.hotLines = new Set(hotLines.filter((line) => line !== undefined));
     this.changedHotLines = hotLines.filter((line) => line === undefined).length;
+  }
+
+  /** Where a recorded line is now, unless it changed. */
+  readonly currentLine = (recordedLine: number): number | undefined => {
+    const followed = this.lines.follow(recordedLine);
+    return followed?.stale ? undefined : followed?.line;
+  };
+
+  /** Whether a line is new, or has been edited since the run. */
+  isChanged(line: number): boolean {
+    const recordedLine = this.lines.origin(line);
+    return recordedLine === undefined || this.currentLine(recordedLine) === undefined;
   }
 
   /** Whether a cost is a large enough share of the run, or of a unit. */
@@ -126,6 +138,11 @@ export class Evidence {
     const context = contexts?.[index ?? -1];
     const unit = context?.units.at(-1);
     return unit !== undefined && context!.firstCalls.includes(unit) && units![unit]!.calls > units![unit]!.firstCalls;
+  }
+
+  /** The innermost unit of a context, if its call is a typical one. */
+  typicalUnitOf(context: number): number | undefined {
+    return this.unitsOfContexts[context];
   }
 
   /** Whether later calls paid next to nothing of a cost, as where the first one fills a cache. */
@@ -164,6 +181,20 @@ export class Evidence {
     const [{ answerable }, { stack }] = [this.view, this.view.profile.rows];
     const rows = this.index.rowsUnder(root).filter((row) => answerable[stack[row]!] === node);
     return rows.map((row) => this.sighting(row, node));
+  }
+
+  /** All that was allocated on and beneath a node. */
+  under(node: number): Sighting[] {
+    return this.index.rowsUnder(node).map((row) => this.sighting(row, node));
+  }
+
+  /** Gives each sighting an equal share of its row, so that together they have this many objects, or else all. */
+  scaledTo(sightings: Sighting[], objects: number): Sighting[] {
+    const share = Math.min(objects / this.cost(sightings).objects, 1);
+    return sightings.map((it) => {
+      const whole = this.cost([it]);
+      return { ...it, part: { objects: whole.objects * share, bytes: whole.bytes * share } };
+    });
   }
 
   /** What the lines allocated with no call beneath them. */

@@ -43,6 +43,7 @@ export interface Finding {
   /** Completes "There is no quick fix, as". It may be left out where the reason is a comment within `span`. */
   whyNoFix?: string;
   queries?: RepeatedQueries;
+  repeats?: RepeatedCalls;
   paidAt?: PaidAt;
   /** Where the cost is memory that is held, and not what is allocated. Such a finding is always large enough. */
   held?: Held;
@@ -69,6 +70,12 @@ export interface RepeatedQueries {
   cached?: number;
   /** The lines that ran them. */
   from: RecordedLine[];
+}
+
+/** Of a method, in a call of the advice's unit, or else in the run. */
+export interface RepeatedCalls {
+  calls: number;
+  distinct: number;
 }
 
 /** The lines that pay a cost whose remedy may belong on another line. An editor shows the advice on these too. */

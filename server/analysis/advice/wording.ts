@@ -76,6 +76,7 @@ export function adviceRecord(profile: Profile, advice: Advice) {
     objectsPerCall: perCall?.objects,
     bytesPerCall: perCall?.bytes,
     queries,
+    ...advice.repeats,
     message: adviceMessage(profile, advice),
     condition: conditionText(advice),
     fix,

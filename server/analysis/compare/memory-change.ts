@@ -10,7 +10,7 @@ import type { Movement } from './movement';
 import { peakDirection, residentDirection } from './noise';
 
 /** Options that change how much memory a run takes. */
-const COSTLY_OPTIONS = ['malloc', 'disableGc'];
+const COSTLY_OPTIONS = ['malloc', 'disableGc', 'deep'];
 
 function peakMovement(peaks: Sides<Peak | undefined>): Movement | undefined {
   const { before, after } = peaks;

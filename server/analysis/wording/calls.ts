@@ -1,9 +1,19 @@
 import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
 import { countCalls, hasSucceeded } from '../../model/profile/call-groups';
-import { hasOnlyCutCalls, type Unit } from '../../model/profile/units';
+import { hasOnlyCutCalls, type Unit, type UnitKind } from '../../model/profile/units';
 import { wholeCalls, type CallFigures, type UnitCall } from '../../model/query/calls';
 import { unitGroups } from '../../model/query/context-groups';
 import { ASSETS } from '../../model/query/shown-units';
+
+/** What people call one call of each kind of unit. */
+export const CALL_NOUNS: Record<UnitKind, string> = {
+  request: 'request',
+  job: 'job',
+  graphql: 'operation',
+  test: 'test',
+  task: 'task',
+  custom: 'unit',
+};
 
 /** A dash for what is not known. A mean of a few queries keeps a decimal. */
 export function formatCallValue(column: keyof CallFigures, value: number | undefined): string {

@@ -9,6 +9,7 @@ interface RequestFlags {
   header?: string[];
   setup?: string;
   malloc?: boolean;
+  deep?: boolean;
 }
 
 const EXAMPLES = examples(
@@ -25,6 +26,7 @@ export function register(program: Command): void {
     .option('-o, --output <file>', 'where to save the profile', 'profile.heapline')
     .addOption(repeatable('-H, --header <header>', 'send this with each request, as "Name: value"'))
     .option('--setup <file>', 'a Ruby file to run first, in which get, post and header log in')
+    .option('--deep', 'watch method calls too, to find work that is repeated or never used; slower')
     .option('--malloc', 'track the C allocator too (Linux)')
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], { header: headers = [], ...flags }: RequestFlags) => {

@@ -50,6 +50,7 @@ export function register(program: Command): void {
     .argument('<command...>', 'the program and its arguments')
     .option('-o, --output <file>', 'where to save the profile', 'profile.heapline')
     .option('--root <dir>', 'the folder of your own code (default: the current folder)')
+    .option('--deep', 'watch method calls too, to find work that is repeated or never used; slower')
     .option('--malloc', 'track the C allocator too (Linux)')
     .option('--paused', 'record nothing until resumed')
     .option('--live', 'answer "heapline watch" and the editor even while the program is idle')

@@ -26,10 +26,12 @@ async function record(
 ) {
   if (path.resolve(output) === path.resolve(baseline))
     throw new UserError(`The new profile would replace the baseline, ${baseline}.`, 'Name another file with --output.');
-  const [malloc, disableGc, retained] = ['malloc', 'disableGc', 'retained'].map((name) => recordedWith[name] === true);
+  const [malloc, disableGc, deep, retained] = ['malloc', 'disableGc', 'deep', 'retained'].map(
+    (name) => recordedWith[name] === true,
+  );
   const { error } = await recordInForeground(
     command,
-    { output, root, malloc, disableGc, retained, keepsStdoutFree: true },
+    { output, root, malloc, disableGc, deep, retained, keepsStdoutFree: true },
     { onProgress: say, onSaved: () => say(`Saved ${output}`) },
   );
   if (error) throw error;

@@ -1,5 +1,6 @@
 // What Heapline can know of a library. The tracker's part is compiled into it: run `npm run generate` after a change.
 import type { Action } from './actions';
+import type { KnownClass, KnownMethods } from './conduct';
 
 /** Watches one method, which must be written in Ruby. */
 export interface Probe {
@@ -23,6 +24,8 @@ export interface Evidence {
   isForAdvice?: boolean;
   /** Once this module is defined, so are those of the probes, or autoloads of them. It shows that one was renamed. */
   expectedAfter?: string;
+  /** Its probes are too slow for any run but a deeper look. */
+  isForDeep?: boolean;
   probes: Probe[];
 }
 
@@ -91,6 +94,9 @@ export interface Framework {
   settings?: Setting[];
   /** The outermost that a line has called counts. */
   wholeData?: WholeData[];
+  /** Of two entries that name one method, the earlier counts. */
+  methods?: KnownMethods[];
+  classes?: KnownClass[];
   /** Files of helpers that every gem uses. */
   basics?: RegExp;
   /** The labels of its methods named `call` that are not Rack apps. */

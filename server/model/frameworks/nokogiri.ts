@@ -1,6 +1,12 @@
+import { methodsOf } from './conduct';
 import type { Framework } from './framework';
 
 export const nokogiri: Framework = {
+  // These make a new document, or nodes that are not in one yet.
+  methods: [
+    methodsOf('Nokogiri::Gumbo', 'harmless', 'parse fragment'),
+    methodsOf('Nokogiri::', 'harmless', 'native_new read_memory'),
+  ],
   wholeData: [
     {
       is: 'read-whole',

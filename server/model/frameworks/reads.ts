@@ -47,6 +47,7 @@ export const entry = (hash: Read, text: string) => step('ENTRY', [hash], { text 
 export const entryAt = (hash: Read, key: Read) => step('ENTRY_AT', [hash, key]);
 
 export const firstElement = (array: Read) => step('FIRST_ELEMENT', [array]);
+export const elementAt = (array: Read, index: Read) => step('ELEMENT_AT', [array, index]);
 export const classOf = (object: Read) => step('CLASS_OF', [object]);
 
 /** The name that Ruby has for a class or a module. */

@@ -2,6 +2,7 @@
 import { takeFromQueue } from './actions';
 import { loaders, type Framework } from './framework';
 import { result } from './reads';
+import { rubyClasses, rubyMethods } from './ruby-conduct';
 
 /** Gems that keep compiled code between runs. What they allocate depends on whether an earlier run filled their cache. */
 export const CACHING_GEMS = ['bootsnap'];
@@ -67,5 +68,7 @@ export const ruby: Framework = {
       remedy: 'The JSON is built whole. Send it in pages, or write it an item at a time to a stream.',
     },
   ],
+  methods: rubyMethods,
+  classes: rubyClasses,
   notApps: /^(Proc|Method|Logger)\b/,
 };

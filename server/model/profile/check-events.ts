@@ -1,7 +1,7 @@
 // The events of a profile's file.
 import * as z from 'zod/mini';
 import { eventsOfLabel } from './event-labels';
-import type { EventCount, ProbeEvent } from './events';
+import { OBSTACLES, type EventCount, type ProbeEvent } from './events';
 
 const flag = z.optional(z.boolean());
 const name = z.optional(z.string());
@@ -31,6 +31,11 @@ const probeEvent: z.ZodMiniType<ProbeEvent> = z.discriminatedUnion('type', [
     ...{ model, lineage: names, columns: names, allColumns: z.optional(names), integers: z.optional(names) },
     ...{ hasKey: flag, hasOneClass: flag },
   }),
+  z.object({ type: z.literal('method-call'), hasBlock: flag, hasFreshReceiver: flag }),
+  z.object({ type: z.literal('repeat'), hasSameReceiver: flag }),
+  z.object({ type: z.literal('obstacle'), cause: z.enum(OBSTACLES) }),
+  z.object({ type: z.literal('large-column'), column: z.string() }),
+  z.object({ type: z.literal('same-rows') }),
 ]);
 
 const counts = {

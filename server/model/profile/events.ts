@@ -116,8 +116,61 @@ export interface ModelEvent {
   hasKey?: boolean;
 }
 
-export type ProbeEvent =
+/** The events of Active Record that every run has. */
+export type RecordEvent =
   QueryEvent | LoadEvent | AssociationEvent | ScopeEvent | CallbacksEvent | MarkEvent | LinkEvent | ModelEvent;
+
+/** An own method was called. The stack ends in it, and the amount is the objects of those calls, with all beneath. */
+export interface MethodCallEvent {
+  type: 'method-call';
+  /** Such a call is compared with no other. */
+  hasBlock?: boolean;
+  /** The receiver can be given a variable, and was made by the same call of a unit. Outside units, by the run. */
+  hasFreshReceiver?: boolean;
+}
+
+/**
+ * Those of the calls whose receiver and arguments equal an earlier one's in the same call of a unit. The origin is the
+ * stack of the innermost repeat around them, if there is one.
+ */
+export interface RepeatEvent {
+  type: 'repeat';
+  /** The earlier receiver was the same object, and not just an equal one. */
+  hasSameReceiver?: boolean;
+}
+
+/**
+ * Why the result of the method at the stack cannot simply be remembered. The origin is where that showed.
+ *
+ * A repeat returned an `other-result` or raised; made a `change` to an older object or a variable; acted `outside`, as
+ * on an IO; read what `varies`, such as the clock; ran a `statement` other than SELECT; or did something `unknown`.
+ * `result-changed` and `argument-changed`: what a call returned or was given was changed later.
+ */
+export const OBSTACLES = [
+  ...(['other-result', 'change', 'outside', 'varies', 'statement', 'unknown'] as const),
+  ...(['result-changed', 'argument-changed'] as const),
+];
+
+export interface ObstacleEvent {
+  type: 'obstacle';
+  cause: (typeof OBSTACLES)[number];
+}
+
+/** A query's rows had much text in this column. The amount is its bytes. */
+export interface LargeColumnEvent {
+  type: 'large-column';
+  column: string;
+}
+
+/** A query gave the same rows as an earlier one in the same call of a unit. */
+export interface SameRowsEvent {
+  type: 'same-rows';
+}
+
+/** The events that only a deeper look has. */
+export type DeepEvent = MethodCallEvent | RepeatEvent | ObstacleEvent | LargeColumnEvent | SameRowsEvent;
+
+export type ProbeEvent = RecordEvent | DeepEvent;
 
 /** How often an event occurred during work, at one stack and in one context. */
 export interface EventCount {

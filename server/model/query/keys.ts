@@ -46,7 +46,7 @@ export function placeOf(view: ProfileView, frame: number): Place {
 }
 
 /** A Rails template is named after its file. Its first line is also that of the `compile` which evaluated it. */
-function isTemplate({ frames, files }: Profile, frame: number): boolean {
+export function isTemplate({ frames, files }: Profile, frame: number): boolean {
   const { file = NONE, method = '' } = frames[frame] ?? {};
   return method.includes('/') && (files[file]?.path.endsWith(method) ?? false);
 }

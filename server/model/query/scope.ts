@@ -152,6 +152,9 @@ export function perCallView(view: ProfileView): ProfileView {
       });
       return { ...whole, figures };
     });
-    return view.narrowed({ ...profile, rows }, { ...view.scope, calls });
+    const events = profile.events
+      ?.filter(({ context }) => isCounted[context])
+      .map((it) => ({ ...it, count: it.count / Math.max(calls, 1), amount: it.amount / Math.max(calls, 1) }));
+    return view.narrowed({ ...profile, rows, events }, { ...view.scope, calls });
   });
 }

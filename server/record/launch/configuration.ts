@@ -16,6 +16,7 @@ const recording = {
   heap: flag,
   heapStrings: flag,
   disableGc: flag,
+  deep: flag,
   gcTuning: objectOf(word),
 };
 

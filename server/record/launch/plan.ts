@@ -57,8 +57,8 @@ function containerWords({ containerCommand = '' }: RubySettings): string[] {
 }
 
 export function recordingOptions(configuration: RecordingConfiguration, mallocByDefault?: boolean): RecordingOptions {
-  const { malloc = mallocByDefault, paused, heap, heapStrings, disableGc } = configuration;
-  return { malloc, paused, heap: heap || heapStrings, heapStrings, disableGc, live: true };
+  const { malloc = mallocByDefault, paused, heap, heapStrings, disableGc, deep } = configuration;
+  return { malloc, paused, heap: heap || heapStrings, heapStrings, disableGc, deep, live: true };
 }
 
 /** The configuration's own variables. An undefined one is to be removed. */

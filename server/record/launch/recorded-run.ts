@@ -58,10 +58,13 @@ export function realFolder(folder: string, role: string): string {
 }
 
 /** The settings that change a run's figures, so that a comparison can show how two runs differed. */
-function optionsOf({ env, options: { malloc, paused, disableGc, retained } }: RunRequest): RunManifest['options'] {
+function optionsOf({
+  env,
+  options: { malloc, paused, disableGc, deep, retained },
+}: RunRequest): RunManifest['options'] {
   const tuning = Object.entries(env).filter(([name]) => /^(RUBY_GC|MALLOC)_/.test(name));
   const all = [
-    ...Object.entries({ malloc, paused, disableGc, retained, testBody: env.HEAPLINE_TEST_BODY }),
+    ...Object.entries({ malloc, paused, disableGc, deep, retained, testBody: env.HEAPLINE_TEST_BODY }),
     ['testName', env.HEAPLINE_TEST_BODY && env.HEAPLINE_TEST_NAME],
     ...tuning.sort(),
   ];

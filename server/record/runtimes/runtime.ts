@@ -16,6 +16,8 @@ export interface RecordingOptions {
   heapStrings?: boolean;
   /** Run with the garbage collector off. */
   disableGc?: boolean;
+  /** Watch the calls of own methods too, to find work that is repeated or never used. */
+  deep?: boolean;
   /** Node.js: measure the bytes that stay alive instead of the bytes allocated. V8 samples one or the other. */
   retained?: boolean;
 }

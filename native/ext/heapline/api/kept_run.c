@@ -7,7 +7,7 @@
 #define CONTROL_FILE_BYTES 256
 
 /* The content of a new run's control file. */
-static VALUE new_control(VALUE self, VALUE paused, VALUE heap, VALUE heap_strings, VALUE disable_gc) {
+static VALUE new_control(VALUE self, VALUE paused, VALUE heap, VALUE heap_strings, VALUE disable_gc, VALUE deep) {
     (void)self;
     union {
         char bytes[CONTROL_FILE_BYTES];
@@ -18,6 +18,7 @@ static VALUE new_control(VALUE self, VALUE paused, VALUE heap, VALUE heap_string
     if (RTEST(heap)) file.page.options |= HL_OPTION_HEAP;
     if (RTEST(heap_strings)) file.page.options |= HL_OPTION_HEAP | HL_OPTION_HEAP_STRINGS;
     if (RTEST(disable_gc)) file.page.options |= HL_OPTION_DISABLE_GC;
+    if (RTEST(deep)) file.page.options |= HL_OPTION_DEEP;
     return rb_str_new(file.bytes, sizeof file.bytes);
 }
 
@@ -27,6 +28,6 @@ static VALUE keep_run(VALUE self, VALUE run_dir, VALUE status_path) {
 }
 
 void hl_kept_run_define(VALUE native) {
-    rb_define_singleton_method(native, "new_control", new_control, 4);
+    rb_define_singleton_method(native, "new_control", new_control, 5);
     rb_define_singleton_method(native, "keep_run", keep_run, 2);
 }

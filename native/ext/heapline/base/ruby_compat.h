@@ -77,10 +77,31 @@
 /* From 3.4 YJIT can give a single statistic, without making a Hash of them all. */
 #define HL_YJIT_GIVES_ONE_STAT (HL_RUBY >= 304 && HL_KNOWN_LAYOUT)
 
+/* From 3.3 typed data may lie in its object's slot. From 3.4 that of a RubyVM::InstructionSequence does, and is a
+ * pointer to the iseq. */
+#if HL_RUBY >= 303
+#define HL_TYPED_DATA_OF(object) RTYPEDDATA_GET_DATA(object)
+#else
+#define HL_TYPED_DATA_OF(object) RTYPEDDATA_DATA(object)
+#endif
+#define HL_SEQUENCE_POINTS_AT_ISEQ (HL_RUBY >= 304)
+
+/* From 3.3 a `rescue` clause begins with an event. */
+#if HL_RUBY >= 303
+#define HL_RESCUE_EVENT RUBY_EVENT_RESCUE
+#else
+#define HL_RESCUE_EVENT 0
+#endif
+
+/* Before 3.3 a Struct's setters may run without an event (https://bugs.ruby-lang.org/issues/18886). */
+#define HL_TRACES_STRUCT_SETTERS (HL_RUBY >= 303)
+
 /* Exported without a public header. */
 #pragma GCC visibility push(default)
 VALUE rb_get_coverages(void);
 size_t rb_obj_memsize_of(VALUE object);
+/* rb_hash_foreach looks each key up again, which can call its `eql?`. This does not. */
+int rb_hash_stlike_foreach(VALUE hash, int (*visit)(VALUE key, VALUE value, VALUE data), VALUE data);
 void rb_objspace_each_objects(int (*callback)(void *start, void *end, size_t stride, void *data), void *data);
 void rb_objspace_reachable_objects_from(VALUE object, void (*visit)(VALUE, void *), void *data);
 void rb_objspace_reachable_objects_from_root(void (*visit)(const char *category, VALUE, void *), void *data);

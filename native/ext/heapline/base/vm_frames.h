@@ -43,7 +43,7 @@ typedef struct {
 } hl_vm_bytecode;
 
 enum { HL_IMEMO_SVAR = 2, HL_IMEMO_METHOD_ENTRY = 6, HL_IMEMO_ISEQ = 7 };
-enum { HL_ENV_IS_LOCAL = 0x02, HL_ENV_IS_C_FRAME = 0x80 };
+enum { HL_ENV_IS_LOCAL = 0x02, HL_ENV_IS_ON_HEAP = 0x04, HL_ENV_IS_C_FRAME = 0x80 };
 enum { HL_ENV_KIND_MASK = 0x7fff0001, HL_ENV_KIND_EVAL = 0x77770001, HL_ENV_KIND_HANDLER = 0x78880001 };
 
 static inline const hl_vm_frame *hl_vm_dummy_frame(const hl_vm_context *context) {
@@ -74,6 +74,27 @@ static inline unsigned int hl_vm_imemo_type(VALUE imemo) { return (RBASIC(imemo)
 
 static inline bool hl_vm_is_imemo(VALUE word, unsigned int type) {
     return !RB_SPECIAL_CONST_P(word) && RB_BUILTIN_TYPE(word) == T_IMEMO && hl_vm_imemo_type(word) == type;
+}
+
+/* The iseq behind a RubyVM::InstructionSequence. Its data is the iseq, or in newer Rubies a pointer to one. */
+static inline VALUE hl_vm_iseq_of_sequence(VALUE sequence) {
+    const VALUE *data = HL_TYPED_DATA_OF(sequence);
+    return HL_SEQUENCE_POINTS_AT_ISEQ ? *data : (VALUE)data;
+}
+
+/* The parameters of a frame that has just been pushed, and after them its other variables. They begin at the caller's
+ * stack pointer, after the receiver if there is one. Three words of the VM's follow them. */
+static inline size_t hl_vm_variables(const hl_vm_context *context, const hl_vm_frame *frame, const VALUE **first) {
+    const VALUE *end = frame->sp - 3;
+    *first = frame[1].sp;
+    if (*first < context->stack || *first >= end) return 0;
+    if (**first == frame->self) ++*first;
+    return (size_t)(end - *first);
+}
+
+/* Ruby reports a frame that is unwound as one that returns nil. Only a real return has that nil on top of its stack. */
+static inline bool hl_vm_is_unwinding(const hl_vm_frame *frame, VALUE result) {
+    return NIL_P(result) && (!HL_KNOWN_LAYOUT || !NIL_P(frame->sp[-1]));
 }
 
 static inline const VALUE *hl_vm_outer_scope(const VALUE *ep) { return (const VALUE *)(ep[-1] & ~(VALUE)3); }

@@ -10,7 +10,8 @@ enum {
     HL_OPTION_HEAP_STRINGS = 4,
     HL_OPTION_DISABLE_GC = 8,
     HL_OPTION_MALLOC = 16,
-    HL_OPTION_REPORT_GETS = 32
+    HL_OPTION_REPORT_GETS = 32,
+    HL_OPTION_DEEP = 64
 };
 
 typedef struct {

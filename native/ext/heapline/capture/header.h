@@ -20,6 +20,7 @@ typedef enum {
     HL_PROBLEM_DEEP_STACK = 1 << 9, /* allocations were missed because the machine stack was nearly full */
     HL_PROBLEM_ZJIT = 1 << 10,      /* ZJIT is on, and neither events nor GC.stat show its allocations */
     HL_PROBLEM_FOLDED = 1 << 11,    /* some stacks are only an own line (stacks/folded_stacks.h) */
+    HL_PROBLEM_NOT_DEEP = 1 << 12,  /* a deeper look was asked for, and this Ruby's frames cannot be read */
 } hl_problem;
 
 typedef enum {

@@ -18,8 +18,6 @@ HL_OPTIONAL VALUE rb_proc_get_iseq(VALUE proc, int *is_proc);
 HL_OPTIONAL VALUE rb_iseq_path(VALUE iseq);
 HL_OPTIONAL VALUE rb_iseq_first_lineno(VALUE iseq);
 HL_OPTIONAL VALUE rb_iseq_local_variables(VALUE iseq);
-/* Unlike rb_hash_foreach, it never compares keys, which would call their `eql?`. */
-HL_OPTIONAL int rb_hash_stlike_foreach(VALUE hash, int (*visit)(st_data_t, st_data_t, st_data_t), st_data_t data);
 
 /* The start of rb_const_entry_t. The public getters would autoload, warn of deprecation and hide private constants. */
 typedef struct {

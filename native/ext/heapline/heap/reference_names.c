@@ -38,7 +38,7 @@ static int name_key(st_data_t key, st_data_t value, st_data_t how) {
 }
 
 static void name_keys(naming how, VALUE hash) {
-    if (rb_hash_stlike_foreach) rb_hash_stlike_foreach(hash, name_key, (st_data_t)&how);
+    rb_hash_stlike_foreach(hash, name_key, (st_data_t)&how);
 }
 
 static void name_constants(hl_namer *namer, VALUE module) {

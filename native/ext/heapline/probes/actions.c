@@ -112,16 +112,9 @@ static void take_from_queue(const hl_trace *trace, VALUE item) {
     hl_fiber_set_work(fiber, maker ? hl_work_that_made(item) : HL_NO_WORK);
 }
 
-/* The current stack, or HL_STACK_FULL if recording is paused or code is being loaded. */
-static uint32_t stack_of_work(const hl_trace *trace) {
-    if (hl_counting_is_paused()) return HL_STACK_FULL;
-    uint32_t stack = hl_stack_of(trace->vm_context);
-    return hl_stack_loaders(stack) > hl_fiber_at(trace->vm_context)->context.loaders ? HL_STACK_FULL : stack;
-}
-
 static void count_query(const hl_trace *trace, hl_measure_kind measure) {
     hl_call *call = hl_fiber_at(trace->vm_context)->call;
-    if (call && stack_of_work(trace) != HL_STACK_FULL) call->record.measures[measure]++;
+    if (call && hl_stack_of_work(trace->vm_context) != HL_STACK_FULL) call->record.measures[measure]++;
 }
 
 /* A pointer to the epoch (see hl_session_epoch) in which the action last ran for its `once_for` objects, which are
@@ -140,7 +133,7 @@ static uint64_t *once_flag(const hl_action *action, hl_reading *reading) {
 static void count_event(const hl_action *action, VALUE subject, hl_reading *reading) {
     if (action->once_for) {
         uint64_t *epoch = once_flag(action, reading);
-        if (!epoch || *epoch == hl_session_epoch() || stack_of_work(reading->trace) == HL_STACK_FULL) return;
+        if (!epoch || *epoch == hl_session_epoch() || hl_stack_of_work(reading->trace->vm_context) == HL_STACK_FULL) return;
         *epoch = hl_session_epoch();
     } else if (hl_counting_is_paused()) {
         return;
@@ -154,11 +147,12 @@ static void count_event(const hl_action *action, VALUE subject, hl_reading *read
         hl_write_json(&writer, action->event, reading);
     }
     VALUE list = hl_evaluate(action->amount, reading).object;
-    uint32_t stack = may_act(reading) ? stack_of_work(reading->trace) : HL_STACK_FULL;
+    uint32_t stack = may_act(reading) ? hl_stack_of_work(reading->trace->vm_context) : HL_STACK_FULL;
     if (stack == HL_STACK_FULL) return;
-    hl_events_count(stack, hl_fiber_at(reading->trace->vm_context)->context.path,
-                    (hl_text){writer.bytes, writer.length}, subject,
-                    RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
+    uint32_t path = hl_fiber_at(reading->trace->vm_context)->context.path;
+    hl_event event = hl_event_at(stack, path, (hl_text){writer.bytes, writer.length});
+    hl_event_set_subject(&event, subject);
+    hl_events_count(&event, RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
     RB_GC_GUARD(larger);
 }
 

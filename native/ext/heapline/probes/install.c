@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/own_memory.h"
+#include "capture/control.h"
 #include "capture/counting.h"
 #include "probes/actions.h"
 #include "probes/rack.h"
@@ -16,12 +17,17 @@ static hl_tracer *tracers;
 
 static bool is_same(hl_text a, hl_text b) { return a.length == b.length && memcmp(a.bytes, b.bytes, a.length) == 0; }
 
+static bool is_wanted(const hl_probe *probe) {
+    return !hl_evidences[probe->evidence].is_for_deep || hl_control_has_option(HL_OPTION_DEEP);
+}
+
 static void note_absent(const hl_probe *probe) {
-    if (!probe->is_optional && hl_status_of(probe) == HL_PROBE_UNUSED) hl_status_set(probe, HL_PROBE_ABSENT);
+    if (is_wanted(probe) && !probe->is_optional && hl_status_of(probe) == HL_PROBE_UNUSED) hl_status_set(probe, HL_PROBE_ABSENT);
 }
 
 /* Runs each time the module's body ends, because any reopening of the module may define or replace the method. */
 static void install(const hl_probe *probe, VALUE module) {
+    if (!is_wanted(probe)) return;
     ID name = hl_id_of_literal((hl_text){probe->method, strlen(probe->method)});
     VALUE method = hl_instance_method(probe->is_singleton ? rb_class_of(module) : module, name);
     if (hl_trace_code(method, probe->is_rack_app ? &hl_rack_app_tracer : &tracers[probe - hl_probes])) {

@@ -19,6 +19,7 @@ typedef enum {
     HL_ENTRY,
     HL_ENTRY_AT,
     HL_FIRST_ELEMENT,
+    HL_ELEMENT_AT,
     HL_CLASS_OF,
     HL_NAME_OF,
     HL_FIRST_OF,
@@ -114,6 +115,7 @@ typedef struct {
 typedef struct {
     const char *name;
     hl_text expected_after; /* once this module is defined, the probes' modules must be defined or set to autoload */
+    bool is_for_deep;       /* its probes are too slow for any run but a deeper look */
 } hl_evidence;
 
 HL_SHARED const hl_probe hl_probes[];

@@ -59,7 +59,7 @@ static int take_if_present(VALUE key, VALUE value, VALUE data) {
 
 static VALUE search_hash(VALUE hash, hl_read *const *keys, size_t key_count) {
     hash_search search = {keys, key_count, Qnil};
-    if (RB_TYPE_P(hash, T_HASH)) rb_hash_foreach(hash, take_if_present, (VALUE)&search);
+    if (RB_TYPE_P(hash, T_HASH)) rb_hash_stlike_foreach(hash, take_if_present, (VALUE)&search);
     return search.found;
 }
 
@@ -88,7 +88,7 @@ static hl_value trimmed(hl_text text) {
     return just_text(start, end);
 }
 
-static bool is_a(VALUE object, hl_text class_name) {
+bool hl_is_a(VALUE object, hl_text class_name) {
     VALUE klass = class_of(object);
     while (!NIL_P(klass) && !is_same(name_of(klass), class_name)) klass = hl_superclass_of(klass);
     return !NIL_P(klass);
@@ -180,6 +180,11 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
         return hl_value_of(hl_entry_of(object, hl_evaluate(rest[0], reading).text));
     case HL_FIRST_ELEMENT:
         return hl_value_of(RB_TYPE_P(object, T_ARRAY) ? rb_ary_entry(object, 0) : Qnil);
+    case HL_ELEMENT_AT: {
+        VALUE index = hl_evaluate(rest[0], reading).object;
+        bool is_indexed = RB_TYPE_P(object, T_ARRAY) && RB_FIXNUM_P(index);
+        return hl_value_of(is_indexed ? rb_ary_entry(object, RB_FIX2LONG(index)) : Qnil);
+    }
     case HL_CLASS_OF:
         return hl_value_of(NIL_P(object) ? Qnil : class_of(object));
     case HL_NAME_OF:
@@ -201,7 +206,7 @@ static hl_value apply(hl_read *read, hl_value value, hl_reading *reading) {
     case HL_IS_SAME:
         return truth(object == hl_evaluate(rest[0], reading).object);
     case HL_IS_A:
-        return truth(is_a(object, read->text));
+        return truth(hl_is_a(object, read->text));
     case HL_IS_TEXT:
         return truth(value.text.bytes);
     case HL_HAS_ELEMENTS:

@@ -32,6 +32,9 @@ VALUE hl_entry_of(VALUE hash, hl_text key);
 /* The text of that value. Its `bytes` is NULL if there is none. */
 hl_text hl_text_in(VALUE hash, const char *key);
 
+/* Whether the object's class, or one that it inherits from, has this name. */
+bool hl_is_a(VALUE object, hl_text class_name);
+
 /* Marks a class for HL_IS_FLAGGED. Classes are identified by name, so the flag outlasts a reload and a fork. */
 void hl_flag_class(VALUE klass);
 

@@ -49,11 +49,11 @@ void hl_request_fields_keep(hl_call *request, VALUE env) {
     if (!hl_control_has_option(HL_OPTION_REPORT_GETS) || request->parent != 0 || !is_plain_get(env)) return;
     /* The first pass only counts. The zeroed byte after the fields is the empty name that ends them. */
     hl_writer writer = {0};
-    rb_hash_foreach(env, write_field, (VALUE)&writer);
+    rb_hash_stlike_foreach(env, write_field, (VALUE)&writer);
     size_t size_bytes = writer.length + 1;
     writer = (hl_writer){.bytes = size_bytes <= MOST_BYTES ? hl_allocate(size_bytes) : NULL, .capacity = size_bytes};
     if (!writer.bytes) return;
-    rb_hash_foreach(env, write_field, (VALUE)&writer);
+    rb_hash_stlike_foreach(env, write_field, (VALUE)&writer);
     request->request_fields = writer.bytes;
     request->request_fields_bytes = size_bytes;
 }

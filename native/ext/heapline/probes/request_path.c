@@ -38,7 +38,7 @@ static int compare_parameter(VALUE key, VALUE value, VALUE data) {
 
 static void write_part(hl_writer *writer, hl_text part, VALUE parameters) {
     search state = {part, false};
-    if (part.length > 0) rb_hash_foreach(parameters, compare_parameter, (VALUE)&state);
+    if (part.length > 0) rb_hash_stlike_foreach(parameters, compare_parameter, (VALUE)&state);
     bool is_word = strspn(part.bytes, "abcdefghijklmnopqrstuvwxyz_-") >= part.length;
     bool is_version = part.length == 2 && part.bytes[0] == 'v' && strspn(part.bytes + 1, "0123456789") > 0;
     hl_write_text(writer, (is_word || is_version) && !state.is_parameter ? part : (hl_text)HL_TEXT(":id"));

@@ -6,9 +6,6 @@
 #include "probes/reflection.h"
 #include "tracker/session.h"
 
-/* The words between a frame's variables and its stack pointer, before it has run an instruction. */
-#define FRAME_DATA_WORDS 3
-
 /* For each TracePoint, three elements: the bytecode, the tracer's address and the TracePoint. */
 static VALUE traced;
 
@@ -23,18 +20,13 @@ static VALUE run_tracer(VALUE data) {
     return Qnil;
 }
 
-/* Ruby reports a frame that is unwound as one that returns nil. Only a real return has that nil on top of its stack. */
-static bool is_unwinding(const hl_vm_frame *frame, VALUE result) {
-    return NIL_P(result) && (!HL_KNOWN_LAYOUT || !NIL_P(frame->sp[-1]));
-}
-
 static void on_event(VALUE point, void *tracer) {
     if ((hl_counting_flags & HL_IS_CLOSED) || !hl_session_is_ready()) return;
     rb_trace_arg_t *arg = rb_tracearg_from_tracepoint(point);
     const hl_vm_trace_arg *vm_arg = (const hl_vm_trace_arg *)arg;
     bool is_return = hl_vm_event(arg) & (RUBY_EVENT_RETURN | RUBY_EVENT_B_RETURN);
     VALUE result = is_return ? rb_tracearg_return_value(arg) : Qnil;
-    bool unwinds = is_return && is_unwinding(vm_arg->top, result);
+    bool unwinds = is_return && hl_vm_is_unwinding(vm_arg->top, result);
     tracer_call call = {{point, vm_arg->context, vm_arg->top, is_return, unwinds, rb_tracearg_self(arg), result},
                         tracer};
     hl_uncounted(run_tracer, (VALUE)&call);
@@ -101,12 +93,8 @@ static VALUE argument_by_binding(VALUE point, unsigned int index) {
     return NIL_P(binding) ? Qnil : rb_funcall(binding, rb_intern("local_variable_get"), 1, name);
 }
 
-/* The parameters begin at the caller's stack pointer, after the receiver if there is one. */
 VALUE hl_trace_argument(const hl_trace *trace, unsigned int index) {
     if (!HL_KNOWN_LAYOUT) return argument_by_binding(trace->point, index);
-    const hl_vm_frame *frame = trace->frame;
-    const VALUE *first = frame[1].sp, *end = frame->sp - FRAME_DATA_WORDS;
-    if (trace->is_return || first < trace->vm_context->stack || first >= end) return Qnil;
-    if (*first == frame->self) first++;
-    return first + index < end ? first[index] : Qnil;
+    const VALUE *first;
+    return !trace->is_return && index < hl_vm_variables(trace->vm_context, trace->frame, &first) ? first[index] : Qnil;
 }

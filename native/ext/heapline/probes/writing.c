@@ -42,7 +42,7 @@ const char *hl_finish_name(hl_writer *writer) {
     return writer->bytes;
 }
 
-static void write_string(hl_writer *writer, hl_text text) {
+void hl_write_string(hl_writer *writer, hl_text text) {
     WRITE(writer, "\"");
     size_t start = 0;
     for (size_t at = 0; at < text.length; at++) {
@@ -70,14 +70,14 @@ static int add_pair(VALUE key, VALUE value, VALUE pairs) {
  * added a key to a Hash that is being iterated. */
 static void write_keys(hl_writer *writer, hl_read *read, hl_reading *reading) {
     VALUE hash = hl_evaluate(read->operands[0], reading).object, pairs = rb_ary_new();
-    if (RB_TYPE_P(hash, T_HASH)) rb_hash_foreach(hash, add_pair, pairs);
+    if (RB_TYPE_P(hash, T_HASH)) rb_hash_stlike_foreach(hash, add_pair, pairs);
     const size_t start = writer->length;
     for (long i = 0; i < RARRAY_LEN(pairs); i += 2) {
         reading->item = RARRAY_AREF(pairs, i);
         reading->item_value = RARRAY_AREF(pairs, i + 1);
         if (!hl_value_of(reading->item).text.bytes || !hl_holds(read->operands[1], reading)) continue;
         write_comma_unless_first(writer, start);
-        write_string(writer, hl_value_of(reading->item).text);
+        hl_write_string(writer, hl_value_of(reading->item).text);
     }
     RB_GC_GUARD(pairs);
 }
@@ -88,7 +88,7 @@ static void write_lineage(hl_writer *writer, VALUE klass) {
         hl_text name = hl_value_of(rb_mod_name(klass)).text;
         if (!name.bytes) continue;
         write_comma_unless_first(writer, start);
-        write_string(writer, name);
+        hl_write_string(writer, name);
     }
 }
 
@@ -98,7 +98,7 @@ static void write_field(hl_writer *writer, const hl_read *field, hl_reading *rea
     hl_value value = is_list ? hl_value_of(Qtrue) : hl_evaluate(read, reading);
     if (!value.text.bytes && value.object != Qtrue) return;
     write_comma_unless_first(writer, start);
-    write_string(writer, field->text);
+    hl_write_string(writer, field->text);
     WRITE(writer, ":");
     if (is_list) {
         WRITE(writer, "[");
@@ -106,7 +106,7 @@ static void write_field(hl_writer *writer, const hl_read *field, hl_reading *rea
         if (read->step == HL_LINEAGE) write_lineage(writer, hl_evaluate(read->operands[0], reading).object);
         WRITE(writer, "]");
     } else if (value.text.bytes) {
-        write_string(writer, value.text);
+        hl_write_string(writer, value.text);
     } else {
         WRITE(writer, "true");
     }

@@ -12,6 +12,9 @@ typedef struct {
 
 void hl_write_text(hl_writer *writer, hl_text text);
 
+/* Writes the text as a string of JSON. */
+void hl_write_string(hl_writer *writer, hl_text text);
+
 /* Texts and Integers are joined, and anything else is left out. */
 void hl_write_joined(hl_writer *writer, hl_read *read, hl_reading *reading);
 

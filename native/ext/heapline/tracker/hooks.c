@@ -27,6 +27,8 @@
  * reports the stack as full. */
 #define SAFE_BYTES_PAST_LIMIT 8192
 
+const hl_follower *hl_hooks_follower;
+
 static uint32_t gc_count;
 
 static inline VALUE class_at_birth(VALUE object) {
@@ -97,7 +99,8 @@ static void note_class_birth(VALUE klass) {
 }
 
 static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE klass, uint32_t tag) {
-    const hl_fiber *fiber = hl_fiber_at(((const hl_vm_trace_arg *)arg)->context);
+    const hl_vm_context *vm_context = ((const hl_vm_trace_arg *)arg)->context;
+    const hl_fiber *fiber = hl_fiber_at(vm_context);
     uint32_t row = hl_sites_row_of_newborn(arg, klass, tag, &fiber->context);
     if (HL_UNLIKELY(row == HL_NONE)) return;
     hl_rows_add_live(row, 1);
@@ -108,6 +111,7 @@ static inline void count_birth(const rb_trace_arg_t *arg, VALUE object, VALUE kl
     if (HL_UNLIKELY(hl_seen_objects % HL_GROWTH_POLL_OBJECTS == 0 || is_loading != hl_growth_is_loading)) {
         hl_growth_poll(fiber->call, is_loading);
     }
+    if (HL_UNLIKELY(hl_hooks_follower)) hl_hooks_follower->note_birth(vm_context, object, is_loading);
 }
 
 static void on_birth(VALUE data, rb_trace_arg_t *arg) {
@@ -122,7 +126,7 @@ static void on_birth(VALUE data, rb_trace_arg_t *arg) {
     uint32_t tag = HL_UNLIKELY(hl_counting_flags || hl_control_has_changed()) ? hl_filter_allocation(arg) : 0;
     if (HL_UNLIKELY(hl_possible_root)) hl_buffers_check_possible_root();
     if (HL_UNLIKELY(hl_may_become_root(object, arg))) hl_buffers_note_possible_root(object, arg);
-    if (HL_UNLIKELY(tag == HL_NONE)) return;
+    if (HL_UNLIKELY(tag == HL_NONE || (hl_hooks_follower && hl_hooks_follower->is_own_object(arg, object)))) return;
     if (HL_KNOWN_LAYOUT && !klass && hl_vm_is_imemo(object, HL_IMEMO_ISEQ)) hl_compiled_note_birth(object);
     count_birth(arg, object, klass, tag);
 }
@@ -147,6 +151,7 @@ static __attribute__((noinline)) void on_any_death(VALUE object) {
 }
 
 static inline void on_death(VALUE object) {
+    if (HL_UNLIKELY(hl_hooks_follower)) hl_hooks_follower->note_death(object);
     hl_slot_block *block = HL_UNLIKELY(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) ? NULL : hl_block_of(object);
     if (!block || !hl_is_plain_death(object, hl_slot_of(block, object)->row_plus_one - 1)) {
         on_any_death(object);
@@ -182,6 +187,7 @@ static void on_marking_end(void) {
 
 static void on_compaction(void *data) {
     (void)data;
+    if (hl_hooks_follower) hl_hooks_follower->note_compaction();
     if (hl_counting_flags & HL_IS_CLOSED) return;
     hl_late_classes_follow_moves();
     if (hl_counting_flags & HL_IS_FORKED) return;

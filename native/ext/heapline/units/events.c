@@ -12,20 +12,30 @@ hl_table hl_events = {.name = "events",
                       .key_bytes = offsetof(hl_event, subject_origin) + sizeof(uint32_t),
                       .limit = 2000000};
 
-static hl_event *event_at(uint32_t number) { return hl_table_at(&hl_events, number); }
+static hl_event *record_at(uint32_t number) { return hl_table_at(&hl_events, number); }
 
-void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject, uint64_t amount) {
-    hl_event key = {.stack = stack, .path = path, .subject_stack = HL_NONE, .subject_origin = HL_NONE};
-    key.json = hl_name_of_long_text(json.bytes, json.length);
-    if (key.json == HL_NONE || !(hl_events.records || hl_table_open(&hl_events))) return;
+hl_event hl_event_at(uint32_t stack, uint32_t path, hl_text json) {
+    uint32_t name = hl_name_of_long_text(json.bytes, json.length);
+    return (hl_event){.stack = stack, .path = path, .json = name, .subject_stack = HL_NONE, .subject_origin = HL_NONE};
+}
+
+void hl_event_set_subject(hl_event *key, VALUE subject) {
     uint32_t row = hl_objects_row_of(subject);
-    if (row != HL_NONE && row != HL_ROW_OVERFLOW) {
-        key.subject_stack = hl_row_stack(hl_row_at(row));
-        key.subject_origin = hl_path_origin(hl_context_path(hl_row_at(row)->context));
-    }
-    uint32_t owner = hl_path_owner(path), number = hl_table_intern_for(&hl_events, owner, &key, hl_events.limit);
+    if (row == HL_NONE || row == HL_ROW_OVERFLOW) return;
+    key->subject_stack = hl_row_stack(hl_row_at(row));
+    key->subject_origin = hl_path_origin(hl_context_path(hl_row_at(row)->context));
+}
+
+void hl_event_set_origin(hl_event *key, uint32_t stack) {
+    key->subject_stack = stack;
+    key->subject_origin = hl_path_origin(key->path);
+}
+
+void hl_events_count(const hl_event *key, uint64_t amount) {
+    if (key->json == HL_NONE || !(hl_events.records || hl_table_open(&hl_events))) return;
+    uint32_t owner = hl_path_owner(key->path), number = hl_table_intern_for(&hl_events, owner, key, hl_events.limit);
     if (number == HL_NONE) return;
-    hl_event *event = event_at(number);
+    hl_event *event = record_at(number);
     event->count++;
     event->amount += amount;
     if (owner == HL_NO_OWNER) return;
@@ -36,8 +46,8 @@ void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject,
 }
 
 void hl_events_merge(uint32_t from, uint32_t into) {
-    const hl_event *part = event_at(from);
-    hl_event *sum = event_at(into);
+    const hl_event *part = record_at(from);
+    hl_event *sum = record_at(into);
     sum->count += part->count;
     sum->amount += part->amount;
     sum->calls += part->calls;
@@ -46,6 +56,6 @@ void hl_events_merge(uint32_t from, uint32_t into) {
 
 void hl_events_reset(void) {
     for (uint32_t number = 0; number < hl_events.count; number++) {
-        memset(&event_at(number)->count, 0, sizeof(hl_event) - offsetof(hl_event, count));
+        memset(&record_at(number)->count, 0, sizeof(hl_event) - offsetof(hl_event, count));
     }
 }

@@ -15,8 +15,17 @@ typedef struct {
 
 HL_SHARED hl_table hl_events;
 
+/* The key of an event without a subject. Its `json` is HL_NONE if the table of names is full. */
+hl_event hl_event_at(uint32_t stack, uint32_t path, hl_text json);
+
 /* `subject` may be any value. */
-void hl_events_count(uint32_t stack, uint32_t path, hl_text json, VALUE subject, uint64_t amount);
+void hl_event_set_subject(hl_event *key, VALUE subject);
+
+/* In place of a subject: another stack of the same fiber. */
+void hl_event_set_origin(hl_event *key, uint32_t stack);
+
+/* Counts the event once, and adds to its amount. */
+void hl_events_count(const hl_event *key, uint64_t amount);
 
 void hl_events_merge(uint32_t from, uint32_t into);
 void hl_events_reset(void);

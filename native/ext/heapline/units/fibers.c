@@ -200,6 +200,12 @@ uint32_t hl_fiber_expected_path(hl_fiber *fiber) {
     return fiber->expected.path;
 }
 
+uint32_t hl_stack_of_work(const hl_vm_context *vm_context) {
+    if (hl_counting_is_paused()) return HL_STACK_FULL;
+    uint32_t stack = hl_stack_of(vm_context);
+    return hl_stack_loaders(stack) > hl_fiber_at(vm_context)->context.loaders ? HL_STACK_FULL : stack;
+}
+
 void hl_fibers_forget_origins(void) {
     for (size_t i = 0; i < fibers.capacity; i++) {
         if (fibers.entries[i].key == 0) continue;

@@ -103,6 +103,9 @@ void hl_fiber_leave_frame(const hl_vm_context *vm_context, const void *frame, bo
 /* hl_calls_expected_path for the fiber's path, cached. This and the next function are safe in a hook. */
 uint32_t hl_fiber_expected_path(hl_fiber *fiber);
 
+/* The fiber's stack, or HL_STACK_FULL if recording is paused or code is being loaded. Not for use in a hook. */
+uint32_t hl_stack_of_work(const hl_vm_context *vm_context);
+
 /* Call when the capture closes, since origins are numbers in its tables. */
 void hl_fibers_forget_origins(void);
 

@@ -10,7 +10,7 @@ module Heapline
     MOST_KEPT = 10
     # A run without an exit status may be a server that is still running, so it is kept for at least this long.
     UNFINISHED_SECONDS = 7 * 24 * 3600
-    OPTIONS = %w[paused heap heap-strings disable-gc].freeze
+    OPTIONS = %w[paused heap heap-strings disable-gc deep].freeze
 
     def initialize(parent)
       @parent = File.absolute_path(parent.empty? ? DEFAULT_PARENT : parent)
@@ -45,8 +45,8 @@ module Heapline
       Dir.mkdir(part, 0o700)
       give_away(part)
       chosen = options
-      paused, heap, heap_strings, disable_gc = OPTIONS.map { |name| chosen.include?(name) }
-      write(File.join(part, "control"), Native.new_control(paused, heap, heap_strings, disable_gc))
+      paused, heap, heap_strings, disable_gc, deep = OPTIONS.map { |name| chosen.include?(name) }
+      write(File.join(part, "control"), Native.new_control(paused, heap, heap_strings, disable_gc, deep))
       write(File.join(part, "about"), about(dir, chosen))
       File.rename(part, dir)
       remove_old_runs(dir)

@@ -27,6 +27,8 @@ export interface Site {
 /** The fields that only some types of event have. */
 export type Facts = Clauses & AssociationFacts & { base?: string; purpose?: string };
 
+const OF_METHODS = new Set<ProbeEvent['type']>(['method-call', 'repeat', 'obstacle']);
+
 type AnyEvent = Facts & { type: ProbeEvent['type']; model?: string; association?: string };
 
 export interface Note extends Omit<EventCount, 'origin'> {
@@ -76,7 +78,8 @@ export class QueryLog {
   }
 
   private constructor(readonly view: ProfileView) {
-    const { events = [], stacks } = view.profile;
+    const { stacks } = view.profile;
+    const events = view.profile.events?.filter(({ event }) => !OF_METHODS.has(event.type)) ?? [];
     const parts = new Map<ProbeEvent, Pick<Note, 'kind' | 'model' | 'association' | 'facts'>>();
     this.notes = events.map(({ event, stack, origin = NONE, context, count, amount, calls, most }) => {
       if (!parts.has(event)) {

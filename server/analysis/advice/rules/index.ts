@@ -9,10 +9,12 @@ import { frozenString } from './frozen-string';
 import { kept, queryCache, unusedGem, wholeData } from './held-memory';
 import { nPlusOne } from './n-plus-one';
 import { pluck } from './pluck';
+import { repeatedCall } from './repeated-call';
 
 /** Where one finding lies inside another's edit, the rule that comes first here is the one that speaks. */
 export const RULES = {
   'n-plus-one': nPlusOne,
+  'repeated-call': repeatedCall,
   count,
   sum,
   exists,

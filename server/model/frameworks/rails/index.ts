@@ -1,6 +1,7 @@
 import { loaders, type Framework } from '../framework';
 import { middleware, testClient } from '../rack';
 import { activities } from './activities';
+import { railsClasses, railsMethods } from './conduct';
 import { COMMAND_FILE } from './conventions';
 import { records } from './records';
 import { settings } from './settings';
@@ -57,6 +58,8 @@ export const rails: Framework = {
         'The file is downloaded whole. Give `download` a block, or use `open`, which writes it to a temporary file.',
     },
   ],
+  methods: railsMethods,
+  classes: railsClasses,
   basics: /\/active_support\/(core_ext\/|inflector|backtrace_cleaner)/,
   notApps: /^(Active|Action)\w+\b/,
 };

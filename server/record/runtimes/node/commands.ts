@@ -8,6 +8,7 @@ const RUBY_ONLY = {
   malloc: 'Tracking malloc',
   heap: 'A heap snapshot',
   disableGc: 'Turning the garbage collector off',
+  deep: 'A deeper look',
 } as const;
 
 const CHOSEN_INTERVAL_BYTES = { least: 128, most: 2 ** 30 };

@@ -52,6 +52,7 @@ export const PROBLEMS = {
   deepStack: 512,
   zjit: 1024,
   folded: 2048,
+  notDeep: 4096,
 } as const;
 
 /** In the order of their counters in `HEADER.served` and `CONTROL.asked`. */
@@ -70,7 +71,15 @@ export const CONTROL = {
   words: 11,
 };
 export const CONTROL_FILE_BYTES = 256;
-export const OPTION_BITS = { live: 1, heap: 2, heapStrings: 4, disableGc: 8, malloc: 16, reportGets: 32 } as const;
+export const OPTION_BITS = {
+  live: 1,
+  heap: 2,
+  heapStrings: 4,
+  disableGc: 8,
+  malloc: 16,
+  reportGets: 32,
+  deep: 64,
+} as const;
 
 /** A name's number is the word at which it starts. Its bytes follow these fields. */
 export const NAME = { length: 0, encoding: 1, words: 2 };

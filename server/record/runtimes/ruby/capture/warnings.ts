@@ -86,6 +86,13 @@ const PROBLEM_WARNINGS = {
     'zjit',
     'ZJIT allocates many objects without telling anyone, and they are missing. Use YJIT, or no JIT.',
   ),
+  notDeep: {
+    code: 'not-deep',
+    message:
+      "Method calls were not watched, since the tracker cannot read this Ruby's frames. Use a release that Heapline " +
+      'knows, without ZJIT.',
+    incomplete: false,
+  },
 } satisfies Partial<Record<keyof typeof PROBLEMS, Warning>>;
 
 const ESTIMATES =

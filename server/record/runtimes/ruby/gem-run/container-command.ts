@@ -9,8 +9,8 @@ export function isContainerCommand(command: string[]): boolean {
 }
 
 /** As HEAPLINE_RECORD_OPTIONS spells them. */
-export function optionWords({ paused, heap, heapStrings, disableGc }: RecordingOptions): string[] {
-  const chosen = { paused, heap: heap && !heapStrings, 'heap-strings': heapStrings, 'disable-gc': disableGc };
+export function optionWords({ paused, heap, heapStrings, disableGc, deep }: RecordingOptions): string[] {
+  const chosen = { paused, heap: heap && !heapStrings, 'heap-strings': heapStrings, 'disable-gc': disableGc, deep };
   return Object.entries(chosen).flatMap(([word, isOn]) => (isOn ? [word] : []));
 }
 

@@ -14,7 +14,7 @@ import { RUBY_RUN } from '../run-info';
 import { belongsToAnother, endingOf, readGemRun, untrackedRubies, type GemRun } from './folder';
 
 /** The name in a profile of each word of HEAPLINE_RECORD_OPTIONS that changes the figures. */
-const OPTION_NAMES: Record<string, string> = { paused: 'paused', 'disable-gc': 'disableGc' };
+const OPTION_NAMES: Record<string, string> = { paused: 'paused', 'disable-gc': 'disableGc', deep: 'deep' };
 
 function runInfoOf({ cwd, command, startedMs, options, variables }: GemRun): RunInfo {
   const { HEAPLINE_TEST_BODY: testBody, ...tuning } = variables;
