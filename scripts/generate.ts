@@ -60,12 +60,13 @@ class Reads {
 
 function knownProbes(): string {
   const reads = new Reads();
-  const actionOf = ({ verb, kind, isNameProvisional, ...parts }: Action, isAtReturn: boolean) =>
+  const actionOf = ({ verb, kind, isNameProvisional, hasParts, ...parts }: Action, isAtReturn: boolean) =>
     structure({
       verb: `HL_${verb}`,
       isAtReturn,
       kind: kind && `HL_${kind.toUpperCase()}`,
       isNameProvisional,
+      hasParts,
       ...reads.addressesOf(parts),
     });
 

@@ -13,6 +13,7 @@ const ICONS: Record<TreeNode['kind'], string> = {
   unit: 'symbol-event',
   format: 'file',
   phase: 'layers',
+  advice: 'lightbulb',
   caller: 'call-incoming',
   folder: 'list-tree',
   more: 'ellipsis',
@@ -47,7 +48,10 @@ export function treeItem(node: TreeNode, listsUnits: boolean): vscode.TreeItem {
   item.iconPath = new vscode.ThemeIcon(iconOf(node), iconColor(node));
   item.accessibilityInformation = { label: `${label}, ${description}` };
   if ((kind === 'line' || kind === 'class') && subject) item.contextValue = 'retains';
-  if (node.unit ?? node.phase) {
+  if (node.unit) item.contextValue = 'unit';
+  if (node.command) {
+    item.command = { command: node.command, title: label };
+  } else if (node.unit ?? node.phase) {
     const command = listsUnits ? 'heapline.showSelectedUnit' : 'heapline.toggleLoading';
     item.command = { command, title: 'Show its figures' };
   } else if (position) {
@@ -63,7 +67,8 @@ export function treeItem(node: TreeNode, listsUnits: boolean): vscode.TreeItem {
   return item;
 }
 
-function iconOf({ kind, library, unit, chosen }: TreeNode): string {
+function iconOf({ kind, library, unit, chosen, command }: TreeNode): string {
+  if (command) return 'search';
   if (chosen) return 'eye';
   return unit ? UNIT_ICONS[unit.kind] : library && kind === 'line' ? 'library' : ICONS[kind];
 }

@@ -20,7 +20,7 @@ const settingsSchema = z.catch(
 );
 
 /** Undefined while advice is turned off. */
-function thresholdOf({ workspace }: FeatureContext): number | undefined {
+export function thresholdOf({ workspace }: FeatureContext): number | undefined {
   const { enabled, thresholdPercent } = settingsSchema.parse(workspace.section.advice);
   return enabled ? thresholdPercent : undefined;
 }

@@ -1,5 +1,6 @@
 import { beneath, notableParts, type Branch } from '../analysis/beneath/beneath';
 import { changeText } from '../analysis/compare/change';
+import { queriesText } from '../analysis/wording/calls';
 import { lineLabel, shortFileName } from '../analysis/wording/labels';
 import {
   caveats,
@@ -13,11 +14,13 @@ import {
 import { peakNotes } from '../analysis/wording/peaks';
 import { slotNotes, slotSizedAmong } from '../analysis/wording/slot-sizes';
 import { escapeMarkdown } from '../base/text/escape';
-import { formatShare } from '../base/text/numbers';
+import { formatMs, formatShare } from '../base/text/numbers';
 import { isAdditive, valueOf, type Field } from '../model/profile/fields';
 import type { Figures } from '../model/profile/metrics';
-import { UNKNOWN_CLASS } from '../model/profile/model';
+import { NONE, UNKNOWN_CLASS } from '../model/profile/model';
+import type { Charge } from '../model/profile/vocabulary';
 import { classDefinition } from '../model/query/class-definition';
+import { eventSums } from '../model/query/event-sums';
 import { placeOf } from '../model/query/keys';
 import { linesOf } from '../model/query/lines';
 import type { Ranking } from '../model/query/ranking';
@@ -46,6 +49,17 @@ function figureParagraphs({ current: { profile, view } }: MeasuredDocument, figu
     const age = most && escapeMarkdown(`${ofMalloc ? 'Lifespan' : 'Age'}: ${mean} on average, ${most} at most`);
     return [family.filter(isAdditive).map(describe).join(' · '), age].filter(Boolean).join('  \n');
   });
+}
+
+/** The line's queries that reached the database, and their time. */
+function databaseText({ current: { profile, view }, file }: MeasuredDocument, line: number, charge: Charge): string {
+  const frames = (frame: number) => profile.frames[frame]?.file === file && profile.frames[frame].line === line;
+  const { count = 0, amount = 0 } =
+    eventSums(view, { by: [], charge, frames }, 'query-time')?.({ frame: NONE }).all ?? {};
+  if (count === 0) return '';
+  return escapeMarkdown(
+    `${queriesText({ queriesPerCall: count })} · ${formatMs(amount / 1000)} in the database, while profiled`,
+  );
 }
 
 /** The line's classes, the calls beneath it and its callers, in one table so that their figures line up. */
@@ -155,6 +169,7 @@ function hoverOf(context: FeatureContext, document: MeasuredDocument, presentLin
   const was = comparison && before ? ` (was ${headline(comparison.before.profile, before, metric, 2)})` : '';
   return [
     ...figureParagraphs(document, figures, metric),
+    databaseText(document, line, charge),
     change && escapeMarkdown(`Since the baseline: ${change}${was}`),
     ...[...caveats(profile), ...(comparison?.caveats() ?? [])].map((caveat) => `_${escapeMarkdown(caveat)}_`),
     ...breakdown(context, document, line, figures),

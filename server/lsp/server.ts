@@ -16,6 +16,7 @@ import * as calls from './calls';
 import * as codeLens from './code-lens';
 import { FeatureContext } from './context';
 import * as exporting from './export';
+import * as fieldLens from './field-lens';
 import * as fixTrial from './fix-trial';
 import * as flame from './flame';
 import * as heap from './heap';
@@ -24,6 +25,7 @@ import * as hover from './hover';
 import * as launch from './launch';
 import * as leaks from './leaks';
 import * as memory from './memory';
+import * as methodCalls from './method-calls';
 import * as profiles from './profiles';
 import * as testLens from './test-lens';
 import * as timeline from './timeline';
@@ -39,7 +41,9 @@ const FEATURES = [
   heap,
   hover,
   unitLens,
+  fieldLens,
   codeLens,
+  methodCalls,
   calls,
   hotspots,
   tree,

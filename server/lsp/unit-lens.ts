@@ -1,9 +1,13 @@
 // The CodeLens above an action, a job, a test or a task: what one call costs, with all that it causes.
 import type { CodeLens } from 'vscode-languageserver';
+import { offersDeeperLook } from '../analysis/advice/to-do-words';
 import { callText } from '../analysis/wording/calls';
 import { qualified } from '../analysis/wording/phrases';
 import { printable } from '../base/text/escape';
-import { unitCalls } from '../model/query/calls';
+import { formatMs } from '../base/text/numbers';
+import { callTimes, unitCalls } from '../model/query/calls';
+import { isDeep } from '../model/query/method-calls';
+import { LOOK_DEEPER_COMMAND } from '../protocol/launch';
 import { SHOW_UNIT_COMMAND } from '../protocol/tree';
 import type { FeatureContext, MeasuredDocument } from './context';
 import { unitChange } from './unit-change';
@@ -22,12 +26,20 @@ function lensesOf(context: FeatureContext, { current: { profile, view }, file, l
     if (neighbours.indexOf(call) >= MOST_ON_A_LINE) return [];
     const name = neighbours.length > 1 ? `${printable(call.unit.name).replaceAll('$(', '$ (')}: ` : '';
     const change = unitChange(context.session, call.unit);
-    const title = name + (change && `${change} · `) + qualified(profile, callText(call));
+    const ms = isDeep(profile) ? undefined : callTimes(call.unit)?.msPerCall;
+    const time = ms === undefined ? '' : ` · ${formatMs(ms)} while profiled`;
+    const title = name + (change && `${change} · `) + qualified(profile, callText(call) + time);
     const start = { line: call.line, character: 0 };
     const command = context.client.decorations
       ? { command: SHOW_UNIT_COMMAND, arguments: [call.unit.name] }
       : { command: '' };
-    return [{ range: { start, end: start }, command: { title, ...command } }];
+    const deeper = { title: 'Look deeper', command: LOOK_DEEPER_COMMAND, arguments: [call.unit.name] };
+    const offersMore =
+      context.client.decorations && offersDeeperLook(profile) && neighbours.slice(0, MOST_ON_A_LINE).at(-1) === call;
+    return [{ title, ...command }, ...(offersMore ? [deeper] : [])].map((it) => ({
+      range: { start, end: start },
+      command: it,
+    }));
   });
 }
 

@@ -116,3 +116,6 @@ export const RUN_AGAIN_COMMAND = 'heapline.runAgain';
 
 /** The client's command that says whether it knows the run behind a profile's path. */
 export const CAN_REPEAT_COMMAND = 'heapline.canRepeat';
+
+/** The client's command that repeats the run with a deeper look. Its argument, if any, is the name of a unit. */
+export const LOOK_DEEPER_COMMAND = 'heapline.lookDeeper';

@@ -1,4 +1,7 @@
-/** The command of the CodeLens above a test. Its one argument is a `TestTarget`. */
+import { RequestType } from 'vscode-languageserver-protocol';
+import type { SourcePosition } from './source-position';
+
+/** The command of the CodeLens above a test. Its first argument is a `TestTarget`. */
 export const PROFILE_TEST_COMMAND = 'heapline.profileTest';
 
 export interface TestTarget {
@@ -10,3 +13,6 @@ export interface TestTarget {
   /** What follows the path in HEAPLINE_TEST_BODY, such as `12` or `12-13`. */
   lines: string;
 }
+
+/** The test that starts on a line, or null. */
+export const TestAtRequest = new RequestType<SourcePosition, TestTarget | null, void>('heapline/testAt');

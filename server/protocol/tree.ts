@@ -4,15 +4,25 @@ import type { Key } from '../model/profile/vocabulary';
 import type { Heat } from './annotations';
 import type { SourcePosition } from './source-position';
 
-/** `change` ranks the gains and regressions against the baseline. `unit` and `phase` list all, whichever is chosen. */
-export type Grouping = Key | 'change';
+/** `change` ranks the gains and regressions against the baseline. `advice` lists what to do. `unit` and `phase` list all, whichever is chosen. */
+export type Grouping = Exclude<Key, 'field'> | 'change' | 'advice';
 
 export type { SourcePosition };
 
 export interface TreeNode {
   /** Opaque, unique in the tree, and the same in the next update of a live profile. */
   id: string;
-  kind: Key | 'caller' | 'folder' | 'more' | 'gain' | 'regression' | 'failure' | 'warning' | 'note';
+  kind:
+    | Exclude<Key, 'field'>
+    | 'advice'
+    | 'caller'
+    | 'folder'
+    | 'more'
+    | 'gain'
+    | 'regression'
+    | 'failure'
+    | 'warning'
+    | 'note';
   /** Plain text, as is `description`. */
   label: string;
   description: string;
@@ -26,6 +36,8 @@ export interface TreeNode {
   library?: boolean;
   /** Where a click goes; absent if the file is not on this machine. */
   position?: SourcePosition;
+  /** A click runs this command of the client's, with no argument. */
+  command?: string;
   /** A click passes one of these two to `heapline/setView`. `chosen` is true if it is on show. */
   unit?: { name: string; kind: UnitKind };
   phase?: Phase;

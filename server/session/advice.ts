@@ -1,11 +1,14 @@
 // What to change: for a whole profile, or for one file of the profile on show.
 import { basename } from 'node:path';
-import { worthOf, type Advice, type Range, type WithheldAdvice } from '../analysis/advice/advice';
+import { setImmediate } from 'node:timers/promises';
+import { supportsAdvice, worthOf, type Advice, type Range, type WithheldAdvice } from '../analysis/advice/advice';
 import { rangeOfLine } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
-import { supportsAdvice } from '../analysis/advice/evidence';
 import { withLspRanges } from '../analysis/advice/safe-edits';
+import { toDoOfRun, toDoOfUnits, type ToDo } from '../analysis/advice/to-do';
 import { UserError } from '../base/user-error';
+import { soleUnit } from '../model/query/scope';
+import type { ProfileView } from '../model/query/view';
 import type { LocalProfile } from '../model/source/local-profile';
 import { readSource } from '../model/source/source-text';
 import type { Session } from './session';
@@ -13,6 +16,8 @@ import type { Session } from './session';
 export interface ListedAdvice {
   /** Its name in the profile. */
   file: string;
+  /** On this machine. */
+  path: string;
   /** 1-based. */
   line: number;
   /** The text of the file, which the fix is for. */
@@ -32,8 +37,44 @@ export interface AdviceList {
   withheld: ListedWithheld[];
 }
 
+/** All the advice, and the lists of what to do that follow from it. */
+export interface Plan extends AdviceList {
+  /** The one that the advice was made from. */
+  view: ProfileView;
+  run: ToDo<ListedAdvice>;
+  units: ToDo<ListedAdvice>[];
+  /** That of the unit which the view is narrowed to, or else that of the run. */
+  shown: ToDo<ListedAdvice>;
+}
+
+async function gather(advisor: Advisor, textOf: (path: string) => string): Promise<AdviceList> {
+  const { listed, withheld }: AdviceList = { listed: [], withheld: [] };
+  for (const { file, path } of advisor.files) {
+    const [name, source] = [advisor.view.fileName(file), textOf(path)];
+    const review = await advisor.review(file, source);
+    for (const it of review.withheld)
+      withheld.push({ file: name, line: it.range && it.range.start.line + 1, withheld: it });
+    for (const advice of review.advice) {
+      const line = advice.range.start.line + 1;
+      listed.push({ file: name, path, line, source, advice: withLspRanges(advice, source) });
+    }
+    // Lets an editor's requests in between the files of a large project.
+    await setImmediate();
+  }
+  return { listed: listed.sort((a, b) => worthOf(b.advice) - worthOf(a.advice)), withheld };
+}
+
+function planOf({ view, thresholdPercent }: Advisor, list: AdviceList): Plan {
+  const [run, units] = [toDoOfRun(view, list.listed), toDoOfUnits(view, list.listed, thresholdPercent / 100)];
+  const chosen = units.find(({ unit }) => unit === soleUnit(view));
+  // The units within a chosen one have lists of their own, and what was asked for is all of it.
+  return { ...list, view, run, units, shown: chosen && units.length === 1 ? chosen : run };
+}
+
+const savedText = (path: string) => readSource(path) ?? '';
+
 /** All the advice on the files as they are saved, the costliest first. `name` stands for the profile in an error. */
-export async function listAdvice(local: LocalProfile, name: string, thresholdPercent: number): Promise<AdviceList> {
+export async function listAdvice(local: LocalProfile, name: string, thresholdPercent: number): Promise<Plan> {
   const { profile, view } = local;
   if (!supportsAdvice(profile)) {
     throw new UserError(
@@ -49,18 +90,7 @@ export async function listAdvice(local: LocalProfile, name: string, thresholdPer
     );
 
   const advisor = new Advisor(local, thresholdPercent, { inEditor: false });
-  const { listed, withheld }: AdviceList = { listed: [], withheld: [] };
-  for (const { file, path } of advisor.files) {
-    const source = readSource(path) ?? '';
-    const review = await advisor.review(file, source);
-    for (const it of review.withheld)
-      withheld.push({ file: view.fileName(file), line: it.range && it.range.start.line + 1, withheld: it });
-    for (const advice of review.advice) {
-      const line = advice.range.start.line + 1;
-      listed.push({ file: view.fileName(file), line, source, advice: withLspRanges(advice, source) });
-    }
-  }
-  return { listed: listed.sort((a, b) => worthOf(b.advice) - worthOf(a.advice)), withheld };
+  return planOf(advisor, await gather(advisor, savedText));
 }
 
 /** Advice as one file shows it. */
@@ -77,6 +107,13 @@ function advisorOf(local: LocalProfile, thresholdPercent: number): Advisor {
   if (advisors.get(local)?.thresholdPercent !== thresholdPercent)
     advisors.set(local, new Advisor(local, thresholdPercent));
   return advisors.get(local)!;
+}
+
+/** For the profile on show, with the files as they are now. Undefined if it allows no advice. */
+export async function planOnShow(session: Session, thresholdPercent: number): Promise<Plan | undefined> {
+  if (!session.current || !supportsAdvice(session.current.profile)) return undefined;
+  const advisor = advisorOf(session.current, thresholdPercent);
+  return planOf(advisor, await gather(advisor, (path) => session.measure(path)?.text ?? savedText(path)));
 }
 
 /** The paths of the files that may have advice. */

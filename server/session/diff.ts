@@ -17,7 +17,8 @@ function diffForPeople(verdict: Verdict, { by, charge, where = [], sort, top }: 
   const hasPhases = before.profile.contexts && after.profile.contexts;
   const scope = hasPhases && !by.includes('phase') ? workUnlessAsked(after.profile, where) : where;
   const views = { before: within(before, scope), after: within(after, scope) };
-  const isSplit = by.some((key) => isAboutContext({ key })) || where.some(({ key }) => key === 'format');
+  const isSplit =
+    by.some((key) => isAboutContext({ key })) || where.some(({ key }) => key === 'format' || key === 'field');
   const isOfSeveralUnits = where.some(({ key }) => key === 'unit') && soleUnit(views.after) === undefined;
   const aligned = isSplit || isOfSeveralUnits ? undefined : compareLines(verdict, views);
   const isFair = (isSplit || isOfSeveralUnits) && verdict.whole.kind !== 'not-comparable';

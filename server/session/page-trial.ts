@@ -3,12 +3,14 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Advice } from '../analysis/advice/advice';
 import { movementsBetween, type AddedCall } from '../analysis/compare/added-call';
 import { CLOCK_TICK_MS, compareOutput } from '../analysis/compare/output';
+import { timeChange, timeChangeText, timingOf } from '../analysis/compare/time-change';
 import { kindOf } from '../analysis/compare/verdict';
 import { movementsText } from '../analysis/compare/verdict-words';
 import { printable } from '../base/text/escape';
 import { UserError } from '../base/user-error';
 import { isWarm, versionOf } from '../model/profile/call-groups';
 import { recordedOf } from '../model/profile/units';
+import { isDeep } from '../model/query/method-calls';
 import type { FixOutcome, TriedFix } from '../protocol/fix';
 import type { Page } from '../record/live/last-gets';
 import { saveOrRefuse, type Edits, type EditingHost } from './fix-edits';
@@ -65,7 +67,21 @@ async function sampleBefore(live: LivePage): Promise<[Sample, Sample]> {
   );
 }
 
-async function measureAfter(session: Session, live: LivePage, before: [Sample, Sample]): Promise<Measured> {
+/** Empty where the page could not be timed on both sides. */
+async function timeText(session: Session, live: LivePage, status: number, beforeMs?: number[]): Promise<string> {
+  const afterMs = beforeMs && (await live.time(status));
+  const change = beforeMs && afterMs && timeChange({ before: timingOf(beforeMs), after: timingOf(afterMs) });
+  if (!change) return '';
+  const slowed = isDeep(session.requireProfile().profile) ? ', but slowed by the deeper look' : '';
+  return ` Its time with recording paused${slowed}: ${timeChangeText(change)}.`;
+}
+
+async function measureAfter(
+  session: Session,
+  live: LivePage,
+  before: [Sample, Sample],
+  beforeMs?: number[],
+): Promise<Measured> {
   const [{ status, call: earlier }] = before;
   const samples: Sample[] = [];
   let hasOldCode = false;
@@ -91,7 +107,8 @@ async function measureAfter(session: Session, live: LivePage, before: [Sample, S
   const figures = movementsText(movements);
   const output = compareOutput([before[0].output, before[1].output], samples[0]!.output);
   if (output.kind === 'changed') session.noteOtherOutput(versionOf(samples[0]!.call.group));
-  return { verdict, text: `${opening}${figures && `: ${figures}`} in GET ${live.target}.`, output };
+  const time = output.kind === 'changed' ? '' : await timeText(session, live, status, beforeMs);
+  return { verdict, text: `${opening}${figures && `: ${figures}`} in GET ${live.target}.${time}`, output };
 }
 
 /** Once the file is edited, whatever goes wrong must still lead to the offer to undo it. */
@@ -110,9 +127,13 @@ export async function tryFixOnPage(
     await saveOrRefuse(host, path, []);
     host.onProgress?.(printable(`Loading ${live.target} without the fix`));
     const before = await sampleBefore(live);
+    const beforeMs = await live.time(before[0].status);
     const edited = await saveOrRefuse(host, path, edits);
     host.onProgress?.(printable(`Loading ${live.target} with the fix`));
-    return concludeTrial(await measureAfter(session, live, before).catch(asOutcome), 'response', { ...edited, path });
+    return concludeTrial(await measureAfter(session, live, before, beforeMs).catch(asOutcome), 'response', {
+      ...edited,
+      path,
+    });
   } finally {
     live.dispose();
   }

@@ -53,7 +53,13 @@ export class Runs {
   livePage(page: Page): LivePage {
     const { current } = this;
     const get = current?.lastGets?.of(page);
-    if (current && get) return new LivePage(page, get, () => current.readNow());
+    if (current && get)
+      return new LivePage(
+        page,
+        get,
+        () => current.readNow(),
+        (command) => this.send(command),
+      );
     throw new UserError(
       `No server that is being profiled has answered a GET for ${printable(page.name)}.`,
       'Profile the server, and load that page.',

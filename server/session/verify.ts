@@ -16,7 +16,9 @@ async function nPlusOnes(local: LocalProfile): Promise<string[]> {
     if (error instanceof UserError) return { listed: [] };
     throw error;
   });
-  return listed.flatMap(({ file, advice }) => (advice.rule === 'n-plus-one' ? `${advice.perCall?.unit} ${file}` : []));
+  return listed.flatMap(({ file, advice }) =>
+    ['n-plus-one', 'repeated-query'].includes(advice.rule) ? `${advice.perCall?.unit} ${file}` : [],
+  );
 }
 
 async function hasNewNPlusOne(before: LocalProfile, after: LocalProfile, { units }: Verdict): Promise<boolean> {

@@ -8,6 +8,7 @@ import * as endings from './endings';
 import * as fixTrial from './fix-trial';
 import { defaultFolder } from './folders';
 import * as live from './live';
+import * as lookDeeper from './look-deeper';
 import { PastRuns, withOverrides, type PastRun } from './past-runs';
 import { activeProgram } from './programs';
 import { RunStatus } from './run-status';
@@ -61,6 +62,7 @@ export function register(context: FeatureContext): void {
   live.register(context, runs, past, start);
   endings.register(context, runs);
   chooseRuby.register(context, runs, repeat);
+  lookDeeper.register(context, runs, past, repeat);
   fixTrial.register(context, runs, past, repeat);
   context.own(
     runs.onDidEnd((run) => {

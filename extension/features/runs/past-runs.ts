@@ -31,7 +31,10 @@ function fromStored(stored: Stored | undefined): PastRun | undefined {
 }
 
 /** A run with some fields changed for this once. The variables of `env` are added to the run's own. */
-export function withOverrides({ configuration, folder }: PastRun, overrides: { env?: object }): PastRun {
+export function withOverrides(
+  { configuration, folder }: PastRun,
+  overrides: { env?: object; deep?: boolean },
+): PastRun {
   const usual = Object.fromEntries(
     Object.keys(overrides).map((key) => [key, configuration[key] ?? (key === 'env' && {})]),
   );

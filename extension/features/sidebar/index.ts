@@ -4,6 +4,7 @@ import type { FeatureContext } from '../../base/context';
 import { plainMessage } from '../../base/escape';
 import { pickOne } from '../../base/pick-one';
 import { showSidebar, ProfileTree, type TreeShape } from '../../base/profile-tree';
+import { registerToDo } from './to-do';
 import { registerUnits } from './units';
 
 const STORAGE_KEY = 'hotspots';
@@ -65,6 +66,7 @@ export function register(context: FeatureContext): void {
   });
 
   registerUnits(context);
+  registerToDo(context);
   describe();
   context.own(context.view.onDidChange(describe), vscode.workspace.onDidChangeConfiguration(describe));
 }

@@ -1,7 +1,8 @@
 // Advice as plain data. `wording.ts` makes text of it.
+import type { Profile } from '../../model/profile/model';
 import type { Position } from '../../model/source/parse';
 import type { Cost } from './threshold';
-import type { Held, PaidAt, Phrase, RepeatedCalls, RepeatedQueries } from './rule';
+import type { Cause, Held, PaidAt, Phrase, RepeatedCalls, RepeatedQueries } from './rule';
 import type { RuleId } from './rules';
 
 export interface Range {
@@ -31,6 +32,9 @@ export interface Advice extends Cost {
   bound?: 'upper' | 'lower';
   queries?: RepeatedQueries;
   repeats?: RepeatedCalls;
+  cause?: Cause;
+  /** By row of the view that it was made from, what the fix saves. Empty where that is only memory that is held. */
+  saves: Map<number, Cost>;
   paidAt?: PaidAt;
   /** The memory that the code holds, where that is the cost. */
   held?: Held;
@@ -56,3 +60,8 @@ export interface FileAdvice {
 
 /** For ranking. A byte that is held matters more than one of garbage. */
 export const worthOf = ({ bytes, held }: Advice) => Math.max(bytes, 10 * (held?.bytes ?? 0));
+
+/** Rules need each allocation's line, class and size, which imported and Node.js profiles lack. */
+export function supportsAdvice({ run, rows }: Profile): boolean {
+  return run.runtime === 'ruby' && run.granularity === 'line' && !!rows.figures.objects && !!rows.figures.bytes;
+}

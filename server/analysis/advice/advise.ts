@@ -108,6 +108,10 @@ export async function advise(text: string, path: string, evidence: Evidence): Pr
       conditions: conditions.filter((it) => typeof it === 'string'),
       queries,
       repeats: finding.repeats,
+      cause: finding.cause,
+      saves: new Map(
+        finding.held || rule.lowersOnlyPeak ? [] : saved(finding.sightings).map((it) => [it.row, evidence.cost([it])]),
+      ),
       paidAt,
       held: finding.held,
       lowersOnlyPeak: rule.lowersOnlyPeak,

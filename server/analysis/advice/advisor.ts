@@ -1,9 +1,9 @@
 import { within, workUnlessAsked } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import type { LocalProfile } from '../../model/source/local-profile';
-import type { Advice, FileAdvice } from './advice';
+import { supportsAdvice, type Advice, type FileAdvice } from './advice';
 import { advise } from './advise';
-import { Evidence, supportsAdvice } from './evidence';
+import { Evidence } from './evidence';
 import { RULES } from './rules';
 import { editHazard, withoutFix } from './safe-edits';
 
@@ -12,7 +12,7 @@ export class Advisor {
   /** The files that are on this machine and concern a rule. */
   readonly files: { file: number; path: string }[];
   private readonly known = new Map<number, { text: string; advice: Promise<FileAdvice> }>();
-  private readonly view: ProfileView;
+  readonly view: ProfileView;
 
   /** `thresholdPercent` is the share of the run's objects or bytes from which a cost is hot. */
   constructor(

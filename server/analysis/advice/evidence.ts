@@ -1,13 +1,14 @@
 import { groupBy } from '../../base/group-by';
 import { isFolded, passedOnAt } from '../../model/profile/folded';
-import type { Frame, Profile } from '../../model/profile/model';
-import { isCutIn, type Unit } from '../../model/profile/units';
+import type { Frame } from '../../model/profile/model';
+import type { Unit } from '../../model/profile/units';
 import type { ProfileView } from '../../model/query/view';
 import type { LineMap } from '../../model/source/follow';
 import { CallIndex } from './call-index';
 import { HotInTests } from './hot-in-tests';
 import { hotLinesOf } from './hot-lines';
-import { LEAST_PERCENT_OF_UNIT, hotTest, type Cost } from './threshold';
+import { LEAST_PERCENT_OF_TEST, hotTest, type Cost } from './threshold';
+import { isWarmUp, typicalUnits, unitTotals } from './unit-costs';
 
 const LEAST_WARM_SHARE = 0.05;
 
@@ -58,11 +59,6 @@ export function saved(sightings: Sighting[]): Sighting[] {
 
 type Counted = Pick<Sighting, 'row' | 'part'>;
 
-/** Rules need each allocation's line, class and size, which imported and Node.js profiles lack. */
-export function supportsAdvice({ run, rows }: Profile): boolean {
-  return run.runtime === 'ruby' && run.granularity === 'line' && !!rows.figures.objects && !!rows.figures.bytes;
-}
-
 /** A cost within the warm calls of one unit, less the units within it. A unit with only first calls has those. */
 export interface UnitCost extends Cost {
   index: number;
@@ -111,10 +107,10 @@ export class Evidence {
   /** Whether a cost is a large enough share of the run, or of a unit. */
   isHot(sightings: Sighting[]): boolean {
     const { thresholdPercent } = this;
-    const ofUnit = Math.max(thresholdPercent, LEAST_PERCENT_OF_UNIT);
+    const percentOf = ({ kind }: Unit) => Math.max(thresholdPercent, kind === 'test' ? LEAST_PERCENT_OF_TEST : 0);
     return (
       hotTest(this.view.totals, thresholdPercent)(this.cost(sightings)) ||
-      this.unitCosts(sightings).some((cost) => hotTest(cost.totals, ofUnit)(cost)) ||
+      this.unitCosts(sightings).some((cost) => hotTest(cost.totals, percentOf(cost.unit))(cost)) ||
       this.isHotInFoldedTest(sightings)
     );
   }
@@ -125,29 +121,14 @@ export class Evidence {
     return [...byFrame].some(([frame, some]) => tests!.isHot(frame, this.cost(some)));
   }
 
-  /** The innermost unit of a context, unless its call is not whole or not typical: that says nothing of what a call costs. */
-  unitOf(index: number | undefined): number | undefined {
-    const context = this.view.profile.contexts?.[index ?? -1];
-    const unit = context?.units.at(-1);
-    return unit === undefined || isCutIn(context!, unit) ? undefined : unit;
-  }
-
-  /** Whether a context is a cold call of a unit that has warm ones. */
-  isWarmUp(index: number | undefined): boolean {
-    const { contexts, units } = this.view.profile;
-    const context = contexts?.[index ?? -1];
-    const unit = context?.units.at(-1);
-    return unit !== undefined && context!.firstCalls.includes(unit) && units![unit]!.calls > units![unit]!.firstCalls;
-  }
-
   /** The innermost unit of a context, if its call is a typical one. */
   typicalUnitOf(context: number): number | undefined {
-    return this.unitsOfContexts[context];
+    return typicalUnits(this.view)[context];
   }
 
   /** Whether later calls paid next to nothing of a cost, as where the first one fills a cache. */
   isOnlyWarmUp(sightings: Sighting[]): boolean {
-    const later = sightings.filter(({ row }) => !this.isWarmUp(this.view.profile.rows.context?.[row]));
+    const later = sightings.filter(({ row }) => !isWarmUp(this.view, this.view.profile.rows.context?.[row]));
     return this.cost(later).bytes < LEAST_WARM_SHARE * this.cost(sightings).bytes;
   }
 
@@ -188,12 +169,14 @@ export class Evidence {
     return this.index.rowsUnder(node).map((row) => this.sighting(row, node));
   }
 
-  /** Gives each sighting an equal share of its row, so that together they have this many objects, or else all. */
-  scaledTo(sightings: Sighting[], objects: number): Sighting[] {
-    const share = Math.min(objects / this.cost(sightings).objects, 1);
+  /** Takes an equal share of each sighting's row, so that together they come to `wanted`, or else to all. */
+  scaledTo(sightings: Sighting[], wanted: { objects: number; bytes?: number }): Sighting[] {
+    const all = this.cost(sightings);
+    const ofObjects = Math.min(wanted.objects / all.objects, 1);
+    const ofBytes = wanted.bytes === undefined ? ofObjects : Math.min(wanted.bytes / all.bytes, 1);
     return sightings.map((it) => {
-      const whole = this.cost([it]);
-      return { ...it, part: { objects: whole.objects * share, bytes: whole.bytes * share } };
+      const { objects, bytes } = this.cost([it]);
+      return { ...it, part: { objects: objects * ofObjects, bytes: bytes * ofBytes } };
     });
   }
 
@@ -241,37 +224,14 @@ export class Evidence {
   }
 
   private unitCosts(sightings: Sighting[]): UnitCost[] {
-    const { units } = this.view.profile;
-    const totals = this.view.memo('unit totals', () => this.unitTotals());
     return [...this.byUnit(sightings)].map(([index, cost]) => {
-      const unit = units![index]!;
-      return { ...cost, index, unit, calls: unit.calls - unit.firstCalls || unit.calls, totals: totals.get(index)! };
+      const totals = unitTotals(this.view).get(index)!;
+      return { ...cost, index, unit: this.view.profile.units![index]!, calls: totals.calls, totals };
     });
   }
 
-  /** For each context, the unit whose typical call it is part of. */
-  private get unitsOfContexts(): (number | undefined)[] {
-    const { contexts = [] } = this.view.profile;
-    return this.view.memo('units of contexts', () =>
-      contexts.map((_, it) => (this.isWarmUp(it) ? undefined : this.unitOf(it))),
-    );
-  }
-
-  private unitTotals(): Map<number, Cost> {
-    const [{ context = [], figures }, unitOf] = [this.view.profile.rows, this.unitsOfContexts];
-    const totals = new Map<number, Cost>();
-    for (let row = 0; row < context.length; row++) {
-      const unit = unitOf[context[row]!];
-      if (unit === undefined) continue;
-      const total = totals.get(unit) ?? totals.set(unit, { objects: 0, bytes: 0 }).get(unit)!;
-      total.objects += figures.objects?.[row] ?? 0;
-      total.bytes += figures.bytes?.[row] ?? 0;
-    }
-    return totals;
-  }
-
   private byUnit(sightings: Counted[]): Map<number, Cost> {
-    const [{ rows }, unitOf] = [this.view.profile, this.unitsOfContexts];
+    const [{ rows }, unitOf] = [this.view.profile, typicalUnits(this.view)];
     const lists = new Map<number, Counted[]>();
     for (const sighting of sightings) {
       const unit = unitOf[rows.context?.[sighting.row] ?? -1];

@@ -4,7 +4,7 @@ import { NONE } from '../../model/profile/model';
 import { PairTable } from '../../model/profile/pair-table';
 import { groupFrames } from '../../model/query/keys';
 import type { ProfileView } from '../../model/query/view';
-import { hotTest, LEAST_PERCENT_OF_UNIT, type Cost } from './threshold';
+import { hotTest, LEAST_PERCENT_OF_TEST, type Cost } from './threshold';
 
 /** An own line in the test of which it is the largest share. */
 interface Peak extends Cost {
@@ -48,7 +48,7 @@ export class HotInTests {
       addTo(ofTests[tests[cell]!]!, objects[cell]!, bytes[cell]!);
       addTo(ofLines[lines[cell]!]!, objects[cell]!, bytes[cell]!);
     }
-    const isHot = ofTests.map((test) => hotTest(test, LEAST_PERCENT_OF_UNIT));
+    const isHot = ofTests.map((test) => hotTest(test, LEAST_PERCENT_OF_TEST));
     for (let cell = 0; cell < cells.size; cell++) {
       const peak = { objects: objects[cell]!, bytes: bytes[cell]!, test: ofTests[tests[cell]!]! };
       if (!isHot[tests[cell]!]!(peak)) continue;
@@ -67,6 +67,6 @@ export class HotInTests {
     const { all, peak } = this.lines.get(this.lineOf[frame + 1]!) ?? {};
     if (!all || !peak) return false;
     const part = (metric: keyof Cost) => peak[metric] * Math.min(cost[metric] / all[metric], 1);
-    return hotTest(peak.test, LEAST_PERCENT_OF_UNIT)({ objects: part('objects'), bytes: part('bytes') });
+    return hotTest(peak.test, LEAST_PERCENT_OF_TEST)({ objects: part('objects'), bytes: part('bytes') });
   }
 }

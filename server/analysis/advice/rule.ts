@@ -44,9 +44,17 @@ export interface Finding {
   whyNoFix?: string;
   queries?: RepeatedQueries;
   repeats?: RepeatedCalls;
+  cause?: Cause;
   paidAt?: PaidAt;
   /** Where the cost is memory that is held, and not what is allocated. Such a finding is always large enough. */
   held?: Held;
+}
+
+/** Findings with the same key have one cause, and are one entry in a list of what to do. */
+export interface Cause {
+  key: string;
+  /** Mending another of them ends this one too. */
+  isConsequence?: boolean;
 }
 
 export interface Held {

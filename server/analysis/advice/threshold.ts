@@ -7,8 +7,8 @@ export interface Cost {
 
 export const DEFAULT_THRESHOLD_PERCENT = 0.5;
 
-/** What is small in a run may still be most of one request, job or test. */
-export const LEAST_PERCENT_OF_UNIT = 10;
+/** A suite has thousands of small tests, so what is small in the run must be much of one test. */
+export const LEAST_PERCENT_OF_TEST = 10;
 
 /** Below both of these a rewrite is not worth the reader's time, however small the run. */
 const FLOOR = { objects: 1000, bytes: 500_000 };

@@ -48,21 +48,21 @@ function labelOf(view: ProfileView, what: Part): Label {
 }
 
 /** What the rows of one call were spent on. */
-function partsOf(view: ProfileView, descent: Descent, rows: Int32Array, sort: Field): Branch[] {
+function partsOf(view: ProfileView, descent: Descent, rows: Int32Array, sort: Field, callName: string): Branch[] {
   const [settings, { methods }] = [settingsByNode(view), view];
   const labels = SETTINGS.map(({ name }): Label => ({ kind: 'setting', name, frame: NONE }));
   const known = new Map<Part, number>();
   const groups = gather(view.profile.rows.stack, rows).map((stack) => {
     const setting = settings?.[stack] ?? NONE;
     if (setting !== NONE) return setting;
-    const part = descent.partTo(stack);
+    const part = descent.partTo(stack) ?? descent.gemMethodTo(stack);
     const key = typeof part === 'number' ? methods[part] : part;
     if (!known.has(key)) known.set(key, labels.push(labelOf(view, part)) - 1);
     return known.get(key)!;
   });
   const { top } = rankGroups(view.profile.rows, { rows, groups, groupCount: labels.length }, sort);
   const parts = top.map(({ first, figures }) => ({ ...labels[groups[first]!]!, figures, parts: [] }));
-  return parts.length === 1 && parts[0]!.name === OTHER ? [] : parts;
+  return parts.length === 1 && [OTHER, callName].includes(parts[0]!.name) ? [] : parts;
 }
 
 /** The `most` largest calls beneath the lines on which a selection stands, with a framework's plumbing folded away. */
@@ -83,11 +83,10 @@ export function beneath(view: ProfileView, { rows, nodes }: Selection, sort: Fie
   }
   const rowsOf = (group: number) => Int32Array.from(rowsOfGroup.get(group)!);
   return {
-    branches: top.map(({ first, figures }) => ({
-      ...labelOf(view, calls[first]),
-      figures,
-      parts: partsOf(view, descent, rowsOf(groups[first]!), sort),
-    })),
+    branches: top.map(({ first, figures }) => {
+      const label = labelOf(view, calls[first]);
+      return { ...label, figures, parts: partsOf(view, descent, rowsOf(groups[first]!), sort, label.name) };
+    }),
     callCount: count - Number(!isEmpty(figuresOfRows(profile.rows.figures, rowsOf(ITSELF - FRAMEWORK)))),
     notes: settingSentences(view, "this line's", (row) => isSelected[row] === 1, sort),
   };

@@ -1,5 +1,6 @@
 // Folds the stack beneath a line into a call and a part of it. A hot line has a third of a million nodes beneath it, so
 // all that is known of one is a number.
+import { RAILS_GEM } from '../../model/frameworks/rails/conventions';
 import { NONE } from '../../model/profile/model';
 import { RANK } from '../../model/query/charge';
 import type { ProfileView } from '../../model/query/view';
@@ -9,7 +10,7 @@ import { activityOf, isPlumbing } from './activities';
 export const ITSELF = -1;
 export const FRAMEWORK = -2;
 
-/** A frame of own code, what a framework was doing, or nothing that has a name. */
+/** A frame of own code or of a gem, what a framework was doing, or nothing that has a name. */
 export type Part = number | string | undefined;
 
 /** How much a call says. A frame further down takes its place if it says more. */
@@ -73,6 +74,18 @@ export class Descent {
       parts.set(node, (part = this.nextPart(this.stateAt(parent[node]!), part, node)));
     }
     return part;
+  }
+
+  /** For a node without a part: the innermost frame between the line and it that is a library's, and not Rails'. */
+  gemMethodTo(leaf: number): Part {
+    const { files, frames } = this.view.profile;
+    for (let node = leaf; this.stateAt(node) !== AT_THE_LINE; node = this.parent[node]!) {
+      const frame = this.frame[node]!;
+      if (this.ranks[frame] === RANK.own) return undefined;
+      const gem = files[frames[frame]!.file]?.gem;
+      if (this.ranks[frame] === RANK.source && gem && !RAILS_GEM.test(gem) && !this.entries[frame]) return frame;
+    }
+    return undefined;
   }
 
   private stateAt(node: number): number {

@@ -162,6 +162,7 @@ export class Comparison {
           unit: unitIdentity(view.profile.units?.[row.unit ?? NONE]),
           phase: row.phase,
           format: row.format,
+          field: row.field,
         };
         const identity = by.map((key) => identities[key]).join('\0');
         const now = by.includes('line') && file !== NONE && line ? { file, line } : undefined;

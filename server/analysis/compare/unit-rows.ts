@@ -4,7 +4,7 @@ import type { Field } from '../../model/profile/fields';
 import { medianObjects } from '../../model/profile/units';
 import { wholeCalls, type CallFigures } from '../../model/query/calls';
 import type { Query } from '../../model/query/query';
-import { formatTest, isAboutContext, unitTest } from '../../model/query/scope';
+import { isAboutContext, traitTest, unitTest } from '../../model/query/scope';
 import { compareCalls, shownPairs } from './aligned';
 import { meanOver } from './call-change';
 import type { ChangeRow, Comparison } from './comparison';
@@ -36,7 +36,10 @@ function callFiguresOf(verdict: UnitVerdict, side: Side, { objects, bytes }: Cha
 
 /** The verdicts on the units that pass the conditions on units and formats. */
 function unitsWhere({ units, runs }: Verdict, where: NonNullable<Query['where']>): UnitVerdict[] {
-  const [tests, passesFormat] = [onBothSides((side) => unitTest(runs[side].profile, where)), formatTest(where)];
+  const [tests, passesFormat] = [
+    onBothSides((side) => unitTest(runs[side].profile, where)),
+    traitTest(where, 'format'),
+  ];
   const named = units.filter(({ unit, after }) => tests[after ? 'after' : 'before'](unit.name));
   if (!passesFormat) return named;
   return named

@@ -1,14 +1,17 @@
 // `heapline verify`, and the opening of `heapline diff`.
 import { formatInteger } from '../../base/text/numbers';
-import { countCalls } from '../../model/profile/call-groups';
+import { countCalls, joinTimes } from '../../model/profile/call-groups';
 import { recordedOf } from '../../model/profile/units';
+import { isDeep } from '../../model/query/method-calls';
 import { caveatBlocks, noticeBlocks } from '../report/report';
 import { failureCause, failureNotice } from '../wording/failure';
 import type { Block, Page, Tone } from '../wording/page';
 import type { Column } from '../wording/table';
+import { timeCaveat } from '../wording/times';
 import { onBothSides } from './like-for-like';
 import type { Measure, Movement } from './movement';
-import { hasMoved, hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
+import { timeChange, timeChangeText, type TimeChange } from './time-change';
+import { hasChanged, hasMoved, hasNewFailure, type UnitVerdict, type Verdict, type VerdictKind } from './verdict';
 import { countUnits, MISMATCHES, shareText, sideText, verdictText, wholeObstacleText } from './verdict-words';
 
 /** A suite has thousands of tests. */
@@ -111,11 +114,31 @@ export function diffFrame(verdict: Verdict): [opening: Block[], closing: Block[]
   return [openingOf(verdict), leftOutSentences(verdict).map((text) => ({ text, tone: 'quiet' }))];
 }
 
+/** Of the calls that are compared. A deeper look on one side alone would be most of the change. */
+function timeOf({ pairs }: UnitVerdict, { runs }: Verdict): TimeChange | undefined {
+  if (isDeep(runs.before.profile) !== isDeep(runs.after.profile)) return undefined;
+  const { before, after } = onBothSides((side) => {
+    const groups = pairs.flatMap((pair) => pair[side]);
+    const times = joinTimes(groups);
+    return times && { ...times, calls: countCalls(groups) };
+  });
+  return before && after && timeChange({ before, after });
+}
+
+function timeNotes(verdict: Verdict): string[] {
+  const timed = verdict.units.filter(hasChanged).flatMap((unit) => {
+    const change = timeOf(unit, verdict);
+    return change ? [`${unit.unit.name} takes ${timeChangeText(change)}.`] : [];
+  });
+  return timed.length > 0 ? [...timed.slice(0, MOST_NAMES), timeCaveat(verdict.runs.after.profile)] : [];
+}
+
 export function verdictPage(verdict: Verdict): Page {
   const { units, runs } = verdict;
   const same = units.filter(({ kind }) => kind === 'same');
   const cold = units.filter(({ unit, pairs }) => unit.kind !== 'test' && pairs.some(({ basis }) => basis === 'first'));
   const notes = [
+    ...timeNotes(verdict),
     ...(same.length > 0 && verdict.kind !== 'same' ? [`No change beyond the noise in ${countUnits(same)}.`] : []),
     ...(cold.length > 0 ? [`Compared by first calls, since a run has no warm one: ${namesOf(cold)}.`] : []),
     ...leftOutSentences(verdict),
@@ -143,7 +166,8 @@ export function exitStatusOf(verdict: Verdict, hasNewNPlusOne: boolean): 0 | 1 |
   return kind === 'worse' || (kind === 'mixed' && (holdsMore || hasNewNPlusOne)) ? 1 : 0;
 }
 
-function unitRecord({ unit, kind, movements, pairs, mismatch, newFailure }: UnitVerdict) {
+function unitRecord(judged: UnitVerdict, verdict: Verdict) {
+  const { unit, kind, movements, pairs, mismatch, newFailure } = judged;
   const { name, groups } = recordedOf(unit);
   const formats = new Set((unit.groups ?? groups)?.flatMap(({ traits }) => traits.format ?? []));
   return {
@@ -158,6 +182,7 @@ function unitRecord({ unit, kind, movements, pairs, mismatch, newFailure }: Unit
       calls: onBothSides((side) => countCalls(pairs.flatMap((pair) => pair[side]))),
     }),
     measures: movements,
+    time: timeOf(judged, verdict),
   };
 }
 
@@ -171,6 +196,6 @@ export function verdictAsJson(verdict: Verdict): object {
     precision: runs.isEstimate ? 'estimate' : 'exact',
     warnings: [...runs.after.profile.warnings.map(({ message }) => message), ...runs.caveats()],
     run: { verdict: whole.kind, reason: verdict.obstacle?.kind ?? whole.obstacle?.kind, measures: whole.movements },
-    units: units.map(unitRecord),
+    units: units.map((unit) => unitRecord(unit, verdict)),
   };
 }

@@ -35,6 +35,7 @@ export function keyRecord(view: ProfileView, row: Omit<QueryRow, 'figures'>, by:
     },
     unit: { unit: unit?.name ?? NO_UNIT, unitKind: unit?.kind ?? null },
     phase: { phase: row.phase ?? null },
+    field: { field: row.field ?? null },
     format: { format: row.format ?? null },
   };
   return Object.assign({}, ...by.map((key) => records[key]));

@@ -2,9 +2,13 @@ import { fieldsOf, usualColumns, type Field } from '../../model/profile/fields';
 import { unchargedOf } from '../../model/profile/malloc-section';
 import type { Profile } from '../../model/profile/model';
 import { callFigures, groupFigures } from '../../model/query/calls';
+import { isDeep } from '../../model/query/method-calls';
 import { peakOfRun, peakOfUnit } from '../../model/query/peaks';
 import type { QueryRow } from '../../model/query/query';
+import { within } from '../../model/query/scope';
 import { gcSummary } from '../timeline/summary';
+import { extraColumns, extraRecord } from './extra-columns';
+import { fieldRecord } from './fields';
 import { callColumns, callRecord, figureRecord, keyRecord, recordsAsCsv, trustRecord } from './records';
 import type { Report } from './report';
 
@@ -23,6 +27,8 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
   const shown = fields ?? fieldsOf(profile);
   const ofCalls = columnsOfCalls(view, request);
   const gc = gcSummary(profile);
+  const scoped = within(view, request.where);
+  const extras = extraColumns(scoped, request);
   return {
     ...trustRecord(view),
     warnings: profile.warnings.map(({ message }) => message),
@@ -40,6 +46,8 @@ export function reportAsJson({ view, request, rows, rowCount, filteredTotals }: 
       ...callRecord(callFigures(profile, row), ofCalls),
       ...groupFigures(profile, row),
       ...figureRecord(row.figures, shown),
+      ...extraRecord(extras, row),
+      ...(request.by.join() === 'field' && fieldRecord(scoped, row.field)),
       ...(request.by.includes('unit') && shown.includes('peakBytes') && peakRecord(profile, row)),
     })),
   };
@@ -52,13 +60,17 @@ export function reportAsCsv(
 ): string {
   const trust = trustRecord(view);
   const ofCalls = columnsOfCalls(view, request);
+  // Other reports keep the columns that they were released with.
+  const isExtended = request.by.includes('field') || isDeep(view.profile);
+  const extras = isExtended ? extraColumns(within(view, request.where), request) : [];
   return recordsAsCsv(
     rows.map((row) => keyRecord(view, row, request.by)),
     rows.map((row) => ({
       ...callRecord(callFigures(view.profile, row), ofCalls),
       ...figureRecord(row.figures, fields),
+      ...extraRecord(extras, row),
       ...trust,
     })),
-    [...ofCalls, ...fields, ...Object.keys(trust)],
+    [...ofCalls, ...fields, ...extras.map(({ name }) => name), ...Object.keys(trust)],
   );
 }

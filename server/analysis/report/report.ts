@@ -15,9 +15,10 @@ import { processCount } from '../../model/profile/processes';
 import type { CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
 import { unitCalls } from '../../model/query/calls';
+import { fieldCalls } from '../../model/query/graphql-fields';
 import { nearMatches } from '../../model/query/near-matches';
 import { query, queryTotals, type Query, type QueryResult } from '../../model/query/query';
-import { isAboutContext, soleUnit, within } from '../../model/query/scope';
+import { isAboutContext, phaseOf, soleUnit, within } from '../../model/query/scope';
 import type { ProfileView } from '../../model/query/view';
 import { developmentNotes } from '../beneath/development';
 import { gcSummary } from '../timeline/summary';
@@ -30,7 +31,10 @@ import { peakNotes } from '../wording/peaks';
 import { footnotes, formatValue, headline, heatOf, qualified, shareOf } from '../wording/phrases';
 import { SLOT_MARK, slotNotes, slotSizedIn } from '../wording/slot-sizes';
 import type { Column } from '../wording/table';
-import { rankByCall, unitTable } from './units';
+import { timeCaveat, timeSentences } from '../wording/times';
+import { extraColumns, type ExtraColumn } from './extra-columns';
+import { fieldBlocks } from './fields';
+import { rankByCall, timeBlocks, unitTable } from './units';
 
 const USUAL_FIELDS: Field[] = [
   'bytes',
@@ -85,7 +89,9 @@ function scopeBlocks(view: ProfileView, inEditor: boolean): Block[] {
   return [
     ...(loading ? [{ text: `Loading, left out below: ${loading}. See ${way}.` }] : []),
     ...(unit ? [{ text: `${unit.name}: ${headline(profile, totals)} ${calls}` }] : []),
-    ...(warmUp ? [{ text: warmUp, tone: 'quiet' as const }] : []),
+    ...[call && timeSentences(profile, call.unit), warmUp].flatMap((text) =>
+      text ? [{ text, tone: 'quiet' as const }] : [],
+    ),
   ];
 }
 
@@ -107,7 +113,11 @@ export function totalsBlocks(
 }
 
 /** The rows as a table; no block if there are none. The share follows the field that ranks them. */
-export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[]): Block[] {
+export function rowBlocks(
+  { view, request, sort, rows }: Report,
+  wanted?: Field[],
+  extras: ExtraColumn[] = [],
+): Block[] {
   const { by } = request;
   const { profile, totals } = view;
   if (by.includes('unit'))
@@ -115,7 +125,11 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
   const fields = wanted ?? fieldsOf(profile).filter((field) => field === sort || USUAL_FIELDS.includes(field));
   const withShare = (field: Field, own: string, share: string) =>
     field === sort && isAdditive(sort) ? [own, share] : [own];
-  const headings = fields.flatMap((field) => withShare(field, FIELDS[field].heading, 'Share'));
+  const telling = extras.filter((column) => rows.some((row) => column.valueOf(row)));
+  const headings = [
+    ...fields.flatMap((field) => withShare(field, FIELDS[field].heading, 'Share')),
+    ...telling.map(({ heading }) => heading),
+  ];
   const isSize = (field: Field) => field === 'bytes' || field === 'retainedBytes' || field === 'peakBytes';
   const slotSized = fields.some(isSize) ? slotSizedIn(view, request, rows) : [];
   const markOf = (field: Field, at: number) =>
@@ -130,6 +144,10 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
           formatShare(shareOf(row.figures, totals, field) ?? 0),
         ),
       ),
+      ...telling.map((column) => {
+        const value = column.valueOf(row);
+        return value ? column.format(value) : '–';
+      }),
       ...by.map((key) => keyLabel(view, row, key)),
     ]),
     tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, totals, sort)]),
@@ -138,8 +156,11 @@ export function rowBlocks({ view, request, sort, rows }: Report, wanted?: Field[
     text: `${SLOT_MARK} ${note}`,
     tone: 'quiet',
   }));
-  const ofPeak = sort === 'peakBytes' ? peakNotes(within(view, request.where)) : [];
-  return rows.length > 0 ? [table, ...notes, ...ofPeak.map((text): Block => ({ text, tone: 'quiet' }))] : [];
+  const remarks = [
+    ...(sort === 'peakBytes' ? peakNotes(within(view, request.where)) : []),
+    ...(telling.some(({ name }) => name === 'queryMs') ? [timeCaveat(profile)] : []),
+  ];
+  return rows.length > 0 ? [table, ...notes, ...remarks.map((text): Block => ({ text, tone: 'quiet' }))] : [];
 }
 
 export function developmentBlocks(view: ProfileView): Block[] {
@@ -151,8 +172,23 @@ export function cutBlocks(shown: number, count: number): Block[] {
   return shown < count ? [{ text, tone: 'quiet' }] : [];
 }
 
+/** The table, with any that goes with it, and how many rows it has out of how many. */
+function tablesOf(report: Report, fields?: Field[]): { tables: Page; shown: number; count: number } {
+  const { view, request, rows, rowCount } = report;
+  const scoped = within(view, request.where);
+  if (request.by.join() === 'field' && !fields && !request.sort && (request.where ?? []).every(isAboutContext)) {
+    const all = fieldCalls(scoped);
+    const calls = all.slice(0, request.top || undefined);
+    return { tables: [fieldBlocks(scoped, calls)], shown: calls.length, count: all.length };
+  }
+  const hasTimes = request.by.join() === 'unit' && phaseOf(scoped) !== 'loading';
+  const table = rowBlocks(report, fields, fields ? [] : extraColumns(scoped, request));
+  return { tables: [table, hasTimes ? timeBlocks(view, rows) : []], shown: rows.length, count: rowCount };
+}
+
 export function reportPage(report: Report, fields?: Field[]): Page {
-  const { view, rows, rowCount, filteredTotals } = report;
+  const { view, rowCount, filteredTotals } = report;
+  const { tables, shown, count } = tablesOf(report, fields);
   const isOnlyTheUnit = rowCount > 0 && soleUnit(view) !== undefined && report.request.where?.every(isAboutContext);
   const filtered =
     filteredTotals &&
@@ -162,7 +198,7 @@ export function reportPage(report: Report, fields?: Field[]): Page {
       : ['Nothing matches the filters.', ...nearMatches(view, report.request.where)].join(' '));
   return [
     [...totalsBlocks(view), ...(filtered ? [{ text: filtered }] : [])],
-    rowBlocks(report, fields),
-    [...cutBlocks(rows.length, rowCount), ...developmentBlocks(view), ...caveatBlocks(view.profile)],
+    ...tables,
+    [...cutBlocks(shown, count), ...developmentBlocks(view), ...caveatBlocks(view.profile)],
   ];
 }

@@ -7,12 +7,14 @@ import { within, workUnlessAsked } from '../../model/query/scope';
 import { withShownUnits } from '../../model/query/shown-units';
 import { ProfileView } from '../../model/query/view';
 import { handOverTest } from '../../model/source/hand-overs';
+import { supportsAdvice } from '../advice/advice';
 import { leadingPeak, workFindings } from '../memory/findings';
 import { rankedAccounts, sizeText } from '../memory/words';
 import { failureNotice } from '../wording/failure';
 import { pageAsText, type Block } from '../wording/page';
 import { headlineFields } from '../wording/phrases';
 import { caveatBlocks, developmentBlocks, makeReport, noticeBlocks, rowBlocks, totalsBlocks } from './report';
+import { timeBlocks } from './units';
 
 const TOP_LINES = 5;
 const TOP_FINDINGS = 2;
@@ -38,6 +40,9 @@ function memoryBlocks(view: ProfileView, inEditor = false): Block[] {
   ];
 }
 
+const adviceWay = (inEditor = false) =>
+  `For what to change, and what each change is worth, see ${inEditor ? '"Heapline: What should I change?"' : '`heapline advise`'}.`;
+
 /** What `run` prints at the end: the totals, the top lines and units, and the warnings. It ends with a newline. */
 export function renderSummary(profile: Profile, { color, inEditor }: { color: boolean; inEditor?: boolean }): string {
   const colors = picocolors.createColors(color);
@@ -52,7 +57,8 @@ export function renderSummary(profile: Profile, { color, inEditor }: { color: bo
   const page = [[...totalsBlocks(view, { inEditor }), ...rowBlocks(report, headlineFields(profile, sort))]];
   if (profile.units?.length) {
     const units = makeReport(view, { ...report.request, by: ['unit'] }, sort ? undefined : 'bytesPerCall');
-    page.push(rowBlocks({ ...units, rows: units.rows.filter(({ unit }) => unit !== NONE) }, []));
+    const rows = units.rows.filter(({ unit }) => unit !== NONE);
+    page.push(rowBlocks({ ...units, rows }, []), timeBlocks(view, rows));
   }
   // A line may ask much of malloc and make few objects.
   if (profile.rows.figures.mallocBytes && report.sort !== 'mallocBytes') {
@@ -61,6 +67,7 @@ export function renderSummary(profile: Profile, { color, inEditor }: { color: bo
   }
   page.push(memoryBlocks(unfolded, inEditor));
   if (profile.run.options?.paused && profile.rows.stack.length === 0) page[0]!.push({ text: NEVER_RESUMED });
+  if (!hasFailed(profile) && supportsAdvice(profile)) page.push([{ text: adviceWay(inEditor) }]);
   page
     .findLast((blocks) => blocks.length > 0)!
     .push(...developmentBlocks(view), ...caveatBlocks(withOwnCodeWarning(profile)));

@@ -1,12 +1,12 @@
 // A report by unit, for people: what one call costs.
-import { formatBytes, formatShare } from '../../base/text/numbers';
+import { formatBytes, formatMs, formatShare } from '../../base/text/numbers';
 import { mayHaveBeenLast } from '../../model/profile/call-groups';
 import { FIELDS, isAdditive, valueOf, type Field } from '../../model/profile/fields';
 import type { Profile } from '../../model/profile/model';
 import { knowsRetained } from '../../model/profile/outcome';
 import { CALL_FIELDS, type CallField } from '../../model/profile/units';
 import type { Key } from '../../model/profile/vocabulary';
-import { callFigures, groupFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
+import { callFigures, callTimes, groupFigures, unitOfRow, warmUpBytes } from '../../model/query/calls';
 import { unitGroups } from '../../model/query/context-groups';
 import { peakOfUnit } from '../../model/query/peaks';
 import type { QueryRow } from '../../model/query/query';
@@ -18,6 +18,7 @@ import { HEAT_TONES, type Block } from '../wording/page';
 import { boundNotes, peakText } from '../wording/peaks';
 import { formatValue, heatOf, shareOf } from '../wording/phrases';
 import type { Column } from '../wording/table';
+import { TIME_PARTS, timeCaveat } from '../wording/times';
 import { callColumns } from './records';
 
 const OF_THE_ROW: string[] = ['calls', 'bytesPerCall', 'objectsPerCall'];
@@ -95,4 +96,27 @@ export function unitTable(
     tones: rows.map(({ figures }) => HEAT_TONES[heatOf(figures, view.totals, fields[0] ?? 'bytes')]),
   };
   return [table, ...boundNotes(held.flatMap(({ cells }) => cells)).map((text): Block => ({ text, tone: 'quiet' }))];
+}
+
+/** A table of the time that a call of each unit takes. No block for a profile without times. */
+export function timeBlocks({ profile }: ProfileView, rows: QueryRow[]): Block[] {
+  const timed = rows.flatMap((row) => {
+    const unit = unitOfRow(profile, row);
+    const times = unit && callTimes(unit);
+    return times ? [{ name: unit.name, times }] : [];
+  });
+  if (timed.length === 0) return [];
+  const parts = TIME_PARTS.filter(({ name }) => timed.some(({ times }) => times[name] !== undefined));
+  const table: Block = {
+    columns: [
+      ...['Time/call', ...parts.map(({ heading }) => heading)].map((heading): Column => ({ heading, kind: 'figure' })),
+      { heading: 'Unit', kind: 'name' },
+    ],
+    rows: timed.map(({ name, times }) => [
+      formatMs(times.msPerCall),
+      ...parts.map((part) => formatMs(times[part.name] ?? 0)),
+      name,
+    ]),
+  };
+  return [table, { text: timeCaveat(profile), tone: 'quiet' }];
 }

@@ -15,11 +15,16 @@ export const CALL_NOUNS: Record<UnitKind, string> = {
   custom: 'unit',
 };
 
-/** A dash for what is not known. A mean of a few queries keeps a decimal. */
+/** A small mean keeps a decimal. */
+export function formatMean(value: number): string {
+  return value < 10 ? String(Number(value.toFixed(1))) : formatCount(value);
+}
+
+/** A dash for what is not known. */
 export function formatCallValue(column: keyof CallFigures, value: number | undefined): string {
   if (value === undefined) return '–';
   if (column === 'bytesPerCall') return formatBytes(value);
-  if (column === 'queriesPerCall' && value < 10) return String(Number(value.toFixed(1)));
+  if (column === 'queriesPerCall') return formatMean(value);
   return column === 'calls' ? formatInteger(value) : formatCount(value);
 }
 

@@ -36,7 +36,7 @@ export function keyLabel(view: ProfileView, row: Omit<QueryRow, 'figures'>, key:
   if (key === 'process') return processLabel(view.profile.processes[row.process]!);
   if (key === 'unit') return view.profile.units?.[row.unit!]?.name ?? NO_UNIT;
   if (key === 'phase') return row.phase!;
-  if (key === 'format') return row.format ?? NO_UNIT;
+  if (key === 'format' || key === 'field') return row[key] ?? NO_UNIT;
   if (key === 'line') return lineLabel(view, row.frame);
   const place = placeOf(view, row.frame);
   if (key === 'gem') return place.gem;

@@ -20,6 +20,13 @@ export function formatInteger(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** Such as `0.4 ms`, `182 ms` or `2.35 s`. */
+export function formatMs(ms: number): string {
+  if (ms >= 999.5) return `${ms >= 99_950 ? formatInteger(ms / 1000) : Number((ms / 1000).toPrecision(3))} s`;
+  if (ms > 0 && ms < 0.05) return '<0.1 ms';
+  return `${ms < 10 ? Number(ms.toFixed(1)) : Math.round(ms)} ms`;
+}
+
 /** A fraction of 1 as `89%`, `4.2%` or `<0.1%`. Only the whole is `100%`. */
 export function formatShare(share: number): string {
   const percent = share * 100;

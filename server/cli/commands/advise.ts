@@ -1,17 +1,15 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { diffLines } from 'diff';
-import { TextDocument } from 'vscode-languageserver-textdocument';
+import { costliestMethods } from '../../analysis/advice/costliest-methods';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
-import { adviceRecord, adviceSentences, withheldMessage } from '../../analysis/advice/wording';
-import { caveats } from '../../analysis/wording/phrases';
-import { printable } from '../../base/text/escape';
-import { isComplete, type Profile } from '../../model/profile/model';
+import { toDoRecord } from '../../analysis/advice/to-do-words';
+import { adviceRecord, withheldMessage } from '../../analysis/advice/wording';
+import { isComplete } from '../../model/profile/model';
 import { parseScope } from '../../model/query/scope';
-import { splitLines } from '../../model/source/source-text';
-import { listAdvice, type ListedAdvice, type ListedWithheld } from '../../session/advice';
+import { listAdvice, type Plan } from '../../session/advice';
 import { openLocal } from '../open-local';
 import { addProjectOptions, formatOption, scopeOption, type ProjectFlags } from '../options';
-import { colorsFor, examples, type Colors } from '../terminal';
+import { colorsFor, examples } from '../terminal';
+import { planAsText } from '../to-do-text';
 
 interface AdviseFlags extends ProjectFlags {
   threshold: number;
@@ -19,29 +17,27 @@ interface AdviseFlags extends ProjectFlags {
   format: 'text' | 'json';
 }
 
-/** The quick fix as removed and added lines; without one, the line itself. */
-function rewriteLines({ source, line, advice: { fix } }: ListedAdvice, colors: Colors): string[] {
-  const shown = (text: string) => printable(text.replaceAll('\t', '  '));
-  if (!fix) return [colors.dim(`  ${shown(splitLines(source)[line - 1]!)}`)];
-  const fixed = TextDocument.applyEdits(TextDocument.create('', 'ruby', 0, source), fix.edits);
-  return diffLines(source, fixed)
-    .filter(({ added, removed }) => added || removed)
-    .flatMap(({ added, value }) =>
-      splitLines(value.trimEnd()).map((text) =>
-        added ? colors.green(`+ ${shown(text)}`) : colors.red(`- ${shown(text)}`),
-      ),
-    );
-}
+const MOST_METHODS = 5;
 
-function asText(profile: Profile, entry: ListedAdvice, colors: Colors): string {
-  const { file, line, advice } = entry;
-  const sentences = adviceSentences(profile, advice).map(printable);
-  const body = [...sentences, ...rewriteLines(entry, colors)].map((text) => `  ${text}`);
-  return [`${colors.bold(`${printable(file)}:${line}`)}  ${colors.cyan(advice.rule)}`, ...body].join('\n');
-}
-
-function withheldText({ file, line, withheld }: ListedWithheld): string {
-  return printable(`${file}${line ? `:${line}` : ''}  ${withheldMessage(withheld)}`);
+function planAsJson({ view, listed, withheld, run, units }: Plan): object {
+  const { profile } = view;
+  const indexes = new Map(listed.map((item, at) => [item, at]));
+  const lists = [run, ...units.filter(({ entries }) => entries.length > 0)];
+  return {
+    complete: isComplete(profile),
+    warnings: profile.warnings,
+    advice: listed.map(({ file, line, advice }) => ({ file, line, ...adviceRecord(profile, advice) })),
+    withheld: withheld.map(({ file, line, withheld: it }) => ({
+      file,
+      line,
+      rule: it.rule,
+      message: withheldMessage(it),
+    })),
+    toDo: lists.map((list) => toDoRecord(profile, list, (item) => indexes.get(item)!)),
+    costliestMethods: costliestMethods(view, undefined, MOST_METHODS).map(({ method, file, line, objects, bytes }) => ({
+      ...{ method, file: view.fileName(file), line, objects, bytes },
+    })),
+  };
 }
 
 /** Carries out `heapline advise` and returns what to print. */
@@ -50,30 +46,14 @@ async function adviseCommand(path: string, flags: AdviseFlags): Promise<string> 
     focus: parseScope(flags.where),
     skipsPassThroughs: flags.format === 'text',
   });
-  const { profile } = local;
-  const { listed: entries, withheld } = await listAdvice(local, path, flags.threshold);
-  if (flags.format === 'json') {
-    const advice = entries.map(({ file, line, advice }) => ({ file, line, ...adviceRecord(profile, advice) }));
-    const reasons = withheld.map(({ file, line, withheld: it }) => ({
-      file,
-      line,
-      rule: it.rule,
-      message: withheldMessage(it),
-    }));
-    const record = { complete: isComplete(profile), warnings: profile.warnings, advice, withheld: reasons };
-    return `${JSON.stringify(record, null, 2)}\n`;
-  }
-  const colors = colorsFor(process.stdout);
-  const none = `No advice: no rule fits a line of your code that reaches ${flags.threshold}% of the objects or bytes.`;
-  const parts = entries.map((entry) => asText(profile, entry, colors));
-  if (withheld.length > 0) parts.push(withheld.map((it) => colors.dim(withheldText(it))).join('\n'));
-  if (parts.length === 0) parts.push(none);
-  return `${[...parts, ...caveats(profile).map(printable)].join('\n\n')}\n`;
+  const plan = await listAdvice(local, path, flags.threshold);
+  if (flags.format === 'json') return `${JSON.stringify(planAsJson(plan), null, 2)}\n`;
+  return planAsText(plan, flags.threshold, colorsFor(process.stdout));
 }
 
 const EXAMPLES = examples(
-  ['heapline advise profile.heapline', 'rewrites for your hot lines, the costliest first'],
-  ['heapline advise profile.heapline --where unit=DigestJob', 'those that one request, job or test would gain from'],
+  ['heapline advise profile.heapline', 'what to do, the most worth first'],
+  ['heapline advise profile.heapline --where unit=DigestJob', 'the list of one request, job or test'],
   ['heapline advise profile.heapline --threshold 5 --format json', 'only the large ones, for a program'],
 );
 
@@ -85,7 +65,7 @@ function share(text: string): number {
 export function register(program: Command): void {
   const command = program
     .command('advise')
-    .description('suggest rewrites for the hot lines of your Ruby code; changes no file')
+    .description('list what to change in your Ruby code, and what each is worth; changes no file')
     .argument('<file>', 'the profile')
     .option('--threshold <percent>', 'the least share of all objects or bytes', share, DEFAULT_THRESHOLD_PERCENT)
     .addOption(scopeOption())

@@ -7,7 +7,7 @@ import type { QueryRow } from '../../model/query/query';
 import type { ProfileView } from '../../model/query/view';
 
 /** A key by which hotspots are ranked. Units and phases have a list of their own. */
-export type RankingKey = Exclude<Key, 'unit' | 'phase' | 'format'>;
+export type RankingKey = Exclude<Key, 'unit' | 'phase' | 'format' | 'field'>;
 
 export interface Address {
   /** The top-level row. */

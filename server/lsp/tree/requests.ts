@@ -1,12 +1,15 @@
 import { UserError } from '../../base/user-error';
 import { KEYS } from '../../model/profile/vocabulary';
 import { groupFrames } from '../../model/query/keys';
-import { RevealRequest, TreeRequest, type RevealParams, type Revealed } from '../../protocol/tree';
+import { RevealRequest, TreeRequest, type Grouping, type RevealParams, type Revealed } from '../../protocol/tree';
 import type { FeatureContext } from '../context';
 import { addressOf } from './address';
+import { adviceNodes } from './advice';
 import { changeNodes } from './changes';
 import { HotspotTree } from './hotspots';
 import { phaseNodes, unitNodes } from './units';
+
+const GROUPINGS: Grouping[] = [...KEYS.filter((key) => key !== 'field'), 'change', 'advice'];
 
 /** The highest row of the ranking that has a frame in the given lines. */
 function reveal(
@@ -37,12 +40,13 @@ function reveal(
 export function register(context: FeatureContext): void {
   context.onRequest(RevealRequest, (params) => reveal(context, params));
   context.onRequest(TreeRequest, ({ groupBy, libraries, parent }) => {
-    if (groupBy !== 'change' && !KEYS.includes(groupBy))
-      throw new UserError(`There is no grouping "${groupBy}".`, `Choose one of ${KEYS.join(', ')} or change.`);
+    if (!GROUPINGS.includes(groupBy))
+      throw new UserError(`There is no grouping "${groupBy}".`, `Choose one of ${GROUPINGS.join(', ')}.`);
     const { current } = context.session;
     const address = parent ? addressOf(groupBy, parent) : {};
     if (!current || !address) return [];
     if (groupBy === 'change') return changeNodes(context, current, address);
+    if (groupBy === 'advice') return adviceNodes(context, address);
     // The list of units has a row for each format.
     if (groupBy === 'unit' || groupBy === 'format') return unitNodes(context, current, address);
     if (groupBy === 'phase') return phaseNodes(current);

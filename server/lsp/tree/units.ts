@@ -4,6 +4,7 @@ import { callsText, callText, formatCallValue, queriesText, warmUpText } from '.
 import { loadingLeftOut } from '../../analysis/wording/loading';
 import { peakText } from '../../analysis/wording/peaks';
 import { formatValue, headline, heatOf, weightField } from '../../analysis/wording/phrases';
+import { timeSentences } from '../../analysis/wording/times';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { valueOf } from '../../model/profile/fields';
 import { hasOnlyCutCalls } from '../../model/profile/units';
@@ -53,7 +54,7 @@ function unitNode(
       ...(change ? [escapeMarkdown(change)] : []),
       figuresTable(profile, ofCall),
       escapeMarkdown(`Objects in the median call: ${spread[0]}. In the worst: ${spread[1]}.`),
-      ...[cached, warmUpText(call)].flatMap((note) => (note ? escapeMarkdown(note) : [])),
+      ...[timeSentences(profile, unit), cached, warmUpText(call)].flatMap((note) => (note ? escapeMarkdown(note) : [])),
     ].join('\n\n'),
     state: 'leaf',
     heat: heatOf(ofCall, joinFigures(heatFrom.map((it) => it.ofCall)), weightField(metric)),

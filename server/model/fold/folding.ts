@@ -169,12 +169,13 @@ export class Folding {
   }
 }
 
-function innerPart({ phase, units: [test, ...units], firstCalls, traits }: Context): Context {
+function innerPart({ phase, units: [test, ...units], firstCalls, traits, field }: Context): Context {
   return {
     phase,
     units,
     firstCalls: firstCalls.filter((unit) => unit !== test),
     ...(units.length > 0 && { traits: traits?.slice(1) }),
+    ...(field !== undefined && { field }),
     withoutTest: true,
   };
 }

@@ -8,6 +8,7 @@ export interface Action {
   verb: string;
   kind?: UnitKind;
   isNameProvisional?: boolean;
+  hasParts?: boolean;
   when?: Read;
   subject?: Read;
   name?: Read;
@@ -30,11 +31,18 @@ interface Beginning extends Naming {
   subject?: Read;
   /** The name is used only if no `nameCall` gives a better one. */
   isNameProvisional?: boolean;
+  /** It runs several calls interleaved. See `beginPart`. */
+  hasParts?: boolean;
 }
 
 /** The method's run is a call of a unit. A job is no part of a call that another thread or fiber began. */
 export function beginCall(kind: UnitKind, { name, ...rest }: Beginning): Action {
   return { verb: 'BEGIN_CALL', kind, name: asRead(name), ...rest };
+}
+
+/** If the running call `hasParts`, begins a call within it for this object. That ends with the whole. */
+export function beginPart(kind: UnitKind, name: Value, subject: Read): Action {
+  return { verb: 'BEGIN_PART', kind, name: asRead(name), subject };
 }
 
 /** Names the innermost call of a kind, unless it has its name. */
@@ -60,6 +68,18 @@ export const workFor = (subject: Read): Action => ({ verb: 'WORK_FOR', subject }
 /** While the method runs, the thread does not work for a call that another thread or fiber began. */
 export const workApart: Action = { verb: 'WORK_APART' };
 
+/** While the method runs, the thread works for the part that was begun for this object, if there is one. */
+export const workForPart = (subject: Read): Action => ({ verb: 'WORK_FOR_PART', subject });
+
+/** While the method runs, the thread is back in the call and the field that made this object, if that call still runs. */
+export const resumeWork = (subject: Read): Action => ({ verb: 'RESUME_WORK', subject });
+
+/** While the method runs, what the running call does counts for this GraphQL field, and for none around it. */
+export const enterField = (name: Read): Action => ({ verb: 'ENTER_FIELD', name });
+
+/** Lets the actions at the method's return read `elapsed` and `objectsMade`. */
+export const measure: Action = { verb: 'MEASURE' };
+
 /** The receiver is a queue. A thread that takes this item works for the call that made it, until it takes the next. */
 export const takeFromQueue = (subject: Read): Action => ({ verb: 'TAKE_FROM_QUEUE', subject });
 
@@ -77,21 +97,31 @@ export const closeBody = (subject: Read): Action => ({ verb: 'CLOSE_BODY', subje
 export const countQuery: Action = { verb: 'COUNT_QUERY' };
 export const countCachedQuery: Action = { verb: 'COUNT_CACHED_QUERY' };
 
+/** Adds microseconds to the running call's time in the database. */
+export const addQueryTime = (subject: Read): Action => ({ verb: 'ADD_QUERY_TIME', subject });
+
+type EventValues<Event> = { [Field in keyof Event]: Field extends 'type' ? Event[Field] : Value };
+
 interface Counting {
   /** The object that the event is about. */
   subject?: Read;
-  /** An Array, whose length is added to the event's amount. */
+  /** An Integer, or an Array for its length. It is added to the event's amount. */
   amount?: Read;
   /** The event is counted only once for the same objects. */
   onceFor?: Read[];
 }
 
 export function countEvent<Event extends ProbeEvent>(
-  event: { [Field in keyof Event]: Field extends 'type' ? Event[Field] : Value },
+  event: EventValues<Event>,
   { subject, amount, onceFor }: Counting = {},
 ): Action {
   const values = fields(event as Record<string, Value>);
   return { verb: 'COUNT_EVENT', event: values, subject, amount, onceFor: onceFor && join(...onceFor) };
+}
+
+/** Counts an event that tells of the program's code. It does so during loading too and while paused, and a reset keeps it. */
+export function describeCode<Event extends ProbeEvent>(event: EventValues<Event>): Action {
+  return { ...countEvent(event), verb: 'DESCRIBE_CODE' };
 }
 
 /** Remembers a class for `isFlagged`. It does so during loading too, and while paused. */

@@ -23,13 +23,17 @@ function step(name: string, operands: (Value | undefined)[] = [], detail?: Pick<
 /** The receiver of the probe's method. */
 export const self = step('SELF');
 
-/** One of the method's leading parameters, from 0. It can be read only when the method is called. */
+/** One of the method's leading parameters, from 0. */
 export const argument = (number: number) => step('ARGUMENT', [], { number });
 
 /** What the method returns; nil when an exception passes. */
 export const result = step('RESULT');
 
-/** The key that `keysWhere` is testing, and its value. */
+/** At the return of a method that `measure` began with: its microseconds, and the objects that it allocated. */
+export const elapsed = step('ELAPSED');
+export const objectsMade = step('OBJECTS_MADE');
+
+/** The key that `keysWhere` is testing, and its value; or the element that `listOf` is naming. */
 export const item = step('ITEM');
 export const itemValue = step('ITEM_VALUE');
 
@@ -116,6 +120,9 @@ export const holdsForSubclasses = (klass: Read, test: Read) => step('HOLDS_FOR_S
 
 /** Only for a unit's name. Texts and Integers are joined, and anything else is left out. */
 export const join = (...parts: Value[]) => step('JOIN', parts);
+
+/** Only within `join`: a text for each `item` of an Array, with commas, and `...` in place of all after the `most`. */
+export const listOf = (array: Read, text: Read, most: number) => step('LIST_OF', [array, text], { number: most });
 
 /** Only for an event. A field holds a text, true or a list, and is left out otherwise. */
 export function fields(values: Record<string, Value>): Read {

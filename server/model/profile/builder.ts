@@ -155,7 +155,7 @@ export class ProfileBuilder {
   context(context: Context): number {
     for (const unit of context.units) checkIndex('unit', unit, 0, this.knownUnits.length);
     return this.tables.contexts.intern(
-      `${context.phase} ${context.units} ${context.firstCalls} ${context.traits?.map(traitsKey) ?? ''} ${context.withoutTest} ${context.isOfWorstCall}`,
+      `${context.phase} ${context.units} ${context.firstCalls} ${context.traits?.map(traitsKey) ?? ''} ${context.withoutTest} ${context.isOfWorstCall} ${context.field}`,
       context,
     );
   }

@@ -1,7 +1,7 @@
 // Calls of one unit differ: in warmth, outcome, response and version of the code. Those that are alike form a group.
 import { groupBy } from '../../base/group-by';
 import { sum } from '../../base/sum';
-import type { CallGroup, CallPeaks, CallTraits, Context, Sizes, Unit, UrlCalls } from './units';
+import type { CallGroup, CallPeaks, CallTimes, CallTraits, Context, Sizes, Unit, UrlCalls } from './units';
 
 export function traitsKey({ isCold, outcome, format, status, version }: CallTraits): string {
   return [isCold || '', outcome, format, status, version].join(' ');
@@ -68,6 +68,20 @@ export function joinPeaks(groups: readonly CallGroup[]): CallPeaks | undefined {
   }));
 }
 
+/** Undefined unless every group has times. */
+export function joinTimes(groups: readonly CallGroup[]): CallTimes | undefined {
+  const all = groups.flatMap(({ times }) => times ?? []);
+  if (all.length === 0 || all.length < groups.length) return undefined;
+  const total = (figure: keyof CallTimes) => sum(all.map((times) => times[figure] ?? 0));
+  return {
+    ms: total('ms'),
+    msSquares: total('msSquares'),
+    cpuMs: total('cpuMs'),
+    gcMs: total('gcMs'),
+    queryMs: all.some(({ queryMs }) => queryMs !== undefined) ? total('queryMs') : undefined,
+  };
+}
+
 /** Gives each group once. */
 export function joinGroups(groups: readonly CallGroup[]): CallGroup[] {
   return [...groupBy(groups, groupKey).values()].map((alike) => ({
@@ -77,6 +91,7 @@ export function joinGroups(groups: readonly CallGroup[]): CallGroup[] {
     cachedQueries: sumOf(alike, 'cachedQueries'),
     maxObjects: mostObjects(alike),
     peaks: joinPeaks(alike),
+    times: joinTimes(alike),
     sizes: joinSizes(alike.flatMap(({ sizes }) => sizes)),
     urls: alike.some(({ urls }) => urls) ? joinUrls(alike.flatMap(({ urls = [] }) => urls)) : undefined,
     wasLast: alike.some(({ wasLast }) => wasLast) || undefined,

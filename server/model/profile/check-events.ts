@@ -34,8 +34,10 @@ const probeEvent: z.ZodMiniType<ProbeEvent> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('method-call'), hasBlock: flag, hasFreshReceiver: flag }),
   z.object({ type: z.literal('repeat'), hasSameReceiver: flag }),
   z.object({ type: z.literal('obstacle'), cause: z.enum(OBSTACLES) }),
-  z.object({ type: z.literal('large-column'), column: z.string() }),
-  z.object({ type: z.literal('same-rows') }),
+  z.object({ type: z.literal(['large-column', 'column-read']), column: z.string() }),
+  z.object({ type: z.literal(['same-rows', 'query-time']) }),
+  z.object({ type: z.literal(['association-read', 'preload-cost']), model, association: z.string() }),
+  z.object({ type: z.literal(['resolution', 'field-definition']), owner: z.string(), name: z.string() }),
 ]);
 
 const counts = {

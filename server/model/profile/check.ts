@@ -36,6 +36,9 @@ const callGroup = z.object({
   queries: z.optional(amount),
   cachedQueries: z.optional(amount),
   maxObjects: amount,
+  times: z.optional(
+    z.object({ ms: amount, msSquares: amount, cpuMs: amount, gcMs: amount, queryMs: z.optional(amount) }),
+  ),
   peaks: z.optional(
     z.object({
       mostBytes: amount,
@@ -137,6 +140,7 @@ const profileFile = z.object({
         units: unitList,
         firstCalls: unitList,
         traits: z.optional(z.array(callTraits)),
+        field: z.optional(z.string()),
         withoutTest: z.optional(z.boolean()),
         isOfWorstCall: z.optional(z.boolean()),
       }),

@@ -167,10 +167,58 @@ export interface SameRowsEvent {
   type: 'same-rows';
 }
 
-/** The events that only a deeper look has. */
-export type DeepEvent = MethodCallEvent | RepeatEvent | ObstacleEvent | LargeColumnEvent | SameRowsEvent;
+/** A record's column was read. It is about the record's set of attributes. */
+export interface ColumnReadEvent {
+  type: 'column-read';
+  column: string;
+}
 
-export type ProbeEvent = RecordEvent | DeepEvent;
+/** An association that is in memory was asked for. It is about its first record. The model is the one that declares it. */
+export interface AssociationReadEvent {
+  type: 'association-read';
+  model: string;
+  association: string;
+}
+
+/** A step of preloading an association. The amount is the objects that no other association needs. */
+export interface PreloadCostEvent {
+  type: 'preload-cost';
+  model: string;
+  association: string;
+}
+
+/** The events that only a deeper look has. */
+export type DeepEvent =
+  | (MethodCallEvent | RepeatEvent | ObstacleEvent)
+  | (LargeColumnEvent | SameRowsEvent | ColumnReadEvent | AssociationReadEvent | PreloadCostEvent);
+
+/** A statement reached the database. The amount is in microseconds. */
+export interface QueryTimeEvent {
+  type: 'query-time';
+}
+
+/** The field of its context was resolved: once, or if there is an amount, for that many objects. */
+export interface ResolutionEvent {
+  type: 'resolution';
+  /** The Ruby class or module of the field's type, and the field's name in the schema. */
+  owner: string;
+  name: string;
+}
+
+/** The stack defined a GraphQL field. It is in no unit, even if it happened in one. */
+export interface FieldDefinitionEvent extends Omit<ResolutionEvent, 'type'> {
+  type: 'field-definition';
+}
+
+export type ProbeEvent = RecordEvent | DeepEvent | QueryTimeEvent | ResolutionEvent | FieldDefinitionEvent;
+
+const APART_FROM_RECORDS = new Set<ProbeEvent['type']>([
+  ...(['method-call', 'repeat', 'obstacle'] as const),
+  ...(['query-time', 'resolution', 'field-definition'] as const),
+]);
+
+/** Whether advice on Active Record is what the event is for. */
+export const isAboutRecords = ({ type }: ProbeEvent) => !APART_FROM_RECORDS.has(type);
 
 /** How often an event occurred during work, at one stack and in one context. */
 export interface EventCount {

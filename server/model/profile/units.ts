@@ -48,6 +48,17 @@ export interface CallPeaks {
   measuredSum: number;
 }
 
+/** Sums over some calls. They include the tracker's own time, and loading. */
+export interface CallTimes {
+  ms: number;
+  /** Of the square of each call's `ms`, from which their spread follows. */
+  msSquares: number;
+  cpuMs: number;
+  gcMs: number;
+  /** Absent where Active Record was not loaded. */
+  queryMs?: number;
+}
+
 export interface CallGroup {
   traits: CallTraits;
   /** The name of the test that made these calls, if one did. */
@@ -59,6 +70,7 @@ export interface CallGroup {
   maxObjects: number;
   sizes: Sizes;
   peaks?: CallPeaks;
+  times?: CallTimes;
   /** For requests outside tests: those for each of the unit's first 32 URLs. */
   urls?: UrlCalls[];
   /** One of them was the last call of its process, whose objects are often still alive at the end. */
@@ -96,6 +108,8 @@ export interface Context {
   firstCalls: number[];
   /** Of the call of each of `units`. Absent in a profile whose units have no groups. */
   traits?: CallTraits[];
+  /** The GraphQL field that was being resolved, as `Type.field`. */
+  field?: string;
   /** In a folded profile: this is within tests, which `units` leaves out. The process of its rows means nothing. */
   withoutTest?: boolean;
   /** It names the unit of one of the profile's worst calls, and has none of its rows. */

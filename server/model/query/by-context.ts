@@ -1,4 +1,4 @@
-// Turns cells that were summed by context into cells by unit, phase and format. An allocation counts for each unit
+// Turns cells that were summed by context into cells by unit, phase, format and field. An allocation counts for each unit
 // around it.
 import { countsOf, traitsIn } from '../profile/call-groups';
 import { NONE, type Profile } from '../profile/model';
@@ -7,7 +7,7 @@ import { isCutIn, NO_UNIT, type Phase, type Unit } from '../profile/units';
 import type { Key } from '../profile/vocabulary';
 import type { Cells } from './aggregate';
 import type { Condition } from './filter';
-import { formatIn, formatTest, requireContexts, unitTest } from './scope';
+import { formatIn, requireContexts, traitTest, unitTest } from './scope';
 import { Tally } from './tally';
 
 export interface ContextRequest {
@@ -22,6 +22,8 @@ export interface Doing {
   phase?: Phase;
   /** Under the key `format`. Absent outside a request, and for a response without one. */
   format?: string;
+  /** Under the key `field`. Absent outside any GraphQL field. */
+  field?: string;
   /** Where only some formats of the unit count: the unit with those calls alone. */
   counts?: Unit;
 }
@@ -47,7 +49,7 @@ export function byContext(
   { by, where = [] }: ContextRequest,
 ): ContextCells {
   const contexts = requireContexts(profile);
-  const [test, passesFormat] = [unitTest(profile, where), formatTest(where)];
+  const [test, passesFormat] = [unitTest(profile, where), traitTest(where, 'format')];
   const [byUnit, byFormat] = [by.includes('unit'), by.includes('format')];
   const doings: Doing[] = [];
   const doingIndexes = new Map<string, number>();
@@ -59,11 +61,12 @@ export function byContext(
       const isOfRequest = !byUnit || unit?.kind === 'request';
       const format = byFormat && isOfRequest ? formatIn(context) : undefined;
       const phase = by.includes('phase') ? context.phase : undefined;
-      const key = `${index} ${phase} ${format}`;
+      const field = by.includes('field') ? context.field : undefined;
+      const key = `${index} ${phase} ${format} ${field}`;
       if (!doingIndexes.has(key)) {
         const passes = byFormat ? (other?: string) => other === format : passesFormat;
         doingIndexes.set(key, doings.length);
-        doings.push({ unit: index, phase, format, counts: passes && narrowedToFormats(unit, passes) });
+        doings.push({ unit: index, phase, format, field, counts: passes && narrowedToFormats(unit, passes) });
       }
       const { outcome, isCold = false } = unit ? traitsIn(context, index) : {};
       const isWork = context.phase === 'work';

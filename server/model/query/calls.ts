@@ -1,4 +1,4 @@
-import { countCalls, hasFailed, hasSucceeded, isCold, isWarm, isWhole, sumOf } from '../profile/call-groups';
+import { countCalls, hasFailed, hasSucceeded, isCold, isWarm, isWhole, joinTimes, sumOf } from '../profile/call-groups';
 import type { Figures } from '../profile/metrics';
 import type { Profile } from '../profile/model';
 import { hasOnlyCutCalls, medianObjects, type CallField, type Unit } from '../profile/units';
@@ -38,14 +38,41 @@ export function wholeCalls(unit: Unit): number {
   return countCalls(unitGroups(unit).filter(isWhole));
 }
 
+export interface TimesPerCall {
+  msPerCall: number;
+  cpuMsPerCall: number;
+  gcMsPerCall: number;
+  queryMsPerCall?: number;
+}
+
+/** The calls that "per call" means: for people the typical ones, and for programs all that are whole. */
+const countedGroups = (unit: Unit) => unit.shown?.typical ?? unit.groups?.filter(isWhole) ?? [];
+
+export function callTimes(unit: Unit): TimesPerCall | undefined {
+  const groups = countedGroups(unit);
+  const times = joinTimes(groups);
+  const mean = (ms: number) => Math.round((1000 * ms) / countCalls(groups)) / 1000;
+  return (
+    times && {
+      msPerCall: mean(times.ms),
+      cpuMsPerCall: mean(times.cpuMs),
+      gcMsPerCall: mean(times.gcMs),
+      queryMsPerCall: times.queryMs === undefined ? undefined : mean(times.queryMs),
+    }
+  );
+}
+
+type GroupField = 'failedCalls' | 'cachedQueriesPerCall' | 'retainedBytesPerCall';
+
 /** What a profile with groups knows beside. A figure that was not measured is absent. */
-export function groupFigures(profile: Profile, row: UnitRow) {
+export function groupFigures(profile: Profile, row: UnitRow): Partial<TimesPerCall & Record<GroupField, number>> {
   const unit = unitOfRow(profile, row);
   if (!unit?.groups) return {};
   const warm = unit.groups.filter(hasSucceeded).filter(isWarm);
   const retainedBytes = row.warm?.retainedBytes;
-  const cached = sumOf(unit.shown?.typical ?? unit.groups.filter(isWhole), 'cachedQueries');
+  const cached = sumOf(countedGroups(unit), 'cachedQueries');
   return {
+    ...callTimes(unit),
     failedCalls: countCalls(unit.groups.filter(hasFailed)),
     cachedQueriesPerCall: cached === undefined ? undefined : cached / unit.calls,
     retainedBytesPerCall: warm.length > 0 && retainedBytes !== undefined ? retainedBytes / countCalls(warm) : undefined,

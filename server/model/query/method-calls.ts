@@ -67,13 +67,3 @@ export function methodCallsAt(view: ProfileView, frame: number): MethodCalls | u
   const events = eventsByMethod(view).get(view.methods[frame] ?? -1);
   return events?.calls.length ? callsIn(events) : undefined;
 }
-
-/** The method whose `def` is on a recorded line. */
-export function methodDefinedAt(view: ProfileView, file: number, line: number): MethodEvents | undefined {
-  const byPlace = view.memo('methods by place', () => {
-    const placeOf = ({ frame }: MethodEvents) => view.profile.frames[frame]!;
-    const called = [...eventsByMethod(view).values()].filter(({ calls }) => calls.length > 0);
-    return new Map(called.map((it) => [`${placeOf(it).file} ${placeOf(it).firstLine}`, it]));
-  });
-  return byPlace.get(`${file} ${line}`);
-}

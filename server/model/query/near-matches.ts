@@ -16,10 +16,11 @@ export const loosely = (name: string) =>
 
 /** The names that a condition on this key is matched against. */
 function namesUnder(view: ProfileView, key: Condition['key']): string[] {
-  const { classes, frames, files, processes, units = [] } = view.profile;
+  const { classes, frames, files, processes, units = [], contexts = [] } = view.profile;
   if (key === 'class') return classes;
   if (key === 'unit') return [...units.map(({ name }) => name), NO_UNIT];
   if (key === 'format') return units.flatMap(({ groups = [] }) => groups.flatMap(({ traits }) => traits.format ?? []));
+  if (key === 'field') return contexts.flatMap(({ field }) => field ?? []);
   if (key === 'process') return processes.flatMap(({ pid, title }) => [String(pid), title]);
   if (key === 'file' || key === 'line') return files.map((_, file) => view.fileName(file));
   return key === 'phase' ? [] : [...new Set(frames.map((_, frame) => placeOf(view, frame)[key]))];

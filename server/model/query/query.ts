@@ -100,8 +100,8 @@ function usePeaksOfCalls(
   const peaks = cells.tally.columns.peakBytes;
   if (!peaks || !parts) return;
   const { by, where = [] } = request;
-  const identityOf = ({ frame, class: klass, process, unit, phase, format }: ReturnType<typeof keysOf>) =>
-    [frame, klass, process, unit, phase, format].join(' ');
+  const identityOf = ({ frame, class: klass, process, unit, phase, format, field }: ReturnType<typeof keysOf>) =>
+    [frame, klass, process, unit, phase, format, field].join(' ');
   const held = view.narrowed(
     { ...view.profile, rows: heldRows(view.profile, worstOfEachUnit(view.profile, by.includes('format'))) },
     view.scope,
@@ -114,7 +114,8 @@ function usePeaksOfCalls(
     ]),
   );
   const isWholeUnit =
-    !request.frames && [...by, ...where.map(({ key }) => key)].every((key) => isAboutContext({ key }));
+    !request.frames &&
+    [...by, ...where.map(({ key }) => key)].every((key) => key !== 'field' && isAboutContext({ key }));
   for (let cell = 0; cell < cells.frameGroup.length; cell++) {
     const keys = keysOf(cell);
     if (keys.unit === NONE) continue;

@@ -13,7 +13,7 @@ export const WORK: Condition = { key: 'phase', value: 'work' };
 export const LOADING: Condition = { key: 'phase', value: 'loading' };
 
 export function isAboutContext({ key }: Pick<Condition, 'key'>): boolean {
-  return key === 'unit' || key === 'phase' || key === 'format';
+  return key === 'unit' || key === 'phase' || key === 'format' || key === 'field';
 }
 
 /** Reads conditions that must all be on units and phases. */
@@ -23,7 +23,7 @@ export function parseScope(texts: string[] = []): Condition[] {
   if (!stray) return where;
   throw new UserError(
     `This command cannot filter by ${stray.key}.`,
-    'Use unit, phase or format, or `heapline report`.',
+    'Use unit, phase, format or field, or `heapline report`.',
   );
 }
 
@@ -56,10 +56,13 @@ export function formatIn({ traits }: Context): string | undefined {
   return traits?.findLast(({ format }) => format)?.format;
 }
 
-/** Undefined where no condition is about formats. */
-export function formatTest(where: readonly Condition[]): ((format?: string) => boolean) | undefined {
-  const tests = where.filter(({ key }) => key === 'format').map(({ value }) => nameTest(value));
-  return tests.length > 0 ? (format = NO_UNIT) => tests.some((test) => test(format)) : undefined;
+/** Undefined where no condition has this key. */
+export function traitTest(
+  where: readonly Condition[],
+  wanted: 'format' | 'field',
+): ((name?: string) => boolean) | undefined {
+  const tests = where.filter(({ key }) => key === wanted).map(({ value }) => nameTest(value));
+  return tests.length > 0 ? (name = NO_UNIT) => tests.some((test) => test(name)) : undefined;
 }
 
 /** Whether each of the profile's contexts passes; undefined where no condition is about them. */
@@ -68,13 +71,15 @@ export function contextFilter(profile: Profile, where: readonly Condition[]): bo
   const phases = where.filter(({ key }) => key === 'phase').map(({ value }) => value);
   const test = unitTest(profile, where);
   const passes = (profile.units ?? []).map(({ name }) => test(name));
-  const passesFormat = formatTest(where) ?? (() => true);
+  const passesFormat = traitTest(where, 'format') ?? (() => true);
+  const passesField = traitTest(where, 'field') ?? (() => true);
   const asksForUnit = where.some(({ key }) => key === 'unit');
   const passesWithNoUnit = ({ withoutTest }: Context) => (withoutTest ? !asksForUnit : test(NO_UNIT));
   return requireContexts(profile).map(
     (context) =>
       (phases.length === 0 || phases.includes(context.phase)) &&
       passesFormat(formatIn(context)) &&
+      passesField(context.field) &&
       (context.units.length === 0 ? passesWithNoUnit(context) : context.units.some((unit) => passes[unit])),
   );
 }
@@ -140,7 +145,7 @@ export function perCallView(view: ProfileView): ProfileView {
   const { profile, scope } = view;
   const unit = soleUnit(view) ?? -1;
   const counts = profile.units?.[unit];
-  if (!counts || hasOnlyCutCalls(counts) || phaseOf(view) !== 'work' || formatTest(scope.where)) return view;
+  if (!counts || hasOnlyCutCalls(counts) || phaseOf(view) !== 'work' || traitTest(scope.where, 'format')) return view;
   const { calls } = counts;
   return view.memo('per call', () => {
     const isCounted = profile.contexts!.map((context) => !isCutIn(context, unit));

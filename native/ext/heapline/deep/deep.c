@@ -126,7 +126,7 @@ static void on_event(VALUE data, rb_trace_arg_t *public_arg) {
     if (HL_UNLIKELY(hl_counting_flags) && !hl_session_is_ready()) return;
     const int saved_errno = errno;
     hl_deep_fiber *fiber = hl_deep_fiber_at(arg->context);
-    if (fiber) handle(fiber, arg);
+    if (fiber && (fiber->frame_count > 0 || !hl_counting_is_paused())) handle(fiber, arg);
     errno = saved_errno;
 }
 

@@ -16,7 +16,7 @@ static hl_table origins = {
 static uint32_t append_path(uint32_t parent, uint32_t owner) {
     hl_path *record = hl_table_reserve(&hl_paths, 1);
     if (!record) return 0;
-    *record = (hl_path){.parent = parent, .group = HL_NO_CALL, .origin = HL_NONE, .owner = owner};
+    *record = (hl_path){.parent = parent, .group = HL_NO_CALL, .origin = HL_NONE, .field = HL_NONE, .owner = owner};
     return hl_table_commit(&hl_paths, 1);
 }
 
@@ -33,9 +33,10 @@ static bool has_unit(uint32_t path, uint32_t unit) {
     return path != 0;
 }
 
-uint32_t hl_path_after(uint32_t parent, hl_call_group group, uint32_t origin) {
-    if (group.unit == HL_NONE ? origin == HL_NONE : has_unit(parent, group.unit)) return parent;
-    const hl_path key = {.parent = parent, .group = group, .origin = origin};
+uint32_t hl_path_after(uint32_t parent, hl_path_step step) {
+    const uint32_t unit = step.group.unit;
+    if (unit == HL_NONE ? step.origin == HL_NONE && step.field == HL_NONE : has_unit(parent, unit)) return parent;
+    const hl_path key = {.parent = parent, .group = step.group, .origin = step.origin, .field = step.field};
     uint32_t path = open_paths() ? hl_table_intern(&hl_paths, &key, hl_paths.limit) : HL_NONE;
     if (path == HL_NONE) return parent;
     hl_path_at(path)->owner = hl_path_owner(parent);

@@ -1,6 +1,6 @@
 /* A context says what the program was doing when it made the objects of a row. It has two parts: the phase (loading
  * code or working) and a path. A path is the chain of calls of units that were running, with the origin of the thread
- * or fiber. All of it is safe in a hook. */
+ * or fiber and the GraphQL field. All of it is safe in a hook. */
 #ifndef HL_OBJECTS_CONTEXTS_H
 #define HL_OBJECTS_CONTEXTS_H
 
@@ -31,10 +31,18 @@ static const hl_call_group HL_NO_CALL = {.unit = HL_NONE, .format = HL_NONE};
 typedef struct {
     uint32_t parent;
     hl_call_group group;
-    uint32_t origin; /* or HL_NONE. A step has a group or an origin, and not both. */
+    uint32_t origin; /* or HL_NONE. A step with a group has neither this nor a field. */
+    uint32_t field;  /* the name of the GraphQL field that is being resolved, or HL_NONE */
     uint32_t owner;
     uint32_t is_running_call;
 } hl_path;
+
+typedef struct {
+    hl_call_group group;
+    uint32_t origin, field;
+} hl_path_step;
+
+static inline hl_path_step hl_step_of(const hl_path *path) { return (hl_path_step){path->group, path->origin, path->field}; }
 
 /* The place that started a thread or a fiber, or handed it its work. */
 typedef struct {
@@ -48,6 +56,8 @@ static inline hl_path *hl_path_at(uint32_t path) { return (hl_path *)(void *)hl_
 static inline uint32_t hl_path_owner(uint32_t path) { return path == 0 ? HL_NO_OWNER : hl_path_at(path)->owner; }
 static inline uint32_t hl_path_origin(uint32_t path) { return path == 0 ? HL_NONE : hl_path_at(path)->origin; }
 
+static inline uint32_t hl_path_field(uint32_t path) { return path == 0 ? HL_NONE : hl_path_at(path)->field; }
+
 static inline uint32_t hl_context_of(uint32_t path, bool is_loading) { return path << 1 | is_loading; }
 static inline uint32_t hl_context_path(uint32_t context) { return context >> 1; }
 static inline bool hl_context_is_loading(uint32_t context) { return context & 1; }
@@ -56,9 +66,9 @@ static inline uint32_t hl_context_owner(uint32_t context) { return hl_path_owner
 /* Adds the path that the running calls with this owner number will use. Returns 0 if the table is full. */
 uint32_t hl_path_for_owner(uint32_t owner);
 
-/* The path that continues `parent` by one step. Returns `parent` itself if the step has neither a unit nor an origin,
+/* The path that continues `parent` by one step. Returns `parent` itself if the step has no unit, origin or field,
  * or if the table is full. It also does so if the unit is on the path already, so that recursion makes no new paths. */
-uint32_t hl_path_after(uint32_t parent, hl_call_group group, uint32_t origin);
+uint32_t hl_path_after(uint32_t parent, hl_path_step step);
 
 /* HL_NONE if there is no space. */
 uint32_t hl_origin_number(uint32_t stack, uint32_t outer);

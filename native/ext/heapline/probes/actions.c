@@ -2,9 +2,10 @@
 
 #include <stdlib.h>
 
-#include "base/word_map.h"
 #include "capture/counting.h"
 #include "capture/names.h"
+#include "probes/counts.h"
+#include "probes/measuring.h"
 #include "probes/rack.h"
 #include "probes/reflection.h"
 #include "probes/request_path.h"
@@ -15,15 +16,7 @@
 #include "stacks/phase.h"
 #include "tracker/session.h"
 #include "tracker/uncaught.h"
-#include "units/events.h"
 #include "units/fibers.h"
-
-/* Large enough for every event except the description of a large model, which gets a buffer on the heap. */
-#define USUAL_EVENT_BYTES 1024
-
-/* A read may let another thread run, which can end a call, reset the capture or close it. So each action reads first,
- * and only then looks at the fiber and the tables. */
-static bool may_act(const hl_reading *reading) { return !reading->has_failed && hl_session_is_ready(); }
 
 static VALUE location_of(hl_read *place, VALUE definer, hl_reading *reading) {
     if (place->step == HL_BLOCK_PLACE) return hl_source_location(definer);
@@ -36,13 +29,13 @@ static VALUE location_of(hl_read *place, VALUE definer, hl_reading *reading) {
 static void place_unit(hl_call_id id, hl_read *place, hl_reading *reading) {
     VALUE definer = place ? hl_evaluate(place->operands[0], reading).object : Qnil;
     const hl_call *call = hl_call_of(id);
-    if (NIL_P(definer) || !call || call->record.group.unit == HL_NONE || !may_act(reading)) return;
+    if (NIL_P(definer) || !call || call->record.group.unit == HL_NONE || !hl_reading_may_act(reading)) return;
     if (hl_unit_at(call->record.group.unit)->definer == definer) return;
     hl_unit_at(call->record.group.unit)->definer = definer;
 
     VALUE location = location_of(place, definer, reading);
     if (!RB_TYPE_P(location, T_ARRAY) || !RB_FIXNUM_P(rb_ary_entry(location, 1))) return;
-    if (!may_act(reading) || !hl_call_of(id) || call->record.group.unit == HL_NONE) return;
+    if (!hl_reading_may_act(reading) || !hl_call_of(id) || call->record.group.unit == HL_NONE) return;
     uint32_t path = hl_name_of_string(rb_ary_entry(location, 0));
     if (path == HL_NONE) return;
     hl_unit *unit = hl_unit_at(call->record.group.unit);
@@ -63,11 +56,12 @@ static void begin_call(const hl_action *action, VALUE subject, hl_reading *readi
     if (RTEST(subject) && fiber->span_count > 0 && fiber->spans[fiber->span_count - 1].subject == subject) return;
     char name[HL_UNIT_NAME_BYTES];
     read_name(action, reading, name);
-    if (!may_act(reading)) return;
+    if (!hl_reading_may_act(reading)) return;
     hl_span *span = hl_fiber_begin_call(trace->vm_context, trace->frame, action->kind, name,
                                         !action->is_name_provisional, action->kind == HL_JOB);
     if (!span) return;
     span->subject = subject;
+    hl_call_of(span->ends)->has_parts = action->has_parts;
     hl_call_of(span->ends)->allows_pauses = action->kind == HL_TEST && getenv("HEAPLINE_TEST_BODY");
     place_unit(span->ends, action->place, reading);
 }
@@ -78,7 +72,7 @@ static void name_call(const hl_action *action, hl_reading *reading) {
     const hl_call_id id = call->id;
     char name[HL_UNIT_NAME_BYTES];
     read_name(action, reading, name);
-    if (!may_act(reading) || !hl_call_of(id)) return;
+    if (!hl_reading_may_act(reading) || !hl_call_of(id)) return;
     hl_call_name(hl_call_of(id), name);
     place_unit(id, action->place, reading);
 }
@@ -112,58 +106,49 @@ static void take_from_queue(const hl_trace *trace, VALUE item) {
     hl_fiber_set_work(fiber, maker ? hl_work_that_made(item) : HL_NO_WORK);
 }
 
-static void count_query(const hl_trace *trace, hl_measure_kind measure) {
-    hl_call *call = hl_fiber_at(trace->vm_context)->call;
-    if (call && hl_stack_of_work(trace->vm_context) != HL_STACK_FULL) call->record.measures[measure]++;
+static void begin_part(const hl_action *action, VALUE subject, hl_reading *reading) {
+    char name[HL_UNIT_NAME_BYTES];
+    read_name(action, reading, name);
+    hl_call *whole = hl_reading_may_act(reading) ? hl_fiber_at(reading->trace->vm_context)->call : NULL;
+    if (!whole || !whole->has_parts || !RTEST(subject) || hl_call_part_for(whole, subject)) return;
+    hl_call *part = hl_call_begin(action->kind, name, true, whole, whole->context.loaders);
+    if (part) part->part_subject = subject;
 }
 
-/* A pointer to the epoch (see hl_session_epoch) in which the action last ran for its `once_for` objects, which are
- * identified by address. NULL when out of memory. */
-static uint64_t *once_flag(const hl_action *action, hl_reading *reading) {
-    static hl_word_map epoch_by_objects;
-    uint64_t key = (uintptr_t)action;
-    for (size_t i = 0; i < action->once_for->operand_count; i++) {
-        key = hl_mix(key ^ hl_evaluate(action->once_for->operands[i], reading).object);
-    }
-    /* The low bit is set because 0 cannot be a key. */
-    if (!hl_word_map_find(&epoch_by_objects, key | 1)) hl_word_map_put(&epoch_by_objects, key | 1, 0);
-    return hl_word_map_find(&epoch_by_objects, key | 1);
+/* The fiber keeps its origin. */
+static void turn_to(const hl_trace *trace, hl_call_id call, uint32_t field) {
+    hl_fiber *fiber = hl_fiber_to_change(trace->vm_context);
+    if (fiber && call != 0) hl_fiber_begin_span(fiber, trace->frame, (hl_work){call, fiber->work.origin, field});
 }
 
-static void count_event(const hl_action *action, VALUE subject, hl_reading *reading) {
-    if (action->once_for) {
-        uint64_t *epoch = once_flag(action, reading);
-        if (!epoch || *epoch == hl_session_epoch() || hl_stack_of_work(reading->trace->vm_context) == HL_STACK_FULL) return;
-        *epoch = hl_session_epoch();
-    } else if (hl_counting_is_paused()) {
-        return;
-    }
-    char usual[USUAL_EVENT_BYTES];
-    hl_writer writer = {.bytes = usual, .capacity = sizeof usual};
-    VALUE larger = Qnil;
-    for (hl_write_json(&writer, action->event, reading); writer.length > writer.capacity;) {
-        larger = rb_str_buf_new((long)writer.length);
-        writer = (hl_writer){.bytes = RSTRING_PTR(larger), .capacity = writer.length};
-        hl_write_json(&writer, action->event, reading);
-    }
-    VALUE list = hl_evaluate(action->amount, reading).object;
-    uint32_t stack = may_act(reading) ? hl_stack_of_work(reading->trace->vm_context) : HL_STACK_FULL;
-    if (stack == HL_STACK_FULL) return;
-    uint32_t path = hl_fiber_at(reading->trace->vm_context)->context.path;
-    hl_event event = hl_event_at(stack, path, (hl_text){writer.bytes, writer.length});
-    hl_event_set_subject(&event, subject);
-    hl_events_count(&event, RB_TYPE_P(list, T_ARRAY) ? (uint64_t)RARRAY_LEN(list) : 0);
-    RB_GC_GUARD(larger);
+static void work_for_part(const hl_trace *trace, VALUE subject) {
+    const hl_call *part = hl_call_part_for(hl_fiber_at(trace->vm_context)->call, subject);
+    if (part) turn_to(trace, part->id, HL_NONE);
+}
+
+static void resume_work(const hl_trace *trace, VALUE subject) {
+    const hl_work work = hl_work_within_which_was_made(subject);
+    turn_to(trace, work.call, work.field);
+}
+
+static void enter_field(const hl_action *action, hl_reading *reading) {
+    char name[HL_UNIT_NAME_BYTES];
+    read_name(action, reading, name);
+    if (hl_reading_may_act(reading) && !hl_counting_is_paused())
+        turn_to(reading->trace, hl_fiber_at(reading->trace->vm_context)->work.call, hl_name_of_text(name));
 }
 
 static void act(const hl_action *action, hl_reading *reading) {
     const hl_trace *trace = reading->trace;
     if (action->when && !hl_holds(action->when, reading)) return;
     VALUE subject = hl_evaluate(action->subject, reading).object;
-    if (!may_act(reading)) return;
+    if (!hl_reading_may_act(reading)) return;
     switch (action->verb) {
     case HL_BEGIN_CALL:
         begin_call(action, subject, reading);
+        break;
+    case HL_BEGIN_PART:
+        begin_part(action, subject, reading);
         break;
     case HL_NAME_CALL:
         name_call(action, reading);
@@ -189,6 +174,18 @@ static void act(const hl_action *action, hl_reading *reading) {
     case HL_WORK_APART:
         work_for(trace, HL_NO_WORK);
         break;
+    case HL_WORK_FOR_PART:
+        work_for_part(trace, subject);
+        break;
+    case HL_RESUME_WORK:
+        resume_work(trace, subject);
+        break;
+    case HL_ENTER_FIELD:
+        enter_field(action, reading);
+        break;
+    case HL_MEASURE:
+        hl_measuring_begin(trace);
+        break;
     case HL_TAKE_FROM_QUEUE:
         take_from_queue(trace, subject);
         break;
@@ -203,13 +200,17 @@ static void act(const hl_action *action, hl_reading *reading) {
         hl_rack_read_body(trace, subject, action->verb == HL_CLOSE_BODY);
         break;
     case HL_COUNT_QUERY:
-        count_query(trace, HL_QUERIES);
+        hl_count_for_call(trace, HL_QUERIES, 1);
         break;
     case HL_COUNT_CACHED_QUERY:
-        count_query(trace, HL_CACHED_QUERIES);
+        hl_count_for_call(trace, HL_CACHED_QUERIES, 1);
+        break;
+    case HL_ADD_QUERY_TIME:
+        if (RB_FIXNUM_P(subject)) hl_count_for_call(trace, HL_QUERY_US, (uint64_t)RB_FIX2LONG(subject));
         break;
     case HL_COUNT_EVENT:
-        count_event(action, subject, reading);
+    case HL_DESCRIBE_CODE:
+        hl_count_event(action, subject, reading);
         break;
     case HL_FLAG_CLASS:
         hl_flag_class(subject);
@@ -227,7 +228,8 @@ static void act(const hl_action *action, hl_reading *reading) {
 
 static bool begins_span(hl_verb verb) {
     return verb == HL_BEGIN_CALL || verb == HL_WORK_FOR || verb == HL_WORK_APART || verb == HL_SERVE_REQUEST ||
-           verb == HL_READ_BODY || verb == HL_CLOSE_BODY;
+           verb == HL_READ_BODY || verb == HL_CLOSE_BODY || verb == HL_WORK_FOR_PART || verb == HL_RESUME_WORK ||
+           verb == HL_ENTER_FIELD || verb == HL_MEASURE;
 }
 
 static void run(const hl_trace *trace, const void *data) {

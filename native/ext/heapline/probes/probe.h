@@ -14,6 +14,8 @@ typedef enum {
     HL_ITEM,
     HL_ITEM_VALUE,
     HL_SUBCLASS,
+    HL_ELAPSED,
+    HL_OBJECTS_MADE,
     HL_LITERAL,
     HL_VARIABLE,
     HL_ENTRY,
@@ -49,6 +51,7 @@ typedef enum {
     HL_HOLDS_FOR_SUBCLASSES,
     /* Steps that are used only to build a name, an event or a source location. */
     HL_JOIN,
+    HL_LIST_OF,
     HL_FIELDS,
     HL_FIELD,
     HL_KEYS_WHERE,
@@ -69,6 +72,7 @@ typedef struct hl_read {
 
 typedef enum {
     HL_BEGIN_CALL,
+    HL_BEGIN_PART,
     HL_NAME_CALL,
     HL_NOTE_PATH,
     HL_NOTE_RESPONSE,
@@ -77,6 +81,10 @@ typedef enum {
     HL_FAIL_CALL_ON_RAISE,
     HL_WORK_FOR,
     HL_WORK_APART,
+    HL_WORK_FOR_PART,
+    HL_RESUME_WORK,
+    HL_ENTER_FIELD,
+    HL_MEASURE,
     HL_TAKE_FROM_QUEUE,
     HL_SERVE_REQUEST,
     HL_WATCH_APP,
@@ -84,7 +92,9 @@ typedef enum {
     HL_CLOSE_BODY,
     HL_COUNT_QUERY,
     HL_COUNT_CACHED_QUERY,
+    HL_ADD_QUERY_TIME,
     HL_COUNT_EVENT,
+    HL_DESCRIBE_CODE,
     HL_FLAG_CLASS,
     HL_NOTE_ADDED_LINE,
     HL_EXPLAIN_FAILURE,
@@ -95,7 +105,7 @@ typedef struct {
     hl_verb verb;
     bool is_at_return;
     hl_unit_kind kind;
-    bool is_name_provisional;
+    bool is_name_provisional, has_parts;
     hl_read *when, *subject, *name, *place;
     hl_read *event, *amount, *once_for;
 } hl_action;

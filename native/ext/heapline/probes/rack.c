@@ -45,7 +45,7 @@ static void read_body(const hl_trace *trace, VALUE body, body_step step) {
     hl_fiber *fiber = open ? hl_fiber_to_change(trace->vm_context) : NULL;
     if (!fiber) return;
     bool is_outermost = fiber->work.call != open->request;
-    hl_span *span = hl_fiber_begin_span(fiber, trace->frame, (hl_work){open->request, HL_NONE});
+    hl_span *span = hl_fiber_begin_span(fiber, trace->frame, hl_work_for(open->request));
     if (span && (step == ENDS || (step == ENDS_WITHOUT_CLOSE && is_outermost && !open->has_close))) {
         span->ends = open->request;
     }
@@ -92,7 +92,7 @@ static uint64_t follow_body(VALUE body) {
 
 void hl_rack_serve(const hl_trace *trace) {
     hl_fiber *fiber = hl_fiber_to_change(trace->vm_context);
-    hl_span *span = fiber ? hl_fiber_begin_span(fiber, trace->frame, (hl_work){fiber->work.call, HL_NONE}) : NULL;
+    hl_span *span = fiber ? hl_fiber_begin_span(fiber, trace->frame, hl_work_for(fiber->work.call)) : NULL;
     if (span) span->serves_after = hl_calls_newest_id() + 1;
 }
 

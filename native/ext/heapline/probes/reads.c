@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/word_map.h"
+#include "probes/measuring.h"
 #include "probes/reflection.h"
 
 static const hl_value NOTHING = {.object = Qnil};
@@ -255,6 +256,9 @@ hl_value hl_evaluate(hl_read *read, hl_reading *reading) {
         return hl_value_of(reading->item_value);
     case HL_SUBCLASS:
         return hl_value_of(reading->subclass);
+    case HL_ELAPSED:
+    case HL_OBJECTS_MADE:
+        return hl_value_of(hl_measured(reading->trace, read->step == HL_ELAPSED));
     case HL_LITERAL:
         return (hl_value){Qtrue, read->text};
     case HL_FIRST_OF:

@@ -5,6 +5,7 @@
 
 #include "probes/probe.h"
 #include "probes/tracing.h"
+#include "tracker/session.h"
 
 typedef struct {
     const hl_trace *trace;
@@ -18,6 +19,10 @@ typedef struct {
     VALUE object;
     hl_text text; /* `bytes` is NULL if the value has no text. It is valid until Ruby next allocates. */
 } hl_value;
+
+/* A read may let another thread run, which can end a call, reset the capture or close it. So each action reads first,
+ * then asks this, and only then looks at the fiber and the tables. */
+static inline bool hl_reading_may_act(const hl_reading *reading) { return !reading->has_failed && hl_session_is_ready(); }
 
 hl_value hl_value_of(VALUE object);
 

@@ -96,5 +96,5 @@ static VALUE argument_by_binding(VALUE point, unsigned int index) {
 VALUE hl_trace_argument(const hl_trace *trace, unsigned int index) {
     if (!HL_KNOWN_LAYOUT) return argument_by_binding(trace->point, index);
     const VALUE *first;
-    return !trace->is_return && index < hl_vm_variables(trace->vm_context, trace->frame, &first) ? first[index] : Qnil;
+    return index < hl_vm_variables(trace->vm_context, trace->frame, &first) ? first[index] : Qnil;
 }

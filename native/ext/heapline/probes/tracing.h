@@ -25,7 +25,7 @@ typedef struct {
  * false if the code is not written in Ruby. */
 bool hl_trace_code(VALUE code, const hl_tracer *tracer);
 
-/* One of the leading parameters of the code that has just been called; nil if it cannot be read. */
+/* One of the leading parameters of the code that is being called or is returning; nil if it cannot be read. */
 VALUE hl_trace_argument(const hl_trace *trace, unsigned int index);
 
 #endif

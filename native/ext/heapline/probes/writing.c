@@ -15,9 +15,23 @@ void hl_write_text(hl_writer *writer, hl_text text) {
     writer->length += text.length;
 }
 
+static void write_list(hl_writer *writer, hl_read *read, hl_reading *reading) {
+    VALUE list = hl_evaluate(read->operands[0], reading).object;
+    int written = 0;
+    for (long i = 0; RB_TYPE_P(list, T_ARRAY) && i < RARRAY_LEN(list) && written <= read->number; i++) {
+        reading->item = RARRAY_AREF(list, i);
+        const hl_text text = hl_evaluate(read->operands[1], reading).text;
+        if (!text.bytes) continue;
+        if (written++ > 0) WRITE(writer, ", ");
+        hl_write_text(writer, written > read->number ? (hl_text)HL_TEXT("...") : text);
+    }
+}
+
 void hl_write_joined(hl_writer *writer, hl_read *read, hl_reading *reading) {
     if (read->step == HL_JOIN) {
         for (size_t i = 0; i < read->operand_count; i++) hl_write_joined(writer, read->operands[i], reading);
+    } else if (read->step == HL_LIST_OF) {
+        write_list(writer, read, reading);
     } else if (read->step == HL_CHOOSE) {
         hl_read *chosen = read->operands[hl_holds(read->operands[0], reading) ? 1 : 2];
         if (chosen) hl_write_joined(writer, chosen, reading);

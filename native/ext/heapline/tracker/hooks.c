@@ -1,5 +1,6 @@
 #include "tracker/hooks.h"
 
+#include "base/clock.h"
 #include "base/machine_stack.h"
 #include "capture/counting.h"
 #include "capture/control.h"
@@ -202,11 +203,20 @@ static void on_compaction(void *data) {
     invalidate_caches();
 }
 
+static void note_gc_time(rb_event_flag_t event, hl_call *call) {
+    static uint64_t entered_us;
+    if (event == RUBY_INTERNAL_EVENT_GC_ENTER) entered_us = hl_clock_us(CLOCK_MONOTONIC);
+    if (event == RUBY_INTERNAL_EVENT_GC_EXIT && call && entered_us != 0)
+        call->record.measures[HL_GC_US] += hl_clock_us(CLOCK_MONOTONIC) - entered_us;
+}
+
 static HL_COLD void on_gc_step(const rb_trace_arg_t *arg, rb_event_flag_t event) {
     if (event == RUBY_INTERNAL_EVENT_GC_START) on_gc_start();
     if (event == RUBY_INTERNAL_EVENT_GC_END_MARK) on_marking_end();
     if (!(hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED))) {
-        hl_growth_note_gc(event, hl_fiber_at(((const hl_vm_trace_arg *)arg)->context)->call);
+        hl_call *call = hl_fiber_at(((const hl_vm_trace_arg *)arg)->context)->call;
+        hl_growth_note_gc(event, call);
+        note_gc_time(event, call);
     }
     if (event & HL_GC_LOG_EVENTS) hl_gc_log_note(event);
 }

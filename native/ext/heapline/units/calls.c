@@ -158,7 +158,8 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
     call->kind = kind;
     call->record = (hl_call_record){.group = HL_NO_CALL};
     call->has_name = call->has_response = call->is_not_found = call->is_from_parent_process = call->allows_pauses =
-        false;
+        call->has_parts = false;
+    call->part_subject = 0;
     call->began_paused = hl_counting_is_paused();
     call->pause_changes_before = hl_pause_changes;
     call->context.loaders = loaders;
@@ -188,7 +189,14 @@ static void complete_group(hl_call *call) {
     hl_unit_at(group->unit)->last_status = group->status;
 }
 
+static void close_time(hl_call *call) {
+    const uint64_t elapsed_us = hl_clock_us(CLOCK_MONOTONIC) - call->started_us, tenths_of_ms = (elapsed_us + 50) / 100;
+    call->record.measures[HL_ELAPSED_US] = elapsed_us;
+    call->record.measures[HL_ELAPSED_SQUARE] = tenths_of_ms * tenths_of_ms;
+}
+
 static void close_record(hl_call *call, uint32_t outer_path) {
+    close_time(call);
     if (!call->has_name) take_provisional_name(call);
     bool is_counted_here = !call->is_from_parent_process && call->record.group.unit != HL_NONE;
     if (is_counted_here) complete_group(call);
@@ -214,13 +222,32 @@ static void pass_inner_calls_on(const hl_call *call) {
     }
 }
 
+hl_call *hl_call_part_for(hl_call *call, VALUE subject) {
+    if (call && call->part_subject) call = hl_call_of(call->parent);
+    for (size_t i = 0; call && call->has_parts && i < call_count; i++) {
+        if (calls[i]->id != 0 && calls[i]->parent == call->id && calls[i]->part_subject == subject) return calls[i];
+    }
+    return NULL;
+}
+
+static void end_parts(const hl_call *whole) {
+    for (size_t i = 0; i < call_count; i++) {
+        hl_call *part = calls[i];
+        if (part->id == 0 || part->parent != whole->id || !part->part_subject) continue;
+        part->record.group.is_cut |= whole->record.group.is_cut;
+        part->record.group.outcome = whole->record.group.outcome;
+        hl_call_end(part);
+    }
+}
+
 void hl_call_end(hl_call *call) {
+    if (call->has_parts) end_parts(call);
     if (hl_calls_at_edge) hl_calls_at_edge(call, true);
     uint32_t path = call->context.path, outer_path = path != 0 ? hl_path_at(path)->parent : 0;
     close_record(call, outer_path);
     if (path != 0) {
         hl_call *owner = hl_call_on_path(outer_path);
-        uint32_t final_path = hl_path_after(outer_path, call->record.group, HL_NONE);
+        uint32_t final_path = hl_path_after(outer_path, (hl_path_step){call->record.group, HL_NONE, HL_NONE});
         hl_hand_over_call(path, final_path, &call->births, owner ? &owner->births : NULL);
     }
     pass_inner_calls_on(call);
@@ -239,8 +266,8 @@ void hl_call_end(hl_call *call) {
 
 uint32_t hl_calls_expected_path(uint32_t path) {
     if (hl_path_owner(path) == HL_NO_OWNER) return path;
-    const hl_path step = *hl_path_at(path);
-    return hl_path_after(hl_calls_expected_path(step.parent), step.group, step.origin);
+    const hl_path last = *hl_path_at(path);
+    return hl_path_after(hl_calls_expected_path(last.parent), hl_step_of(&last));
 }
 
 uint32_t hl_calls_expected_row(uint32_t row) {

@@ -37,7 +37,10 @@ hl_call *hl_call_begin(hl_unit_kind kind, const char *name, bool has_name, const
 /* Names a call. It has no effect on one that has a name already. */
 void hl_call_name(hl_call *call, const char *name);
 
-/* Closes the call's record and folds it into the totals. Calls within it that are still running go on. */
+/* The part for this object of `call`, or of the call that `call` is a part of. NULL if there is none. */
+hl_call *hl_call_part_for(hl_call *call, VALUE subject);
+
+/* Closes the call's record and folds it into the totals. Its parts end too. Other calls within it go on. */
 void hl_call_end(hl_call *call);
 
 /* Call once the object is in the object map. */

@@ -9,7 +9,7 @@
 
 hl_table hl_events = {.name = "events",
                       .record_bytes = sizeof(hl_event),
-                      .key_bytes = offsetof(hl_event, subject_origin) + sizeof(uint32_t),
+                      .key_bytes = offsetof(hl_event, count),
                       .limit = 2000000};
 
 static hl_event *record_at(uint32_t number) { return hl_table_at(&hl_events, number); }
@@ -56,6 +56,7 @@ void hl_events_merge(uint32_t from, uint32_t into) {
 
 void hl_events_reset(void) {
     for (uint32_t number = 0; number < hl_events.count; number++) {
+        if (record_at(number)->is_lasting) continue;
         memset(&record_at(number)->count, 0, sizeof(hl_event) - offsetof(hl_event, count));
     }
 }

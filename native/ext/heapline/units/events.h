@@ -9,6 +9,7 @@ typedef struct {
     uint32_t json; /* the number of a name that holds the event as JSON; server/model/profile/events.ts has the types */
     /* Where the event's subject, such as a model's record, was allocated. Each is HL_NONE if unknown. */
     uint32_t subject_stack, subject_origin;
+    uint32_t is_lasting; /* it tells of the program's code, and a reset keeps it */
     uint64_t count, amount;
     uint64_t calls, most; /* how many calls had the event, and its highest count in any one call */
 } hl_event;

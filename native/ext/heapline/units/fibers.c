@@ -6,10 +6,12 @@
 #include "objects/object_map.h"
 #include "stacks/phase.h"
 #include "units/bodies.h"
+#include "units/cpu_time.h"
 
 #define THREAD_WORDS_TO_SEARCH 16
+#define RECENT_CONTEXTS 256
 
-static hl_fiber idle_fiber = {.work = {.origin = HL_NONE}};
+static hl_fiber idle_fiber = {.work = {.origin = HL_NONE, .field = HL_NONE}};
 hl_last_fiber hl_fibers_last = {.fiber = &idle_fiber};
 
 /* Ruby does not announce the end of a fiber. An entry stays until a new fiber has the same address. */
@@ -31,15 +33,32 @@ static hl_fiber *find(const hl_vm_context *vm_context) {
     return found ? (hl_fiber *)(uintptr_t)*found : &idle_fiber;
 }
 
-void hl_fiber_set_work(hl_fiber *fiber, hl_work work) {
-    fiber->call = hl_call_of(work.call);
-    fiber->work = (hl_work){fiber->call ? work.call : 0, work.origin};
-    fiber->context = fiber->call ? fiber->call->context : (hl_fiber_context){0};
-    if (work.origin != HL_NONE) {
-        uint32_t path = hl_path_after(fiber->context.path, HL_NO_CALL, work.origin);
-        fiber->context = hl_sites_new_context(path, fiber->context.loaders);
+/* A fiber enters the same few fields again and again. Giving each the same context id keeps the sites' rows cached. */
+static hl_fiber_context context_after(hl_fiber_context outer, hl_work work) {
+    static struct {
+        uint32_t outer_id;
+        hl_fiber_context context;
+    } recent[RECENT_CONTEXTS];
+    const uint32_t path = hl_path_after(outer.path, (hl_path_step){HL_NO_CALL, work.origin, work.field});
+    __typeof__(*recent) *known = &recent[path % RECENT_CONTEXTS];
+    if (outer.id == 0 || known->outer_id != outer.id || known->context.path != path) {
+        known->outer_id = outer.id;
+        known->context = hl_sites_new_context(path, outer.loaders);
     }
+    return known->context;
+}
+
+static void take_up_work(hl_fiber *fiber, hl_work work) {
+    fiber->call = hl_call_of(work.call);
+    fiber->work = (hl_work){fiber->call ? work.call : 0, work.origin, work.field};
+    fiber->context = fiber->call ? fiber->call->context : (hl_fiber_context){0};
+    if (work.origin != HL_NONE || work.field != HL_NONE) fiber->context = context_after(fiber->context, work);
     fiber->expected.path = HL_NONE;
+}
+
+void hl_fiber_set_work(hl_fiber *fiber, hl_work work) {
+    take_up_work(fiber, work);
+    hl_cpu_time_turn_to(fiber->work.call);
 }
 
 hl_fiber *hl_fibers_look_up(const hl_vm_context *vm_context) {
@@ -47,7 +66,7 @@ hl_fiber *hl_fibers_look_up(const hl_vm_context *vm_context) {
     bool has_lost_call = fiber->call && fiber->call->id != fiber->work.call;
     /* Closing a capture clears each fiber's path, so in a forked child it must be looked up again. */
     bool has_lost_path = fiber->call && fiber->context.path == 0;
-    if (has_lost_call || has_lost_path) hl_fiber_set_work(fiber, fiber->work);
+    if (has_lost_call || has_lost_path) take_up_work(fiber, fiber->work);
     hl_fibers_last = (hl_last_fiber){vm_context, fiber, hl_calls_version};
     return fiber;
 }
@@ -60,7 +79,7 @@ hl_fiber *hl_fiber_to_change(const hl_vm_context *vm_context) {
         hl_capture_note(HL_PROBLEM_NO_MEMORY);
         return NULL;
     }
-    hl_fiber_set_work(fiber, HL_NO_WORK);
+    take_up_work(fiber, HL_NO_WORK);
     return hl_fibers_look_up(vm_context);
 }
 
@@ -69,13 +88,21 @@ hl_call *hl_call_that_made(VALUE object) {
     return row == HL_NONE ? NULL : hl_call_on_path(hl_context_path(hl_row_at(row)->context));
 }
 
+hl_work hl_work_within_which_was_made(VALUE object) {
+    uint32_t number = hl_objects_row_of(object);
+    if (number == HL_NONE || number == HL_ROW_OVERFLOW) return HL_NO_WORK;
+    uint32_t path = hl_context_path(hl_row_at(number)->context);
+    const hl_call *call = hl_call_on_path(path);
+    return call ? (hl_work){call->id, HL_NONE, hl_path_field(path)} : HL_NO_WORK;
+}
+
 hl_work hl_work_that_made(VALUE object) {
     uint32_t number = hl_objects_row_of(object);
     if (number == HL_NONE || number == HL_ROW_OVERFLOW) return HL_NO_WORK;
     const hl_row *row = hl_row_at(number);
-    uint32_t path = hl_context_path(row->context);
-    const hl_call *call = hl_call_on_path(path);
-    return (hl_work){call ? call->id : 0, hl_origin_number(hl_row_stack(row), hl_path_origin(path))};
+    hl_work work = hl_work_within_which_was_made(object);
+    work.origin = hl_origin_number(hl_row_stack(row), hl_path_origin(hl_context_path(row->context)));
+    return work;
 }
 
 hl_span *hl_fiber_begin_span(hl_fiber *fiber, const void *frame, hl_work work) {
@@ -106,7 +133,7 @@ hl_span *hl_fiber_begin_call(const hl_vm_context *vm_context, const void *frame,
     if (!call) return NULL;
     /* The line that started a server or a worker is not the cause of the requests and jobs that come to it. */
     uint32_t origin = is_independent || kind == HL_REQUEST ? HL_NONE : fiber->work.origin;
-    hl_span *span = hl_fiber_begin_span(fiber, frame, (hl_work){call->id, origin});
+    hl_span *span = hl_fiber_begin_span(fiber, frame, (hl_work){call->id, origin, HL_NONE});
     if (span) {
         span->ends = call->id;
     } else {
@@ -126,6 +153,7 @@ static void end_innermost_span(hl_fiber *fiber, bool is_cut) {
     const hl_span *span = &fiber->spans[--fiber->span_count];
     hl_call *call = hl_call_of(span->ends);
     if (call) {
+        hl_cpu_time_turn_to(0);
         call->record.group.is_cut |= is_cut && !call->is_from_parent_process;
         hl_call_end(call);
     }
@@ -164,13 +192,21 @@ static void on_start_or_switch(VALUE data, rb_trace_arg_t *public_arg) {
     if (hl_counting_flags & (HL_IS_CLOSED | HL_IS_FORKED)) return;
     const hl_vm_trace_arg *arg = (const hl_vm_trace_arg *)public_arg;
     bool is_thread = arg->event == RUBY_EVENT_THREAD_BEGIN;
-    if (!is_thread && has_frames(arg)) return;
+    if (!is_thread && has_frames(arg)) {
+        hl_cpu_time_turn_to(find(arg->context)->work.call);
+        return;
+    }
     VALUE object = is_thread ? rb_thread_current() : rb_fiber_current();
     hl_fiber *fiber = hl_fiber_to_change(arg->context);
     if (!fiber) return;
     forget_dead_fiber(fiber);
     hl_bodies_end_for_fiber(arg->context);
     hl_fiber_set_work(fiber, hl_work_that_made(object));
+}
+
+static void on_thread_end(VALUE data, rb_trace_arg_t *arg) {
+    (void)data, (void)arg;
+    hl_cpu_time_turn_to(0);
 }
 
 static void on_raise(VALUE data, rb_trace_arg_t *arg) {
@@ -188,6 +224,7 @@ static void on_raise(VALUE data, rb_trace_arg_t *arg) {
 
 void hl_fibers_watch(void) {
     hl_add_hook(on_start_or_switch, RUBY_EVENT_FIBER_SWITCH | RUBY_EVENT_THREAD_BEGIN);
+    hl_add_hook(on_thread_end, RUBY_EVENT_THREAD_END);
     hl_add_hook(on_raise, RUBY_EVENT_RAISE);
 }
 
@@ -210,8 +247,9 @@ void hl_fibers_forget_origins(void) {
     for (size_t i = 0; i < fibers.capacity; i++) {
         if (fibers.entries[i].key == 0) continue;
         hl_fiber *fiber = (hl_fiber *)(uintptr_t)fibers.entries[i].value;
-        for (size_t span = 0; span < fiber->span_count; span++) fiber->spans[span].before.origin = HL_NONE;
-        fiber->work.origin = HL_NONE;
+        for (size_t span = 0; span < fiber->span_count; span++)
+            fiber->spans[span].before = hl_work_for(fiber->spans[span].before.call);
+        fiber->work = hl_work_for(fiber->work.call);
         fiber->context = (hl_fiber_context){0};
     }
 }

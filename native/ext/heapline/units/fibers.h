@@ -10,10 +10,12 @@
 
 typedef struct {
     hl_call_id call;
-    uint32_t origin; /* as in objects/contexts.h, or HL_NONE */
+    uint32_t origin, field; /* as in objects/contexts.h, or HL_NONE */
 } hl_work;
 
-static const hl_work HL_NO_WORK = {.origin = HL_NONE};
+static const hl_work HL_NO_WORK = {.origin = HL_NONE, .field = HL_NONE};
+
+static inline hl_work hl_work_for(hl_call_id call) { return (hl_work){call, HL_NONE, HL_NONE}; }
 
 typedef struct {
     const void *frame; /* the frame whose return ends the span; NULL if it ends with the enclosing span */
@@ -23,6 +25,7 @@ typedef struct {
     /* Set only in the span of a server's method that serves one request. It is the newest call id at the start of the
      * span, plus one, so calls with a lower id began outside it. */
     hl_call_id serves_after;
+    uint64_t started_us, objects_before; /* set only where a probe measures the method */
     bool has_raised; /* an exception was raised in it, which may have been rescued */
     bool is_exiting; /* `exit` or a signal has raised an exception during the span */
 } hl_span;
@@ -75,9 +78,13 @@ const hl_vm_context *hl_fibers_current(void);
 /* The running call that made an object, or NULL. */
 hl_call *hl_call_that_made(VALUE object);
 
-/* The running call that made an object, with the object's stack as the origin. */
+/* The running call that made an object, with the object's field, and its stack as the origin. */
 hl_work hl_work_that_made(VALUE object);
 
+/* The running call that made an object, with the object's field and no origin. */
+hl_work hl_work_within_which_was_made(VALUE object);
+
+/* For the current fiber, and not in a hook. */
 void hl_fiber_set_work(hl_fiber *fiber, hl_work work);
 
 /* Begins a span. The pointer is valid until the fiber's next span begins. NULL when out of memory. */
@@ -106,7 +113,7 @@ uint32_t hl_fiber_expected_path(hl_fiber *fiber);
 /* The fiber's stack, or HL_STACK_FULL if recording is paused or code is being loaded. Not for use in a hook. */
 uint32_t hl_stack_of_work(const hl_vm_context *vm_context);
 
-/* Call when the capture closes, since origins are numbers in its tables. */
+/* Call when the capture closes, since origins and fields are numbers in its tables. */
 void hl_fibers_forget_origins(void);
 
 #endif

@@ -48,8 +48,8 @@ uint32_t hl_path_after_hand_over(uint32_t path) {
     if (path == move.from) return move.to;
     if (hl_path_owner(path) != move.owner) return path;
     if (path == move.last_asked) return move.last_answer;
-    const hl_path step = *hl_path_at(path);
-    move.last_answer = hl_path_after(hl_path_after_hand_over(step.parent), step.group, step.origin);
+    const hl_path last = *hl_path_at(path);
+    move.last_answer = hl_path_after(hl_path_after_hand_over(last.parent), hl_step_of(&last));
     move.last_asked = path;
     return move.last_answer;
 }

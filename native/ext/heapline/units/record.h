@@ -6,12 +6,18 @@
 
 #include "objects/contexts.h"
 
-/* The figures of a call, none of which includes loading code. The totals keep the sum and the maximum of each. */
+/* The figures of a call. Only the times include loading code. The totals keep the sum and the maximum of each. */
 typedef enum {
     HL_OBJECTS,
     HL_QUERIES,
     HL_CACHED_QUERIES,
-    /* These are set when the call ends, from its hl_peak. The last two are 1 and its peak if that is measured, or 0. */
+    HL_CPU_US,
+    HL_GC_US,
+    HL_QUERY_US,
+    /* The rest are set when the call ends. The square is that of the elapsed time in tenths of a millisecond. */
+    HL_ELAPSED_US,
+    HL_ELAPSED_SQUARE,
+    /* These come from its hl_peak. The last two are 1 and its peak if that is measured, or 0. */
     HL_PEAK_BYTES,
     HL_CEILING_BYTES,
     HL_MEASURED_PEAKS,
@@ -32,7 +38,7 @@ static inline void hl_record_restart(hl_call_record *record) {
 
 /* Adds the figures of an inner call to those of the call around it. */
 static inline void hl_record_add_inner(hl_call_record *outer, const hl_call_record *inner) {
-    for (int measure = 0; measure < HL_PEAK_BYTES; measure++) outer->measures[measure] += inner->measures[measure];
+    for (int measure = 0; measure < HL_ELAPSED_US; measure++) outer->measures[measure] += inner->measures[measure];
 }
 
 #endif

@@ -4,7 +4,7 @@ import { methodName } from '../../../model/query/methods';
 import type { Note, QueryLog, Site } from './query-log';
 
 export interface Field {
-  /** As Ruby declares it: the method that the gem called, on the type or on the record. */
+  /** Such as `Post.author`. An older profile has only the method that the gem called, on the type or on the record. */
   name: string;
   /** The innermost line of own code within the field, if any. */
   site?: Site;
@@ -23,5 +23,7 @@ function fieldAbove({ stack, site }: Note, log: QueryLog): Field | undefined {
 export function fieldOf(note: Note, log: QueryLog): Field | undefined {
   // A field may return a collection that is not loaded, which the gem then loads.
   const readers = note.facts.many ? log.readersOf(note) : [];
-  return fieldAbove(note, log) ?? readers.map((reader) => fieldAbove(reader, log)).find(Boolean);
+  const found = fieldAbove(note, log) ?? readers.map((reader) => fieldAbove(reader, log)).find(Boolean);
+  const name = log.view.profile.contexts![note.rowContext]!.field;
+  return name === undefined ? found : { ...found, name };
 }

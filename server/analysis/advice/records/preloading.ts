@@ -4,6 +4,7 @@ import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { spanOf } from '../../../model/source/syntax-tree';
 import { insert, type Edit, type Finding, type RuleContext } from '../rule';
 import { callOn, isCall, words } from '../ruby-shapes';
+import { unitOfContext } from '../unit-costs';
 import { callsOn, chainOf, isNamed, onlyOne, startsAt } from './calls';
 import { obstacleTo, preloadConditions } from './preload-risks';
 import { modelLoaded, push, queriesOf, type Note } from './query-log';
@@ -84,7 +85,7 @@ function mayBeNarrowed(call: prism.CallNode, loads: Note[], { tree, evidence }: 
   const isNear = (other: Note, load: Note) => {
     if (other.context !== load.context || other.model !== modelLoaded(load)) return false;
     const isInUnit =
-      evidence.unitOf(load.context) !== undefined || log.view.profile.contexts![load.context]!.withoutTest;
+      unitOfContext(log.view, load.context) !== undefined || log.view.profile.contexts![load.context]!.withoutTest;
     return isInUnit || other.site!.frame.file === load.site!.frame.file;
   };
   // One that comes straight from its model is derived from no other.

@@ -1,12 +1,14 @@
 // What the probes saw Active Record do, tied to the lines of own code that caused it.
+import { groupBy } from '../../../base/group-by';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
-import type {
-  AssociationFacts,
-  Clauses,
-  EventCount,
-  LinkEvent,
-  ModelEvent,
-  ProbeEvent,
+import {
+  isAboutRecords,
+  type AssociationFacts,
+  type Clauses,
+  type EventCount,
+  type LinkEvent,
+  type ModelEvent,
+  type ProbeEvent,
 } from '../../../model/profile/events';
 import { NONE, type Frame } from '../../../model/profile/model';
 import { methodName } from '../../../model/query/methods';
@@ -25,9 +27,7 @@ export interface Site {
 }
 
 /** The fields that only some types of event have. */
-export type Facts = Clauses & AssociationFacts & { base?: string; purpose?: string };
-
-const OF_METHODS = new Set<ProbeEvent['type']>(['method-call', 'repeat', 'obstacle']);
+export type Facts = Clauses & AssociationFacts & { base?: string; purpose?: string; column?: string };
 
 type AnyEvent = Facts & { type: ProbeEvent['type']; model?: string; association?: string };
 
@@ -40,6 +40,8 @@ export interface Note extends Omit<EventCount, 'origin'> {
   /** The stack at which the object that it is about was allocated, or NONE. */
   origin: number;
   site?: Site;
+  /** Its own context. `context` stands for all those of the same calls, whichever GraphQL field they are in. */
+  rowContext: number;
 }
 
 export interface Model extends ModelEvent {
@@ -58,6 +60,16 @@ export function push<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
 
 export function iterates(label: string): boolean {
   return /^(Array|Hash|Set|Enumerable|Enumerator)#/.test(label) || RECORD_FRAMES.yieldsEachRecord.test(label);
+}
+
+/** For each context, the first that differs from it only in its field. */
+function contextsWithoutField({ profile: { contexts = [] } }: ProfileView): number[] {
+  const firsts = new Map<string, number>();
+  return contexts.map((context, at) => {
+    const key = JSON.stringify({ ...context, field: undefined });
+    if (!firsts.has(key)) firsts.set(key, at);
+    return firsts.get(key)!;
+  });
 }
 
 export class QueryLog {
@@ -79,7 +91,8 @@ export class QueryLog {
 
   private constructor(readonly view: ProfileView) {
     const { stacks } = view.profile;
-    const events = view.profile.events?.filter(({ event }) => !OF_METHODS.has(event.type)) ?? [];
+    const events = view.profile.events?.filter(({ event }) => isAboutRecords(event)) ?? [];
+    const callContexts = contextsWithoutField(view);
     const parts = new Map<ProbeEvent, Pick<Note, 'kind' | 'model' | 'association' | 'facts'>>();
     this.notes = events.map(({ event, stack, origin = NONE, context, count, amount, calls, most }) => {
       if (!parts.has(event)) {
@@ -91,7 +104,8 @@ export class QueryLog {
         event,
         stack,
         origin,
-        context,
+        context: callContexts[context]!,
+        rowContext: context,
         count,
         amount,
         calls,
@@ -177,6 +191,10 @@ export class QueryLog {
     return this.nodesUp(stack, site?.node).some((node) => method.test(this.frameAt(node).method));
   }
 
+  ofKind(kind: Note['kind']): Note[] {
+    return this.view.memo('notes by kind', () => groupBy(this.notes, (it) => it.kind)).get(kind) ?? [];
+  }
+
   /** The notes whose innermost line of own code is this node. */
   at(node: number): Note[] {
     return this.byNode.get(node) ?? [];
@@ -233,14 +251,17 @@ export class QueryLog {
     return this.cachedRenders.has(node);
   }
 
-  /** How many of a note's queries the query cache answered. Notes with the same stack share those in proportion. */
-  cachedCount(note: Note): number {
+  /**
+   * How many of a note's queries the query cache answered, or gave rows that their call of a unit had fetched before.
+   * Notes with the same stack share those in proportion.
+   */
+  countOf(wanted: 'cached-query' | 'same-rows', note: Note): number {
     const { parent } = this.view.profile.stacks;
     const caller = parent[note.stack]!;
-    const near = this.at(note.site!.node).filter(({ context }) => context === note.context);
-    const cached = near.filter((it) => it.kind === 'cached-query' && this.nodesUp(it.stack).includes(caller));
+    const near = this.at(note.site!.node).filter(({ rowContext }) => rowContext === note.rowContext);
+    const found = near.filter((it) => it.kind === wanted && this.nodesUp(it.stack).includes(caller));
     const alike = near.filter(({ kind, stack }) => kind === note.kind && parent[stack] === caller);
-    return note.count * Math.min(total(cached, 'count') / total(alike, 'count'), 1);
+    return note.count * Math.min(total(found, 'count') / total(alike, 'count'), 1);
   }
 
   /** Whether the run read the records of a load again, through the same relation or association. */

@@ -2,6 +2,7 @@
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
 import { NONE } from '../../../model/profile/model';
 import type { ProfileView } from '../../../model/query/view';
+import type { Cause } from '../rule';
 import { fieldOf, type Field } from './fields';
 import { QueryLog, iterates, modelLoaded, push, total, type Note, type Site } from './query-log';
 
@@ -41,11 +42,19 @@ export interface Repeat {
   /** Where a library loops, as GraphQL does: the line that the items come from. */
   source?: Site;
   field?: Field;
+  cause: Cause;
 }
 
 function inContextOf(note: Note, loads: Note[]): Note[] {
   const same = loads.filter(({ context }) => context === note.context);
   return same.length > 0 ? same : loads;
+}
+
+/** Where the relation that a load ran was made, outside any scope's body. For an association, where it was read. */
+export function birthplaceOf(load: Note, log: QueryLog): Site {
+  if (load.kind !== 'load') return load.site!;
+  const scope = log.nodesUp(load.origin).findLast((node) => RECORD_FRAMES.runsScope.test(log.frameAt(node).method));
+  return log.siteOf(scope ?? load.origin) ?? load.site!;
 }
 
 class Finder {
@@ -86,14 +95,6 @@ class Finder {
     const times = total(preloads.filter(({ model }) => model === note.model), 'count'); // prettier-ignore
     const isWhole = links.length === 1 && times <= total(loads, 'count');
     return { loads, path: isWhole ? [links[0]!.association] : [], steps: [], isWhole };
-  }
-
-  /** Where the relation that a load ran was made, outside any scope's body. For an association, where it was read. */
-  birthplaceOf(load: Note): Site {
-    const { log } = this;
-    if (load.kind !== 'load') return load.site!;
-    const scope = log.nodesUp(load.origin).findLast((node) => RECORD_FRAMES.runsScope.test(log.frameAt(node).method));
-    return log.siteOf(scope ?? load.origin) ?? load.site!;
   }
 
   /** The innermost line above a note, within its request, that runs own code for each item of a collection. */
@@ -146,6 +147,23 @@ class Finder {
     return total(loads, 'amount') >= least * total(loads, 'count');
   }
 
+  /**
+   * The queries that one method makes within one loop have one cause. So do the associations of a record that is itself
+   * fetched each time around, since each copy has to fetch its own.
+   */
+  private causeOf(note: Note): Cause {
+    const { log } = this;
+    let root = note;
+    for (let depth = 0; root.kind === 'association' && depth < DEEPEST_INCLUDES; depth++) {
+      const loads = inContextOf(root, log.loadsOf(root.origin));
+      if (!loads[0]?.site || total(loads, 'count') < root.count / 2) break;
+      root = loads[0];
+    }
+    const [method, loop] = [log.view.methods[log.view.profile.stacks.frame[root.site!.node]!], this.loopAround(root)];
+    const key = loop ? `${method} ${placeKey(loop)}` : `${placeKey(root.site!)} ${note.rowContext}`;
+    return { key, isConsequence: root !== note };
+  }
+
   repeatOf(note: Note): Repeat | undefined {
     const { log } = this;
     if (!note.site || log.runsWithin(note, RECORD_FRAMES.writes)) return undefined;
@@ -157,28 +175,24 @@ class Finder {
     const field = () => fieldOf(note, log);
     if (owners && !reader) {
       const [largest] = owners.loads.toSorted((a, b) => b.amount - a.amount);
-      return {
-        kind: 'association',
-        notes: [note],
-        place: this.birthplaceOf(largest!),
-        owners: [owners],
-        field: field(),
-      };
+      const place = birthplaceOf(largest!, log);
+      const cause = { key: placeKey(place) };
+      return { kind: 'association', notes: [note], place, owners: [owners], field: field(), cause };
     }
     const loop = this.loopAround(note);
     const isPerOwner = owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count');
     if (!isPerOwner && !(loop && this.isRepeatedIn(note, loop))) return undefined;
-    const source = owners && this.birthplaceOf(owners.loads[0]!);
-    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source, field: field() };
+    const source = owners && birthplaceOf(owners.loads[0]!, log);
+    const cause = this.causeOf(note);
+    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source, field: field(), cause };
   }
 }
 
 /** Whether a repeat's records all came from a relation that was made on its line. */
 export function hasOneSource({ owners, place }: Repeat, log: QueryLog): boolean {
-  const finder = new Finder(log);
   return owners.every(({ loads }) =>
     loads.every((load) => {
-      const { frame, name } = finder.birthplaceOf(load);
+      const { frame, name } = birthplaceOf(load, log);
       return frame.file === place.frame.file && frame.line === place.frame.line && name === place.name;
     }),
   );
@@ -187,18 +201,18 @@ export function hasOneSource({ owners, place }: Repeat, log: QueryLog): boolean 
 /** Every load of a relation from a repeat's line in the whole run, for any purpose. */
 export function loadsFrom({ place }: Repeat, log: QueryLog): Note[] {
   const byLine = log.view.memo('loads by birthplace', () => {
-    const [finder, lists] = [new Finder(log), new Map<string, Note[]>()];
+    const lists = new Map<string, Note[]>();
     for (const note of log.notes) {
       const within = note.kind === 'load' ? RECORD_FRAMES.loadsWithin : RECORD_FRAMES.preloads;
       if (!note.site || !['load', 'association'].includes(note.kind) || log.runsWithin(note, within)) continue;
-      push(lists, placeKey(finder.birthplaceOf(note)), note);
+      push(lists, placeKey(birthplaceOf(note, log)), note);
     }
     return lists;
   });
   return byLine.get(placeKey(place)) ?? [];
 }
 
-function placeKey({ frame, name }: Site): string {
+export function placeKey({ frame, name }: Site): string {
   return `${frame.file} ${frame.line} ${name}`;
 }
 

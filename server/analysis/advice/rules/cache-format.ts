@@ -1,6 +1,9 @@
 import * as prism from '@ruby/prism/src/nodes.js';
 import type { Node } from '@ruby/prism/src/nodes.js';
+import { methodCallsAt } from '../../../model/query/method-calls';
+import { methodName } from '../../../model/query/methods';
 import { contains, descendants, spanOf, type SyntaxTree } from '../../../model/source/syntax-tree';
+import type { Evidence } from '../evidence';
 import * as shapes from '../ruby-shapes';
 import { argumentsOf, isAny, isCall, words } from '../ruby-shapes';
 import { fromSyntax, overlap, insert, replace, type Finding, type Matcher, type Rule } from '../rule';
@@ -93,10 +96,24 @@ function hoist(call: prism.CallNode, loop: Node, tree: SyntaxTree): Finding['fix
   };
 }
 
+function isWorthCaching(node: Node, tree: SyntaxTree): boolean {
+  return (
+    isFormatting(node) && !isCached(node, tree) && fateOf(node, false, tree) !== 'changed' && !usesCounter(node, tree)
+  );
+}
+
+/** Whether the formatter is an own method whose calls a deeper look has compared, so that nothing need be guessed. */
+function isWatched(call: prism.CallNode, tree: SyntaxTree, evidence: Evidence): boolean {
+  const { stacks, frames } = evidence.view.profile;
+  const callees = evidence.nodesOn(tree.linesOf(call)).flatMap((node) => evidence.calleesOf(node));
+  return callees
+    .map((node) => stacks.frame[node]!)
+    .some((frame) => methodName(frames[frame]!) === call.name && methodCallsAt(evidence.view, frame));
+}
+
 const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
-  if (!isFormatting(node) || isCached(node, tree)) return;
+  if (!isFormatting(node) || !isWorthCaching(node, tree) || isWatched(node, tree, evidence)) return;
   const fate = fateOf(node, false, tree);
-  if (fate === 'changed' || usesCounter(node, tree)) return;
   const [loop] = shapes.loopsAround(node, tree);
   const unchanged = fate === 'escapes' && 'nothing changes the string later';
   // The profile cannot tell apart a line's calls of one method.
@@ -107,7 +124,7 @@ const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
     sightings: evidence.beneath(tree.linesOf(node), [node.name]),
   };
   if (!loop || !isSameThroughout(node, loop, tree)) {
-    if (alike.some((it) => spanOf(it).start < spanOf(node).start && tree.text(it) === tree.text(node))) return;
+    if (alike.some((it) => spanOf(it).start < spanOf(node).start && isWorthCaching(it, tree))) return;
     return {
       ...common,
       problem: `\`${node.name}\` formats each item afresh`,

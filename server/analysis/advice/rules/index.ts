@@ -7,14 +7,19 @@ import { filterMap, find, flatMap, lazy } from './chains';
 import { constant } from './constant';
 import { frozenString } from './frozen-string';
 import { kept, queryCache, unusedGem, wholeData } from './held-memory';
-import { nPlusOne } from './n-plus-one';
+import { nPlusOne, repeatedQuery } from './n-plus-one';
 import { pluck } from './pluck';
 import { repeatedCall } from './repeated-call';
+import { unusedColumn } from './unused-column';
+import { unusedPreload } from './unused-preload';
 
 /** Where one finding lies inside another's edit, the rule that comes first here is the one that speaks. */
 export const RULES = {
   'n-plus-one': nPlusOne,
+  'repeated-query': repeatedQuery,
   'repeated-call': repeatedCall,
+  'unused-column': unusedColumn,
+  'unused-preload': unusedPreload,
   count,
   sum,
   exists,

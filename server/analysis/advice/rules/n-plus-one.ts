@@ -8,15 +8,36 @@ import { saved, type Evidence, type Sighting, type UnitCost } from '../evidence'
 import { hotLinesOf } from '../hot-lines';
 import { callsOn, isNamed, onlyOne } from '../records/calls';
 import { preloading, type Remedy } from '../records/preloading';
-import { push, queriesOf, total, type Note } from '../records/query-log';
+import { push, queriesOf, QueryLog, total, type Note } from '../records/query-log';
 import { repeatsByFile, type Repeat } from '../records/repeats';
 import { words } from '../ruby-shapes';
 import type { Finding, Rule, RuleContext } from '../rule';
 
 const GROUPED = words('Count Sum Average Minimum Maximum');
+const KEEPS_ROWS = 'the loop does not change those rows';
 
-function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sighting[] {
+/** A query is a repeat, and no N+1, if this share of its runs ask for what an earlier one did. */
+const LEAST_SHARE_REPEATED = 0.8;
+
+/** How many of a note's queries were made before in the same call. Equal counts or sums may be those of other rows. */
+function repeatedCount(note: Note, log: QueryLog): number {
+  const loadsRecords = note.kind === 'association' || note.facts.purpose === 'Load';
+  return Math.max(log.countOf('cached-query', note), loadsRecords ? log.countOf('same-rows', note) : 0);
+}
+
+function repeatedShare(notes: Note[], log: QueryLog): number {
+  return sum(notes.map((note) => repeatedCount(note, log))) / total(notes, 'count');
+}
+
+/** Where many records share a few parents, a preload is still the remedy. */
+function asksAgain({ kind, notes }: Repeat, log: QueryLog): boolean {
+  return kind === 'query' && repeatedShare(notes, log) >= LEAST_SHARE_REPEATED;
+}
+
+function sightingsOf(repeat: Repeat, evidence: Evidence): Sighting[] {
+  const { kind, notes, reader } = repeat;
   const queries = queriesOf(evidence);
+  const isAskedAgain = asksAgain(repeat, queries);
   return notes.flatMap((note) => {
     const { node, callee } = note.site!;
     const labelOf = (it: number) => queries.frameAt(it).method;
@@ -30,23 +51,28 @@ function sightingsOf({ kind, notes, reader }: Repeat, evidence: Evidence): Sight
     // One query for all still reads the rows and builds the records, so that is no part of the gain.
     const isSaved = (it: Sighting) => !evidence.pathOf(it).some(({ label }) => RECORD_FRAMES.readsRows.test(label));
     const all = roots.flatMap((it) => evidence.chargedBeneath(node, it));
-    return all.filter((it) => contexts[it.row] === note.context).map((it) => ({ ...it, remains: !isSaved(it) }));
+    const ofNote = all.filter((it) => contexts[it.row] === note.rowContext);
+    if (!isAskedAgain) return ofNote.map((it) => ({ ...it, remains: !isSaved(it) }));
+    return evidence.scaledTo(ofNote, { objects: evidence.cost(ofNote).objects * repeatedShare([note], queries) });
   });
 }
 
 /** How often the query ran in a warm call of the unit that pays most, or else in the run. */
 function timesOf(all: Note[], unit: UnitCost | undefined, evidence: Evidence) {
-  const isOfUnit = ({ context }: Note) => evidence.unitOf(context) === unit?.index && !evidence.isWarmUp(context);
+  const isOfUnit = ({ context }: Note) => evidence.typicalUnitOf(context) === unit?.index;
   const notes = unit ? all.filter(isOfUnit) : all;
   const callsByContext = new Map<number, number>();
   for (const { context, calls } of notes)
     callsByContext.set(context, Math.max(calls, callsByContext.get(context) ?? 0));
   const calls = unit ? Math.max(sum([...callsByContext.values()]), 1) : 1;
-  const cached = sum(notes.map((note) => queriesOf(evidence).cachedCount(note)));
-  return { times: Math.round(total(notes, 'count') / calls), cached: Math.round(cached / calls), calls };
+  const log = queriesOf(evidence);
+  const mean = (countOf: (note: Note) => number) => Math.round(sum(notes.map(countOf)) / calls);
+  const [times, cached] = [mean(({ count }) => count), mean((note) => log.countOf('cached-query', note))];
+  return { times, cached, repeated: mean((note) => repeatedCount(note, log)), calls };
 }
 
-function grouping({ notes, reader, loop, source, place }: Repeat, line: number, context: RuleContext): Remedy {
+function grouping(repeat: Repeat, line: number, context: RuleContext): Remedy {
+  const { notes, reader, loop, source, place } = repeat;
   const { tree, evidence } = context;
   const [note] = notes as [Note];
   const purpose = note.facts.purpose ?? '';
@@ -62,6 +88,13 @@ function grouping({ notes, reader, loop, source, place }: Repeat, line: number, 
     : `for the items of ${evidence.placeName(source!.frame)}`;
   const rows = `${note.model}.where(${key}: ids)`;
   const ending = purpose === 'Count' ? 'count' : `${purpose.toLowerCase()}(…)`;
+  const span = call ? { start: spanOf(call).start, end: spanOf(call.closingLoc ?? call.messageLoc!).end } : { line };
+  if (asksAgain(repeat, queriesOf(evidence))) {
+    const remedy = repeat.cause.isConsequence
+      ? 'Its record is fetched afresh each time. Remember that record, and it keeps this association.'
+      : `Run it once ${before}, or remember its results by key, in a Hash that ends with the request or job.`;
+    return { span, remedy, conditions: [KEEPS_ROWS], whyNoFix: 'you must choose where the result is kept' };
+  }
   let remedy = `Fetch the rows for all in one query ${before}, and look each up in a hash.`;
   if (GROUPED.has(purpose)) {
     const query = key ? `\`${rows}.group(:${key}).${ending}\`` : `\`group(…).${ending}\``;
@@ -69,12 +102,7 @@ function grouping({ notes, reader, loop, source, place }: Repeat, line: number, 
   } else if (purpose === 'Exists?' && key) {
     remedy = `One query ${before} answers for all: \`${rows}.distinct.pluck(:${key})\`.`;
   }
-  return {
-    span: call ? { start: spanOf(call).start, end: spanOf(call.closingLoc ?? call.messageLoc!).end } : { line },
-    remedy,
-    conditions: ['the loop does not change those rows'],
-    whyNoFix: 'it takes a new query and a change to the loop',
-  };
+  return { span, remedy, conditions: [KEEPS_ROWS], whyNoFix: 'it takes a new query and a change to the loop' };
 }
 
 function subjectOf({ notes: [note], reader, place }: Repeat): string {
@@ -93,23 +121,25 @@ function findingOf(repeats: Repeat[], remedy: Remedy, evidence: Evidence): Findi
   const sightings = repeats.flatMap((it) => sightingsOf(it, evidence));
   // The fix answers to the whole run. What is said of it is about the units that were asked for.
   const shown = new Set(evidence.view.profile.events!.map(({ context }) => context));
-  const isShown = ({ context }: Note) => shown.has(context);
+  const isShown = ({ rowContext }: Note) => shown.has(rowContext);
   const notes = repeats.flatMap((it) => it.notes.filter(isShown)).sort((a, b) => b.count - a.count);
   const unit = evidence.costliestUnit(saved(sightings));
-  const { times, cached, calls } = timesOf(notes, unit, evidence);
+  const { times, cached, repeated, calls } = timesOf(notes, unit, evidence);
 
   const { field } = repeats[0]!;
   const sites = field ? [field.site ?? repeats[0]!.place] : notes.map(({ site }) => site!);
   const lines = new Map(sites.map(({ frame }) => [evidence.placeName(frame), frame]));
   const from = [...lines.values()].map(({ file, line }) => ({ file: evidence.view.fileName(file), line }));
   const subjects = new Set(repeats.filter((it) => it.notes.some(isShown)).map(subjectOf));
+  const isAskedAgain = asksAgain(repeats[0]!, queriesOf(evidence));
   const problem = [
-    `N+1: ${listed([...subjects], 'associations')} ${subjects.size > 1 ? 'run' : 'runs'} ${formatInteger(times)} queries`,
+    `${isAskedAgain ? '' : 'N+1: '}${listed([...subjects], 'associations')} ${subjects.size > 1 ? 'run' : 'runs'} ${formatInteger(times)} queries`,
     unit && ' per call',
     field && ` for the field \`${field.name}\``,
     (!field || field.site) && ` from ${listed([...lines.keys()], 'lines')}`,
     unit && calls < unit.calls && `, in ${formatInteger(calls)} of ${formatInteger(unit.calls)} calls`,
-    cached > 0 && `, and the query cache answers ${formatInteger(cached)} of those queries`,
+    isAskedAgain && `, and ${formatInteger(repeated)} of them fetch what an earlier one did`,
+    !isAskedAgain && cached > 0 && `, and the query cache answers ${formatInteger(cached)} of those queries`,
   ];
   return {
     ...remedy,
@@ -117,18 +147,20 @@ function findingOf(repeats: Repeat[], remedy: Remedy, evidence: Evidence): Findi
     ...(evidence.hasFoldedPath(sightings) && { isShared: true }),
     problem: problem.filter(Boolean).join(''),
     queries: { times, ...(cached > 0 && { cached }), from },
+    cause: repeats[0]!.cause,
     paidAt: { lines: from, link: 'The records come from here.' },
   };
 }
 
 /** A whole suite has hundreds, and working out their remedies is slow. So there, one of its lines must be hot. */
-function repeatsIn(view: ProfileView, file: number, thresholdPercent: number): Repeat[] {
+function repeatsIn(view: ProfileView, file: number, thresholdPercent: number, isAskedAgain: boolean): Repeat[] {
   const isHot = ({ site }: Note) => hotLinesOf(view, site!.frame.file, thresholdPercent).includes(site!.frame.line);
-  const all = repeatsByFile(view.whole).get(file) ?? [];
+  const inFile = repeatsByFile(view.whole).get(file) ?? [];
+  const all = inFile.filter((it) => asksAgain(it, QueryLog.of(view.whole)) === isAskedAgain);
   return view.profile.rows.ofTests ? all.filter(({ notes }) => notes.some(isHot)) : all;
 }
 
-function findRepeats(context: RuleContext): Finding[] {
+function findRepeats(context: RuleContext, isAskedAgain: boolean): Finding[] {
   const { evidence } = context;
   const remedyOf = (repeats: Repeat[]) => {
     const [first] = repeats as [Repeat];
@@ -137,7 +169,7 @@ function findRepeats(context: RuleContext): Finding[] {
   };
   // What can be preloaded at one place takes one fix, unless one part has conditions that another has not.
   const groups = new Map<string | Repeat, Repeat[]>();
-  const inFile = repeatsIn(evidence.view, evidence.file, evidence.thresholdPercent);
+  const inFile = repeatsIn(evidence.view, evidence.file, evidence.thresholdPercent, isAskedAgain);
   for (const repeat of inFile.toSorted((a, b) => total(b.notes, 'count') - total(a.notes, 'count'))) {
     if (evidence.currentLine(repeat.place.frame.line) === undefined) continue;
     const { fix, conditions = [] } = remedyOf([repeat]);
@@ -147,12 +179,15 @@ function findRepeats(context: RuleContext): Finding[] {
 }
 
 /** It starts from the queries that the profile saw, so it also speaks where the syntax is unknown. */
-export const nPlusOne: Rule = {
-  concerns: (view, file, thresholdPercent) => repeatsIn(view, file, thresholdPercent).length > 0,
-  find: findRepeats,
+const ruleFor = (isAskedAgain: boolean): Rule => ({
+  concerns: (view, file, thresholdPercent) => repeatsIn(view, file, thresholdPercent, isAskedAgain).length > 0,
+  find: (context) => findRepeats(context, isAskedAgain),
   filesAdvisingOn: (view, file) =>
     [...repeatsByFile(view.whole)].flatMap(([home, repeats]) =>
       repeats.some(({ notes }) => notes.some(({ site }) => site!.frame.file === file)) ? [home] : [],
     ),
   worksInTemplates: true,
-};
+});
+
+export const nPlusOne = ruleFor(false);
+export const repeatedQuery = ruleFor(true);

@@ -28,7 +28,7 @@ function sightingsOf(method: number, savings: Saving[], evidence: Evidence): Sig
     const { stack, context } = some[0]!;
     const lines = evidence.calleesOf(stacks.parent[stack]!).filter((node) => methods[stacks.frame[node]!] === method);
     const beneath = lines.flatMap((node) => evidence.under(node)).filter(({ row }) => rows.context![row] === context);
-    return evidence.scaledTo(beneath, sum(some.map(({ objects }) => objects)));
+    return evidence.scaledTo(beneath, { objects: sum(some.map(({ objects }) => objects)) });
   });
 }
 

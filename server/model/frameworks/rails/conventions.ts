@@ -3,6 +3,10 @@
 /** The method into which Rails compiles a template. Its name holds a hash that differs in every process. */
 export const TEMPLATE_METHOD = /^_\w+?_+\d{6,}_\d+$/;
 
+/** What these do is told by its activities, and not by their methods. */
+export const RAILS_GEM =
+  /^(action(cable|mailbox|mailer|pack|text|view)|active(job|model|record|storage|support)|railties)$/;
+
 /** It is required, and yet runs the whole program. */
 export const COMMAND_FILE = '/rails/commands.rb';
 
@@ -20,6 +24,7 @@ export const APPLICATION = {
 export const RECORD_FRAMES = {
   fetchesAssociation: /#find_target$/,
   preloads: /^ActiveRecord::Associations::Preloader/,
+  preloadsThrough: /^ActiveRecord::Associations::Preloader::ThroughAssociation/,
   /** A load beneath one of these is part of another. */
   loadsWithin: /^ActiveRecord::Associations::Preloader|#find_target$/,
   /** A query beneath one of these serves many records at once, or is counted as an association. */
@@ -31,6 +36,7 @@ export const RECORD_FRAMES = {
   runsLoad: /#(find_target|exec_queries)$/,
   /** A preload or a grouped query still has to do this work. */
   readsRows: /#(_load_from_sql|instantiate_records)$|^(SQLite3::Statement#(step|each|to_a)|(PG|Mysql2)::Result#\w+)$/,
+  takesRowsFromDriver: /^(SQLite3::Statement|PG::Result|Mysql2::Result|Trilogy)#/,
   /** Any query costs this much, but for the rows that it reads. */
   runsQuery: /#(exec_main_query|_query_by_sql|select_all|scope)$/,
   /** These have all the rows of a query in memory. */

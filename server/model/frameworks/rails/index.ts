@@ -7,9 +7,10 @@ import { records } from './records';
 import { settings } from './settings';
 import { templates } from './templates';
 import { jobs, queries, requests } from './units';
+import { usage } from './usage';
 
 export const rails: Framework = {
-  evidence: [requests, jobs, queries, records, templates],
+  evidence: [requests, jobs, queries, records, usage, templates],
   loaders: [
     ...loaders('isProgram', '/rails/cli.rb'),
     ...loaders('isProgram', COMMAND_FILE),

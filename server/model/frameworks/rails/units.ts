@@ -1,9 +1,13 @@
 // Where Rails' requests and jobs begin, what they are called, and which statements count as their queries.
+import type { QueryTimeEvent } from '../../profile/events';
 import {
+  addQueryTime,
   beginCall,
   countCachedQuery,
+  countEvent,
   countQuery,
   failCallOnRaise,
+  measure,
   nameCall,
   notePath,
   noteResponse,
@@ -15,6 +19,7 @@ import {
   argument,
   className,
   classOf,
+  elapsed,
   entry,
   isOneOf,
   join,
@@ -69,6 +74,9 @@ export const jobs: Evidence = {
   ],
 };
 
+const isQuery = not(isOneOf(argument(1), 'SCHEMA', 'TRANSACTION'));
+const queryTime = countEvent<QueryTimeEvent>({ type: 'query-time' }, { amount: elapsed });
+
 export const queries: Evidence = {
   name: 'queries',
   provides: 'the numbers of queries',
@@ -77,7 +85,9 @@ export const queries: Evidence = {
     {
       // A statement that the query cache answers does not come here.
       method: 'ActiveRecord::ConnectionAdapters::AbstractAdapter#log',
-      atCall: [when(not(isOneOf(argument(1), 'SCHEMA', 'TRANSACTION')), countQuery)],
+      atCall: [when(isQuery, countQuery), measure],
+      // A commit is no query, and yet takes time.
+      atReturn: [addQueryTime(elapsed), when(isQuery, queryTime)],
     },
     { method: 'ActiveRecord::ConnectionAdapters::QueryCache#cache_notification_info', atCall: [countCachedQuery] },
   ],

@@ -144,7 +144,17 @@ export const UNIT = { kind: 0, name: 1, path: 2, line: 3, words: 18 };
 export const GROUP_FLAGS = { isFirst: 0xff, isCut: 0xff00, outcome: 0xff0000, status: 0xff000000 } as const;
 export const OUTCOMES = { succeeded: 0, failed: 1, skipped: 2 };
 
-export const PATH = { parent: 0, unit: 1, format: 2, version: 3, flags: 4, origin: 5, isRunningCall: 7, words: 8 };
+export const PATH = {
+  parent: 0,
+  unit: 1,
+  format: 2,
+  version: 3,
+  flags: 4,
+  origin: 5,
+  field: 6,
+  isRunningCall: 8,
+  words: 9,
+};
 export const ORIGIN = { stack: 0, outer: 1, words: 2 };
 /** Masks for the fields that share the word `sizeClass` of `CALL_TOTALS`. */
 export const TOTALS_KEY = { sizeClass: 0xffff, url: 0xffff0000 } as const;
@@ -160,13 +170,18 @@ export const CALL_TOTALS = {
   objects: 10,
   queries: 12,
   cachedQueries: 14,
-  ceilingSum: 18,
-  measuredPeaks: 20,
-  measuredPeakSum: 22,
-  mostObjects: 24,
-  mostPeakBytes: 30,
-  mostCeilingBytes: 32,
-  words: 38,
+  cpuUs: 16,
+  gcUs: 18,
+  queryUs: 20,
+  elapsedUs: 22,
+  elapsedSquares: 24,
+  ceilingSum: 28,
+  measuredPeaks: 30,
+  measuredPeakSum: 32,
+  mostObjects: 34,
+  mostPeakBytes: 50,
+  mostCeilingBytes: 52,
+  words: 58,
 };
 
 export const WORST_CALL = {

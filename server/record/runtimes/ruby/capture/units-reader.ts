@@ -1,6 +1,6 @@
 import type { ProfileBuilder } from '../../../../model/profile/builder';
 import { countsOf, formatName, joinGroups } from '../../../../model/profile/call-groups';
-import type { EventCount, ProbeEvent } from '../../../../model/profile/events';
+import { isAboutRecords, type EventCount, type ProbeEvent } from '../../../../model/profile/events';
 import { NONE } from '../../../../model/profile/model';
 import { UNIT_KINDS, type CallGroup, type CallTraits } from '../../../../model/profile/units';
 import type { FrameReader } from './frame-reader';
@@ -111,11 +111,13 @@ export class UnitsReader {
         if (!calls.has(unit)) calls.set(unit, traits);
       }
       const units = [...calls.keys()];
+      const field = context >>> 1 === 0 ? HL_NONE : paths!.int(context >>> 1, PATH.field);
       return (known[context] = builder.context({
         phase: context & 1 ? 'loading' : 'work',
         units,
         firstCalls: units.filter((unit) => calls.get(unit)!.isCold),
         ...(calls.size > 0 && { traits: [...calls.values()] }),
+        ...(field !== HL_NONE && { field: frames.names.text(field) }),
       }));
     };
   }
@@ -155,7 +157,10 @@ export class UnitsReader {
     return {
       stackIn,
       hasOrigins: origins !== undefined,
-      events: (contextOf) => (lacksEvidence ? [] : this.listEvents(stacks, { contextOf, stackIn }, continued)),
+      events: (contextOf) =>
+        this.listEvents(stacks, { contextOf, stackIn }, continued).filter(
+          ({ event }) => !lacksEvidence || !isAboutRecords(event),
+        ),
     };
   }
 
@@ -193,6 +198,13 @@ export class UnitsReader {
           ceilingSum: figure('ceilingSum'),
           measuredCalls: figure('measuredPeaks'),
           measuredSum: figure('measuredPeakSum'),
+        },
+        times: {
+          ms: figure('elapsedUs') / 1000,
+          msSquares: figure('elapsedSquares') / 100,
+          cpuMs: figure('cpuUs') / 1000,
+          gcMs: figure('gcUs') / 1000,
+          queryMs: this.capture.countsQueries ? figure('queryUs') / 1000 : undefined,
         },
         sizes: [[Math.round(figure('objects') / calls), calls]],
         // A test asks for the same thing in every run, whatever ids its records get.

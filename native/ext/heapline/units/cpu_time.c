@@ -1,0 +1,18 @@
+#include "units/cpu_time.h"
+
+#include "base/clock.h"
+
+static __thread struct {
+    hl_call_id call;
+    uint64_t since_us;
+} stint;
+
+void hl_cpu_time_turn_to(hl_call_id id) {
+    if (id == stint.call) return;
+    const uint64_t now_us = hl_clock_us(CLOCK_THREAD_CPUTIME_ID);
+    hl_call *call = hl_call_of(stint.call);
+    /* The clock starts again in a forked child. */
+    if (call && now_us > stint.since_us) call->record.measures[HL_CPU_US] += now_us - stint.since_us;
+    stint.call = id;
+    stint.since_us = now_us;
+}
