@@ -1,5 +1,6 @@
 // Adds up one type of event under the keys of a query, as if each event were a row.
 import type { ProbeEvent } from '../profile/events';
+import type { Figures } from '../profile/metrics';
 import type { RowTable } from '../profile/model';
 import { query, type Query, type QueryRow } from './query';
 import type { ProfileView } from './view';
@@ -32,22 +33,28 @@ function viewOfEvents(view: ProfileView, type: ProbeEvent['type']): ProfileView 
   });
 }
 
+/** The rows that a query has for one type of event. Undefined as for `eventSums`. */
+export function eventRows(view: ProfileView, request: Query, type: ProbeEvent['type']): QueryRow[] | undefined {
+  const { by, charge, where = [], frames } = request;
+  const keys = [...by, ...where.map(({ key }) => key)];
+  const events = !keys.includes('class') && !keys.includes('process') && viewOfEvents(view, type);
+  return events ? query(events, { by, charge, where, frames }).rows : undefined;
+}
+
+export const eventSumOf = ({ objects = 0, bytes = 0 }: Figures = {}): EventSum => ({ count: objects, amount: bytes });
+
+/** Finds among some rows the one with the same keys as another. */
+export function rowFinder(rows: QueryRow[]): (keys: Keys) => QueryRow | undefined {
+  const byIdentity = new Map(rows.map((row) => [identityOf(row), row]));
+  return (keys) => byIdentity.get(identityOf(keys));
+}
+
 /**
  * Gives the sum for any row of the query: of `all` its events, and of those in the calls that count `perCall`. Undefined
  * if there are no such events, or if the query asks for classes or processes, of which events know nothing.
  */
-export function eventSums(
-  view: ProfileView,
-  { by, charge, where = [], frames }: Query,
-  type: ProbeEvent['type'],
-): ((row: Keys) => { all: EventSum; perCall: EventSum }) | undefined {
-  const keys = [...by, ...where.map(({ key }) => key)];
-  const events = !keys.includes('class') && !keys.includes('process') && viewOfEvents(view, type);
-  if (!events) return undefined;
-  const rows = new Map(query(events, { by, charge, where, frames }).rows.map((row) => [identityOf(row), row]));
-  const sumOf = ({ objects = 0, bytes = 0 } = {}) => ({ count: objects, amount: bytes });
-  return (keysOfRow) => {
-    const row = rows.get(identityOf(keysOfRow));
-    return { all: sumOf(row?.figures), perCall: sumOf(row?.work) };
-  };
+export function eventSums(view: ProfileView, request: Query, type: ProbeEvent['type']) {
+  const rows = eventRows(view, request, type);
+  const find = rows && rowFinder(rows);
+  return find && ((keys: Keys) => ({ all: eventSumOf(find(keys)?.figures), perCall: eventSumOf(find(keys)?.work) }));
 }

@@ -2,7 +2,7 @@
 import { MULTIPLEX } from '../frameworks/graphql';
 import { NONE } from '../profile/model';
 import type { Unit } from '../profile/units';
-import { eventSums } from './event-sums';
+import { eventRows, eventSumOf, eventSums, rowFinder, type EventSum } from './event-sums';
 import { methodName } from './methods';
 import { query, type Query } from './query';
 import type { ProfileView } from './view';
@@ -21,7 +21,7 @@ export interface FieldCall {
 }
 
 /** An engine that resolves a field for many objects at once gives their number as the amount. */
-export const resolutionsIn = ({ count, amount }: { count: number; amount: number }) => amount || count;
+export const resolutionsIn = ({ count, amount }: EventSum) => amount || count;
 
 /** The most bytes first. */
 export function fieldCalls(view: ProfileView): FieldCall[] {
@@ -29,20 +29,20 @@ export function fieldCalls(view: ProfileView): FieldCall[] {
   if (!profile.contexts?.some(({ field }) => field !== undefined)) return [];
   return view.memo('field calls', () => {
     const request: Query = { by: ['unit', 'field'], charge: 'self' };
-    const [resolved, queried] = [eventSums(view, request, 'resolution'), eventSums(view, request, 'query-time')];
-    const found = query(view, request).rows.flatMap((row): FieldCall[] => {
-      const unit = profile.units![row.unit!];
-      if (row.field === undefined || unit?.kind !== 'graphql' || unit.name === MULTIPLEX || !row.work?.objects)
+    const [allocated, queried] = [rowFinder(query(view, request).rows), eventSums(view, request, 'query-time')];
+    const found = (eventRows(view, request, 'resolution') ?? []).flatMap((row): FieldCall[] => {
+      const [unit, resolutions] = [profile.units![row.unit!], resolutionsIn(eventSumOf(row.work))];
+      if (row.field === undefined || unit?.kind !== 'graphql' || unit.name === MULTIPLEX || resolutions === 0)
         return [];
       const calls = Math.max(unit.calls, 1) / (view.scope.calls ?? 1);
-      const queries = queried?.(row).perCall;
+      const [{ objects = 0, bytes = 0 }, queries] = [allocated(row)?.work ?? {}, queried?.(row).perCall];
       return [
         {
           field: row.field,
           unit,
-          resolutions: resolved ? resolutionsIn(resolved(row).perCall) / calls : 0,
-          objects: row.work.objects / calls,
-          bytes: (row.work.bytes ?? 0) / calls,
+          resolutions: resolutions / calls,
+          objects: objects / calls,
+          bytes: bytes / calls,
           ...(queries && { queries: queries.count / calls, queryMs: queries.amount / 1000 / calls }),
         },
       ];

@@ -3,7 +3,7 @@
 #ifndef HL_DEEP_BIRTH_ORDER_H
 #define HL_DEEP_BIRTH_ORDER_H
 
-#include "base/word_map.h"
+#include "base/base.h"
 
 /* The number that the next object will get. It starts at 1. */
 HL_SHARED uint64_t hl_next_birth;

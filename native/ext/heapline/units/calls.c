@@ -190,9 +190,10 @@ static void complete_group(hl_call *call) {
 }
 
 static void close_time(hl_call *call) {
-    const uint64_t elapsed_us = hl_clock_us(CLOCK_MONOTONIC) - call->started_us, tenths_of_ms = (elapsed_us + 50) / 100;
-    call->record.measures[HL_ELAPSED_US] = elapsed_us;
-    call->record.measures[HL_ELAPSED_SQUARE] = tenths_of_ms * tenths_of_ms;
+    uint64_t *measures = call->record.measures;
+    if (!call->part_subject) measures[HL_ELAPSED_US] = hl_clock_us(CLOCK_MONOTONIC) - call->started_us;
+    const uint64_t tenths_of_ms = (measures[HL_ELAPSED_US] + 50) / 100;
+    measures[HL_ELAPSED_SQUARE] = tenths_of_ms * tenths_of_ms;
 }
 
 static void close_record(hl_call *call, uint32_t outer_path) {

@@ -1,5 +1,6 @@
 /* Gives each call the CPU time of the threads that work for it. A thread's clock is read only when it turns from one
- * call to another. Not for use in a hook. */
+ * call to another. A call that is a part of another gets its elapsed time in the same way, since the other parts run
+ * in between. Not for use in a hook. */
 #ifndef HL_UNITS_CPU_TIME_H
 #define HL_UNITS_CPU_TIME_H
 

@@ -18,6 +18,7 @@ const BUILDERS = words(`
 const FINDERS = words('first last take find find_each find_in_batches');
 const WHERE_CHAIN = words('not missing associated');
 const THE_RELATION = { here: 'relation' };
+const BATCH_IN_FIELD = ' So does a Dataloader source in the field, which costs other operations nothing.';
 
 export type Remedy = Pick<Finding, 'span' | 'remedy' | 'conditions' | 'fix' | 'whyNoFix'>;
 
@@ -143,7 +144,7 @@ export function preloading(repeats: Repeat[], line: number, context: RuleContext
     );
   return {
     span,
-    remedy: [`\`${text}\` on `, THE_RELATION, ' fetches them all at once.'],
+    remedy: [`\`${text}\` on `, THE_RELATION, ' fetches them all at once.', repeat.field ? BATCH_IN_FIELD : ''],
     conditions: [...conditions, isNarrowed && 'nothing narrows this relation with a `select` that leaves out the key'],
     ...(typeof edit === 'string' ? { whyNoFix: edit } : { fix: { title: `Add ${text}`, edits: [edit] } }),
   };

@@ -172,19 +172,30 @@ class Finder {
     if (note.kind === 'query' && this.isPagedRead(note)) return undefined;
     const reader = note.kind === 'query' ? this.readerFor(note) : undefined;
     const owners = note.kind === 'association' ? this.ownersOf(note) : reader && this.ownersOf(reader);
-    const field = () => fieldOf(note, log);
     if (owners && !reader) {
+      const field = fieldOf(note, log);
       const [largest] = owners.loads.toSorted((a, b) => b.amount - a.amount);
       const place = birthplaceOf(largest!, log);
-      const cause = { key: placeKey(place) };
-      return { kind: 'association', notes: [note], place, owners: [owners], field: field(), cause };
+      // An operation pays only for the fields that it asks for, so each association there is a cause of its own.
+      const cause = { key: `${placeKey(place)} ${field ? owners.path.join() : ''}` };
+      return { kind: 'association', notes: [note], place, owners: [owners], field, cause };
     }
     const loop = this.loopAround(note);
     const isPerOwner = owners && note.count >= LEAST_REPEATS.perLoad * total(owners.loads, 'count');
     if (!isPerOwner && !(loop && this.isRepeatedIn(note, loop))) return undefined;
     const source = owners && birthplaceOf(owners.loads[0]!, log);
     const cause = this.causeOf(note);
-    return { kind: 'query', notes: [note], place: note.site, owners: [], reader, loop, source, field: field(), cause };
+    return {
+      kind: 'query',
+      notes: [note],
+      place: note.site,
+      owners: [],
+      reader,
+      loop,
+      source,
+      field: fieldOf(note, log),
+      cause,
+    };
   }
 }
 

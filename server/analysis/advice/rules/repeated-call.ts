@@ -4,7 +4,7 @@ import { groupBy } from '../../../base/group-by';
 import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
 import type { EventCount } from '../../../model/profile/events';
-import { callsIn, eventsByMethod, totalOf, type MethodEvents } from '../../../model/query/method-calls';
+import { callsIn, eventsByMethod, type MethodEvents } from '../../../model/query/method-calls';
 import { methodName } from '../../../model/query/methods';
 import type { ProfileView } from '../../../model/query/view';
 import { spanOf } from '../../../model/source/syntax-tree';
@@ -29,6 +29,17 @@ function sightingsOf(method: number, savings: Saving[], evidence: Evidence): Sig
     const lines = evidence.calleesOf(stacks.parent[stack]!).filter((node) => methods[stacks.frame[node]!] === method);
     const beneath = lines.flatMap((node) => evidence.under(node)).filter(({ row }) => rows.context![row] === context);
     return evidence.scaledTo(beneath, { objects: sum(some.map(({ objects }) => objects)) });
+  });
+}
+
+/** A key of several parts is an Array. Each call that is left once the outer repeats are gone must make one. */
+function lessKeys(savings: Saving[], { calls, repeats }: MethodEvents): Saving[] {
+  return [...groupBy(savings, ({ context }) => context)].flatMap(([context, some]) => {
+    const isHere = (it: EventCount) => it.context === context;
+    const counts = callsIn({ calls: calls.filter(isHere), repeats: repeats.filter(isHere) });
+    const saved = sum(some.map(({ objects }) => objects));
+    const keys = counts.distinct + ((counts.calls - counts.distinct) * saved) / counts.repeatedObjects;
+    return keys < saved ? some.map((it) => ({ ...it, objects: it.objects * (1 - keys / saved) })) : [];
   });
 }
 
@@ -80,13 +91,10 @@ function findingOf(method: number, events: MethodEvents, context: RuleContext): 
 
   const remembering = rememberable(view).get(method)!;
   const all = savingsByMethod(view).get(method)!;
-  // A key of several parts is an Array, which each call must make.
   const keyParts =
     (definition ? (parameterNames(definition)?.length ?? 2) : 1) + Number(remembering.keptOn === 'request');
-  const keyObjects = keyParts > 1 ? totalOf(events.calls, 'count') : 0;
-  const netShare = 1 - keyObjects / sum(all.map(({ objects }) => objects));
-  if (netShare <= 0) return [];
-  const savings = all.map((it) => ({ ...it, objects: it.objects * netShare }));
+  const savings = keyParts > 1 ? lessKeys(all, events) : all;
+  if (savings.length === 0) return [];
   const sightings = sightingsOf(method, savings, evidence);
 
   const unit = evidence.costliestUnit(sightings);
