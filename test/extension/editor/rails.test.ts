@@ -31,7 +31,8 @@ test('a fix is applied and measured while the server runs', async () => {
   await editor.openFile('app/controllers/loans_controller.rb', 5);
   await editor.page.locator('.editor-instance .squiggly-info').first().waitFor();
   await editor.chooseQuickFix('Apply and measure');
-  const outcome = /^The fix helps: −[\d.]+ MB, −9\d% in GET \/loans\. The response is the same\.$/;
+  const outcome =
+    /^The fix helps: −[\d.]+ MB, −9\d% in GET \/loans\. Its time with recording paused: .*%\. The response is the same\.$/;
   await expect.poll(editor.toasts).toEqual([expect.stringMatching(outcome)]);
   await expect.poll(units).toContainEqual(expect.stringMatching(/Loans.* MB, −9\d% since the edit/));
   await editor.screenshot('page-fix');

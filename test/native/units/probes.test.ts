@@ -172,7 +172,7 @@ test('jobs and GraphQL operations are units', async () => {
     Archive: ['job', 2, 650],
     Newer: ['graphql', 1, 9],
     Sizes: ['graphql', 2, 21],
-    '(anonymous query)': ['graphql', 1, 7],
+    '(anonymous query: size)': ['graphql', 1, 7],
   });
 });
 

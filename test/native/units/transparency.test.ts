@@ -80,6 +80,7 @@ test('a Rails app runs the same methods of its own, and loads the same files', a
     'load',
     'model',
     'query',
+    'query-time',
     'reader',
     'reuse',
   ]);

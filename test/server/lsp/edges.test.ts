@@ -48,7 +48,7 @@ test('odd profiles, each compared with the last, give sound answers in every vie
       await server.request(SetViewRequest, { charge, metric: profile!.metrics.at(charge === 'own' ? 0 : -1)?.metric });
       const shown = [await server.annotations('a.rb'), await server.codeLenses('a.rb'), await server.hover('a.rb', 1)];
       expect(JSON.stringify([profile, shown])).not.toMatch(/NaN|undefined|Infinity/);
-      for (const groupBy of [...KEYS, 'change'] as const) {
+      for (const groupBy of [...KEYS.filter((key) => key !== 'field'), 'change', 'advice'] as const) {
         const ids = await allIds(server, groupBy);
         expect(ids.length).toBeGreaterThan(0);
         expect(ids).toEqual([...new Set(ids)]);

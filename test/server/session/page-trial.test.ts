@@ -87,7 +87,7 @@ test('a fix is measured on the last GET of its page, which goes to that server a
   expect(await tryFixOnPage(session, trial, editingOnDisk(trial.path))).toEqual({
     verdict: 'gain',
     text: expect.stringMatching(
-      /^The fix helps: −[34](\.\d+)? MB, −9[\d.]+% in GET \/rows\?page=2\. The response is the same\.$/,
+      /^The fix helps: −[34](\.\d+)? MB, −9[\d.]+% in GET \/rows\?page=2\. Its time with recording paused: \S+ m?s → \S+ m?s, .*±.*%\. The response is the same\.$/,
     ),
   });
   expect(readFileSync(trial.path, 'utf8')).toContain('text << "row');

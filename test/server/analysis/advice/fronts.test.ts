@@ -87,7 +87,7 @@ describe('heapline advise', () => {
     const { root } = await profiled();
     const text = await heapline(['advise', 'app.heapline'], { cwd: root });
     expect(text.status).toBe(0);
-    expect(text.stdout).toMatch(/^app\.rb:5 +find\n[^]*^app\.rb:4 +flat-map\n/m);
+    expect(text.stdout).toMatch(/^1\. app\.rb:5 +find\n[^]*^2\. app\.rb:4 +flat-map\n/m);
     expect(text.stdout).toContain('+ 3000.times { $first = list.find { |n| odd?(n) } }\n');
 
     const json = await heapline(['advise', 'app.heapline', '--format', 'json', '--threshold', '60'], { cwd: root });

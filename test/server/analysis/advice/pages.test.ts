@@ -157,9 +157,9 @@ test('the queries are those of a warm call, with how many the query cache answer
 });
 
 test.for([
-  ['Default', 'author', 'Lazy'],
-  ['Lazy', 'notes', 'Default and Method'],
-  ['Method', 'author_name', 'Lazy'],
+  ['Default', 'Post.author', 'Lazy'],
+  ['Lazy', 'Post.notes', 'Default and Method'],
+  ['Method', 'Post.authorName', 'Lazy'],
 ])('under Dataloader, the operation %s is told its field and who else would pay', ([unit, field, others]) => {
   expect(of(unit)).toMatchObject({
     line: lineOf('def posts'),

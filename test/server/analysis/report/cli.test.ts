@@ -164,7 +164,7 @@ test('colour is off in a pipe unless forced, and NO_COLOR wins', async () => {
 });
 
 test.each([
-  ['--by lines', 'Choose from line, file, gem, class, method, process, unit, phase, format.'],
+  ['--by lines', 'Choose from line, file, gem, class, method, process, unit, phase, format, field.'],
   ['--top -1', 'Expected a whole number'],
   ['--where String', 'Write KEY=VALUE'],
   ['--where line=a.rb', 'Write FILE:LINE'],
