@@ -35,7 +35,7 @@ const BEHIND_THE_SESSION = [
   '^server/(record|formats)/',
   '^server/model/(profile/file|source/local-profile)\\.ts$',
   '^server/analysis/compare/(comparison|noise|per-call|merge)\\.ts$',
-  '^server/analysis/advice/(?!(wording|threshold)\\.ts$)',
+  '^server/analysis/advice/(?!(wording|to-do-wording|threshold)\\.ts$)',
   '^server/session/(store|baseline|runs|watched-run)\\.ts$',
 ];
 

@@ -13,7 +13,7 @@ export const project = (name, include, env, { without = [], testTimeout = 180_00
     exclude: [...exclude, ...without],
     // Tests run real processes. The limits only end a hang; nothing asserts on time.
     testTimeout,
-    hookTimeout: 300_000,
+    hookTimeout: Math.max(testTimeout, 300_000),
     maxWorkers: 2,
     env: {
       HEAPLINE_CACHE_DIR: path.join(TEST_CACHE, 'builds'),
@@ -51,17 +51,43 @@ const onlyOnNewerNode =
     ? ['test/server/record/node/{attach,transparency}.test.ts']
     : [];
 
-/** These mostly install and compile, and may take any time. A full run has them go on beside the editor's tests. */
-const BUILDS = ['test/install/packages.test.ts', 'test/native/figures.test.ts', 'test/native/platforms/macos.test.ts'];
+/** These install, compile or count, and may take any time. A full run has them go on beside the editor's tests. */
+const PATIENT = [
+  'test/install/packages.test.ts',
+  'test/native/deep/calls.test.ts',
+  'test/native/figures.test.ts',
+  'test/native/memory/peaks.test.ts',
+  'test/native/platforms/macos.test.ts',
+  'test/native/units/graphql.test.ts',
+  'test/native/units/rails.test.ts',
+  'test/native/units/transparency.test.ts',
+  'test/server/analysis/advice/deep-records.test.ts',
+  'test/server/analysis/advice/rails.test.ts',
+  'test/server/analysis/advice/repeated-calls.test.ts',
+  'test/server/analysis/beneath/rails.test.ts',
+  'test/server/analysis/compare/verify.test.ts',
+  'test/server/model/fold/large-run.test.ts',
+];
+const patiently = { testTimeout: 900_000 };
+
+function projectsOnNewest() {
+  if (!newest) return [];
+  const env = { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' };
+  const patient = needingGems.filter((file) => PATIENT.includes(file));
+  return [
+    project('newest', needingGems, env, { without: PATIENT }),
+    project('patient-newest', patient, env, patiently),
+  ];
+}
 
 export default defineConfig({
   test: {
     projects: [
       project('all', ['test/**/*.test.ts'], DEFAULT_RUBY_ENV, {
-        without: [...BUILDS, ...onlyOnNewest, ...onlyOnNewerNode],
+        without: [...PATIENT, ...onlyOnNewest, ...onlyOnNewerNode],
       }),
-      project('builds', BUILDS, DEFAULT_RUBY_ENV, { testTimeout: 900_000 }),
-      ...(newest ? [project('newest', needingGems, { ...newest.env, HEAPLINE_TEST_RUBIES: 'none' })] : []),
+      project('patient', PATIENT, DEFAULT_RUBY_ENV, { ...patiently, without: onlyOnNewest }),
+      ...projectsOnNewest(),
     ],
   },
 });

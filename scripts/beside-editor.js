@@ -4,4 +4,4 @@ import { runCore, STAGES } from './stages.js';
 
 os.setPriority(os.constants.priority.PRIORITY_LOW);
 STAGES.lint?.();
-runCore('builds');
+runCore('patient*');

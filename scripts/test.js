@@ -22,7 +22,7 @@ async function runEditorAndLint() {
   process.once('exit', () => beside.kill());
   runStage('editor');
   const [status] = await once(beside, 'exit');
-  console.log(`\n== lint, and the builds of core\n${readFileSync(log, 'utf8')}`);
+  console.log(`\n== lint, and the patient tests of core\n${readFileSync(log, 'utf8')}`);
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -38,7 +38,7 @@ installGems();
 step(process.execPath, ['scripts/build.js']);
 if (chosen.length === 0) {
   await runEditorAndLint();
-  runStage('core', () => runCore('!builds'));
+  runStage('core', () => runCore('!patient*'));
   runStage('node');
 }
 for (const name of chosen) runStage(name);

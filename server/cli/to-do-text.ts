@@ -1,7 +1,6 @@
 // The list of what to do, for a terminal.
 import { diffLines } from 'diff';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { costliestMethods } from '../analysis/advice/costliest-methods';
 import type { Entry, ToDo } from '../analysis/advice/to-do';
 import {
   entrySentence,
@@ -9,7 +8,7 @@ import {
   listShareText,
   methodText,
   offersDeeperLook,
-} from '../analysis/advice/to-do-words';
+} from '../analysis/advice/to-do-wording';
 import { adviceSentences, withheldMessage } from '../analysis/advice/wording';
 import { caveats } from '../analysis/wording/phrases';
 import { printable } from '../base/text/escape';
@@ -59,18 +58,18 @@ function entryText(plan: Plan, entry: Entry<ListedAdvice>, at: number, colors: C
   ].join('\n');
 }
 
-function noRuleText({ view, shown }: Plan, thresholdPercent: number): string {
-  const methods = costliestMethods(view, shown.unit, MOST_METHODS.alone);
+function noRuleText({ view, shown, costliestMethods }: Plan, thresholdPercent: number): string {
+  const methods = costliestMethods(shown.unit, MOST_METHODS.alone);
   const opening = `No rule fits a line of your code that reaches ${thresholdPercent}% of the objects or bytes.`;
   const rows = methods.map((it) => printable(`${view.fileName(it.file)}:${it.line}  ${methodText(it)}`));
   return [methods.length > 0 ? `${opening} These methods allocate the most:` : opening, ...indented(rows)].join('\n');
 }
 
 /** One unit's list, by the numbers that its entries have in that of the run. */
-function unitLine({ view, shown }: Plan, list: ToDo<ListedAdvice>): string {
+function unitLine({ view, shown, costliestMethods }: Plan, list: ToDo<ListedAdvice>): string {
   const { name } = view.profile.units![list.unit!]!;
   if (list.entries.length === 0) {
-    const methods = costliestMethods(view, list.unit, MOST_METHODS.besideOthers).map(methodText);
+    const methods = costliestMethods(list.unit, MOST_METHODS.besideOthers).map(methodText);
     return `${name}: no rule fits.${methods.length > 0 ? ` Its costliest methods are ${methods.join(', ')}.` : ''}`;
   }
   const entries = list.entries.slice(0, MOST_ENTRIES_OF_UNIT).map(({ items, share }) => {

@@ -1,6 +1,6 @@
 // The CodeLens above an action, a job, a test or a task: what one call costs, with all that it causes.
 import type { CodeLens } from 'vscode-languageserver';
-import { offersDeeperLook } from '../analysis/advice/to-do-words';
+import { offersDeeperLook } from '../analysis/advice/to-do-wording';
 import { callText } from '../analysis/wording/calls';
 import { qualified } from '../analysis/wording/phrases';
 import { printable } from '../base/text/escape';

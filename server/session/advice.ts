@@ -4,6 +4,7 @@ import { setImmediate } from 'node:timers/promises';
 import { supportsAdvice, worthOf, type Advice, type Range, type WithheldAdvice } from '../analysis/advice/advice';
 import { rangeOfLine } from '../analysis/advice/advise';
 import { Advisor } from '../analysis/advice/advisor';
+import { costliestMethods, type CostlyMethod } from '../analysis/advice/costliest-methods';
 import { withLspRanges } from '../analysis/advice/safe-edits';
 import { toDoOfRun, toDoOfUnits, type ToDo } from '../analysis/advice/to-do';
 import { UserError } from '../base/user-error';
@@ -45,6 +46,8 @@ export interface Plan extends AdviceList {
   units: ToDo<ListedAdvice>[];
   /** That of the unit which the view is narrowed to, or else that of the run. */
   shown: ToDo<ListedAdvice>;
+  /** Where to look when no rule fits: in one call of a unit, or else in the run. */
+  costliestMethods: (unit: number | undefined, most: number) => CostlyMethod[];
 }
 
 async function gather(advisor: Advisor, textOf: (path: string) => string): Promise<AdviceList> {
@@ -68,7 +71,8 @@ function planOf({ view, thresholdPercent }: Advisor, list: AdviceList): Plan {
   const [run, units] = [toDoOfRun(view, list.listed), toDoOfUnits(view, list.listed, thresholdPercent / 100)];
   const chosen = units.find(({ unit }) => unit === soleUnit(view));
   // The units within a chosen one have lists of their own, and what was asked for is all of it.
-  return { ...list, view, run, units, shown: chosen && units.length === 1 ? chosen : run };
+  const shown = chosen && units.length === 1 ? chosen : run;
+  return { ...list, view, run, units, shown, costliestMethods: (unit, most) => costliestMethods(view, unit, most) };
 }
 
 const savedText = (path: string) => readSource(path) ?? '';

@@ -19,11 +19,11 @@ WORK = proc { load script }`;
 const PROFILE = path.join(SCRATCH, 'pages.heapline');
 const timesOf = (name: string) => path.join(SCRATCH, `${name}.time`);
 
-function heapline(name: string, buildFlags: string, output?: string): Contender {
+function heapline(name: string, buildFlags: string, output?: string, flags: string[] = []): Contender {
   const plain = inCopyOfApp(name, PAGES, { HEAPLINE_CFLAGS: buildFlags });
   // Builds the tracker.
   costOf({ ...plain, command: underHeapline([RUBY, '-e', '1']) });
-  return { ...plain, command: underHeapline(timed(plain.command, timesOf(name)), [], output) };
+  return { ...plain, command: underHeapline(timed(plain.command, timesOf(name)), flags, output) };
 }
 
 /** What decides the tracker's cost, by which one app can be compared with another. */
@@ -44,6 +44,7 @@ export async function measurePages(): Promise<void> {
   const peers = usablePeers().filter(({ name }) => name === FASTEST_PEER);
   const tracked = [
     heapline('`heapline run`', '', PROFILE),
+    heapline('with --deep', '', undefined, ['--deep']),
     heapline('without probes', '-DHL_WITHOUT_PROBES'),
     heapline('without surveys', '-DHL_WITHOUT_SURVEYS'),
   ];

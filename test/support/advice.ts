@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect } from 'vitest';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import type { toDoRecord } from '../../server/analysis/advice/to-do-words';
+import type { toDoRecord } from '../../server/analysis/advice/to-do-wording';
 import type { adviceRecord } from '../../server/analysis/advice/wording';
 import { heapline } from './cli';
 

@@ -1,7 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { costliestMethods } from '../../analysis/advice/costliest-methods';
 import { DEFAULT_THRESHOLD_PERCENT } from '../../analysis/advice/threshold';
-import { toDoRecord } from '../../analysis/advice/to-do-words';
+import { toDoRecord } from '../../analysis/advice/to-do-wording';
 import { adviceRecord, withheldMessage } from '../../analysis/advice/wording';
 import { isComplete } from '../../model/profile/model';
 import { parseScope } from '../../model/query/scope';
@@ -19,7 +18,7 @@ interface AdviseFlags extends ProjectFlags {
 
 const MOST_METHODS = 5;
 
-function planAsJson({ view, listed, withheld, run, units }: Plan): object {
+function planAsJson({ view, listed, withheld, run, units, costliestMethods }: Plan): object {
   const { profile } = view;
   const indexes = new Map(listed.map((item, at) => [item, at]));
   const lists = [run, ...units.filter(({ entries }) => entries.length > 0)];
@@ -34,7 +33,7 @@ function planAsJson({ view, listed, withheld, run, units }: Plan): object {
       message: withheldMessage(it),
     })),
     toDo: lists.map((list) => toDoRecord(profile, list, (item) => indexes.get(item)!)),
-    costliestMethods: costliestMethods(view, undefined, MOST_METHODS).map(({ method, file, line, objects, bytes }) => ({
+    costliestMethods: costliestMethods(undefined, MOST_METHODS).map(({ method, file, line, objects, bytes }) => ({
       ...{ method, file: view.fileName(file), line, objects, bytes },
     })),
   };

@@ -1,8 +1,7 @@
 // The list of what to do, for the unit that is on show or else for the run.
 import path from 'node:path';
-import { costliestMethods } from '../../analysis/advice/costliest-methods';
 import type { Entry } from '../../analysis/advice/to-do';
-import { entrySentence, entryShareText, listShareText, offersDeeperLook } from '../../analysis/advice/to-do-words';
+import { entrySentence, entryShareText, listShareText, offersDeeperLook } from '../../analysis/advice/to-do-wording';
 import { adviceSentences } from '../../analysis/advice/wording';
 import { escapeMarkdown, printable } from '../../base/text/escape';
 import { formatBytes, formatCount, formatShare } from '../../base/text/numbers';
@@ -58,25 +57,23 @@ function entryNode(context: FeatureContext, plan: Plan, entry: Entry<ListedAdvic
   };
 }
 
-function methodNodes(context: FeatureContext, { view, shown }: Plan): TreeNode[] {
-  const nodes = costliestMethods(view, shown.unit, MOST_METHODS).map(
-    ({ method, file, line, objects, share }): TreeNode => {
-      const description = `${formatCount(objects)} objects (${formatShare(share)})`;
-      return {
-        id: idOf('advice', { row: `${file} ${method}` }),
-        kind: 'method',
-        label: printable(method),
-        description,
-        brief: {
-          label: printable(`${formatShare(share)} · ${method}`),
-          description: `${formatCount(objects)} objects`,
-        },
-        tooltip: escapeMarkdown(`${method}: ${description}`),
-        state: 'leaf',
-        position: context.positionOf(file, line),
-      };
-    },
-  );
+function methodNodes(context: FeatureContext, { view, shown, costliestMethods }: Plan): TreeNode[] {
+  const nodes = costliestMethods(shown.unit, MOST_METHODS).map(({ method, file, line, objects, share }): TreeNode => {
+    const description = `${formatCount(objects)} objects (${formatShare(share)})`;
+    return {
+      id: idOf('advice', { row: `${file} ${method}` }),
+      kind: 'method',
+      label: printable(method),
+      description,
+      brief: {
+        label: printable(`${formatShare(share)} · ${method}`),
+        description: `${formatCount(objects)} objects`,
+      },
+      tooltip: escapeMarkdown(`${method}: ${description}`),
+      state: 'leaf',
+      position: context.positionOf(file, line),
+    };
+  });
   return [noteNode(nodes.length > 0 ? 'No rule fits. These methods allocate the most.' : 'No rule fits.'), ...nodes];
 }
 

@@ -69,13 +69,29 @@ test('take the pluck fix, profile again, and read the gain inline', async () => 
   await editor.screenshot('advice-gain');
 });
 
+test('a field has its figures, and a deeper look counts calls and lists what to do', async () => {
+  await editor.runCommand('View: Toggle Panel Visibility');
+  await expect.poll(editor.codeLenses).toContainEqual(expect.stringMatching(/: 120 resolutions · .* · 120 queries$/));
+
+  await editor.runCommand('Heapline: Look deeper');
+  await expect.poll(savedRuns).toBe(3);
+  await editor.openFile('app/schema.rb', RESOLVER);
+  await expect
+    .poll(() => editor.texts('.codelens-decoration'))
+    .toContainEqual(expect.stringMatching(/960 calls, 960 distinct/));
+  await expect
+    .poll(() => editor.treeRows('What to do'))
+    .toContainEqual(expect.stringMatching(/^\d+% · N\+1: pluck on Article#labels/));
+  await editor.screenshot('deeper-look');
+});
+
 test('the CodeLens on a test profiles its body alone', async () => {
   await editor.openFile('test/schema_test.rb');
   await expect
     .poll(async () => (await editor.codeLenses()).filter((it) => it === 'Profile allocations'))
     .toHaveLength(2);
   await editor.clickCodeLens('Profile allocations', 1);
-  await expect.poll(savedRuns).toBe(3);
+  await expect.poll(savedRuns).toBe(4);
   await editor.openFile('test/schema_test.rb');
   // Line 2 boots the application, and line 6 is the other test's query.
   await expect
@@ -91,7 +107,7 @@ test('the CodeLens on a test profiles its body alone', async () => {
   editor.write('test/schema_test.rb', `# A new first line\n${editor.read('test/schema_test.rb')}`);
   await editor.line('A new first line').waitFor();
   await editor.runCommand('Heapline: Run again');
-  await expect.poll(savedRuns).toBe(4);
+  await expect.poll(savedRuns).toBe(5);
   expect(await editor.debugConsole()).toMatch(/^1 runs/m);
   await editor.screenshot('test-again');
 });

@@ -79,8 +79,23 @@ describe.for(INTERPRETERS)('$name', (ruby) => {
       profileCleanly(ruby, MARKED_METHODS, DEEP),
     ]);
     expect(deep.outcome.stdout).toBe(plain.outcome.stdout);
-    expect(objectsByLine(deep.profile)).toEqual(objectsByLine(plain.profile));
+    // Compiling interns strings, and makes them anew if a GC has run since.
+    const compiles = MARKED_METHODS.split('\n').findIndex((line) => line.includes('instance_eval')) + 1;
+    const steady = ({ profile }: typeof plain) =>
+      Object.entries(objectsByLine(profile)).filter(([key]) => JSON.parse(key).line !== compiles);
+    expect(new Map(steady(deep))).toEqual(new Map(steady(plain)));
     expect(methodsOf(plain.profile)).toEqual([]);
+  });
+
+  test("what a method's last call allocates is not charged to its `end`", async () => {
+    const source = `def listed(*items) = items
+      def last_call
+        listed(1, 2)
+      end
+      Heapline.unit("page") { 50.times { last_call } }`;
+    const { profile } = await profileCleanly(ruby, source, DEEP);
+    const arrays = Object.entries(objectsByLine(profile)).filter(([, objects]) => objects === 50);
+    expect(arrays.map(([key]) => JSON.parse(key).line)).toEqual([3]);
   });
 });
 

@@ -82,8 +82,8 @@ static inline VALUE hl_vm_iseq_of_sequence(VALUE sequence) {
     return HL_SEQUENCE_POINTS_AT_ISEQ ? *data : (VALUE)data;
 }
 
-/* The parameters of a frame, and after them its other variables; the count is right as the frame begins. They begin at the caller's
- * stack pointer, after the receiver if there is one. Three words of the VM's follow them. */
+/* The parameters of a frame, and after them its other variables; the count is right as the frame begins. They begin at
+ * the caller's stack pointer, after the receiver if there is one. Three words of the VM's follow them. */
 static inline size_t hl_vm_variables(const hl_vm_context *context, const hl_vm_frame *frame, const VALUE **first) {
     const VALUE *end = frame->sp - 3;
     *first = frame[1].sp;

@@ -1,6 +1,6 @@
-/* What own methods have been called with, and have returned, as hashes. Each running call of a unit has its own history,
- * and there is one for all that runs outside units. A history that is full starts again, so memory is bounded, and a
- * repeat may be missed but is never invented. */
+/* What own methods have been called with, and have returned, as hashes. Each running call of a unit has its own
+ * history, and there is one for all that runs outside units. A history that is full starts again, so memory is bounded,
+ * and a repeat may be missed but is never invented. */
 #ifndef HL_DEEP_CALL_HISTORY_H
 #define HL_DEEP_CALL_HISTORY_H
 

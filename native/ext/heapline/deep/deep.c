@@ -9,6 +9,7 @@
 #include "deep/fetched_rows.h"
 #include "deep/own_calls.h"
 #include "probes/reads.h"
+#include "stacks/leaf_lines.h"
 #include "stacks/stacks.h"
 #include "tracker/hooks.h"
 #include "tracker/session.h"
@@ -177,7 +178,9 @@ static VALUE start(VALUE unused) {
     remove_shortcuts();
     hl_hooks_follower = &follower;
     hl_add_hook(on_event, RUBY_EVENT_CALL | RUBY_EVENT_RETURN | RUBY_EVENT_B_CALL | RUBY_EVENT_B_RETURN |
-                              RUBY_EVENT_C_CALL | RUBY_EVENT_RAISE | HL_RESCUE_EVENT | RUBY_EVENT_THREAD_BEGIN | RUBY_EVENT_FIBER_SWITCH);
+                              RUBY_EVENT_C_CALL | RUBY_EVENT_RAISE | HL_RESCUE_EVENT | RUBY_EVENT_THREAD_BEGIN |
+                              RUBY_EVENT_FIBER_SWITCH);
+    hl_leaf_lines_learn();
     return unused;
 }
 

@@ -97,8 +97,12 @@ static void sight(hl_deep_fiber *fiber, VALUE object, uint64_t birth, VALUE iseq
                !hl_word_map_put(&fiber->latest_sightings, object, count)) {
         hl_effects_note(fiber, HL_CANNOT_TELL, birth);
     } else {
-        fiber->sightings[fiber->sighting_count++] =
-            (hl_sighting){object, birth, state_of(object), earlier_plus_one, unset_memo_of(object, iseq), hl_stack_of(fiber->vm_context)};
+        fiber->sightings[fiber->sighting_count++] = (hl_sighting){object,
+                                                                  birth,
+                                                                  state_of(object),
+                                                                  earlier_plus_one,
+                                                                  unset_memo_of(object, iseq),
+                                                                  hl_stack_of(fiber->vm_context)};
     }
 }
 

@@ -29,7 +29,8 @@ static hl_text name_of_owner(VALUE owner) {
 }
 
 static bool is_owned_by(hl_text name, hl_text owner) {
-    bool is_long_enough = owner.bytes[owner.length - 1] == ':' ? name.length > owner.length : name.length == owner.length;
+    bool is_long_enough =
+        owner.bytes[owner.length - 1] == ':' ? name.length > owner.length : name.length == owner.length;
     return is_long_enough && memcmp(name.bytes, owner.bytes, owner.length) == 0;
 }
 
@@ -64,7 +65,8 @@ hl_method_facts hl_facts_of_code(VALUE iseq, rb_trace_arg_t *call) {
     packed.facts.is_own = is_own_code(iseq);
     VALUE name = call && !packed.facts.is_own ? rb_tracearg_method_id(call) : Qnil;
     const hl_known_method *known =
-        NIL_P(name) ? NULL : find_known(name_of_owner(rb_tracearg_defined_class(call)), name_of_method(RB_SYM2ID(name)));
+        NIL_P(name) ? NULL
+                    : find_known(name_of_owner(rb_tracearg_defined_class(call)), name_of_method(RB_SYM2ID(name)));
     if (known) {
         packed.facts.conduct = (uint8_t)known->conduct;
         packed.facts.known_plus_one = (uint8_t)(known - hl_known_methods + 1);
@@ -96,7 +98,8 @@ static bool is_reader(const hl_vm_trace_arg *call, const char *name) {
     if (RTEST(rb_ivar_defined(call->self, variable))) return true;
     /* The variable has not been set yet. */
     bool is_plain = RB_TYPE_P(call->self, T_OBJECT) || hl_is_module(call->self);
-    return is_plain && !find_known(name_of_owner(call->klass), NULL) && rb_mod_method_arity(call->klass, call->method) == 0;
+    return is_plain && !find_known(name_of_owner(call->klass), NULL) &&
+           rb_mod_method_arity(call->klass, call->method) == 0;
 }
 
 /* An alias belongs to the class that made it, and its method may be one that the class inherits. */
@@ -127,7 +130,8 @@ hl_conduct hl_conduct_of_c_method(const hl_vm_trace_arg *call) {
     if (HL_LIKELY(found)) return (hl_conduct)*found;
     hl_conduct conduct = work_out_conduct(call);
     /* It may yet turn out to be a reader, once its variable has been set. */
-    if ((conduct == HL_OUTSIDE || conduct == HL_NOT_KNOWN) && variable_named(name_of_method(call->method))) return conduct;
+    if ((conduct == HL_OUTSIDE || conduct == HL_NOT_KNOWN) && variable_named(name_of_method(call->method)))
+        return conduct;
     if (call->klass && hl_word_map_put(&owners, call->klass, 1)) hl_word_map_put(&conducts, key, conduct);
     return conduct;
 }

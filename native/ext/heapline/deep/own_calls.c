@@ -117,7 +117,9 @@ void hl_own_call_end(hl_deep_fiber *fiber, VALUE result) {
     if (has_lost_unit || call->generation != hl_history_generation() || hl_counting_is_paused()) return;
 
     const uint64_t objects = fiber->objects - call->objects_before;
-    const hl_text json = call->has_block ? CALL_WITH_BLOCK : call->has_fresh_receiver ? CALL_ON_FRESH_RECEIVER : PLAIN_CALL;
+    const hl_text json = call->has_block            ? CALL_WITH_BLOCK
+                         : call->has_fresh_receiver ? CALL_ON_FRESH_RECEIVER
+                                                    : PLAIN_CALL;
     const hl_event event = hl_event_at(call->stack, call->path, json);
     hl_events_count(&event, objects);
     if (call->key == 0) return;

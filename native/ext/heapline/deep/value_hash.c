@@ -114,7 +114,8 @@ static bool add_by_value(position at, VALUE object) {
     switch (RB_BUILTIN_TYPE(object)) {
     case T_STRING:
         if (begin_parts(at, object, RSTRING_LEN(object), RSTRING_LEN(object) / BYTES_PER_PART))
-            add_word(at, (uint64_t)rb_memhash(RSTRING_PTR(object), RSTRING_LEN(object)) + RB_ENCODING_GET_INLINED(object));
+            add_word(at,
+                     (uint64_t)rb_memhash(RSTRING_PTR(object), RSTRING_LEN(object)) + RB_ENCODING_GET_INLINED(object));
         return true;
     case T_ARRAY:
         if (!begin_parts(at, object, RARRAY_LEN(object), RARRAY_LEN(object))) return true;

@@ -37,9 +37,7 @@ static int name_key(st_data_t key, st_data_t value, st_data_t how) {
     return ST_CONTINUE;
 }
 
-static void name_keys(naming how, VALUE hash) {
-    rb_hash_stlike_foreach(hash, name_key, (st_data_t)&how);
-}
+static void name_keys(naming how, VALUE hash) { rb_hash_stlike_foreach(hash, name_key, (st_data_t)&how); }
 
 static void name_constants(hl_namer *namer, VALUE module) {
     st_table *constants = rb_mod_const_at(module, NULL);

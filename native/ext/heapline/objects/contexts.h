@@ -42,7 +42,9 @@ typedef struct {
     uint32_t origin, field;
 } hl_path_step;
 
-static inline hl_path_step hl_step_of(const hl_path *path) { return (hl_path_step){path->group, path->origin, path->field}; }
+static inline hl_path_step hl_step_of(const hl_path *path) {
+    return (hl_path_step){path->group, path->origin, path->field};
+}
 
 /* The place that started a thread or a fiber, or handed it its work. */
 typedef struct {

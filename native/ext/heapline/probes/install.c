@@ -22,7 +22,8 @@ static bool is_wanted(const hl_probe *probe) {
 }
 
 static void note_absent(const hl_probe *probe) {
-    if (is_wanted(probe) && !probe->is_optional && hl_status_of(probe) == HL_PROBE_UNUSED) hl_status_set(probe, HL_PROBE_ABSENT);
+    if (is_wanted(probe) && !probe->is_optional && hl_status_of(probe) == HL_PROBE_UNUSED)
+        hl_status_set(probe, HL_PROBE_ABSENT);
 }
 
 /* Runs each time the module's body ends, because any reopening of the module may define or replace the method. */

@@ -22,7 +22,9 @@ typedef struct {
 
 /* A read may let another thread run, which can end a call, reset the capture or close it. So each action reads first,
  * then asks this, and only then looks at the fiber and the tables. */
-static inline bool hl_reading_may_act(const hl_reading *reading) { return !reading->has_failed && hl_session_is_ready(); }
+static inline bool hl_reading_may_act(const hl_reading *reading) {
+    return !reading->has_failed && hl_session_is_ready();
+}
 
 hl_value hl_value_of(VALUE object);
 

@@ -47,12 +47,13 @@ static void note_if_harmless(const char *name, VALUE word) {
     char spaced[64];
     snprintf(spaced, sizeof spaced, "%s ", name);
     for (size_t i = 0; i < HL_COUNT_OF(HARMLESS_PREFIXES); i++) {
-        if (strncmp(spaced, HARMLESS_PREFIXES[i], strlen(HARMLESS_PREFIXES[i])) == 0) hl_word_map_put(&harmless, word, 1);
+        if (strncmp(spaced, HARMLESS_PREFIXES[i], strlen(HARMLESS_PREFIXES[i])) == 0)
+            hl_word_map_put(&harmless, word, 1);
     }
 }
 
 void hl_leaf_lines_learn(void) {
-    if (HL_HOOK_ADVANCES_PC && harmless.count == 0) hl_each_instruction(SAMPLE, note_if_harmless);
+    if (HL_HOOK_ADVANCES_PC) hl_each_instruction(SAMPLE, note_if_harmless);
 }
 
 bool hl_leaf_lines_may_be_running(const hl_vm_bytecode *bytecode, size_t position) {

@@ -5,7 +5,8 @@
 
 #include "base/vm_frames.h"
 
-/* Finds the addresses of the instructions that never allocate before the program counter has passed them. */
+/* Finds the addresses of the instructions that never allocate before the program counter has passed them. An
+ * instruction that fires an event has another address, so call this again after turning events on. */
 void hl_leaf_lines_learn(void);
 
 /* Whether the instruction that the real program counter points at may be allocating, and not the one before it. */

@@ -24,8 +24,8 @@ typedef struct {
     bool is_from_parent_process; /* it began before the fork that made this process, so the parent counts it */
     bool allows_pauses;          /* pausing is part of how it is measured, and does not mark it as cut */
     bool began_paused;
-    bool has_parts;              /* the calls that it runs are interleaved, and end with it */
-    VALUE part_subject;          /* in such a call, the object that it is for; only compared. Otherwise 0. */
+    bool has_parts;     /* the calls that it runs are interleaved, and end with it */
+    VALUE part_subject; /* in such a call, the object that it is for; only compared. Otherwise 0. */
     uint32_t pause_changes_before;
     char name[HL_UNIT_NAME_BYTES]; /* for a request that has no name yet, its method and path */
     char *request_fields;          /* NULL, or what get_reports.h sends of a request. The call owns it. */

@@ -7,10 +7,8 @@
 #include "objects/object_map.h"
 #include "objects/rows.h"
 
-hl_table hl_events = {.name = "events",
-                      .record_bytes = sizeof(hl_event),
-                      .key_bytes = offsetof(hl_event, count),
-                      .limit = 2000000};
+hl_table hl_events = {
+    .name = "events", .record_bytes = sizeof(hl_event), .key_bytes = offsetof(hl_event, count), .limit = 2000000};
 
 static hl_event *record_at(uint32_t number) { return hl_table_at(&hl_events, number); }
 

@@ -26,8 +26,8 @@ typedef struct {
      * span, plus one, so calls with a lower id began outside it. */
     hl_call_id serves_after;
     uint64_t started_us, objects_before; /* set only where a probe measures the method */
-    bool has_raised; /* an exception was raised in it, which may have been rescued */
-    bool is_exiting; /* `exit` or a signal has raised an exception during the span */
+    bool has_raised;                     /* an exception was raised in it, which may have been rescued */
+    bool is_exiting;                     /* `exit` or a signal has raised an exception during the span */
 } hl_span;
 
 typedef struct {

@@ -1,4 +1,5 @@
 import * as prism from '@ruby/prism/src/nodes.js';
+import { groupBy } from '../../../base/group-by';
 import { sum } from '../../../base/sum';
 import { formatInteger } from '../../../base/text/numbers';
 import { RECORD_FRAMES } from '../../../model/frameworks/rails/conventions';
@@ -57,14 +58,22 @@ function sightingsOf(repeat: Repeat, evidence: Evidence): Sighting[] {
   });
 }
 
+/**
+ * In how many of a unit's calls the notes occurred. Each stack counts its own calls, and two stacks may be of the same
+ * calls or of different ones. Where they could cover all, figures are means over all, which is true either way.
+ */
+function callsWith(notes: Note[], unit: UnitCost): number {
+  const mostBy = (keyOf: (note: Note) => unknown) =>
+    sum([...groupBy(notes, keyOf).values()].map((alike) => Math.max(...alike.map(({ calls }) => calls))));
+  const mayBeAll = mostBy(({ context, stack }) => `${context} ${stack}`) >= unit.calls;
+  return Math.max(mayBeAll ? unit.calls : mostBy(({ context }) => context), 1);
+}
+
 /** How often the query ran in a warm call of the unit that pays most, or else in the run. */
 function timesOf(all: Note[], unit: UnitCost | undefined, evidence: Evidence) {
   const isOfUnit = ({ context }: Note) => evidence.typicalUnitOf(context) === unit?.index;
   const notes = unit ? all.filter(isOfUnit) : all;
-  const callsByContext = new Map<number, number>();
-  for (const { context, calls } of notes)
-    callsByContext.set(context, Math.max(calls, callsByContext.get(context) ?? 0));
-  const calls = unit ? Math.max(sum([...callsByContext.values()]), 1) : 1;
+  const calls = unit ? callsWith(notes, unit) : 1;
   const log = queriesOf(evidence);
   const mean = (countOf: (note: Note) => number) => Math.round(sum(notes.map(countOf)) / calls);
   const [times, cached] = [mean(({ count }) => count), mean((note) => log.countOf('cached-query', note))];
