@@ -57,7 +57,7 @@ function entryNode(context: FeatureContext, plan: Plan, entry: Entry<ListedAdvic
   };
 }
 
-function methodNodes(context: FeatureContext, { view, shown, costliestMethods }: Plan): TreeNode[] {
+function methodNodes(context: FeatureContext, { shown, costliestMethods }: Plan): TreeNode[] {
   const nodes = costliestMethods(shown.unit, MOST_METHODS).map(({ method, file, line, objects, share }): TreeNode => {
     const description = `${formatCount(objects)} objects (${formatShare(share)})`;
     return {

@@ -127,6 +127,8 @@ const matchCacheFormat: Matcher = (node, { tree, evidence }) => {
     if (alike.some((it) => spanOf(it).start < spanOf(node).start && isWorthCaching(it, tree))) return;
     return {
       ...common,
+      // Only the values that repeat are saved.
+      isShared: true,
       problem: `\`${node.name}\` formats each item afresh`,
       remedy: 'Keep the text by value, as in `labels[value] ||= …`, in a hash that lives as long as the batch.',
       conditions: ['the values repeat', unchanged],
