@@ -1,7 +1,6 @@
 // A verdict in words. All of it is plain text.
 import { formatBytes, formatCount, formatInteger } from '../../base/text/numbers';
-import type { UnitKind } from '../../model/profile/units';
-import { formatCallValue } from '../wording/calls';
+import { CALL_NOUNS, formatCallValue } from '../wording/calls';
 import { failureCause } from '../wording/failure';
 import { changeShare } from './change';
 import type { Mismatch, Side } from './like-for-like';
@@ -123,18 +122,9 @@ function whyNotComparable(verdict: Verdict): string {
   return `the runs have no work in common that succeeded (${unit.name}: ${MISMATCHES[mismatch!]}${units.length > 1 ? ', and others' : ''})`;
 }
 
-const NOUNS: Record<UnitKind, string> = {
-  request: 'request',
-  job: 'job',
-  graphql: 'operation',
-  test: 'test',
-  task: 'task',
-  custom: 'unit',
-};
-
 /** Such as `3 requests, 1 job`. */
 export function countUnits(units: UnitVerdict[]): string {
-  const counts = Object.entries(NOUNS).map(
+  const counts = Object.entries(CALL_NOUNS).map(
     ([kind, noun]) => [units.filter(({ unit }) => unit.kind === kind).length, noun] as const,
   );
   return counts

@@ -49,7 +49,9 @@ UNITS = {
   changed_rows: -> { Array.new(30) { |n| Author.where(id: 2).update_all(visits: n); second.visits } },
   changed_records: -> { Array.new(30) { third.tap { _1.visits += 1 }.visits } }
 }
-3.times { UNITS.each { |name, work| Heapline.unit(name, &work) } }
+2.times { UNITS.each { |name, work| Heapline.unit(name, &work) } }
+# Another call path must not change the queries per call.
+UNITS.each { |name, work| Heapline.unit(name, &work) }
 `;
 
 let root: string, found: Awaited<ReturnType<typeof adviceIn>>;
