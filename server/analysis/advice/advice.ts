@@ -59,7 +59,9 @@ export interface FileAdvice {
 }
 
 /** For ranking. A byte that is held matters more than one of garbage. */
-export const worthOf = ({ bytes, held }: Advice) => Math.max(bytes, 10 * (held?.bytes ?? 0));
+export const HELD_FACTOR = 10;
+
+export const worthOf = ({ bytes, held }: Advice) => Math.max(bytes, HELD_FACTOR * (held?.bytes ?? 0));
 
 /** Rules need each allocation's line, class and size, which imported and Node.js profiles lack. */
 export function supportsAdvice({ run, rows }: Profile): boolean {

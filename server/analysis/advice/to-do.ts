@@ -1,12 +1,10 @@
 // One list of what to do, for a run or a unit. Advice with one cause is one entry, and no object is promised twice.
 import { groupBy } from '../../base/group-by';
 import type { ProfileView } from '../../model/query/view';
-import type { Advice } from './advice';
+import { HELD_FACTOR, type Advice } from './advice';
 import type { Cost } from './threshold';
 import { typicalUnits, unitTotals } from './unit-costs';
 
-/** A byte that is held matters more than one of garbage. */
-const HELD_FACTOR = 10;
 /** An entry that keeps less than this share of its worth, once those above it are done, goes under one of them. */
 const LEAST_SHARE_LEFT = 0.5;
 const NEARLY_ALL = 0.9;
