@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { mkdirSync, openSync, readFileSync } from 'node:fs';
 import { installGems, installPackages, installSystemPackages, step } from './setup.js';
 import { runCore, STAGES } from './stages.js';
+import { EDITOR_TESTS_LEFT_OUT } from './test-editor.js';
 import { coverageLines } from './test-rubies.js';
 
 /** @param {string} name */
@@ -43,3 +44,5 @@ if (chosen.length === 0) {
 }
 for (const name of chosen) runStage(name);
 if (chosen.length === 0 || chosen.includes('core')) console.log(`\n${coverageLines().join('\n')}`);
+if (EDITOR_TESTS_LEFT_OUT.length > 0)
+  console.log(`SKIPPED, by HEAPLINE_TEST_EDITOR: the editor's tests ${EDITOR_TESTS_LEFT_OUT.join(', ')}.`);
