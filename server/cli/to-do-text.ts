@@ -102,7 +102,8 @@ export function planAsText(plan: Plan, thresholdPercent: number, colors: Colors)
   const parts = [
     ...(together ? [printable(`${shown.entries.length} things to do, the most worth first. ${together}`)] : []),
     ...shown.entries.map((entry, at) => entryText(plan, entry, at, colors)),
-    ...(shown.entries.length === 0 ? [noRuleText(plan, thresholdPercent)] : []),
+    // Where a file could not be read, it is not known whether a rule fits.
+    ...(shown.entries.length === 0 && withheld.every(({ line }) => line) ? [noRuleText(plan, thresholdPercent)] : []),
     ...unitsText(plan, colors),
     ...(withheld.length > 0 ? [withheld.map((it) => colors.dim(withheldText(it))).join('\n')] : []),
     ...(offersDeeperLook(profile) ? [LOOK_DEEPER] : []),

@@ -98,14 +98,16 @@ describe('heapline advise', () => {
     expect(readFileSync(path.join(root, 'app.rb'), 'utf8')).toBe(`\uFEFF${SOURCE}`);
 
     expect((await heapline(['advise', 'app.heapline', '--threshold', '100'], { cwd: root })).stdout).toMatch(
-      /^No advice/,
+      /^No rule fits .* allocate the most:\n {2}app\.rb:2 +<main> [^]*--deep/,
     );
     const reasonsFor = async (source: string) => {
       writeFileSync(path.join(root, 'app.rb'), source);
       return (await heapline(['advise', 'app.heapline'], { cwd: root })).stdout;
     };
     expect(await reasonsFor(SOURCE.replace('first(4)', 'first(5)'))).toContain('hot lines have changed since the run');
-    expect(await reasonsFor(`${SOURCE}def broken(`)).toBe('app.rb  No advice, as the file has a syntax error.\n');
+    expect(await reasonsFor(`${SOURCE}def broken(`)).toMatch(
+      /^app\.rb {2}No advice, as the file has a syntax error\.\n/,
+    );
     const bad = await heapline(['advise', 'app.heapline', '--threshold', 'lots'], { cwd: root });
     expect(bad).toMatchObject({ status: 2, stderr: expect.stringContaining('from 0 to 100') });
   });
