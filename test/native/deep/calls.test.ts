@@ -79,10 +79,10 @@ describe.for(INTERPRETERS)('$name', (ruby) => {
       profileCleanly(ruby, MARKED_METHODS, DEEP),
     ]);
     expect(deep.outcome.stdout).toBe(plain.outcome.stdout);
-    // Compiling interns strings, and makes them anew if a GC has run since.
-    const compiles = MARKED_METHODS.split('\n').findIndex((line) => line.includes('instance_eval')) + 1;
+    // What compiling allocates varies with the GC's timing, and what a thread's start does with the scheduler's.
+    const isSteady = (line: number) => !/instance_eval|Thread\.new/.test(MARKED_METHODS.split('\n')[line - 1]);
     const steady = ({ profile }: typeof plain) =>
-      Object.entries(objectsByLine(profile)).filter(([key]) => JSON.parse(key).line !== compiles);
+      Object.entries(objectsByLine(profile)).filter(([key]) => isSteady(JSON.parse(key).line));
     expect(new Map(steady(deep))).toEqual(new Map(steady(plain)));
     expect(methodsOf(plain.profile)).toEqual([]);
   });
