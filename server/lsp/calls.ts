@@ -1,7 +1,7 @@
 import type { CodeLens } from 'vscode-languageserver';
 import { causedByLine, type Caused } from '../analysis/annotations/calls';
 import { headlineWithShare, heatOf, isNotable, phrase, qualified } from '../analysis/wording/phrases';
-import { escapeMarkdown, printable } from '../base/text/escape';
+import { escapeMarkdown, lensText } from '../base/text/escape';
 import { valueOf } from '../model/profile/fields';
 import { linesOf } from '../model/query/lines';
 import { GO_TO_COMMAND, type CallAnnotation } from '../protocol/annotations';
@@ -62,7 +62,7 @@ function lensesOf(context: FeatureContext, document: MeasuredDocument): CodeLens
     if (!hottest) return [];
     const start = { line: call.line, character: 0 };
     // A lens would draw `$(name)` as an icon.
-    const title = `${textOf(context, document, call)}, hottest at ${printable(hottest.name).replaceAll('$(', '$ (')}`;
+    const title = `${textOf(context, document, call)}, hottest at ${lensText(hottest.name)}`;
     return { range: { start, end: start }, command: { title, command: GO_TO_COMMAND, arguments: [hottest.position] } };
   });
 }

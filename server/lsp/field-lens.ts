@@ -2,7 +2,7 @@
 import type { CodeLens } from 'vscode-languageserver';
 import { formatMean, queriesText } from '../analysis/wording/calls';
 import { groupBy } from '../base/group-by';
-import { printable } from '../base/text/escape';
+import { lensText } from '../base/text/escape';
 import { formatCount } from '../base/text/numbers';
 import { fieldCalls, fieldFrames, type FieldCall } from '../model/query/graphql-fields';
 import { SHOW_UNIT_COMMAND } from '../protocol/tree';
@@ -13,7 +13,7 @@ const MOST_OPERATIONS = 2;
 function titleOf({ unit, resolutions, objects, queries }: FieldCall): string {
   const times = `${formatMean(resolutions)} ${formatMean(resolutions) === '1' ? 'resolution' : 'resolutions'}`;
   const parts = [times, `${formatCount(objects)} objects`, queriesText({ queriesPerCall: queries })];
-  return `${printable(unit.name).replaceAll('$(', '$ (')}: ${parts.filter(Boolean).join(' · ')}`;
+  return `${lensText(unit.name)}: ${parts.filter(Boolean).join(' · ')}`;
 }
 
 function lensesOf(context: FeatureContext, { current: { profile, view }, file, lines }: MeasuredDocument): CodeLens[] {

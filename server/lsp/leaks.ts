@@ -1,6 +1,6 @@
 import { CodeActionKind, DiagnosticSeverity, Range, type Command, type Diagnostic } from 'vscode-languageserver';
 import { growthText, leakDetails, leaksOf, leakText, type Leak, type Place } from '../analysis/leaks/leak';
-import { printable } from '../base/text/escape';
+import { lensText, printable } from '../base/text/escape';
 import { splitLines } from '../model/source/source-text';
 import { lineOfLatest } from '../model/source/versions';
 import { WHY_RETAINED_COMMAND, type RetentionParams } from '../protocol/heap';
@@ -87,7 +87,7 @@ export function register(context: FeatureContext): void {
   context.contributions.codeLenses.push((uri) =>
     placedIn(context, uri).map(({ leak, range }) => {
       // A lens draws `$(name)` as an icon.
-      const title = `Possible leak: ${printable(growthText(leak)).replaceAll('$(', '$ (')}`;
+      const title = `Possible leak: ${lensText(growthText(leak))}`;
       const command = context.client.decorations
         ? { ...whyCommand(context, leak), title: `$(warning)\u00a0${title}. ${WHY}` }
         : { title, command: '' };

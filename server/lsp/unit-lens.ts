@@ -3,7 +3,7 @@ import type { CodeLens } from 'vscode-languageserver';
 import { offersDeeperLook } from '../analysis/advice/to-do-wording';
 import { callText } from '../analysis/wording/calls';
 import { qualified } from '../analysis/wording/phrases';
-import { printable } from '../base/text/escape';
+import { lensText } from '../base/text/escape';
 import { formatMs } from '../base/text/numbers';
 import { callTimes, unitCalls } from '../model/query/calls';
 import { isDeep } from '../model/query/method-calls';
@@ -24,7 +24,7 @@ function lensesOf(context: FeatureContext, { current: { profile, view }, file, l
   return here.flatMap((call) => {
     const neighbours = here.filter(({ line }) => line === call.line);
     if (neighbours.indexOf(call) >= MOST_ON_A_LINE) return [];
-    const name = neighbours.length > 1 ? `${printable(call.unit.name).replaceAll('$(', '$ (')}: ` : '';
+    const name = neighbours.length > 1 ? `${lensText(call.unit.name)}: ` : '';
     const change = unitChange(context.session, call.unit);
     const ms = isDeep(profile) ? undefined : callTimes(call.unit)?.msPerCall;
     const time = ms === undefined ? '' : ` · ${formatMs(ms)} while profiled`;

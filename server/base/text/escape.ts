@@ -38,3 +38,8 @@ export function printableJson(value: unknown): string {
     character === '\n' ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
+
+/** For the title of a CodeLens, where VS Code would draw `$(name)` as an icon. */
+export function lensText(text: string): string {
+  return printable(text).replaceAll('$(', '$ (');
+}
